@@ -1,0 +1,134 @@
+// From the end of a search to a verdict. No failure is reported that the interpreter does not see.
+
+import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
+import type { DeadlockMode, Model, Property } from "../core/model.js";
+import type { SearchResult } from "../explore/search.js";
+import { goalsOf } from "../kernel/properties.js";
+import type { Conclusion, PropertyResult } from "../result/result.js";
+import { reject } from "../source/diagnostic.js";
+import {
+  coverFailure,
+  failureAfter,
+  livenessFailure,
+  startFailure,
+  type Confirmed,
+} from "../trace/failure.js";
+import { followPath } from "../trace/run.js";
+import { DEADLOCK } from "./skip.js";
+
+/** What was searched, and how. */
+export interface Subject {
+  readonly model: Model;
+  readonly deadlock: DeadlockMode;
+  readonly skip: readonly string[];
+  readonly isReduced: boolean;
+  readonly settings?: readonly boolean[];
+}
+
+export const isComplete = ({ ending }: SearchResult): boolean =>
+  ending.kind === "complete" || ending.kind === "liveness";
+
+export function conclude(
+  subject: Subject,
+  result: SearchResult,
+): Conclusion & { properties: PropertyResult[] } {
+  const { ending } = result;
+  const confirmed = confirm(subject, result);
+  const properties = judgeProperties(subject, result, confirmed);
+  if (confirmed) return { verdict: "fail", failure: confirmed.failure, properties };
+  if (ending.kind !== "complete") {
+    return {
+      verdict: "incomplete",
+      limit: ending.kind === "limit" ? ending.limit : "time",
+      properties,
+    };
+  }
+  const missed = coversOf(subject, result).find(({ isHit }) => !isHit);
+  return missed
+    ? { verdict: "fail", failure: coverFailure(missed), properties }
+    : { verdict: "pass", properties };
+}
+
+function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed | undefined {
+  const { model, deadlock, settings } = subject;
+  const interpreter = new Interpreter(model, settings);
+  if (ending.kind === "startFault")
+    return startFailure(interpreter) ?? disagree(false, subject, []);
+  if (ending.kind !== "violation" && ending.kind !== "liveness") return undefined;
+
+  const { path } = ending;
+  const run = followPath(
+    interpreter,
+    path.length,
+    (state, position) =>
+      Buffer.compare(kernel.representative(interpreter.type, state), path[position]) === 0,
+  );
+  let confirmed: Confirmed | undefined;
+  if (run.length === path.length && ending.kind === "liveness") {
+    const goals = goalsOf(model);
+    const property = goals[ending.goal];
+    confirmed = livenessFailure(interpreter, run, property, ending.goal - goals.indexOf(property));
+  } else if (run.length === path.length) confirmed = failureAfter(interpreter, run, deadlock);
+  return confirmed ?? disagree(subject.isReduced, subject, run);
+}
+
+function disagree(mayBeAsymmetry: boolean, { model }: Subject, run: readonly Firing[]): never {
+  const steps = Math.max(0, run.length - 1);
+  if (!mayBeAsymmetry)
+    throw new Error(`the kernel and the interpreter disagree after ${steps} steps`);
+  reject(
+    run.at(-1)?.rule.span ?? model.span,
+    `the model breaks its own symmetry: a counter-example found with the reduction does not replay ` +
+      `beyond step ${steps}, which is this one. Look for a loop over a scalarset that depends on ` +
+      "its order, and check the model with --symmetry off",
+  );
+}
+
+function coversOf({ model, skip }: Subject, { hits }: SearchResult) {
+  return [...model.properties, ...model.marks]
+    .map((cover, at) => ({ ...cover, isHit: hits[at] }))
+    .filter((cover) => ("kind" in cover ? cover.kind === "cover" : !skip.includes(cover.name)));
+}
+
+function judgeProperties(
+  subject: Subject,
+  result: SearchResult,
+  confirmed?: Confirmed,
+): PropertyResult[] {
+  const { model, deadlock } = subject;
+  const ifComplete = (holds: boolean): boolean | null => (isComplete(result) ? holds : null);
+  const goals = goalsOf(model);
+  const judge = (property: Property): boolean | null => {
+    if (property === confirmed?.property) return false;
+    if (property.kind === "invariant") return ifComplete(true);
+    const verdicts = goals.flatMap((each, goal) =>
+      each === property ? [result.goalsHold[goal]] : [],
+    );
+    if (verdicts.includes(false)) return false;
+    return verdicts.every((holds) => holds) ? ifComplete(true) : null;
+  };
+  const entry = (
+    name: string,
+    kind: PropertyResult["kind"],
+    holds: boolean | null,
+  ): PropertyResult => ({
+    name,
+    kind,
+    holds,
+    expected: true,
+  });
+  const isDeadlocked = confirmed?.failure.kind === "deadlock";
+  return [
+    ...model.properties.flatMap((property) =>
+      property.kind === "invariant" || property.kind === "liveness"
+        ? [entry(property.name, property.kind, judge(property))]
+        : [],
+    ),
+    ...coversOf(subject, result).map(({ name, isHit }) =>
+      entry(name, "cover", isHit || ifComplete(false)),
+    ),
+    ...(deadlock === "off"
+      ? []
+      : [entry(DEADLOCK, "deadlock", isDeadlocked ? false : ifComplete(true))]),
+  ];
+}

@@ -1,0 +1,188 @@
+// The meaning of rules and properties.
+
+import type { Span } from "../../source/source.js";
+import type { Binder, DeadlockMode, FaultKind, Mark, Model, Property, Rule } from "../model.js";
+import type { Variable } from "../model.js";
+import { stateType } from "../places.js";
+import type { RecordType } from "../types.js";
+import {
+  placeOver,
+  sameCells,
+  sortMultisets,
+  undefinedCells,
+  writeCells,
+  type Cells,
+} from "./cells.js";
+import { Dropped, Fault } from "./fault.js";
+import { formatValue } from "./format.js";
+import { Machine } from "./machine.js";
+
+/** The values of a rule's or property's binders as text, by name. Aliases are left out. */
+export type Arguments = Readonly<Record<string, string>>;
+
+/** One instance of a rule, tried in one state. */
+export interface Firing {
+  readonly rule: Rule;
+  readonly args: Arguments;
+  /** The state that it leads to, or as far as it got before a fault. */
+  readonly state: Cells;
+  readonly output: string;
+  /** Whether an assumption drops that state. The firing still counts. */
+  readonly excluded: boolean;
+  readonly fault?: Fault;
+  readonly faultInGuard?: boolean;
+}
+
+/** What is wrong with a state. */
+export interface Violation {
+  readonly kind: FaultKind | "invariant" | "deadlock";
+  readonly name: string;
+  readonly span?: Span;
+  readonly property?: Property;
+  readonly args?: Arguments;
+  /** The firing that fails, if the fault lies in one. */
+  readonly firing?: Firing;
+}
+
+export class Interpreter {
+  readonly type: RecordType;
+  /** The cover statements passed so far. */
+  readonly marksHit = new Set<Mark>();
+  private readonly positions: ReadonlyMap<Variable, number>;
+
+  constructor(
+    readonly model: Model,
+    private readonly settings: readonly boolean[] = [],
+  ) {
+    this.type = stateType(model);
+    this.positions = new Map(model.variables.map((variable, at) => [variable, at]));
+  }
+
+  blank(): Cells {
+    return undefinedCells(this.type);
+  }
+
+  starts(): Firing[] {
+    return this.fireAll(this.model.starts, this.blank());
+  }
+
+  /** Every enabled instance, in the model's order, but for those that an `assume` statement drops. */
+  successors(state: Cells): Firing[] {
+    return this.fireAll(this.model.rules, state);
+  }
+
+  /** The property's value for each instance. Throws a `Fault`. */
+  *instances(property: Property, state: Cells): Generator<{ args: Arguments; holds: boolean }> {
+    const machine = this.machineOn(state);
+    for (const _ of allBindings(machine, property.binders)) {
+      yield {
+        args: argumentsOf(machine, property.binders),
+        holds: machine.test(property.condition),
+      };
+    }
+  }
+
+  /** The first of: a property that fails; deadlock; a guard that fails; a rule that fails. */
+  violation(state: Cells, deadlock: DeadlockMode): Violation | undefined {
+    for (const property of this.model.properties) {
+      const violation = property.kind !== "assumption" && this.propertyViolation(property, state);
+      if (violation) return violation;
+    }
+    const firings = this.successors(state);
+    const moves = (firing: Firing): boolean =>
+      deadlock === "stuck" || firing.fault !== undefined || !sameCells(firing.state, state);
+    if (deadlock !== "off" && !firings.some(moves)) return { kind: "deadlock", name: "deadlock" };
+    return firstFault(firings);
+  }
+
+  private propertyViolation(property: Property, state: Cells): Violation | undefined {
+    const { kind, name, span } = property;
+    try {
+      for (const { args, holds } of this.instances(property, state)) {
+        if (kind === "invariant" && !holds) return { kind, name, span, property, args };
+      }
+    } catch (error) {
+      return { ...asFault(error), property };
+    }
+    return undefined;
+  }
+
+  private machineOn(state: Cells): Machine {
+    return new Machine(placeOver(this.type, state), this.positions, this.settings, this.marksHit);
+  }
+
+  private fireAll(rules: readonly Rule[], state: Cells): Firing[] {
+    const firings: Firing[] = [];
+    const working = [...state];
+    let lowestEnabled = Infinity;
+    for (const rule of rules.toSorted((a, b) => a.priority - b.priority)) {
+      const machine = this.machineOn(working);
+      try {
+        for (const _ of allBindings(machine, rule.binders)) {
+          machine.output = "";
+          if (!machine.test(rule.guard) || rule.priority > lowestEnabled) continue;
+          lowestEnabled = rule.priority;
+          const firing = this.fire(rule, machine, working);
+          if (firing) firings.push(firing);
+          writeCells(placeOver(this.type, working), state);
+        }
+      } catch (error) {
+        const [fault, args] = [asFault(error), argumentsOf(machine, rule.binders)];
+        firings.push({ rule, args, state, output: "", excluded: false, fault, faultInGuard: true });
+      }
+    }
+    return firings;
+  }
+
+  private fire(rule: Rule, machine: Machine, working: Cells): Firing | undefined {
+    const args = argumentsOf(machine, rule.binders);
+    try {
+      machine.runBody(rule.body);
+      const state = this.sorted(working);
+      return { rule, args, state, output: machine.output, excluded: !this.meetsAssumptions(state) };
+    } catch (error) {
+      if (error instanceof Dropped) return undefined;
+      const [fault, state] = [asFault(error), this.sorted(working)];
+      return { rule, args, state, output: machine.output, excluded: false, fault };
+    }
+  }
+
+  private sorted(working: Cells): Cells {
+    const state = [...working];
+    sortMultisets(placeOver(this.type, state));
+    return state;
+  }
+
+  private meetsAssumptions(state: Cells): boolean {
+    for (const property of this.model.properties.filter(({ kind }) => kind === "assumption")) {
+      for (const { holds } of this.instances(property, state)) if (!holds) return false;
+    }
+    return true;
+  }
+}
+
+/** A guard's fault comes first, because its trace can be a step shorter. */
+export function firstFault(firings: readonly Firing[]): Violation | undefined {
+  const firing = firings.find((each) => each.faultInGuard) ?? firings.find((each) => each.fault);
+  return firing?.fault && { ...firing.fault, firing };
+}
+
+function asFault(error: unknown): Fault {
+  if (error instanceof Fault) return error;
+  throw error;
+}
+
+function* allBindings(machine: Machine, binders: readonly Binder[], from = 0): Generator<void> {
+  if (from === binders.length) return yield;
+  for (const _ of machine.bindings(binders[from])) yield* allBindings(machine, binders, from + 1);
+}
+
+/** A `choose` shows the element that it chose. Binders not yet bound are left out. */
+function argumentsOf(machine: Machine, binders: readonly Binder[]): Arguments {
+  return Object.fromEntries(
+    binders.flatMap((binder) => {
+      const place = binder.kind !== "alias" && machine.boundValue(binder);
+      return place ? [[binder.variable.name, formatValue(place)]] : [];
+    }),
+  );
+}

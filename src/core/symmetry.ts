@@ -1,0 +1,81 @@
+// Decides which scalarsets the search may permute.
+
+import { diagnose, type Diagnostic } from "../source/diagnostic.js";
+import { quote } from "../source/source.js";
+import { orderDependentStatement } from "./loop-order.js";
+import type { Model } from "./model.js";
+import { stateType } from "./places.js";
+import { isSymbolic, partsOf, typesWithin, type ScalarsetType, type Type } from "./types.js";
+import { binderOperands, walkThroughCalls, type Node } from "./walk.js";
+
+/** The canonical form keeps a partition of all members for each level of its search. */
+export const MAX_SYMMETRIC_MEMBERS = 1024;
+
+export interface Symmetry {
+  readonly scalarsets: readonly ScalarsetType[];
+  /** Says which scalarsets were left out and why, and where the model may break its symmetry. */
+  readonly warnings: readonly Diagnostic[];
+}
+
+const scalarsetsIn = (type: Type): ScalarsetType[] =>
+  partsOf(type).filter((part) => part.kind === "scalarset");
+
+export function soundSymmetry(model: Model): Symmetry {
+  const kept = new Set(storedScalarsets(model));
+  const warnings: Diagnostic[] = [];
+  const leaveOut = (set: ScalarsetType, { span }: Pick<Node, "span">, reason: string): void => {
+    if (!kept.delete(set)) return;
+    warnings.push(diagnose(span, `symmetry over ${set.name} is not used: ${reason}`));
+  };
+
+  for (const property of model.properties.filter(({ kind }) => kind === "liveness")) {
+    const named = property.binders.filter(({ kind }) => kind === "each");
+    for (const set of named.flatMap(({ variable }) => scalarsetsIn(variable.type))) {
+      leaveOut(set, property, `"${property.name}" follows one member through a run`);
+    }
+  }
+  const code = stepCode(model);
+  walkThroughCalls(code, (node) => {
+    if (node.kind !== "clear") return;
+    for (const set of firstMembersStored(node.target.type)) {
+      leaveOut(set, node, "clear picks its first member; undefine does not");
+    }
+  });
+  let members = 0;
+  for (const set of kept) {
+    if (members + set.size <= MAX_SYMMETRIC_MEMBERS) members += set.size;
+    else leaveOut(set, model, `over ${MAX_SYMMETRIC_MEMBERS} members would be permuted`);
+  }
+  walkThroughCalls(code, (node) => {
+    if (node.kind !== "bind" || node.binder.kind !== "each") return;
+    const set = scalarsetsIn(node.binder.variable.type).find((each) => kept.has(each));
+    const culprit = set && orderDependentStatement(node);
+    if (!culprit) return;
+    // Harmless where at most one member qualifies, as is usual, so the reduction stays on.
+    const message =
+      `'${quote(culprit.span)}' depends on the order of ${set.name} if several members reach it; ` +
+      "symmetry is then unsound, so confirm a pass with --symmetry off";
+    warnings.push(diagnose(culprit.span, message));
+  });
+  return { scalarsets: [...kept], warnings };
+}
+
+function storedScalarsets(model: Model): ScalarsetType[] {
+  return [...typesWithin(stateType(model))]
+    .flatMap((type) => scalarsetsIn(type.kind === "array" ? type.index : type))
+    .filter(({ size }) => size > 1);
+}
+
+/** All code but the start states, which may be as lopsided as they like. */
+const stepCode = ({ rules, properties }: Model): Node[] => [
+  ...[...rules, ...properties].flatMap(({ binders }) => binders.flatMap(binderOperands)),
+  ...rules.flatMap(({ guard, body }) => [guard, ...body.statements]),
+  ...properties.map(({ condition }) => condition),
+];
+
+function firstMembersStored(type: Type): ScalarsetType[] {
+  if (isSymbolic(type)) return scalarsetsIn(partsOf(type)[0]);
+  if (type.kind === "array") return firstMembersStored(type.element);
+  if (type.kind !== "record") return [];
+  return [...new Set(type.fields.flatMap((field) => firstMembersStored(field.type)))];
+}

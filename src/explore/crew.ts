@@ -1,0 +1,100 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { Expander, type Harvest, type Job, type JobResult } from "./expander.js";
+import { precedes } from "./finding.js";
+import { sizeOf } from "./levels.js";
+import type { Plan } from "./plan.js";
+import { Pool } from "./pool.js";
+
+export interface CrewOptions {
+  readonly threads: number;
+  /** Starts the workers at once and gives them every level, however narrow. For tests. */
+  readonly eagerWorkers?: boolean;
+}
+
+/** Starting a worker costs about as much as this many states. */
+const STATES_BEFORE_WORKERS = 20_000;
+/** Handing a level to a worker costs about as much as this many batches. */
+const BATCHES_PER_THREAD = 2;
+/** How long the main thread works before it lets signals, timers and messages through. */
+const TURN_MILLISECONDS = 10;
+
+/** The main thread and its workers, which do one job at a time together. */
+export class Crew {
+  readonly main: Expander;
+  /** Called between turns. */
+  onTurn = (): void => {};
+  private pool?: Pool;
+  private total: Harvest;
+  private turnEnds = performance.now() + TURN_MILLISECONDS;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly options: CrewOptions,
+  ) {
+    this.main = new Expander(plan);
+    this.total = this.main.harvest();
+  }
+
+  get threadsUsed(): number {
+    return this.pool ? this.options.threads : 1;
+  }
+
+  async run(job: Job): Promise<JobResult> {
+    const helpers = this.helpersFor(job);
+    if (helpers > 0) this.pool ??= new Pool(this.plan, this.options.threads - 1);
+    if (this.options.eagerWorkers) await this.pool?.started;
+    this.main.control.startJob();
+    const shared = helpers > 0 ? this.pool?.share(job, helpers) : undefined;
+    // A worker's failure is thrown below; until then it must not count as unhandled.
+    shared?.catch(() => (this.main.control.isHalted = true));
+
+    const work = this.main.work(job);
+    let step = work.next();
+    for (; !step.done; step = work.next()) if (this.isTurnOver) await this.pause();
+    let result = step.value;
+    for (const { finding, exhaustedAt, harvest } of shared ? await shared : []) {
+      if (finding && precedes(finding, result.finding)) result = { ...result, finding };
+      if (exhaustedAt !== 0) result = { ...result, exhaustedAt };
+      this.add(harvest);
+    }
+    return result;
+  }
+
+  get isTurnOver(): boolean {
+    return performance.now() > this.turnEnds;
+  }
+
+  async pause(): Promise<void> {
+    await nextTurn();
+    this.onTurn();
+    this.turnEnds = performance.now() + TURN_MILLISECONDS;
+  }
+
+  private helpersFor({ segments }: Job): number {
+    const most = this.options.threads - 1;
+    if (this.options.eagerWorkers) return most;
+    const batches = sizeOf(segments) / this.plan.image.map.batchSize;
+    const worthwhile = Math.min(most, Math.floor(batches / BATCHES_PER_THREAD) - 1);
+    return worthwhile > 0 && this.main.control.states >= STATES_BEFORE_WORKERS ? worthwhile : 0;
+  }
+
+  /** What all the threads have gathered since the last call. */
+  harvest(): Harvest {
+    this.add(this.main.harvest());
+    const { total } = this;
+    this.total = this.main.harvest();
+    return total;
+  }
+
+  private add({ firings, hits, edges, goals }: Harvest): void {
+    firings.forEach((count, rule) => (this.total.firings[rule] += count));
+    hits.forEach((hit, at) => (this.total.hits[at] ||= hit));
+    for (const chunk of edges) this.total.edges.push(chunk);
+    for (const chunk of goals) this.total.goals.push(chunk);
+  }
+
+  async close(): Promise<void> {
+    this.main.control.isHalted = true;
+    await this.pool?.close();
+  }
+}

@@ -1,0 +1,188 @@
+import { KernelInstance, type Tally } from "../kernel/instance.js";
+import { Outcome, RECORD_HEADER_BYTES } from "../kernel/interface.js";
+import { Account, Control } from "./control.js";
+import { precedes, type Finding } from "./finding.js";
+import type { Segment } from "./levels.js";
+import { PairLog } from "./pairs.js";
+import type { Plan } from "./plan.js";
+import { Shard } from "./shard.js";
+
+/** Work on one level, which the threads share batch by batch. */
+export interface Job {
+  readonly segments: readonly Segment[];
+  /** If given, nothing is stored: the job looks for a parent of this state. */
+  readonly child?: Uint8Array;
+}
+
+export interface JobResult {
+  readonly finding?: Finding;
+  /** See `MemoryMap.exhaustedAt`. */
+  readonly exhaustedAt: number;
+}
+
+/** What a thread has gathered. States are named `index * shards + shard`. */
+export interface Harvest extends Tally {
+  /** Pairs of a state and a parent of it, if the model has liveness goals. */
+  readonly edges: Uint32Array[];
+  /** Pairs of a goal and a state in which it holds. */
+  readonly goals: Uint32Array[];
+}
+
+/** What the search for liveness will need: a pair, and then its place in the reversed graph. */
+const BYTES_PER_EDGE = 12;
+const BYTES_PER_NODE = 9;
+const BYTES_PER_GOAL = 8;
+
+/** One thread's part in a search. */
+export class Expander {
+  readonly kernel: KernelInstance;
+  readonly shards: readonly Shard[];
+  readonly control: Control;
+  private readonly edges = new PairLog();
+  private readonly goals = new PairLog();
+  private readonly graphAccount: Account;
+  private keepsEdges = false;
+  private finding?: Finding;
+  private sought?: { state: Uint8Array; box: number; hash: number };
+
+  constructor(plan: Plan) {
+    this.control = new Control(plan.budget, plan.control);
+    this.graphAccount = new Account(this.control);
+    this.shards = plan.memories.map((memory) => new Shard(plan.shard, memory, this.control));
+    this.kernel = new KernelInstance(plan.image, plan.outboxes, () => this.drain(), plan.settings);
+  }
+
+  /** Stores the start states, and gives the kernel's `Outcome`. */
+  start(): number {
+    const outcome = this.kernel.exports.start();
+    this.drain();
+    return outcome;
+  }
+
+  /** Takes batches until none is left. It pauses after each call into the kernel. */
+  *work({ segments, child }: Job): Generator<void, JobResult> {
+    const { control, kernel } = this;
+    const { batchSize, inbox, goalCount } = kernel.map;
+    this.finding = undefined;
+    this.sought = child && { state: child, ...kernel.route(child) };
+    this.keepsEdges = goalCount > 0 && !child;
+
+    let claimed = control.claimBatch();
+    let batch = 0;
+    for (const { shard, start, end } of segments) {
+      const first = batch;
+      for (
+        batch += Math.ceil((end - start) / batchSize);
+        claimed < batch && !control.isHalted;
+        claimed = control.claimBatch()
+      ) {
+        const from = start + (claimed - first) * batchSize;
+        const count = Math.min(batchSize, end - from);
+        this.shards[shard].read(from, from + count, kernel.bytes, inbox);
+        const firstId = from * this.shards.length + shard;
+        for (let done = 0; done < count && !control.isHalted; yield)
+          done = this.expand(done, count, firstId);
+        if (this.keepsEdges) this.noteGoals(count, firstId);
+      }
+    }
+    this.drain();
+    return { finding: this.finding, exhaustedAt: kernel.exhaustedAt };
+  }
+
+  harvest(): Harvest {
+    return { ...this.kernel.takeTally(), edges: this.edges.take(), goals: this.goals.take() };
+  }
+
+  private expand(from: number, to: number, firstId: number): number {
+    const { kernel } = this;
+    if (this.sought) {
+      // Parents are named by their place in the inbox, so the outboxes cannot outlast the batch.
+      const done = kernel.exports.expand(from, to, 0, 1);
+      this.drain();
+      return done;
+    }
+    const done = kernel.exports.expand(from, to, firstId, this.shards.length);
+    if (kernel.exhaustedAt !== 0) this.control.isHalted = true;
+    else if (kernel.outcome !== Outcome.none) {
+      this.control.discard();
+      this.offer(kernel.outcome, done - 1);
+    }
+    return done;
+  }
+
+  private offer(outcome: number, position: number): void {
+    const state = this.kernel.inboxState(position);
+    if (precedes({ outcome, state }, this.finding))
+      this.finding = { outcome, state: state.slice() };
+  }
+
+  /** Empties all outboxes. A shard that is busy is left for last, and only then waited for. */
+  private drain(): void {
+    if (this.sought) this.findParents(this.sought);
+    const busy: number[] = [];
+    for (let box = 0; box < this.shards.length; box++) {
+      const records = this.kernel.waiting(box);
+      if (!records) continue;
+      if (this.sought || this.control.isDiscarding) this.kernel.empty(box);
+      else if (this.shards[box].tryLock()) this.store(box, records);
+      else busy.push(box);
+    }
+    for (const box of busy) {
+      this.shards[box].lock();
+      this.store(box, this.kernel.waiting(box) as Uint8Array);
+    }
+  }
+
+  private store(box: number, records: Uint8Array): void {
+    const shard = this.shards[box];
+    try {
+      const added = shard.insert(records);
+      if (added > 0) this.control.addStates(added);
+      if (added >= 0 && this.keepsEdges) this.noteEdges(box, shard.inserted(records.length));
+    } finally {
+      shard.unlock();
+    }
+    this.kernel.empty(box);
+  }
+
+  private noteEdges(box: number, records: Uint32Array): void {
+    const [stride, shards] = [this.kernel.recordBytes / 4, this.shards.length];
+    if (this.shards[box].count * shards > 2 ** 32 - shards) this.control.runOutOfMemory();
+    if (!this.graphAccount.add((BYTES_PER_EDGE * records.length) / stride)) return;
+    for (let at = 0; at < records.length; at += stride) {
+      this.edges.add(records[at] * shards + box, records[at + 1]);
+    }
+  }
+
+  private noteGoals(count: number, firstId: number): void {
+    const { goals, goalCount } = this.kernel.map;
+    if (this.control.isDiscarding) return;
+    let reached = 0;
+    for (let at = 0; at < count * goalCount; at++) {
+      if (this.kernel.bytes[goals + at] === 0) continue;
+      this.goals.add(at % goalCount, firstId + Math.floor(at / goalCount) * this.shards.length);
+      reached++;
+    }
+    this.graphAccount.add(BYTES_PER_NODE * count + BYTES_PER_GOAL * reached);
+  }
+
+  private findParents({
+    state,
+    box,
+    hash,
+  }: {
+    state: Uint8Array;
+    box: number;
+    hash: number;
+  }): void {
+    const { ints, recordBytes } = this.kernel;
+    const records = this.kernel.waiting(box);
+    if (!records) return;
+    for (let at = 0; at < records.length; at += recordBytes) {
+      const header = (records.byteOffset + at) / 4;
+      if (ints[header] !== hash) continue;
+      const successor = records.subarray(at + RECORD_HEADER_BYTES, at + recordBytes);
+      if (Buffer.compare(successor, state) === 0) this.offer(Outcome.none, ints[header + 1]);
+    }
+  }
+}

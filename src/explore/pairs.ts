@@ -1,0 +1,35 @@
+const CHUNK_LENGTH = 1 << 16;
+
+/** A growing list of pairs of 32-bit numbers, in chunks so that it is never copied to grow. */
+export class PairLog {
+  private chunks: Uint32Array[] = [];
+  private open = new Uint32Array(0);
+  private length = 0;
+
+  add(first: number, second: number): void {
+    if (this.length === this.open.length) {
+      if (this.length > 0) this.chunks.push(this.open);
+      this.open = new Uint32Array(CHUNK_LENGTH);
+      this.length = 0;
+    }
+    this.open[this.length++] = first;
+    this.open[this.length++] = second;
+  }
+
+  /** Hands over the pairs added since the last call. */
+  take(): Uint32Array[] {
+    const taken = this.length > 0 ? [...this.chunks, this.open.slice(0, this.length)] : this.chunks;
+    this.chunks = [];
+    this.length = 0;
+    return taken;
+  }
+}
+
+export function eachPair(
+  chunks: readonly Uint32Array[],
+  visit: (first: number, second: number) => void,
+): void {
+  for (const chunk of chunks) {
+    for (let at = 0; at < chunk.length; at += 2) visit(chunk[at], chunk[at + 1]);
+  }
+}

@@ -1,0 +1,19 @@
+// The entry point of a worker thread.
+
+import { workerData } from "piscina";
+import { Expander, type Harvest, type Job, type JobResult } from "./expander.js";
+import type { Plan } from "./plan.js";
+
+export type WorkerResult = JobResult & { readonly harvest: Harvest };
+
+const expander = new Expander(workerData as Plan);
+
+/** With no job it returns at once, which shows that the worker has started. */
+export default function takePart(job: Job | null): WorkerResult | null {
+  if (!job) return null;
+  const work = expander.work(job);
+  for (;;) {
+    const step = work.next();
+    if (step.done) return { ...step.value, harvest: expander.harvest() };
+  }
+}

@@ -1,0 +1,57 @@
+// Loops over the instances of rules or properties.
+
+import type { Binder } from "../../core/model.js";
+import { binderOperands, type Node } from "../../core/walk.js";
+import type { Code } from "../wasm/code.js";
+import { sequence } from "../wasm/control.js";
+import { eachBinding } from "./binders.js";
+import type { Context } from "./context.js";
+import { evaluator } from "./expressions.js";
+import { copiesOf, RULE_BUDGET, weightOf } from "./weight.js";
+
+interface Bound {
+  readonly binders: readonly Binder[];
+}
+
+/** An item, or the neighbouring items that share a binder. */
+export type Nest<Item> = { readonly weight: number; readonly code: readonly Node[] } & (
+  | { readonly item: Item }
+  | { readonly binder: Binder; readonly unrolled: boolean; readonly inner: readonly Nest<Item>[] }
+);
+
+export function nest<Item extends Bound>(
+  items: readonly Item[],
+  codeOf: (item: Item) => readonly Node[],
+  depth = 0,
+): Nest<Item>[] {
+  const nests: Nest<Item>[] = [];
+  for (let start = 0, end = 1; start < items.length; start = end++) {
+    const item = items[start];
+    const binder = item.binders.at(depth);
+    if (!binder) {
+      nests.push({ item, code: codeOf(item), weight: weightOf(codeOf(item)) });
+      continue;
+    }
+    while (items[end]?.binders[depth] === binder) end++;
+    const inner = nest(items.slice(start, end), codeOf, depth + 1);
+    const weight = inner.reduce((sum, each) => sum + each.weight, 1);
+    const copies = copiesOf(binder, weight, RULE_BUDGET);
+    const code = [...binderOperands(binder), ...inner.flatMap((each) => each.code)];
+    nests.push({ binder, inner, code, unrolled: copies !== 1, weight: copies * weight });
+  }
+  return nests;
+}
+
+export function eachInstance<Item>(
+  context: Context,
+  nests: readonly Nest<Item>[],
+  body: (item: Item) => Code,
+): Code {
+  return sequence(
+    nests.map((each) => {
+      if ("item" in each) return body(each.item);
+      const loop = { binder: each.binder, unrolled: each.unrolled, spendsFuel: false };
+      return eachBinding(context, evaluator, loop, () => eachInstance(context, each.inner, body));
+    }),
+  );
+}

@@ -1,0 +1,43 @@
+// How each parameter travels: as its packed bits in an i64, or as an address and a bit within it.
+
+import { effectsOf } from "../../core/effects.js";
+import type { Parameter, Routine, Variable } from "../../core/model.js";
+import { rootVariable } from "../../core/places.js";
+import { sameShape, typesWithin, type Type } from "../../core/types.js";
+import { children, isCall, walk, type Node } from "../../core/walk.js";
+import { isSmall } from "../layout.js";
+
+const known = new WeakMap<Parameter, boolean>();
+
+export function isPassedByAddress(routine: Routine, parameter: Parameter): boolean {
+  if (!known.has(parameter)) {
+    const { role, type } = parameter;
+    const isShared = role === "reference" || (role === "borrowed" && mayChange(routine, type));
+    known.set(parameter, isShared || !isSmall(type));
+  }
+  return known.get(parameter) as boolean;
+}
+
+/** If the routine cannot change a borrowed argument of this type, a copy of it serves as well. */
+function mayChange({ body }: Routine, type: Type): boolean {
+  const last = body.statements.at(-1);
+  // Nothing is read after the last statement's own write, which is all that most senders do.
+  const isLastWrite = last?.kind === "assign" || last?.kind === "add";
+  const code = isLastWrite ? [...body.statements.slice(0, -1), ...children(last)] : body.statements;
+  const holds = (outer: Type, inner: Type): boolean =>
+    [...typesWithin(outer)].some((part) => sameShape(part, inner));
+  return [...effectsOf(code).overwritten].some((other) => holds(other, type) || holds(type, other));
+}
+
+/** The variables that some call in `code` passes by address, and so must lie in memory. */
+export function addressedVariables(code: readonly Node[]): Set<Variable> {
+  const addressed = new Set<Variable>();
+  walk(code, (node) => {
+    if (!isCall(node)) return;
+    node.routine.parameters.forEach((parameter, at) => {
+      const root = rootVariable(node.args[at]);
+      if (root && isPassedByAddress(node.routine, parameter)) addressed.add(root);
+    });
+  });
+  return addressed;
+}

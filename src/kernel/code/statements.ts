@@ -1,0 +1,199 @@
+import type { Block, Body, Expression, Statement, StatementOf } from "../../core/model.js";
+import { isPlace } from "../../core/places.js";
+import { isSimple, valueCount } from "../../core/types.js";
+import { isCall, walk } from "../../core/walk.js";
+import { isSmall } from "../layout.js";
+import { addElement, removeElement } from "../multiset.js";
+import { Place, type PlaceUser } from "../place.js";
+import { i64, NOTHING, type Code, type Label } from "../wasm/code.js";
+import { bind, block, jump, jumpIf, seq, sequence, times, variable } from "../wasm/control.js";
+import { when, whileTrue } from "../wasm/control.js";
+import { compileCall } from "./calls.js";
+import { spendFuel, Stop, type Context } from "./context.js";
+import {
+  evaluator,
+  innerLoop,
+  occupiedSlot,
+  packed,
+  place,
+  shortCircuit,
+  test,
+} from "./expressions.js";
+
+export interface BodyContext extends Context {
+  /** Where `return` jumps to. */
+  readonly returned: Label;
+  /** Where a function leaves its result. */
+  readonly result?: Place;
+}
+
+/** The nesting that each local adds is bounded by keeping the rest in memory. */
+const MOST_IN_LOCALS = 64;
+
+export function compileBody(context: BodyContext, { locals, statements }: Body): Code {
+  const inLocals = locals
+    .filter((local) => isSmall(local.type) && !context.addressed.has(local))
+    .slice(0, MOST_IN_LOCALS);
+  const resets = locals
+    .filter((local) => !inLocals.includes(local))
+    .map((local) => {
+      const stored = context.frame.take(local.type);
+      context.bindings.set(local, stored);
+      return stored.zero();
+    });
+  const declareFrom = (at: number): Code => {
+    if (at === inLocals.length) return compileBlock(context, statements);
+    return variable(i64(0), (bits) => {
+      context.bindings.set(inLocals[at], new Place(inLocals[at].type, bits));
+      return declareFrom(at + 1);
+    });
+  };
+  return seq(sequence(resets), declareFrom(0));
+}
+
+const compileBlock = (context: BodyContext, statements: Block): Code =>
+  sequence(statements.map((statement) => compileStatement(context, statement)));
+
+function compileStatement(context: BodyContext, statement: Statement): Code {
+  switch (statement.kind) {
+    case "assign":
+      return assign(context, statement.value, [statement.target], (use) =>
+        place(context, statement.target, use),
+      );
+    case "clear":
+      return place(context, statement.target, (target) =>
+        seq(target.zero(), setFirstValues(target)),
+      );
+    case "if":
+      return compileIf(context, statement);
+    case "switch":
+      return compileSwitch(context, statement);
+    case "while":
+      return compileWhile(context, statement);
+    case "bind":
+      return innerLoop(context, statement.binder, statement.body, () =>
+        compileBlock(context, statement.body),
+      );
+    case "invoke": {
+      const { result } = statement.routine;
+      const unused = result && !isSmall(result) ? context.frame.take(result) : undefined;
+      return compileCall(context, evaluator, statement, unused).drop();
+    }
+    case "return": {
+      const { value } = statement;
+      const store = value
+        ? assign(context, value, [], (use) => use(context.result as Place))
+        : NOTHING;
+      return seq(store, jump(context.returned));
+    }
+    case "check":
+      return jumpIf(test(context, statement.condition).isZero(), context.fault);
+    case "assume": {
+      const drop = seq(context.unit.stop.set(Stop.dropped), jump(context.stopped));
+      return when(test(context, statement.condition).isZero(), drop);
+    }
+    case "cover":
+      return when(test(context, statement.condition), context.unit.markFlag(statement.mark).set(1));
+    case "put":
+      // Nothing is printed in a search, but the value can still fail or have effects.
+      return typeof statement.value === "string"
+        ? NOTHING
+        : place(context, statement.value, () => NOTHING);
+    case "add":
+      return withValue(context, statement.value, [statement.multiset], (value) =>
+        place(context, statement.multiset, (multiset) =>
+          addElement(multiset, value, context.fault),
+        ),
+      );
+    case "remove":
+      return occupiedSlot(context, statement, removeElement);
+  }
+}
+
+function assign(
+  context: Context,
+  value: Expression,
+  later: readonly Expression[],
+  findTarget: (use: PlaceUser) => Code,
+): Code {
+  if (value.kind === "undefined") return findTarget((target) => target.zero());
+  return withValue(context, value, later, (source) =>
+    findTarget((target) => target.copyFrom(source)),
+  );
+}
+
+/** A value as it is now, whatever the calls in the `later` expressions do to its place. */
+function withValue(
+  context: Context,
+  value: Expression,
+  later: readonly Expression[],
+  use: PlaceUser,
+): Code {
+  const { type } = value;
+  if (isSmall(type)) return bind(packed(context, value), (bits) => use(new Place(type, bits)));
+  let mayChange = false;
+  walk(later, (node) => (mayChange ||= isCall(node)));
+  return place(context, value, (source) => {
+    if (!mayChange || !isPlace(value)) return use(source);
+    const copy = context.frame.take(type);
+    return seq(copy.copyFrom(source), use(copy));
+  });
+}
+
+function setFirstValues(target: Place): Code {
+  const { type } = target;
+  if (isSimple(type)) return target.store(i64(1));
+  if (type.kind === "record")
+    return sequence(type.fields.map((_, at) => setFirstValues(target.field(at))));
+  if (type.kind !== "array") return NOTHING;
+  return times(valueCount(type.index), 1, (at) => target.element(at.widen(), setFirstValues));
+}
+
+/** Runs the first arm whose test holds. An arm that cannot be reached is not compiled. */
+function firstArm(context: BodyContext, arms: Iterable<[Code, Block]>, otherwise: Block): Code {
+  return block((done) => {
+    const steps: Code[] = [];
+    for (const [condition, body] of arms) {
+      if (condition.constant === 0n) continue;
+      steps.push(when(condition, seq(compileBlock(context, body), jump(done))));
+      if (condition.constant !== undefined) return sequence(steps);
+    }
+    return seq(sequence(steps), compileBlock(context, otherwise));
+  });
+}
+
+function compileIf(context: BodyContext, { branches, otherwise }: StatementOf<"if">): Code {
+  const arms = branches.map(({ condition, body }): [Code, Block] => [
+    test(context, condition),
+    body,
+  ]);
+  return firstArm(context, arms, otherwise);
+}
+
+function compileSwitch(context: BodyContext, statement: StatementOf<"switch">): Code {
+  return bind(packed(context, statement.subject), (subject) => {
+    const arms = statement.cases.map(({ labels, body }): [Code, Block] => [
+      shortCircuit(
+        true,
+        labels.map((label) => subject.eq(packed(context, label))),
+      ),
+      body,
+    ]);
+    return firstArm(context, arms, statement.otherwise);
+  });
+}
+
+function compileWhile(
+  context: BodyContext,
+  { condition, body, limit, span }: StatementOf<"while">,
+): Code {
+  return variable(i64(0), (turns) =>
+    whileTrue(
+      test(context, condition),
+      turns.increase(),
+      jumpIf(turns.gt(limit), context.fault),
+      spendFuel(context, span),
+      compileBlock(context, body),
+    ),
+  );
+}

@@ -1,0 +1,132 @@
+import type { DeadlockMode, Model } from "../core/model.js";
+import type { ScalarsetType } from "../core/types.js";
+import { figure, reject } from "../source/diagnostic.js";
+import type { Span } from "../source/source.js";
+import { Stop } from "./code/context.js";
+import { FUEL, type MemoryMap } from "./interface.js";
+import { Outbox } from "./outbox.js";
+import { compileChecks, goalsOf } from "./properties.js";
+import { Successors } from "./successors.js";
+import { KernelUnit } from "./unit.js";
+import { i32, type Code } from "./wasm/code.js";
+import { bind, countUp, leave, seq, variable, when } from "./wasm/control.js";
+import { at, int, type Address, type Cell } from "./wasm/memory.js";
+import { copyWords } from "./wasm/words.js";
+import { xxh64 } from "./xxh64.js";
+
+export interface KernelOptions {
+  /** The scalarsets to permute; none turns the symmetry reduction off. */
+  readonly scalarsets: readonly ScalarsetType[];
+  readonly deadlock: DeadlockMode;
+}
+
+/** All that a thread needs to run a model; it can be posted to a worker. */
+export interface KernelImage {
+  readonly module: WebAssembly.Module;
+  readonly map: MemoryMap;
+}
+
+export interface Kernel {
+  readonly image: KernelImage;
+  /** The loops and routines that `map.exhaustedAt` counts, from 1. */
+  readonly fuelSites: readonly Span[];
+}
+
+const MOST_IN_BATCH = 256;
+const INBOX_BYTES = 32 << 10;
+/** A batch returns after this much work, so that time limits and Ctrl-C are noticed. */
+const FUEL_PER_CALL = 1 << 22;
+const MAX_STATIC_BYTES = 1 << 30;
+
+export function compileKernel(model: Model, options: KernelOptions): Kernel {
+  const unit = new KernelUnit(model);
+  const { memory, module, state, words } = unit;
+  const outbox = new Outbox(unit, options.scalarsets);
+  const successors = new Successors(unit, outbox, options.deadlock);
+  const batch = takeBatch(unit);
+  const prepare = seq(unit.stop.set(Stop.none), unit.fuel.set(FUEL));
+
+  exportExpand(unit, successors, outbox, batch, prepare);
+  module.export("start", [], "i32").define(() => seq(prepare, successors.fireStarts.call()));
+  module
+    .export("normalize", [], "i32")
+    .define(() =>
+      seq(unit.sorter.sortWithin(state), outbox.canonicalize, outbox.representative.pointer),
+    );
+  module.export("hash", ["i32"], "i64").define((pointer) => xxh64(at(pointer), words));
+  unit.compileRoutines();
+  if (memory.used > MAX_STATIC_BYTES) {
+    reject(model.span, `the local variables need ${figure(memory.used)} bytes; the limit is 1 GiB`);
+  }
+
+  const map: MemoryMap = {
+    stateBytes: 8 * words,
+    state: state.address.offset,
+    inbox: batch.inbox.offset,
+    batchSize: batch.size,
+    outcome: batch.outcome.address.offset,
+    goals: batch.goals.offset,
+    goalCount: batch.goalCount,
+    outboxMask: outbox.mask.address.offset,
+    outboxes: outbox.cursors.offset,
+    firings: successors.firings.offset,
+    ruleCount: model.rules.length,
+    hits: unit.hits.offset,
+    hitCount: model.properties.length + model.marks.length,
+    settings: unit.settings.offset,
+    exhaustedAt: unit.exhaustedAt.address.offset,
+    end: memory.take(0, 64).offset,
+  };
+  return { image: { module: module.compile("private"), map }, fuelSites: unit.fuelSites };
+}
+
+interface Batch {
+  readonly size: number;
+  readonly goalCount: number;
+  readonly inbox: Address;
+  readonly outcome: Cell;
+  readonly goals: Address;
+}
+
+function takeBatch({ memory, model, words }: KernelUnit): Batch {
+  const goalCount = goalsOf(model).length;
+  const size = Math.min(MOST_IN_BATCH, Math.ceil(INBOX_BYTES / (8 * words + goalCount)));
+  const [inbox, goals] = [8 * words, goalCount].map((bytes) => memory.take(size * bytes, 64));
+  return { size, goalCount, inbox, goals, outcome: int(memory.take(4)) };
+}
+
+function exportExpand(
+  unit: KernelUnit,
+  successors: Successors,
+  outbox: Outbox,
+  batch: Batch,
+  prepare: Code,
+): void {
+  const { module, state, words } = unit;
+  const check = compileChecks(unit);
+  const expandOne = module.declare("expandOne", ["i32"], "i32").define((position) =>
+    seq(
+      prepare,
+      copyWords(successors.parent, batch.inbox.plus(position.mul(8 * words)), words),
+      copyWords(state.address, successors.parent, words),
+      bind(check.call(batch.goals.plus(position.mul(batch.goalCount)).pointer), (failed) =>
+        when(failed, failed, successors.fireRules.call()),
+      ),
+    ),
+  );
+  module.export("expand", ["i32", "i32", "i32", "i32"], "i32").define((from, to, firstId, idStep) =>
+    variable(i32(0), (spent) => {
+      const step = (position: Code): Code => {
+        const { outcome } = batch;
+        const isOverdue = unit.fuel.lt(FUEL - FUEL_PER_CALL).or(spent.above(FUEL_PER_CALL));
+        return seq(
+          outbox.parentId.set(firstId.add(position.mul(idStep))),
+          outcome.set(expandOne.call(position)),
+          spent.increase(i32(FUEL).sub(unit.fuel.narrow())),
+          when(outcome.or(isOverdue), leave(position.add(1))),
+        );
+      };
+      return seq(countUp(from, to, step), to);
+    }),
+  );
+}

@@ -1,0 +1,71 @@
+// What a compiled kernel and the code that drives it agree on.
+
+/** Byte addresses in the kernel's memory, and the sizes that go with them. */
+export interface MemoryMap {
+  readonly stateBytes: number;
+  /** The state that rules work on. */
+  readonly state: number;
+  /** Up to `batchSize` states to expand. */
+  readonly inbox: number;
+  readonly batchSize: number;
+  /** An i32: the `Outcome` of the last state expanded. */
+  readonly outcome: number;
+  /** For each state of the inbox, a byte for each liveness instance: whether it holds there. */
+  readonly goals: number;
+  readonly goalCount: number;
+  /** An i32: the number of outboxes, a power of two, less one. */
+  readonly outboxMask: number;
+  /** For each outbox, two i32s: where the next record goes, and where the outbox ends. */
+  readonly outboxes: number;
+  /** An i64 for each rule: how often it has fired. */
+  readonly firings: number;
+  readonly ruleCount: number;
+  /** A byte for each property and then for each cover statement: whether it has been hit. */
+  readonly hits: number;
+  readonly hitCount: number;
+  /** A byte for each run-time setting. */
+  readonly settings: number;
+  /** An i32 that is not 0 once some state has taken too much work; see `Kernel.fuelSites`. */
+  readonly exhaustedAt: number;
+  /** The first byte that the kernel does not use. */
+  readonly end: number;
+}
+
+export const MAX_OUTBOXES = 1024;
+
+/** A successor's record: an i32 of its hash, an i32 that names its parent, and then its words. */
+export const RECORD_HEADER_BYTES = 8;
+
+/** Loop turns and calls that expanding one state may take. */
+export const FUEL = 100_000_000;
+
+/**
+ * What is wrong with a state. Lower is reported first, which keeps traces shortest. A property
+ * that fails gives its position in the model plus one.
+ */
+export const Outcome = {
+  none: 0,
+  deadlock: 0x7ffffff0,
+  guardFault: 0x7ffffff1,
+  ruleFault: 0x7ffffff2,
+} as const;
+
+export interface KernelExports {
+  /** Sends the start states to the outboxes, and gives an `Outcome`. */
+  start(): number;
+  /**
+   * Checks the states of the inbox from `from` to `to`, and sends out their successors, whose
+   * parent is named `firstId + position * idStep`. It stops after a state that has an outcome or
+   * took much work, and gives the position of the next.
+   */
+  expand(from: number, to: number, firstId: number, idStep: number): number;
+  /** Gives the address of the representative of the working state. */
+  normalize(): number;
+  hash(address: number): bigint;
+}
+
+export interface KernelImports {
+  readonly memory: WebAssembly.Memory;
+  /** Called when an outbox is full. It must empty that one at least. */
+  drain(): void;
+}

@@ -1,0 +1,119 @@
+// Sorts multisets, so that states which differ only in the order of elements have equal words.
+
+import { holdsMultiset, perType, valueCount, type MultisetType } from "../core/types.js";
+import { isSmall, itemBits, itemsPerWord, wordsFor } from "./layout.js";
+import { eachSlot, isOccupied, removeElement } from "./multiset.js";
+import { Place } from "./place.js";
+import { i32, i64, NOTHING, type Code } from "./wasm/code.js";
+import { bind, block, countUp, jumpIf, seq, sequence, times, variable } from "./wasm/control.js";
+import { when, whileTrue } from "./wasm/control.js";
+import { at, wordAt, type Address, type Allocator } from "./wasm/memory.js";
+import type { ModuleBuilder, WasmFunction } from "./wasm/module.js";
+import { copyWords, wordsAbove } from "./wasm/words.js";
+
+export class Sorter {
+  private readonly functionFor = perType((type) => this.compile(type as MultisetType));
+
+  constructor(
+    private readonly module: ModuleBuilder,
+    private readonly memory: Allocator,
+  ) {}
+
+  /**
+   * Sorts all the multisets in a place. A step changes few of them, so one is skipped if it equals
+   * its twin in a sorted copy of the state, which lies `sortedCopy` bytes further on.
+   */
+  sortWithin(place: Place, sortedCopy?: number, depth = 0): Code {
+    const { type } = place;
+    const sortPart = (part: Place): Code => this.sortWithin(part, sortedCopy, depth + 1);
+    if (!holdsMultiset(type)) return NOTHING;
+    if (type.kind === "record")
+      return sequence(type.fields.map((_, i) => sortPart(place.field(i))));
+    if (type.kind === "array") {
+      const count = valueCount(type.index);
+      return times(count, depth <= 1 ? 8 : 1, (index) => place.element(index.widen(), sortPart));
+    }
+    const sort = this.functionFor(type).call(place.address.pointer, place.lowestBit);
+    return sortedCopy === undefined
+      ? sort
+      : when(place.differsFrom(place.inCopyAt(sortedCopy)), sort);
+  }
+
+  /** Sorts downwards, which puts the occupied slots first. */
+  private compile(type: MultisetType): WasmFunction {
+    return this.module.declare("sort", ["i32", "i64"]).define((pointer, shift) => {
+      const multiset = new Place(type, at(pointer), 0, isSmall(type) ? shift : i64(0));
+      const sortInner = (slot: Code): Code =>
+        multiset.slot(slot, (element) => this.sortWithin(element, undefined, 2));
+      return seq(
+        holdsMultiset(type.element) ? eachSlot(multiset, sortInner) : NOTHING,
+        itemsPerWord(type) > 0 ? this.sortSmallSlots(multiset) : this.sortLargeSlots(multiset),
+      );
+    });
+  }
+
+  private sortSmallSlots(multiset: Place): Code {
+    const type = multiset.type as MultisetType;
+    const bits = itemBits(type);
+    const sorted = this.memory.take(8 * type.capacity);
+    const insert = (count: Code, item: Code): Code =>
+      variable(count, (gap) => {
+        const before = wordAt(sorted, gap.sub(1));
+        const makeRoom = block((done) =>
+          whileTrue(
+            gap,
+            jumpIf(before.below(item).isZero(), done),
+            wordAt(sorted, gap).set(before),
+            gap.increase(-1),
+          ),
+        );
+        return seq(makeRoom, wordAt(sorted, gap).set(item));
+      });
+    return variable(i32(0), (count) =>
+      seq(
+        eachSlot(multiset, (slot) =>
+          multiset.slot(slot, (element) =>
+            seq(
+              bind(element.load(bits), (item) => insert(count, item)),
+              count.increase(),
+            ),
+          ),
+        ),
+        multiset.zero(),
+        countUp(0, count, (index) =>
+          multiset.element(index.widen(), (element) => element.store(wordAt(sorted, index), bits)),
+        ),
+      ),
+    );
+  }
+
+  private sortLargeSlots(multiset: Place): Code {
+    const type = multiset.type as MultisetType;
+    const words = wordsFor(itemBits(type));
+    const held = this.memory.take(8 * words);
+    const slotAt = (index: Code): Address => multiset.address.plus(index.mul(8 * words));
+    const insert = (index: Code): Code =>
+      variable(index, (gap) => {
+        const before = slotAt(gap.sub(1));
+        const makeRoom = block((done) =>
+          whileTrue(
+            gap,
+            jumpIf(wordsAbove(held, before, words).isZero(), done),
+            copyWords(slotAt(gap), before, words),
+            gap.increase(-1),
+          ),
+        );
+        return seq(
+          copyWords(held, slotAt(gap), words),
+          makeRoom,
+          copyWords(slotAt(gap), held, words),
+        );
+      });
+    // An alias can still write to an element that has been removed, so empty slots are wiped.
+    return countUp(0, type.capacity, (index) =>
+      multiset.element(index.widen(), (element) =>
+        when(isOccupied(element), insert(index), removeElement(element)),
+      ),
+    );
+  }
+}

@@ -1,0 +1,152 @@
+// Fires rules. A rule works on the state in place; the parent is copied back after it.
+
+import type { DeadlockMode, Rule } from "../core/model.js";
+import { Stop, type Context } from "./code/context.js";
+import { test } from "./code/expressions.js";
+import { eachInstance, nest, type Nest } from "./code/instances.js";
+import { functionContext, stoppable } from "./code/routines.js";
+import { compileBody } from "./code/statements.js";
+import { RULE_BUDGET } from "./code/weight.js";
+import { Outcome } from "./interface.js";
+import type { Outbox } from "./outbox.js";
+import { compileAssumptions } from "./properties.js";
+import type { KernelUnit } from "./unit.js";
+import { i32, NOTHING, select, type Code } from "./wasm/code.js";
+import { block, leave, seq, sequence, when } from "./wasm/control.js";
+import { wordAt, type Address, type Cell } from "./wasm/memory.js";
+import type { WasmFunction } from "./wasm/module.js";
+import { copyWords, wordsDiffer, zeroWords } from "./wasm/words.js";
+
+export class Successors {
+  /** The state being expanded. */
+  readonly parent: Address;
+  readonly firings: Address;
+  /** Fires every enabled rule on the working state, a copy of `parent`. Gives an `Outcome`. */
+  readonly fireRules: WasmFunction;
+  /** Gives an `Outcome`. */
+  readonly fireStarts: WasmFunction;
+  private readonly hasMoved: Cell;
+  private readonly hasFault: Cell;
+  private readonly lowestEnabled: Cell;
+  private readonly restore: Code;
+
+  constructor(
+    private readonly unit: KernelUnit,
+    private readonly outbox: Outbox,
+    private readonly deadlock: DeadlockMode,
+  ) {
+    const { memory, model, state, words } = unit;
+    this.parent = memory.take(8 * words, 64);
+    // One more counter, which nobody reads, serves the start states.
+    this.firings = memory.take(8 * (model.rules.length + 1));
+    [this.hasMoved, this.hasFault, this.lowestEnabled] = [unit.cell(), unit.cell(), unit.cell()];
+    this.restore = copyWords(state.address, this.parent, words);
+    const meetsAssumptions = compileAssumptions(unit);
+    const blank = seq(zeroWords(this.parent, words), this.restore);
+    this.fireRules = this.compileAll(
+      "rules",
+      NOTHING,
+      model.rules,
+      this.compileFinish(meetsAssumptions, false),
+    );
+    this.fireStarts = this.compileAll(
+      "starts",
+      blank,
+      model.starts,
+      this.compileFinish(meetsAssumptions, true),
+    );
+  }
+
+  /** What follows a rule's body, given the rule's position. */
+  private compileFinish(meetsAssumptions: Code, isStart: boolean): WasmFunction {
+    const { module, sorter, state, stop, words } = this.unit;
+    const isNew = isStart ? i32(1) : wordsDiffer(state.address, this.parent, words);
+    const noteMove = this.hasMoved.set(1);
+    return module.declare("finish", ["i32"]).define((position) => {
+      const complete = seq(
+        wordAt(this.firings, position).increase(),
+        this.deadlock === "stuck" ? noteMove : NOTHING,
+        sorter.sortWithin(state, this.parent.offset - state.address.offset),
+        when(isNew, seq(noteMove, when(meetsAssumptions, this.outbox.send.call())), leave()),
+      );
+      const recover = seq(when(stop.eq(Stop.fault), this.hasFault.set(1)), stop.set(Stop.none));
+      return seq(when(stop.isZero(), complete), when(stop, recover), this.restore);
+    });
+  }
+
+  private compileAll(
+    name: string,
+    prepare: Code,
+    rules: readonly Rule[],
+    finish: WasmFunction,
+  ): WasmFunction {
+    const { model, module, stop } = this.unit;
+    const priorities = [...new Set(rules.map(({ priority }) => priority))].sort((a, b) => a - b);
+    const ranks = new Map(priorities.map((priority, rank) => [priority, rank]));
+    const positions = new Map(model.rules.map((rule, position) => [rule, position]));
+    const tryRule = (context: Context, rule: Rule): Code => {
+      const enabled = test(context, rule.guard);
+      if (enabled.constant === 0n) return NOTHING;
+      const position = i32(positions.get(rule) ?? model.rules.length);
+      const fire = seq(runBody(context, rule), finish.call(position));
+      return when(
+        enabled,
+        ranks.size > 1 ? this.ifNotOutranked(ranks.get(rule.priority) as number, fire) : fire,
+      );
+    };
+    const ordered = rules.toSorted((a, b) => a.priority - b.priority);
+    const calls = inBatches(nest(ordered, ({ guard, body }) => [guard, ...body.statements])).map(
+      (nests) => {
+        const outer = functionContext(
+          this.unit,
+          nests.flatMap(({ code }) => code),
+        );
+        const batch = module
+          .declare(`${name} batch`)
+          .define(() =>
+            stoppable(outer, (context) =>
+              eachInstance(context, nests, (rule) => tryRule(context, rule)),
+            ),
+          );
+        return seq(batch.call(), when(stop, leave(i32(Outcome.guardFault))));
+      },
+    );
+    const mayRest = this.deadlock === "off" || rules === model.starts ? i32(1) : this.hasMoved;
+    const outcome = select(
+      this.hasFault,
+      i32(Outcome.ruleFault),
+      select(mayRest, i32(Outcome.none), i32(Outcome.deadlock)),
+    );
+    const reset = seq(
+      this.hasMoved.set(0),
+      this.hasFault.set(0),
+      this.lowestEnabled.set(ranks.size),
+    );
+    return module
+      .declare(name, [], "i32")
+      .define(() => seq(prepare, reset, sequence(calls), outcome));
+  }
+
+  /** Rules are tried in order of priority, so the first that is enabled sets the bar. */
+  private ifNotOutranked(rank: number, fire: Code): Code {
+    return when(this.lowestEnabled.ge(rank), seq(this.lowestEnabled.set(rank), fire));
+  }
+}
+
+const runBody = (outer: Context, { body }: Rule): Code =>
+  stoppable(outer, (context) => block((returned) => compileBody({ ...context, returned }, body)));
+
+/** Fills functions up to a size that V8 still optimises quickly. */
+function inBatches(nests: readonly Nest<Rule>[]): Nest<Rule>[][] {
+  const batches: Nest<Rule>[][] = [];
+  let room = 0;
+  for (const each of nests) {
+    if (batches.length === 0 || each.weight > room) {
+      batches.push([]);
+      room = RULE_BUDGET;
+    }
+    batches[batches.length - 1].push(each);
+    room -= each.weight;
+  }
+  return batches;
+}

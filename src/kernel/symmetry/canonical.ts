@@ -1,0 +1,236 @@
+// One representative for each class of symmetric states, by refinement and individualisation as in
+// McKay and Piperno, "Practical graph isomorphism, II".
+//
+// Members are split by their signatures. A tie among members that can be swapped freely is broken
+// in any order. Any other tie is broken in every way, and the least resulting state is taken. No
+// choice depends on the members' numbers, so the result is exact even where signatures collide.
+
+import type { ScalarsetType } from "../../core/types.js";
+import type { Place } from "../place.js";
+import type { Sorter } from "../sort.js";
+import { i32, NOTHING, type Code } from "../wasm/code.js";
+import { bind, countUp, jumpIf, leave, loop, seq, times, variable, when } from "../wasm/control.js";
+import { int, intAt, wordAt, type Address, type Allocator, type Cell } from "../wasm/memory.js";
+import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
+import { copyWords, wordsAbove, wordsDiffer, zeroWords } from "../wasm/words.js";
+import { Members } from "./members.js";
+import { Partition } from "./partition.js";
+import { rename } from "./rename.js";
+import { addSignatures } from "./signature.js";
+
+export interface Workspace {
+  readonly module: ModuleBuilder;
+  readonly memory: Allocator;
+  readonly sorter: Sorter;
+  readonly state: Place;
+  readonly words: number;
+}
+
+const LEAF_STORE_BYTES = 1 << 20;
+const MOST_LEAVES = 4096;
+const UNROLLED_MEMBERS = 16;
+
+export class CanonicalForm {
+  /** Where `compute` leaves the representative of the state, whose multisets must be sorted. */
+  readonly result: Address;
+  readonly compute: WasmFunction;
+  private readonly members: Members;
+  private readonly partitions: Address;
+  private readonly least: Address;
+  private readonly leafCount: Cell;
+  /** For each level, how many leaves had been seen when its present branch was entered. */
+  private readonly leavesBefore: Address;
+  private readonly renameState: WasmFunction;
+
+  constructor(
+    private readonly space: Workspace,
+    scalarsets: readonly ScalarsetType[],
+  ) {
+    const { memory, module, words } = space;
+    this.members = new Members(scalarsets, memory);
+    const levels = this.members.count + 1;
+    this.result = memory.take(8 * words, 16);
+    this.least = memory.take(8 * words, 16);
+    this.leafCount = int(memory.take(4));
+    this.leavesBefore = memory.take(4 * levels);
+    this.partitions = memory.take(levels * Partition.bytesFor(this.members));
+    this.renameState = this.compileRename();
+    const search = this.compileSearch();
+    this.compute = module
+      .declare("canonical")
+      .define(() =>
+        seq(
+          this.partitionAt(i32(0)).reset(),
+          this.leafCount.set(0),
+          search.call(i32(0)).drop(),
+          when(this.leafCount, copyWords(this.result, this.least, words)),
+        ),
+      );
+  }
+
+  private partitionAt(level: Code): Partition {
+    const offset = level.mul(Partition.bytesFor(this.members));
+    return new Partition(this.members, this.partitions.plus(offset));
+  }
+
+  private eachMember(body: (member: Code) => Code): Code {
+    return times(this.members.count, UNROLLED_MEMBERS, body);
+  }
+
+  private shift(member: Code, to: Code): Code {
+    return wordAt(this.members.shifts, member).set(to.widen().sub(member.widen()));
+  }
+
+  private shiftToCells(partition: Partition): Code {
+    return this.eachMember((member) => this.shift(member, partition.cellOf(member)));
+  }
+
+  private compileRename(): WasmFunction {
+    const { module, sorter, state, words } = this.space;
+    const distance = this.result.offset - state.address.offset;
+    const renamed = state.inCopyAt(distance);
+    return module
+      .declare("rename")
+      .define(() =>
+        seq(
+          copyWords(this.result, state.address, words),
+          rename(this.members, state, renamed),
+          sorter.sortWithin(renamed, -distance),
+        ),
+      );
+  }
+
+  /** Splits cells by signature, and gives the number of cells. */
+  private compileRefine(): WasmFunction {
+    const { memory, module, state } = this.space;
+    const sums = memory.take(8 * (this.members.count + 1));
+    return module.declare("refine", ["i32"], "i32").define((level) => {
+      const partition = this.partitionAt(level);
+      const makeKey = (member: Code): Code =>
+        wordAt(sums, member).set(
+          partition.cellOf(member).widen().shl(52).or(wordAt(sums, member).shr(12)),
+        );
+      return seq(
+        this.shiftToCells(partition),
+        zeroWords(sums, this.members.count),
+        addSignatures(this.members, sums, state),
+        this.eachMember(makeKey),
+        partition.splitBy((member) => wordAt(sums, member)),
+      );
+    });
+  }
+
+  /** Whether the state is unchanged when the members from `start` to `end` are rotated by one. */
+  private compileRotationTest(): WasmFunction {
+    const { module, state, words } = this.space;
+    return module
+      .declare("survivesRotation", ["i32", "i32", "i32"], "i32")
+      .define((level, start, end) => {
+        const partition = this.partitionAt(level);
+        return seq(
+          zeroWords(this.members.shifts, this.members.count),
+          countUp(start.add(1), end, (at) =>
+            this.shift(partition.memberAt(at.sub(1)), partition.memberAt(at)),
+          ),
+          this.shift(partition.memberAt(end.sub(1)), partition.memberAt(start)),
+          this.renameState.call(),
+          wordsDiffer(this.result, state.address, words).isZero(),
+        );
+      });
+  }
+
+  /** Breaks up the cells of interchangeable members, and gives the number of cells gained. */
+  private compileBreakTies(): WasmFunction {
+    const survives = this.compileRotationTest();
+    return this.space.module.declare("breakTies", ["i32"], "i32").define((level) =>
+      variable(i32(0), (gained) => {
+        const partition = this.partitionAt(level);
+        const tryCell = (start: Code, end: Code): Code => {
+          const size = end.sub(start);
+          // One swap and one rotation generate every permutation of the cell.
+          const swaps = when(size.gt(1), survives.call(level, start, start.add(2)), i32(0));
+          const rotates = when(size.gt(2), survives.call(level, start, end), i32(1));
+          return when(
+            swaps,
+            when(rotates, seq(partition.shatter(start, end), gained.increase(size.sub(1)))),
+          );
+        };
+        return seq(partition.eachCell(tryCell), gained);
+      }),
+    );
+  }
+
+  /**
+   * Takes in the state just renamed, and gives the level at which to go on. A leaf that was seen
+   * before proves that its whole branch mirrors an earlier one, from where their paths part.
+   */
+  private compileLeaf(): WasmFunction {
+    const { memory, module, words } = this.space;
+    const capacity = Math.min(MOST_LEAVES, Math.ceil(LEAF_STORE_BYTES / (8 * words)));
+    const leaves = memory.take(8 * words * capacity, 16);
+    const leafAt = (index: Code): Address => leaves.plus(index.mul(8 * words));
+    const { result, least, leafCount } = this;
+    return module.declare("leaf", ["i32"], "i32").define((depth) => {
+      const backtrack = (seen: Code): Code =>
+        countUp(0, depth, (level) => when(intAt(this.leavesBefore, level).gt(seen), leave(level)));
+      return seq(
+        countUp(0, leafCount, (seen) =>
+          when(wordsDiffer(leafAt(seen), result, words), NOTHING, backtrack(seen)),
+        ),
+        when(
+          leafCount.isZero().or(wordsAbove(least, result, words)),
+          copyWords(least, result, words),
+        ),
+        when(
+          leafCount.lt(capacity),
+          seq(copyWords(leafAt(leafCount), result, words), leafCount.increase()),
+        ),
+        depth,
+      );
+    });
+  }
+
+  /** Explores one node of the search tree, and gives the level at which to go on. */
+  private compileSearch(): WasmFunction {
+    const [refine, breakTies, leaf] = [
+      this.compileRefine(),
+      this.compileBreakTies(),
+      this.compileLeaf(),
+    ];
+    const { count } = this.members;
+    const search = this.space.module.declare("search", ["i32"], "i32");
+    return search.define((level) => {
+      const [partition, child] = [this.partitionAt(level), this.partitionAt(level.add(1))];
+      const finish = seq(
+        this.shiftToCells(partition),
+        this.renameState.call(),
+        leave(when(level, leaf.call(level), level)),
+      );
+      const settle = variable(i32(0), (cells) =>
+        loop((again) =>
+          bind(cells, (before) =>
+            seq(
+              cells.set(refine.call(level)),
+              when(cells.lt(count), cells.increase(breakTies.call(level))),
+              when(cells.eq(count), finish),
+              jumpIf(cells.gt(before), again),
+            ),
+          ),
+        ),
+      );
+      const branch = (start: Code, end: Code): Code =>
+        countUp(start, end, (chosen) =>
+          seq(
+            intAt(this.leavesBefore, level).set(this.leafCount),
+            child.copyFrom(partition),
+            child.singleOut(chosen, start, end),
+            bind(search.call(level.add(1)), (resume) => when(resume.lt(level), leave(resume))),
+          ),
+        );
+      const branchOnFirstTie = partition.eachCell((start, end) =>
+        when(end.sub(start).gt(1), seq(branch(start, end), leave(level))),
+      );
+      return seq(settle, branchOnFirstTie, level);
+    });
+  }
+}

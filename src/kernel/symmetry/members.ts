@@ -1,0 +1,109 @@
+import { componentsOf, isSimple, partStart, perType, valueCount } from "../../core/types.js";
+import type { ScalarsetType, SimpleType, Type } from "../../core/types.js";
+import { bitsOf, elementOffset, fieldOffset, isSmall, maskOf } from "../layout.js";
+import { i32, select, type Code } from "../wasm/code.js";
+import { bind } from "../wasm/control.js";
+import { wordAt, type Address, type Allocator } from "../wasm/memory.js";
+
+/** A simple value that can name a member, within a flat value. */
+export interface Reference {
+  readonly type: SimpleType;
+  readonly offset: number;
+}
+
+/** The members of all the scalarsets that are permuted, numbered in one row, and their renaming. */
+export class Members {
+  readonly count: number;
+  /** For each member, its new number less its old one. One more entry, 0, serves all else. */
+  readonly shifts: Address;
+
+  constructor(
+    readonly scalarsets: readonly ScalarsetType[],
+    memory: Allocator,
+  ) {
+    this.count = scalarsets.reduce((sum, { size }) => sum + size, 0);
+    this.shifts = memory.take(8 * (this.count + 1));
+  }
+
+  /** Whether renaming members can change a value of this type. */
+  readonly affects: (type: Type) => boolean = perType((type) => {
+    if (isSimple(type)) return this.scalarsets.some((set) => partStart(type, set) !== undefined);
+    return (
+      (type.kind === "array" && this.affects(type.index)) || componentsOf(type).some(this.affects)
+    );
+  });
+
+  /** Whether it fits a word, and renaming changes values within it but moves none. */
+  readonly isFlat: (type: Type) => boolean = perType((type) => {
+    if (!isSmall(type)) return false;
+    if (!this.affects(type)) return true;
+    if (type.kind === "multiset" || (type.kind === "array" && this.affects(type.index)))
+      return false;
+    return componentsOf(type).every(this.isFlat);
+  });
+
+  referencesIn(type: Type, offset = 0): Reference[] {
+    if (!this.affects(type)) return [];
+    if (type.kind === "record") {
+      return type.fields.flatMap((field, at) =>
+        this.referencesIn(field.type, offset + fieldOffset(type, at)),
+      );
+    }
+    if (type.kind !== "array") return [{ type: type as SimpleType, offset }];
+    return Array.from({ length: valueCount(type.index) }, (_, at) =>
+      this.referencesIn(type.element, offset + elementOffset(type, at)),
+    ).flat();
+  }
+
+  /** The number of the member at a position of `type`, or `count` if that is no member. */
+  at(type: SimpleType, position: Code): Code {
+    return bind(position, (value) => {
+      let [member, first] = [i32(this.count), 0];
+      for (const set of this.scalarsets) {
+        const start = partStart(type, set);
+        if (start !== undefined) {
+          member = select(
+            value.sub(start).below(set.size),
+            value.add(first - start).narrow(),
+            member,
+          );
+        }
+        first += set.size;
+      }
+      return member;
+    });
+  }
+
+  /** The members that a flat value names, in the order of `referencesIn`. */
+  named(type: Type, bits: Code, use: (members: Code[]) => Code): Code {
+    const references = this.referencesIn(type);
+    const next = (found: Code[]): Code => {
+      if (found.length === references.length) return use(found);
+      const { type: inner, offset } = references[found.length];
+      const position = bits
+        .shr(offset)
+        .and(maskOf(bitsOf(inner)))
+        .sub(1);
+      return bind(this.at(inner, position), (member) => next([...found, member]));
+    };
+    return next([]);
+  }
+
+  /** A flat value after renaming. Adding each shift in place saves taking the value apart. */
+  renamed(type: Type, bits: Code, named: readonly Code[]): Code {
+    return this.referencesIn(type).reduce(
+      (sum, { offset }, at) => sum.add(this.shiftOf(named[at]).shl(offset)),
+      bits,
+    );
+  }
+
+  shiftOf(member: Code): Code {
+    return wordAt(this.shifts, member);
+  }
+}
+
+const UNROLLED_PARTS = 64;
+
+/** How far to unroll a walk over an array that stands within `copies` unrolled ones. */
+export const unrollLimit = (copies: number): number =>
+  Math.max(1, Math.min(12, UNROLLED_PARTS / copies));

@@ -1,0 +1,120 @@
+import { i32, type Code } from "../wasm/code.js";
+import {
+  bind,
+  block,
+  countUp,
+  jumpIf,
+  seq,
+  sequence,
+  variable,
+  when,
+  whileTrue,
+} from "../wasm/control.js";
+import { intAt, type Address, type Cell } from "../wasm/memory.js";
+import { copyWords } from "../wasm/words.js";
+import type { Members } from "./members.js";
+
+/** An ordered partition of the members into cells, each of members not yet told apart. */
+export class Partition {
+  constructor(
+    private readonly members: Members,
+    private readonly address: Address,
+  ) {}
+
+  static bytesFor(members: Members): number {
+    return 8 * members.count;
+  }
+
+  memberAt(position: Code | number): Cell {
+    return intAt(this.address, position);
+  }
+
+  /** A cell is named by the position of its first member. */
+  cellOf(member: Code | number): Cell {
+    return intAt(this.address.plus(4 * this.members.count), member);
+  }
+
+  /** One cell for each scalarset. */
+  reset(): Code {
+    let end = 0;
+    return sequence(
+      this.members.scalarsets.map(({ size }) => {
+        const start = (end += size) - size;
+        return countUp(start, end, (at) =>
+          seq(this.memberAt(at).set(at), this.cellOf(at).set(start)),
+        );
+      }),
+    );
+  }
+
+  copyFrom(other: Partition): Code {
+    return copyWords(this.address, other.address, this.members.count);
+  }
+
+  /** Visits the cells in order. The body may split the cell that it is given. */
+  eachCell(body: (start: Code, end: Code) => Code): Code {
+    const { count } = this.members;
+    return variable(i32(0), (end) =>
+      whileTrue(
+        end.below(count),
+        bind(end, (start) => {
+          const findEnd = block((found) =>
+            whileTrue(
+              end.below(count),
+              jumpIf(this.cellOf(this.memberAt(end)).ne(start), found),
+              end.increase(),
+            ),
+          );
+          return seq(findEnd, body(start, end));
+        }),
+      ),
+    );
+  }
+
+  /** Sorts the members by key, and starts a new cell at each new key. Gives the number of cells. */
+  splitBy(keyOf: (member: Code) => Code): Code {
+    const { count } = this.members;
+    const insert = (position: Code): Code =>
+      bind(this.memberAt(position), (member) =>
+        variable(position, (gap) => {
+          const before = this.memberAt(gap.sub(1));
+          const makeRoom = block((done) =>
+            whileTrue(
+              gap,
+              jumpIf(keyOf(before).above(keyOf(member)).isZero(), done),
+              this.memberAt(gap).set(before),
+              gap.increase(-1),
+            ),
+          );
+          return seq(makeRoom, this.memberAt(gap).set(member));
+        }),
+      );
+    return variable(i32(1), (cells) =>
+      variable(i32(0), (start) => {
+        const assign = (at: Code): Code => {
+          const isNew = keyOf(this.memberAt(at)).ne(keyOf(this.memberAt(start)));
+          return seq(
+            when(isNew, seq(start.set(at), cells.increase())),
+            this.cellOf(this.memberAt(at)).set(start),
+          );
+        };
+        return seq(countUp(1, count, insert), countUp(0, count, assign), cells);
+      }),
+    );
+  }
+
+  /** Gives each member of a cell a cell of its own, in their present order. */
+  shatter(start: Code, end: Code): Code {
+    return countUp(start, end, (at) => this.cellOf(this.memberAt(at)).set(at));
+  }
+
+  /** Moves the member at `chosen` to a cell of its own, in front of the rest of its cell. */
+  singleOut(chosen: Code, start: Code, end: Code): Code {
+    return seq(
+      bind(this.memberAt(chosen), (member) =>
+        seq(this.memberAt(chosen).set(this.memberAt(start)), this.memberAt(start).set(member)),
+      ),
+      countUp(start.add(1), end, (at) => this.cellOf(this.memberAt(at)).set(start.add(1))),
+    );
+  }
+}

@@ -1,0 +1,67 @@
+import type { Mark, Model, Routine, Variable } from "../core/model.js";
+import { stateType } from "../core/places.js";
+import type { Span } from "../source/source.js";
+import type { Unit } from "./code/context.js";
+import { compileRoutine, declareRoutine } from "./code/routines.js";
+import { bitsOf, wordsFor } from "./layout.js";
+import { Place } from "./place.js";
+import { Sorter } from "./sort.js";
+import type { Code } from "./wasm/code.js";
+import { Allocator, byte, int, word, type Address, type Cell } from "./wasm/memory.js";
+import { ModuleBuilder, type WasmFunction } from "./wasm/module.js";
+
+/** The module being built for a model: its memory, and the routines that turn out to be called. */
+export class KernelUnit implements Unit {
+  readonly module = new ModuleBuilder();
+  readonly memory = new Allocator();
+  readonly sorter = new Sorter(this.module, this.memory);
+  readonly stop = this.cell();
+  readonly recursion = this.cell();
+  readonly exhaustedAt = this.cell();
+  readonly fuel = word(this.memory.take(8));
+  readonly fuelSites: Span[] = [];
+  readonly words: number;
+  readonly state: Place;
+  readonly globals: ReadonlyMap<Variable, Place>;
+  readonly settings: Address;
+  readonly hits: Address;
+  private readonly markPositions: ReadonlyMap<Mark, number>;
+  private readonly functions = new Map<Routine, WasmFunction>();
+
+  constructor(readonly model: Model) {
+    const type = stateType(model);
+    this.words = Math.max(1, wordsFor(bitsOf(type)));
+    this.state = new Place(type, this.memory.take(8 * this.words, 64));
+    this.globals = new Map(model.variables.map((variable, at) => [variable, this.state.field(at)]));
+    this.settings = this.memory.take(model.settings.length);
+    this.hits = this.memory.take(model.properties.length + model.marks.length);
+    this.markPositions = new Map(
+      model.marks.map((mark, at) => [mark, model.properties.length + at]),
+    );
+  }
+
+  cell(): Cell {
+    return int(this.memory.take(4, 4));
+  }
+
+  setting(index: number): Code {
+    return byte(this.settings.plus(index));
+  }
+
+  markFlag(mark: Mark): Cell {
+    return byte(this.hits.plus(this.markPositions.get(mark) as number));
+  }
+
+  functionFor(routine: Routine): WasmFunction {
+    if (!this.functions.has(routine))
+      this.functions.set(routine, declareRoutine(this.module, routine));
+    return this.functions.get(routine) as WasmFunction;
+  }
+
+  /** Compiles every routine called so far, and those that they call. */
+  compileRoutines(): void {
+    for (const [routine, declared] of this.functions) {
+      declared.define((...operands) => compileRoutine(this, routine, operands));
+    }
+  }
+}

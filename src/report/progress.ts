@@ -1,0 +1,8 @@
+import type { Progress } from "../result/result.js";
+import { figure } from "../source/diagnostic.js";
+import { counted, size } from "./text.js";
+
+export function renderProgress({ states, seconds, depth, memory }: Progress): string {
+  const rate = figure(Math.round(states / seconds));
+  return `${counted(states, "state")}, ${rate}/s, depth ${depth}, ${size(memory)}`;
+}

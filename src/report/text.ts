@@ -1,0 +1,24 @@
+import { figure } from "../source/diagnostic.js";
+
+/** Users' text with its control and direction characters spelt out, so that it stays text. */
+export const plain = (text: string): string =>
+  text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (character) =>
+    character === "\t" ? " " : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${figure(count)} ${count === 1 ? one : many}`;
+
+export function size(bytes: number): string {
+  const units = ["KiB", "MiB", "GiB", "TiB"];
+  const power = Math.max(1, Math.min(units.length, Math.floor(Math.log2(bytes) / 10)));
+  const amount = bytes / 1024 ** power;
+  return `${amount.toFixed(amount < 10 && power > 1 ? 1 : 0)} ${units[power - 1]}`;
+}
+
+export const listArguments = (values: Readonly<Record<string, string>> = {}): string =>
+  plain(
+    Object.entries(values)
+      .map(([name, value]) => `${name} = ${value}`)
+      .join(", "),
+  );

@@ -1,0 +1,106 @@
+import type { ChalkInstance } from "chalk";
+import type {
+  Conclusion,
+  Failure,
+  Limit,
+  PropertyResult,
+  SearchSummary,
+} from "../result/result.js";
+import { excerptLines, position } from "./diagnostics.js";
+import { counted, listArguments, plain, size } from "./text.js";
+import { traceLines } from "./trace.js";
+
+/** The verdict comes last, where it is seen after a long trace. */
+export function renderVerification(
+  result: Conclusion & SearchSummary,
+  colour: ChalkInstance,
+): string {
+  const paragraphs = [
+    result.verdict === "fail" ? traceLines(result.failure.trace, colour) : [],
+    propertyLines(result, colour),
+    unfiredLines(result, colour),
+    [...verdictLines(result, colour), colour.dim(statistics(result))],
+  ];
+  return `${paragraphs
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join("\n"))
+    .join("\n\n")}\n`;
+}
+
+function propertyLines({ properties, skipped }: SearchSummary, colour: ChalkInstance): string[] {
+  const line = ({ name, kind, holds }: PropertyResult): string => {
+    const [yes, no] = kind === "cover" ? ["reached", "MISSED "] : ["holds  ", "FAILS  "];
+    const what = kind === "deadlock" ? "freedom from deadlock" : `${kind} "${plain(name)}"`;
+    return `  ${holds ? colour.green(yes) : colour.red(no)}  ${what}`;
+  };
+  return [
+    ...properties.filter(({ holds }) => holds !== null).map(line),
+    ...skipped.map((name) => `  ${colour.yellow("skipped")}  "${plain(name)}"`),
+  ];
+}
+
+function unfiredLines({ complete, rules }: SearchSummary, colour: ChalkInstance): string[] {
+  const unfired = complete ? rules.filter(({ fired }) => fired === 0) : [];
+  if (unfired.length === 0) return [];
+  return [
+    colour.yellow(`${counted(unfired.length, "rule")} never fired:`),
+    ...unfired.map(({ name, line }) => `  ${plain(name)}  ${colour.dim(`line ${line}`)}`),
+  ];
+}
+
+const LIMITS: Readonly<Record<Limit, string>> = {
+  memory: "the search ran out of memory (see --memory)",
+  states: "the search reached --max-states",
+  time: "the search ran out of time",
+  interrupt: "the search was interrupted",
+  property: "a property could not be checked",
+};
+
+function verdictLines(result: Conclusion & SearchSummary, colour: ChalkInstance): string[] {
+  if (result.verdict === "pass") return [`${colour.green.bold("PASS")}  No error found.`];
+  if (result.verdict === "incomplete") {
+    const proved =
+      result.depth > 0
+        ? ` No error lies within ${counted(result.depth - 1, "step")} of a start state.`
+        : "";
+    return [
+      `${colour.yellow.bold("INCOMPLETE")}  Nothing is proved: ${LIMITS[result.limit]}.${proved}`,
+    ];
+  }
+  const { location } = result.failure;
+  return [
+    `${colour.red.bold("FAIL")}  ${describeFailure(result.failure)}`,
+    ...(location ? [`  ${position(location)}`, ...excerptLines(location, colour)] : []),
+  ];
+}
+
+function describeFailure({ kind, name, within, trace, arguments: values }: Failure): string {
+  const quoted = `"${plain(name)}"${values ? ` (${listArguments(values)})` : ""}`;
+  const where = within ? ` in ${plain(within)}` : "";
+  const when =
+    trace.steps.length === 0 ? "at the start" : `after ${counted(trace.steps.length, "step")}`;
+  switch (kind) {
+    case "invariant":
+      return `Invariant ${quoted} fails ${when}.`;
+    case "deadlock":
+      return `Deadlock ${when}.`;
+    case "liveness":
+      return `Liveness ${quoted} fails: it is out of reach ${when}.`;
+    case "cover":
+      return `Cover ${quoted} is never reached.`;
+    case "assertion":
+      return `Assertion ${quoted} fails${where} ${when}.`;
+    default:
+      return `Error${where} ${when}: ${plain(name)}`;
+  }
+}
+
+function statistics({ states, transitions, depth, symmetry, resources }: SearchSummary): string {
+  const { seconds, threads, memory } = resources;
+  const reduction =
+    symmetry.length > 0 ? `symmetry over ${plain(symmetry.join(", "))}` : "no symmetry";
+  return (
+    `${counted(states, "state")}, ${counted(transitions, "rule")} fired, depth ${depth}, ${reduction}\n` +
+    `${seconds.toFixed(2)} s, ${counted(threads, "thread")}, ${size(memory)}`
+  );
+}

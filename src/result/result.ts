@@ -1,0 +1,104 @@
+// What the commands give back. `--json` prints these as they are, so fields may be added but
+// never renamed or removed.
+
+import type { Diagnostic } from "../source/diagnostic.js";
+import type { Location } from "../source/source.js";
+
+export type Verdict = "pass" | "fail" | "invalid" | "incomplete";
+
+export type Limit = "memory" | "states" | "time" | "interrupt" | "property";
+
+export interface Progress {
+  readonly states: number;
+  readonly depth: number;
+  /** Bytes of the search's own storage. */
+  readonly memory: number;
+  readonly seconds: number;
+}
+
+/** Values are text, as the model would write them. */
+export type Change =
+  | { readonly path: string; readonly from: string; readonly to: string }
+  | { readonly path: string; readonly added: string }
+  | { readonly path: string; readonly removed: string };
+
+export interface Step {
+  readonly rule: string;
+  /** The values of the rulesets around the rule, and the element that a `choose` chose. */
+  readonly arguments: Readonly<Record<string, string>>;
+  readonly line: number;
+  /** For a step that fails, what it had changed by then. */
+  readonly changes: readonly Change[];
+  /** What its `put` statements printed. */
+  readonly output?: string;
+}
+
+export interface Trace {
+  /** Its changes are from the state in which all is undefined. A cover that fails has none. */
+  readonly start?: Step;
+  readonly steps: readonly Step[];
+}
+
+export type FailureKind =
+  | ("invariant" | "assertion" | "error" | "deadlock")
+  | ("undefined" | "range" | "liveness" | "cover");
+
+export interface Failure {
+  readonly kind: FailureKind;
+  /** The property's name, the statement's message, or what went wrong. */
+  readonly name: string;
+  /** The instance of a property that stands in a ruleset. */
+  readonly arguments?: Readonly<Record<string, string>>;
+  /** Where a run-time check failed, as in `the guard of rule "Store"`. */
+  readonly within?: string;
+  readonly location?: Location & Pick<Diagnostic, "excerpt">;
+  readonly trace: Trace;
+}
+
+export interface PropertyResult {
+  readonly name: string;
+  readonly kind: "invariant" | "cover" | "liveness" | "deadlock";
+  /** Null if the search ended before that was known. */
+  readonly holds: boolean | null;
+  readonly expected: boolean;
+}
+
+export interface RuleResult {
+  readonly name: string;
+  readonly line: number;
+  readonly fired: number;
+}
+
+export interface InvalidResult {
+  readonly verdict: "invalid";
+  readonly warnings: readonly Diagnostic[];
+  readonly errors: readonly Diagnostic[];
+}
+
+export interface SearchSummary {
+  readonly file: string;
+  readonly warnings: readonly Diagnostic[];
+  readonly states: number;
+  readonly transitions: number;
+  readonly depth: number;
+  /** Whether every reachable state was expanded. */
+  readonly complete: boolean;
+  readonly properties: readonly PropertyResult[];
+  readonly skipped: readonly string[];
+  readonly rules: readonly RuleResult[];
+  /** The scalarsets that were permuted. */
+  readonly symmetry: readonly string[];
+  /** What may differ from run to run. */
+  readonly resources: {
+    readonly seconds: number;
+    readonly threads: number;
+    readonly memory: number;
+  };
+}
+
+export type Conclusion =
+  | { readonly verdict: "pass" }
+  | { readonly verdict: "fail"; readonly failure: Failure }
+  | { readonly verdict: "incomplete"; readonly limit: Limit };
+
+export type VerifyResult = InvalidResult | (Conclusion & SearchSummary);

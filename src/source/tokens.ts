@@ -1,0 +1,90 @@
+import { reject } from "./diagnostic.js";
+import type { Source, Span } from "./source.js";
+
+export interface Token extends Span {
+  readonly kind: "name" | "keyword" | "symbol" | "number" | "string" | "end";
+  /** Keywords and symbols in their standard spelling; strings without their quotes. */
+  readonly text: string;
+}
+
+/** What sets one language's tokens apart from another's. */
+export interface Lexicon {
+  /** A sticky pattern for a comment to the end of the line. Block comments are always C's. */
+  readonly lineComment: RegExp;
+  /** A sticky pattern for any symbol. */
+  readonly symbol: RegExp;
+  /** The standard spelling of a word or symbol that is a keyword. */
+  keyword(text: string): string | undefined;
+  /** Other spellings of symbols. */
+  readonly synonyms: ReadonlyMap<string, string>;
+  /** Whether a backslash in a string takes the next character as it is. */
+  readonly escapes: boolean;
+}
+
+// Zero-width characters and the DOS end-of-file mark come along with pasted or old text.
+// eslint-disable-next-line no-control-regex
+const SPACE = /[\s\u200b-\u200d\u2060\x1a]+/y;
+const WORD = /[\p{L}_][\p{L}\p{M}\p{N}_]*/uy;
+const NUMBER = /0[xX][\da-fA-F]+|\d+(?:\.\d+)?/y;
+const PLAIN_STRING = /"[^"]*"|[“„][^"”“]*["”“]/y;
+const ESCAPED_STRING = /["“](?:\\[^]|[^\\"”])*["”]/y;
+
+const LOOKALIKES: Readonly<Record<string, string>> = {
+  "–": "a dash where '-' or '--' belongs",
+  "—": "a dash where '-' or '--' belongs",
+  "−": "a typeset minus where '-' belongs",
+  "…": "an ellipsis where '..' belongs",
+  "'": "strings take double quotes",
+  "\0": "this does not look like a text file",
+};
+
+/** The tokens of a text, closed by one of kind `end`. */
+export function tokenize(source: Source, lexicon: Lexicon): Token[] {
+  const { text } = source;
+  const tokens: Token[] = [];
+  let start = 0;
+  const match = (pattern: RegExp): string | undefined => {
+    pattern.lastIndex = start;
+    return pattern.test(text) ? text.slice(start, pattern.lastIndex) : undefined;
+  };
+  const add = (kind: Token["kind"], written: string, standard = written): void => {
+    tokens.push({ kind, text: standard, source, start, end: start + written.length });
+    start += written.length;
+  };
+  const addWord = (kind: Token["kind"], written: string): void => {
+    const keyword = lexicon.keyword(written);
+    add(keyword ? "keyword" : kind, written, keyword ?? lexicon.synonyms.get(written));
+  };
+
+  while (start < text.length) {
+    let found: string | undefined;
+    if ((found = match(SPACE) ?? match(lexicon.lineComment))) start += found.length;
+    else if ((found = match(WORD))) addWord("name", found);
+    else if (text.startsWith("/*", start)) start = endOfComment(source, start);
+    else if ((found = match(lexicon.symbol))) addWord("symbol", found);
+    else if ((found = match(NUMBER))) add("number", found);
+    else if ((found = match(lexicon.escapes ? ESCAPED_STRING : PLAIN_STRING))) {
+      add("string", found, found.slice(1, -1));
+    } else rejectCharacter(source, start);
+  }
+  const end = tokens.at(-1)?.end ?? 0;
+  tokens.push({ kind: "end", text: "", source, start: end, end });
+  return tokens;
+}
+
+function endOfComment(source: Source, start: number): number {
+  const close = source.text.indexOf("*/", start + 2);
+  if (close < 0) reject({ source, start, end: start + 2 }, "this comment is never closed by '*/'");
+  return close + 2;
+}
+
+function rejectCharacter(source: Source, start: number): never {
+  const point = source.text.codePointAt(start) ?? 0;
+  const character = String.fromCodePoint(point);
+  const span = { source, start, end: start + character.length };
+  if ('"“„'.includes(character)) reject(span, "this string is never closed");
+  const code = `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
+  const shown = /\p{C}/u.test(character) ? code : `'${character}' (${code})`;
+  const hint = LOOKALIKES[character];
+  reject(span, `unexpected character ${shown}${hint ? `: ${hint}` : ""}`);
+}
