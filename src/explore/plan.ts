@@ -4,7 +4,7 @@ import { MAX_OUTBOXES, RECORD_HEADER_BYTES } from "../kernel/interface.js";
 import { PAGE_BYTES } from "../kernel/wasm/memory.js";
 import { MAX_PAGES } from "../kernel/wasm/module.js";
 import { Control, type Budget } from "./control.js";
-import { compileShard, SHARD_HEADER_BYTES } from "./shard-code.js";
+import { compileShard, RECORDS_START } from "./shard-code.js";
 import type { ShardShape } from "./shard.js";
 
 /** All that a thread needs to take part in a search. It can be posted to a worker. */
@@ -42,7 +42,7 @@ export function makePlan(
   const most = Math.min(MAX_OUTBOXES, MOST_OUTBOX_BYTES / recordBytes);
   const count = 2 ** Math.min(Math.ceil(Math.log2(wanted)), Math.floor(Math.log2(most)));
   const capacity = Math.ceil(Math.max(OUTBOX_BYTES / count, 8 << 10) / recordBytes);
-  const tableStart = 64 * Math.ceil((SHARD_HEADER_BYTES + capacity * recordBytes) / 64);
+  const tableStart = 64 * Math.ceil((RECORDS_START + capacity * recordBytes) / 64);
   const limits = { initial: Math.ceil(tableStart / PAGE_BYTES), maximum: MAX_PAGES, shared: true };
   return {
     image,

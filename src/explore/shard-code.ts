@@ -1,69 +1,136 @@
 // The hash table of one shard, in WebAssembly.
 //
 // States lie one after another in an arena, in the order found. The table has 2^k slots of 32
-// bits and probes linearly. A slot's low k bits are a state's index plus one; the rest are bits
-// of its hash, which rule out most other states without a look at the arena.
+// bits. A slot's low k bits are a state's index plus one; the rest are a tag from its hash, which
+// rules out most other states without a look at the arena. Slots are probed a bucket at a time, so
+// that a look-up seldom leaves its cache line or takes a branch that cannot be predicted.
 
 import { RECORD_HEADER_BYTES } from "../kernel/interface.js";
-import { i32, type Code } from "../kernel/wasm/code.js";
-import { bind, block, countUp, jump, jumpIf, seq, variable } from "../kernel/wasm/control.js";
-import { when, whileTrue, type Local } from "../kernel/wasm/control.js";
-import { Address, at, int, intAt, type Cell } from "../kernel/wasm/memory.js";
+import { i32, select, type Code } from "../kernel/wasm/code.js";
+import {
+  bind,
+  bindBoth,
+  block,
+  countUp,
+  jump,
+  jumpIf,
+  loop,
+  seq,
+  sequence,
+  variable,
+  when,
+  whileTrue,
+  type Local,
+} from "../kernel/wasm/control.js";
+import {
+  Address,
+  at,
+  int,
+  intAt,
+  lanesMatching,
+  vector,
+  type Cell,
+} from "../kernel/wasm/memory.js";
 import { ModuleBuilder } from "../kernel/wasm/module.js";
 import { copyWords, wordsDiffer } from "../kernel/wasm/words.js";
 import { xxh64 } from "../kernel/xxh64.js";
 
-export const SHARD_HEADER_BYTES = 128;
-/** Where loads that only warm the cache leave their result, so that they are not optimised away. */
-const SINK = new Address(64);
-
 export interface ShardExports {
   /**
-   * Adds the new states among the records that follow the header, and gives the new count. Each
+   * Adds the new states among the records at `RECORDS_START`, and gives the new count. Each
    * record's hash is replaced by its state's index.
    */
   insert(records: number, slots: number, count: number): number;
   /** Fills an empty table from the arena. */
-  rebuild(slots: number, count: number): void;
+  rebuild(count: number, slots: number): void;
 }
 
+const BUCKET_SLOTS = 8;
+const LINE_BYTES = 64;
+const MOST_LINES_TOUCHED = 4;
 /** Few enough that the cache lines touched for them are still there when they are used. */
-const RECORDS_AT_ONCE = 128;
+const AT_ONCE = 256;
+
+export const SHARD_HEADER_BYTES = 64;
+/** Where loads that only warm the cache leave their result, so that they are not optimised away. */
+const SINK = new Address(SHARD_HEADER_BYTES);
+/** An i32 for each of the states being worked on. */
+const NOTES = SINK.plus(LINE_BYTES);
+export const RECORDS_START = NOTES.offset + 4 * AT_ONCE;
 
 class Table {
   constructor(
     private readonly start: Address,
-    private readonly stateBytes: number,
-    readonly mask: Code,
+    readonly stateBytes: number,
+    private readonly mask: Code,
     private readonly arena: Code,
   ) {}
+
+  /** The position of the first slot to look at. */
+  home(hash: Code): Code {
+    return hash.and(this.mask).and(-BUCKET_SLOTS);
+  }
 
   slot(position: Code): Cell {
     return intAt(this.start, position);
   }
 
-  state(index: Code): Address {
-    return at(this.arena.add(index.mul(this.stateBytes)));
+  stateAddress(index: Code): Code {
+    return this.arena.add(index.mul(this.stateBytes));
   }
 
-  indexIn(entry: Code): Code {
-    return entry.and(this.mask).sub(1);
+  indexAt(position: Code): Code {
+    return this.slot(position).and(this.mask).sub(1);
   }
 
-  entryFor(hash: Code, index: Code): Code {
-    return hash.and(this.mask.xor(-1)).or(index.add(1));
+  /** A tag is never 0, so that it cannot match an empty slot. */
+  private tagOf(hash: Code): Code {
+    return hash.or(1 << 31).and(this.mask.xor(-1));
   }
 
-  /** Runs `onMatch` at each entry whose hash bits match, and then `onEmpty` at the first free slot. */
-  probe(hash: Code, onMatch: (entry: Code) => Code, onEmpty: (slot: Cell) => Code): Code {
-    return variable(hash.and(this.mask), (position) => {
-      const slot = this.slot(position);
-      const visit = bind(slot, (entry) =>
-        when(entry.xor(hash).above(this.mask).isZero(), onMatch(entry)),
-      );
-      return seq(
-        whileTrue(slot, visit, position.set(position.add(1).and(this.mask))),
-        onEmpty(slot),
+  private slotsWith(bucket: Code, tag: Code): Code {
+    const [low, high] = [0, 16].map((offset) =>
+      lanesMatching(vector(this.slot(bucket).address.plus(offset)), this.mask.xor(-1), tag),
+    );
+    return low.or(high.shl(4));
+  }
+
+  /** The index of the state that most likely has this hash, or else 0. It takes no branch. */
+  guess(hash: Code): Code {
+    return bind(this.home(hash), (bucket) =>
+      bind(this.slotsWith(bucket, this.tagOf(hash)), (matches) =>
+        select(
+          matches,
+          this.indexAt(bucket.add(matches.trailingZeros().and(BUCKET_SLOTS - 1))),
+          i32(0),
+        ),
+      ),
+    );
+  }
+
+  /** Enters `index` under a hash, unless `onMatch` jumps away at some entry with the same tag. */
+  enter(hash: Code, index: Code, onMatch?: (index: Code) => Code): Code {
+    const tag = this.tagOf(hash);
+    return variable(this.home(hash), (bucket) => {
+      const tryMatches = (visit: (index: Code) => Code): Code =>
+        variable(this.slotsWith(bucket, tag), (matches) =>
+          whileTrue(
+            matches,
+            bind(this.indexAt(bucket.add(matches.trailingZeros())), visit),
+            matches.set(matches.and(matches.sub(1))),
+          ),
+        );
+      return loop((again) =>
+        seq(
+          onMatch ? tryMatches(onMatch) : seq(),
+          bind(this.slotsWith(bucket, i32(0)), (free) =>
+            when(
+              free,
+              this.slot(bucket.add(free.trailingZeros())).set(tag.or(index.add(1))),
+              seq(bucket.set(bucket.add(BUCKET_SLOTS).and(this.mask)), jump(again)),
+            ),
+          ),
+        ),
       );
     });
   }
@@ -72,90 +139,109 @@ class Table {
 /** The table starts at `tableStart`, and the arena directly after it. */
 export function compileShard(stateBytes: number, tableStart: number): WebAssembly.Module {
   const module = new ModuleBuilder();
-  const withTable = (slots: Code, use: (table: Table) => Code): Code =>
-    bind(slots.sub(1), (mask) =>
-      bind(slots.shl(2).add(tableStart), (arena) =>
-        use(new Table(new Address(tableStart), stateBytes, mask, arena)),
-      ),
-    );
-  const insertSome = module.declare("insert", ["i32", "i32", "i32", "i32"], "i32");
-  insertSome.define((from, to, slots, before) =>
-    withTable(slots, (table) =>
-      variable(before, (count) => insertRecords(table, stateBytes, from, to, count)),
-    ),
-  );
-  const recordBytes = RECORD_HEADER_BYTES + stateBytes;
-  const stride = RECORDS_AT_ONCE * recordBytes;
-  module.export("insert", ["i32", "i32", "i32"], "i32").define((records, slots, before) =>
-    bind(records.mul(recordBytes).add(SHARD_HEADER_BYTES), (end) =>
-      variable(before, (count) => {
-        const upTo = (from: Code): Code => when(end.sub(from).above(stride), from.add(stride), end);
-        const step = (from: Code): Code =>
-          count.set(insertSome.call(from, upTo(from), slots, count));
-        return seq(countUp(SHARD_HEADER_BYTES, end, step, stride), count);
+  /** V8 optimises a function only between calls, so each call takes few items. */
+  const exportInParts = (
+    name: string,
+    work: (table: Table, from: Code, size: Code, count: Local) => Code,
+  ): void => {
+    const part = module.declare(name, ["i32", "i32", "i32", "i32"], "i32");
+    part.define((from, size, slots, before) =>
+      bindBoth(slots.sub(1), slots.shl(2).add(tableStart), (mask, arena) => {
+        const table = new Table(new Address(tableStart), stateBytes, mask, arena);
+        return variable(before, (count) => seq(work(table, from, size, count), count));
       }),
-    ),
-  );
-  module.export("rebuild", ["i32", "i32"], "void").define((slots, count) =>
-    withTable(slots, (table) =>
-      countUp(0, count, (index) =>
-        bind(xxh64(table.state(index), stateBytes / 8).narrow(), (hash) =>
-          table.probe(
-            hash,
-            () => seq(),
-            (slot) => slot.set(table.entryFor(hash, index)),
+    );
+    module.export(name, ["i32", "i32", "i32"], "i32").define((total, slots, before) =>
+      variable(before, (count) => {
+        const size = (from: Code): Code =>
+          select(total.sub(from).below(AT_ONCE), total.sub(from), i32(AT_ONCE));
+        return seq(
+          countUp(
+            0,
+            total,
+            (from) => count.set(part.call(from, size(from), slots, count)),
+            AT_ONCE,
           ),
-        ),
-      ),
-    ),
-  );
+          count,
+        );
+      }),
+    );
+  };
+  exportInParts("insert", insertRecords);
+  exportInParts("rebuild", enterStates);
   return module.compile("shared");
 }
 
 /**
- * Most of a look-up is waiting for memory, and WebAssembly cannot prefetch. So two passes of loads
- * that nothing waits for bring in the slots and then the states, with their misses overlapping.
+ * Most of a look-up is waiting for memory, and WebAssembly cannot prefetch. But loads that nothing
+ * waits for overlap, as many as fit in the processor's window, so this loop does nothing else.
  */
-function insertRecords(table: Table, stateBytes: number, from: Code, to: Code, count: Local): Code {
-  const words = stateBytes / 8;
-  const eachRecord = (body: (hash: Code, record: Address) => Code): Code =>
-    countUp(
-      from,
-      to,
-      (pointer) => bind(int(at(pointer)), (hash) => body(hash, at(pointer))),
-      RECORD_HEADER_BYTES + stateBytes,
-    );
+function touch(size: Code, cellsOf: (item: Code) => Code[]): Code {
+  return variable(i32(0), (sink) =>
+    seq(
+      countUp(0, size, (item) => sequence(cellsOf(item).map((cell) => sink.increase(cell)))),
+      int(SINK).set(sink),
+    ),
+  );
+}
 
-  const warmUp = variable(i32(0), (sink) => {
-    const touchSlot = (hash: Code): Code => sink.increase(table.slot(hash.and(table.mask)));
-    const touchState = (hash: Code): Code =>
-      block((done) => {
-        const touch = (entry: Code): Code =>
-          seq(sink.increase(int(table.state(table.indexIn(entry)))), jump(done));
-        return table.probe(hash, touch, () => seq());
-      });
-    return seq(eachRecord(touchSlot), eachRecord(touchState), int(SINK).set(sink));
-  });
+function insertRecords(table: Table, from: Code, size: Code, count: Local): Code {
+  const { stateBytes } = table;
+  const [words, recordBytes] = [stateBytes / 8, RECORD_HEADER_BYTES + stateBytes];
+  const lines = Math.min(MOST_LINES_TOUCHED, Math.ceil(stateBytes / LINE_BYTES));
+  const touched = [
+    ...Array.from({ length: lines }, (_, line) => line * LINE_BYTES),
+    stateBytes - 4,
+  ];
+  const guessFor = (item: Code): Cell => intAt(NOTES, item);
 
-  const insert = (hash: Code, record: Address): Code =>
+  const insert = (record: Address, guess: Code): Code =>
     block((done) => {
       const state = record.plus(RECORD_HEADER_BYTES);
-      const compare = (entry: Code): Code =>
-        bind(table.state(table.indexIn(entry)).pointer, (stored) =>
-          seq(
-            int(record).set(table.indexIn(entry)),
-            jumpIf(wordsDiffer(at(stored), state, words).isZero(), done),
-          ),
+      const leaveIfSame = (index: Code): Code =>
+        bind(table.stateAddress(index), (stored) =>
+          seq(int(record).set(index), jumpIf(wordsDiffer(at(stored), state, words).isZero(), done)),
         );
-      const append = (slot: Cell): Code =>
+      return bind(int(record), (hash) =>
         seq(
-          bind(table.state(count).pointer, (free) => copyWords(at(free), state, words)),
-          slot.set(table.entryFor(hash, count)),
+          when(guess, leaveIfSame(guess)),
+          table.enter(hash, count, leaveIfSame),
+          bind(table.stateAddress(count), (free) => copyWords(at(free), state, words)),
           int(record).set(count),
           count.increase(),
-        );
-      return table.probe(hash, compare, append);
+        ),
+      );
     });
 
-  return seq(warmUp, eachRecord(insert), count);
+  return bind(from.mul(recordBytes), (first) => {
+    const recordAt = (item: Code): Address =>
+      new Address(RECORDS_START, first.add(item.mul(recordBytes)));
+    return seq(
+      touch(size, (item) => [table.slot(table.home(int(recordAt(item))))]),
+      countUp(0, size, (item) =>
+        guessFor(item).set(bind(int(recordAt(item)), (hash) => table.guess(hash))),
+      ),
+      touch(size, (item) =>
+        touched.map((offset) => int(at(table.stateAddress(guessFor(item))).plus(offset))),
+      ),
+      countUp(0, size, (item) =>
+        bindBoth(recordAt(item).pointer, guessFor(item), (record, guess) =>
+          insert(at(record), guess),
+        ),
+      ),
+    );
+  });
+}
+
+function enterStates(table: Table, from: Code, size: Code): Code {
+  const hashOf = (item: Code): Cell => intAt(NOTES, item);
+  const hash = (item: Code): Code =>
+    bind(table.stateAddress(from.add(item)), (state) =>
+      xxh64(at(state), table.stateBytes / 8).narrow(),
+    );
+  return seq(
+    countUp(0, size, (item) => hashOf(item).set(hash(item))),
+    touch(size, (item) => [table.slot(table.home(hashOf(item)))]),
+    countUp(0, size, (item) => bind(hashOf(item), (known) => table.enter(known, from.add(item)))),
+  );
 }

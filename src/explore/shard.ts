@@ -2,7 +2,7 @@ import { RECORD_HEADER_BYTES } from "../kernel/interface.js";
 import { PAGE_BYTES } from "../kernel/wasm/memory.js";
 import { MAX_PAGES } from "../kernel/wasm/module.js";
 import type { Control } from "./control.js";
-import { SHARD_HEADER_BYTES, type ShardExports } from "./shard-code.js";
+import { RECORDS_START, SHARD_HEADER_BYTES, type ShardExports } from "./shard-code.js";
 
 // The i32s of the header.
 const LOCK = 0;
@@ -68,14 +68,14 @@ export class Shard {
     const incoming = records.length / (RECORD_HEADER_BYTES + this.shape.stateBytes);
     const before = this.count;
     if (!this.reserve(before + incoming)) return -1;
-    this.bytes.set(records, SHARD_HEADER_BYTES);
+    this.bytes.set(records, RECORDS_START);
     this.header[COUNT] = this.exports.insert(incoming, this.header[SLOTS], before);
     return this.count - before;
   }
 
   /** The records just inserted, each now starting with its state's index. Needs the lock. */
   inserted(length: number): Uint32Array {
-    return new Uint32Array(this.bytes.buffer, SHARD_HEADER_BYTES, length / 4);
+    return new Uint32Array(this.bytes.buffer, RECORDS_START, length / 4);
   }
 
   /** Copies out the states from `start` to `end`. */
@@ -129,6 +129,6 @@ export class Shard {
     this.bytes.copyWithin(arena, this.stateAddress(0), this.stateAddress(this.count));
     this.bytes.fill(0, this.shape.tableStart, arena);
     this.header[SLOTS] = slots;
-    this.exports.rebuild(slots, this.count);
+    this.exports.rebuild(this.count, slots);
   }
 }

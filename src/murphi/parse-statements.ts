@@ -37,7 +37,11 @@ export function parseBlock(cursor: Cursor): BlockSyntax {
   while (atStatement(cursor)) {
     statements.push(cursor.nested(() => parseStatement(cursor)));
     if (!skipSemicolons(cursor) && atStatement(cursor)) {
-      cursor.unexpected("';' before the next statement", ["end", "else", "elsif"]);
+      const isLoneWord = ![":=", "(", ".", "["].includes(cursor.mark(1));
+      cursor.unexpected(
+        "';' before the next statement",
+        isLoneWord ? ["end", "else", "elsif"] : [],
+      );
     }
   }
   return statements;

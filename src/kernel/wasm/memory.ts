@@ -71,6 +71,17 @@ export function vectorsDiffer(pairs: readonly [Code, Code][]): Code {
   return new Code("i32", [pairs.map(([a, b]) => vectorXor(a, b)).reduce(vectorOr), 0xfd, 0x53]);
 }
 
+/** A bit for each of the vector's four i32s, set where `lane & mask` equals `value`. */
+export function lanesMatching(lanes: Code, mask: Code, value: Code): Code {
+  const [splat, and, equal, bitmask] = [
+    [0xfd, 0x11],
+    [0xfd, 0x4e],
+    [0xfd, 0x37],
+    [0xfd, 0xa4, 0x01],
+  ];
+  return new Code("i32", [lanes, mask, ...splat, ...and, value, ...splat, ...equal, ...bitmask]);
+}
+
 export const ZERO_VECTOR = new Code("v128", [i64(0), 0xfd, 0x12]);
 
 export const copyBytes = (to: Address, from: Address, bytes: number): Code =>
