@@ -14,7 +14,7 @@ type
   Value: scalarset(VALUES);
   Directory: enum { Home };
   Node: union { Directory, Cache };
-  Kind: enum { Get, Grant, Confirm, Recall, Put, PutAck, Surrender };
+  Kind: enum { Get, Grant, Confirm, Recall, WriteBack, WriteBackAck, Surrender };
   Message: record kind: Kind; sender: Node; data: Value; end;
 
 var
@@ -69,7 +69,7 @@ ruleset c: Cache do
 
     rule "evict" line.state = Modified ==>
     begin
-      send(Put, c, Home, line.data);
+      send(WriteBack, c, Home, line.data);
       line.state := Evicting;
       undefine line.data;
     end;
@@ -129,15 +129,15 @@ choose slot: inbox[Home] do
     end;
 
     rule "pass the block on"
-      (message.kind = Surrender | message.kind = Put) & home.state = Recalling
+      (message.kind = Surrender | message.kind = WriteBack) & home.state = Recalling
     ==> begin
       grant(home.waiter, message.data);
       multisetremove(slot, inbox[Home]);
     end;
 
-    rule "take a write-back" message.kind = Put & home.state = Owned ==>
+    rule "take a write-back" message.kind = WriteBack & home.state = Owned ==>
     begin
-      send(PutAck, Home, home.owner, UNDEFINED);
+      send(WriteBackAck, Home, home.owner, UNDEFINED);
       home.state := Unowned;
       home.memory := message.data;
       undefine home.owner;

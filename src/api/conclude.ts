@@ -52,8 +52,9 @@ export function conclude(
 function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed | undefined {
   const { model, deadlock, settings } = subject;
   const interpreter = new Interpreter(model, settings);
-  if (ending.kind === "startFault")
+  if (ending.kind === "startFault") {
     return startFailure(interpreter) ?? disagree(false, subject, []);
+  }
   if (ending.kind !== "violation" && ending.kind !== "liveness") return undefined;
 
   const { path } = ending;
@@ -74,13 +75,14 @@ function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed 
 
 function disagree(mayBeAsymmetry: boolean, { model }: Subject, run: readonly Firing[]): never {
   const steps = Math.max(0, run.length - 1);
-  if (!mayBeAsymmetry)
+  if (!mayBeAsymmetry) {
     throw new Error(`the kernel and the interpreter disagree after ${steps} steps`);
+  }
   reject(
     run.at(-1)?.rule.span ?? model.span,
     `the model breaks its own symmetry: a counter-example found with the reduction does not replay ` +
-      `beyond step ${steps}, which is this one. Look for a loop over a scalarset that depends on ` +
-      "its order, and check the model with --symmetry off",
+      `beyond step ${steps}, which is this one. Look for a loop or quantifier over a scalarset ` +
+      "that depends on its order, and check the model with --symmetry off",
   );
 }
 

@@ -25,8 +25,9 @@ export function loadSource(input: Input): Source {
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new InputError(unplaced(`cannot read the file: ${CAUSES[code] ?? message}`, name));
   }
-  if (bytes.length > MAX_FILE_BYTES)
+  if (bytes.length > MAX_FILE_BYTES) {
     throw new InputError(unplaced("the file is larger than 16 MiB", name));
+  }
   return new Source(name, decode(bytes));
 }
 

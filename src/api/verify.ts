@@ -1,46 +1,34 @@
 import { availableParallelism } from "node:os";
-import type { DeadlockMode, Model } from "../core/model.js";
+import type { Model } from "../core/model.js";
 import { soundSymmetry } from "../core/symmetry.js";
 import { search } from "../explore/search.js";
 import { compileKernel } from "../kernel/compile.js";
 import { FUEL } from "../kernel/interface.js";
-import type { MurphiOptions } from "../murphi/dialect.js";
 import { readMurphi } from "../murphi/lower.js";
-import type { Progress, VerifyResult } from "../result/result.js";
+import type { VerifyResult } from "../result/result.js";
 import { diagnose, figure, InputError, reject, type Diagnostic } from "../source/diagnostic.js";
-import { locate } from "../source/source.js";
+import { locate, type Source } from "../source/source.js";
 import { conclude, isComplete } from "./conclude.js";
 import { loadSource, type Input } from "./input.js";
+import { needsLargeStack, verifyOnLargeStack } from "./large-stack.js";
 import { defaultMemory } from "./machine.js";
+import type { CheckOptions, VerifyOptions } from "./options.js";
 import { DEADLOCK, withoutProperties } from "./skip.js";
-
-export interface CheckOptions {
-  readonly symmetry?: "exact" | "off";
-  readonly deadlock?: DeadlockMode;
-  /** Names of properties to leave out. */
-  readonly skip?: readonly string[];
-  readonly threads?: number;
-  /** Bytes that the search may store. */
-  readonly memory?: number;
-  readonly maxStates?: number;
-  /** Seconds. */
-  readonly timeout?: number;
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: Progress) => void;
-}
-
-export type VerifyOptions = CheckOptions & MurphiOptions;
 
 /** Checks a Murphi model. Bad input is a result too; only a fault of our own is thrown. */
 export async function verify(input: Input, options: VerifyOptions = {}): Promise<VerifyResult> {
   const began = performance.now();
   const warnings: Diagnostic[] = [];
+  let source: Source | undefined;
   try {
-    return await checkModel(readMurphi(loadSource(input), options), options, warnings, began);
+    source = loadSource(input);
+    return await checkModel(readMurphi(source, options), options, warnings, began);
   } catch (error) {
-    if (error instanceof InputError)
+    if (error instanceof InputError) {
       return { verdict: "invalid", warnings, errors: [error.diagnostic] };
-    throw error;
+    }
+    if (!source || !needsLargeStack(error)) throw error;
+    return verifyOnLargeStack({ text: source.text, name: source.name }, options);
   }
 }
 

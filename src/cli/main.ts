@@ -28,15 +28,20 @@ function reportOwnFault(error: unknown): void {
   const message = `internal error: ${error instanceof Error ? error.message : String(error)}`;
   process.stderr.write(`fenceline: ${plain(message)}\nPlease report this, with the model.\n`);
   if (process.env.FENCELINE_DEBUG) console.error(error);
-  if (wantsJson)
+  if (wantsJson) {
     console.log(JSON.stringify({ verdict: "error", warnings: [], errors: [unplaced(message)] }));
+  }
   process.exitCode = OUR_OWN_FAULT;
 }
 
 // A reader that has seen enough, such as `head`, changes nothing about the verdict.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") process.exitCode = OUR_OWN_FAULT;
+    if (error.code === "EPIPE") return;
+    if (stream === process.stdout) {
+      console.error(`fenceline: cannot write the result: ${error.message}`);
+    }
+    process.exitCode = OUR_OWN_FAULT;
   });
 }
 

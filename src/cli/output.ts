@@ -26,14 +26,17 @@ export function finish<R extends Result>(
   json: boolean,
   render: (result: Exclude<R, InvalidResult>) => string,
 ): void {
-  for (const warning of result.warnings)
+  for (const warning of result.warnings) {
     process.stderr.write(renderDiagnostic(warning, "warning", errorColour));
+  }
   if (json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
-  else if (result.verdict !== "invalid")
+  else if (result.verdict !== "invalid") {
     process.stdout.write(render(result as Exclude<R, InvalidResult>));
-  else
-    for (const error of result.errors)
+  } else {
+    for (const error of result.errors) {
       process.stderr.write(renderDiagnostic(error, "error", errorColour));
+    }
+  }
   process.exitCode = EXIT_STATUS[result.verdict];
 }
 
@@ -48,7 +51,7 @@ const CLEAR_LINE = "\r\x1b[K";
 export async function watched<T>(run: (watchers: Watchers) => Promise<T>): Promise<T> {
   const { stderr } = process;
   const controller = new AbortController();
-  // A second signal finds no listener, and so ends the process at once.
+  // Once this has run, a further signal finds no listener, and so ends the process.
   const interrupt = (): void => controller.abort();
   process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
   let isShown = false;

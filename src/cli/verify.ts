@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { verify, type VerifyOptions } from "../api/verify.js";
+import type { VerifyOptions } from "../api/options.js";
+import { verify } from "../api/verify.js";
 import { renderVerification } from "../report/verify.js";
 import { colour, finish, watched } from "./output.js";
 import { byteCount, definition, oneOf, repeated, seconds, wholeNumber } from "./values.js";

@@ -4,8 +4,17 @@ import { figure, reject } from "../source/diagnostic.js";
 import type { Span } from "../source/source.js";
 import { effectsOf, routineEffects } from "./effects.js";
 import { expectBoolean, mostBindings } from "./expressions.js";
-import { MAX_CALL_CHAIN, MAX_CELLS, MAX_INSTANCES, MAX_TYPE_DEPTH } from "./limits.js";
+import {
+  MAX_CALL_CHAIN,
+  MAX_CELLS,
+  MAX_EXPANSION,
+  MAX_INSTANCES,
+  MAX_MULTISET_CAPACITY,
+  MAX_PARAMETERS,
+  MAX_TYPE_DEPTH,
+} from "./limits.js";
 import type { Binder, Expression, Model, Property, Routine, Rule } from "./model.js";
+import { stateType } from "./places.js";
 import { cellCount, componentsOf, perType, valueCount, type Type } from "./types.js";
 import { binderOperands } from "./walk.js";
 
@@ -15,6 +24,7 @@ export function checkModel(model: Model): Model {
   }
   checkStateSize(model);
   checkInstanceCount([...model.starts, ...model.rules, ...model.properties]);
+  checkExpansionSize(model);
   for (const { binders, guard } of model.rules) checkTest(binders, guard, "a guard");
   for (const { binders, guard, span } of model.starts) {
     checkTest(binders, guard, "an alias around a start state");
@@ -38,6 +48,9 @@ export function checkType<T extends Type>(span: Span, type: T): T {
   }
   const size = Math.max(cellCount(type), type.kind === "array" ? valueCount(type.index) : 0);
   if (size > MAX_CELLS) reject(span, `this type ${holdsTooMuch(size)}`);
+  if (type.kind === "multiset" && type.capacity > MAX_MULTISET_CAPACITY) {
+    reject(span, `a multiset can hold ${figure(MAX_MULTISET_CAPACITY)} elements at most`);
+  }
   return type;
 }
 
@@ -56,6 +69,9 @@ const chainLengths = new WeakMap<Routine, number>();
 
 /** Call this on each routine once it has its body. */
 export function checkRoutine(routine: Routine): void {
+  if (routine.parameters.length > MAX_PARAMETERS) {
+    reject(routine.span, `'${routine.name}' has over ${MAX_PARAMETERS} parameters`);
+  }
   let longest = 0;
   for (const callee of routineEffects(routine).callees) {
     longest = Math.max(longest, chainLengths.get(callee) ?? 0);
@@ -80,12 +96,25 @@ function checkInstanceCount(items: readonly (Rule | Property)[]): void {
   }
 }
 
+function checkExpansionSize(model: Model): void {
+  const cells = cellCount(stateType(model));
+  let instances = 0;
+  for (const { name, span, binders } of [...model.starts, ...model.rules]) {
+    instances += mostInstances(binders);
+    if (instances * cells > MAX_EXPANSION) {
+      const product = `${figure(instances)} rule instances on a state of ${figure(cells)} values`;
+      reject(span, `with "${name}" there are ${product}, which no search would get through`);
+    }
+  }
+}
+
 function checkTest(binders: readonly Binder[], condition: Expression, what: string): void {
   for (const part of [...binders.flatMap(binderOperands), expectBoolean(condition)]) {
     const { changed, assumes } = effectsOf([part]);
     const [variable] = changed;
-    if (variable)
+    if (variable) {
       reject(part.span, `${what} must not change the state, as this may '${variable.name}'`);
+    }
     if (assumes) reject(part.span, `${what} must not call a routine that has an assume statement`);
   }
 }

@@ -45,6 +45,15 @@ export function effectsOf(nodes: readonly Node[]): Effects {
   return effects;
 }
 
+/** Whether evaluating it once more or less can change nothing, short of failing. */
+export function isPure(expression: Expression): boolean {
+  let writes = false;
+  walk([expression], (node) => {
+    writes ||= isCall(node) && routineEffects(node.routine).changed.size > 0;
+  });
+  return !writes && !effectsOf([expression]).assumes;
+}
+
 function collect(nodes: readonly Node[], effects: Effects): void {
   const change = (place: Expression, overwrites: boolean): void => {
     const root = rootVariable(place);
@@ -61,8 +70,9 @@ function collect(nodes: readonly Node[], effects: Effects): void {
       effects.callees.add(node.routine);
       effects.assumes ||= inner.assumes;
       for (const type of inner.overwritten) effects.overwritten.add(type);
-      for (const changed of inner.changed)
+      for (const changed of inner.changed) {
         if (changed.role === "state") effects.changed.add(changed);
+      }
       node.routine.parameters.forEach((parameter, at) => {
         if (inner.changed.has(parameter)) change(node.args[at], false);
       });

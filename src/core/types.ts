@@ -150,7 +150,8 @@ export const holdsMultiset: (type: Type) => boolean = perType(
 export const cellCount: (type: Type) => number = perType((type) => {
   switch (type.kind) {
     case "record":
-      return type.fields.reduce((sum, field) => sum + cellCount(field.type), 0);
+      // Even an empty record counts, or a limit on cells would not limit the walks over a type.
+      return type.fields.reduce((sum, field) => sum + cellCount(field.type), 0) || 1;
     case "array":
       return valueCount(type.index) * cellCount(type.element);
     case "multiset":

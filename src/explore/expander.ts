@@ -80,8 +80,9 @@ export class Expander {
         const count = Math.min(batchSize, end - from);
         this.shards[shard].read(from, from + count, kernel.bytes, inbox);
         const firstId = from * this.shards.length + shard;
-        for (let done = 0; done < count && !control.isHalted; yield)
+        for (let done = 0; done < count && !control.isHalted; yield) {
           done = this.expand(done, count, firstId);
+        }
         if (this.keepsEdges) this.noteGoals(count, firstId);
       }
     }
@@ -112,8 +113,9 @@ export class Expander {
 
   private offer(outcome: number, position: number): void {
     const state = this.kernel.inboxState(position);
-    if (precedes({ outcome, state }, this.finding))
+    if (precedes({ outcome, state }, this.finding)) {
       this.finding = { outcome, state: state.slice() };
+    }
   }
 
   /** Empties all outboxes. A shard that is busy is left for last, and only then waited for. */

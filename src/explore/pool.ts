@@ -4,6 +4,9 @@ import type { Job } from "./expander.js";
 import type { Plan } from "./plan.js";
 import type { WorkerResult } from "./worker.js";
 
+/** Room for the deepest recursion that a model may have. Only what is used is ever touched. */
+export const LARGE_STACK_MB = 256;
+
 /** Worker threads that start in the background and join in as each becomes ready. */
 export class Pool {
   /** Settles when all the workers are ready. */
@@ -29,6 +32,7 @@ export class Pool {
       minThreads: size,
       maxThreads: size,
       recordTiming: false,
+      resourceLimits: { stackSizeMb: LARGE_STACK_MB },
     });
     this.piscina = piscina;
     piscina.on("error", (error) => (this.failure ??= { error }));

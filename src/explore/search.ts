@@ -77,9 +77,9 @@ class Search {
     const found = await this.explore();
     const harvest = crew.harvest();
     let ending: Ending;
-    if ("state" in found)
+    if ("state" in found) {
       ending = { kind: "violation", path: await this.pathTo(found, levels.depth) };
-    else ending = found.kind === "complete" ? await this.judgeGoals(harvest) : found;
+    } else ending = found.kind === "complete" ? await this.judgeGoals(harvest) : found;
     return {
       ending,
       states: levels.states,
@@ -159,12 +159,13 @@ class Search {
       }
       if (this.crew.isTurnOver) await this.crew.pause();
     }
-    if (worst)
+    if (worst) {
       return {
         kind: "liveness",
         goal: worst.goal,
         path: await this.pathTo(worst.finding, worst.depth),
       };
+    }
     return this.stoppedBy ? { kind: "limit", limit: this.stoppedBy } : { kind: "complete" };
   }
 

@@ -39,9 +39,9 @@ const FUEL_PER_CALL = 1 << 22;
 const MAX_STATIC_BYTES = 1 << 30;
 
 export function compileKernel(model: Model, options: KernelOptions): Kernel {
-  const unit = new KernelUnit(model);
+  const unit = new KernelUnit(model, options.scalarsets);
   const { memory, module, state, words } = unit;
-  const outbox = new Outbox(unit, options.scalarsets);
+  const outbox = new Outbox(unit);
   const successors = new Successors(unit, outbox, options.deadlock);
   const batch = takeBatch(unit);
   const prepare = seq(unit.stop.set(Stop.none), unit.fuel.set(FUEL));

@@ -1,4 +1,3 @@
-import type { ScalarsetType } from "../core/types.js";
 import { MAX_OUTBOXES, RECORD_HEADER_BYTES } from "./interface.js";
 import { CanonicalForm } from "./symmetry/canonical.js";
 import type { KernelUnit } from "./unit.js";
@@ -19,11 +18,11 @@ export class Outbox {
   readonly representative: Address;
   readonly send: WasmFunction;
 
-  constructor(unit: KernelUnit, scalarsets: readonly ScalarsetType[]) {
+  constructor(unit: KernelUnit) {
     this.mask = unit.cell();
     this.parentId = unit.cell();
     this.cursors = unit.memory.take(8 * MAX_OUTBOXES);
-    const form = scalarsets.length > 0 ? new CanonicalForm(unit, scalarsets) : undefined;
+    const form = unit.scalarsets.length > 0 ? new CanonicalForm(unit, unit.scalarsets) : undefined;
     this.canonicalize = form?.compute.call() ?? NOTHING;
     this.representative = form?.result ?? unit.state.address;
     const drain = unit.module.declare("drain");

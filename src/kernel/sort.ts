@@ -27,8 +27,9 @@ export class Sorter {
     const { type } = place;
     const sortPart = (part: Place): Code => this.sortWithin(part, sortedCopy, depth + 1);
     if (!holdsMultiset(type)) return NOTHING;
-    if (type.kind === "record")
+    if (type.kind === "record") {
       return sequence(type.fields.map((_, i) => sortPart(place.field(i))));
+    }
     if (type.kind === "array") {
       const count = valueCount(type.index);
       return times(count, depth <= 1 ? 8 : 1, (index) => place.element(index.widen(), sortPart));

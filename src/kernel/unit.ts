@@ -1,5 +1,6 @@
 import type { Mark, Model, Routine, Variable } from "../core/model.js";
 import { stateType } from "../core/places.js";
+import type { ScalarsetType } from "../core/types.js";
 import type { Span } from "../source/source.js";
 import type { Unit } from "./code/context.js";
 import { compileRoutine, declareRoutine } from "./code/routines.js";
@@ -28,7 +29,10 @@ export class KernelUnit implements Unit {
   private readonly markPositions: ReadonlyMap<Mark, number>;
   private readonly functions = new Map<Routine, WasmFunction>();
 
-  constructor(readonly model: Model) {
+  constructor(
+    readonly model: Model,
+    readonly scalarsets: readonly ScalarsetType[],
+  ) {
     const type = stateType(model);
     this.words = Math.max(1, wordsFor(bitsOf(type)));
     this.state = new Place(type, this.memory.take(8 * this.words, 64));
@@ -53,8 +57,9 @@ export class KernelUnit implements Unit {
   }
 
   functionFor(routine: Routine): WasmFunction {
-    if (!this.functions.has(routine))
+    if (!this.functions.has(routine)) {
       this.functions.set(routine, declareRoutine(this.module, routine));
+    }
     return this.functions.get(routine) as WasmFunction;
   }
 

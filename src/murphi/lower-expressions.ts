@@ -123,8 +123,9 @@ export function lowerCall(
   { span, name, args }: Syntax<"call">,
 ): [Routine, Expression[]] {
   const meaning = scope.resolve(name);
-  if (meaning.kind !== "routine")
+  if (meaning.kind !== "routine") {
     reject(name, `'${name.text}' is a ${meaning.kind}, not a routine`);
+  }
   build.checkArgumentCount(span, meaning.routine, args.length);
   const values = meaning.routine.parameters.map((parameter, at) =>
     passed(scope.dialect, lowerStored(scope, args[at], parameter.type), parameter),
@@ -164,8 +165,9 @@ function lowerChain(scope: Scope, { span, operator, operands }: Syntax<"chain">)
   if (values[0].type.kind !== "range" || operator === "&&" || operator === "||") {
     return build.logic(span, operator.startsWith("&") ? "and" : "or", values);
   }
-  if (values.length > MAX_NESTING)
+  if (values.length > MAX_NESTING) {
     reject(span, `this has over ${MAX_NESTING} operands; split it up`);
+  }
   return values.reduce((left, right) => build.arithmetic(span, operator, left, right));
 }
 

@@ -80,7 +80,7 @@ function lowerStatement(scope: Scope, syntax: StatementSyntax, around: Surroundi
       return binders.reduceRight(nest, lowerBlock(inner, syntax.body, around))[0];
     }
     case "add":
-      return build.add(span, value(syntax.multiset), value(syntax.value));
+      return build.add(span, value(syntax.multiset), lowerInspected(scope, syntax.value));
     case "remove":
       return build.remove(span, value(syntax.multiset), value(syntax.slot));
     case "removeWhere":

@@ -216,8 +216,9 @@ function parseTypeForm(cursor: Cursor, start: Token): Unspanned<TypeSyntax> {
   }
   if (cursor.accept("record")) {
     const fields: TypedNames[] = [];
-    for (; cursor.peek().kind === "name"; skipSemicolons(cursor))
+    for (; cursor.peek().kind === "name"; skipSemicolons(cursor)) {
       fields.push(parseTypedNames(cursor));
+    }
     expectEnd(cursor, start);
     return { kind: "record", fields };
   }

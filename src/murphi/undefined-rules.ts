@@ -6,7 +6,7 @@ import { isPlace } from "../core/places.js";
 import type { Type } from "../core/types.js";
 import type { Dialect } from "./dialect.js";
 
-/** A value that is compared, switched on, or picked by `?:`. */
+/** A value that is compared, switched on, picked by `?:` or added to a multiset. */
 export function inspected(dialect: Dialect, value: Expression): Expression {
   const isUnchecked = value.type.kind === "scalarset" || value.type.kind === "union";
   return value.kind === "undefined" || (dialect === "cmurphi" && isUnchecked)

@@ -56,7 +56,11 @@ export class Cursor {
     const token = this.peek();
     const found = token.kind === "end" ? "the end of the file" : `'${quote(token)}'`;
     const hint = token.kind === "name" ? didYouMean(token.text, keywords) : "";
-    reject(token, `expected ${wanted}, found ${found}${hint}`);
+    const note =
+      token.kind === "keyword" && wanted === "a name"
+        ? ", which is a keyword in upper or lower case"
+        : hint;
+    reject(token, `expected ${wanted}, found ${found}${note}`);
   }
 
   /** Whether `name` has come directly after one of `keywords` before this point. */
@@ -89,7 +93,10 @@ export class Cursor {
   /** Counts a level that a loop adds to the tree, until the enclosing `nested` returns. */
   deepen(): void {
     if (++this.depth > MAX_NESTING) {
-      reject(this.peek(), `this is nested more than ${MAX_NESTING} levels deep; split it up`);
+      reject(
+        this.peek(),
+        `this is nested or chained more than ${MAX_NESTING} levels deep; split it up`,
+      );
     }
   }
 }

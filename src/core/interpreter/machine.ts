@@ -97,8 +97,9 @@ export class Machine {
   }
 
   runBody({ locals, statements }: Body): Returned {
-    for (const local of locals)
+    for (const local of locals) {
       this.frame.set(local, placeOver(local.type, undefinedCells(local.type)));
+    }
     return this.run(statements);
   }
 
@@ -239,8 +240,9 @@ export class Machine {
   private calculate({ operator, left, right, span }: ExpressionOf<"arithmetic">): number {
     const result = calculate(operator, this.number(left), this.number(right));
     if (Math.abs(result) <= MAX_INTEGER) return result;
-    if (Number.isNaN(result))
+    if (Number.isNaN(result)) {
       throw new Fault("error", `division by zero in '${quote(span)}'`, span);
+    }
     throw new Fault("range", `integer overflow in '${quote(span)}'`, span);
   }
 
@@ -253,19 +255,16 @@ export class Machine {
         isCopy ? placeOver(parameter.type, this.value(args[at])) : this.place(args[at]),
       );
     });
-    const outer = { frame: this.frame, recursion: this.recursion };
-    if (isRecursive(routine) && ++this.recursion > MAX_RECURSION)
-      throw endlessRecursion(routine, span);
+    const { frame: outerFrame, recursion } = this;
+    if (isRecursive(routine) && recursion === MAX_RECURSION) throw endlessRecursion(routine, span);
+    if (isRecursive(routine)) this.recursion++;
     this.frame = frame;
     try {
       const result = this.runBody(routine.body);
       if (result || !routine.result) return result ?? [];
       throw new Fault("error", `'${routine.name}' ended without returning a value`, routine.span);
-    } catch (error) {
-      // A deeply nested body can exhaust our own stack before the limit is reached.
-      throw error instanceof RangeError ? endlessRecursion(routine, span) : error;
     } finally {
-      Object.assign(this, outer);
+      [this.frame, this.recursion] = [outerFrame, recursion];
     }
   }
 
@@ -364,4 +363,8 @@ export class Machine {
 const MAX_OUTPUT = 10_000;
 
 const endlessRecursion = ({ name }: Routine, span: Span): Fault =>
-  new Fault("error", `the recursion of '${name}' goes over ${MAX_RECURSION} calls deep`, span);
+  new Fault(
+    "error",
+    `the recursion of '${name}' goes over ${figure(MAX_RECURSION)} calls deep`,
+    span,
+  );

@@ -15,6 +15,8 @@ import {
 } from "../wasm/control.js";
 import { spendFuel, type Binding, type Context, type Evaluator } from "./context.js";
 
+const MOST_PAID_AHEAD = 64;
+
 export interface Loop {
   readonly binder: Binder;
   readonly unrolled: boolean;
@@ -42,13 +44,16 @@ export function eachBinding(
     return evaluate.place(context, binder.multiset, (multiset) => eachSlot(multiset, turn));
   }
   const fixed = fixedValues(binder);
-  if (!fixed)
+  if (!fixed) {
     return eachStep(context, evaluate, (binder as Binder & { kind: "steps" }).steps, turn);
+  }
   const { first, step, count } = fixed;
   const valueAt = (index: number): Code => i64(index).mul(step).add(first);
   if (unrolled) return sequence(Array.from({ length: count }, (_, index) => run(valueAt(index))));
+  // Paying ahead is cheaper, but a long loop may well end early.
+  const [ahead, each] = count <= MOST_PAID_AHEAD ? [spend(count), run] : [NOTHING, turn];
   return variable(i64(first), (value) =>
-    seq(spend(count), whileTrue(value.ne(valueAt(count)), bind(value, run), value.increase(step))),
+    seq(ahead, whileTrue(value.ne(valueAt(count)), bind(value, each), value.increase(step))),
   );
 }
 

@@ -1,5 +1,5 @@
 import type { Expression, Mark, Routine, Variable } from "../../core/model.js";
-import type { Type } from "../../core/types.js";
+import type { ScalarsetType, Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import { bitsOf, wordsFor } from "../layout.js";
 import { Place, type PlaceUser } from "../place.js";
@@ -15,6 +15,8 @@ export const Stop = { none: 0, fault: 1, dropped: 2 } as const;
 export interface Unit {
   readonly memory: Allocator;
   readonly globals: ReadonlyMap<Variable, Place>;
+  /** Those that the search permutes. */
+  readonly scalarsets: readonly ScalarsetType[];
   readonly stop: Cell;
   readonly recursion: Cell;
   /** Loop turns and calls left for the present state. */

@@ -1,14 +1,14 @@
 // An expression is compiled to one of four things, whichever its user needs: a place, its packed
 // bits (which may say "undefined"), a defined number, or an i32 truth value.
 
-import { effectsOf } from "../../core/effects.js";
+import { effectsOf, isPure } from "../../core/effects.js";
 import type { Binder, Expression, ExpressionOf } from "../../core/model.js";
 import { isPlace } from "../../core/places.js";
 import { lowest, partStart, valueCount, type SimpleType } from "../../core/types.js";
 import { codeBias, isSmall } from "../layout.js";
 import { isOccupied, occupiedCount } from "../multiset.js";
 import { Place, type PlaceUser } from "../place.js";
-import { i32, i64, type Code } from "../wasm/code.js";
+import { i32, i64, type Code, type Label } from "../wasm/code.js";
 import { bind, block, jump, jumpIf, seq, sequence, variable, when } from "../wasm/control.js";
 import { arithmetic, order } from "./arithmetic.js";
 import { eachBinding } from "./binders.js";
@@ -94,8 +94,9 @@ function mayBeUndefined(context: Context, expression: Expression): boolean {
 
 /** The bits of a small value. */
 export function packed(context: Context, expression: Expression): Code {
-  if (!mayBeUndefined(context, expression))
+  if (!mayBeUndefined(context, expression)) {
     return number(context, expression).sub(biasOf(expression));
+  }
   switch (expression.kind) {
     case "undefined":
       return i64(0);
@@ -231,15 +232,42 @@ export function innerLoop(
   return eachBinding(context, evaluator, { binder, unrolled, spendsFuel: true }, body);
 }
 
-const quantified = (
+/**
+ * A quantifier stops at the first value that decides it, which could hide a fault at a later one.
+ * Under symmetry any member of a scalarset may come first, so all of them are tried.
+ */
+function quantified(
   context: Context,
   decisive: boolean,
   binder: Binder,
   condition: Expression,
-): Code =>
-  decidedBy(decisive, (decideIf) =>
-    innerLoop(context, binder, [condition], () => decideIf(test(context, condition))),
+): Code {
+  const { variable: bound } = binder;
+  const permuted = context.unit.scalarsets.filter(
+    (set) => partStart(bound.type, set) !== undefined,
   );
+  const each = (body: () => Code): Code => innerLoop(context, binder, [condition], body);
+  if (binder.kind !== "each" || permuted.length === 0 || !isPure(condition)) {
+    return decidedBy(decisive, (decideIf) => each(() => decideIf(test(context, condition))));
+  }
+  return variable(i32(0), (isDecided) => {
+    const attempt = (done: Label): Code => {
+      const value = context.bindings.get(bound) as Code;
+      const followsItsLike = permuted
+        .map((set) => value.sub((partStart(bound.type, set) as number) + 1).below(set.size - 1))
+        .reduce((a, b) => a.or(b));
+      const holds = test(context, condition);
+      return seq(
+        when(followsItsLike.isZero(), jumpIf(isDecided, done)),
+        isDecided.set(isDecided.or(decisive ? holds : holds.isZero())),
+      );
+    };
+    return seq(
+      block((done) => each(() => attempt(done))),
+      decisive ? isDecided : isDecided.isZero(),
+    );
+  });
+}
 
 function count(context: Context, binder: Binder, condition: Expression): Code {
   if (binder.kind === "choose" && condition.kind === "literal" && condition.value === 1) {

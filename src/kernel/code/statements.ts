@@ -143,8 +143,9 @@ function withValue(
 function setFirstValues(target: Place): Code {
   const { type } = target;
   if (isSimple(type)) return target.store(i64(1));
-  if (type.kind === "record")
+  if (type.kind === "record") {
     return sequence(type.fields.map((_, at) => setFirstValues(target.field(at))));
+  }
   if (type.kind !== "array") return NOTHING;
   return times(valueCount(type.index), 1, (at) => target.element(at.widen(), setFirstValues));
 }

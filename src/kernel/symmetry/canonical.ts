@@ -8,7 +8,7 @@
 import type { ScalarsetType } from "../../core/types.js";
 import type { Place } from "../place.js";
 import type { Sorter } from "../sort.js";
-import { i32, NOTHING, type Code } from "../wasm/code.js";
+import { i32, i64, NOTHING, type Code } from "../wasm/code.js";
 import { bind, countUp, jumpIf, leave, loop, seq, times, variable, when } from "../wasm/control.js";
 import { int, intAt, wordAt, type Address, type Allocator, type Cell } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
@@ -36,6 +36,8 @@ export class CanonicalForm {
   readonly compute: WasmFunction;
   private readonly members: Members;
   private readonly partitions: Address;
+  /** For each member, its cell and its signature. */
+  private readonly keys: Address;
   private readonly least: Address;
   private readonly leafCount: Cell;
   /** For each level, how many leaves had been seen when its present branch was entered. */
@@ -51,17 +53,20 @@ export class CanonicalForm {
     const levels = this.members.count + 1;
     this.result = memory.take(8 * words, 16);
     this.least = memory.take(8 * words, 16);
+    this.keys = memory.take(8 * levels);
     this.leafCount = int(memory.take(4));
     this.leavesBefore = memory.take(4 * levels);
     this.partitions = memory.take(levels * Partition.bytesFor(this.members));
     this.renameState = this.compileRename();
-    const search = this.compileSearch();
+    const settle = this.compileSettle();
+    const search = this.compileSearch(settle);
     this.compute = module
       .declare("canonical")
       .define(() =>
         seq(
           this.partitionAt(i32(0)).reset(),
           this.leafCount.set(0),
+          settle.call(i32(0)).drop(),
           search.call(i32(0)).drop(),
           when(this.leafCount, copyWords(this.result, this.least, words)),
         ),
@@ -102,8 +107,8 @@ export class CanonicalForm {
 
   /** Splits cells by signature, and gives the number of cells. */
   private compileRefine(): WasmFunction {
-    const { memory, module, state } = this.space;
-    const sums = memory.take(8 * (this.members.count + 1));
+    const { module, state } = this.space;
+    const sums = this.keys;
     return module.declare("refine", ["i32"], "i32").define((level) => {
       const partition = this.partitionAt(level);
       const makeKey = (member: Code): Code =>
@@ -190,47 +195,66 @@ export class CanonicalForm {
     });
   }
 
-  /** Explores one node of the search tree, and gives the level at which to go on. */
-  private compileSearch(): WasmFunction {
-    const [refine, breakTies, leaf] = [
-      this.compileRefine(),
-      this.compileBreakTies(),
-      this.compileLeaf(),
-    ];
+  /** Splits cells for as long as any will split. Gives a hash of the outcome, free of numbering. */
+  private compileSettle(): WasmFunction {
+    const [refine, breakTies] = [this.compileRefine(), this.compileBreakTies()];
     const { count } = this.members;
-    const search = this.space.module.declare("search", ["i32"], "i32");
-    return search.define((level) => {
-      const [partition, child] = [this.partitionAt(level), this.partitionAt(level.add(1))];
-      const finish = seq(
-        this.shiftToCells(partition),
-        this.renameState.call(),
-        leave(when(level, leaf.call(level), level)),
-      );
-      const settle = variable(i32(0), (cells) =>
+    return this.space.module.declare("settle", ["i32"], "i64").define((level) => {
+      const splitAll = variable(i32(0), (cells) =>
         loop((again) =>
           bind(cells, (before) =>
             seq(
               cells.set(refine.call(level)),
               when(cells.lt(count), cells.increase(breakTies.call(level))),
-              when(cells.eq(count), finish),
-              jumpIf(cells.gt(before), again),
+              jumpIf(cells.gt(before).and(cells.lt(count)), again),
             ),
           ),
         ),
       );
-      const branch = (start: Code, end: Code): Code =>
-        countUp(start, end, (chosen) =>
-          seq(
-            intAt(this.leavesBefore, level).set(this.leafCount),
-            child.copyFrom(partition),
-            child.singleOut(chosen, start, end),
-            bind(search.call(level.add(1)), (resume) => when(resume.lt(level), leave(resume))),
-          ),
-        );
-      const branchOnFirstTie = partition.eachCell((start, end) =>
-        when(end.sub(start).gt(1), seq(branch(start, end), leave(level))),
+      const shape = variable(i64(0), (sum) =>
+        seq(
+          this.eachMember((member) => sum.increase(wordAt(this.keys, member))),
+          sum,
+        ),
       );
-      return seq(settle, branchOnFirstTie, level);
+      return seq(splitAll, shape);
+    });
+  }
+
+  /** Explores the tree below a settled partition, and gives the level at which to go on. */
+  private compileSearch(settle: WasmFunction): WasmFunction {
+    const leaf = this.compileLeaf();
+    const search = this.space.module.declare("search", ["i32"], "i32");
+    return search.define((level) => {
+      const [partition, child] = [this.partitionAt(level), this.partitionAt(level.add(1))];
+      // Members can tie without being alike, as in rings of different lengths. Only those that
+      // settle to the least shape are followed, or every order of the rings would be tried.
+      const branch = (start: Code, end: Code): Code =>
+        variable(i64(-1), (least) => {
+          const shapeAfter = (chosen: Code): Code =>
+            seq(
+              child.copyFrom(partition),
+              child.singleOut(chosen, start, end),
+              settle.call(level.add(1)),
+            );
+          const descend = seq(
+            intAt(this.leavesBefore, level).set(this.leafCount),
+            bind(search.call(level.add(1)), (resume) => when(resume.lt(level), leave(resume))),
+          );
+          return seq(
+            countUp(start, end, (chosen) =>
+              bind(shapeAfter(chosen), (shape) => when(shape.below(least), least.set(shape))),
+            ),
+            countUp(start, end, (chosen) => when(shapeAfter(chosen).eq(least), descend)),
+            leave(level),
+          );
+        });
+      return seq(
+        partition.eachCell((start, end) => when(end.sub(start).gt(1), branch(start, end))),
+        this.shiftToCells(partition),
+        this.renameState.call(),
+        when(level, leaf.call(level), level),
+      );
     });
   }
 }

@@ -37,8 +37,9 @@ export class Members {
   readonly isFlat: (type: Type) => boolean = perType((type) => {
     if (!isSmall(type)) return false;
     if (!this.affects(type)) return true;
-    if (type.kind === "multiset" || (type.kind === "array" && this.affects(type.index)))
+    if (type.kind === "multiset" || (type.kind === "array" && this.affects(type.index))) {
       return false;
+    }
     return componentsOf(type).every(this.isFlat);
   });
 

@@ -13,8 +13,9 @@ export class Address {
 
   plus(bytes: Code | number): Address {
     if (typeof bytes === "number") return new Address(this.offset + bytes, this.base);
-    if (bytes.constant !== undefined && bytes.constant >= 0n)
+    if (bytes.constant !== undefined && bytes.constant >= 0n) {
       return this.plus(Number(bytes.constant));
+    }
     return new Address(this.offset, this.base ? this.base.add(bytes) : bytes);
   }
 

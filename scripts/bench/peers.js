@@ -1,0 +1,60 @@
+// Builds the peers' verifiers for a Murphi model, and reads what they print.
+
+import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+
+export const isInstalled = (command) => !spawnSync(command, ["--version"]).error;
+
+/** The peers have no -D, so the constants are replaced in the text. */
+export function withConstants(text, define = {}) {
+  return Object.entries(define).reduce((edited, [name, value]) => {
+    const declaration = new RegExp(`^(\\s*(?:const\\s+)?${name}\\s*:)(?!=)[^;]*;`, "m");
+    if (!declaration.test(edited)) throw new Error(`the model has no constant ${name}`);
+    return edited.replace(declaration, `$1 ${value};`);
+  }, text);
+}
+
+const succeeds = (folder, command, ...args) =>
+  spawnSync(command, args, { cwd: folder }).status === 0;
+
+/** Gives the command that runs the verifier, or nothing if Rumur does not read the model. */
+export function buildRumur(folder, text, { symmetry, threads, optimise = true, flags = [] }) {
+  writeFileSync(join(folder, "rumur.m"), text);
+  const settings = ["--symmetry-reduction", symmetry, "--threads", String(threads), ...flags];
+  const wideAtomics = process.arch === "x64" ? ["-mcx16"] : [];
+  const compiler = [
+    "-std=c11",
+    "-w",
+    ...wideAtomics,
+    ...(optimise ? ["-O3", "-march=native"] : []),
+  ];
+  const built =
+    succeeds(folder, "rumur", ...settings, "--output", "rumur.c", "rumur.m") &&
+    succeeds(folder, "cc", ...compiler, "-o", "rumur", "rumur.c", "-lpthread", "-latomic");
+  return built ? [join(folder, "rumur")] : undefined;
+}
+
+/** `mu` is CMurphi's compiler, in the `src` folder beside its `include`. */
+export function buildCMurphi(folder, text, { mu, isReduced, megabytes }) {
+  writeFileSync(join(folder, "cmurphi.m"), text);
+  const include = join(dirname(mu), "..", "include");
+  const compiler = ["-O3", "-march=native", "-w", "-I", include, "-o", "cmurphi", "cmurphi.cpp"];
+  // Packed states are faster, but CMurphi cannot pack every union.
+  const built = [["-b"], []].some(
+    (packing) =>
+      succeeds(folder, mu, ...packing, "cmurphi.m") && succeeds(folder, "c++", ...compiler),
+  );
+  return built
+    ? [join(folder, "cmurphi"), isReduced ? "-sym3" : "-nosym", `-m${megabytes}`]
+    : undefined;
+}
+
+/** Both peers end with the same line of counts. */
+export function runPeer([command, ...args]) {
+  const { stdout } = spawnSync(command, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
+  const [, states, transitions] =
+    [...stdout.matchAll(/(\d+) states, (\d+) rules fired/g)].at(-1) ?? [];
+  const verdict = stdout.includes("No error found") ? "pass" : "fail";
+  return { verdict, states: Number(states), transitions: Number(transitions) };
+}

@@ -1,0 +1,146 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import {
+  elementPlace,
+  innerPlaces,
+  placeOver,
+  setSlot,
+  slotsOf,
+  undefinedCells,
+  writeCells,
+} from "../../src/core/interpreter/cells.js";
+import { stateType } from "../../src/core/places.js";
+import { soundSymmetry } from "../../src/core/symmetry.js";
+import { isSimple, lowest, valueCount } from "../../src/core/types.js";
+import { dice } from "../support/dice.js";
+import { kernelOf } from "../support/kernel.js";
+import { check, lower } from "../support/models.js";
+import { allPermutations, permute } from "../support/permutations.js";
+import { randomTypes } from "../support/random-types.js";
+
+function setUp(declarations) {
+  const model = lower(`${declarations} startstate end`);
+  const { scalarsets } = soundSymmetry(model);
+  return {
+    type: stateType(model),
+    scalarsets,
+    reduced: kernelOf(model, { scalarsets }),
+    plain: kernelOf(model),
+  };
+}
+
+/** Sparse states have many ties, which is where a canonical form goes wrong. */
+function fillAtRandom(place, random, density) {
+  const { type } = place;
+  if (isSimple(type)) {
+    if (random.chance(density))
+      writeCells(place, [lowest(type) + random.below(Math.min(6, valueCount(type)))]);
+  } else if (type.kind === "multiset") {
+    for (const slot of slotsOf(place).filter(() => random.chance(density))) {
+      setSlot(place, slot, undefinedCells(type.element));
+      fillAtRandom(elementPlace(place, slot), random, 80);
+    }
+  } else for (const part of innerPlaces(place)) fillAtRandom(part, random, density);
+}
+
+/** The whole class must give one form, and that form must lie in the class. */
+function expectExact({ type, scalarsets, reduced, plain }, state) {
+  const orbit = allPermutations(scalarsets).map((permutation) => permute(type, state, permutation));
+  const form = reduced.key(state);
+  expect(new Set(orbit.map(reduced.key))).toEqual(new Set([form]));
+  expect(orbit.map(plain.key)).toContain(form);
+}
+
+function expectExactOnRandomStates(subject, random, count) {
+  for (let trial = 0; trial < count; trial++) {
+    const state = undefinedCells(subject.type);
+    fillAtRandom(placeOver(subject.type, state), random, random.pick([100, 60, 25, 8]));
+    expectExact(subject, state);
+  }
+}
+
+test("the canonical form agrees with brute force on random types", () => {
+  fc.assert(
+    fc.property(dice, (random) => {
+      const types = randomTypes(random);
+      const variables = random.list(1, 3, (at) => `g${at}: ${types.compound(3).name};`);
+      expectExactOnRandomStates(setUp(`${types.text()} var ${variables.join(" ")}`), random, 5);
+    }),
+  );
+});
+
+test.each([
+  ["pointers", "type P: scalarset(5); var next: array [P] of P;"],
+  ["a relation", "type P: scalarset(4); var edge: array [P] of array [P] of 0..0;"],
+  ["a bag of pairs", "type P: scalarset(5); var bag: multiset [6] of record a, b: P end;"],
+  [
+    "wide elements",
+    "type P: scalarset(4); var bag: multiset [4] of record a, b: P; c, d: 0..9999999999 end;",
+  ],
+  ["two sets", "type P: scalarset(3); Q: scalarset(3); var f: array [P] of Q; g: array [Q] of P;"],
+])("the canonical form agrees with brute force on %s", (_, declarations) => {
+  const subject = setUp(declarations);
+  fc.assert(fc.property(dice, (random) => expectExactOnRandomStates(subject, random, 1)));
+});
+
+describe("where no signature separates the members", () => {
+  const cycles = (lengths) => {
+    let end = 0;
+    return lengths.flatMap((length) => {
+      const start = (end += length) - length;
+      return Array.from({ length }, (_, at) => start + ((at + 1) % length));
+    });
+  };
+  const ring = (size) => setUp(`type P: scalarset(${size}); var next: array [P] of P;`);
+
+  test.each([[[6]], [[3, 3]], [[2, 2, 2]], [[2, 4]], [[1, 2, 3]]])("cycles of %j", (lengths) => {
+    expectExact(ring(6), cycles(lengths));
+  });
+
+  test("28 members in short cycles, far beyond trying all permutations", () => {
+    const { type, scalarsets, reduced } = ring(28);
+    const shapes = [Array(14).fill(2), Array(7).fill(4), [2, 2, 2, 2, 3, 3, 3, 3, 4, 4], [28]];
+    const shuffled = fc.shuffledSubarray([...Array(28).keys()], { minLength: 28 });
+    const forms = shapes.map((shape) => reduced.key(cycles(shape)));
+    expect(new Set(forms).size).toBe(shapes.length);
+    fc.assert(
+      fc.property(shuffled, fc.nat(shapes.length - 1), (order, at) => {
+        expect(
+          reduced.key(permute(type, cycles(shapes[at]), new Map([[scalarsets[0], order]]))),
+        ).toBe(forms[at]);
+      }),
+      { numRuns: 30 },
+    );
+  });
+});
+
+// The counts are those of the On-Line Encyclopedia of Integer Sequences.
+test.each([
+  [
+    "graphs on 7 points (A000088)",
+    1044,
+    "type P: scalarset(7); var e: array [P] of array [P] of boolean; startstate clear e end; ruleset a: P; b: P do rule a != b ==> e[a][b] := true; e[b][a] := true end end",
+  ],
+  [
+    "relations on 4 points (A000595)",
+    3044,
+    "type P: scalarset(4); var e: array [P] of array [P] of boolean; startstate clear e end; ruleset a: P; b: P do rule e[a][b] := true end end",
+  ],
+  [
+    "functions on 8 points (A001372)",
+    951,
+    "type P: scalarset(8); var f: array [P] of P; startstate for a: P do f[a] := a end end; ruleset a: P; b: P do rule f[a] := b end end",
+  ],
+  [
+    "permutations of 12 points (A000041)",
+    77,
+    "type P: scalarset(12); var f: array [P] of P; startstate for a: P do f[a] := a end end; ruleset a: P; b: P do rule var t: P; begin t := f[a]; f[a] := f[b]; f[b] := t end end",
+  ],
+  [
+    "4 by 4 binary matrices (A028657)",
+    317,
+    "type P: scalarset(4); Q: scalarset(4); var e: array [P] of array [Q] of boolean; startstate clear e end; ruleset a: P; b: Q do rule e[a][b] := true end end",
+  ],
+])("there is one state for each class of %s", async (_, states, text) => {
+  expect(await check(text, { deadlock: "off" })).toMatchObject({ verdict: "pass", states });
+});
