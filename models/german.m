@@ -11,6 +11,7 @@ const
 type
   Node: scalarset(NODES);
   Value: scalarset(VALUES);
+  NodeSet: array [Node] of boolean;
   Permission: enum { Invalid, Shared, Exclusive };
   Request: enum { NoRequest, WantShared, WantExclusive };
   Order: enum { NoOrder, Invalidate, GrantShared, GrantExclusive };
@@ -24,8 +25,8 @@ var
   home: record
     serving: Request;
     client: Node;
-    sharer: array [Node] of boolean;
-    toInvalidate: array [Node] of boolean;
+    sharer: NodeSet;
+    toInvalidate: NodeSet;
     lentExclusively: boolean;
     memory: Value;
   end;

@@ -12,13 +12,14 @@ const
 type
   Cache: scalarset(CACHES);
   Value: 0..1;
+  CacheSet: array [Cache] of boolean;
 
 var
   state: array [Cache] of enum { Invalid, Waiting, Valid };
   copy: array [Cache] of Value;
   fill: array [Cache] of Value;            -- in flight if it is defined
-  invalidation: array [Cache] of boolean;  -- in flight
-  sharer: array [Cache] of boolean;
+  invalidation: CacheSet;                  -- in flight
+  sharer: CacheSet;
   writing: boolean;
   memory: Value;
 

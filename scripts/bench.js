@@ -14,8 +14,8 @@ const fromUser = (path) => resolve(process.env.INIT_CWD ?? ".", path);
 const OWN_CASES = [
   { file: "german.m", define: { NODES: 4 }, symmetry: "off" },
   { file: "german.m", define: { NODES: 6 }, symmetry: "exact" },
-  { file: "mi.m", define: { CACHES: 10 }, symmetry: "off" },
-  { file: "lost-invalidation.m", define: { CACHES: 8, FIXED: true }, symmetry: "off" },
+  { file: "mi.m", define: { CACHES: 7 }, symmetry: "off" },
+  { file: "lost-invalidation.m", define: { CACHES: 12, FIXED: true }, symmetry: "off" },
 ].map((each) => ({ ...each, file: fromRoot(`models/${each.file}`) }));
 
 const options = program

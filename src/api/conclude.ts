@@ -1,7 +1,7 @@
 // From the end of a search to a verdict. No failure is reported that the interpreter does not see.
 
 import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
-import type { DeadlockMode, Model, Property } from "../core/model.js";
+import type { DeadlockMode, Mark, Model, Property } from "../core/model.js";
 import type { SearchResult } from "../explore/search.js";
 import { goalsOf } from "../kernel/properties.js";
 import type { Conclusion, PropertyResult } from "../result/result.js";
@@ -86,7 +86,7 @@ function disagree(mayBeAsymmetry: boolean, { model }: Subject, run: readonly Fir
   );
 }
 
-function coversOf({ model, skip }: Subject, { hits }: SearchResult) {
+function coversOf({ model, skip }: Subject, { hits }: SearchResult): (Mark & { isHit: boolean })[] {
   return [...model.properties, ...model.marks]
     .map((cover, at) => ({ ...cover, isHit: hits[at] }))
     .filter((cover) => ("kind" in cover ? cover.kind === "cover" : !skip.includes(cover.name)));

@@ -1,6 +1,6 @@
 // The entry point of a worker thread.
 
-import { workerData } from "piscina";
+import { workerData } from "node:worker_threads";
 import { Expander, type Harvest, type Job, type JobResult } from "./expander.js";
 import type { Plan } from "./plan.js";
 

@@ -30,8 +30,7 @@ export function place(context: Context, expression: Expression, use: PlaceUser):
   switch (expression.kind) {
     case "variable": {
       const binding = bindingOf(context, expression);
-      if (binding instanceof Place) return use(binding);
-      break;
+      return binding instanceof Place ? use(binding) : temporaryPlace(context, expression, use);
     }
     case "field":
       return place(context, expression.record, (record) => use(record.field(expression.index)));
@@ -42,7 +41,12 @@ export function place(context: Context, expression: Expression, use: PlaceUser):
       });
     case "slot":
       return occupiedSlot(context, expression, use);
+    default:
+      return temporaryPlace(context, expression, use);
   }
+}
+
+function temporaryPlace(context: Context, expression: Expression, use: PlaceUser): Code {
   const { type } = expression;
   if (isSmall(type)) return bind(packed(context, expression), (bits) => use(new Place(type, bits)));
   const temporary = context.frame.take(type);
