@@ -6,6 +6,7 @@ import { writeMurphi } from "../../src/murphi/export/index.js";
 import { InputError } from "../../src/source/diagnostic.js";
 import { dice } from "../support/dice.js";
 import { check, lower, projectPath } from "../support/models.js";
+import { plainSearch } from "../support/plain-search.js";
 import { randomModel } from "../support/random-model.js";
 import { askRumur } from "../support/rumur.js";
 
@@ -79,6 +80,54 @@ const CORNERS = {
     choose i: outer do rule one := outer[i]; multisetremove(i, outer); end; end;`,
 };
 
+/** Fails as Murphi, but not once `loosened` has let undefined values through. */
+const TOLERANT = `
+  type P: scalarset(2); K: enum {A, B}; H: enum {Home}; N: union {H, P}; T: 0..2;
+    R: record k: K; t: T; n: N; end; Set: array [P] of H;
+  var k: K; t: T; r: R; s: R; n: N; p: P; set: Set; bag: multiset [2] of R;
+  procedure fill(var into: R; k: K); begin into.k := k; end;
+  function of_kind(k: K): R; var made: R; begin fill(made, k); return made; end;
+  function pick(a: K; b: K): K; begin return a = b ? k : a; end;
+  function none(): Set; var empty: Set; begin return empty; end;
+  procedure shift(old: R); begin r.k := k; r.n := n; s := old; end;
+  startstate end;
+  ruleset v: K do
+    rule pick(v, k) != k ==> k := pick(v, r.k); cover t = 1; end;
+    rule of_kind(v) != r & multisetcount(i: bag, true) < 2 ==> multisetadd(of_kind(k), bag); end;
+  end;
+  ruleset q: P do rule q != n & set = none() ==> n := q; p := n; set[q] := Home; end; end;
+  rule switch k case A: t := 1; case r.k: t := r.t; else undefine k; end; end;
+  rule (k = A ? r : s) != of_kind(k) ==> shift(r); end;
+  choose i: bag do alias m: bag[i] do
+    rule m != s & multisetcount(j: bag, pick(bag[j].k, m.k) = A) < 2 ==>
+      r := k = B ? m : r; multisetremove(i, bag); n := p; undefine p; undefine set;
+    end;
+  end; end;
+  cover n = p; liveness isundefined(k) | t = 1;`;
+
+/** Gives a model the meaning that other front ends use: copied arguments, and no `defined`. */
+function loosened(model) {
+  const seen = new Set();
+  const visit = (node) => {
+    if (typeof node !== "object" || node === null || seen.has(node)) return;
+    seen.add(node);
+    if (node.role === "borrowed") node.role = "value";
+    for (const key of Object.keys(node).filter((each) => each !== "span" && each !== "type")) {
+      while (node[key]?.kind === "defined") node[key] = node[key].operand;
+      visit(node[key]);
+    }
+  };
+  visit(model);
+  return model;
+}
+
+/** Takes out of a random model most of what CMurphi cannot express. */
+const tamed = (text) =>
+  text
+    .replace(/(\w): scalarset\(\d+\)/g, "$1: enum {$1_a, $1_b}")
+    .replace(/ (\^|<<|>>) /g, " + ")
+    .replaceAll("1099511627776", "5");
+
 describe.each(DIALECTS)("for %s", (dialect) => {
   const exported = (text) => writeMurphi(lower(text), dialect, ["A union", "of\nlines"]);
   const files = readdirSync(projectPath("models")).filter((name) => name.endsWith(".m"));
@@ -106,11 +155,19 @@ describe.each(DIALECTS)("for %s", (dialect) => {
     expect((await counts(exported(text), dialect)).verdict).toBe("fail");
   });
 
+  test("undefined values pass wherever the core lets them", () => {
+    const model = loosened(lower(TOLERANT));
+    const copy = lower(writeMurphi(model, dialect, []), { dialect });
+    expect(plainSearch(copy)).toEqual(plainSearch(model));
+  });
+
   test("random models keep their first levels", () => {
     const agrees = (random) => {
       let model, text;
       try {
-        model = lower(randomModel(random), { dialect: random.pick(DIALECTS) });
+        const source = dialect === "rumur" ? randomModel(random) : tamed(randomModel(random));
+        model = lower(source, { dialect: random.pick(DIALECTS) });
+        if (random.chance(50)) loosened(model);
         text = writeMurphi(model, dialect, []);
       } catch (error) {
         if (error instanceof InputError) return;

@@ -133,7 +133,9 @@ function operationText(frame: Frame, value: ExpressionOf<"arithmetic" | "order">
   frame.unit.types.checkWidth(value.span, value.type);
   const operands = sequenced(frame, [value.left, value.right]);
   const [left, right] = operands.map((each) => valueText(frame, widest(each)));
-  return `(${left} ${value.operator} ${right})`;
+  // Rumur takes `&` and `|` for logic if the left operand has a named type.
+  const isAmbiguous = value.operator === "&" || value.operator === "|";
+  return `(${isAmbiguous ? `(${left} + 0)` : left} ${value.operator} ${right})`;
 }
 
 /** All integers mix, so a conversion that cannot fail needs no text. */

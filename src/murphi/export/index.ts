@@ -1,6 +1,8 @@
 // A core model as Murphi text with the same states, firings and verdict.
 
-import type { Model } from "../../core/model.js";
+import { hull } from "../../core/arithmetic.js";
+import { fixedValues, rangeOf } from "../../core/expressions.js";
+import type { Binder, Model } from "../../core/model.js";
 import { range, type Type } from "../../core/types.js";
 import { walkThroughCalls } from "../../core/walk.js";
 import { reject } from "../../source/diagnostic.js";
@@ -73,10 +75,19 @@ function loopTypes(model: Model): Type[] {
 
 /** Rumur computes in the narrowest C type that holds the declared ranges, and fails beyond it. */
 function declareIntegers(unit: Unit, model: Model): void {
-  let [low, high] = [0, 0];
+  let whole = range(0, 0);
+  const noteSteps = (binder: Binder): void => {
+    const values = binder.kind === "steps" && fixedValues(binder);
+    if (!values) return;
+    const distance = values.step * values.count;
+    for (const end of [distance, values.first + distance]) whole = hull(whole, range(end, end));
+  };
+  for (const { binders } of [...model.starts, ...model.rules, ...model.properties]) {
+    binders.forEach(noteSteps);
+  }
   walkThroughCalls(modelCode(model), (node) => {
-    if (node.kind !== "arithmetic" || node.type.kind !== "range") return;
-    [low, high] = [Math.min(low, node.type.low), Math.max(high, node.type.high)];
+    if ("binder" in node) noteSteps(node.binder);
+    if (node.kind === "arithmetic") whole = hull(whole, rangeOf(node));
   });
-  if (low < high) unit.types.name({ ...range(low, high), name: "Intermediate" });
+  if (whole.low < whole.high) unit.types.name({ ...whole, name: "Intermediate" });
 }

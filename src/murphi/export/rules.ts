@@ -1,15 +1,21 @@
 // Rules, start states and properties, each with its own rulesets around it.
 
 import { effectsOf } from "../../core/effects.js";
-import { fixedValues, quantified, truth } from "../../core/expressions.js";
-import type { Alias, Binder, Expression, Property, Rule } from "../../core/model.js";
-import { holdsMultiset } from "../../core/types.js";
+import {
+  arithmetic,
+  fixedValues,
+  integer,
+  quantified,
+  read,
+  truth,
+} from "../../core/expressions.js";
+import type { Alias, Binder, Expression, Property, Rule, Variable } from "../../core/model.js";
+import { holdsMultiset, range, type Type } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import { isEmpty, sorter } from "./bags.js";
 import { closedText, placeText } from "./expressions.js";
 import { contains, isFixed, isSteady, mayRemove } from "./facts.js";
 import { Frame, type Unit } from "./frame.js";
-import { quantifierHead } from "./loops.js";
 import { writeAlias, writeBlock } from "./statements.js";
 import { bare, bodyLines, indent, loose, quoted } from "./text.js";
 
@@ -19,17 +25,23 @@ const hasInstances = (binders: readonly Binder[]): boolean =>
 const surround = (heads: readonly string[], lines: string[]): string[] =>
   heads.reduceRight((inner, head) => [head, ...indent(inner), "end;"], lines);
 
+/** Neither peer compiles a ruleset with steps, so one ranges over the values or their positions. */
 function rulesetHead(frame: Frame, binder: Binder): string {
-  const values = binder.kind === "steps" && fixedValues(binder);
-  const head = values ? ascending(values) : quantifierHead(frame, binder);
-  if (!head) reject(binder.variable.span, "a Murphi ruleset needs constant bounds");
-  return `ruleset ${frame.bind(binder.variable)}${head} do`;
-}
-
-/** The order of a ruleset's instances does not matter. */
-function ascending({ first, step, count }: { first: number; step: number; count: number }): string {
-  const last = first + step * (count - 1);
-  return ` := ${Math.min(first, last)} to ${Math.max(first, last)} by ${Math.abs(step)}`;
+  const { variable } = binder;
+  const { name, span } = variable;
+  const head = (over: Variable, type: Type): string => {
+    const typeName = frame.unit.types.name(type);
+    return `ruleset ${frame.bind(over)}: ${typeName} do`;
+  };
+  if (binder.kind !== "steps") return head(variable, variable.type);
+  const { first, step, count } =
+    fixedValues(binder) ?? reject(span, "a Murphi ruleset needs constant bounds");
+  if (step === 1) return head(variable, range(first, first + count - 1));
+  const position: Variable = { role: "index", name, span, type: range(0, count - 1) };
+  const offset = arithmetic(span, "*", read(span, position), integer(span, step));
+  const value = arithmetic(span, "+", integer(span, first), offset);
+  frame.bound.set(variable, { ...value, type: variable.type });
+  return head(position, position.type);
 }
 
 /** A value inside the given binders, which it must hold for. */
