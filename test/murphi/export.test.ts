@@ -84,7 +84,7 @@ const CORNERS = {
 const TOLERANT = `
   type P: scalarset(2); K: enum {A, B}; H: enum {Home}; N: union {H, P}; T: 0..2;
     R: record k: K; t: T; n: N; end; Set: array [P] of H;
-  var k: K; t: T; r: R; s: R; n: N; p: P; set: Set; bag: multiset [2] of R;
+  var k: K; t: T; h: H; r: R; s: R; n: N; p: P; set: Set; bag: multiset [1] of R;
   procedure fill(var into: R; k: K); begin into.k := k; end;
   function of_kind(k: K): R; var made: R; begin fill(made, k); return made; end;
   function pick(a: K; b: K): K; begin return a = b ? k : a; end;
@@ -93,7 +93,7 @@ const TOLERANT = `
   startstate end;
   ruleset v: K do
     rule pick(v, k) != k ==> k := pick(v, r.k); cover t = 1; end;
-    rule of_kind(v) != r & multisetcount(i: bag, true) < 2 ==> multisetadd(of_kind(k), bag); end;
+    rule of_kind(v) != r & multisetcount(i: bag, true) < 1 ==> multisetadd(of_kind(k), bag); end;
   end;
   ruleset q: P do rule q != n & set = none() ==> n := q; p := n; set[q] := Home; end; end;
   rule switch k case A: t := 1; case r.k: t := r.t; else undefine k; end; end;
@@ -103,6 +103,7 @@ const TOLERANT = `
       r := k = B ? m : r; multisetremove(i, bag); n := p; undefine p; undefine set;
     end;
   end; end;
+  rule n = h ==> h := Home; end;
   cover n = p; liveness isundefined(k) | t = 1;`;
 
 /** Gives a model the meaning that other front ends use: copied arguments, and no `defined`. */
@@ -194,6 +195,14 @@ function firstLevels(model) {
   }
   return levels;
 }
+
+test("Rumur agrees on undefined values, covers and liveness", (context) => {
+  const model = loosened(lower(TOLERANT));
+  const { states, transitions } = plainSearch(model);
+  const flags = ["--deadlock-detection", "off"];
+  const answer = askRumur(context, writeMurphi(model, "rumur", []), { flags });
+  expect(answer).toEqual({ verdict: "pass", states, transitions });
+});
 
 test("the text for CMurphi keeps the symmetry", async () => {
   const text = writeMurphi(lower(NETWORK), "cmurphi", []);

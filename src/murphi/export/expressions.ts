@@ -170,7 +170,8 @@ function simpleEquality(frame: Frame, left: Expression, right: Expression): stri
   const [a, b] = comparable(frame, widest(left), widest(right));
   if (!frame.isRumur && (a.type.kind === "scalarset" || a.type.kind === "union")) {
     // CMurphi itself tolerates undefined values of these types.
-    const isNative = (side: Expression): boolean => isPlace(side) || !frame.mayBeUndefined(side);
+    const isNative = (side: Expression): boolean =>
+      (isPlace(side) && side.type.kind !== "enum") || !frame.mayBeUndefined(side);
     const text = (side: Expression): string =>
       isPlace(side) ? placeText(frame, side) : definedText(frame, side);
     return isNative(a) && isNative(b) ? `(${text(a)} = ${text(b)})` : undefined;

@@ -44,7 +44,9 @@ function writeCopy(frame: Frame, target: string, value: Expression): void {
     value.kind === "convert" ? { ...value, operand: source } : source,
   );
   const copy = `${target} := ${bare(valueText(frame, copied))};`;
-  if (!frame.isRumur && copied === source) return frame.emit(copy);
+  // CMurphi copies an undefined value reliably only from a whole variable.
+  const isWhole = source.kind === "variable" && source.variable.role !== "alias";
+  if (!frame.isRumur && isWhole && copied === source) return frame.emit(copy);
   frame.emit(
     `if isundefined(${placeText(frame, source)}) then undefine ${target}; else ${copy} end;`,
   );
