@@ -77,8 +77,9 @@ export class Undefinedness {
 
 /** Whether every value of the first type is one of the second. */
 export function fitsIn(from: Type, to: Type): boolean {
-  if (from.kind === "range" && to.kind === "range")
+  if (from.kind === "range" && to.kind === "range") {
     return from.low >= to.low && from.high <= to.high;
+  }
   return partsOf(from).every((part) => partsOf(to).includes(part));
 }
 

@@ -163,9 +163,9 @@ export function writeAlias(frame: Frame, variable: Alias, write: () => void): vo
   }
   // CMurphi turns an alias of anything read-only into a number, which cannot be undefined.
   if (isFixed(target) || isSteady(target)) frame.bound.set(variable, target);
-  else if (isPlace(target) && isSimple(target.type))
+  else if (isPlace(target) && isSimple(target.type)) {
     frame.bound.set(variable, pinned(frame, target));
-  else writeStore(frame, frame.declare(variable), target);
+  } else writeStore(frame, frame.declare(variable), target);
   write();
 }
 
