@@ -12,7 +12,8 @@ const FLOW = {
   explore: ["kernel", "result"],
   trace: ["core", "result"],
   report: ["result"],
-  api: ["murphi", "explore", "trace"],
+  protocol: ["trace"],
+  api: ["murphi", "protocol", "explore"],
   cli: ["api", "report"],
 };
 const MAY_USE_NODE = ["explore", "api", "cli"];

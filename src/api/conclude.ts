@@ -1,29 +1,14 @@
 // From the end of a search to a verdict. No failure is reported that the interpreter does not see.
 
 import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
-import type { DeadlockMode, Mark, Model, Property } from "../core/model.js";
+import type { Mark, Property } from "../core/model.js";
 import type { SearchResult } from "../explore/search.js";
 import { goalsOf } from "../kernel/properties.js";
 import type { Conclusion, PropertyResult } from "../result/result.js";
 import { reject } from "../source/diagnostic.js";
-import {
-  coverFailure,
-  failureAfter,
-  livenessFailure,
-  startFailure,
-  type Confirmed,
-} from "../trace/failure.js";
+import { coverFailure, Examiner, type Confirmed } from "../trace/failure.js";
 import { followPath } from "../trace/run.js";
-import { DEADLOCK } from "./skip.js";
-
-/** What was searched, and how. */
-export interface Subject {
-  readonly model: Model;
-  readonly deadlock: DeadlockMode;
-  readonly skip: readonly string[];
-  readonly isReduced: boolean;
-  readonly settings?: readonly boolean[];
-}
+import { DEADLOCK, type Subject } from "./subject.js";
 
 export const isComplete = ({ ending }: SearchResult): boolean =>
   ending.kind === "complete" || ending.kind === "liveness";
@@ -43,17 +28,20 @@ export function conclude(
       properties,
     };
   }
-  const missed = coversOf(subject, result).find(({ isHit }) => !isHit);
+  const missed = coversOf(subject, result).find(
+    ({ isHit, name }) => !isHit && !subject.optionalCovers?.has(name),
+  );
   return missed
     ? { verdict: "fail", failure: coverFailure(missed), properties }
     : { verdict: "pass", properties };
 }
 
 function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed | undefined {
-  const { model, deadlock, settings } = subject;
-  const interpreter = new Interpreter(model, settings);
+  const { model, deadlock, narrator, scalarsets } = subject;
+  const interpreter = new Interpreter(model);
+  const examiner = new Examiner(interpreter, narrator);
   if (ending.kind === "startFault") {
-    return startFailure(interpreter) ?? disagree(false, subject, []);
+    return examiner.inStartState() ?? disagree(false, subject, []);
   }
   if (ending.kind !== "violation" && ending.kind !== "liveness") return undefined;
 
@@ -68,9 +56,9 @@ function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed 
   if (run.length === path.length && ending.kind === "liveness") {
     const goals = goalsOf(model);
     const property = goals[ending.goal];
-    confirmed = livenessFailure(interpreter, run, property, ending.goal - goals.indexOf(property));
-  } else if (run.length === path.length) confirmed = failureAfter(interpreter, run, deadlock);
-  return confirmed ?? disagree(subject.isReduced, subject, run);
+    confirmed = examiner.stranded(run, property, ending.goal - goals.indexOf(property));
+  } else if (run.length === path.length) confirmed = examiner.after(run, deadlock);
+  return confirmed ?? disagree(scalarsets.length > 0, subject, run);
 }
 
 function disagree(mayBeAsymmetry: boolean, { model }: Subject, run: readonly Firing[]): never {
@@ -86,10 +74,13 @@ function disagree(mayBeAsymmetry: boolean, { model }: Subject, run: readonly Fir
   );
 }
 
-function coversOf({ model, skip }: Subject, { hits }: SearchResult): (Mark & { isHit: boolean })[] {
+function coversOf(
+  { model, skipped }: Subject,
+  { hits }: SearchResult,
+): (Mark & { isHit: boolean })[] {
   return [...model.properties, ...model.marks]
     .map((cover, at) => ({ ...cover, isHit: hits[at] }))
-    .filter((cover) => ("kind" in cover ? cover.kind === "cover" : !skip.includes(cover.name)));
+    .filter((cover) => ("kind" in cover ? cover.kind === "cover" : !skipped.includes(cover.name)));
 }
 
 function judgeProperties(

@@ -1,5 +1,6 @@
 import type { DeadlockMode } from "../core/model.js";
 import type { MurphiOptions } from "../murphi/dialect.js";
+import type { ConfigOptions } from "../protocol/lower/configuration.js";
 import type { Progress } from "../result/result.js";
 
 export interface CheckOptions {
@@ -17,4 +18,4 @@ export interface CheckOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-export type VerifyOptions = CheckOptions & MurphiOptions;
+export type VerifyOptions = CheckOptions & MurphiOptions & ConfigOptions;

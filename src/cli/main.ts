@@ -3,6 +3,8 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { plain } from "../report/text.js";
 import { unplaced } from "../source/diagnostic.js";
+import { addExport } from "./export.js";
+import { addList } from "./list.js";
 import { finish, OUR_OWN_FAULT } from "./output.js";
 import { addVerify } from "./verify.js";
 
@@ -14,6 +16,8 @@ function buildProgram(): Command {
   const program = new Command("fenceline").description(description).version(version);
   program.exitOverride().configureOutput({ outputError: () => {} });
   addVerify(program);
+  addList(program);
+  addExport(program);
   return program;
 }
 

@@ -9,15 +9,16 @@ const MAX_THREADS = 256;
 
 const EXAMPLES = `
 Examples:
-  fenceline verify models/german.m
+  fenceline verify msi -D TILES=4
   fenceline verify models/german.m -D NODES=4 --symmetry off --json`;
 
 export function addVerify(program: Command): void {
   program
     .command("verify")
-    .description("check a Murphi model")
-    .argument("<model>", "a Murphi file, or - for standard input")
-    .option("-D, --define <name=value>", "replace a constant; repeatable", definition)
+    .description("check a protocol or a Murphi model")
+    .argument("<model>", "a .coh or Murphi file, a bundled name, or - for standard input")
+    .option("-D, --define <name=value>", "set a parameter or constant; repeatable", definition)
+    .option("--config <name>", "start from one of a protocol's named configurations")
     .option("--symmetry <mode>", "exact (default) or off", oneOf("exact", "off"))
     .option(
       "--deadlock <mode>",

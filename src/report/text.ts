@@ -22,3 +22,7 @@ export const listArguments = (values: Readonly<Record<string, string>> = {}): st
       .map(([name, value]) => `${name} = ${value}`)
       .join(", "),
   );
+
+/** A line of the model, or of a file that it imports or extends. */
+export const lineOf = ({ line, file }: { line: number; file?: string }): string =>
+  file === undefined ? `line ${line}` : `${plain(file.replace(/.*[/\\]/, ""))}:${line}`;

@@ -1,6 +1,6 @@
 import type { ChalkInstance } from "chalk";
 import type { Change, Step, Trace } from "../result/result.js";
-import { listArguments, plain } from "./text.js";
+import { lineOf, listArguments, plain } from "./text.js";
 
 export function traceLines({ start, steps }: Trace, colour: ChalkInstance): string[] {
   if (!start) return [];
@@ -15,7 +15,7 @@ export function traceLines({ start, steps }: Trace, colour: ChalkInstance): stri
 
 function heading(step: Step, colour: ChalkInstance): string {
   const values = listArguments(step.arguments);
-  return `${colour.bold(plain(step.rule))}${values && ` (${values})`}  ${colour.dim(`line ${step.line}`)}`;
+  return `${colour.bold(plain(step.rule))}${values && ` (${values})`}  ${colour.dim(lineOf(step))}`;
 }
 
 function changeLine(change: Change, isStart: boolean, colour: ChalkInstance): string {

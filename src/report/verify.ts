@@ -7,7 +7,7 @@ import type {
   SearchSummary,
 } from "../result/result.js";
 import { excerptLines, position } from "./diagnostics.js";
-import { counted, listArguments, plain, size } from "./text.js";
+import { counted, lineOf, listArguments, plain, size } from "./text.js";
 import { traceLines } from "./trace.js";
 
 /** The verdict comes last, where it is seen after a long trace. */
@@ -27,24 +27,44 @@ export function renderVerification(
     .join("\n\n")}\n`;
 }
 
-function propertyLines({ properties, skipped }: SearchSummary, colour: ChalkInstance): string[] {
-  const line = ({ name, kind, holds }: PropertyResult): string => {
-    const [yes, no] = kind === "cover" ? ["reached", "MISSED "] : ["holds  ", "FAILS  "];
+function propertyLines(
+  { properties, skipped, unreached = [], configuration }: SearchSummary,
+  colour: ChalkInstance,
+): string[] {
+  const line = ({ name, kind, holds, expected }: PropertyResult): string => {
+    const status = kind === "cover" ? (holds ? "reached" : "MISSED") : holds ? "holds" : "FAILS";
     const what = kind === "deadlock" ? "freedom from deadlock" : `${kind} "${plain(name)}"`;
-    return `  ${holds ? colour.green(yes) : colour.red(no)}  ${what}`;
+    const shown = (expected ? status : holds ? "HOLDS" : "fails").padEnd(7);
+    return `  ${holds === expected ? colour.green(shown) : colour.red(shown)}  ${what}${expected ? "" : ", which is waived"}`;
   };
   return [
+    ...(configuration ? [configurationLine(configuration)] : []),
     ...properties.filter(({ holds }) => holds !== null).map(line),
     ...skipped.map((name) => `  ${colour.yellow("skipped")}  "${plain(name)}"`),
+    ...unreached.map((name) =>
+      colour.dim(`  not here  cover "${plain(name)}", which belongs to another configuration`),
+    ),
   ];
 }
 
-function unfiredLines({ complete, rules }: SearchSummary, colour: ChalkInstance): string[] {
+function configurationLine({
+  protocol,
+  name,
+  parameters,
+}: NonNullable<SearchSummary["configuration"]>): string {
+  const settings = Object.entries(parameters).map((pair) => pair.join("="));
+  return plain(`${protocol}, ${name ?? "custom"} configuration: ${settings.join(" ")}`);
+}
+
+function unfiredLines(
+  { complete, rules, configuration }: SearchSummary,
+  colour: ChalkInstance,
+): string[] {
   const unfired = complete ? rules.filter(({ fired }) => fired === 0) : [];
   if (unfired.length === 0) return [];
   return [
-    colour.yellow(`${counted(unfired.length, "rule")} never fired:`),
-    ...unfired.map(({ name, line }) => `  ${plain(name)}  ${colour.dim(`line ${line}`)}`),
+    colour.yellow(`${counted(unfired.length, configuration ? "row" : "rule")} never fired:`),
+    ...unfired.map((rule) => `  ${plain(rule.name)}  ${colour.dim(lineOf(rule))}`),
   ];
 }
 
@@ -67,18 +87,27 @@ function verdictLines(result: Conclusion & SearchSummary, colour: ChalkInstance)
       `${colour.yellow.bold("INCOMPLETE")}  Nothing is proved: ${LIMITS[result.limit]}.${proved}`,
     ];
   }
-  const { location } = result.failure;
+  const { location, outstanding = [] } = result.failure;
   return [
     `${colour.red.bold("FAIL")}  ${describeFailure(result.failure)}`,
+    ...outstanding.map((item) => `  ${plain(item)}`),
     ...(location ? [`  ${position(location)}`, ...excerptLines(location, colour)] : []),
   ];
 }
 
-function describeFailure({ kind, name, within, trace, arguments: values }: Failure): string {
+function describeFailure({
+  kind,
+  name,
+  message,
+  within,
+  trace,
+  arguments: values,
+}: Failure): string {
   const quoted = `"${plain(name)}"${values ? ` (${listArguments(values)})` : ""}`;
   const where = within ? ` in ${plain(within)}` : "";
   const when =
     trace.steps.length === 0 ? "at the start" : `after ${counted(trace.steps.length, "step")}`;
+  if (message) return `${plain(name)}${kind === "cover" ? "" : ` ${when}`}: ${plain(message)}.`;
   switch (kind) {
     case "invariant":
       return `Invariant ${quoted} fails ${when}.`;

@@ -27,6 +27,8 @@ export interface Step {
   /** The values of the rulesets around the rule, and the element that a `choose` chose. */
   readonly arguments: Readonly<Record<string, string>>;
   readonly line: number;
+  /** Where the line is in another file than the one that was checked. */
+  readonly file?: string;
   /** For a step that fails, what it had changed by then. */
   readonly changes: readonly Change[];
   /** What its `put` statements printed. */
@@ -47,6 +49,10 @@ export interface Failure {
   readonly kind: FailureKind;
   /** The property's name, the statement's message, or what went wrong. */
   readonly name: string;
+  /** What it means that a protocol's standard property fails. */
+  readonly message?: string;
+  /** A protocol's waiting accesses and messages in flight, where it cannot go on. */
+  readonly outstanding?: readonly string[];
   /** The instance of a property that stands in a ruleset. */
   readonly arguments?: Readonly<Record<string, string>>;
   /** Where a run-time check failed, as in `the guard of rule "Store"`. */
@@ -60,12 +66,14 @@ export interface PropertyResult {
   readonly kind: "invariant" | "cover" | "liveness" | "deadlock";
   /** Null if the search ended before that was known. */
   readonly holds: boolean | null;
+  /** False if the model waives it, and so it must fail. */
   readonly expected: boolean;
 }
 
 export interface RuleResult {
   readonly name: string;
   readonly line: number;
+  readonly file?: string;
   readonly fired: number;
 }
 
@@ -88,6 +96,14 @@ export interface SearchSummary {
   readonly rules: readonly RuleResult[];
   /** The scalarsets that were permuted. */
   readonly symmetry: readonly string[];
+  /** For a protocol: all that the result holds for. The name is null if `-D` made a new one. */
+  readonly configuration?: {
+    readonly protocol: string;
+    readonly name: string | null;
+    readonly parameters: Readonly<Record<string, string | number | boolean>>;
+  };
+  /** For a protocol: the covers of other configurations that this one does not reach. */
+  readonly unreached?: readonly string[];
   /** What may differ from run to run. */
   readonly resources: {
     readonly seconds: number;
@@ -101,4 +117,27 @@ export type Conclusion =
   | { readonly verdict: "fail"; readonly failure: Failure }
   | { readonly verdict: "incomplete"; readonly limit: Limit };
 
-export type VerifyResult = InvalidResult | (Conclusion & SearchSummary);
+export type CheckedResult = Conclusion & SearchSummary;
+
+export type VerifyResult = InvalidResult | CheckedResult;
+
+interface Bundled {
+  readonly name: string;
+  readonly path: string;
+}
+
+export interface ListResult {
+  readonly verdict: "pass";
+  readonly warnings: readonly Diagnostic[];
+  /** `bugs` are the paths of the variants that `verify` fails. */
+  readonly protocols: readonly (Bundled & {
+    readonly summary: string;
+    readonly bugs: readonly string[];
+  })[];
+  readonly murphi: readonly (Bundled & { readonly summary: string })[];
+  readonly programs: readonly Bundled[];
+}
+
+export type ExportResult =
+  | InvalidResult
+  | { readonly verdict: "pass"; readonly warnings: readonly Diagnostic[]; readonly text: string };

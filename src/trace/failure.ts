@@ -1,5 +1,4 @@
-// Failures as the interpreter sees them. Each function gives nothing if it sees none.
-
+import { placeOver, type Cells, type Place } from "../core/interpreter/cells.js";
 import { Fault } from "../core/interpreter/fault.js";
 import {
   firstFault,
@@ -8,10 +7,10 @@ import {
   type Violation,
 } from "../core/interpreter/interpreter.js";
 import type { DeadlockMode, Property } from "../core/model.js";
-import type { Failure } from "../result/result.js";
+import type { Failure, FailureKind, Trace } from "../result/result.js";
 import { diagnose } from "../source/diagnostic.js";
 import type { Span } from "../source/source.js";
-import { describeRun } from "./run.js";
+import { spellArguments, type Narrator } from "./narrator.js";
 
 export interface Confirmed {
   readonly failure: Failure;
@@ -24,60 +23,73 @@ function locationOf(span: Span): Failure["location"] {
   return { file, line, column, excerpt };
 }
 
-export function startFailure(interpreter: Interpreter): Confirmed | undefined {
-  const violation = firstFault(interpreter.starts());
-  return violation && describe(interpreter, violation, [], "start state");
-}
+/**
+ * Failures as the interpreter sees them; each method gives nothing if it sees none. The first
+ * firing of a run is its start state.
+ */
+export class Examiner {
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly narrator: Narrator,
+  ) {}
 
-export function failureAfter(
-  interpreter: Interpreter,
-  run: readonly Firing[],
-  deadlock: DeadlockMode,
-): Confirmed | undefined {
-  const violation = interpreter.violation(run[run.length - 1].state, deadlock);
-  return violation && describe(interpreter, violation, run, "rule");
-}
-
-function describe(
-  interpreter: Interpreter,
-  violation: Violation,
-  run: readonly Firing[],
-  noun: string,
-): Confirmed {
-  const { kind, name, span, args, firing, property } = violation;
-  const isStep =
-    firing && (!firing.faultInGuard || interpreter.model.failedGuardIsStep || run.length === 0);
-  const inRule =
-    firing && `${firing.faultInGuard ? "the guard of " : ""}${noun} "${firing.rule.name}"`;
-  const within = property && kind !== "invariant" ? `${property.kind} "${property.name}"` : inRule;
-  const failure: Failure = {
-    kind,
-    name,
-    ...(args && Object.keys(args).length > 0 && { arguments: args }),
-    ...(within && { within }),
-    ...(span && { location: locationOf(span) }),
-    trace: describeRun(interpreter, isStep ? [...run, firing] : run),
-  };
-  return { failure, property };
-}
-
-/** `run` ends in a state from which this instance of the property cannot be reached. */
-export function livenessFailure(
-  interpreter: Interpreter,
-  run: readonly Firing[],
-  property: Property,
-  instance: number,
-): Confirmed | undefined {
-  let found;
-  try {
-    found = [...interpreter.instances(property, run[run.length - 1].state)][instance];
-  } catch (error) {
-    if (!(error instanceof Fault)) throw error;
+  inStartState(): Confirmed | undefined {
+    const violation = firstFault(this.interpreter.starts());
+    return violation && this.describe(violation, []);
   }
-  if (!found || found.holds) return undefined;
-  const violation = { name: property.name, span: property.span, args: found.args };
-  const { failure } = describe(interpreter, { ...violation, kind: "invariant" }, run, "rule");
-  return { failure: { ...failure, kind: "liveness" }, property };
+
+  after(run: readonly Firing[], deadlock: DeadlockMode): Confirmed | undefined {
+    const violation = this.interpreter.violation(run[run.length - 1].state, deadlock);
+    return violation && this.describe(violation, run);
+  }
+
+  /** `run` ends in a state from which this instance of the property cannot be reached. */
+  stranded(run: readonly Firing[], property: Property, instance: number): Confirmed | undefined {
+    let found;
+    try {
+      found = [...this.interpreter.instances(property, run[run.length - 1].state)][instance];
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+    }
+    if (!found || found.holds) return undefined;
+    const { name, span } = property;
+    return this.describe({ kind: "liveness", name, span, args: found.args, property }, run);
+  }
+
+  private describe(
+    violation: Omit<Violation, "kind"> & { kind: FailureKind },
+    run: readonly Firing[],
+  ): Confirmed {
+    const { kind, name, span, args = {}, firing, property } = violation;
+    const isStart = run.length === 0;
+    const isStep =
+      firing && (!firing.faultInGuard || this.interpreter.model.failedGuardIsStep || isStart);
+    const inRule =
+      firing &&
+      `${firing.faultInGuard ? "the guard of " : ""}${isStart ? "start state" : "rule"} "${firing.rule.name}"`;
+    const within =
+      property && kind !== property.kind ? `${property.kind} "${property.name}"` : inRule;
+    const failure: Failure = {
+      kind,
+      name,
+      ...(Object.keys(args).length > 0 && { arguments: spellArguments(args, this.narrator.value) }),
+      ...(within && { within }),
+      ...(span && { location: locationOf(span) }),
+      trace: this.trace(isStep ? [...run, firing] : run),
+    };
+    return { failure: this.narrator.failure(failure, this.stateOf(run.at(-1)?.state)), property };
+  }
+
+  private stateOf(cells: Cells = this.interpreter.blank()): Place {
+    return placeOver(this.interpreter.type, cells);
+  }
+
+  private trace(run: readonly Firing[]): Trace {
+    const [start, ...steps] = run.map((firing, at) =>
+      this.narrator.step(firing, this.stateOf(run[at - 1]?.state), this.stateOf(firing.state)),
+    );
+    return { start, steps };
+  }
 }
 
 export const coverFailure = ({ name, span }: { name: string; span: Span }): Failure => ({

@@ -7,18 +7,19 @@ import { stateType } from "../places.js";
 import type { RecordType } from "../types.js";
 import {
   placeOver,
+  readCells,
   sameCells,
   sortMultisets,
   undefinedCells,
   writeCells,
   type Cells,
+  type Place,
 } from "./cells.js";
 import { Dropped, Fault } from "./fault.js";
-import { formatValue } from "./format.js";
 import { Machine } from "./machine.js";
 
-/** The values of a rule's or property's binders as text, by name. Aliases are left out. */
-export type Arguments = Readonly<Record<string, string>>;
+/** The values of a rule's or property's binders, by name. Aliases are left out. */
+export type Arguments = Readonly<Record<string, Place>>;
 
 /** One instance of a rule, tried in one state. */
 export interface Firing {
@@ -182,7 +183,7 @@ function argumentsOf(machine: Machine, binders: readonly Binder[]): Arguments {
   return Object.fromEntries(
     binders.flatMap((binder) => {
       const place = binder.kind !== "alias" && machine.boundValue(binder);
-      return place ? [[binder.variable.name, formatValue(place)]] : [];
+      return place ? [[binder.variable.name, placeOver(place.type, readCells(place))]] : [];
     }),
   );
 }

@@ -1,0 +1,66 @@
+import type { Dialect } from "../murphi/dialect.js";
+import { writeMurphi } from "../murphi/export/index.js";
+import { readMurphi } from "../murphi/lower.js";
+import type { ConfigOptions } from "../protocol/lower/configuration.js";
+import { lowerProtocol } from "../protocol/lower/protocol.js";
+import { writeDot } from "../protocol/present/dot.js";
+import { writeTables } from "../protocol/present/tables.js";
+import type { ExportResult } from "../result/result.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import type { Source } from "../source/source.js";
+import type { Input } from "./input.js";
+import { isProtocol, loadModel, readSpecification } from "./models.js";
+
+export interface ExportOptions extends ConfigOptions {
+  readonly to: "murphi" | "table" | "dot";
+  /** The Murphi to write. */
+  readonly dialect?: Dialect;
+}
+
+export function exportModel(input: Input, options: ExportOptions): ExportResult {
+  try {
+    const source = loadModel(input);
+    return (isProtocol(source) ? exportProtocol : exportMurphi)(source, options);
+  } catch (error) {
+    if (error instanceof InputError)
+      return { verdict: "invalid", warnings: [], errors: [error.diagnostic] };
+    throw error;
+  }
+}
+
+function exportProtocol(source: Source, options: ExportOptions): ExportResult {
+  const protocol = lowerProtocol(readSpecification(source), { ...options, essentialsOnly: true });
+  const { spec, model, configuration, warnings } = protocol;
+  if (options.to !== "murphi")
+    return {
+      verdict: "pass",
+      warnings,
+      text: (options.to === "dot" ? writeDot : writeTables)(protocol),
+    };
+  const settings = Object.entries(configuration.parameters).map((pair) => pair.join("="));
+  const header = [`${spec.name.text}, exported by Fenceline`, settings.join(" ")];
+  return {
+    verdict: "pass",
+    warnings,
+    text: writeMurphi(model, options.dialect ?? "cmurphi", header),
+  };
+}
+
+function exportMurphi(
+  source: Source,
+  { to, define, config, dialect = "cmurphi" }: ExportOptions,
+): ExportResult {
+  if (to !== "murphi" || config !== undefined) {
+    throw new InputError(
+      unplaced(
+        "a Murphi model has no tables, states or configurations to export; only a protocol has",
+        source.name,
+      ),
+    );
+  }
+  return {
+    verdict: "pass",
+    warnings: [],
+    text: writeMurphi(readMurphi(source, { define }), dialect, ["Exported by Fenceline"]),
+  };
+}

@@ -1,0 +1,26 @@
+import { soundSymmetry } from "../core/symmetry.js";
+import { lowerProtocol } from "../protocol/lower/protocol.js";
+import { protocolNarrator } from "../protocol/present/narrator.js";
+import { presentResult } from "../protocol/present/result.js";
+import type { Source } from "../source/source.js";
+import { readSpecification } from "./models.js";
+import type { VerifyOptions } from "./options.js";
+import { DEADLOCK, type Subject } from "./subject.js";
+
+export function protocolSubject(source: Source, options: VerifyOptions): Subject {
+  const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
+  const protocol = lowerProtocol(readSpecification(source), { ...options, skip });
+  const { model, obligations, warnings } = protocol;
+  return {
+    model,
+    // Lowering has made sure of every scalarset that it left, so none needs a warning.
+    scalarsets: options.symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
+    // A protocol's deadlock is one of its invariants.
+    deadlock: "off",
+    skipped: [...obligations.skipped],
+    warnings,
+    narrator: protocolNarrator(protocol),
+    optionalCovers: obligations.foreign,
+    present: (result) => presentResult(protocol, result),
+  };
+}

@@ -1,0 +1,22 @@
+import type { DeadlockMode, Model } from "../core/model.js";
+import type { ScalarsetType } from "../core/types.js";
+import type { CheckedResult } from "../result/result.js";
+import type { Diagnostic } from "../source/diagnostic.js";
+import type { Narrator } from "../trace/narrator.js";
+
+export const DEADLOCK = "deadlock";
+
+/** A model of any language, ready to be searched. */
+export interface Subject {
+  readonly model: Model;
+  /** Those to permute. */
+  readonly scalarsets: readonly ScalarsetType[];
+  readonly deadlock: DeadlockMode;
+  readonly skipped: readonly string[];
+  readonly warnings: readonly Diagnostic[];
+  readonly narrator: Narrator;
+  /** Covers that are watched, but need not be reached. */
+  readonly optionalCovers?: ReadonlySet<string>;
+  /** Puts a result in the language's own terms. */
+  present?(result: CheckedResult): CheckedResult;
+}

@@ -1,0 +1,49 @@
+import type { Command } from "commander";
+import { exportModel, type ExportOptions } from "../api/export.js";
+import { finish } from "./output.js";
+import { save } from "./save.js";
+import { definition, oneOf } from "./values.js";
+
+const EXAMPLES = `
+Examples:
+  fenceline export msi --to table
+  fenceline export msi --to murphi --dialect rumur -D TILES=2 -o msi.m`;
+
+type Flags = ExportOptions & { output?: string; force?: boolean; json?: boolean };
+
+export function addExport(program: Command): void {
+  program
+    .command("export")
+    .description("write a model as Murphi, as tables or as a graph")
+    .argument("<model>", "a .coh or Murphi file, a bundled name, or - for standard input")
+    .requiredOption(
+      "--to <format>",
+      "murphi, table (Markdown) or dot",
+      oneOf("murphi", "table", "dot"),
+    )
+    .option(
+      "--dialect <name>",
+      "the Murphi to write: cmurphi (default) or rumur",
+      oneOf("cmurphi", "rumur"),
+    )
+    .option("-D, --define <name=value>", "set a parameter or constant; repeatable", definition)
+    .option("--config <name>", "start from one of a protocol's named configurations")
+    .option("-o, --output <file>", "write there, and not to standard output")
+    .option("--force", "let -o replace a file that is no earlier export")
+    .option("--json", "print one JSON object")
+    .addHelpText("after", EXAMPLES)
+    .action((model: string, { output, force = false, json = false, ...options }: Flags) => {
+      const result = exportModel(model, options);
+      const problem =
+        result.verdict === "pass" &&
+        output !== undefined &&
+        save(output, result.text, { force, input: model });
+      if (problem)
+        finish(
+          { verdict: "invalid", warnings: result.warnings, errors: [problem] },
+          json,
+          () => "",
+        );
+      else finish(result, json, ({ text }) => (output === undefined ? text : ""));
+    });
+}

@@ -1,0 +1,14 @@
+import type { Command } from "commander";
+import { list } from "../api/list.js";
+import { renderList } from "../report/list.js";
+import { colour, finish } from "./output.js";
+
+export function addList(program: Command): void {
+  program
+    .command("list")
+    .description("list the bundled models; any command takes their names in place of a path")
+    .option("--json", "print one JSON object")
+    .action(({ json = false }: { json?: boolean }) =>
+      finish(list(), json, (result) => renderList(result, colour)),
+    );
+}

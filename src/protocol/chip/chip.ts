@@ -1,0 +1,32 @@
+import type { Expression, Variable } from "../../core/model.js";
+import type { Span } from "../../source/source.js";
+import type { Controller, Register } from "./controller.js";
+import type { Cores } from "./cores.js";
+import type { MessageKind, Queue } from "./queue.js";
+import type { Shape } from "./shape.js";
+import { all, not, over } from "./values.js";
+
+/** A variable of the model's own that only its properties can read. */
+export interface Ghost {
+  readonly register: Register;
+  readonly variable: Variable;
+}
+
+/** All the state of a protocol on its chip. */
+export interface Chip {
+  readonly shape: Shape;
+  readonly controllers: readonly Controller[];
+  readonly cache: Controller;
+  readonly messages: ReadonlyMap<string, MessageKind>;
+  readonly queues: readonly Queue[];
+  readonly cores: Cores;
+  readonly ghosts: ReadonlyMap<string, Ghost>;
+}
+
+/** No access is waiting, and no message is in flight. */
+export function isQuiet(span: Span, { queues, cores, shape }: Chip): Expression {
+  const areIdle = over("forall", span, shape.cache, (core) =>
+    not(cores.accessOf(span, core).isWaiting),
+  );
+  return all(span, areIdle, ...queues.map((queue) => not(queue.any(span))));
+}

@@ -1,0 +1,258 @@
+// The messages of one network on their way to one kind of controller, as a multiset. On an ordered
+// network each message also counts those ahead of it in its channel, and only a count of 0 arrives.
+
+import { checkType } from "../../core/check.js";
+import * as build from "../../core/expressions.js";
+import type {
+  Binder,
+  Expression,
+  Parameter,
+  Routine,
+  Statement,
+  Variable,
+} from "../../core/model.js";
+import * as act from "../../core/statements.js";
+import { BOOLEAN, range, sameShape, valueCount } from "../../core/types.js";
+import type { EnumType, Field, RecordType, Type, UnionPart } from "../../core/types.js";
+import type { Span } from "../../source/source.js";
+import type { MessageSyntax, NetworkSyntax } from "../syntax/tree.js";
+import { surelyDefined } from "./closure.js";
+import type { Controller } from "./controller.js";
+import { checkName, fieldIfNeeded, readIfNeeded, writeIfNeeded, type Shape } from "./shape.js";
+import { all, equal, none, not, some } from "./values.js";
+
+export interface MessageKind {
+  readonly syntax: MessageSyntax;
+  readonly fields: readonly Field[];
+}
+
+/** What all the queues of a chip share. */
+export interface Fabric {
+  readonly shape: Shape;
+  readonly kinds: EnumType;
+  readonly home?: UnionPart;
+}
+
+export interface Envelope {
+  readonly from: Expression;
+  readonly to: Expression;
+  readonly block?: Expression;
+}
+
+const valueOf = (variable: Variable): Expression => build.read(variable.span, variable);
+
+export class Queue {
+  readonly variable: Variable;
+  readonly record: RecordType;
+  /** For each kind of message, the record's field for each of its own. */
+  private readonly payloads = new Map<string, Map<string, string>>();
+  private readonly sendRoutine: Routine;
+  private readonly advanceRoutine?: Routine;
+
+  constructor(
+    readonly network: NetworkSyntax,
+    readonly receiver: Controller,
+    messages: readonly MessageKind[],
+    private readonly capacity: number,
+    private readonly fabric: Fabric,
+  ) {
+    const name = `${network.name.text}_to_${receiver.name}`;
+    const fields = [
+      { name: "kind", type: fabric.kinds },
+      { name: "from", type: fabric.shape.node },
+      ...fieldIfNeeded("to", receiver.id),
+      ...fieldIfNeeded("block", fabric.shape.address),
+      ...(network.isOrdered ? [{ name: "[ahead]", type: range(0, capacity - 1) }] : []),
+      ...this.sharePayloads(messages),
+    ];
+    this.record = { kind: "record", name: `${name}_message`, fields };
+    const type = checkType<Type>(network.name, {
+      kind: "multiset",
+      capacity,
+      element: this.record,
+    });
+    this.variable = { role: "state", name, span: network.name, type };
+    this.sendRoutine = this.buildSend(network.name);
+    this.advanceRoutine = network.isOrdered ? this.buildAdvance(network.name) : undefined;
+  }
+
+  /** Fields of the same name and type take the same bits in every kind of message. */
+  private sharePayloads(messages: readonly MessageKind[]): Field[] {
+    const shared: (Field & { written: string })[] = [];
+    for (const { syntax, fields } of messages) {
+      const stored = fields.map(({ name, type }): [string, string] => {
+        const namesakes = shared.filter(({ written }) => written === name);
+        const field = namesakes.find((each) => sameShape(each.type, type)) ?? {
+          name: name + "'".repeat(namesakes.length),
+          type,
+          written: name,
+        };
+        if (!shared.includes(field)) shared.push(field);
+        return [name, field.name];
+      });
+      this.payloads.set(syntax.name.text, new Map(stored));
+    }
+    return shared;
+  }
+
+  get messageNames(): string[] {
+    return [...this.payloads.keys()];
+  }
+
+  /** The record's field for each field of a kind of message. */
+  payloadOf(kind: string): ReadonlyMap<string, string> {
+    return this.payloads.get(kind) as Map<string, string>;
+  }
+
+  /** Binds each message in flight in turn. */
+  each(span: Span): { binder: Binder; message: Expression } {
+    const queue = build.read(span, this.variable);
+    const binder = act.choose(span, "slot", queue);
+    return { binder, message: build.element(span, queue, valueOf(binder.variable)) };
+  }
+
+  count(
+    span: Span,
+    test: (message: Expression) => Expression = () => build.truth(span, true),
+  ): Expression {
+    const { binder, message } = this.each(span);
+    return build.quantified(span, "count", binder, test(message));
+  }
+
+  any(span: Span, test?: (message: Expression) => Expression): Expression {
+    return build.order(span, ">", this.count(span, test), build.integer(span, 0));
+  }
+
+  is(message: Expression, kind: string): Expression {
+    return equal(
+      build.defined(build.field(message.span, message, "kind")),
+      this.kindValue(message.span, kind),
+    );
+  }
+
+  envelope(message: Expression): Required<Envelope> {
+    return {
+      from: surelyDefined(build.field(message.span, message, "from")),
+      to: readIfNeeded(message, "to", this.receiver.id),
+      block: readIfNeeded(message, "block", this.fabric.shape.address),
+    };
+  }
+
+  /** Whether no message has to arrive before this one. */
+  isFirst(message: Expression): Expression {
+    const { span } = message;
+    return this.network.isOrdered
+      ? equal(build.field(span, message, "[ahead]"), build.integer(span, 0))
+      : build.truth(span, true);
+  }
+
+  /** `outgoing` is a local of the record's type. The last statement is the call that sends it. */
+  send(
+    span: Span,
+    outgoing: Expression,
+    kind: string,
+    { from, to, block }: Envelope,
+    args: readonly Expression[],
+  ): Statement[] {
+    const set = (name: string, value: Expression): Statement =>
+      act.assign(span, build.field(span, outgoing, name), value);
+    return [
+      act.assign(span, outgoing, none(span, this.record)),
+      set("kind", this.kindValue(span, kind)),
+      set("from", from),
+      ...writeIfNeeded(span, outgoing, "to", build.convert(to, this.receiver.id)),
+      ...(block ? writeIfNeeded(span, outgoing, "block", build.defined(block)) : []),
+      ...[...this.payloadOf(kind).values()].map((name, at) => set(name, args[at])),
+      act.invoke(span, this.sendRoutine, [outgoing]),
+    ];
+  }
+
+  /** Moves the message in `slot` to the local `incoming`. It frees its place before any is sent. */
+  take(
+    span: Span,
+    slot: Variable,
+    incoming: Expression,
+    declare: (name: string, type: Type) => Expression,
+  ): Statement[] {
+    const queue = build.read(span, this.variable);
+    const taken = [
+      act.assign(span, incoming, build.element(span, queue, valueOf(slot))),
+      act.remove(span, queue, valueOf(slot)),
+    ];
+    const advance = this.advanceRoutine;
+    if (!advance) return taken;
+    // Counting is the one loop over a multiset that Murphi has, so the export can say this too.
+    const moved = this.count(span, (other) => build.call(span, advance, [other, incoming]));
+    return [...taken, act.assign(span, declare("moved", moved.type), moved)];
+  }
+
+  private kindValue(span: Span, kind: string): Expression {
+    return build.literal(span, this.fabric.kinds, this.fabric.kinds.members.indexOf(kind));
+  }
+
+  /** Each slice of the home is on another tile, and so has channels of its own. */
+  private shareChannel(a: Expression, b: Expression): Expression {
+    const { home, shape } = this.fabric;
+    const same = (name: string): Expression =>
+      equal(build.field(a.span, a, name), build.field(a.span, b, name));
+    const tests = [same("from"), ...(valueCount(this.receiver.id) > 1 ? [same("to")] : [])];
+    if (home && shape.hasSlices) {
+      const isFromHome = build.isMember(a.span, this.envelope(a).from, home);
+      tests.push(
+        this.receiver.id === home ? same("block") : some(a.span, not(isFromHome), same("block")),
+      );
+    }
+    return all(a.span, ...tests);
+  }
+
+  private parameter(role: Parameter["role"], name: string): Parameter {
+    return { role, name, span: this.network.name, type: this.record };
+  }
+
+  private buildSend(span: Span): Routine {
+    const given = this.parameter("value", "message");
+    const copy: Variable = { role: "local", name: "queued", span, type: this.record };
+    const [message, queued] = [valueOf(given), valueOf(copy)];
+    const detail = `the network ${this.network.name.text} already holds ${this.capacity} for ${this.receiver.name}; if that is right, raise its capacity`;
+    const hasRoom = build.order(span, "<", this.count(span), build.integer(span, this.capacity));
+    const ahead = (): Statement =>
+      act.assign(
+        span,
+        build.field(span, queued, "[ahead]"),
+        this.count(span, (other) => this.shareChannel(other, message)),
+      );
+    const statements = [
+      act.check(span, hasRoom, "assertion", checkName("network-overflow", detail)),
+      act.assign(span, queued, message),
+      ...(this.network.isOrdered ? [ahead()] : []),
+      act.add(span, valueOf(this.variable), queued),
+    ];
+    return {
+      name: `send_${this.variable.name}`,
+      span,
+      parameters: [given],
+      body: { locals: [copy], statements },
+    };
+  }
+
+  private buildAdvance(span: Span): Routine {
+    const parameters = [this.parameter("reference", "waiting"), this.parameter("value", "arrived")];
+    const [waiting, arrived] = parameters.map(valueOf);
+    const ahead = build.field(span, waiting, "[ahead]");
+    const body = [
+      act.assign(span, ahead, build.arithmetic(span, "-", ahead, build.integer(span, 1))),
+      act.leave(span, BOOLEAN, build.truth(span, true)),
+    ];
+    const statements = [
+      act.branch(span, [{ condition: this.shareChannel(waiting, arrived), body }]),
+      act.leave(span, BOOLEAN, build.truth(span, false)),
+    ];
+    return {
+      name: `advance_${this.variable.name}`,
+      span,
+      parameters,
+      result: BOOLEAN,
+      body: { locals: [], statements },
+    };
+  }
+}

@@ -1,0 +1,129 @@
+// The two statements that reach beyond a controller: `send` and `finish`.
+
+import * as build from "../../core/expressions.js";
+import type { Expression, Statement } from "../../core/model.js";
+import { branch, check } from "../../core/statements.js";
+import { partsOf, sameShape } from "../../core/types.js";
+import { reject } from "../../source/diagnostic.js";
+import { quote } from "../../source/source.js";
+import type { Chip } from "../chip/chip.js";
+import { when } from "../chip/cores.js";
+import { checkName } from "../chip/shape.js";
+import { contains, fits, forEach, indexOf, isSet, some } from "../chip/values.js";
+import { find } from "../spec/specification.js";
+import type { StatementSyntax } from "../syntax/tree.js";
+import { lowerArguments } from "./calls.js";
+import type { Context } from "./context.js";
+import { lower } from "./expressions.js";
+import type { Frame } from "./frame.js";
+import { controllerWithId, currentBlock } from "./names.js";
+
+export function lowerSend(
+  context: Context,
+  frame: Frame,
+  syntax: StatementSyntax & { kind: "send" },
+): Statement[] {
+  const { span, message: name } = syntax;
+  const { here } = context;
+  if (!here) reject(span, "a function cannot send");
+  const chip = context.chip as Chip;
+  const message = find(chip.messages, name, "message");
+  const args = lowerArguments(
+    lower,
+    context,
+    { span, name, args: syntax.args },
+    message.fields.map(({ type }) => type),
+  );
+  const block = message.syntax.isCommon ? undefined : currentBlock(context, name);
+
+  const sendTo = (to: Expression, receiver: string): Statement[] => {
+    const queue = chip.queues.find(
+      (each) => each.receiver.name === receiver && each.messageNames.includes(name.text),
+    );
+    const detail = `${receiver} has no row for ${name.text} in any state`;
+    if (!queue)
+      return [
+        check(span, build.truth(span, false), "assertion", checkName("unhandled-message", detail)),
+      ];
+    const envelope = { from: here.self, to, block };
+    const statements = queue.send(
+      span,
+      frame.declare(span, "outgoing", queue.record),
+      name.text,
+      envelope,
+      args,
+    );
+    frame.sends.set(statements[statements.length - 1], { queue, envelope });
+    return statements;
+  };
+  const dispatch = (to: Expression): Statement[] => {
+    const parts = partsOf(to.type);
+    if (parts.length === 0 || !parts.every((part) => controllerWithId(context, part)))
+      build.mismatch(to, "a controller or a set of them");
+    const branches = parts.map((part) => ({
+      condition: fits(to, part),
+      body: sendTo(to, part.name as string),
+    }));
+    if (
+      branches[0].condition.kind === "literal" &&
+      branches.length === 1 &&
+      branches[0].condition.value
+    )
+      return branches[0].body;
+    return [
+      branch(span, branches, [
+        check(
+          to.span,
+          build.truth(span, false),
+          "undefined",
+          `${name.text} is sent to '${quote(to.span)}', which is none`,
+        ),
+      ]),
+    ];
+  };
+  return syntax.targets.flatMap((written) => {
+    const target = lower(context, written);
+    if (!isSet(target.type)) return dispatch(target);
+    // Each turn sends on a channel of its own, so their order cannot matter.
+    return forEach(span, indexOf(target.type), (to) =>
+      when(contains(target, to), () => dispatch({ ...to, span: target.span })),
+    );
+  });
+}
+
+export function lowerFinish(
+  context: Context,
+  frame: Frame,
+  { span, source }: StatementSyntax & { kind: "finish" },
+): Statement[] {
+  const { here, access, block } = context;
+  const { row } = frame;
+  if (!here || !access || !row) reject(span, "only a row of the cache can finish an access");
+  const { cores, shape } = context.chip as Chip;
+  const { controller, self } = here;
+  const register = controller.registers.get("data");
+  if (!source && (!register || register.isCommon || !sameShape(register.type, shape.block))) {
+    reject(span, `${controller.name} needs 'var data: Block' for its loads and stores`);
+  }
+  const data = block && !source ? controller.place(span, "data", { self, block }) : undefined;
+  const permits = (wanted: "read" | "write"): Expression => {
+    const states = controller.table.permitting(wanted);
+    const willPermit = block === row.block && row.next !== undefined && states.includes(row.next);
+    return block && controller.stateType
+      ? some(span, build.truth(span, willPermit), controller.isIn(span, { self, block }, states))
+      : build.truth(span, false);
+  };
+  return cores.finish({
+    span,
+    self,
+    access,
+    block,
+    source:
+      source && block ? build.convert(lower(context, source, shape.block), shape.block) : data,
+    target: data,
+    // A miss may use its data once and keep no copy, so only a hit needs permission.
+    mayRead: row.isLoad ? permits("read") : build.truth(span, true),
+    mayWrite: permits("write"),
+    demand: row.observer.demand,
+  });
+}

@@ -1,0 +1,146 @@
+import { checkType } from "../../core/check.js";
+import { assign } from "../../core/statements.js";
+import { typesWithin, valueCount, type EnumType } from "../../core/types.js";
+import { reject } from "../../source/diagnostic.js";
+import type { Chip, Ghost } from "../chip/chip.js";
+import { Controller, type Register } from "../chip/controller.js";
+import { Cores } from "../chip/cores.js";
+import { Queue, type MessageKind } from "../chip/queue.js";
+import { arrayIfNeeded } from "../chip/shape.js";
+import { find, type ControllerSpec } from "../spec/specification.js";
+import { Table } from "../spec/table.js";
+import type { MessageSyntax, VariableSyntax } from "../syntax/tree.js";
+import { constantContext } from "./context.js";
+import type { LazyDefinitions } from "./definitions.js";
+import { lower, lowerInteger } from "./expressions.js";
+import { isReserved } from "./names.js";
+
+export function buildChip(definitions: LazyDefinitions): Chip {
+  const { spec, shape } = definitions;
+  const controllers = [...spec.controllers.values()].map((each) =>
+    buildController(definitions, each),
+  );
+  const cache = controllers.find(({ id }) => id === shape.cache) as Controller;
+  const messages = new Map(
+    [...spec.messages].map(([name, syntax]) => [name, messageKind(definitions, syntax)]),
+  );
+  const operations = [...cache.table.events.values()]
+    .filter(({ kind }) => kind === "access")
+    .map(({ name }) => name);
+  return {
+    shape,
+    controllers,
+    cache,
+    messages,
+    queues: buildQueues(definitions, controllers, [...messages.values()]),
+    cores: new Cores(spec.name, operations, shape),
+    ghosts: new Map(
+      [...spec.ghosts].map(([name, syntax]) => [name, buildGhost(definitions, syntax)]),
+    ),
+  };
+}
+
+function buildController(definitions: LazyDefinitions, spec: ControllerSpec): Controller {
+  const table = new Table(definitions.spec, spec);
+  const registers = [...spec.variables.values()].map((each) =>
+    buildRegister(definitions, each, table),
+  );
+  const isJoined = spec.isCommon || registers.some(({ isCommon }) => isCommon);
+  if (spec.role === "home" && isJoined && definitions.shape.hasSlices) {
+    reject(
+      spec.name,
+      "a home with common variables serves all blocks from one tile; say so with 'param ONE_HOME = true'",
+    );
+  }
+  if (spec.role === "cache" && table.states.length === 0)
+    reject(spec.name, `${spec.name.text} needs states, as in 'stable I, M: write'`);
+  return new Controller(
+    table,
+    definitions.identityOf(spec.name.text),
+    registers,
+    definitions.shape,
+  );
+}
+
+function buildRegister(
+  definitions: LazyDefinitions,
+  syntax: VariableSyntax,
+  table?: Table,
+): Register {
+  const { name, isCommon, initial, keptIn } = syntax;
+  if (isReserved(name.text)) reject(name, `'${name.text}' is built in`);
+  if (keptIn && (!table || (isCommon && !table.controller.isCommon)))
+    reject(keptIn[0], `'${name.text}' belongs to no line, so it has no states to be kept in`);
+  const type = definitions.type(syntax.type);
+  const holdsData = typesWithin(type).has(definitions.shape.value);
+  return {
+    name: name.text,
+    type,
+    isCommon,
+    keptIn: keptIn && table?.expand(keptIn),
+    reset(place, memory) {
+      // Data that is forgotten is lost; going back to the first contents of memory could hide that.
+      if (!initial || (holdsData && !memory)) return definitions.setDefault(place, syntax.type);
+      const locals = new Map(memory ? [["memory", memory]] : []);
+      return [
+        assign(
+          initial.span,
+          place,
+          lower({ ...constantContext(definitions), locals }, initial, type),
+        ),
+      ];
+    },
+  };
+}
+
+function buildGhost(definitions: LazyDefinitions, syntax: VariableSyntax): Ghost {
+  const register = buildRegister(definitions, syntax);
+  const type = register.isCommon
+    ? register.type
+    : arrayIfNeeded(definitions.shape.address, register.type);
+  return {
+    register,
+    variable: {
+      role: "state",
+      name: register.name,
+      span: syntax.name,
+      type: checkType(syntax.name, type),
+    },
+  };
+}
+
+function messageKind(definitions: LazyDefinitions, syntax: MessageSyntax): MessageKind {
+  find(definitions.spec.networks, syntax.network, "network");
+  const taken = syntax.fields.find(({ name }) =>
+    ["kind", "from", "to", "block"].includes(name.text),
+  );
+  if (taken) reject(taken.name, `every message already has '${taken.name.text}'`);
+  return { syntax, fields: definitions.fields(syntax.fields) };
+}
+
+function buildQueues(
+  definitions: LazyDefinitions,
+  controllers: readonly Controller[],
+  messages: readonly MessageKind[],
+): Queue[] {
+  const { spec, shape } = definitions;
+  const kinds: EnumType = { kind: "enum", name: "Message", members: [...spec.messages.keys()] };
+  const home = controllers.find(({ table }) => table.controller.role === "home")?.id;
+  return [...spec.networks.values()].flatMap((network) => {
+    const capacity = network.capacity
+      ? lowerInteger(constantContext(definitions), network.capacity)
+      : 2 * valueCount(shape.cache) * valueCount(shape.address);
+    if (capacity < 1)
+      reject(network.capacity?.span ?? network.name, "a network must hold at least one message");
+    return controllers.flatMap((receiver) => {
+      const handled = receiver.table.handledEvents().map(({ name }) => name);
+      const carried = messages.filter(
+        ({ syntax }) =>
+          syntax.network.text === network.name.text && handled.includes(syntax.name.text),
+      );
+      return carried.length > 0
+        ? [new Queue(network, receiver, carried, capacity, { shape, kinds, home })]
+        : [];
+    });
+  });
+}

@@ -1,0 +1,178 @@
+// Calls of functions, of what is built in, and of types.
+
+import * as build from "../../core/expressions.js";
+import { MAX_INTEGER } from "../../core/limits.js";
+import type { Expression } from "../../core/model.js";
+import { assign } from "../../core/statements.js";
+import {
+  partsOf,
+  range,
+  splitValue,
+  type RecordType,
+  type SymbolicType,
+  type Type,
+  type UnionPart,
+} from "../../core/types.js";
+import { reject } from "../../source/diagnostic.js";
+import type { Span } from "../../source/source.js";
+import { didYouMean } from "../../source/suggest.js";
+import { computed } from "../chip/closure.js";
+import { memberAt, numberOf } from "../chip/identities.js";
+import { contains, countOver, indexOf, isSet } from "../chip/values.js";
+import type { ExpressionSyntax, FunctionSyntax, Name } from "../syntax/tree.js";
+import { withName, type Context, type Lower, type Operand } from "./context.js";
+import { currentBlock } from "./names.js";
+
+type Call = ExpressionSyntax & { kind: "call" };
+
+export const INT = { ...range(-MAX_INTEGER, MAX_INTEGER), name: "int" };
+
+/** As a value of `type`. An `int` keeps its own, narrower, range. */
+export function fit(value: Operand, type: Type): Operand {
+  if (type !== INT) return build.convert(value, type);
+  build.rangeOf(value);
+  return value;
+}
+
+export function checkCount(
+  { span, name, args }: { span: Span; name: Name; args: readonly unknown[] },
+  wanted: number,
+): void {
+  if (args.length !== wanted)
+    reject(
+      span,
+      `${name.text} takes ${wanted} argument${wanted === 1 ? "" : "s"}, not ${args.length}`,
+    );
+}
+
+/** The arguments of a call or a message, each fitted to its type. */
+export function lowerArguments(
+  lower: Lower,
+  context: Context,
+  call: Pick<Call, "span" | "name" | "args">,
+  types: readonly Type[],
+): Operand[] {
+  checkCount(call, types.length);
+  return call.args.map((arg, at) => ({
+    ...fit(lower(context, arg, types[at]), types[at]),
+    isWritable: false,
+  }));
+}
+
+const BUILT_IN = ["count", "tile", "number"];
+
+export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
+  const { definitions, here } = context;
+  const { name, span } = call;
+  const own = here?.controller.table.controller.functions.get(name.text);
+  const declared = own ?? definitions.spec.functions.get(name.text);
+  if (declared)
+    return { ...applyFunction(lower, context, call, declared, own !== undefined), span };
+  const type = definitions.typeNamed(name);
+  if (type?.kind === "record") return construct(lower, context, call, type);
+  if (!type && !BUILT_IN.includes(name.text)) {
+    const known = [
+      ...definitions.spec.functions.keys(),
+      ...(here?.controller.table.controller.functions.keys() ?? []),
+      ...BUILT_IN,
+    ];
+    reject(name, `there is no function '${name.text}'${didYouMean(name.text, known)}`);
+  }
+  checkCount(call, 1);
+  const operand = lower(context, call.args[0]);
+  if (type) {
+    const isByNumber =
+      operand.type.kind === "range" && (type.kind === "enum" || type.kind === "scalarset");
+    return {
+      ...(isByNumber ? memberAt(span, operand, type) : fit(operand, type)),
+      span,
+      isWritable: false,
+    };
+  }
+  if (name.text === "tile") return tileOf(context, span, operand);
+  if (name.text === "count") {
+    if (!isSet(operand.type)) build.mismatch(operand, "a set");
+    return countOver(span, indexOf(operand.type), (value) => contains(operand, value));
+  }
+  const parts = partsOf(operand.type);
+  return parts.length === 1
+    ? numberOf(span, operand, parts[0])
+    : build.mismatch(operand, "a member of one enum or one kind of controller");
+}
+
+function applyFunction(
+  lower: Lower,
+  context: Context,
+  call: Call,
+  declared: FunctionSyntax,
+  isOwn: boolean,
+): Operand {
+  const { definitions } = context;
+  const args = lowerArguments(
+    lower,
+    context,
+    call,
+    declared.parameters.map(({ type }) => definitions.type(type)),
+  );
+  if (Array.isArray(declared.body))
+    return build.call(call.span, definitions.routineFor(declared), args);
+  // A function that is one expression is expanded, so it folds in constants and can see the state.
+  definitions.countExpansion(call.name, context.depth);
+  const own = isOwn ? {} : { here: undefined, message: undefined, access: undefined };
+  const outer: Context = { ...context, ...own, locals: new Map(), depth: context.depth + 1 };
+  const inner = declared.parameters.reduce(
+    (scope, { name }, at) => withName(scope, name, args[at]),
+    outer,
+  );
+  const result = definitions.type(declared.result);
+  return {
+    ...fit(lower(inner, declared.body as ExpressionSyntax, result), result),
+    isWritable: false,
+  };
+}
+
+function construct(lower: Lower, context: Context, call: Call, type: RecordType): Expression {
+  const { span } = call;
+  const args = lowerArguments(
+    lower,
+    context,
+    call,
+    type.fields.map((field) => field.type),
+  );
+  return computed(span, `make${call.name.text}`, type, args, (values, result) =>
+    type.fields.map(({ name }, at) => assign(span, build.field(span, result, name), values[at])),
+  );
+}
+
+/** A cache's tile is its number. The home's is `HOME` for the first block, and then the next ones. */
+function tileOf(context: Context, span: Span, node: Expression): Expression {
+  if (node.kind === "convert" && partsOf(node.operand.type).length === 1)
+    return tileOf(context, span, node.operand);
+  const { definitions } = context;
+  const { shape, spec } = definitions;
+  const home = spec.withRole("home");
+  const tileOfPart = (part: UnionPart): Expression => {
+    if (!home || part !== definitions.identityOf(home.name.text)) return numberOf(span, node, part);
+    const [first, tiles] = ["HOME", "TILES"].map((name) =>
+      build.integer(span, definitions.integer(name)),
+    );
+    const offset = shape.hasSlices
+      ? numberOf(span, currentBlock(context, span), shape.address)
+      : build.integer(span, 0);
+    return build.arithmetic(span, "%", build.arithmetic(span, "+", first, offset), tiles);
+  };
+  build.convert(node, shape.node);
+  if (node.kind === "literal")
+    return tileOfPart(splitValue(node.type as SymbolicType, node.value)[0]);
+  const [last, ...others] = partsOf(node.type).toReversed();
+  return others.reduce(
+    (rest, part) =>
+      build.conditional(
+        span,
+        build.isMember(span, build.defined(node), part),
+        tileOfPart(part),
+        rest,
+      ),
+    tileOfPart(last),
+  );
+}

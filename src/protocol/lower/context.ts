@@ -1,0 +1,68 @@
+import type { Expression, Routine } from "../../core/model.js";
+import type { Type, UnionPart } from "../../core/types.js";
+import type { Chip } from "../chip/chip.js";
+import type { Controller } from "../chip/controller.js";
+import type { Access } from "../chip/cores.js";
+import type { Queue } from "../chip/queue.js";
+import type { Shape } from "../chip/shape.js";
+import type { Value } from "../chip/values.js";
+import type { Specification } from "../spec/specification.js";
+import type { ExpressionSyntax, FunctionSyntax, Name, TypeSyntax } from "../syntax/tree.js";
+
+/** An expression, with what the language knows of it beyond its type. */
+export type Operand = Value & {
+  readonly isWritable?: boolean;
+  /** It is a message, perhaps of a known kind. */
+  readonly letter?: { readonly queue: Queue; readonly kind?: string };
+  /** It is `access`, whose own value says whether one is waiting. */
+  readonly access?: Access;
+  /** It is a controller, as in `c[b]`, whose line for this block is meant. */
+  readonly line?: Expression;
+};
+
+/** The top-level names of a protocol. Each is worked out when it is first needed. */
+export interface Definitions {
+  readonly spec: Specification;
+  readonly shape: Shape;
+  type(syntax: TypeSyntax): Type;
+  typeNamed(name: Name): Type | undefined;
+  /** A parameter, a constant, a member of an enum, a lone controller, or a type as a set. */
+  value(name: Name): Operand | undefined;
+  integer(name: string): number;
+  identityOf(controller: string): UnionPart;
+  routineFor(syntax: FunctionSyntax): Routine;
+  /** Counts the expansion of a function or action against a limit. */
+  countExpansion(name: Name, depth: number): void;
+}
+
+export interface Context {
+  readonly definitions: Definitions;
+  /** Constants, types and functions with statements see no state. */
+  readonly chip?: Chip;
+  readonly locals: ReadonlyMap<string, Operand>;
+  readonly here?: { readonly controller: Controller; readonly self: Expression };
+  readonly block?: Expression;
+  readonly message?: Operand;
+  readonly access?: Access;
+  /** Whether all of the chip may be read, as in a property, and not only the controller's own. */
+  readonly observes: boolean;
+  /** Functions and actions being expanded. */
+  readonly depth: number;
+}
+
+/** Lowers an expression. The hint is the type expected, which settles names like `S` and `{}`. */
+export type Lower = (context: Context, syntax: ExpressionSyntax, hint?: Type) => Operand;
+
+export const constantContext = (definitions: Definitions): Context => ({
+  definitions,
+  locals: new Map(),
+  observes: false,
+  depth: 0,
+});
+
+/** Binding the name `block` also changes which line the controller's variables mean. */
+export function withName(context: Context, name: Name, value: Operand): Context {
+  const isBlock = name.text === "block" && value.type === context.definitions.shape.address;
+  const locals = new Map(context.locals).set(name.text, value);
+  return { ...context, locals, block: isBlock ? value : context.block };
+}

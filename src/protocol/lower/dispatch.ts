@@ -1,0 +1,80 @@
+// Which row an event comes to: the first whose states and condition match.
+
+import { truth } from "../../core/expressions.js";
+import type { Binder, Expression } from "../../core/model.js";
+import type { Span } from "../../source/source.js";
+import type { Position } from "../chip/controller.js";
+import { all, not, quantify, ranging, some } from "../chip/values.js";
+import type { Row } from "../spec/specification.js";
+import type { Entry, Event } from "../spec/table.js";
+import { withName, type Context } from "./context.js";
+import { lower, lowerTest } from "./expressions.js";
+import { domainOf } from "./quantifiers.js";
+
+/** A row that can be reached under the present parameters. */
+export interface Match {
+  readonly row: Row;
+  /** Its free choices, and the value that each name has. */
+  readonly binders: readonly Binder[];
+  readonly chosen: readonly Expression[];
+  /** Whether it is the row to be taken, with those choices. */
+  readonly guard: Expression;
+}
+
+export const withChoices = (context: Context, row: Row, chosen: readonly Expression[]): Context =>
+  chosen.reduce((scope, value, at) => withName(scope, row.choices[at].name, value), context);
+
+export const isTaken = ({ binders, guard }: Match): Expression =>
+  quantify("exists", binders, guard);
+
+export const isAnyTaken = (span: Span, matches: readonly Match[]): Expression =>
+  some(span, ...matches.map(isTaken));
+
+export function matchesOn(context: Context, event: Event): Match[] {
+  const { controller, self } = context.here as NonNullable<Context["here"]>;
+  const position: Position = { self, block: context.block };
+  const settled = new Set<string>();
+  const conditional: { states: readonly string[]; holds: Expression }[] = [];
+
+  return controller.table.entries(event).flatMap(({ row, states: written }: Entry) => {
+    const states = written.filter((state) => !settled.has(state));
+    if (states.length === 0) return [];
+    const { binders, chosen, condition } = lowerCondition(context, row);
+    if (condition.kind === "literal" && !condition.value) return [];
+    const isIn = (some: readonly string[]): Expression => controller.isIn(row.span, position, some);
+    const notEarlier = conditional.flatMap((earlier) => {
+      const shared = earlier.states.filter((state) => states.includes(state));
+      if (shared.length === 0) return [];
+      return [
+        not(
+          shared.length === states.length
+            ? earlier.holds
+            : all(row.span, isIn(shared), earlier.holds),
+        ),
+      ];
+    });
+    if (condition.kind === "literal") states.forEach((state) => settled.add(state));
+    else conditional.push({ states, holds: quantify("exists", binders, condition) });
+    return [{ row, binders, chosen, guard: all(row.span, isIn(states), ...notEarlier, condition) }];
+  });
+}
+
+function lowerCondition(
+  context: Context,
+  row: Row,
+): Pick<Match, "binders" | "chosen"> & { condition: Expression } {
+  const [binders, chosen, tests]: [Binder[], Expression[], Expression[]] = [[], [], []];
+  for (const choice of row.choices) {
+    const { type, admits } = domainOf(lower, withChoices(context, row, chosen), choice);
+    const bound = ranging(choice.name, choice.name.text, type);
+    binders.push(...bound.binders);
+    chosen.push(bound.value);
+    tests.push(admits(bound.value));
+  }
+  tests.push(
+    row.condition
+      ? lowerTest(withChoices(context, row, chosen), row.condition)
+      : truth(row.span, true),
+  );
+  return { binders, chosen, condition: all(row.span, ...tests) };
+}

@@ -1,0 +1,275 @@
+import * as build from "../../core/expressions.js";
+import type { Expression, ExpressionOf } from "../../core/model.js";
+import {
+  BOOLEAN,
+  isSymbolic,
+  lowest,
+  range,
+  sameShape,
+  valueCount,
+  type ArrayType,
+  type Type,
+  type UnionPart,
+} from "../../core/types.js";
+import { reject } from "../../source/diagnostic.js";
+import { quote } from "../../source/source.js";
+import { didYouMean } from "../../source/suggest.js";
+import { numberOf, pick } from "../chip/identities.js";
+import {
+  all,
+  contains,
+  elementOf,
+  equal,
+  fits,
+  indexOf,
+  isNone,
+  isSet,
+  makeArray,
+  makeSet,
+  not,
+  setOf,
+  some,
+} from "../chip/values.js";
+import type { ExpressionSyntax } from "../syntax/tree.js";
+import { lowerCall } from "./calls.js";
+import { withName, type Context, type Operand } from "./context.js";
+import { controllerWithId, lowerField, lowerName } from "./names.js";
+import { domainOf, lowerQuantified } from "./quantifiers.js";
+import { setLiteral, setOperation } from "./sets.js";
+
+type Syntax<Kind> = ExpressionSyntax & { kind: Kind };
+
+/** What a constant condition rules out is not lowered, so it costs no symmetry. */
+export function lower(context: Context, syntax: ExpressionSyntax, hint?: Type): Operand {
+  const { span } = syntax;
+  switch (syntax.kind) {
+    case "number":
+      return build.integer(span, syntax.value);
+    case "name":
+      return lowerName(context, syntax.name, hint);
+    case "field":
+      return lowerField(context, span, lower(context, syntax.whole), syntax.name);
+    case "index":
+      return lowerIndex(context, syntax);
+    case "call":
+      return lowerCall(lower, context, syntax);
+    case "unary": {
+      const operand = lower(context, syntax.operand);
+      return syntax.operator === "!"
+        ? build.not(span, operand)
+        : build.arithmetic(span, "-", build.integer(span, 0), operand);
+    }
+    case "binary":
+      return { ...lowerBinary(context, syntax, hint), span };
+    case "chain":
+      return lowerChain(context, syntax);
+    case "is":
+      return { ...lowerIs(context, syntax), span };
+    case "conditional":
+      return lowerConditional(context, syntax, hint);
+    case "set": {
+      const element = hint && isSet(hint) ? indexOf(hint) : undefined;
+      return setLiteral(
+        span,
+        syntax.elements.map((each) => lower(context, each, element)),
+        hint,
+      );
+    }
+    case "array":
+      return lowerTable(context, syntax, hint?.kind === "array" ? hint : undefined);
+    case "filter":
+    case "tabulate":
+      return lowerComprehension(context, syntax, hint?.kind === "array" ? hint : undefined);
+    case "quantified":
+      return lowerQuantified(lower, context, syntax);
+  }
+}
+
+export const lowerTest = (context: Context, syntax: ExpressionSyntax): Expression =>
+  build.expectBoolean(lower(context, syntax, BOOLEAN));
+
+export function lowerConstant(
+  context: Context,
+  syntax: ExpressionSyntax,
+  hint?: Type,
+): ExpressionOf<"literal"> {
+  const value = lower(context, syntax, hint);
+  if (value.kind === "literal") return value;
+  reject(syntax.span, `'${quote(syntax.span)}' has no constant value`);
+}
+
+export function lowerInteger(context: Context, syntax: ExpressionSyntax): number {
+  const constant = lowerConstant(context, syntax);
+  build.rangeOf(constant);
+  return constant.value;
+}
+
+function lowerIndex(context: Context, { span, ...syntax }: Syntax<"index">): Operand {
+  const whole = lower(context, syntax.whole);
+  if (controllerWithId(context, whole.type)) {
+    const { address } = context.definitions.shape;
+    return { ...whole, line: build.convert(lower(context, syntax.index), address) };
+  }
+  if (whole.type.kind !== "array" || isSet(whole.type)) build.mismatch(whole, "an array");
+  return {
+    ...elementOf(span, whole, lower(context, syntax.index, whole.type.index)),
+    isWritable: whole.isWritable,
+  };
+}
+
+/** Each operand gives the other its hint, starting with one that needs none. */
+function lowerPair(
+  context: Context,
+  a: ExpressionSyntax,
+  b: ExpressionSyntax,
+  hint?: Type,
+): [Operand, Operand] {
+  const vagueness = (syntax: ExpressionSyntax): number =>
+    syntax.kind === "set" || quote(syntax.span) === "none" ? 2 : Number(syntax.kind === "name");
+  if (vagueness(a) > vagueness(b)) {
+    const second = lower(context, b, hint);
+    return [lower(context, a, isSet(second.type) || a.kind !== "set" ? second.type : hint), second];
+  }
+  const first = lower(context, a, hint);
+  return [first, lower(context, b, first.type)];
+}
+
+function lowerBinary(context: Context, syntax: Syntax<"binary">, hint?: Type): Operand {
+  const { span, operator } = syntax;
+  if (operator === "in") return lowerMembership(context, syntax);
+  if (operator === "=>") {
+    const premise = lowerTest(context, syntax.left);
+    return premise.kind === "literal" && !premise.value
+      ? build.truth(span, true)
+      : build.implies(span, premise, lowerTest(context, syntax.right));
+  }
+  const [left, right] = lowerPair(
+    context,
+    syntax.left,
+    syntax.right,
+    isSet(hint) ? hint : undefined,
+  );
+  if (isSet(left.type)) return setOperation(span, operator, left, right);
+  switch (operator) {
+    case "==":
+    case "!=": {
+      const [absent, other] = left.kind === "undefined" ? [left, right] : [right, left];
+      const same =
+        absent.kind === "undefined" && other.type.kind !== "array" && other.type.kind !== "record"
+          ? isNone(other)
+          : build.equal(span, left, right);
+      return operator === "==" ? same : not(same);
+    }
+    case "<":
+    case "<=":
+    case ">":
+    case ">=":
+      return build.order(span, operator, left, right);
+    default:
+      return build.arithmetic(span, operator, left, right);
+  }
+}
+
+function lowerMembership(context: Context, { span, left, right }: Syntax<"binary">): Expression {
+  const value = lower(context, left);
+  if (right.kind === "set")
+    return some(
+      span,
+      ...right.elements.map((each) => equal(value, lower(context, each, value.type))),
+    );
+  const set = lower(
+    context,
+    right,
+    right.kind === "name" && isSymbolic(value.type) ? setOf(value.type) : undefined,
+  );
+  return isSet(set.type) ? contains(set, value) : build.mismatch(set, "a set");
+}
+
+function lowerChain(context: Context, { span, operator, operands }: Syntax<"chain">): Expression {
+  const tests: Expression[] = [];
+  for (const operand of operands) {
+    const test = lowerTest(context, operand);
+    if (test.kind === "literal" && test.value === Number(operator === "or"))
+      return { ...test, span };
+    tests.push(test);
+  }
+  return build.logic(span, operator, tests);
+}
+
+function lowerIs(context: Context, { span, operand, name }: Syntax<"is">): Expression {
+  const value = lower(context, operand);
+  const expectAmong = (names: readonly string[], what: string): void => {
+    if (!names.includes(name.text))
+      reject(name, `there is no ${what} '${name.text}'${didYouMean(name.text, names)}`);
+  };
+  const { spec } = context.definitions;
+  if (value.access) {
+    expectAmong(context.chip?.cores.operations.members ?? [], "operation");
+    return value.access.is(name.text);
+  }
+  if (value.letter) {
+    expectAmong([...spec.messages.keys()], "message");
+    const { queue, kind } = value.letter;
+    return kind === undefined ? queue.is(value, name.text) : build.truth(span, kind === name.text);
+  }
+  expectAmong([...spec.controllers.keys()], "controller");
+  return fits(
+    build.convert(value, context.definitions.shape.node),
+    context.definitions.identityOf(name.text),
+  );
+}
+
+function lowerConditional(context: Context, syntax: Syntax<"conditional">, hint?: Type): Operand {
+  const { span } = syntax;
+  const condition = lowerTest(context, syntax.condition);
+  if (condition.kind === "literal")
+    return {
+      ...lower(context, condition.value ? syntax.then : syntax.otherwise, hint),
+      span,
+      isWritable: false,
+    };
+  const [then, otherwise] = hint
+    ? [syntax.then, syntax.otherwise].map((arm) => lower(context, arm, hint))
+    : lowerPair(context, syntax.then, syntax.otherwise);
+  const chosen = build.conditional(span, condition, then, otherwise);
+  if (!isSet(chosen.type)) return chosen;
+  return makeSet(span, indexOf(chosen.type), (value) =>
+    build.conditional(span, condition, contains(then, value), contains(otherwise, value)),
+  );
+}
+
+function lowerTable(
+  context: Context,
+  { span, elements }: Syntax<"array">,
+  hint?: ArrayType,
+): Operand {
+  const index = hint?.index ?? range(0, Math.max(0, elements.length - 1));
+  if (valueCount(index) !== elements.length)
+    reject(span, `expected ${valueCount(index)} elements, found ${elements.length}`);
+  const values = elements.map((each) => lower(context, each, hint?.element));
+  const element = hint?.element ?? values.reduce(build.commonType, values[0].type);
+  const choices = values.map((value) => build.convert(value, element));
+  const at = (value: Expression): Expression =>
+    index.kind === "range"
+      ? pick(span, value, choices, lowest(index))
+      : pick(span, numberOf(span, value, index as UnionPart), choices);
+  return makeArray(span, index, at, { kind: "array", index, element });
+}
+
+function lowerComprehension(
+  context: Context,
+  syntax: Syntax<"filter" | "tabulate">,
+  hint?: ArrayType,
+): Operand {
+  const { span, binder, body } = syntax;
+  const { type } = domainOf(lower, context, binder);
+  const inner = (value: Expression): Context => withName(context, binder.name, value);
+  if (syntax.kind === "filter")
+    return makeSet(span, type, (value) => all(span, lowerTest(inner(value), body)));
+  return makeArray(
+    span,
+    type,
+    (value) => lower(inner(value), body, hint?.element),
+    hint && sameShape(hint.index, type) ? hint : undefined,
+  );
+}

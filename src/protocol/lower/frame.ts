@@ -1,0 +1,39 @@
+import { read } from "../../core/expressions.js";
+import type { Expression, Statement, Variable } from "../../core/model.js";
+import type { Type } from "../../core/types.js";
+import type { Span } from "../../source/source.js";
+import type { Completion } from "../chip/cores.js";
+import type { Envelope, Queue } from "../chip/queue.js";
+import type { CoverSyntax, TypeSyntax } from "../syntax/tree.js";
+
+/** How this run treats what rows check and mark. */
+export interface Observer {
+  demand: Completion["demand"];
+  cover(syntax: CoverSyntax, condition: Expression): Statement[];
+}
+
+/** What the statements of one row or function need to know of it, and what they leave behind. */
+export class Frame {
+  readonly locals: Variable[] = [];
+  readonly sends = new Map<Statement, { queue: Queue; envelope: Envelope }>();
+  /** Whether it writes to its own line's state, or to some other line at all. */
+  setsState = false;
+  touchesOtherLines = false;
+
+  constructor(
+    readonly setDefault: (place: Expression, type: TypeSyntax) => Statement[],
+    readonly row?: {
+      readonly observer: Observer;
+      readonly block?: Expression;
+      readonly next?: string;
+      readonly isLoad: boolean;
+    },
+    readonly result?: Type,
+  ) {}
+
+  declare(span: Span, name: string, type: Type): Expression {
+    const variable: Variable = { role: "local", name, span, type };
+    this.locals.push(variable);
+    return read(span, variable);
+  }
+}

@@ -1,0 +1,122 @@
+// What this run has to show: the model's waivers, skips and covers, under its configuration.
+
+import type { Expression, Mark, Statement } from "../../core/model.js";
+import { check, cover } from "../../core/statements.js";
+import { InputError, reject, unplaced } from "../../source/diagnostic.js";
+import { didYouMean } from "../../source/suggest.js";
+import { checkName, isStandard, STANDARD, type Standard } from "../chip/shape.js";
+import { not } from "../chip/values.js";
+import type { Specification } from "../spec/specification.js";
+import { coversInRows, statementsOf } from "../spec/table.js";
+import type { CoverSyntax, Exemption, Name } from "../syntax/tree.js";
+import type { Configuration } from "./configuration.js";
+import type { Observer } from "./frame.js";
+
+/** These say that the model itself is not whole, which no design can intend. */
+const NEVER_WAIVED = ["unhandled-message", "network-overflow", "progress"];
+
+export class Obligations implements Observer {
+  readonly skipped = new Set<string>();
+  /** Each must be seen to fail, so it is checked as a cover of its opposite. */
+  readonly waived = new Map<string, Name>();
+  /** The covers of other configurations, which need not be reached in this one. */
+  readonly foreign = new Set<string>();
+  readonly marks = new Map<string, Mark>();
+
+  /** With `essentialsOnly`, waived properties and foreign covers are left out altogether. */
+  constructor(
+    private readonly spec: Specification,
+    private readonly configuration: Configuration,
+    skip: readonly string[],
+    private readonly essentialsOnly: boolean,
+  ) {
+    const properties = [...spec.properties.values()];
+    const inRows = coversInRows(spec);
+    const covers = [...properties.filter(({ kind }) => kind === "cover"), ...inRows];
+    const invariants = [
+      ...STANDARD,
+      ...namesOf(properties.filter(({ kind }) => kind === "invariant")),
+    ];
+    const all = [...invariants, ...namesOf(covers)];
+    for (const { name } of [...properties, ...inRows]) {
+      const isAnother = (spec.properties.get(name.text)?.name ?? name) !== name;
+      if (isAnother || isStandard(name.text))
+        reject(name, `there is already a property '${name.text}'`);
+    }
+    for (const name of skip) this.skipOnRequest(name, all);
+    for (const exemption of spec.exemptions.values())
+      this.exempt(exemption, exemption.kind === "waive" ? invariants : all);
+    this.checkExpectations([...all, ...assertionNames(spec)]);
+
+    const own = namesOf(covers.filter(({ configs }) => configuration.isAmong(configs)));
+    for (const name of namesOf(covers)) if (!own.includes(name)) this.foreign.add(name);
+    for (const { name, span } of inRows) this.addMark(name.text, span);
+    const dataValue = this.waived.get("data-value");
+    if (dataValue) this.addMark(dataValue.text, dataValue);
+  }
+
+  private skipOnRequest(name: string, known: readonly string[]): void {
+    const problem = known.includes(name)
+      ? unskippable(name)
+      : `the protocol has no property '${name}'${didYouMean(name, known)}`;
+    if (problem) throw new InputError(unplaced(`--skip: ${problem}`, this.spec.name.source.name));
+    this.skipped.add(name);
+  }
+
+  private exempt({ kind, name, configs }: Exemption, known: readonly string[]): void {
+    if (!known.includes(name.text))
+      reject(name, `there is no property '${name.text}' to ${kind}${didYouMean(name.text, known)}`);
+    const problem =
+      kind === "skip"
+        ? unskippable(name.text)
+        : NEVER_WAIVED.includes(name.text) && `${name.text} cannot be waived`;
+    if (problem) reject(name, problem);
+    if (configs.length > 0 && !this.configuration.isAmong(configs)) return;
+    if (kind === "skip") this.skipped.add(name.text);
+    else if (!this.skipped.has(name.text)) this.waived.set(name.text, name);
+  }
+
+  private checkExpectations(known: readonly string[]): void {
+    for (const { failing, configs } of this.spec.expectations) {
+      this.configuration.isAmong(configs);
+      if (failing && !known.includes(failing.text))
+        reject(failing, `there is no property '${failing.text}'${didYouMean(failing.text, known)}`);
+    }
+  }
+
+  isChecked(name: string): boolean {
+    return (
+      !this.skipped.has(name) &&
+      !(this.essentialsOnly && (this.waived.has(name) || this.foreign.has(name)))
+    );
+  }
+
+  private addMark(name: string, span: Mark["span"]): void {
+    if (this.isChecked(name) && !this.marks.has(name)) this.marks.set(name, { name, span });
+  }
+
+  readonly demand = (property: Standard, condition: Expression, detail: string): Statement[] => {
+    if (!this.isChecked(property) || (condition.kind === "literal" && condition.value)) return [];
+    const mark = this.marks.get(property);
+    if (this.waived.has(property)) return mark ? [cover(mark, not(condition))] : [];
+    return [check(condition.span, condition, "assertion", checkName(property, detail))];
+  };
+
+  cover({ name }: CoverSyntax, condition: Expression): Statement[] {
+    const mark = this.marks.get(name.text);
+    return mark ? [cover(mark, condition)] : [];
+  }
+}
+
+const namesOf = (declared: readonly { name: Name }[]): string[] =>
+  declared.map(({ name }) => name.text);
+
+const unskippable = (name: string): string | undefined =>
+  name === "network-overflow"
+    ? "network-overflow cannot be skipped, as the search cannot go past it"
+    : undefined;
+
+const assertionNames = (spec: Specification): string[] =>
+  statementsOf(spec.controllers.values()).flatMap((each) =>
+    each.kind === "assert" ? [each.name.text] : [],
+  );

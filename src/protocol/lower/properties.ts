@@ -1,0 +1,130 @@
+// The properties that are judged on states. The others are checked as rows run.
+
+import * as build from "../../core/expressions.js";
+import type { Binder, Expression, Property } from "../../core/model.js";
+import type { Span } from "../../source/source.js";
+import { isQuiet } from "../chip/chip.js";
+import { all, equal, not, over, quantify, ranging, some } from "../chip/values.js";
+import type { Event } from "../spec/table.js";
+import { isAnyTaken, matchesOn } from "./dispatch.js";
+import { lowerTest } from "./expressions.js";
+import type { Obligations } from "./obligations.js";
+import { hasRoom, isActive, messageContext, occasions, type ChipContext } from "./triggers.js";
+
+export function lowerProperties(top: ChipContext, obligations: Obligations): Property[] {
+  const { spec } = top.definitions;
+  const span = spec.name;
+  const declared = [...spec.properties.values()].map(
+    ({ kind, name, span, condition }): Property => {
+      const { binders, value: block } = ranging(span, "block", top.chip.shape.address);
+      return {
+        kind,
+        name: name.text,
+        span,
+        binders,
+        condition: lowerTest({ ...top, block, observes: true }, condition),
+      };
+    },
+  );
+  const properties: Property[] = [
+    singleWriter(top),
+    ...declared,
+    {
+      kind: "invariant",
+      name: "deadlock",
+      span,
+      binders: [],
+      condition: some(span, canMove(top, span), isQuiet(span, top.chip)),
+    },
+    {
+      kind: "liveness",
+      name: "progress",
+      span,
+      binders: [],
+      condition: all(span, isQuiet(span, top.chip), acceptsAccesses(top, span)),
+    },
+  ];
+  return properties
+    .filter(({ name }) => obligations.isChecked(name))
+    .map((property) => {
+      const waiver = obligations.waived.get(property.name);
+      return waiver
+        ? { ...property, kind: "cover", span: waiver, condition: not(property.condition) }
+        : property;
+    });
+}
+
+function singleWriter({ chip }: ChipContext): Property {
+  const { cache, shape } = chip;
+  const span = cache.table.controller.name;
+  const [block, writer, other] = [
+    ranging(span, "block", shape.address),
+    ranging(span, "writer", cache.id),
+    ranging(span, "other", cache.id),
+  ];
+  const may = (self: Expression, wanted: "read" | "write"): Expression =>
+    cache.isIn(span, { self, block: block.value }, cache.table.permitting(wanted));
+  const clash = all(
+    span,
+    may(writer.value, "write"),
+    not(equal(writer.value, other.value)),
+    may(other.value, "read"),
+  );
+  const binders: Binder[] = [block, writer, other].flatMap((each) => each.binders);
+  return { kind: "invariant", name: "swmr", span, binders, condition: not(clash) };
+}
+
+/** Whether the protocol can take a step by itself. A core may never do anything again. */
+function canMove(top: ChipContext, span: Span): Expression {
+  const { queues, controllers } = top.chip;
+  const deliveries = queues.map((queue) =>
+    queue.any(span, (message) => {
+      const stalled = queue.messageNames.map((name) => {
+        const event = queue.receiver.table.events.get(name) as Event;
+        const stalls = matchesOn(messageContext(top, queue, message, event), event).filter(
+          ({ row }) => row.stalls,
+        );
+        return stalls.length > 0
+          ? all(span, queue.is(message, name), isAnyTaken(span, stalls))
+          : build.truth(span, false);
+      });
+      return all(span, queue.isFirst(message), not(some(span, ...stalled)));
+    }),
+  );
+  const spontaneous = controllers.flatMap((controller) =>
+    controller.table
+      .handledEvents()
+      .filter(({ kind }) => kind === "spontaneous")
+      .map((event) => {
+        const { binders, context } = occasions(top, controller, event);
+        return quantify("exists", binders, isAnyTaken(span, matchesOn(context, event)));
+      }),
+  );
+  return some(span, ...deliveries, ...spontaneous);
+}
+
+/** Without this, a cache with no rows would be quiet for ever, and pass. */
+function acceptsAccesses(top: ChipContext, span: Span): Expression {
+  const { cache } = top.chip;
+  const hasRows = (event: Event): boolean => cache.table.entries(event).length > 0;
+  const needed = [...cache.table.events.values()].filter(
+    (event) =>
+      ["Load", "Store"].includes(event.name) ||
+      (["Acquire", "Release"].includes(event.name) && hasRows(event)),
+  );
+  const accepted = needed.map((event) => {
+    const { binders, context } = occasions(top, cache, event);
+    const rows = matchesOn(context, event).filter(({ row }) => !row.stalls);
+    const isCoreActive = isActive(top, span, context.here?.self as Expression);
+    return quantify(
+      "forall",
+      binders,
+      build.implies(span, isCoreActive, all(span, hasRoom(context, span), isAnyTaken(span, rows))),
+    );
+  });
+  return all(
+    span,
+    over("exists", span, cache.id, (core) => isActive(top, span, core)),
+    ...accepted,
+  );
+}

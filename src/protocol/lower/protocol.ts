@@ -1,0 +1,117 @@
+import { checkModel } from "../../core/check.js";
+import { read, truth } from "../../core/expressions.js";
+import type { Model, Rule } from "../../core/model.js";
+import { diagnose, type Diagnostic } from "../../source/diagnostic.js";
+import type { Span } from "../../source/source.js";
+import type { Chip } from "../chip/chip.js";
+import { LosesSymmetry } from "../chip/identities.js";
+import { elementIfNeeded } from "../chip/shape.js";
+import { forEach, makeArray, ranging } from "../chip/values.js";
+import { lint } from "../spec/lint.js";
+import type { Specification } from "../spec/specification.js";
+import { buildChip } from "./build-chip.js";
+import { Configuration, type ConfigOptions } from "./configuration.js";
+import { constantContext } from "./context.js";
+import { LazyDefinitions } from "./definitions.js";
+import { Obligations } from "./obligations.js";
+import { lowerProperties } from "./properties.js";
+import { RuleLowering, type Origin } from "./rules.js";
+
+export interface ProtocolOptions extends ConfigOptions {
+  readonly skip?: readonly string[];
+  /** Leaves out waived properties and the covers of other configurations. */
+  readonly essentialsOnly?: boolean;
+}
+
+/** A protocol as a core model, with what is needed to speak of it in its own words. */
+export interface Protocol {
+  readonly spec: Specification;
+  readonly configuration: Configuration;
+  readonly obligations: Obligations;
+  readonly model: Model;
+  readonly chip: Chip;
+  readonly origins: ReadonlyMap<Rule, Origin>;
+  readonly warnings: readonly Diagnostic[];
+}
+
+export function lowerProtocol(spec: Specification, options: ProtocolOptions = {}): Protocol {
+  const configuration = new Configuration(spec, options);
+  const obligations = new Obligations(
+    spec,
+    configuration,
+    options.skip ?? [],
+    options.essentialsOnly ?? false,
+  );
+  const warnings = lint(spec);
+  const numbered = new Set<string>();
+  for (;;) {
+    try {
+      const definitions = new LazyDefinitions(spec, configuration.settings, numbered);
+      return {
+        spec,
+        configuration,
+        obligations,
+        warnings,
+        ...lowerModel(definitions, obligations),
+      };
+    } catch (error) {
+      if (!(error instanceof LosesSymmetry)) throw error;
+      numbered.add(error.name);
+      const reason = `symmetry over ${error.name} is not used: the order of this loop's turns may matter`;
+      if (error.loop) warnings.push(diagnose(error.loop, reason));
+    }
+  }
+}
+
+function lowerModel(
+  definitions: LazyDefinitions,
+  obligations: Obligations,
+): Pick<Protocol, "model" | "chip" | "origins"> {
+  definitions.checkAll();
+  const span = definitions.spec.name;
+  const chip = buildChip(definitions);
+  const top = { ...constantContext(definitions), chip };
+  const { origins } = new RuleLowering(
+    top,
+    definitions,
+    obligations,
+    obligations.isChecked("unhandled-message"),
+  );
+  const holders = [...chip.controllers, ...chip.queues, ...chip.ghosts.values()];
+  const model = checkModel({
+    span,
+    variables: [...holders.map(({ variable }) => variable), ...chip.cores.variables],
+    starts: [startRule(span, chip)],
+    rules: [...origins.keys()],
+    properties: lowerProperties(top, obligations),
+    marks: [...obligations.marks.values()],
+    settings: [],
+    failedGuardIsStep: true,
+  });
+  return { model, chip, origins };
+}
+
+/** Every word starts with the same value. It can be any, so that no value is special. */
+function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip): Rule {
+  const { binders, value } = ranging(span, "memory", shape.value);
+  const memory = makeArray(span, shape.word, () => value, shape.block);
+  const statements = [
+    ...controllers.flatMap((controller) => controller.start(span, memory)),
+    ...cores.start(span, memory),
+    ...[...ghosts.values()].flatMap(({ register, variable }) =>
+      register.isCommon
+        ? register.reset(read(span, variable), memory)
+        : forEach(span, shape.address, (block) =>
+            register.reset(elementIfNeeded(read(span, variable), block), memory),
+          ),
+    ),
+  ];
+  return {
+    name: "start",
+    span,
+    binders,
+    guard: truth(span, true),
+    body: { locals: [], statements },
+    priority: 0,
+  };
+}

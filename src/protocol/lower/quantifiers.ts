@@ -1,0 +1,101 @@
+import * as build from "../../core/expressions.js";
+import type { Binder, Expression } from "../../core/model.js";
+import { each } from "../../core/statements.js";
+import { describeType, isSimple, type SimpleType } from "../../core/types.js";
+import { reject } from "../../source/diagnostic.js";
+import type { Span } from "../../source/source.js";
+import type { Queue } from "../chip/queue.js";
+import { all, contains, equal, indexOf, isSet, not } from "../chip/values.js";
+import type { BinderSyntax, ExpressionSyntax } from "../syntax/tree.js";
+import { withName, type Context, type Lower, type Operand } from "./context.js";
+import { observed } from "./names.js";
+
+/** What a binder ranges over: the values of a type for which `admits` holds. */
+export interface Domain {
+  readonly type: SimpleType;
+  admits(value: Expression): Expression;
+}
+
+export function domainOf(lower: Lower, context: Context, binder: BinderSyntax): Domain {
+  if (binder.kind === "set") {
+    const set = lower(context, binder.set);
+    if (!isSet(set.type)) build.mismatch(set, "a set");
+    return { type: indexOf(set.type), admits: (value) => contains(set, value) };
+  }
+  const type = context.definitions.type(binder.type);
+  if (!isSimple(type))
+    reject(binder.type.span, `'${binder.name.text}' cannot range over ${describeType(type)}`);
+  return { type, admits: () => build.truth(binder.name, true) };
+}
+
+/** One loop of a quantifier. One over messages has a loop for each queue that can hold them. */
+interface Sweep {
+  readonly binder: Binder;
+  readonly value: Operand;
+  readonly admitted: Expression;
+}
+
+function sweepsOf(lower: Lower, context: Context, syntax: BinderSyntax): Sweep[] {
+  const { messages, networks } = context.definitions.spec;
+  const name =
+    syntax.kind === "type" && syntax.type.kind === "named" ? syntax.type.name : undefined;
+  if (name && (messages.has(name.text) || networks.has(name.text))) {
+    const kind = messages.has(name.text) ? name.text : undefined;
+    return observed(context, name)
+      .queues.filter((queue) =>
+        kind ? queue.messageNames.includes(kind) : queue.network.name.text === name.text,
+      )
+      .map((queue) => messageSweep(context, name, queue, kind));
+  }
+  const { type, admits } = domainOf(lower, context, syntax);
+  const binder = each(syntax.name, syntax.name.text, type);
+  const value = build.read(syntax.name, binder.variable);
+  return [{ binder, value, admitted: admits(value) }];
+}
+
+/** A kind of message means those for the block in view; a network means all that it holds. */
+function messageSweep(
+  { block, definitions }: Context,
+  span: Span,
+  queue: Queue,
+  kind?: string,
+): Sweep {
+  const { binder, message } = queue.each(span);
+  const tests = kind ? [queue.is(message, kind)] : [];
+  if (kind && block && !definitions.spec.messages.get(kind)?.isCommon)
+    tests.push(equal(queue.envelope(message).block, block));
+  return { binder, value: { ...message, letter: { queue, kind } }, admitted: all(span, ...tests) };
+}
+
+const LARGEST_SUMMAND = 64;
+
+export function lowerQuantified(
+  lower: Lower,
+  context: Context,
+  syntax: ExpressionSyntax & { kind: "quantified" },
+): Expression {
+  const { span, quantifier } = syntax;
+  const plus = (a: Expression, b: Expression): Expression => build.arithmetic(span, "+", a, b);
+  const zero = build.integer(span, 0);
+  const parts = sweepsOf(lower, context, syntax.binder).map(({ binder, value, admitted }) => {
+    const body = lower(withName(context, syntax.binder.name, value), syntax.body);
+    const apply = (kind: "exists" | "count", test: Expression): Expression =>
+      build.quantified(span, kind, binder, all(span, admitted, test));
+    if (quantifier === "all") return not(apply("exists", not(body)));
+    if (quantifier !== "sum") return apply(quantifier === "any" ? "exists" : "count", body);
+    // The core can only count, so a sum counts the terms that reach 1, those that reach 2, ...
+    const { low, high } = build.rangeOf(body);
+    if (Math.max(-low, high) > LARGEST_SUMMAND)
+      reject(body.span, `the terms of a sum must lie within ${LARGEST_SUMMAND} of 0`);
+    const reaching = (operator: ">" | "<", sign: number, steps: number): Expression =>
+      Array.from({ length: steps }, (_, step) =>
+        apply("count", build.order(span, operator, body, build.integer(span, sign * step + 0))),
+      ).reduce(plus, zero);
+    return low < 0
+      ? build.arithmetic(span, "-", reaching(">", 1, high), reaching("<", -1, -low))
+      : reaching(">", 1, high);
+  });
+  if (quantifier === "all" || quantifier === "any")
+    return build.logic(span, quantifier === "all" ? "and" : "or", parts);
+  return parts.length === 1 ? parts[0] : parts.reduce(plus, zero);
+}

@@ -1,0 +1,213 @@
+// One core rule for each row and each of its events.
+
+import * as build from "../../core/expressions.js";
+import type { Binder, Expression, Rule, Statement } from "../../core/model.js";
+import { alias, assign, check } from "../../core/statements.js";
+import { reject } from "../../source/diagnostic.js";
+import { quote, type Span } from "../../source/source.js";
+import type { Controller } from "../chip/controller.js";
+import type { Access } from "../chip/cores.js";
+import type { Queue } from "../chip/queue.js";
+import { checkName } from "../chip/shape.js";
+import { all, forEach, not } from "../chip/values.js";
+import type { Row } from "../spec/specification.js";
+import type { Event } from "../spec/table.js";
+import type { LazyDefinitions } from "./definitions.js";
+import { isAnyTaken, matchesOn, withChoices, type Match } from "./dispatch.js";
+import { Frame, type Observer } from "./frame.js";
+import { lowerBlock } from "./statements.js";
+import { hasRoom, isActive, messageContext, occasions, type ChipContext } from "./triggers.js";
+
+/** What a rule stands for. One with no row is an unhandled message, or a fence that needs none. */
+export interface Origin {
+  readonly controller: Controller;
+  readonly event: Event;
+  readonly queue?: Queue;
+  readonly row?: Row;
+}
+
+export const rowName = (controller: Controller, row: Row): string =>
+  `${controller.name}: ${quote(row.span)}`;
+
+export class RuleLowering {
+  readonly origins = new Map<Rule, Origin>();
+
+  constructor(
+    private readonly top: ChipContext,
+    private readonly definitions: LazyDefinitions,
+    private readonly observer: Observer,
+    private readonly checksUnhandled: boolean,
+  ) {
+    for (const controller of top.chip.controllers) {
+      for (const event of controller.table.events.values()) {
+        if (event.kind !== "message") this.addOwnEvent(controller, event);
+      }
+    }
+    for (const queue of top.chip.queues) this.addDeliveries(queue);
+  }
+
+  private add(
+    origin: Origin,
+    span: Span,
+    binders: readonly Binder[],
+    guard: Expression,
+    frame: Frame,
+    statements: Statement[],
+  ): void {
+    const { controller, event, row } = origin;
+    const name = row
+      ? rowName(controller, row) + (row.events.length > 1 ? ` (${event.name})` : "")
+      : `${controller.name}: no row on ${event.name}`;
+    this.origins.set(
+      { name, span, binders, guard, body: { locals: frame.locals, statements }, priority: 0 },
+      origin,
+    );
+  }
+
+  private frameFor({ block }: ChipContext, event: Event, row?: Row): Frame {
+    return new Frame(this.definitions.setDefault, {
+      observer: this.observer,
+      block,
+      next: row?.next?.text,
+      isLoad: event.name === "Load",
+    });
+  }
+
+  private addOwnEvent(controller: Controller, event: Event): void {
+    const { binders, context } = occasions(this.top, controller, event);
+    const { cores, shape } = this.top.chip;
+    const { name: span } = controller.table.controller;
+    const { self } = context.here as { self: Expression };
+    const access = context.access as Access;
+    const isAccess = event.kind === "access";
+    const needsRoom = event.name === "Load" || event.name === "Store";
+    const mayOccur = isAccess
+      ? all(
+          span,
+          cores.mayIssue(span, self, event.name, access),
+          isActive(this.top, span, self),
+          ...(needsRoom ? [hasRoom(context, span)] : []),
+        )
+      : build.truth(span, true);
+    const issue = (): Statement[] => (isAccess ? cores.issue(span, self, event.name, access) : []);
+
+    for (const match of matchesOn(context, event).filter(({ row }) => !row.stalls)) {
+      const { row } = match;
+      const frame = this.frameFor(context, event, row);
+      const statements = [...issue(), ...lowerRow(context, frame, match)];
+      this.add(
+        { controller, event, row },
+        row.span,
+        [...binders, ...match.binders],
+        all(row.span, mayOccur, match.guard),
+        frame,
+        statements,
+      );
+    }
+    const isFence = event.name === "Acquire" || event.name === "Release";
+    if (
+      isFence &&
+      isAccess &&
+      shape.isDataRaceFree &&
+      controller.table.entries(event).length === 0
+    ) {
+      const [yes, { demand }] = [build.truth(span, true), this.observer];
+      const finish = cores.finish({ span, self, access, mayRead: yes, mayWrite: yes, demand });
+      this.add({ controller, event }, span, binders, mayOccur, this.frameFor(context, event), [
+        ...issue(),
+        ...finish,
+      ]);
+    }
+  }
+
+  private addDeliveries(queue: Queue): void {
+    const controller = queue.receiver;
+    const span = controller.table.controller.name;
+    const { binder, message: inFlight } = queue.each(span);
+    const named = alias(span, "msg", inFlight);
+    const message = build.read(span, named.variable);
+
+    for (const name of queue.messageNames) {
+      const event = controller.table.events.get(name) as Event;
+      const context = messageContext(this.top, queue, message, event);
+      const arrives = all(span, queue.is(message, name), queue.isFirst(message));
+      const matches = matchesOn(context, event);
+      for (const match of matches.filter(({ row }) => !row.stalls)) {
+        const { row } = match;
+        const { frame, statements } = this.receive(queue, binder, event, match);
+        this.add(
+          { controller, event, queue, row },
+          row.span,
+          [binder, named, ...match.binders],
+          all(row.span, arrives, match.guard),
+          frame,
+          statements,
+        );
+      }
+      if (!this.checksUnhandled) continue;
+      const fail = check(
+        span,
+        build.truth(span, false),
+        "assertion",
+        checkName("unhandled-message", `${controller.name} has no row for ${name} here`),
+      );
+      this.add(
+        { controller, event, queue },
+        span,
+        [binder, named],
+        all(span, arrives, not(isAnyTaken(span, matches))),
+        this.frameFor(context, event),
+        [fail],
+      );
+    }
+  }
+
+  /** The message leaves the network before the row runs, so the row works on a copy of it. */
+  private receive(
+    queue: Queue,
+    slot: Binder,
+    event: Event,
+    match: Match,
+  ): { frame: Frame; statements: Statement[] } {
+    const { span } = match.row;
+    const variable = { role: "local", name: "incoming", span, type: queue.record } as const;
+    const context = messageContext(this.top, queue, build.read(span, variable), event);
+    const frame = this.frameFor(context, event, match.row);
+    frame.locals.push(variable);
+    const taken = queue.take(span, slot.variable, build.read(span, variable), (name, type) =>
+      frame.declare(span, name, type),
+    );
+    return { frame, statements: [...taken, ...lowerRow(context, frame, match)] };
+  }
+}
+
+/** The actions see the old state. Then comes the new one, and what it has no use for is forgotten. */
+function lowerRow(context: ChipContext, frame: Frame, { row, chosen }: Match): Statement[] {
+  const { controller, self } = context.here as NonNullable<ChipContext["here"]>;
+  const { span, next } = row;
+  const position = { self, block: context.block };
+  const statements = lowerBlock(withChoices(context, row, chosen), frame, row.body);
+  if (next) {
+    if (!controller.table.states.includes(next.text)) {
+      controller.table.expand([next]);
+      reject(next, `'${next.text}' is a group or has been removed, so it cannot be the next state`);
+    }
+    if (frame.setsState && !frame.touchesOtherLines)
+      reject(next, "this row also assigns to 'state'; do one or the other");
+    statements.push(
+      assign(span, controller.place(span, "state", position), controller.state(span, next.text)),
+    );
+  }
+  const isPerBlock = controller.isPerBlock("state");
+  if (frame.touchesOtherLines && isPerBlock) {
+    return [
+      ...statements,
+      ...forEach(span, context.chip.shape.address, (block) =>
+        controller.forget(span, { self, block }),
+      ),
+    ];
+  }
+  return position.block || !isPerBlock
+    ? [...statements, ...controller.forget(span, position, next?.text)]
+    : statements;
+}

@@ -1,0 +1,76 @@
+// Set literals and the operators on sets.
+
+import * as build from "../../core/expressions.js";
+import type { Expression } from "../../core/model.js";
+import { isSimple, isSymbolic, type SimpleType, type Type } from "../../core/types.js";
+import { reject } from "../../source/diagnostic.js";
+import type { Span } from "../../source/source.js";
+import {
+  all,
+  contains,
+  equal,
+  indexOf,
+  isSet,
+  makeSet,
+  not,
+  over,
+  some,
+  type Value,
+} from "../chip/values.js";
+import type { BinaryOperator } from "../syntax/tree.js";
+
+export function setLiteral(span: Span, elements: readonly Expression[], hint?: Type): Value {
+  const type = hint && isSet(hint) ? indexOf(hint) : elementType(span, elements);
+  const members = elements.map((element) => build.convert(element, type));
+  return makeSet(span, type, (value) =>
+    some(span, ...members.map((member) => equal(member, value))),
+  );
+}
+
+function elementType(span: Span, elements: readonly Expression[]): SimpleType {
+  const type = elements.length > 0 && elements.reduce(build.commonType, elements[0].type);
+  if (
+    type &&
+    (isSymbolic(type) || (isSimple(type) && elements.some(({ kind }) => kind !== "literal")))
+  )
+    return type;
+  reject(span, "the type of this set is not clear; give it one, as in 'let s: set of 0..3 = {1}'");
+}
+
+/** `right` is a set of the same type, or for `+` and `-` also one element. */
+export function setOperation(
+  span: Span,
+  operator: BinaryOperator,
+  left: Value,
+  right: Value,
+): Value {
+  const type = indexOf(left.type);
+  const isElement = !isSet(right.type) && (operator === "+" || operator === "-");
+  if (!isElement) build.convert(right, left.type);
+  const added = isElement && operator === "+" ? build.convert(right, type) : right;
+  const inRight = (value: Expression): Expression =>
+    isElement ? equal(added, value) : contains(right, value);
+  const inLeft = (value: Expression): Expression => contains(left, value);
+  const subset = (a: typeof inLeft, b: typeof inLeft): Expression =>
+    over("forall", span, type, (value) => build.implies(span, a(value), b(value)));
+  const same = (): Expression =>
+    over("forall", span, type, (value) => equal(inLeft(value), inRight(value)));
+  switch (operator) {
+    case "+":
+      return makeSet(span, type, (value) => some(span, inLeft(value), inRight(value)));
+    case "-":
+      return makeSet(span, type, (value) => all(span, inLeft(value), not(inRight(value))));
+    case "&":
+      return makeSet(span, type, (value) => all(span, inLeft(value), inRight(value)));
+    case "==":
+      return same();
+    case "!=":
+      return not(same());
+    case "<=":
+      return subset(inLeft, inRight);
+    case ">=":
+      return subset(inRight, inLeft);
+    default:
+      return reject(span, `sets take + - & == != <= and >=, but not ${operator}`);
+  }
+}

@@ -1,0 +1,149 @@
+import type { Firing } from "../../core/interpreter/interpreter.js";
+import { describeValue, valueCount } from "../../core/types.js";
+import type { Change, Failure, Step } from "../../result/result.js";
+import { locate, type Span } from "../../source/source.js";
+import { changesBetween, without } from "../../trace/changes.js";
+import { spellArguments, type Narrator } from "../../trace/narrator.js";
+import type { Chip } from "../chip/chip.js";
+import { isStandard } from "../chip/shape.js";
+import type { Protocol } from "../lower/protocol.js";
+import type { Origin } from "../lower/rules.js";
+import { Letter, ordinal, Snapshot } from "./snapshot.js";
+import { SPELLING, spellValue } from "./spelling.js";
+
+/** The file is named only where it is not the protocol's own. */
+export function placeOf({ spec }: Protocol, span: Span): { line: number; file?: string } {
+  const { line, file } = locate(span);
+  return span.source === spec.name.source ? { line } : { line, file };
+}
+
+export function protocolNarrator(protocol: Protocol): Narrator {
+  const { chip, origins } = protocol;
+  return {
+    step(firing, before, after) {
+      const [earlier, later] = [before, after].map((state) => new Snapshot(chip, state));
+      const origin = origins.get(firing.rule);
+      const heading = origin
+        ? headingOf(firing, origin, earlier)
+        : { rule: "start", arguments: spellArguments(firing.args, spellValue) };
+      return {
+        ...heading,
+        ...placeOf(protocol, firing.rule.span),
+        changes: changesOf(chip, earlier, later),
+      };
+    },
+    value: spellValue,
+    failure: (failure, state) => reword(chip, failure, new Snapshot(chip, state)),
+  };
+}
+
+/** As in `L1_0: IS on Data`, with the state that the line was really in. */
+function headingOf(
+  { args }: Firing,
+  { controller, event, queue }: Origin,
+  before: Snapshot,
+): Pick<Step, "rule" | "arguments"> {
+  const { slot, self, ...others } = args;
+  const letter = queue && slot && new Letter(queue, slot);
+  const instance = letter ? letter.receiver : ordinal(self);
+  const block = letter ? letter.block : ordinal(args.block);
+  const state = controller.table.hasStatesOn(event)
+    ? `${before.stateOf(controller, instance, block)} `
+    : "";
+  return {
+    rule: `${describeValue(controller.id, instance)}: ${state}on ${event.name}`,
+    arguments: { ...(letter && { from: letter.sender }), ...spellArguments(others, spellValue) },
+  };
+}
+
+function changesOf(chip: Chip, before: Snapshot, after: Snapshot): Change[] {
+  const inControllers = chip.controllers.flatMap((controller) =>
+    Array.from({ length: valueCount(controller.id) }, (_, self) =>
+      changesBetween(
+        before.instance(controller, self),
+        after.instance(controller, self),
+        describeValue(controller.id, self),
+        SPELLING,
+      ),
+    ).flat(),
+  );
+  const inFlight = (from: Snapshot, less: Snapshot): { path: string; text: string }[] =>
+    chip.queues.flatMap((queue) =>
+      without(from.letters(queue).map(String), less.letters(queue).map(String)).map((text) => ({
+        path: queue.network.name.text,
+        text,
+      })),
+    );
+  const [waited, waits] = [before.accesses(), after.accesses()];
+  const { latest } = chip.cores;
+  const ghosts = [...[...chip.ghosts.values()].map(({ variable }) => variable), latest];
+  return [
+    ...inFlight(before, after).map(({ path, text }) => ({ path, removed: text })),
+    ...inControllers,
+    ...inFlight(after, before).map(({ path, text }) => ({ path, added: text })),
+    ...waits.flatMap((to, core) =>
+      to === waited[core]
+        ? []
+        : [{ path: `${describeValue(chip.cache.id, core)}.access`, from: waited[core], to }],
+    ),
+    ...ghosts
+      .flatMap((ghost) =>
+        changesBetween(before.valueOf(ghost), after.valueOf(ghost), ghost.name, SPELLING),
+      )
+      .map((change) =>
+        valueCount(chip.shape.address) > 1
+          ? change
+          : { ...change, path: change.path.replace(/^latest.*/, "latest") },
+      ),
+  ];
+}
+
+function outstanding(chip: Chip, state: Snapshot): string[] {
+  const waiting = state
+    .accesses()
+    .flatMap((access, core) =>
+      access === "none" ? [] : [`${describeValue(chip.cache.id, core)} waits for its ${access}`],
+    );
+  const letters = chip.queues.flatMap((queue) => state.letters(queue));
+  return [
+    ...waiting,
+    ...letters.map((letter) => {
+      const at = state.stateOf(letter.queue.receiver, letter.receiver, letter.block);
+      return `in flight: ${letter}${at ? `, which is in ${at}` : ""}`;
+    }),
+  ];
+}
+
+function reword(chip: Chip, failure: Failure, state: Snapshot): Failure {
+  const { kind, name, trace } = failure;
+  const [property, ...detail] = name.split(": ");
+  if (kind === "assertion" && isStandard(property)) {
+    const isNoRow = property === "unhandled-message" && name.endsWith(" here");
+    const message = isNoRow ? `there is no row for ${trace.steps.at(-1)?.rule}` : detail.join(": ");
+    return { ...failure, name: property, message };
+  }
+  if (kind === "invariant" && name === "swmr") {
+    const { writer, other } = failure.arguments ?? {};
+    return {
+      ...failure,
+      location: undefined,
+      message: `${writer} may write while ${other} may read`,
+    };
+  }
+  const stuck = { location: undefined, outstanding: outstanding(chip, state) };
+  if (kind === "invariant" && name === "deadlock") {
+    return {
+      ...failure,
+      ...stuck,
+      kind: "deadlock",
+      message: "work is outstanding, but no message can be delivered and no event can occur",
+    };
+  }
+  if (kind === "liveness") {
+    const goal = "no access waits, no message is in flight, and every load and store has a row";
+    return { ...failure, ...stuck, message: `no state can be reached from here in which ${goal}` };
+  }
+  return kind === "undefined"
+    ? { ...failure, name: name.replace(/ is undefined$/, " is none") }
+    : failure;
+}

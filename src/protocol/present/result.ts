@@ -1,0 +1,72 @@
+import type { CheckedResult, PropertyResult, RuleResult } from "../../result/result.js";
+import { isStandard, STANDARD, type Standard } from "../chip/shape.js";
+import type { Protocol } from "../lower/protocol.js";
+import { rowName } from "../lower/rules.js";
+import type { Row } from "../spec/specification.js";
+import { placeOf } from "./narrator.js";
+
+/** The engine's result in terms of rows, standard properties and waivers. */
+export function presentResult(protocol: Protocol, result: CheckedResult): CheckedResult {
+  const { spec, configuration, obligations } = protocol;
+  const isForeign = ({ name }: PropertyResult): boolean => obligations.foreign.has(name);
+  const summary = {
+    properties: propertiesOf(protocol, result).filter((each) => !isForeign(each) || each.holds),
+    unreached: result.properties
+      .filter((each) => isForeign(each) && each.holds === false)
+      .map(({ name }) => name),
+    rules: rowsOf(protocol, result),
+    configuration: {
+      protocol: spec.name.text,
+      name: configuration.names.at(0) ?? null,
+      parameters: configuration.parameters,
+    },
+  };
+  if (
+    result.verdict !== "fail" ||
+    result.failure.kind !== "cover" ||
+    !obligations.waived.has(result.failure.name)
+  )
+    return { ...result, ...summary };
+  return {
+    ...result,
+    ...summary,
+    failure: {
+      ...result.failure,
+      message: "it is waived, so some run must break it, but none does",
+    },
+  };
+}
+
+const kindOf = (name: string): PropertyResult["kind"] =>
+  name === "progress" ? "liveness" : name === "deadlock" ? "deadlock" : "invariant";
+
+function propertiesOf({ obligations }: Protocol, result: CheckedResult): PropertyResult[] {
+  const failed =
+    result.verdict === "fail" && result.failure.kind !== "cover" ? result.failure.name : undefined;
+  /** The engine knows nothing of those that are checked as rows run. */
+  const standard = (name: Standard): PropertyResult => {
+    const known = result.properties.find((each) => each.name === name);
+    const holds = known ? known.holds : result.complete || null;
+    return { name, kind: kindOf(name), holds: name === failed ? false : holds, expected: true };
+  };
+  const unwaive = (property: PropertyResult): PropertyResult => {
+    const { name, holds } = property;
+    return obligations.waived.has(name)
+      ? { name, kind: kindOf(name), holds: holds === null ? null : !holds, expected: false }
+      : property;
+  };
+  const checked = STANDARD.filter((name) => obligations.isChecked(name)).map(standard);
+  return [...checked, ...result.properties.filter(({ name }) => !isStandard(name))].map(unwaive);
+}
+
+function rowsOf(protocol: Protocol, { rules }: CheckedResult): RuleResult[] {
+  const rows = new Map<Row, RuleResult>();
+  [...protocol.origins.values()].forEach(({ controller, row }, at) => {
+    if (!row) return;
+    const fired = (rows.get(row)?.fired ?? 0) + rules[at].fired;
+    rows.set(row, { name: rowName(controller, row), ...placeOf(protocol, row.span), fired });
+  });
+  return protocol.chip.controllers.flatMap(({ table }) =>
+    table.controller.rows.flatMap((row) => rows.get(row) ?? []),
+  );
+}

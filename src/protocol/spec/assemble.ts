@@ -1,0 +1,182 @@
+// Folds files together. A later file's declaration replaces an earlier one of the same name, and
+// its rows are tried before theirs.
+
+import { reject } from "../../source/diagnostic.js";
+import { locate, type Source } from "../../source/source.js";
+import { parseFile } from "../syntax/parse.js";
+import type {
+  ControllerSyntax,
+  Declaration,
+  FileSyntax,
+  MemberSyntax,
+  Name,
+  Removal,
+} from "../syntax/tree.js";
+import { PRELUDE } from "./prelude.js";
+import { find, Specification, type ControllerSpec, type Row } from "./specification.js";
+import { coversInRows } from "./table.js";
+
+/** Finds the file that a path names. `identity` is the same for every path to one file. */
+export type Importer = (path: Name) => { source: Source; identity: string };
+
+const MAX_IMPORT_DEPTH = 50;
+
+export function assemble(source: Source, importer: Importer): Specification {
+  const root = parseFile(source);
+  if (!root.name) reject({ source, start: 0, end: 0 }, "a protocol starts with 'protocol NAME'");
+  const spec = new Specification(root.name, root.base !== undefined);
+  const finished = new Set<string>();
+
+  const apply = (file: FileSyntax, chain: readonly string[]): void => {
+    for (const path of [...(file.base ? [file.base] : []), ...file.imports]) {
+      const { source: text, identity } = importer(path);
+      if (chain.includes(identity)) reject(path, `'${path.text}' leads back to this file`);
+      if (chain.length >= MAX_IMPORT_DEPTH)
+        reject(path, `imports go over ${MAX_IMPORT_DEPTH} deep`);
+      if (!finished.has(identity)) apply(parseFile(text), [...chain, identity]);
+      finished.add(identity);
+    }
+    spec.expectations = [];
+    for (const declaration of removalsFirst(file.declarations)) declare(spec, declaration);
+  };
+  apply(parseFile(PRELUDE), []);
+  apply(root, []);
+  return spec;
+}
+
+/** So that a removal never touches what its own file adds. */
+const removalsFirst = <T extends { kind: string }>(all: readonly T[]): T[] =>
+  all.toSorted((a, b) => Number(b.kind.startsWith("remove")) - Number(a.kind.startsWith("remove")));
+
+function put<T extends { name: Name }>(declared: Map<string, T>, declaration: T): void {
+  const { name } = declaration;
+  const earlier = declared.get(name.text)?.name;
+  if (earlier?.source === name.source) {
+    reject(name, `'${name.text}' is already declared on line ${locate(earlier).line}`);
+  }
+  declared.set(name.text, declaration);
+}
+
+function declare(spec: Specification, declaration: Declaration): void {
+  switch (declaration.kind) {
+    case "param":
+    case "const":
+      return put(spec.constants, declaration);
+    case "enum":
+    case "record":
+    case "type":
+      return put(spec.types, declaration);
+    case "function":
+      return put(spec.functions, declaration);
+    case "var":
+      return put(spec.ghosts, declaration);
+    case "network":
+      return put(spec.networks, declaration);
+    case "message":
+      return put(spec.messages, declaration);
+    case "event":
+    case "operation":
+      return put(spec.operations, declaration);
+    case "controller":
+      return declareController(spec, declaration);
+    case "invariant":
+    case "cover":
+      return put(spec.properties, declaration);
+    case "config":
+      return put(spec.configs, declaration);
+    case "waive":
+    case "skip":
+      return put(spec.exemptions, declaration);
+    case "expect":
+      return void spec.expectations.push(declaration);
+    case "remove":
+      return remove(spec, declaration);
+  }
+}
+
+function take<T>(declared: Map<string, T>, { name, what }: Removal): void {
+  find(declared, name, `inherited ${what}`);
+  declared.delete(name.text);
+}
+
+function remove(spec: Specification, removal: Removal): void {
+  const { what, name } = removal;
+  if (what === "config") return take(spec.configs, removal);
+  if (what === "waive" || what === "skip") return take(spec.exemptions, removal);
+  if (what === "cover" && coversInRows(spec).some((cover) => cover.name.text === name.text)) {
+    return void spec.removedCovers.add(name.text);
+  }
+  if (what !== "message") return take(spec.properties, removal);
+  take(spec.messages, removal);
+  for (const controller of spec.controllers.values()) {
+    const others = (row: Row): Name[] => row.events.filter(({ text }) => text !== name.text);
+    controller.rows = controller.rows.map((row) => ({ ...row, events: others(row) }));
+  }
+}
+
+function declareController(spec: Specification, syntax: ControllerSyntax): void {
+  const { name, role, isCommon, count, members } = syntax;
+  const rival = role === "controller" ? undefined : spec.withRole(role);
+  if (rival && rival.name.text !== name.text) {
+    reject(name, `the ${role} is already '${rival.name.text}'; declare any other as a controller`);
+  }
+  const inherited = spec.controllers.get(name.text);
+  if (inherited && inherited.role !== role) reject(name, `'${name.text}' is a ${inherited.role}`);
+  const controller = { ...(inherited ?? emptyController(name, role, isCommon)), name };
+  controller.count = count ?? controller.count;
+  put(spec.controllers, controller);
+  const rows = members.flatMap((member) =>
+    member.kind === "row" ? [{ ...member, removed: [] }] : [],
+  );
+  for (const member of removalsFirst(members)) declareMember(controller, member);
+  controller.rows = [...rows, ...controller.rows];
+}
+
+const emptyController = (
+  name: Name,
+  role: ControllerSpec["role"],
+  isCommon: boolean,
+): ControllerSpec => ({
+  name,
+  role,
+  isCommon,
+  states: new Map(),
+  removedStates: new Set(),
+  groups: new Map(),
+  variables: new Map(),
+  events: new Map(),
+  actions: new Map(),
+  functions: new Map(),
+  rows: [],
+});
+
+function declareMember(controller: ControllerSpec, member: MemberSyntax): void {
+  switch (member.kind) {
+    case "state":
+      return put(controller.states, member);
+    case "group":
+      return put(controller.groups, member);
+    case "var":
+      return put(controller.variables, member);
+    case "event":
+    case "operation":
+      return put(controller.events, member);
+    case "action":
+      return put(controller.actions, member);
+    case "function":
+      return put(controller.functions, member);
+    case "remove":
+      if (member.what === "var") return take(controller.variables, member);
+      controller.removedStates.add(member.name.text);
+      return take(controller.states, member);
+    case "removeRows": {
+      const handled = new Map(
+        controller.rows.flatMap(({ events }) => events.map((each) => [each.text, each])),
+      );
+      for (const event of member.events) find(handled, event, "inherited row on");
+      return controller.rows.forEach((row) => row.removed.push(member));
+    }
+    case "row":
+      return;
+  }
+}

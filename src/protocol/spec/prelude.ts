@@ -1,0 +1,26 @@
+import { Source } from "../../source/source.js";
+
+/** What every protocol starts from. It may declare any of these again. */
+export const PRELUDE = new Source(
+  "<built in>",
+  `
+param TILES = 3
+param BLOCKS = 1
+param WORDS = 1
+param VALUES = 2
+param CAPACITY = BLOCKS
+param WIDTH = TILES > 9 ? 4 : TILES > 4 ? 3 : 2
+param HOME = 0
+param ONE_HOME = false
+param DRF = false
+
+function min(a: int, b: int): int = a < b ? a : b
+function max(a: int, b: int): int = a > b ? a : b
+function abs(a: int): int = a < 0 ? -a : a
+function links(a: int, b: int): int = abs(a % WIDTH - b % WIDTH) + abs(a / WIDTH - b / WIDTH)
+function distance(a: Node, b: Node): int = links(tile(a), tile(b))
+function masked(data: Block, mask: set of Word): Block = [w: Word => w in mask ? data[w] : none]
+function merge(base: Block, diff: Block, mask: set of Word): Block =
+  [w: Word => w in mask ? diff[w] : base[w]]
+`,
+);

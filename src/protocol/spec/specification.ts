@@ -1,0 +1,82 @@
+// A protocol with its imports and its base folded in: one declaration for each name.
+
+import { reject } from "../../source/diagnostic.js";
+import { didYouMean } from "../../source/suggest.js";
+import type {
+  ActionSyntax,
+  Cells,
+  ConfigSyntax,
+  ConstantSyntax,
+  EventSyntax,
+  Exemption,
+  Expectation,
+  ExpressionSyntax,
+  FunctionSyntax,
+  GroupSyntax,
+  MessageSyntax,
+  Name,
+  NetworkSyntax,
+  PropertySyntax,
+  Role,
+  RowSyntax,
+  StateSyntax,
+  TypeDeclaration,
+  VariableSyntax,
+} from "../syntax/tree.js";
+
+export interface Row extends RowSyntax {
+  /** The cells that a later file took away from it. */
+  readonly removed: Cells[];
+}
+
+export interface ControllerSpec {
+  readonly name: Name;
+  readonly role: Role;
+  readonly isCommon: boolean;
+  count?: ExpressionSyntax;
+  readonly states: Map<string, StateSyntax>;
+  /** Inherited rows and lists may still name these. */
+  readonly removedStates: Set<string>;
+  readonly groups: Map<string, GroupSyntax>;
+  readonly variables: Map<string, VariableSyntax>;
+  readonly events: Map<string, EventSyntax>;
+  readonly actions: Map<string, ActionSyntax>;
+  readonly functions: Map<string, FunctionSyntax>;
+  /** In the order in which they are tried. */
+  rows: Row[];
+}
+
+export class Specification {
+  readonly constants = new Map<string, ConstantSyntax>();
+  readonly types = new Map<string, TypeDeclaration>();
+  readonly functions = new Map<string, FunctionSyntax>();
+  readonly ghosts = new Map<string, VariableSyntax>();
+  readonly networks = new Map<string, NetworkSyntax>();
+  readonly messages = new Map<string, MessageSyntax>();
+  readonly operations = new Map<string, EventSyntax>();
+  readonly controllers = new Map<string, ControllerSpec>();
+  readonly properties = new Map<string, PropertySyntax>();
+  /** Covers within inherited rows that a later file took away. */
+  readonly removedCovers = new Set<string>();
+  readonly configs = new Map<string, ConfigSyntax>();
+  readonly exemptions = new Map<string, Exemption>();
+  /** They are the file's own, and are not inherited. */
+  expectations: Expectation[] = [];
+
+  constructor(
+    readonly name: Name,
+    readonly isVariant: boolean,
+  ) {}
+
+  withRole(role: Role): ControllerSpec | undefined {
+    return [...this.controllers.values()].find((each) => each.role === role);
+  }
+}
+
+/** Looks a name up, or rejects it with the nearest one that exists. */
+export function find<T>(declared: ReadonlyMap<string, T>, name: Name, what: string): T {
+  return (
+    declared.get(name.text) ??
+    reject(name, `there is no ${what} '${name.text}'${didYouMean(name.text, declared.keys())}`)
+  );
+}

@@ -1,0 +1,169 @@
+// A controller's rows as a table of states by events, with no parameter evaluated.
+
+import { reject } from "../../source/diagnostic.js";
+import { didYouMean } from "../../source/suggest.js";
+import {
+  eachStatement,
+  type CoverSyntax,
+  type Name,
+  type StatementSyntax,
+} from "../syntax/tree.js";
+import type { ControllerSpec, Row, Specification } from "./specification.js";
+
+export interface Event {
+  readonly name: string;
+  /** An `access` waits until it is finished. An `eviction` is the core's too, but does not wait. */
+  readonly kind: "access" | "eviction" | "spontaneous" | "message";
+  /** It concerns no block. */
+  readonly isCommon: boolean;
+}
+
+/** A row under one of its events, and the states that it is left with there. */
+export interface Entry {
+  readonly row: Row;
+  readonly states: readonly string[];
+}
+
+const CORE_EVENTS: readonly Event[] = [
+  { name: "Load", kind: "access", isCommon: false },
+  { name: "Store", kind: "access", isCommon: false },
+  { name: "Acquire", kind: "access", isCommon: true },
+  { name: "Release", kind: "access", isCommon: true },
+  { name: "Evict", kind: "eviction", isCommon: false },
+];
+
+/** The one state of a controller that declares none, and of a row on a common event. */
+export const ANY_STATE = "any";
+
+export class Table {
+  readonly states: readonly string[];
+  /** All that could reach this controller, whether or not it has rows for them. */
+  readonly events = new Map<string, Event>();
+
+  constructor(
+    spec: Specification,
+    readonly controller: ControllerSpec,
+  ) {
+    this.states = [...controller.states.keys()];
+    const add = (
+      declared: Iterable<{ name: Name; isCommon: boolean }>,
+      kind: Event["kind"],
+    ): void => {
+      for (const { name, isCommon } of declared) {
+        if (this.events.has(name.text)) reject(name, `'${name.text}' is already another event`);
+        this.events.set(name.text, {
+          name: name.text,
+          kind,
+          isCommon: isCommon || (kind === "spontaneous" && controller.isCommon),
+        });
+      }
+    };
+    if (controller.role === "cache") {
+      for (const event of CORE_EVENTS) this.events.set(event.name, event);
+      add(spec.operations.values(), "access");
+    }
+    add(controller.events.values(), "spontaneous");
+    add(spec.messages.values(), "message");
+    for (const row of controller.rows) this.checkRow(row);
+  }
+
+  /** Whether rows on this event can name states. */
+  hasStatesOn(event: Event): boolean {
+    return this.states.length > 0 && (this.controller.isCommon || !event.isCommon);
+  }
+
+  /** The states that a list of states and groups names. */
+  expand(names: readonly Name[], within: readonly string[] = []): string[] {
+    const { groups, states, removedStates, name: owner } = this.controller;
+    const named = names.flatMap((name) => {
+      if (states.has(name.text)) return [name.text];
+      if (removedStates.has(name.text)) return [];
+      if (within.includes(name.text)) reject(name, `the group '${name.text}' contains itself`);
+      const group = this.builtInGroup(name.text) ?? groups.get(name.text)?.states;
+      if (group) return this.expand(group, [...within, name.text]);
+      const hint = didYouMean(name.text, [...states.keys(), ...groups.keys()]);
+      return reject(name, `${owner.text} has no state '${name.text}'${hint}`);
+    });
+    return [...new Set(named)];
+  }
+
+  isGroup(name: string): boolean {
+    return this.controller.groups.has(name) || this.builtInGroup(name) !== undefined;
+  }
+
+  permitting(wanted: "read" | "write"): string[] {
+    return [...this.controller.states.values()]
+      .filter(({ permission }) => permission === "write" || permission === wanted)
+      .map(({ name }) => name.text);
+  }
+
+  /** In the order in which they are tried. */
+  entries(event: Event): Entry[] {
+    const all = this.hasStatesOn(event) ? this.states : [ANY_STATE];
+    const cellsOf = ({ states }: { states: readonly Name[] }): readonly string[] =>
+      states.length > 0 ? this.expand(states) : all;
+    const names = ({ events }: { events: readonly Name[] }): boolean =>
+      events.some(({ text }) => text === event.name);
+    return this.controller.rows.filter(names).flatMap((row) => {
+      const removed = row.removed.filter(names).flatMap(cellsOf);
+      const states = cellsOf(row).filter((state) => !removed.includes(state));
+      return states.length > 0 ? [{ row, states }] : [];
+    });
+  }
+
+  /** The events that have a row, in the order of their declarations. */
+  handledEvents(): Event[] {
+    return [...this.events.values()].filter((event) => this.entries(event).length > 0);
+  }
+
+  /** The entries that one cell can come to: those up to the first without a condition. */
+  cell(state: string, event: Event): Entry[] {
+    const entries = this.entries(event).filter(({ states }) => states.includes(state));
+    const last = entries.findIndex(({ row }) => isUnconditional(row));
+    return last < 0 ? entries : entries.slice(0, last + 1);
+  }
+
+  private builtInGroup(name: string): Name[] | undefined {
+    if (name !== "Readable" && name !== "Writable") return undefined;
+    const states = this.permitting(name === "Readable" ? "read" : "write");
+    return states.map((text) => ({ ...this.controller.name, text }));
+  }
+
+  private checkRow(row: Row): void {
+    this.expand(row.states);
+    for (const name of row.events) {
+      const event = this.events.get(name.text);
+      if (!event) {
+        const hint = didYouMean(name.text, this.events.keys());
+        reject(
+          name,
+          `'${name.text}' is no message, nor an event of ${this.controller.name.text}${hint}`,
+        );
+      }
+      const stateName = row.states.at(0) ?? row.next;
+      if (stateName && !this.hasStatesOn(event) && event.isCommon) {
+        reject(stateName, `'${name.text}' concerns no block, so its rows have no states`);
+      }
+      if (row.stalls && event.kind === "spontaneous")
+        reject(name, "an event with no row simply does not happen, and needs no stall");
+    }
+  }
+}
+
+export const isUnconditional = ({ condition, choices }: Row): boolean =>
+  !condition && choices.every(({ kind }) => kind === "type");
+
+/** Every statement in the rows and actions of some controllers. */
+export function statementsOf(controllers: Iterable<ControllerSpec>): StatementSyntax[] {
+  const statements: StatementSyntax[] = [];
+  for (const { rows, actions } of controllers) {
+    for (const { body } of [...rows, ...actions.values()])
+      eachStatement(body, (each) => statements.push(each));
+  }
+  return statements;
+}
+
+export const coversInRows = (spec: Specification): CoverSyntax[] =>
+  statementsOf(spec.controllers.values())
+    .filter((statement) => statement.kind === "cover")
+    .filter(({ name }) => !spec.removedCovers.has(name.text));

@@ -1,0 +1,150 @@
+import type { Cursor } from "../../source/cursor.js";
+import { reject } from "../../source/diagnostic.js";
+import type { Source } from "../../source/source.js";
+import { parseController, parseEvents, parseFunction, parseVariable } from "./parse-controller.js";
+import { parseExpression, parseTerm, parseType, parseTypedName } from "./parse-expressions.js";
+import { parseCover } from "./parse-statements.js";
+import type {
+  ConfigSyntax,
+  Declaration,
+  ExpressionSyntax,
+  FileSyntax,
+  MessageSyntax,
+  Name,
+} from "./tree.js";
+import {
+  acceptWord,
+  braced,
+  cursorOver,
+  expectWord,
+  listed,
+  parseConfigList,
+  parseLabel,
+  parseName,
+  parseQuoted,
+  separated,
+} from "./words.js";
+
+const KEYWORDS = [
+  ...(["param", "const", "enum", "record", "type", "function", "ghost"] as const),
+  ...(["network", "message", "operation", "cache", "home", "controller", "common"] as const),
+  ...(["invariant", "cover", "config", "waive", "skip", "expect", "remove"] as const),
+];
+
+export function parseFile(source: Source): FileSyntax {
+  const cursor = cursorOver(source);
+  const name = acceptWord(cursor, "protocol") ? parseLabel(cursor) : undefined;
+  const base = name && acceptWord(cursor, "extends") ? parsePath(cursor) : undefined;
+  const imports: Name[] = [];
+  const declarations: Declaration[][] = [];
+  while (cursor.peek().kind !== "end") {
+    if (acceptWord(cursor, "import")) imports.push(parsePath(cursor));
+    else if (!cursor.accept(";")) declarations.push(cursor.nested(() => parseDeclaration(cursor)));
+  }
+  return { name, base, imports, declarations: declarations.flat() };
+}
+
+const parsePath = (cursor: Cursor): Name => cursor.expectKind("string", "a path in double quotes");
+
+/** A text that is one expression and no more, such as the value of a `-D` flag. */
+export function parseLoneExpression(source: Source): ExpressionSyntax {
+  const cursor = cursorOver(source);
+  const expression = parseExpression(cursor);
+  cursor.expectKind("end", "the end of the value");
+  return expression;
+}
+
+function parseDeclaration(cursor: Cursor): Declaration[] {
+  const start = cursor.peek();
+  const isCommon = acceptWord(cursor, "common");
+  const kind = isCommon
+    ? expectWord(cursor, "message", "operation", "controller", "ghost")
+    : KEYWORDS.find((each) => acceptWord(cursor, each));
+  switch (kind) {
+    case "param":
+    case "const": {
+      const name = parseName(cursor);
+      const type = cursor.accept(":") ? parseType(cursor) : undefined;
+      cursor.expect("=");
+      return [{ kind, name, type, value: parseExpression(cursor) }];
+    }
+    case "enum":
+      return [{ kind, name: parseName(cursor), members: braced(cursor, parseName) }];
+    case "record":
+      return [{ kind, name: parseName(cursor), fields: braced(cursor, parseTypedName) }];
+    case "type": {
+      const name = parseName(cursor);
+      cursor.expect("=");
+      return [{ kind, name, type: parseType(cursor) }];
+    }
+    case "function":
+      return [parseFunction(cursor)];
+    case "ghost":
+      return [parseVariable(cursor, isCommon)];
+    case "network": {
+      const name = parseName(cursor);
+      const isOrdered = expectWord(cursor, "ordered", "unordered") === "ordered";
+      return [
+        {
+          kind,
+          name,
+          isOrdered,
+          capacity: acceptWord(cursor, "capacity") ? parseTerm(cursor) : undefined,
+        },
+      ];
+    }
+    case "message":
+      return parseMessages(cursor, isCommon);
+    case "operation":
+      return parseEvents(cursor, kind, isCommon);
+    case "cache":
+    case "home":
+    case "controller":
+      return [parseController(cursor, kind, isCommon)];
+    case "invariant":
+    case "cover": {
+      const { span, name, configs, condition } = parseCover(cursor, start);
+      if (kind === "invariant" && configs.length > 0)
+        reject(configs[0], "an invariant belongs to every configuration");
+      return [{ kind, span, name, configs, condition: condition ?? cursor.unexpected("':'") }];
+    }
+    case "config":
+      return [parseConfig(cursor)];
+    case "waive":
+    case "skip":
+      return [{ kind, name: parseLabel(cursor), configs: parseConfigList(cursor) }];
+    case "expect": {
+      const failing =
+        expectWord(cursor, "pass", "fail") === "fail" ? parseLabel(cursor) : undefined;
+      return [{ kind, failing, configs: parseConfigList(cursor) }];
+    }
+    case "remove": {
+      const what = expectWord(cursor, "message", "invariant", "cover", "config", "waive", "skip");
+      const parse = what === "invariant" || what === "cover" ? parseQuoted : parseLabel;
+      return separated(cursor, parse).map((name) => ({ kind, what, name }));
+    }
+    default:
+      return cursor.unexpected("a declaration", [...KEYWORDS, "import", "protocol"]);
+  }
+}
+
+function parseMessages(cursor: Cursor, isCommon: boolean): MessageSyntax[] {
+  const messages = separated(cursor, () => ({
+    name: parseName(cursor),
+    fields: cursor.at("(") ? listed(cursor, "()", parseTypedName) : [],
+  }));
+  expectWord(cursor, "on");
+  const network = cursor.expectKind("name", "a network");
+  return messages.map((message) => ({ kind: "message", ...message, network, isCommon }));
+}
+
+function parseConfig(cursor: Cursor): ConfigSyntax {
+  const name = parseLabel(cursor);
+  const isDeep = acceptWord(cursor, "deep");
+  const settings = braced(cursor, () => {
+    const parameter = parseName(cursor);
+    cursor.expect("=");
+    return { name: parameter, value: parseExpression(cursor) };
+  });
+  return { kind: "config", name, isDeep, settings };
+}

@@ -1,0 +1,260 @@
+// A `.coh` file as written.
+
+import type { Span } from "../../source/source.js";
+
+export interface Name extends Span {
+  readonly text: string;
+}
+
+type Spanned<Form> = Readonly<Form & { span: Span }>;
+
+export type TypeSyntax = Spanned<
+  | { kind: "named"; name: Name }
+  | { kind: "range"; low: ExpressionSyntax; high: ExpressionSyntax }
+  | { kind: "set"; element: TypeSyntax }
+  | { kind: "array"; index: TypeSyntax; element: TypeSyntax }
+  /** Starts out as `none`. */
+  | { kind: "optional"; inner: TypeSyntax }
+>;
+
+/** `name: Type` or `name in set`. */
+export type BinderSyntax = { readonly name: Name } & (
+  | { readonly kind: "type"; readonly type: TypeSyntax }
+  | { readonly kind: "set"; readonly set: ExpressionSyntax }
+);
+
+export type BinaryOperator =
+  | ("=>" | "==" | "!=" | "<" | "<=" | ">" | ">=" | "in")
+  | ("+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>");
+
+export type Quantifier = "all" | "any" | "count" | "sum";
+
+export type ExpressionSyntax = Spanned<
+  | { kind: "number"; value: number }
+  | { kind: "name"; name: Name }
+  | { kind: "field"; whole: ExpressionSyntax; name: Name }
+  | { kind: "index"; whole: ExpressionSyntax; index: ExpressionSyntax }
+  | { kind: "call"; name: Name; args: ExpressionSyntax[] }
+  | { kind: "unary"; operator: "!" | "-"; operand: ExpressionSyntax }
+  | { kind: "binary"; operator: BinaryOperator; left: ExpressionSyntax; right: ExpressionSyntax }
+  | { kind: "chain"; operator: "and" | "or"; operands: ExpressionSyntax[] }
+  | { kind: "is"; operand: ExpressionSyntax; name: Name }
+  | {
+      kind: "conditional";
+      condition: ExpressionSyntax;
+      then: ExpressionSyntax;
+      otherwise: ExpressionSyntax;
+    }
+  | { kind: "set"; elements: ExpressionSyntax[] }
+  | { kind: "array"; elements: ExpressionSyntax[] }
+  /** `{x: T if body}` and `[x: T => body]`. */
+  | { kind: "filter" | "tabulate"; binder: BinderSyntax; body: ExpressionSyntax }
+  | { kind: "quantified"; quantifier: Quantifier; binder: BinderSyntax; body: ExpressionSyntax }
+>;
+
+export type BlockSyntax = readonly StatementSyntax[];
+
+/** `configs` are those that it belongs to; none means the default one. */
+export type CoverSyntax = Spanned<{
+  kind: "cover";
+  name: Name;
+  configs: Name[];
+  condition?: ExpressionSyntax;
+}>;
+
+export type StatementSyntax =
+  | CoverSyntax
+  | Spanned<
+      | {
+          kind: "assign";
+          operator: "=" | "+=" | "-=";
+          target: ExpressionSyntax;
+          value: ExpressionSyntax;
+        }
+      | { kind: "let" | "var"; name: Name; type?: TypeSyntax; value?: ExpressionSyntax }
+      | {
+          kind: "if";
+          branches: { condition: ExpressionSyntax; body: BlockSyntax }[];
+          otherwise: BlockSyntax;
+        }
+      | { kind: "for"; binder: BinderSyntax; body: BlockSyntax }
+      | { kind: "send"; message: Name; args: ExpressionSyntax[]; targets: ExpressionSyntax[] }
+      | { kind: "finish"; source?: ExpressionSyntax }
+      | { kind: "action"; name: Name; args: ExpressionSyntax[] }
+      | { kind: "assert"; name: Name; condition: ExpressionSyntax }
+      | { kind: "return"; value: ExpressionSyntax }
+    >;
+
+export interface TypedName {
+  readonly name: Name;
+  readonly type: TypeSyntax;
+}
+
+export interface FunctionSyntax {
+  readonly kind: "function";
+  readonly name: Name;
+  readonly parameters: readonly TypedName[];
+  readonly result: TypeSyntax;
+  readonly body: ExpressionSyntax | BlockSyntax;
+}
+
+export interface ActionSyntax {
+  readonly kind: "action";
+  readonly name: Name;
+  readonly parameters: readonly TypedName[];
+  readonly body: BlockSyntax;
+}
+
+export interface VariableSyntax extends TypedName {
+  readonly kind: "var";
+  /** One for the whole controller, and not one for each block. */
+  readonly isCommon: boolean;
+  readonly initial?: ExpressionSyntax;
+  /** The states in which it is kept, if not all. */
+  readonly keptIn?: readonly Name[];
+}
+
+export type Permission = "none" | "read" | "write";
+
+export interface StateSyntax {
+  readonly kind: "state";
+  readonly name: Name;
+  readonly isStable: boolean;
+  readonly permission: Permission;
+}
+
+/** Some cells of a table. No states means all of them. */
+export interface Cells {
+  readonly states: readonly Name[];
+  readonly events: readonly Name[];
+}
+
+export interface RowSyntax extends Cells {
+  readonly kind: "row";
+  /** Up to its actions. */
+  readonly span: Span;
+  readonly stalls: boolean;
+  readonly choices: readonly BinderSyntax[];
+  readonly condition?: ExpressionSyntax;
+  readonly next?: Name;
+  readonly body: BlockSyntax;
+}
+
+export interface EventSyntax {
+  readonly kind: "event" | "operation";
+  readonly name: Name;
+  /** It concerns no block. */
+  readonly isCommon: boolean;
+}
+
+export interface GroupSyntax {
+  readonly kind: "group";
+  readonly name: Name;
+  readonly states: readonly Name[];
+}
+
+export interface Removal {
+  readonly kind: "remove";
+  readonly what: string;
+  readonly name: Name;
+}
+
+export type MemberSyntax =
+  | (StateSyntax | GroupSyntax | VariableSyntax | EventSyntax | RowSyntax)
+  | (ActionSyntax | FunctionSyntax | Removal)
+  | ({ readonly kind: "removeRows" } & Cells);
+
+export type Role = "cache" | "home" | "controller";
+
+export interface ControllerSyntax {
+  readonly kind: "controller";
+  readonly role: Role;
+  readonly name: Name;
+  readonly count?: ExpressionSyntax;
+  /** It has one state in all, and not one for each block. */
+  readonly isCommon: boolean;
+  readonly members: readonly MemberSyntax[];
+}
+
+export interface ConstantSyntax {
+  readonly kind: "param" | "const";
+  readonly name: Name;
+  readonly type?: TypeSyntax;
+  readonly value: ExpressionSyntax;
+}
+
+export type TypeDeclaration = { readonly name: Name } & (
+  | { readonly kind: "enum"; readonly members: readonly Name[] }
+  | { readonly kind: "record"; readonly fields: readonly TypedName[] }
+  | { readonly kind: "type"; readonly type: TypeSyntax }
+);
+
+export interface NetworkSyntax {
+  readonly kind: "network";
+  readonly name: Name;
+  readonly isOrdered: boolean;
+  readonly capacity?: ExpressionSyntax;
+}
+
+export interface MessageSyntax {
+  readonly kind: "message";
+  readonly name: Name;
+  readonly fields: readonly TypedName[];
+  readonly network: Name;
+  readonly isCommon: boolean;
+}
+
+export type PropertySyntax = Spanned<{
+  kind: "invariant" | "cover";
+  name: Name;
+  configs: Name[];
+  condition: ExpressionSyntax;
+}>;
+
+export interface ConfigSyntax {
+  readonly kind: "config";
+  readonly name: Name;
+  readonly isDeep: boolean;
+  readonly settings: readonly { readonly name: Name; readonly value: ExpressionSyntax }[];
+}
+
+/** With no `configs` it applies to all of them. */
+export interface Exemption {
+  readonly kind: "waive" | "skip";
+  readonly name: Name;
+  readonly configs: readonly Name[];
+}
+
+export interface Expectation {
+  readonly kind: "expect";
+  /** The property that fails, or nothing for a pass. */
+  readonly failing?: Name;
+  readonly configs: readonly Name[];
+}
+
+export type Declaration =
+  | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
+  | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
+  | (Exemption | Expectation | Removal);
+
+export interface FileSyntax {
+  /** A library has none. */
+  readonly name?: Name;
+  readonly base?: Name;
+  readonly imports: readonly Name[];
+  readonly declarations: readonly Declaration[];
+}
+
+/** Visits statements and those within them. */
+export function eachStatement(
+  block: BlockSyntax,
+  visit: (statement: StatementSyntax) => void,
+): void {
+  for (const statement of block) {
+    visit(statement);
+    if (statement.kind === "for") eachStatement(statement.body, visit);
+    if (statement.kind !== "if") continue;
+    for (const { body } of statement.branches) eachStatement(body, visit);
+    eachStatement(statement.otherwise, visit);
+  }
+}

@@ -1,0 +1,21 @@
+import type { ChalkInstance } from "chalk";
+import type { ListResult } from "../result/result.js";
+
+export function renderList({ protocols, murphi }: ListResult, colour: ChalkInstance): string {
+  const width = Math.max(...[...protocols, ...murphi].map(({ name }) => name.length));
+  const entry = ({ name, summary }: ListResult["murphi"][number]): string =>
+    `  ${colour.bold(name.padEnd(width))}  ${summary}`;
+  const bug = (name: string, path: string): string =>
+    colour.dim(`    ${name}/${path.replace(/.*[/\\]|\.coh$/g, "")}`);
+  const lines = [
+    "Protocols, each with its seeded bugs:",
+    ...protocols.flatMap((protocol) => [
+      entry(protocol),
+      ...protocol.bugs.map((path) => bug(protocol.name, path)),
+    ]),
+    "",
+    "Murphi models:",
+    ...murphi.map(entry),
+  ];
+  return `${lines.join("\n")}\n`;
+}
