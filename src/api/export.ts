@@ -22,8 +22,9 @@ export function exportModel(input: Input, options: ExportOptions): ExportResult 
     const source = loadModel(input);
     return (isProtocol(source) ? exportProtocol : exportMurphi)(source, options);
   } catch (error) {
-    if (error instanceof InputError)
+    if (error instanceof InputError) {
       return { verdict: "invalid", warnings: [], errors: [error.diagnostic] };
+    }
     throw error;
   }
 }
@@ -31,12 +32,13 @@ export function exportModel(input: Input, options: ExportOptions): ExportResult 
 function exportProtocol(source: Source, options: ExportOptions): ExportResult {
   const protocol = lowerProtocol(readSpecification(source), { ...options, essentialsOnly: true });
   const { spec, model, configuration, warnings } = protocol;
-  if (options.to !== "murphi")
+  if (options.to !== "murphi") {
     return {
       verdict: "pass",
       warnings,
       text: (options.to === "dot" ? writeDot : writeTables)(protocol),
     };
+  }
   const settings = Object.entries(configuration.parameters).map((pair) => pair.join("="));
   const header = [`${spec.name.text}, exported by Fenceline`, settings.join(" ")];
   return {

@@ -27,8 +27,9 @@ export async function verify(input: Input, options: VerifyOptions = {}): Promise
     const checked = await check(subject, options, warnings, began);
     return subject.present?.(checked) ?? checked;
   } catch (error) {
-    if (error instanceof InputError)
+    if (error instanceof InputError) {
       return { verdict: "invalid", warnings, errors: [error.diagnostic] };
+    }
     if (!source || !needsLargeStack(error)) throw error;
     return verifyOnLargeStack({ text: source.text, name: source.name }, options);
   }

@@ -38,12 +38,12 @@ export function addExport(program: Command): void {
         result.verdict === "pass" &&
         output !== undefined &&
         save(output, result.text, { force, input: model });
-      if (problem)
+      if (problem) {
         finish(
           { verdict: "invalid", warnings: result.warnings, errors: [problem] },
           json,
           () => "",
         );
-      else finish(result, json, ({ text }) => (output === undefined ? text : ""));
+      } else finish(result, json, ({ text }) => (output === undefined ? text : ""));
     });
 }

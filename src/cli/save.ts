@@ -14,11 +14,13 @@ export function save(
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing && !existing.isFile()) return void writeFileSync(path, text);
     const model = statSync(input, { throwIfNoEntry: false });
-    if (existing && model?.ino === existing.ino && model.dev === existing.dev)
+    if (existing && model?.ino === existing.ino && model.dev === existing.dev) {
       return unplaced("-o names the model itself", path);
+    }
     const isOwn = !existing || existing.size === 0 || SIGNATURE.test(readFileSync(path, "utf8"));
-    if (!isOwn && !force)
+    if (!isOwn && !force) {
       return unplaced("this file exists and is no earlier export; --force replaces it", path);
+    }
     replace(existing ? realpathSync(path) : path, text);
     return undefined;
   } catch (error) {

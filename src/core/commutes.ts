@@ -77,12 +77,14 @@ function pathOf(place: Expression, own: Variable, visitIndex: (index: Expression
 function classify({ target, value }: StatementOf<"assign">): { mode: string; operand: Expression } {
   const inner = bare(value);
   if (inner.kind === "undefined") return { mode: "forget", operand: inner };
-  if (inner.kind === "literal" && inner.type === target.type)
+  if (inner.kind === "literal" && inner.type === target.type) {
     return { mode: `store ${inner.value}`, operand: inner };
+  }
   if (inner.kind === "arithmetic" && "+-".includes(inner.operator) && inner.left === target) {
     const { type } = inner.right;
-    if (type.kind === "range" && type.low >= 0)
+    if (type.kind === "range" && type.low >= 0) {
       return { mode: inner.operator, operand: inner.right };
+    }
   }
   return { mode: "write", operand: value };
 }

@@ -22,8 +22,9 @@ export function changesBetween(
 ): Change[] {
   const { type } = before;
   if (sameCells(readCells(before), readCells(after))) return [];
-  if (spelling.isAtom(type))
+  if (spelling.isAtom(type)) {
     return [{ path, from: spelling.value(before), to: spelling.value(after) }];
+  }
   const [earlier, later] = [innerPlaces(before), innerPlaces(after)];
   if (type.kind === "multiset") {
     const [was, is] = [earlier, later].map((elements) => elements.map(spelling.value));

@@ -26,8 +26,9 @@ function callNew(
   body: Block,
 ): Expression {
   const { span, type } = result;
-  if (passed.length > MAX_PARAMETERS)
+  if (passed.length > MAX_PARAMETERS) {
     reject(span, `this is made of over ${MAX_PARAMETERS} values; split it up`);
+  }
   const statements = [...body, leave(span, type, valueOf(result))];
   const parameters = passed.map(([, parameter]) => parameter);
   const routine = { name, span, parameters, result: type, body: { locals: [result], statements } };

@@ -51,8 +51,9 @@ export class Controller {
     const { name, isCommon } = table.controller;
     this.name = name.text;
     this.registers = new Map(registers.map((each) => [each.name, each]));
-    if (table.states.length > 0)
+    if (table.states.length > 0) {
       this.stateType = { kind: "enum", name: `${this.name}State`, members: table.states };
+    }
     const fieldsOf = (common: boolean): Field[] =>
       registers
         .filter((each) => each.isCommon === common)
@@ -108,8 +109,9 @@ export class Controller {
   }
 
   isIn(span: Span, position: Position, states: readonly string[]): Expression {
-    if (!this.stateType || !states.every((each) => this.table.states.includes(each)))
+    if (!this.stateType || !states.every((each) => this.table.states.includes(each))) {
       return truth(span, true);
+    }
     return this.isAmong(this.place(span, "state", position), states);
   }
 

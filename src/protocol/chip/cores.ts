@@ -183,14 +183,16 @@ export class Cores {
       ...writeIfNeeded(span, record, "word", word),
       assign(span, this.part(span, self, "value"), value),
     ];
-    if (operation === "Load")
+    if (operation === "Load") {
       statements.push(
         include(this.part(span, self, "current"), element(span, this.latestOf(span, block), word)),
       );
-    if (operation === "Acquire")
+    }
+    if (operation === "Acquire") {
       statements.push(
         ...this.eachWord(span, (cores, released) => when(released, () => [include(cores, self)])),
       );
+    }
     if (operation === "Store" && this.knowledge) {
       const cores = this.known(span, block, word, "cores");
       statements.push(assign(span, cores, none(span, cores.type)), include(cores, self));
@@ -222,10 +224,11 @@ export class Cores {
   }
 
   private load({ span, self, access, source, mayRead, demand }: Completion): Statement[] {
-    if (!source)
+    if (!source) {
       return [
         check(span, truth(span, false), "error", "there is no data here to finish a load with"),
       ];
+    }
     const isCurrent = contains(
       this.part(span, self, "current"),
       elementOf(span, source, access.word),
@@ -241,10 +244,11 @@ export class Cores {
   }
 
   private store({ span, access, target, mayWrite, demand }: Completion): Statement[] {
-    if (!target)
+    if (!target) {
       return [
         check(span, truth(span, false), "error", "there is no data here for a store to write to"),
       ];
+    }
     const { block, word, value } = access;
     const tell = (other: Expression): Statement[] => {
       const waiting = this.accessOf(span, other);

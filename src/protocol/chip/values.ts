@@ -56,8 +56,9 @@ export function ranging(
   name: string,
   type: SimpleType,
 ): { binders: Binder[]; value: Expression } {
-  if (valueCount(type) === 1)
+  if (valueCount(type) === 1) {
     return { binders: [], value: build.literal(span, type, lowest(type)) };
+  }
   const binder = each(span, name, type);
   return { binders: [binder], value: build.read(span, binder.variable) };
 }
@@ -116,10 +117,11 @@ export function fits(value: Expression, type: SimpleType): Expression {
   const parts = partsOf(value.type);
   const shared = parts.filter((part) => partsOf(type).includes(part));
   if (shared.length === parts.length) return not(isNone(value));
-  if (value.kind === "convert")
+  if (value.kind === "convert") {
     return partsOf(value.operand.type).some((part) => shared.includes(part))
       ? fits(value.operand, type)
       : build.truth(span, false);
+  }
   return some(span, ...shared.map((part) => build.isMember(span, value, part)));
 }
 

@@ -41,10 +41,11 @@ export function lowerSend(
       (each) => each.receiver.name === receiver && each.messageNames.includes(name.text),
     );
     const detail = `${receiver} has no row for ${name.text} in any state`;
-    if (!queue)
+    if (!queue) {
       return [
         check(span, build.truth(span, false), "assertion", checkName("unhandled-message", detail)),
       ];
+    }
     const envelope = { from: here.self, to, block };
     const statements = queue.send(
       span,
@@ -58,8 +59,9 @@ export function lowerSend(
   };
   const dispatch = (to: Expression): Statement[] => {
     const parts = partsOf(to.type);
-    if (parts.length === 0 || !parts.every((part) => controllerWithId(context, part)))
+    if (parts.length === 0 || !parts.every((part) => controllerWithId(context, part))) {
       build.mismatch(to, "a controller or a set of them");
+    }
     const branches = parts.map((part) => ({
       condition: fits(to, part),
       body: sendTo(to, part.name as string),
@@ -68,8 +70,9 @@ export function lowerSend(
       branches[0].condition.kind === "literal" &&
       branches.length === 1 &&
       branches[0].condition.value
-    )
+    ) {
       return branches[0].body;
+    }
     return [
       branch(span, branches, [
         check(

@@ -52,8 +52,9 @@ function buildController(definitions: LazyDefinitions, spec: ControllerSpec): Co
       "a home with common variables serves all blocks from one tile; say so with 'param ONE_HOME = true'",
     );
   }
-  if (spec.role === "cache" && table.states.length === 0)
+  if (spec.role === "cache" && table.states.length === 0) {
     reject(spec.name, `${spec.name.text} needs states, as in 'stable I, M: write'`);
+  }
   return new Controller(
     table,
     definitions.identityOf(spec.name.text),
@@ -69,8 +70,9 @@ function buildRegister(
 ): Register {
   const { name, isCommon, initial, keptIn } = syntax;
   if (isReserved(name.text)) reject(name, `'${name.text}' is built in`);
-  if (keptIn && (!table || (isCommon && !table.controller.isCommon)))
+  if (keptIn && (!table || (isCommon && !table.controller.isCommon))) {
     reject(keptIn[0], `'${name.text}' belongs to no line, so it has no states to be kept in`);
+  }
   const type = definitions.type(syntax.type);
   const holdsData = typesWithin(type).has(definitions.shape.value);
   return {
@@ -130,8 +132,9 @@ function buildQueues(
     const capacity = network.capacity
       ? lowerInteger(constantContext(definitions), network.capacity)
       : 2 * valueCount(shape.cache) * valueCount(shape.address);
-    if (capacity < 1)
+    if (capacity < 1) {
       reject(network.capacity?.span ?? network.name, "a network must hold at least one message");
+    }
     return controllers.flatMap((receiver) => {
       const handled = receiver.table.handledEvents().map(({ name }) => name);
       const carried = messages.filter(

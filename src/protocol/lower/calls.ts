@@ -38,11 +38,12 @@ export function checkCount(
   { span, name, args }: { span: Span; name: Name; args: readonly unknown[] },
   wanted: number,
 ): void {
-  if (args.length !== wanted)
+  if (args.length !== wanted) {
     reject(
       span,
       `${name.text} takes ${wanted} argument${wanted === 1 ? "" : "s"}, not ${args.length}`,
     );
+  }
 }
 
 /** The arguments of a call or a message, each fitted to its type. */
@@ -66,8 +67,9 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
   const { name, span } = call;
   const own = here?.controller.table.controller.functions.get(name.text);
   const declared = own ?? definitions.spec.functions.get(name.text);
-  if (declared)
+  if (declared) {
     return { ...applyFunction(lower, context, call, declared, own !== undefined), span };
+  }
   const type = definitions.typeNamed(name);
   if (type?.kind === "record") return construct(lower, context, call, type);
   if (!type && !BUILT_IN.includes(name.text)) {
@@ -114,8 +116,9 @@ function applyFunction(
     call,
     declared.parameters.map(({ type }) => definitions.type(type)),
   );
-  if (Array.isArray(declared.body))
+  if (Array.isArray(declared.body)) {
     return build.call(call.span, definitions.routineFor(declared), args);
+  }
   // A function that is one expression is expanded, so it folds in constants and can see the state.
   definitions.countExpansion(call.name, context.depth);
   const own = isOwn ? {} : { here: undefined, message: undefined, access: undefined };
@@ -146,8 +149,9 @@ function construct(lower: Lower, context: Context, call: Call, type: RecordType)
 
 /** A cache's tile is its number. The home's is `HOME` for the first block, and then the next ones. */
 function tileOf(context: Context, span: Span, node: Expression): Expression {
-  if (node.kind === "convert" && partsOf(node.operand.type).length === 1)
+  if (node.kind === "convert" && partsOf(node.operand.type).length === 1) {
     return tileOf(context, span, node.operand);
+  }
   const { definitions } = context;
   const { shape, spec } = definitions;
   const home = spec.withRole("home");
@@ -162,8 +166,9 @@ function tileOf(context: Context, span: Span, node: Expression): Expression {
     return build.arithmetic(span, "%", build.arithmetic(span, "+", first, offset), tiles);
   };
   build.convert(node, shape.node);
-  if (node.kind === "literal")
+  if (node.kind === "literal") {
     return tileOfPart(splitValue(node.type as SymbolicType, node.value)[0]);
+  }
   const [last, ...others] = partsOf(node.type).toReversed();
   return others.reduce(
     (rest, part) =>

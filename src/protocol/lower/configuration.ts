@@ -42,8 +42,9 @@ export class Configuration {
 
   /** Whether it is one of these. An empty list means the default one. */
   isAmong(configs: readonly Name[]): boolean {
-    for (const name of configs)
+    for (const name of configs) {
       if (name.text !== DEFAULT_CONFIG) find(this.spec.configs, name, "configuration");
+    }
     return (configs.length > 0 ? configs.map(({ text }) => text) : [DEFAULT_CONFIG]).some((name) =>
       this.names.includes(name),
     );

@@ -67,8 +67,9 @@ export class LazyDefinitions implements Definitions {
   ) {
     for (const declaration of spec.types.values()) {
       for (const member of declaration.kind === "enum" ? declaration.members : []) {
-        if (this.enumOf.has(member.text) || spec.constants.has(member.text))
+        if (this.enumOf.has(member.text) || spec.constants.has(member.text)) {
           reject(member, `'${member.text}' is already declared`);
+        }
         this.enumOf.set(member.text, declaration);
       }
     }
@@ -77,8 +78,9 @@ export class LazyDefinitions implements Definitions {
   private once<T>(key: object, name: Name, compute: () => T): T {
     if (this.known.has(key)) return this.known.get(key) as T;
     if (this.underWay.has(key)) reject(name, `'${name.text}' is defined in terms of itself`);
-    if (this.underWay.size > MAX_EXPANSION_DEPTH)
+    if (this.underWay.size > MAX_EXPANSION_DEPTH) {
       reject(name, `'${name.text}' ends a chain of over ${MAX_EXPANSION_DEPTH} definitions`);
+    }
     this.underWay.add(key);
     this.known.set(key, compute());
     this.underWay.delete(key);
@@ -112,16 +114,18 @@ export class LazyDefinitions implements Definitions {
   }
 
   private identity(name: string, size: Expression & { kind: "literal" }): UnionPart {
-    if (size.value < 1 || size.value > MAX_MEMBERS)
+    if (size.value < 1 || size.value > MAX_MEMBERS) {
       reject(size.span, `there must be from 1 to ${MAX_MEMBERS} of ${name}, not ${size.value}`);
+    }
     return identityType(name, size.value, this.numbered);
   }
 
   identityOf(name: string): UnionPart {
     const controller = this.spec.controllers.get(name) as ControllerSpec;
     return this.once(controller, controller.name, () => {
-      if (controller.role === "cache")
+      if (controller.role === "cache") {
         return this.identity(name, this.builtInParameter("TILES", INT));
+      }
       if (!controller.count) return { kind: "enum", name, members: [name] };
       return this.identity(name, {
         ...lowerConstant(this.context, controller.count),
@@ -177,8 +181,9 @@ export class LazyDefinitions implements Definitions {
   }
 
   typeNamed({ text }: Name): Type | undefined {
-    if (Object.hasOwn(CHIP_TYPES, text))
+    if (Object.hasOwn(CHIP_TYPES, text)) {
       return this.shape[CHIP_TYPES[text as keyof typeof CHIP_TYPES]];
+    }
     if (text === "bool" || text === "int") return text === "bool" ? BOOLEAN : INT;
     if (this.spec.controllers.has(text)) return this.identityOf(text);
     const declaration = this.spec.types.get(text);
@@ -190,8 +195,9 @@ export class LazyDefinitions implements Definitions {
     const { types, controllers, constants } = this.spec;
     for (const { name } of [...types.values(), ...controllers.values()]) {
       const isBuiltIn = Object.hasOwn(CHIP_TYPES, name.text) || ["bool", "int"].includes(name.text);
-      if (isBuiltIn || (types.has(name.text) && controllers.has(name.text)))
+      if (isBuiltIn || (types.has(name.text) && controllers.has(name.text))) {
         reject(name, `'${name.text}' is already a type`);
+      }
       this.typeNamed(name);
     }
     for (const constant of constants.values()) this.constant(constant);
@@ -254,8 +260,9 @@ export class LazyDefinitions implements Definitions {
 
   fields(written: readonly TypedName[]): Field[] {
     return written.map(({ name, type }, at) => {
-      if (written.findIndex((other) => other.name.text === name.text) < at)
+      if (written.findIndex((other) => other.name.text === name.text) < at) {
         reject(name, `'${name.text}' is already declared`);
+      }
       const field = { name: name.text, type: this.type(type) };
       if (this.isOptional(type)) this.optional.add(field);
       return field;
@@ -266,12 +273,13 @@ export class LazyDefinitions implements Definitions {
     const { name } = declaration;
     return this.once(declaration, name, (): Type => {
       if (declaration.kind === "type") return this.type(declaration.type);
-      if (declaration.kind === "record")
+      if (declaration.kind === "record") {
         return checkType(name, {
           kind: "record",
           name: name.text,
           fields: this.fields(declaration.fields),
         });
+      }
       if (declaration.members.length === 0) reject(name, "an enum needs at least one member");
       const type: Type = {
         kind: "enum",
@@ -291,16 +299,19 @@ export class LazyDefinitions implements Definitions {
 
   private firstValues(place: Expression): Statement[] {
     const { type, span } = place;
-    if (type.kind === "range")
+    if (type.kind === "range") {
       return [
         assign(span, place, build.integer(span, type.low <= 0 && type.high >= 0 ? 0 : type.low)),
       ];
-    if (type.kind === "enum")
+    }
+    if (type.kind === "enum") {
       return this.ownEnums.has(type) ? [assign(span, place, build.literal(span, type, 0))] : [];
-    if (type.kind === "record")
+    }
+    if (type.kind === "record") {
       return type.fields.flatMap((field) =>
         this.optional.has(field) ? [] : this.firstValues(build.field(span, place, field.name)),
       );
+    }
     if (type.kind !== "array" || isSet(type) || this.optional.has(type)) return [];
     return forEach(span, type.index, (index) =>
       this.firstValues(build.element(span, place, index)),
@@ -342,12 +353,14 @@ export class LazyDefinitions implements Definitions {
   }
 
   countExpansion(name: Name, depth: number): void {
-    if (depth >= MAX_EXPANSION_DEPTH)
+    if (depth >= MAX_EXPANSION_DEPTH) {
       reject(
         name,
         `'${name.text}' expands without end; only a function with statements can call itself`,
       );
-    if (++this.expansions > MAX_EXPANSIONS)
+    }
+    if (++this.expansions > MAX_EXPANSIONS) {
       reject(name, `functions and actions expand over ${figure(MAX_EXPANSIONS)} times`);
+    }
   }
 }

@@ -172,11 +172,12 @@ function lowerBinary(context: Context, syntax: Syntax<"binary">, hint?: Type): O
 
 function lowerMembership(context: Context, { span, left, right }: Syntax<"binary">): Expression {
   const value = lower(context, left);
-  if (right.kind === "set")
+  if (right.kind === "set") {
     return some(
       span,
       ...right.elements.map((each) => equal(value, lower(context, each, value.type))),
     );
+  }
   const set = lower(
     context,
     right,
@@ -189,8 +190,9 @@ function lowerChain(context: Context, { span, operator, operands }: Syntax<"chai
   const tests: Expression[] = [];
   for (const operand of operands) {
     const test = lowerTest(context, operand);
-    if (test.kind === "literal" && test.value === Number(operator === "or"))
+    if (test.kind === "literal" && test.value === Number(operator === "or")) {
       return { ...test, span };
+    }
     tests.push(test);
   }
   return build.logic(span, operator, tests);
@@ -199,8 +201,9 @@ function lowerChain(context: Context, { span, operator, operands }: Syntax<"chai
 function lowerIs(context: Context, { span, operand, name }: Syntax<"is">): Expression {
   const value = lower(context, operand);
   const expectAmong = (names: readonly string[], what: string): void => {
-    if (!names.includes(name.text))
+    if (!names.includes(name.text)) {
       reject(name, `there is no ${what} '${name.text}'${didYouMean(name.text, names)}`);
+    }
   };
   const { spec } = context.definitions;
   if (value.access) {
@@ -222,12 +225,13 @@ function lowerIs(context: Context, { span, operand, name }: Syntax<"is">): Expre
 function lowerConditional(context: Context, syntax: Syntax<"conditional">, hint?: Type): Operand {
   const { span } = syntax;
   const condition = lowerTest(context, syntax.condition);
-  if (condition.kind === "literal")
+  if (condition.kind === "literal") {
     return {
       ...lower(context, condition.value ? syntax.then : syntax.otherwise, hint),
       span,
       isWritable: false,
     };
+  }
   const [then, otherwise] = hint
     ? [syntax.then, syntax.otherwise].map((arm) => lower(context, arm, hint))
     : lowerPair(context, syntax.then, syntax.otherwise);
@@ -244,8 +248,9 @@ function lowerTable(
   hint?: ArrayType,
 ): Operand {
   const index = hint?.index ?? range(0, Math.max(0, elements.length - 1));
-  if (valueCount(index) !== elements.length)
+  if (valueCount(index) !== elements.length) {
     reject(span, `expected ${valueCount(index)} elements, found ${elements.length}`);
+  }
   const values = elements.map((each) => lower(context, each, hint?.element));
   const element = hint?.element ?? values.reduce(build.commonType, values[0].type);
   const choices = values.map((value) => build.convert(value, element));
@@ -264,8 +269,9 @@ function lowerComprehension(
   const { span, binder, body } = syntax;
   const { type } = domainOf(lower, context, binder);
   const inner = (value: Expression): Context => withName(context, binder.name, value);
-  if (syntax.kind === "filter")
+  if (syntax.kind === "filter") {
     return makeSet(span, type, (value) => all(span, lowerTest(inner(value), body)));
+  }
   return makeArray(
     span,
     type,

@@ -186,8 +186,9 @@ function controllerField(
 ): Operand {
   const isSelf = /^self\b/.test(quote(whole.span)) && context.here?.controller === controller;
   const chip = isSelf ? (context.chip as Chip) : observed(context, span);
-  if (name.text === "access" && controller === chip.cache)
+  if (name.text === "access" && controller === chip.cache) {
     return asAccess(chip.cores.accessOf(span, whole));
+  }
   const member = memberOf(context, controller, whole, name, whole.line);
   if (member) return member;
   const known = [...controller.registers.keys(), "state"];
@@ -199,8 +200,9 @@ function messageField({ chip }: Context, message: Operand, name: Name): Operand 
   if (name.text === "kind") return build.field(name, message, "kind");
   if (name.text === "from" || name.text === "to") return queue.envelope(message)[name.text];
   const isCommon = kind !== undefined && chip?.messages.get(kind)?.syntax.isCommon;
-  if (name.text === "block" && kind !== undefined && !isCommon)
+  if (name.text === "block" && kind !== undefined && !isCommon) {
     return queue.envelope(message).block;
+  }
   const payload = kind === undefined ? new Map<string, string>() : queue.payloadOf(kind);
   const stored = payload.get(name.text);
   if (stored) return build.field(name, message, stored);

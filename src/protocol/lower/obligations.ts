@@ -40,12 +40,14 @@ export class Obligations implements Observer {
     const all = [...invariants, ...namesOf(covers)];
     for (const { name } of [...properties, ...inRows]) {
       const isAnother = (spec.properties.get(name.text)?.name ?? name) !== name;
-      if (isAnother || isStandard(name.text))
+      if (isAnother || isStandard(name.text)) {
         reject(name, `there is already a property '${name.text}'`);
+      }
     }
     for (const name of skip) this.skipOnRequest(name, all);
-    for (const exemption of spec.exemptions.values())
+    for (const exemption of spec.exemptions.values()) {
       this.exempt(exemption, exemption.kind === "waive" ? invariants : all);
+    }
     this.checkExpectations([...all, ...assertionNames(spec)]);
 
     const own = namesOf(covers.filter(({ configs }) => configuration.isAmong(configs)));
@@ -64,8 +66,9 @@ export class Obligations implements Observer {
   }
 
   private exempt({ kind, name, configs }: Exemption, known: readonly string[]): void {
-    if (!known.includes(name.text))
+    if (!known.includes(name.text)) {
       reject(name, `there is no property '${name.text}' to ${kind}${didYouMean(name.text, known)}`);
+    }
     const problem =
       kind === "skip"
         ? unskippable(name.text)
@@ -79,8 +82,9 @@ export class Obligations implements Observer {
   private checkExpectations(known: readonly string[]): void {
     for (const { failing, configs } of this.spec.expectations) {
       this.configuration.isAmong(configs);
-      if (failing && !known.includes(failing.text))
+      if (failing && !known.includes(failing.text)) {
         reject(failing, `there is no property '${failing.text}'${didYouMean(failing.text, known)}`);
+      }
     }
   }
 

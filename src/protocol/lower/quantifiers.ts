@@ -23,8 +23,9 @@ export function domainOf(lower: Lower, context: Context, binder: BinderSyntax): 
     return { type: indexOf(set.type), admits: (value) => contains(set, value) };
   }
   const type = context.definitions.type(binder.type);
-  if (!isSimple(type))
+  if (!isSimple(type)) {
     reject(binder.type.span, `'${binder.name.text}' cannot range over ${describeType(type)}`);
+  }
   return { type, admits: () => build.truth(binder.name, true) };
 }
 
@@ -62,8 +63,9 @@ function messageSweep(
 ): Sweep {
   const { binder, message } = queue.each(span);
   const tests = kind ? [queue.is(message, kind)] : [];
-  if (kind && block && !definitions.spec.messages.get(kind)?.isCommon)
+  if (kind && block && !definitions.spec.messages.get(kind)?.isCommon) {
     tests.push(equal(queue.envelope(message).block, block));
+  }
   return { binder, value: { ...message, letter: { queue, kind } }, admitted: all(span, ...tests) };
 }
 
@@ -85,8 +87,9 @@ export function lowerQuantified(
     if (quantifier !== "sum") return apply(quantifier === "any" ? "exists" : "count", body);
     // The core can only count, so a sum counts the terms that reach 1, those that reach 2, ...
     const { low, high } = build.rangeOf(body);
-    if (Math.max(-low, high) > LARGEST_SUMMAND)
+    if (Math.max(-low, high) > LARGEST_SUMMAND) {
       reject(body.span, `the terms of a sum must lie within ${LARGEST_SUMMAND} of 0`);
+    }
     const reaching = (operator: ">" | "<", sign: number, steps: number): Expression =>
       Array.from({ length: steps }, (_, step) =>
         apply("count", build.order(span, operator, body, build.integer(span, sign * step + 0))),
@@ -95,7 +98,8 @@ export function lowerQuantified(
       ? build.arithmetic(span, "-", reaching(">", 1, high), reaching("<", -1, -low))
       : reaching(">", 1, high);
   });
-  if (quantifier === "all" || quantifier === "any")
+  if (quantifier === "all" || quantifier === "any") {
     return build.logic(span, quantifier === "all" ? "and" : "or", parts);
+  }
   return parts.length === 1 ? parts[0] : parts.reduce(plus, zero);
 }

@@ -192,8 +192,9 @@ function lowerRow(context: ChipContext, frame: Frame, { row, chosen }: Match): S
       controller.table.expand([next]);
       reject(next, `'${next.text}' is a group or has been removed, so it cannot be the next state`);
     }
-    if (frame.setsState && !frame.touchesOtherLines)
+    if (frame.setsState && !frame.touchesOtherLines) {
       reject(next, "this row also assigns to 'state'; do one or the other");
+    }
     statements.push(
       assign(span, controller.place(span, "state", position), controller.state(span, next.text)),
     );

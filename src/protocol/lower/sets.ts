@@ -32,8 +32,9 @@ function elementType(span: Span, elements: readonly Expression[]): SimpleType {
   if (
     type &&
     (isSymbolic(type) || (isSimple(type) && elements.some(({ kind }) => kind !== "literal")))
-  )
+  ) {
     return type;
+  }
   reject(span, "the type of this set is not clear; give it one, as in 'let s: set of 0..3 = {1}'");
 }
 

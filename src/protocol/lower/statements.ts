@@ -30,8 +30,9 @@ type Syntax<Kind> = StatementSyntax & { kind: Kind };
 export function lowerBlock(outer: Context, frame: Frame, block: BlockSyntax): Statement[] {
   let context = outer;
   return block.flatMap((syntax) => {
-    if (syntax.kind !== "let" && syntax.kind !== "var")
+    if (syntax.kind !== "let" && syntax.kind !== "var") {
       return lowerStatement(context, frame, syntax);
+    }
     const { value, statements } = lowerLocal(context, frame, syntax);
     context = withName(context, syntax.name, value);
     return statements;
@@ -78,8 +79,9 @@ function snapshot(
   name: Name,
   value: Operand,
 ): { value: Operand; statements: Statement[] } {
-  if (value.letter || value.access)
+  if (value.letter || value.access) {
     reject(value.span, `'${quote(value.span)}' cannot be given another name`);
+  }
   if (value.kind === "literal") return { value, statements: [] };
   const local = frame.declare(name, name.text, value.type);
   return { value: local, statements: [act.assign(name, local, value)] };
@@ -91,12 +93,14 @@ function lowerLocal(
   syntax: Syntax<"let" | "var">,
 ): { value: Operand; statements: Statement[] } {
   const { name, span } = syntax;
-  if (isReserved(name.text) && (name.text !== "block" || syntax.kind === "var"))
+  if (isReserved(name.text) && (name.text !== "block" || syntax.kind === "var")) {
     reject(name, `'${name.text}' is built in`);
+  }
   const type = syntax.type && context.definitions.type(syntax.type);
   const value = syntax.value && lower(context, syntax.value, type);
-  if (syntax.kind === "let")
+  if (syntax.kind === "let") {
     return snapshot(frame, name, type ? fit(value as Operand, type) : (value as Operand));
+  }
   const local = frame.declare(name, name.text, type as Type);
   const statements = value
     ? [act.assign(span, local, value)]
@@ -115,17 +119,18 @@ function lowerAssignment(outer: Context, frame: Frame, syntax: Syntax<"assign">)
     !isLocal && !outer.here?.controller.registers.has(root) && outer.chip?.ghosts.has(root);
   const context = isGhost ? { ...outer, observes: true } : outer;
   const target = lower(context, syntax.target);
-  if (!target.isWritable)
+  if (!target.isWritable) {
     reject(
       target.span,
       `'${quote(target.span)}' cannot be changed; a controller changes its own variables, its 'var's and ghosts`,
     );
+  }
   if (!isLocal && !isGhost) {
     frame.setsState ||= target.type === context.here?.controller.stateType;
     frame.touchesOtherLines ||= root === "self" || context.block !== frame.row?.block;
   }
   const value = lower(context, syntax.value, target.type);
-  if (operator === "=")
+  if (operator === "=") {
     return [
       act.assign(
         span,
@@ -133,9 +138,11 @@ function lowerAssignment(outer: Context, frame: Frame, syntax: Syntax<"assign">)
         value.has && isEmptyLiteral(syntax.value) ? none(span, target.type) : value,
       ),
     ];
+  }
   const sign = operator === "+=" ? "+" : "-";
-  if (!isSet(target.type))
+  if (!isSet(target.type)) {
     return [act.assign(span, target, build.arithmetic(span, sign, target, value))];
+  }
   if (isSet(value.type)) return [act.assign(span, target, setOperation(span, sign, target, value))];
   const member = build.element(span, target, value);
   if (sign === "+") return [act.assign(span, member, present(span))];
@@ -152,9 +159,9 @@ function lowerIf(context: Context, frame: Frame, syntax: Syntax<"if">): Statemen
   let { otherwise } = syntax;
   for (const { condition: written, body } of syntax.branches) {
     const condition = lowerTest(context, written);
-    if (condition.kind !== "literal")
+    if (condition.kind !== "literal") {
       branches.push({ condition, body: lowerBlock(context, frame, body) });
-    else if (condition.value) {
+    } else if (condition.value) {
       otherwise = body;
       break;
     }
@@ -193,8 +200,9 @@ function lowerFor(
       (!send.queue.network.isOrdered || isVariable(send.envelope.to, variable))
     );
   };
-  if (!turnsCommute(turn, { variable, scratch: frame.locals.slice(outerLocals), isHarmless }))
+  if (!turnsCommute(turn, { variable, scratch: frame.locals.slice(outerLocals), isHarmless })) {
     giveUpSymmetry(type, span);
+  }
   return [...(set?.statements ?? []), act.bind(span, binders[0], turn)];
 }
 

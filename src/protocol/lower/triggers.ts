@@ -81,8 +81,9 @@ export function isActive(top: ChipContext, span: Span, self: Expression): Expres
 /** A line in the first state takes no room. To bring it in, another must be evicted first. */
 export function hasRoom({ chip, here, block, definitions }: ChipContext, span: Span): Expression {
   const { cache, shape } = chip;
-  if (!here || !block || shape.capacity >= definitions.integer("BLOCKS"))
+  if (!here || !block || shape.capacity >= definitions.integer("BLOCKS")) {
     return build.truth(span, true);
+  }
   const isHeld = (line: Expression): Expression =>
     cache.isIn(span, { self: here.self, block: line }, cache.table.states.slice(1));
   return some(

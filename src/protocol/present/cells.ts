@@ -25,8 +25,9 @@ export const written = ({ source, start, end }: Span): string =>
 export function actionsOf(block: BlockSyntax): string {
   const texts = block.flatMap((statement) => {
     if (statement.kind === "cover" || statement.kind === "assert") return [];
-    if (statement.kind === "for")
+    if (statement.kind === "for") {
       return [`${written(statement.span)} { ${actionsOf(statement.body)} }`];
+    }
     if (statement.kind !== "if") return [written(statement.span)];
     const arms = statement.branches.map(
       ({ condition, body }) => `if ${written(condition.span)} { ${actionsOf(body)} }`,

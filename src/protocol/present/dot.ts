@@ -37,11 +37,12 @@ function cluster(protocol: Protocol, { name, table }: Controller): string[] {
     for (const event of events) {
       for (const row of rowsAt(protocol, table, state, event)) {
         const next = row.next?.text ?? state;
-        if (next !== state)
+        if (next !== state) {
           labels.set(next, [
             ...(labels.get(next) ?? []),
             `${event.name} ${conditionOf(row)}`.trim(),
           ]);
+        }
       }
     }
     return [...labels].map(

@@ -25,8 +25,9 @@ export function presentResult(protocol: Protocol, result: CheckedResult): Checke
     result.verdict !== "fail" ||
     result.failure.kind !== "cover" ||
     !obligations.waived.has(result.failure.name)
-  )
+  ) {
     return { ...result, ...summary };
+  }
   return {
     ...result,
     ...summary,

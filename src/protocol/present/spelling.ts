@@ -11,17 +11,19 @@ export const NONE = "none";
 
 export function spellValue(place: Place): string {
   const { type } = place;
-  if (isSimple(type))
+  if (isSimple(type)) {
     return place.cells[place.start] === undefined
       ? NONE
       : describeValue(type, place.cells[place.start]);
+  }
   const parts = innerPlaces(place).map(spellValue);
   if (isSet(type)) {
     const index = indexOf(type);
     return `{${parts.flatMap((part, at) => (part === NONE ? [] : [describeValue(index, lowest(index) + at)])).join(", ")}}`;
   }
-  if (type.kind === "record")
+  if (type.kind === "record") {
     return `(${parts.map((part, at) => `${type.fields[at].name}: ${part}`).join(", ")})`;
+  }
   return isBlock(type) && (parts.length === 1 || parts.every((part) => part === NONE))
     ? parts[0]
     : `[${parts.join(", ")}]`;

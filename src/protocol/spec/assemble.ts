@@ -31,8 +31,9 @@ export function assemble(source: Source, importer: Importer): Specification {
     for (const path of [...(file.base ? [file.base] : []), ...file.imports]) {
       const { source: text, identity } = importer(path);
       if (chain.includes(identity)) reject(path, `'${path.text}' leads back to this file`);
-      if (chain.length >= MAX_IMPORT_DEPTH)
+      if (chain.length >= MAX_IMPORT_DEPTH) {
         reject(path, `imports go over ${MAX_IMPORT_DEPTH} deep`);
+      }
       if (!finished.has(identity)) apply(parseFile(text), [...chain, identity]);
       finished.add(identity);
     }

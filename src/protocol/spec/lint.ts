@@ -42,8 +42,9 @@ function unreachableStates(table: Table): Finding[] {
 }
 
 function possibleStates(table: Table, value: ExpressionSyntax): readonly string[] {
-  if (value.kind === "conditional")
+  if (value.kind === "conditional") {
     return [value.then, value.otherwise].flatMap((arm) => possibleStates(table, arm));
+  }
   return value.kind === "name" && table.states.includes(value.name.text)
     ? [value.name.text]
     : table.states;

@@ -144,8 +144,9 @@ export class Table {
       if (stateName && !this.hasStatesOn(event) && event.isCommon) {
         reject(stateName, `'${name.text}' concerns no block, so its rows have no states`);
       }
-      if (row.stalls && event.kind === "spontaneous")
+      if (row.stalls && event.kind === "spontaneous") {
         reject(name, "an event with no row simply does not happen, and needs no stall");
+      }
     }
   }
 }
@@ -157,8 +158,9 @@ export const isUnconditional = ({ condition, choices }: Row): boolean =>
 export function statementsOf(controllers: Iterable<ControllerSpec>): StatementSyntax[] {
   const statements: StatementSyntax[] = [];
   for (const { rows, actions } of controllers) {
-    for (const { body } of [...rows, ...actions.values()])
+    for (const { body } of [...rows, ...actions.values()]) {
       eachStatement(body, (each) => statements.push(each));
+    }
   }
   return statements;
 }

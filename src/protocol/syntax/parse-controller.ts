@@ -141,8 +141,9 @@ function parseRow(cursor: Cursor): RowSyntax {
   const next =
     !stalls && cursor.accept("->") ? cursor.expectKind("name", "the next state") : undefined;
   const span = cursor.since(start);
-  if (!stalls && !next && !cursor.at("{"))
+  if (!stalls && !next && !cursor.at("{")) {
     cursor.unexpected("'->' or '{'; a row that does nothing ends in '{}'");
+  }
   const body = !stalls && cursor.at("{") ? parseBlock(cursor) : [];
   return { kind: "row", span, states, events, stalls, choices, condition, next, body };
 }

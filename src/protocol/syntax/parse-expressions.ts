@@ -123,16 +123,18 @@ function parseAtom(cursor: Cursor): ExpressionSyntax {
   const start = cursor.peek();
   if (cursor.acceptKind("number")) {
     const value = Number(start.text);
-    if (!Number.isInteger(value) || value > MAX_INTEGER)
+    if (!Number.isInteger(value) || value > MAX_INTEGER) {
       reject(start, "expected a whole number below 2^53");
+    }
     return { kind: "number", span: start, value };
   }
   if (cursor.at("(")) return { ...enclosed(cursor, "()"), span: cursor.since(start) };
   if (cursor.at("{", "[")) return parseCollection(cursor);
   const name = cursor.expectKind("name", "an expression");
   const isBinderNext = word(cursor) !== "" && (cursor.mark(1) === ":" || word(cursor, 1) === "in");
-  if (QUANTIFIERS.includes(name.text) && isBinderNext)
+  if (QUANTIFIERS.includes(name.text) && isBinderNext) {
     return parseQuantified(cursor, name.text as Quantifier, name);
+  }
   if (!cursor.at("(")) return { kind: "name", span: name, name };
   const args = parseArguments(cursor);
   return { kind: "call", span: cursor.since(name), name, args };
@@ -212,8 +214,9 @@ function parsePlainType(cursor: Cursor, start: Span): TypeSyntax {
     return { kind: "array", span: cursor.since(start), index, element };
   }
   const low = parseTerm(cursor);
-  if (low.kind === "name" && !cursor.at(".."))
+  if (low.kind === "name" && !cursor.at("..")) {
     return { kind: "named", span: low.span, name: low.name };
+  }
   cursor.expect("..");
   const high = parseTerm(cursor);
   return { kind: "range", span: cursor.since(start), low, high };

@@ -30,8 +30,9 @@ export const parseBlock = (cursor: Cursor): BlockSyntax => braced(cursor, parseS
 
 function parseStatement(cursor: Cursor): StatementSyntax {
   const keyword = KEYWORDS.find((each) => each === word(cursor));
-  if (!keyword || ["=", "+=", "-="].includes(cursor.mark(1)))
+  if (!keyword || ["=", "+=", "-="].includes(cursor.mark(1))) {
     return parseAssignmentOrAction(cursor);
+  }
   const start = cursor.next();
   switch (keyword) {
     case "send": {

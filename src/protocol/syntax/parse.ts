@@ -104,8 +104,9 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
     case "invariant":
     case "cover": {
       const { span, name, configs, condition } = parseCover(cursor, start);
-      if (kind === "invariant" && configs.length > 0)
+      if (kind === "invariant" && configs.length > 0) {
         reject(configs[0], "an invariant belongs to every configuration");
+      }
       return [{ kind, span, name, configs, condition: condition ?? cursor.unexpected("':'") }];
     }
     case "config":
