@@ -84,7 +84,7 @@ ruleset c: Cache do
 
     choose slot: inbox[c] do
       alias message: inbox[c][slot] do
-        rule "cache receives"
+        rule "cache receives" message.sender = Home ==>
         begin
           if message.kind = Grant & line.state = Fetching then
             line.state := Modified;

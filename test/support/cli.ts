@@ -3,10 +3,10 @@ import { projectPath } from "./models.js";
 
 export const BIN = projectPath("dist/cli/main.js");
 
-/** Runs the built command from the project's root. */
-export function fenceline(args, { input, env } = {}) {
+/** Runs the built command, by default from the project's root. */
+export function fenceline(args, { input, env, cwd = projectPath("") } = {}) {
   const options = {
-    cwd: projectPath(""),
+    cwd,
     input,
     encoding: "utf8",
     env: { PATH: process.env.PATH, ...env },

@@ -1,5 +1,5 @@
 import { checkType } from "../../core/check.js";
-import { field, literal, not, read, truth } from "../../core/expressions.js";
+import { defined, field, literal, not, read, truth } from "../../core/expressions.js";
 import type { Expression, Statement, Variable } from "../../core/model.js";
 import { assign, branch } from "../../core/statements.js";
 import {
@@ -73,7 +73,7 @@ export class Controller {
     };
     this.variable = {
       role: "state",
-      name: this.name,
+      name: `${this.name}_state`,
       span: name,
       type: checkType(name, arrayIfNeeded(id, instance)),
     };
@@ -104,7 +104,7 @@ export class Controller {
     const { span } = state;
     const others = this.table.states.filter((each) => !states.includes(each));
     const oneOf = (names: readonly string[]): Expression =>
-      some(span, ...names.map((name) => equal(state, this.state(span, name))));
+      some(span, ...names.map((name) => equal(defined(state), this.state(span, name))));
     return others.length < states.length ? not(span, oneOf(others)) : oneOf(states);
   }
 

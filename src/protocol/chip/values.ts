@@ -39,7 +39,10 @@ export const all = (span: Span, ...operands: Expression[]): Expression =>
   build.logic(span, "and", operands);
 export const some = (span: Span, ...operands: Expression[]): Expression =>
   build.logic(span, "or", operands);
-export const not = (operand: Expression): Expression => build.not(operand.span, operand);
+export const not = (operand: Expression): Expression =>
+  operand.kind === "not" && operand.operand.kind === "isUndefined"
+    ? operand.operand
+    : build.not(operand.span, operand);
 export const equal = (a: Expression, b: Expression): Expression => build.equal(a.span, a, b);
 export const none = build.undefinedValue;
 

@@ -292,10 +292,11 @@ export class LazyDefinitions implements Definitions {
   }
 
   /** Numbers start at 0 or their least, booleans and enums at their first value, all else at none. */
-  readonly setDefault = (place: Expression, syntax: TypeSyntax): Statement[] => [
-    assign(place.span, place, none(place.span, place.type)),
-    ...(this.isOptional(syntax) ? [] : this.firstValues(place)),
-  ];
+  readonly setDefault = (place: Expression, syntax: TypeSyntax): Statement[] => {
+    const values = this.isOptional(syntax) ? [] : this.firstValues(place);
+    if (isSimple(place.type) && values.length > 0) return values;
+    return [assign(place.span, place, none(place.span, place.type)), ...values];
+  };
 
   private firstValues(place: Expression): Statement[] {
     const { type, span } = place;

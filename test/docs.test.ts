@@ -1,0 +1,47 @@
+// Runs the manual. A `coh FILE` block writes a file and a `diff FILE` block edits it. Each
+// `fenceline` command of an `sh` block is run, and a `text` block after it must be in the last one's
+// output, with `...` for what is left out.
+
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { fenceline } from "./support/cli.js";
+import { projectPath } from "./support/models.js";
+
+const pages = ["README.md", ...readdirSync(projectPath("docs")).map((file) => `docs/${file}`)];
+const textOf = (page) => readFileSync(projectPath(page), "utf8");
+const commandsIn = (text) =>
+  [...text.matchAll(/^(?:.* npx )?fenceline (.*)$/gm)].map(([, args]) => args.split(" "));
+
+function patch(path, diff) {
+  const side = (other) =>
+    diff.replace(new RegExp(`^\\${other}.*\\n`, "gm"), "").replace(/^./gm, "");
+  const text = readFileSync(path, "utf8");
+  expect(text).toContain(side("+"));
+  writeFileSync(path, text.replace(side("+"), side("-")));
+}
+
+test.each(pages.filter((page) => commandsIn(textOf(page)).length > 0))(
+  "%s does what it says",
+  (page) => {
+    const cwd = mkdtempSync(join(tmpdir(), "fenceline-test-"));
+    onTestFinished(() => rmSync(cwd, { recursive: true }));
+    cpSync(projectPath("models"), join(cwd, "models"), { recursive: true });
+    const blocks = [...textOf(page).matchAll(/^```(\w*) ?(.*)\n([^]*?)^```/gm)];
+    let output = "";
+    blocks.forEach(([, language, file, body], at) => {
+      if (language === "coh" && file) writeFileSync(join(cwd, file), body);
+      if (language === "diff") patch(join(cwd, file), body);
+      for (const args of language === "sh" ? commandsIn(body) : []) {
+        const { status, stdout, stderr } = fenceline(args, { cwd });
+        expect(status, stderr).toBe(blocks[at + 1]?.[3].includes("FAIL") ? 1 : 0);
+        output = stdout;
+      }
+      for (const part of language === "text" ? body.split("...\n") : []) {
+        expect(output).toContain(part);
+        output = output.slice(output.indexOf(part) + part.length);
+      }
+    });
+  },
+);
