@@ -42,7 +42,7 @@ function propertyLines(
     ...properties.filter(({ holds }) => holds !== null).map(line),
     ...skipped.map((name) => `  ${colour.yellow("skipped")}  "${plain(name)}"`),
     ...unreached.map((name) =>
-      colour.dim(`  not here  cover "${plain(name)}", which belongs to another configuration`),
+      colour.dim(`  not met  cover "${plain(name)}", which belongs to another configuration`),
     ),
   ];
 }

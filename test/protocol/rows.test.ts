@@ -36,7 +36,7 @@ test("the first row that matches is taken, with every choice that it allows", as
 });
 
 test("a variable is forgotten outside its states, however the state is set", async () => {
-  const rows = `var n: 0..3 = 1 in A  var who: L1 in A  group Later = B, C
+  const rows = `var n: 0..3 = TILES > 1 ? 1 : 0 in A  var who: L1 in A  group Later = B, C
     Start on Go choose c: L1 -> A { n = 3; who = c }
     A on Go { state = n == 3 ? B : C }
     Later on Go { n = 2 }`;

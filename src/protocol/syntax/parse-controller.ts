@@ -5,7 +5,7 @@ import {
   enclosed,
   parseBinders,
   parseExpression,
-  parseTerm,
+  parseInitial,
   parseType,
   parseTypedName,
 } from "./parse-expressions.js";
@@ -93,7 +93,7 @@ function parseState(cursor: Cursor, isStable: boolean): StateSyntax {
 
 export function parseVariable(cursor: Cursor, isCommon: boolean): VariableSyntax {
   const { name, type } = parseTypedName(cursor);
-  const initial = cursor.accept("=") ? parseTerm(cursor) : undefined;
+  const initial = cursor.accept("=") ? parseInitial(cursor) : undefined;
   const keptIn = acceptWord(cursor, "in") ? separated(cursor, parseName) : undefined;
   return { kind: "var", name, type, isCommon, initial, keptIn };
 }

@@ -52,6 +52,20 @@ export function parseExpression(cursor: Cursor, loosest = 0): ExpressionSyntax {
 export const parseTerm = (cursor: Cursor): ExpressionSyntax =>
   parseExpression(cursor, COMPARISON + 1);
 
+/** A variable's initial value, which a list of states may follow after `in`. */
+export function parseInitial(cursor: Cursor): ExpressionSyntax {
+  const before = cursor.position;
+  const term = parseTerm(cursor);
+  if (word(cursor) === "in" || levelOf(operatorAhead(cursor)) < 0) return term;
+  cursor.position = before;
+  const condition = parseExpression(cursor, levelOf("=>"));
+  if (!cursor.accept("?")) return condition;
+  const then = parseExpression(cursor);
+  cursor.expect(":");
+  const otherwise = cursor.nested(() => parseInitial(cursor));
+  return { kind: "conditional", span: cursor.since(condition.span), condition, then, otherwise };
+}
+
 function parseInfix(cursor: Cursor, start: Span, left: ExpressionSyntax): ExpressionSyntax {
   const operator = cursor.next().text;
   const level = levelOf(operator);

@@ -1,0 +1,13 @@
+import { bundledNames, loadModel, readSpecification } from "../../src/api/models.js";
+
+export const PROTOCOLS = bundledNames(".coh");
+
+export const VARIANTS = PROTOCOLS.flatMap((name) =>
+  bundledNames(".coh", name).map((variant) => `${name}/${variant}`),
+);
+
+export const specOf = (name) => readSpecification(loadModel(name));
+
+/** The property that a model expects to fail by default, if any. */
+export const expectedFailure = (name) =>
+  specOf(name).expectations.find(({ configs }) => configs.length === 0)?.failing?.text;
