@@ -5,10 +5,12 @@ import type { Mark, Property } from "../core/model.js";
 import type { SearchResult } from "../explore/search.js";
 import { goalsOf } from "../kernel/properties.js";
 import type { Conclusion, PropertyResult } from "../result/result.js";
-import { reject } from "../source/diagnostic.js";
+import { diagnose, InputError } from "../source/diagnostic.js";
 import { coverFailure, Examiner, type Confirmed } from "../trace/failure.js";
 import { followPath } from "../trace/run.js";
 import { DEADLOCK, type Subject } from "./subject.js";
+
+export class BrokenSymmetry extends InputError {}
 
 export const isComplete = ({ ending }: SearchResult): boolean =>
   ending.kind === "complete" || ending.kind === "liveness";
@@ -66,12 +68,11 @@ function disagree(mayBeAsymmetry: boolean, { model }: Subject, run: readonly Fir
   if (!mayBeAsymmetry) {
     throw new Error(`the kernel and the interpreter disagree after ${steps} steps`);
   }
-  reject(
-    run.at(-1)?.rule.span ?? model.span,
-    `the model breaks its own symmetry: a counter-example found with the reduction does not replay ` +
-      `beyond step ${steps}, which is this one. Look for a loop or quantifier over a scalarset ` +
-      "that depends on its order, and check the model with --symmetry off",
-  );
+  const message =
+    "the model breaks its own symmetry: a counter-example found with the reduction does not replay " +
+    `beyond step ${steps}, which is this one. Look for a loop or quantifier over a scalarset ` +
+    "that depends on its order, and check the model with --symmetry off";
+  throw new BrokenSymmetry(diagnose(run.at(-1)?.rule.span ?? model.span, message));
 }
 
 function coversOf(

@@ -15,6 +15,7 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
     model,
     // Lowering has made sure of every scalarset that it left, so none needs a warning.
     scalarsets: options.symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
+    isSymmetric: true,
     // A protocol's deadlock is one of its invariants.
     deadlock: "off",
     skipped: [...obligations.skipped],

@@ -11,6 +11,11 @@ export interface Subject {
   readonly model: Model;
   /** Those to permute. */
   readonly scalarsets: readonly ScalarsetType[];
+  /**
+   * The language guarantees their symmetry. A failure can then fail to replay only where it lies
+   * behind a quantifier's early exit, and the search without the reduction settles that.
+   */
+  readonly isSymmetric?: boolean;
   readonly deadlock: DeadlockMode;
   readonly skipped: readonly string[];
   readonly warnings: readonly Diagnostic[];

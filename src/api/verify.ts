@@ -5,7 +5,7 @@ import { FUEL } from "../kernel/interface.js";
 import type { CheckedResult, VerifyResult } from "../result/result.js";
 import { diagnose, figure, InputError, reject, type Diagnostic } from "../source/diagnostic.js";
 import { locate, type Source } from "../source/source.js";
-import { conclude, isComplete } from "./conclude.js";
+import { BrokenSymmetry, conclude, isComplete } from "./conclude.js";
 import type { Input } from "./input.js";
 import { isProtocol, loadModel } from "./models.js";
 import { needsLargeStack, verifyOnLargeStack } from "./large-stack.js";
@@ -24,7 +24,10 @@ export async function verify(input: Input, options: VerifyOptions = {}): Promise
     source = loadModel(input);
     const subject = (isProtocol(source) ? protocolSubject : murphiSubject)(source, options);
     warnings.push(...subject.warnings);
-    const checked = await check(subject, options, warnings, began);
+    const checked = await check(subject, options, warnings, began).catch((error: unknown) => {
+      if (!(error instanceof BrokenSymmetry && subject.isSymmetric)) throw error;
+      return check({ ...subject, scalarsets: [] }, options, warnings, began);
+    });
     return subject.present?.(checked) ?? checked;
   } catch (error) {
     if (error instanceof InputError) {

@@ -1,6 +1,6 @@
 // Proves that the turns of a loop can run in any order. Where it cannot, they may still commute.
 
-import type { Block, Expression, Statement, StatementOf, Variable } from "./model.js";
+import type { Block, Expression, StatementOf, Variable } from "./model.js";
 import { enclosingPlace, isPlace } from "./places.js";
 import { children, type Node } from "./walk.js";
 
@@ -17,8 +17,11 @@ export interface LoopFacts {
   readonly variable: Variable;
   /** The locals that each turn sets before it reads them. */
   readonly scratch: readonly Variable[];
-  /** Whether a procedure's call commutes with all others. Functions must read only their arguments. */
-  isHarmless(call: StatementOf<"invoke">): boolean;
+  /**
+   * The multiset that a procedure's call adds to, if that is all it does and the order of such calls
+   * cannot matter. Functions must read only their arguments.
+   */
+  addsTo(call: StatementOf<"invoke">): Variable | undefined;
 }
 
 export function turnsCommute(body: Block, facts: LoopFacts): boolean {
@@ -36,7 +39,9 @@ export function turnsCommute(body: Block, facts: LoopFacts): boolean {
       note(node.target, mode);
       return visit(operand);
     }
-    isOpaque ||= node.kind === "invoke" ? !facts.isHarmless(node) : OPAQUE.includes(node.kind);
+    const multiset = node.kind === "invoke" && facts.addsTo(node);
+    if (multiset) accesses.push({ path: [multiset], mode: "add" });
+    else isOpaque ||= OPAQUE.includes(node.kind);
     children(node).forEach(visit);
   }
 
@@ -45,16 +50,10 @@ export function turnsCommute(body: Block, facts: LoopFacts): boolean {
   return !isOpaque && writes.every((write) => accesses.every((other) => !conflict(write, other)));
 }
 
-const OPAQUE: readonly Node["kind"][] = [
-  "return",
-  "add",
-  "remove",
-  "clear",
-  "assume",
-] satisfies Statement["kind"][];
+const OPAQUE: readonly Node["kind"][] = ["invoke", "return", "add", "remove", "clear", "assume"];
 
 /** Looks through conversions and checks, which change no value. */
-export const bare = (expression: Expression): Expression =>
+const bare = (expression: Expression): Expression =>
   expression.kind === "convert" || expression.kind === "defined"
     ? bare(expression.operand)
     : expression;

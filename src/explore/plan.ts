@@ -1,3 +1,4 @@
+import { totalmem } from "node:os";
 import type { KernelImage } from "../kernel/compile.js";
 import type { OutboxShape } from "../kernel/instance.js";
 import { MAX_OUTBOXES, RECORD_HEADER_BYTES } from "../kernel/interface.js";
@@ -37,7 +38,7 @@ export function makePlan(
   const wanted = Math.max(
     LEAST_SHARDS,
     SHARDS_PER_THREAD * threads,
-    budget.memory / BYTES_PER_SHARD,
+    Math.min(budget.memory, totalmem()) / BYTES_PER_SHARD,
   );
   const most = Math.min(MAX_OUTBOXES, MOST_OUTBOX_BYTES / recordBytes);
   const count = 2 ** Math.min(Math.ceil(Math.log2(wanted)), Math.floor(Math.log2(most)));

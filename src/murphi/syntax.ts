@@ -1,12 +1,8 @@
 // Murphi as written, before names are resolved.
 
-import type { Span } from "../source/source.js";
+import type { Name, Spanned } from "../source/source.js";
 
-export interface Name extends Span {
-  readonly text: string;
-}
-
-type Spanned<Form> = Readonly<Form & { span: Span }>;
+export type { Name };
 
 export type TypeSyntax = Spanned<
   | { kind: "named"; name: Name }

@@ -81,11 +81,9 @@ function verdictLines(result: Conclusion & SearchSummary, colour: ChalkInstance)
   if (result.verdict === "incomplete") {
     const proved =
       result.depth > 0
-        ? ` No error lies within ${counted(result.depth - 1, "step")} of a start state.`
+        ? ` Invariants, assertions and deadlock were checked within ${counted(result.depth - 1, "step")} of a start state.`
         : "";
-    return [
-      `${colour.yellow.bold("INCOMPLETE")}  Nothing is proved: ${LIMITS[result.limit]}.${proved}`,
-    ];
+    return [`${colour.yellow.bold("INCOMPLETE")}  No verdict: ${LIMITS[result.limit]}.${proved}`];
   }
   const { location, outstanding = [] } = result.failure;
   return [

@@ -5,6 +5,14 @@ export interface Span {
   readonly end: number;
 }
 
+/** A name where it is written. */
+export interface Name extends Span {
+  readonly text: string;
+}
+
+/** A node of a syntax tree. */
+export type Spanned<Form> = Readonly<Form & { span: Span }>;
+
 /** Lines and columns count from 1. */
 export interface Location {
   readonly file: string;

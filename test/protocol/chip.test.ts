@@ -36,7 +36,10 @@ describe("a model cannot pass by", () => {
     ["declaring no permissions", edited("M: write", "M"), "swmr"],
     [
       "hitting without permission",
-      edited("I on Load, Store", "I on Load { finish with data } I on Store"),
+      edited(
+        "transient IM",
+        "transient IM, S  IM on Data if access is Load -> S { data = msg.data; finish }  S on Load { finish }  S on Return -> I { send Back(data) to home }",
+      ).replace("Block in M", "Block in M, S"),
       "swmr",
     ],
     ["finishing with no data", edited("data = msg.data; finish", "finish"), "data-value"],
@@ -75,10 +78,45 @@ describe("a model cannot pass by", () => {
       edited("{ data = msg.data }", "{ L1(msg.from).state = I }"),
       /only a property/,
     ],
+    [
+      "holding a permission only within a row",
+      edited(
+        "IM on Data -> M { data = msg.data; finish }",
+        "IM on Data { data = msg.data; state = M; finish; send Back(data) to home; state = I }",
+      ),
+      "swmr",
+    ],
+    [
+      "naming another cache self",
+      edited("M on Evict -> I {", "M on Evict -> I { for self: L1 { self.state = I }"),
+      /'self' is built in/,
+    ],
+    [
+      "reading another cache through its own variable",
+      edited("M on Evict -> I {", "var peer: L1  M on Evict -> I { data = self.peer.data"),
+      /only a property/,
+    ],
+    [
+      "changing the home of another block",
+      `${edited("{ data = msg.data }", "{ for block: Address { state = Free } }")} param BLOCKS = 2`,
+      /another tile/,
+    ],
     ["copying memory", edited("data = msg.data; finish", "data = memory; finish"), /initial value/],
   ])("%s", async (_, text, expected) => {
     expect(gist(await checkProtocol(text))).toMatch(expected);
   });
+});
+
+test("a store may be finished before its row sets the state, or under another name for its block", async () => {
+  const options = { define: { BLOCKS: 2 } };
+  for (const row of [
+    "{ data = msg.data; finish; state = M }",
+    "-> M { let block = access.block; data = msg.data; finish }",
+  ]) {
+    expect(
+      gist(await checkProtocol(edited("-> M { data = msg.data; finish }", row), options)),
+    ).toBe("pass");
+  }
 });
 
 describe("networks", () => {

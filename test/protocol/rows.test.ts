@@ -99,6 +99,7 @@ describe("symmetry", () => {
     "n += 1; if n == 1 { all += c }",
     "for d: L1 { own[d] = c }",
     "send Note(c) to Sink(0)",
+    'assert "first": quiet || c != last; send Data(none) to c',
   ])("is given up, with a warning, where they may not: %s", async (body) => {
     const result = await loop(body);
     expect(result.symmetry).not.toContain("L1");
@@ -118,6 +119,13 @@ describe("symmetry", () => {
         symmetry: ["Value"],
         warnings: [],
       });
+    }
+  });
+
+  test("does not hide a failure behind a quantifier's early exit", async () => {
+    for (const test of ["c == who", "c != who"]) {
+      const rows = `var who: L1  var n: 0..1?  Start on Go choose c: L1 -> A { who = c }  A on Go if any c: L1 { ${test} || n > 0 } -> B`;
+      expect(gist(await probe(rows))).toBe("'n' is none");
     }
   });
 
@@ -143,6 +151,12 @@ describe("variants", () => {
       message: expect.stringContaining("IS on Inv"),
     });
     expect(result.properties.map(({ name }) => name)).not.toContain("an upgrade loses its copy");
+  });
+
+  test("can move a cover from one row to another", async () => {
+    const moved =
+      'remove cover "an upgrade loses its copy" cache L1 { M on Load { finish; cover "an upgrade loses its copy": state == I } }';
+    expect(gist(await checkVariant(moved))).toBe("an upgrade loses its copy");
   });
 
   test("take enum parameters from -D", async () => {

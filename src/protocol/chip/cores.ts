@@ -39,8 +39,8 @@ export interface Completion {
   /** What a load reads, and what a store writes to. */
   readonly source?: Expression;
   readonly target?: Expression;
-  readonly mayRead: Expression;
-  readonly mayWrite: Expression;
+  /** Notes that the access needs this permission, which is judged when the row ends. */
+  needs(permission: "read" | "write"): Statement[];
   /** Checks a standard property, in the way that the model asks for. */
   demand(property: Standard, condition: Expression, detail: string): Statement[];
 }
@@ -223,7 +223,7 @@ export class Cores {
     ];
   }
 
-  private load({ span, self, access, source, mayRead, demand }: Completion): Statement[] {
+  private load({ span, self, access, source, needs, demand }: Completion): Statement[] {
     if (!source) {
       return [
         check(span, truth(span, false), "error", "there is no data here to finish a load with"),
@@ -234,7 +234,7 @@ export class Cores {
       elementOf(span, source, access.word),
     );
     return [
-      ...demand("swmr", mayRead, "a load hits in a state that has no read permission"),
+      ...needs("read"),
       ...demand(
         "data-value",
         isCurrent,
@@ -243,7 +243,7 @@ export class Cores {
     ];
   }
 
-  private store({ span, access, target, mayWrite, demand }: Completion): Statement[] {
+  private store({ span, access, target, needs }: Completion): Statement[] {
     if (!target) {
       return [
         check(span, truth(span, false), "error", "there is no data here for a store to write to"),
@@ -263,7 +263,7 @@ export class Cores {
       ]);
     };
     return [
-      ...demand("swmr", mayWrite, "a store is performed in a state that has no write permission"),
+      ...needs("write"),
       assign(span, element(span, target, word), value),
       assign(span, element(span, this.latestOf(span, block), word), value),
       ...forEach(span, this.shape.cache, tell),

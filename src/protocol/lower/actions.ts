@@ -2,14 +2,14 @@
 
 import * as build from "../../core/expressions.js";
 import type { Expression, Statement } from "../../core/model.js";
-import { branch, check } from "../../core/statements.js";
-import { partsOf, sameShape } from "../../core/types.js";
+import { assign, branch, check } from "../../core/statements.js";
+import { BOOLEAN, partsOf, sameShape } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import { quote } from "../../source/source.js";
 import type { Chip } from "../chip/chip.js";
 import { when } from "../chip/cores.js";
 import { checkName } from "../chip/shape.js";
-import { contains, fits, forEach, indexOf, isSet, some } from "../chip/values.js";
+import { contains, fits, forEach, indexOf, isNone, isSet, some } from "../chip/values.js";
 import { find } from "../spec/specification.js";
 import type { StatementSyntax } from "../syntax/tree.js";
 import { lowerArguments } from "./calls.js";
@@ -109,12 +109,13 @@ export function lowerFinish(
     reject(span, `${controller.name} needs 'var data: Block' for its loads and stores`);
   }
   const data = block && !source ? controller.place(span, "data", { self, block }) : undefined;
-  const permits = (wanted: "read" | "write"): Expression => {
-    const states = controller.table.permitting(wanted);
-    const willPermit = block === row.block && row.next !== undefined && states.includes(row.next);
-    return block && controller.stateType
-      ? some(span, build.truth(span, willPermit), controller.isIn(span, { self, block }, states))
-      : build.truth(span, false);
+  const needs = (permission: "read" | "write"): Statement[] => {
+    // A miss may use its data once and keep no copy, so only a hit needs permission to read.
+    if (permission === "read" && !row.isLoad) return [];
+    const line =
+      frame.needs.get(permission) ?? frame.declare(span, `${permission}s`, shape.address);
+    frame.needs.set(permission, line);
+    return [assign(span, line, block as Expression)];
   };
   return cores.finish({
     span,
@@ -124,9 +125,39 @@ export function lowerFinish(
     source:
       source && block ? build.convert(lower(context, source, shape.block), shape.block) : data,
     target: data,
-    // A miss may use its data once and keep no copy, so only a hit needs permission.
-    mayRead: row.isLoad ? permits("read") : build.truth(span, true),
-    mayWrite: permits("write"),
+    needs,
     demand: row.observer.demand,
   });
+}
+
+const LACKING = {
+  read: "a load hits in a state that has no read permission",
+  write: "a store is performed in a state that has no write permission",
+};
+
+/** Wraps a row's statements in the check that its access had permission before them or has after. */
+export function withPermissionChecks(
+  { here, chip }: Context,
+  frame: Frame,
+  body: Statement[],
+): Statement[] {
+  const { controller, self } = here as NonNullable<Context["here"]>;
+  const { address } = (chip as Chip).shape;
+  return [...frame.needs].reduce((statements, [permission, line]) => {
+    const { span } = line;
+    const permits = (block: Expression): Expression =>
+      controller.isIn(span, { self, block }, controller.table.permitting(permission));
+    const before = frame.declare(span, `could_${permission}`, {
+      kind: "array",
+      index: address,
+      element: BOOLEAN,
+    });
+    const had = (block: Expression): Expression => build.element(span, before, block);
+    const isAllowed = some(span, isNone(line), had(line), permits(line));
+    return [
+      ...forEach(span, address, (block) => [assign(span, had(block), permits(block))]),
+      ...statements,
+      ...(frame.row?.observer.demand("swmr", isAllowed, LACKING[permission]) ?? []),
+    ];
+  }, body);
 }

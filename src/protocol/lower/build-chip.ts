@@ -10,10 +10,9 @@ import { arrayIfNeeded } from "../chip/shape.js";
 import { find, type ControllerSpec } from "../spec/specification.js";
 import { Table } from "../spec/table.js";
 import type { MessageSyntax, VariableSyntax } from "../syntax/tree.js";
-import { constantContext } from "./context.js";
+import { constantContext, refuseBuiltIn } from "./context.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { lower, lowerInteger } from "./expressions.js";
-import { isReserved } from "./names.js";
 
 export function buildChip(definitions: LazyDefinitions): Chip {
   const { spec, shape } = definitions;
@@ -69,7 +68,7 @@ function buildRegister(
   table?: Table,
 ): Register {
   const { name, isCommon, initial, keptIn } = syntax;
-  if (isReserved(name.text)) reject(name, `'${name.text}' is built in`);
+  refuseBuiltIn(name);
   if (keptIn && (!table || (isCommon && !table.controller.isCommon))) {
     reject(keptIn[0], `'${name.text}' belongs to no line, so it has no states to be kept in`);
   }

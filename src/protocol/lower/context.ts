@@ -1,7 +1,8 @@
 import type { Expression, Routine } from "../../core/model.js";
 import type { Type, UnionPart } from "../../core/types.js";
+import { reject } from "../../source/diagnostic.js";
 import type { Chip } from "../chip/chip.js";
-import type { Controller } from "../chip/controller.js";
+import type { Controller, Position } from "../chip/controller.js";
 import type { Access } from "../chip/cores.js";
 import type { Queue } from "../chip/queue.js";
 import type { Shape } from "../chip/shape.js";
@@ -12,6 +13,8 @@ import type { ExpressionSyntax, FunctionSyntax, Name, TypeSyntax } from "../synt
 /** An expression, with what the language knows of it beyond its type. */
 export type Operand = Value & {
   readonly isWritable?: boolean;
+  /** It is the controller whose row this is. */
+  readonly isSelf?: boolean;
   /** It is a message, perhaps of a known kind. */
   readonly letter?: { readonly queue: Queue; readonly kind?: string };
   /** It is `access`, whose own value says whether one is waiting. */
@@ -40,7 +43,8 @@ export interface Context {
   /** Constants, types and functions with statements see no state. */
   readonly chip?: Chip;
   readonly locals: ReadonlyMap<string, Operand>;
-  readonly here?: { readonly controller: Controller; readonly self: Expression };
+  /** Where the row runs. Its statements can turn to another `block`. */
+  readonly here?: Position & { readonly controller: Controller };
   readonly block?: Expression;
   readonly message?: Operand;
   readonly access?: Access;
@@ -60,9 +64,18 @@ export const constantContext = (definitions: Definitions): Context => ({
   depth: 0,
 });
 
+export const BUILT_IN = "true false none self block msg access home quiet latest memory".split(" ");
+
+export function refuseBuiltIn(name: Name): void {
+  if (BUILT_IN.includes(name.text) || name.text === "state") {
+    reject(name, `'${name.text}' is built in`);
+  }
+}
+
 /** Binding the name `block` also changes which line the controller's variables mean. */
 export function withName(context: Context, name: Name, value: Operand): Context {
   const isBlock = name.text === "block" && value.type === context.definitions.shape.address;
+  if (!isBlock) refuseBuiltIn(name);
   const locals = new Map(context.locals).set(name.text, value);
   return { ...context, locals, block: isBlock ? value : context.block };
 }

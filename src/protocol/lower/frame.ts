@@ -16,6 +16,8 @@ export interface Observer {
 export class Frame {
   readonly locals: Variable[] = [];
   readonly sends = new Map<Statement, { queue: Queue; envelope: Envelope }>();
+  /** For each permission that a `finish` needs, a local that names the block once it has. */
+  readonly needs = new Map<"read" | "write", Expression>();
   /** Whether it writes to its own line's state, or to some other line at all. */
   setsState = false;
   touchesOtherLines = false;
@@ -25,7 +27,7 @@ export class Frame {
     readonly row?: {
       readonly observer: Observer;
       readonly block?: Expression;
-      readonly next?: string;
+
       readonly isLoad: boolean;
     },
     readonly result?: Type,

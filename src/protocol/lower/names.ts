@@ -12,23 +12,7 @@ import type { Access } from "../chip/cores.js";
 import { elementIfNeeded } from "../chip/shape.js";
 import { fieldOf, indexOf, isSet, makeSet, none } from "../chip/values.js";
 import type { Name } from "../syntax/tree.js";
-import type { Context, Operand } from "./context.js";
-
-const BUILT_IN = [
-  "true",
-  "false",
-  "none",
-  "self",
-  "block",
-  "msg",
-  "access",
-  "home",
-  "quiet",
-  "latest",
-  "memory",
-];
-
-export const isReserved = (name: string): boolean => BUILT_IN.includes(name) || name === "state";
+import { BUILT_IN, type Context, type Operand } from "./context.js";
 
 export function lowerName(context: Context, name: Name, hint?: Type): Operand {
   const { here, locals, definitions } = context;
@@ -85,7 +69,9 @@ function builtIn(context: Context, name: Name, hint?: Type): Operand | undefined
     case "none":
       return hint ? none(name, hint) : reject(name, "the type of this 'none' is not clear");
     case "self":
-      return context.here?.self ?? missing("outside a controller");
+      return context.here
+        ? { ...context.here.self, isSelf: true }
+        : missing("outside a controller");
     case "block":
       return currentBlock(context, name);
     case "msg":
@@ -120,6 +106,14 @@ function memberOf(
   const line = controller.isPerBlock(name.text)
     ? (block ?? currentBlock(context, name))
     : undefined;
+  const isSlice =
+    controller.table.controller.role === "home" && context.definitions.shape.hasSlices;
+  if (isSlice && !context.observes && line !== context.here?.block) {
+    reject(
+      name,
+      "another block's home is on another tile; to share one, set 'param ONE_HOME = true'",
+    );
+  }
   return {
     ...controller.place(name, name.text, { self, block: line }),
     isWritable: !context.observes,
@@ -184,8 +178,7 @@ function controllerField(
   whole: Operand,
   name: Name,
 ): Operand {
-  const isSelf = /^self\b/.test(quote(whole.span)) && context.here?.controller === controller;
-  const chip = isSelf ? (context.chip as Chip) : observed(context, span);
+  const chip = whole.isSelf ? (context.chip as Chip) : observed(context, span);
   if (name.text === "access" && controller === chip.cache) {
     return asAccess(chip.cores.accessOf(span, whole));
   }

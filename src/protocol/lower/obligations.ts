@@ -45,9 +45,8 @@ export class Obligations implements Observer {
       }
     }
     for (const name of skip) this.skipOnRequest(name, all);
-    for (const exemption of spec.exemptions.values()) {
-      this.exempt(exemption, exemption.kind === "waive" ? invariants : all);
-    }
+    for (const exemption of spec.exemptions.skip.values()) this.exempt(exemption, all);
+    for (const exemption of spec.exemptions.waive.values()) this.exempt(exemption, invariants);
     this.checkExpectations([...all, ...assertionNames(spec)]);
 
     const own = namesOf(covers.filter(({ configs }) => configuration.isAmong(configs)));
@@ -106,8 +105,8 @@ export class Obligations implements Observer {
     return [check(condition.span, condition, "assertion", checkName(property, detail))];
   };
 
-  cover({ name }: CoverSyntax, condition: Expression): Statement[] {
-    const mark = this.marks.get(name.text);
+  cover(syntax: CoverSyntax, condition: Expression): Statement[] {
+    const mark = !this.spec.removedCovers.has(syntax) && this.marks.get(syntax.name.text);
     return mark ? [cover(mark, condition)] : [];
   }
 }

@@ -12,6 +12,7 @@ import { checkName } from "../chip/shape.js";
 import { all, forEach, not } from "../chip/values.js";
 import type { Row } from "../spec/specification.js";
 import type { Event } from "../spec/table.js";
+import { withPermissionChecks } from "./actions.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { isAnyTaken, matchesOn, withChoices, type Match } from "./dispatch.js";
 import { Frame, type Observer } from "./frame.js";
@@ -64,11 +65,11 @@ export class RuleLowering {
     );
   }
 
-  private frameFor({ block }: ChipContext, event: Event, row?: Row): Frame {
+  private frameFor({ block }: ChipContext, event: Event): Frame {
     return new Frame(this.definitions.setDefault, {
       observer: this.observer,
       block,
-      next: row?.next?.text,
+
       isLoad: event.name === "Load",
     });
   }
@@ -93,7 +94,7 @@ export class RuleLowering {
 
     for (const match of matchesOn(context, event).filter(({ row }) => !row.stalls)) {
       const { row } = match;
-      const frame = this.frameFor(context, event, row);
+      const frame = this.frameFor(context, event);
       const statements = [...issue(), ...lowerRow(context, frame, match)];
       this.add(
         { controller, event, row },
@@ -111,8 +112,13 @@ export class RuleLowering {
       shape.isDataRaceFree &&
       controller.table.entries(event).length === 0
     ) {
-      const [yes, { demand }] = [build.truth(span, true), this.observer];
-      const finish = cores.finish({ span, self, access, mayRead: yes, mayWrite: yes, demand });
+      const finish = cores.finish({
+        span,
+        self,
+        access,
+        needs: () => [],
+        demand: this.observer.demand,
+      });
       this.add({ controller, event }, span, binders, mayOccur, this.frameFor(context, event), [
         ...issue(),
         ...finish,
@@ -172,7 +178,7 @@ export class RuleLowering {
     const { span } = match.row;
     const variable = { role: "local", name: "incoming", span, type: queue.record } as const;
     const context = messageContext(this.top, queue, build.read(span, variable), event);
-    const frame = this.frameFor(context, event, match.row);
+    const frame = this.frameFor(context, event);
     frame.locals.push(variable);
     const taken = queue.take(span, slot.variable, build.read(span, variable), (name, type) =>
       frame.declare(span, name, type),
@@ -186,7 +192,7 @@ function lowerRow(context: ChipContext, frame: Frame, { row, chosen }: Match): S
   const { controller, self } = context.here as NonNullable<ChipContext["here"]>;
   const { span, next } = row;
   const position = { self, block: context.block };
-  const statements = lowerBlock(withChoices(context, row, chosen), frame, row.body);
+  const actions = lowerBlock(withChoices(context, row, chosen), frame, row.body);
   if (next) {
     if (!controller.table.states.includes(next.text)) {
       controller.table.expand([next]);
@@ -195,10 +201,11 @@ function lowerRow(context: ChipContext, frame: Frame, { row, chosen }: Match): S
     if (frame.setsState && !frame.touchesOtherLines) {
       reject(next, "this row also assigns to 'state'; do one or the other");
     }
-    statements.push(
+    actions.push(
       assign(span, controller.place(span, "state", position), controller.state(span, next.text)),
     );
   }
+  const statements = withPermissionChecks(context, frame, actions);
   const isPerBlock = controller.isPerBlock("state");
   if (frame.touchesOtherLines && isPerBlock) {
     return [

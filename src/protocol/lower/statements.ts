@@ -1,6 +1,6 @@
 import { isVariable, turnsCommute } from "../../core/commutes.js";
 import * as build from "../../core/expressions.js";
-import type { Branch, Statement } from "../../core/model.js";
+import type { Branch, Statement, Variable } from "../../core/model.js";
 import * as act from "../../core/statements.js";
 import type { Type } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
@@ -21,7 +21,6 @@ import { fit, lowerArguments } from "./calls.js";
 import { withName, type Context, type Operand } from "./context.js";
 import { lower, lowerTest } from "./expressions.js";
 import type { Frame } from "./frame.js";
-import { isReserved } from "./names.js";
 import { domainOf } from "./quantifiers.js";
 import { setOperation } from "./sets.js";
 
@@ -84,7 +83,10 @@ function snapshot(
   }
   if (value.kind === "literal") return { value, statements: [] };
   const local = frame.declare(name, name.text, value.type);
-  return { value: local, statements: [act.assign(name, local, value)] };
+  return {
+    value: local,
+    statements: [act.assign(name, local, name.text === "block" ? build.defined(value) : value)],
+  };
 }
 
 function lowerLocal(
@@ -93,8 +95,8 @@ function lowerLocal(
   syntax: Syntax<"let" | "var">,
 ): { value: Operand; statements: Statement[] } {
   const { name, span } = syntax;
-  if (isReserved(name.text) && (name.text !== "block" || syntax.kind === "var")) {
-    reject(name, `'${name.text}' is built in`);
+  if (name.text === "block" && syntax.kind === "var") {
+    reject(name, "'block' is bound with 'let', as it must not change");
   }
   const type = syntax.type && context.definitions.type(syntax.type);
   const value = syntax.value && lower(context, syntax.value, type);
@@ -193,14 +195,13 @@ function lowerFor(
   if (binders.length === 0) return [...(set?.statements ?? []), ...turn];
 
   const { variable } = binders[0];
-  const isHarmless = (call: Statement): boolean => {
+  const addsTo = (call: Statement): Variable | undefined => {
     const send = frame.sends.get(call);
-    return (
-      send !== undefined &&
-      (!send.queue.network.isOrdered || isVariable(send.envelope.to, variable))
-    );
+    const isInAnyOrder =
+      send && (!send.queue.network.isOrdered || isVariable(send.envelope.to, variable));
+    return isInAnyOrder ? send.queue.variable : undefined;
   };
-  if (!turnsCommute(turn, { variable, scratch: frame.locals.slice(outerLocals), isHarmless })) {
+  if (!turnsCommute(turn, { variable, scratch: frame.locals.slice(outerLocals), addsTo })) {
     giveUpSymmetry(type, span);
   }
   return [...(set?.statements ?? []), act.bind(span, binders[0], turn)];

@@ -24,7 +24,7 @@ function at(
 ): ChipContext {
   const access =
     controller === top.chip.cache ? top.chip.cores.accessOf(self.span, self) : undefined;
-  return { ...top, here: { controller, self }, block, access };
+  return { ...top, here: { controller, self, block }, block, access };
 }
 
 export function messageContext(

@@ -87,7 +87,7 @@ function declare(spec: Specification, declaration: Declaration): void {
       return put(spec.configs, declaration);
     case "waive":
     case "skip":
-      return put(spec.exemptions, declaration);
+      return put(spec.exemptions[declaration.kind], declaration);
     case "expect":
       return void spec.expectations.push(declaration);
     case "remove":
@@ -103,10 +103,10 @@ function take<T>(declared: Map<string, T>, { name, what }: Removal): void {
 function remove(spec: Specification, removal: Removal): void {
   const { what, name } = removal;
   if (what === "config") return take(spec.configs, removal);
-  if (what === "waive" || what === "skip") return take(spec.exemptions, removal);
-  if (what === "cover" && coversInRows(spec).some((cover) => cover.name.text === name.text)) {
-    return void spec.removedCovers.add(name.text);
-  }
+  if (what === "waive" || what === "skip") return take(spec.exemptions[what], removal);
+  const covers =
+    what === "cover" ? coversInRows(spec).filter((cover) => cover.name.text === name.text) : [];
+  if (covers.length > 0) return covers.forEach((cover) => spec.removedCovers.add(cover));
   if (what !== "message") return take(spec.properties, removal);
   take(spec.messages, removal);
   for (const controller of spec.controllers.values()) {

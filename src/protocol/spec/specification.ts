@@ -7,6 +7,7 @@ import type {
   Cells,
   ConfigSyntax,
   ConstantSyntax,
+  CoverSyntax,
   EventSyntax,
   Exemption,
   Expectation,
@@ -57,9 +58,9 @@ export class Specification {
   readonly controllers = new Map<string, ControllerSpec>();
   readonly properties = new Map<string, PropertySyntax>();
   /** Covers within inherited rows that a later file took away. */
-  readonly removedCovers = new Set<string>();
+  readonly removedCovers = new Set<CoverSyntax>();
   readonly configs = new Map<string, ConfigSyntax>();
-  readonly exemptions = new Map<string, Exemption>();
+  readonly exemptions = { skip: new Map<string, Exemption>(), waive: new Map<string, Exemption>() };
   /** They are the file's own, and are not inherited. */
   expectations: Expectation[] = [];
 

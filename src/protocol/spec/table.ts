@@ -168,4 +168,4 @@ export function statementsOf(controllers: Iterable<ControllerSpec>): StatementSy
 export const coversInRows = (spec: Specification): CoverSyntax[] =>
   statementsOf(spec.controllers.values())
     .filter((statement) => statement.kind === "cover")
-    .filter(({ name }) => !spec.removedCovers.has(name.text));
+    .filter((cover) => !spec.removedCovers.has(cover));
