@@ -97,6 +97,34 @@ describe("where no signature separates the members", () => {
     expectExact(ring(6), cycles(lengths));
   });
 
+  // Signatures do not link the ends of these edges, so the search alone has to tell graphs apart.
+  test("graphs whose edges no signature sees", () => {
+    const subject = setUp(`type P: scalarset(5);
+      var edges: multiset [10] of array [0..1] of record point: P; padding: 0..9999999999 end;`);
+    const order = fc.shuffledSubarray([0, 1, 2, 3, 4], { minLength: 5 });
+    fc.assert(
+      fc.property(fc.array(order, { minLength: 1, maxLength: 2 }), (orders) => {
+        const state = undefinedCells(subject.type);
+        const [edges] = innerPlaces(placeOver(subject.type, state));
+        orders
+          .flat()
+          .forEach((to, slot) => setSlot(edges, slot, [slot % 5, undefined, to, undefined]));
+        expectExact(subject, state);
+      }),
+      { numRuns: 40 },
+    );
+  });
+
+  test("a ring of 14 in messages wider than a word", () => {
+    const { type, scalarsets, reduced } = setUp(`type P: scalarset(14);
+      var net: multiset [14] of record sender, receiver: P; a, b: 0..9999999999 end;`);
+    const state = cycles([14]).flatMap((to, from) => [1, from, to, 0, 0]);
+    const order = [3, 9, 0, 13, 5, 1, 12, 7, 2, 11, 4, 10, 6, 8];
+    expect(reduced.key(permute(type, state, new Map([[scalarsets[0], order]])))).toBe(
+      reduced.key(state),
+    );
+  });
+
   test("28 members in short cycles, far beyond trying all permutations", () => {
     const { type, scalarsets, reduced } = ring(28);
     const shapes = [Array(14).fill(2), Array(7).fill(4), [2, 2, 2, 2, 3, 3, 3, 3, 4, 4], [28]];

@@ -52,7 +52,24 @@ export function addSignatures(members: Members, sums: Address, state: Place): Co
       );
     }
     if (type.kind === "array") return visitArray(place, path);
-    return eachSlot(place, (slot) => place.slot(slot, (element) => visit(element, path)));
+    const visitElement = (element: Place): Code =>
+      bind(members.isFlat(element.type) ? hash : digest(element, hash), (whole) =>
+        visit(element, { ...path, hash: whole }),
+      );
+    return eachSlot(place, (slot) => place.slot(slot, visitElement));
+  }
+
+  /** An element of a multiset has no index to tie its fields together, so their hash does that. */
+  function digest(place: Place, hash: Code): Code {
+    const { type } = place;
+    if (members.isFlat(type)) {
+      const renamed = (bits: Code): Code =>
+        members.named(type, bits, (named) => members.renamed(type, bits, named));
+      return extend(hash, bind(place.load(), renamed));
+    }
+    return type.kind === "record"
+      ? type.fields.reduce((sum, _, at) => digest(place.field(at), sum), hash)
+      : hash;
   }
 
   function visitWords(place: Place, { hash, owners }: Path): Code {
