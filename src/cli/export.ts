@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { exportModel, type ExportOptions } from "../api/export.js";
+import { modelCommand } from "./model-command.js";
 import { finish } from "./output.js";
 import { save } from "./save.js";
-import { definition, oneOf } from "./values.js";
+import { oneOf } from "./values.js";
 
 const EXAMPLES = `
 Examples:
@@ -12,10 +13,7 @@ Examples:
 type Flags = ExportOptions & { output?: string; force?: boolean; json?: boolean };
 
 export function addExport(program: Command): void {
-  program
-    .command("export")
-    .description("write a model as Murphi, as tables or as a graph")
-    .argument("<model>", "a .coh or Murphi file, a bundled name, or - for standard input")
+  modelCommand(program, "export", "write a model as Murphi, as tables or as a graph")
     .requiredOption(
       "--to <format>",
       "murphi, table (Markdown) or dot",
@@ -26,8 +24,6 @@ export function addExport(program: Command): void {
       "the Murphi to write: cmurphi (default) or rumur",
       oneOf("cmurphi", "rumur"),
     )
-    .option("-D, --define <name=value>", "set a parameter or constant; repeatable", definition)
-    .option("--config <name>", "start from one of a protocol's named configurations")
     .option("-o, --output <file>", "write there, and not to standard output")
     .option("--force", "let -o replace a file that is no earlier export")
     .option("--json", "print one JSON object")

@@ -2,8 +2,9 @@ import type { Command } from "commander";
 import type { VerifyOptions } from "../api/options.js";
 import { verify } from "../api/verify.js";
 import { renderVerification } from "../report/verify.js";
+import { modelCommand } from "./model-command.js";
 import { colour, finish, watched } from "./output.js";
-import { byteCount, definition, oneOf, repeated, seconds, wholeNumber } from "./values.js";
+import { byteCount, oneOf, repeated, seconds, wholeNumber } from "./values.js";
 
 const MAX_THREADS = 256;
 
@@ -13,12 +14,7 @@ Examples:
   fenceline verify models/german.m -D NODES=4 --symmetry off --json`;
 
 export function addVerify(program: Command): void {
-  program
-    .command("verify")
-    .description("check a protocol or a Murphi model")
-    .argument("<model>", "a .coh or Murphi file, a bundled name, or - for standard input")
-    .option("-D, --define <name=value>", "set a parameter or constant; repeatable", definition)
-    .option("--config <name>", "start from one of a protocol's named configurations")
+  modelCommand(program, "verify", "check a protocol or a Murphi model")
     .option("--symmetry <mode>", "exact (default) or off", oneOf("exact", "off"))
     .option(
       "--deadlock <mode>",

@@ -9,7 +9,7 @@ import { isSymbolic, partsOf, typesWithin, type ScalarsetType, type Type } from 
 import { binderOperands, walkThroughCalls, type Node } from "./walk.js";
 
 /** The canonical form keeps a partition of all members for each level of its search. */
-export const MAX_SYMMETRIC_MEMBERS = 1024;
+const MAX_SYMMETRIC_MEMBERS = 1024;
 
 export interface Symmetry {
   readonly scalarsets: readonly ScalarsetType[];

@@ -33,6 +33,24 @@ const BYTES_PER_EDGE = 12;
 const BYTES_PER_NODE = 9;
 const BYTES_PER_GOAL = 8;
 
+/** Cuts a level into numbered batches, and gives those whose number this thread draws. */
+function* claimBatches(
+  level: readonly Segment[],
+  size: number,
+  control: Control,
+): Generator<Segment> {
+  let claimed = control.claimBatch();
+  let first = 0;
+  for (const { shard, start, end } of level) {
+    const next = first + Math.ceil((end - start) / size);
+    for (; claimed < next && !control.isHalted; claimed = control.claimBatch()) {
+      const from = start + (claimed - first) * size;
+      yield { shard, start: from, end: Math.min(end, from + size) };
+    }
+    first = next;
+  }
+}
+
 /** One thread's part in a search. */
 export class Expander {
   readonly kernel: KernelInstance;
@@ -67,24 +85,14 @@ export class Expander {
     this.sought = child && { state: child, ...kernel.route(child) };
     this.keepsEdges = goalCount > 0 && !child;
 
-    let claimed = control.claimBatch();
-    let batch = 0;
-    for (const { shard, start, end } of segments) {
-      const first = batch;
-      for (
-        batch += Math.ceil((end - start) / batchSize);
-        claimed < batch && !control.isHalted;
-        claimed = control.claimBatch()
-      ) {
-        const from = start + (claimed - first) * batchSize;
-        const count = Math.min(batchSize, end - from);
-        this.shards[shard].read(from, from + count, kernel.bytes, inbox);
-        const firstId = from * this.shards.length + shard;
-        for (let done = 0; done < count && !control.isHalted; yield) {
-          done = this.expand(done, count, firstId);
-        }
-        if (this.keepsEdges) this.noteGoals(count, firstId);
+    for (const { shard, start, end } of claimBatches(segments, batchSize, control)) {
+      this.shards[shard].read(start, end, kernel.bytes, inbox);
+      const [count, firstId] = [end - start, start * this.shards.length + shard];
+      for (let done = 0; done < count && !control.isHalted;) {
+        done = this.expand(done, count, firstId);
+        yield;
       }
+      if (this.keepsEdges) this.noteGoals(count, firstId);
     }
     this.drain();
     return { finding: this.finding, exhaustedAt: kernel.exhaustedAt };

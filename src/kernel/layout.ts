@@ -30,7 +30,7 @@ export const bitsOf: (type: Type) => number = perType((type) => {
   }
 });
 
-export const highestCode = (type: SimpleType): bigint => BigInt(highest(type)) - codeBias(type);
+const highestCode = (type: SimpleType): bigint => BigInt(highest(type)) - codeBias(type);
 
 /** A defined value is its code plus this. */
 export const codeBias = (type: SimpleType): bigint => BigInt(lowest(type)) - 1n;

@@ -1,5 +1,5 @@
-// One representative for each class of symmetric states, by refinement and individualisation as in
-// McKay and Piperno, "Practical graph isomorphism, II".
+// One representative for each class of symmetric states, by refinement and individualisation, as
+// in the canonical labelling of graphs.
 //
 // Members are split by their signatures. A tie among members that can be swapped freely is broken
 // in any order. Any other tie is broken in every way, and the least resulting state is taken. No

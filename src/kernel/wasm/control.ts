@@ -1,6 +1,6 @@
 // Sequences, locals, branches and loops.
 
-import { Code, i32, NOTHING, TYPE_CODES, unsignedLeb } from "./code.js";
+import { Code, i32, NOTHING, TYPE_CODES } from "./code.js";
 import type { Label, LocalName, Operand, Part, ResultType, ValueType } from "./code.js";
 
 /** Runs its steps in order, and has the value of the last. */
@@ -72,10 +72,6 @@ export function jumpIf(condition: Code, label: Label): Code {
   if (condition.constant !== undefined) return condition.constant === 0n ? NOTHING : jump(label);
   return new Code("void", [condition, 0x0d, label]);
 }
-
-/** Jumps to `labels[index]`, or to `otherwise` if there is none. */
-export const jumpTable = (index: Code, labels: readonly Label[], otherwise: Label): Code =>
-  new Code("void", [index, 0x0e, ...unsignedLeb(labels.length), ...labels, otherwise]);
 
 export const leave = (value = NOTHING): Code => new Code("void", [value, 0x0f]);
 

@@ -81,7 +81,7 @@ function buildRegister(
     keptIn: keptIn && table?.expand(keptIn),
     reset(place, memory) {
       // Data that is forgotten is lost; going back to the first contents of memory could hide that.
-      if (!initial || (holdsData && !memory)) return definitions.setDefault(place, syntax.type);
+      if (!initial || (holdsData && !memory)) return definitions.defaults.reset(place, syntax.type);
       const locals = new Map(memory ? [["memory", memory]] : []);
       return [
         assign(

@@ -34,7 +34,7 @@ export function fit(value: Operand, type: Type): Operand {
   return value;
 }
 
-export function checkCount(
+function checkCount(
   { span, name, args }: { span: Span; name: Name; args: readonly unknown[] },
   wanted: number,
 ): void {

@@ -7,7 +7,7 @@ import { parseLoneExpression } from "../syntax/parse.js";
 import type { ConstantSyntax, ExpressionSyntax, Name } from "../syntax/tree.js";
 import { LazyDefinitions, type Settings } from "./definitions.js";
 
-export const DEFAULT_CONFIG = "default";
+const DEFAULT_CONFIG = "default";
 
 export interface ConfigOptions {
   /** The named configuration to start from. */

@@ -1,7 +1,6 @@
 import { checkRoutine, checkType } from "../../core/check.js";
 import * as build from "../../core/expressions.js";
-import type { Expression, Parameter, Routine, Statement } from "../../core/model.js";
-import { assign } from "../../core/statements.js";
+import type { Expression, Parameter, Routine } from "../../core/model.js";
 import {
   BOOLEAN,
   describeType,
@@ -17,7 +16,7 @@ import { figure, reject } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
 import { identityType } from "../chip/identities.js";
 import type { Shape } from "../chip/shape.js";
-import { forEach, isSet, makeSet, none, setOf } from "../chip/values.js";
+import { makeSet, setOf } from "../chip/values.js";
 import type { ControllerSpec, Specification } from "../spec/specification.js";
 import type {
   BlockSyntax,
@@ -31,6 +30,7 @@ import type {
 } from "../syntax/tree.js";
 import { fit, INT } from "./calls.js";
 import { constantContext, withName, type Definitions, type Operand } from "./context.js";
+import { Defaults } from "./defaults.js";
 import { lower, lowerConstant, lowerInteger } from "./expressions.js";
 import { Frame } from "./frame.js";
 import { lowerBlock } from "./statements.js";
@@ -50,14 +50,12 @@ const CHIP_TYPES = {
 } as const;
 
 export class LazyDefinitions implements Definitions {
+  readonly defaults: Defaults;
   private readonly context = constantContext(this);
   private readonly known = new Map<object, unknown>();
   private readonly underWay = new Set<object>();
   private readonly routines = new Map<FunctionSyntax, Routine>();
   private readonly enumOf = new Map<string, TypeDeclaration>();
-  /** Enums that the model declared, whose variables start at the first member. */
-  private readonly ownEnums = new Set<Type>([BOOLEAN]);
-  private readonly optional = new WeakSet<Field | Type>();
   private expansions = 0;
 
   constructor(
@@ -65,6 +63,7 @@ export class LazyDefinitions implements Definitions {
     private readonly settings: Settings,
     private readonly numbered: Pick<ReadonlySet<string>, "has">,
   ) {
+    this.defaults = new Defaults(spec);
     for (const declaration of spec.types.values()) {
       for (const member of declaration.kind === "enum" ? declaration.members : []) {
         if (this.enumOf.has(member.text) || spec.constants.has(member.text)) {
@@ -235,7 +234,7 @@ export class LazyDefinitions implements Definitions {
           index: this.simpleType(syntax.index),
           element: this.type(syntax.element),
         };
-        if (this.isOptional(syntax.element)) this.optional.add(type);
+        this.defaults.notePart(type, syntax.element);
         return checkType(syntax.span, type);
       }
       case "optional":
@@ -253,18 +252,13 @@ export class LazyDefinitions implements Definitions {
         );
   }
 
-  private isOptional(syntax: TypeSyntax): boolean {
-    const alias = syntax.kind === "named" ? this.spec.types.get(syntax.name.text) : undefined;
-    return syntax.kind === "optional" || (alias?.kind === "type" && this.isOptional(alias.type));
-  }
-
   fields(written: readonly TypedName[]): Field[] {
     return written.map(({ name, type }, at) => {
       if (written.findIndex((other) => other.name.text === name.text) < at) {
         reject(name, `'${name.text}' is already declared`);
       }
       const field = { name: name.text, type: this.type(type) };
-      if (this.isOptional(type)) this.optional.add(field);
+      this.defaults.notePart(field, type);
       return field;
     });
   }
@@ -286,37 +280,9 @@ export class LazyDefinitions implements Definitions {
         name: name.text,
         members: declaration.members.map(({ text }) => text),
       };
-      this.ownEnums.add(type);
+      this.defaults.noteEnum(type);
       return type;
     });
-  }
-
-  /** Numbers start at 0 or their least, booleans and enums at their first value, all else at none. */
-  readonly setDefault = (place: Expression, syntax: TypeSyntax): Statement[] => {
-    const values = this.isOptional(syntax) ? [] : this.firstValues(place);
-    if (isSimple(place.type) && values.length > 0) return values;
-    return [assign(place.span, place, none(place.span, place.type)), ...values];
-  };
-
-  private firstValues(place: Expression): Statement[] {
-    const { type, span } = place;
-    if (type.kind === "range") {
-      return [
-        assign(span, place, build.integer(span, type.low <= 0 && type.high >= 0 ? 0 : type.low)),
-      ];
-    }
-    if (type.kind === "enum") {
-      return this.ownEnums.has(type) ? [assign(span, place, build.literal(span, type, 0))] : [];
-    }
-    if (type.kind === "record") {
-      return type.fields.flatMap((field) =>
-        this.optional.has(field) ? [] : this.firstValues(build.field(span, place, field.name)),
-      );
-    }
-    if (type.kind !== "array" || isSet(type) || this.optional.has(type)) return [];
-    return forEach(span, type.index, (index) =>
-      this.firstValues(build.element(span, place, index)),
-    );
   }
 
   routineFor(syntax: FunctionSyntax): Routine {
@@ -343,7 +309,7 @@ export class LazyDefinitions implements Definitions {
           withName(scope, syntax.parameters[at].name, build.read(each.span, each)),
         this.context,
       );
-      const frame = new Frame(this.setDefault, undefined, result);
+      const frame = new Frame(this.defaults, undefined, result);
       routine.body = {
         statements: lowerBlock(context, frame, syntax.body as BlockSyntax),
         locals: frame.locals,

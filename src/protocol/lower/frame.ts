@@ -4,7 +4,8 @@ import type { Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import type { Completion } from "../chip/cores.js";
 import type { Envelope, Queue } from "../chip/queue.js";
-import type { CoverSyntax, TypeSyntax } from "../syntax/tree.js";
+import type { CoverSyntax } from "../syntax/tree.js";
+import type { Defaults } from "./defaults.js";
 
 /** How this run treats what rows check and mark. */
 export interface Observer {
@@ -23,7 +24,7 @@ export class Frame {
   touchesOtherLines = false;
 
   constructor(
-    readonly setDefault: (place: Expression, type: TypeSyntax) => Statement[],
+    readonly defaults: Defaults,
     readonly row?: {
       readonly observer: Observer;
       readonly block?: Expression;

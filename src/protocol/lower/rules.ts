@@ -66,7 +66,7 @@ export class RuleLowering {
   }
 
   private frameFor({ block }: ChipContext, event: Event): Frame {
-    return new Frame(this.definitions.setDefault, {
+    return new Frame(this.definitions.defaults, {
       observer: this.observer,
       block,
 

@@ -29,7 +29,7 @@ type Syntax<Kind> = StatementSyntax & { kind: Kind };
 export function lowerBlock(outer: Context, frame: Frame, block: BlockSyntax): Statement[] {
   let context = outer;
   return block.flatMap((syntax) => {
-    if (syntax.kind !== "let" && syntax.kind !== "var") {
+    if (syntax.kind !== "local") {
       return lowerStatement(context, frame, syntax);
     }
     const { value, statements } = lowerLocal(context, frame, syntax);
@@ -38,7 +38,11 @@ export function lowerBlock(outer: Context, frame: Frame, block: BlockSyntax): St
   });
 }
 
-function lowerStatement(context: Context, frame: Frame, syntax: StatementSyntax): Statement[] {
+function lowerStatement(
+  context: Context,
+  frame: Frame,
+  syntax: Exclude<StatementSyntax, Syntax<"local">>,
+): Statement[] {
   const { span } = syntax;
   const observing = { ...context, observes: true };
   switch (syntax.kind) {
@@ -67,8 +71,6 @@ function lowerStatement(context: Context, frame: Frame, syntax: StatementSyntax)
     case "return":
       if (!frame.result) reject(span, "only a function can return");
       return [act.leave(span, frame.result, lower(context, syntax.value, frame.result))];
-    default:
-      return [];
   }
 }
 
@@ -92,21 +94,21 @@ function snapshot(
 function lowerLocal(
   context: Context,
   frame: Frame,
-  syntax: Syntax<"let" | "var">,
+  syntax: Syntax<"local">,
 ): { value: Operand; statements: Statement[] } {
   const { name, span } = syntax;
-  if (name.text === "block" && syntax.kind === "var") {
+  if (name.text === "block" && syntax.isMutable) {
     reject(name, "'block' is bound with 'let', as it must not change");
   }
   const type = syntax.type && context.definitions.type(syntax.type);
   const value = syntax.value && lower(context, syntax.value, type);
-  if (syntax.kind === "let") {
+  if (!syntax.isMutable) {
     return snapshot(frame, name, type ? fit(value as Operand, type) : (value as Operand));
   }
   const local = frame.declare(name, name.text, type as Type);
   const statements = value
     ? [act.assign(span, local, value)]
-    : frame.setDefault(local, syntax.type as TypeSyntax);
+    : frame.defaults.reset(local, syntax.type as TypeSyntax);
   return { value: { ...local, isWritable: true }, statements };
 }
 

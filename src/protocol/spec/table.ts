@@ -151,7 +151,7 @@ export class Table {
   }
 }
 
-export const isUnconditional = ({ condition, choices }: Row): boolean =>
+const isUnconditional = ({ condition, choices }: Row): boolean =>
   !condition && choices.every(({ kind }) => kind === "type");
 
 /** Every statement in the rows and actions of some controllers. */

@@ -63,7 +63,14 @@ function parseStatement(cursor: Cursor): StatementSyntax {
       if (keyword === "var" && !type) cursor.expect(":");
       if (keyword === "let" && !cursor.at("=")) cursor.expect("=");
       const value = cursor.accept("=") ? parseExpression(cursor) : undefined;
-      return { kind: keyword, span: cursor.since(start), name, type, value };
+      return {
+        kind: "local",
+        isMutable: keyword === "var",
+        span: cursor.since(start),
+        name,
+        type,
+        value,
+      };
     }
     case "assert": {
       const name = parseQuoted(cursor);

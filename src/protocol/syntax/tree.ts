@@ -67,7 +67,13 @@ export type StatementSyntax =
           target: ExpressionSyntax;
           value: ExpressionSyntax;
         }
-      | { kind: "let" | "var"; name: Name; type?: TypeSyntax; value?: ExpressionSyntax }
+      | {
+          kind: "local";
+          isMutable: boolean;
+          name: Name;
+          type?: TypeSyntax;
+          value?: ExpressionSyntax;
+        }
       | {
           kind: "if";
           branches: { condition: ExpressionSyntax; body: BlockSyntax }[];
