@@ -2,11 +2,11 @@
 // `fenceline` command of an `sh` block is run, and a `text` block after it must be in the last one's
 // output, with `...` for what is left out.
 
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { fenceline } from "./support/cli.js";
+import { scratchFolder } from "./support/folder.js";
 import { projectPath } from "./support/models.js";
 
 const pages = ["README.md", ...readdirSync(projectPath("docs")).map((file) => `docs/${file}`)];
@@ -25,8 +25,7 @@ function patch(path, diff) {
 test.each(pages.filter((page) => commandsIn(textOf(page)).length > 0))(
   "%s does what it says",
   (page) => {
-    const cwd = mkdtempSync(join(tmpdir(), "fenceline-test-"));
-    onTestFinished(() => rmSync(cwd, { recursive: true }));
+    const cwd = scratchFolder();
     cpSync(projectPath("models"), join(cwd, "models"), { recursive: true });
     const blocks = [...textOf(page).matchAll(/^```(\w*) ?(.*)\n([^]*?)^```/gm)];
     let output = "";

@@ -1,5 +1,5 @@
 import type { Model } from "../core/model.js";
-import { soundSymmetry } from "../core/symmetry.js";
+import { orderWarnings, soundSymmetry } from "../core/symmetry.js";
 import { readMurphi } from "../murphi/lower.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import type { Source } from "../source/source.js";
@@ -16,9 +16,12 @@ export function murphiSubject(source: Source, options: VerifyOptions): Subject {
   }
   const skipped = [...new Set(options.skip)];
   const model = withoutProperties(readMurphi(source, options), skipped);
+  const { scalarsets, warnings } =
+    options.symmetry === "off" ? { scalarsets: [], warnings: [] } : soundSymmetry(model);
   return {
     model,
-    ...(options.symmetry === "off" ? { scalarsets: [], warnings: [] } : soundSymmetry(model)),
+    scalarsets,
+    warnings: [...warnings, ...orderWarnings(model, scalarsets)],
     deadlock: skipped.includes(DEADLOCK) ? "off" : (options.deadlock ?? "stuttering"),
     skipped,
     narrator: PLAIN_NARRATOR,

@@ -13,7 +13,6 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
   const { model, obligations, warnings } = protocol;
   return {
     model,
-    // Lowering has made sure of every scalarset that it left, so none needs a warning.
     scalarsets: options.symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
     isSymmetric: true,
     // A protocol's deadlock is one of its invariants.

@@ -1,7 +1,7 @@
 import type { Expression, Routine, Variable } from "./model.js";
 import { rootVariable } from "./places.js";
 import type { Type } from "./types.js";
-import { isCall, walk, type Node } from "./walk.js";
+import { isCall, someNode, walk, type Node } from "./walk.js";
 
 /** What a piece of code may do, itself or through its calls. */
 export interface Effects {
@@ -47,11 +47,10 @@ export function effectsOf(nodes: readonly Node[]): Effects {
 
 /** Whether evaluating it once more or less can change nothing, short of failing. */
 export function isPure(expression: Expression): boolean {
-  let writes = false;
-  walk([expression], (node) => {
-    writes ||= isCall(node) && routineEffects(node.routine).changed.size > 0;
+  return !someNode([expression], (node) => {
+    const effects = isCall(node) && routineEffects(node.routine);
+    return effects && (effects.changed.size > 0 || effects.assumes);
   });
-  return !writes && !effectsOf([expression]).assumes;
 }
 
 function collect(nodes: readonly Node[], effects: Effects): void {

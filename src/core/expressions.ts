@@ -236,6 +236,17 @@ export function quantified(
   return { kind, span, type, binder, condition: expectBoolean(condition) };
 }
 
+/** A condition inside several binders, outermost first. */
+export const quantify = (
+  kind: "forall" | "exists",
+  binders: readonly Binder[],
+  condition: Expression,
+): Expression =>
+  binders.reduceRight(
+    (inner, binder) => quantified(condition.span, kind, binder, inner),
+    condition,
+  );
+
 /** An upper bound on how many values a binder gives its variable. */
 export function mostBindings(binder: Binder): number {
   const { type } = binder.variable;

@@ -6,14 +6,14 @@ import { orderDependentStatement } from "./loop-order.js";
 import type { Model } from "./model.js";
 import { stateType } from "./places.js";
 import { isSymbolic, partsOf, typesWithin, type ScalarsetType, type Type } from "./types.js";
-import { binderOperands, walkThroughCalls, type Node } from "./walk.js";
+import { modelCode, walkThroughCalls, type Node } from "./walk.js";
 
 /** The canonical form keeps a partition of all members for each level of its search. */
 const MAX_SYMMETRIC_MEMBERS = 1024;
 
 export interface Symmetry {
   readonly scalarsets: readonly ScalarsetType[];
-  /** Says which scalarsets were left out and why, and where the model may break its symmetry. */
+  /** Says which scalarsets were left out, and why. */
   readonly warnings: readonly Diagnostic[];
 }
 
@@ -34,8 +34,7 @@ export function soundSymmetry(model: Model): Symmetry {
       leaveOut(set, property, `"${property.name}" follows one member through a run`);
     }
   }
-  const code = stepCode(model);
-  walkThroughCalls(code, (node) => {
+  walkThroughCalls(stepCode(model), (node) => {
     if (node.kind !== "clear") return;
     for (const set of firstMembersStored(node.target.type)) {
       leaveOut(set, node, "clear picks its first member; undefine does not");
@@ -46,9 +45,15 @@ export function soundSymmetry(model: Model): Symmetry {
     if (members + set.size <= MAX_SYMMETRIC_MEMBERS) members += set.size;
     else leaveOut(set, model, `over ${MAX_SYMMETRIC_MEMBERS} members would be permuted`);
   }
-  walkThroughCalls(code, (node) => {
+  return { scalarsets: [...kept], warnings };
+}
+
+/** Points out the loops over these scalarsets that may break their symmetry. */
+export function orderWarnings(model: Model, scalarsets: readonly ScalarsetType[]): Diagnostic[] {
+  const warnings: Diagnostic[] = [];
+  walkThroughCalls(stepCode(model), (node) => {
     if (node.kind !== "bind" || node.binder.kind !== "each") return;
-    const set = scalarsetsIn(node.binder.variable.type).find((each) => kept.has(each));
+    const set = scalarsetsIn(node.binder.variable.type).find((each) => scalarsets.includes(each));
     const culprit = set && orderDependentStatement(node);
     if (!culprit) return;
     // Harmless where at most one member qualifies, as is usual, so the reduction stays on.
@@ -57,7 +62,7 @@ export function soundSymmetry(model: Model): Symmetry {
       "symmetry is then unsound, so confirm a pass with --symmetry off";
     warnings.push(diagnose(culprit.span, message));
   });
-  return { scalarsets: [...kept], warnings };
+  return warnings;
 }
 
 function storedScalarsets(model: Model): ScalarsetType[] {
@@ -67,11 +72,7 @@ function storedScalarsets(model: Model): ScalarsetType[] {
 }
 
 /** All code but the start states, which may be as lopsided as they like. */
-const stepCode = ({ rules, properties }: Model): Node[] => [
-  ...[...rules, ...properties].flatMap(({ binders }) => binders.flatMap(binderOperands)),
-  ...rules.flatMap(({ guard, body }) => [guard, ...body.statements]),
-  ...properties.map(({ condition }) => condition),
-];
+const stepCode = (model: Model): Node[] => modelCode({ ...model, starts: [] });
 
 function firstMembersStored(type: Type): ScalarsetType[] {
   if (isSymbolic(type)) return scalarsetsIn(partsOf(type)[0]);

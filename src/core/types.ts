@@ -214,3 +214,18 @@ export function describeValue(type: SimpleType, value: number | undefined): stri
   const [part, position] = splitValue(type, value);
   return part.kind === "enum" ? part.members[position] : `${part.name}_${part.first + position}`;
 }
+
+/** Whether every value of the first type is one of the second. */
+export function fitsIn(from: Type, to: Type): boolean {
+  if (from.kind === "range" && to.kind === "range") {
+    return from.low >= to.low && from.high <= to.high;
+  }
+  return partsOf(from).every((part) => partsOf(to).includes(part));
+}
+
+/** Whether a place of one type could be, or be a part of, a place of the other. */
+export function mayOverlap(a: Type, b: Type): boolean {
+  const holds = (outer: Type, inner: Type): boolean =>
+    [...typesWithin(outer)].some((part) => sameShape(part, inner));
+  return holds(a, b) || holds(b, a);
+}

@@ -1,4 +1,4 @@
-import type { Binder, Expression, Routine, Statement } from "./model.js";
+import type { Binder, Expression, Model, Routine, Statement } from "./model.js";
 
 export type Node = Expression | Statement;
 
@@ -104,4 +104,17 @@ export function walkThroughCalls(nodes: readonly Node[], visit: (node: Node) => 
   };
   walk(nodes, visitAndNote);
   for (const routine of routines) walk(routine.body.statements, visitAndNote);
+}
+
+/** The code of the start states, rules and properties, without the routines that it calls. */
+export const modelCode = ({ starts, rules, properties }: Model): Node[] => [
+  ...[...starts, ...rules, ...properties].flatMap(({ binders }) => binders.flatMap(binderOperands)),
+  ...[...starts, ...rules].flatMap(({ guard, body }) => [guard, ...body.statements]),
+  ...properties.map(({ condition }) => condition),
+];
+
+export function someNode(nodes: readonly Node[], test: (node: Node) => boolean): boolean {
+  let found = false;
+  walk(nodes, (node) => void (found ||= test(node)));
+  return found;
 }

@@ -1,9 +1,10 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { exportModel } from "../../src/api/export.js";
 import { fenceline } from "../support/cli.js";
+import { scratchFolder } from "../support/folder.js";
 import { LENDING } from "../support/protocols.js";
 
 test("list gives absolute paths, and every command takes its names", () => {
@@ -25,8 +26,7 @@ test("a protocol on standard input is known by how it starts", () => {
 });
 
 test("-o replaces an earlier export, but not the user's own file or the model", () => {
-  const cwd = mkdtempSync(join(tmpdir(), "fenceline-test-"));
-  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  const cwd = scratchFolder();
   const write = (output, ...flags) =>
     fenceline(["export", "a.coh", "--to", "dot", "-o", output, ...flags], { cwd }).status;
   writeFileSync(join(cwd, "a.coh"), LENDING);

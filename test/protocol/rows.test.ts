@@ -1,10 +1,10 @@
 // Rows, variants, symmetry and warnings.
 
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { verify } from "../../src/api/verify.js";
+import { scratchFolder } from "../support/folder.js";
 import { checkProtocol, checkVariant, gist, LENDING } from "../support/protocols.js";
 
 /** Adds a controller that takes one step from Start. */
@@ -170,8 +170,7 @@ describe("variants", () => {
   });
 
   function inFolder(files) {
-    const folder = mkdtempSync(join(tmpdir(), "fenceline-test-"));
-    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const folder = scratchFolder();
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
     return verify(join(folder, "main.coh"));
   }

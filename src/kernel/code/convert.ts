@@ -1,4 +1,4 @@
-import { partStart, partsOf, valueCount, type SimpleType } from "../../core/types.js";
+import { fitsIn, partStart, partsOf, valueCount, type SimpleType } from "../../core/types.js";
 import { i64, NOTHING, type Code, type Label } from "../wasm/code.js";
 import { bind, jump, seq, when } from "../wasm/control.js";
 import { checkRange } from "./arithmetic.js";
@@ -7,8 +7,7 @@ import { checkRange } from "./arithmetic.js";
 export function convertNumber(value: Code, from: SimpleType, to: SimpleType, fault: Label): Code {
   return bind(value, (number) => {
     if (from.kind === "range" && to.kind === "range") {
-      const fits = from.low >= to.low && from.high <= to.high;
-      return seq(fits ? NOTHING : checkRange(number, to.low, to.high, fault), number);
+      return seq(fitsIn(from, to) ? NOTHING : checkRange(number, to.low, to.high, fault), number);
     }
     let end = valueCount(from);
     let converted: Code | undefined;

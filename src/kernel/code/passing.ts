@@ -3,7 +3,7 @@
 import { effectsOf } from "../../core/effects.js";
 import type { Parameter, Routine, Variable } from "../../core/model.js";
 import { rootVariable } from "../../core/places.js";
-import { sameShape, typesWithin, type Type } from "../../core/types.js";
+import { mayOverlap, type Type } from "../../core/types.js";
 import { children, isCall, walk, type Node } from "../../core/walk.js";
 import { isSmall } from "../layout.js";
 
@@ -24,9 +24,7 @@ function mayChange({ body }: Routine, type: Type): boolean {
   // Nothing is read after the last statement's own write, which is all that most senders do.
   const isLastWrite = last?.kind === "assign" || last?.kind === "add";
   const code = isLastWrite ? [...body.statements.slice(0, -1), ...children(last)] : body.statements;
-  const holds = (outer: Type, inner: Type): boolean =>
-    [...typesWithin(outer)].some((part) => sameShape(part, inner));
-  return [...effectsOf(code).overwritten].some((other) => holds(other, type) || holds(type, other));
+  return [...effectsOf(code).overwritten].some((other) => mayOverlap(other, type));
 }
 
 /** The variables that some call in `code` passes by address, and so must lie in memory. */

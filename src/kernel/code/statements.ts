@@ -1,7 +1,7 @@
 import type { Block, Body, Expression, Statement, StatementOf } from "../../core/model.js";
 import { isPlace } from "../../core/places.js";
 import { isSimple, valueCount } from "../../core/types.js";
-import { isCall, walk } from "../../core/walk.js";
+import { isCall, someNode } from "../../core/walk.js";
 import { isSmall } from "../layout.js";
 import { addElement, removeElement } from "../multiset.js";
 import { Place, type PlaceUser } from "../place.js";
@@ -131,8 +131,7 @@ function withValue(
 ): Code {
   const { type } = value;
   if (isSmall(type)) return bind(packed(context, value), (bits) => use(new Place(type, bits)));
-  let mayChange = false;
-  walk(later, (node) => (mayChange ||= isCall(node)));
+  const mayChange = someNode(later, isCall);
   return place(context, value, (source) => {
     if (!mayChange || !isPlace(value)) return use(source);
     const copy = context.frame.take(type);

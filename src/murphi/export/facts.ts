@@ -1,22 +1,10 @@
 // What can be told about the code without running it. It decides where plain Murphi is enough.
 
 import { routineEffects } from "../../core/effects.js";
-import type { Expression, Model, Parameter, Routine } from "../../core/model.js";
+import type { Expression, Parameter, Routine } from "../../core/model.js";
 import { enclosingPlace, isPlace } from "../../core/places.js";
-import { holdsMultiset, partsOf, sameShape, typesWithin, type Type } from "../../core/types.js";
-import { binderOperands, isCall, walk, walkThroughCalls, type Node } from "../../core/walk.js";
-
-export const modelCode = ({ starts, rules, properties }: Model): Node[] => [
-  ...[...starts, ...rules, ...properties].flatMap(({ binders }) => binders.flatMap(binderOperands)),
-  ...[...starts, ...rules].flatMap(({ guard, body }) => [guard, ...body.statements]),
-  ...properties.map(({ condition }) => condition),
-];
-
-export function contains(nodes: readonly Node[], test: (node: Node) => boolean): boolean {
-  let found = false;
-  walk(nodes, (node) => void (found ||= test(node)));
-  return found;
-}
+import { fitsIn, mayOverlap, holdsMultiset, type Type } from "../../core/types.js";
+import { someNode, isCall, walkThroughCalls, type Node } from "../../core/walk.js";
 
 /** Which simple values may be undefined. */
 export class Undefinedness {
@@ -71,16 +59,8 @@ export class Undefinedness {
   private noteResult(routine: Routine): void {
     const isOpen = (node: Node): boolean =>
       node.kind === "return" && node.value !== undefined && this.allows(node.value);
-    if (contains(routine.body.statements, isOpen)) this.open.add(routine);
+    if (someNode(routine.body.statements, isOpen)) this.open.add(routine);
   }
-}
-
-/** Whether every value of the first type is one of the second. */
-export function fitsIn(from: Type, to: Type): boolean {
-  if (from.kind === "range" && to.kind === "range") {
-    return from.low >= to.low && from.high <= to.high;
-  }
-  return partsOf(from).every((part) => partsOf(to).includes(part));
 }
 
 /** Whether a value cannot fail, be undefined or change. */
@@ -101,10 +81,8 @@ export function isSteady(place: Expression): boolean {
 
 /** Whether a call might write a caller's place of this type, in whole or in part. */
 export function mayOverwrite(routine: Routine, type: Type): boolean {
-  const holds = (outer: Type, inner: Type): boolean =>
-    [...typesWithin(outer)].some((each) => sameShape(each, inner));
   const { changed, overwritten } = routineEffects(routine);
-  return changed.size > 0 && [...overwritten].some((it) => holds(it, type) || holds(type, it));
+  return changed.size > 0 && [...overwritten].some((it) => mayOverlap(it, type));
 }
 
 /** Whether the code might empty a slot of a multiset. */

@@ -1,20 +1,14 @@
 // Rules, start states and properties, each with its own rulesets around it.
 
 import { effectsOf } from "../../core/effects.js";
-import {
-  arithmetic,
-  fixedValues,
-  integer,
-  quantified,
-  read,
-  truth,
-} from "../../core/expressions.js";
+import { arithmetic, fixedValues, integer, quantify, read, truth } from "../../core/expressions.js";
 import type { Alias, Binder, Expression, Property, Rule, Variable } from "../../core/model.js";
 import { holdsMultiset, range, type Type } from "../../core/types.js";
+import { someNode } from "../../core/walk.js";
 import { reject } from "../../source/diagnostic.js";
 import { isEmpty, sorter } from "./bags.js";
 import { closedText, placeText } from "./expressions.js";
-import { contains, isFixed, isSteady, mayRemove } from "./facts.js";
+import { isFixed, isSteady, mayRemove } from "./facts.js";
 import { Frame, type Unit } from "./frame.js";
 import { writeAlias, writeBlock } from "./statements.js";
 import { bare, bodyLines, indent, loose, quoted } from "./text.js";
@@ -44,14 +38,6 @@ function rulesetHead(frame: Frame, binder: Binder): string {
   return head(position, position.type);
 }
 
-/** A value inside the given binders, which it must hold for. */
-const under = (
-  kind: "forall" | "exists",
-  binders: readonly Binder[],
-  test: Expression,
-): Expression =>
-  binders.reduceRight((inner, binder) => quantified(test.span, kind, binder, inner), test);
-
 /** The lines that open a rule's binders, and the tests that go ahead of its guard. */
 function openBinders(frame: Frame, binders: readonly Binder[]): [string[], string[]] {
   const [heads, tests]: [string[], string[]] = [[], []];
@@ -60,7 +46,7 @@ function openBinders(frame: Frame, binders: readonly Binder[]): [string[], strin
       const { target, span } = binder.variable;
       // An alias that fails does so even if the guard is false.
       const mayFail = !isSteady(target) && !isFixed(target);
-      const evaluated = under("forall", [binder], truth(span, true));
+      const evaluated = quantify("forall", [binder], truth(span, true));
       if (mayFail) tests.push(closedText(frame, withAliases(binders.slice(0, at), evaluated)));
       frame.bound.set(binder.variable, target);
     } else if (binder.kind === "choose") {
@@ -82,11 +68,11 @@ function openBinders(frame: Frame, binders: readonly Binder[]): [string[], strin
 function withAliases(binders: readonly Binder[], test: Expression): Expression {
   return binders.reduceRight((inner, binder) => {
     if (binder.kind !== "alias" || isSteady(binder.variable.target)) return inner;
-    const isUsed = contains(
+    const isUsed = someNode(
       [inner],
       (it) => it.kind === "variable" && it.variable === binder.variable,
     );
-    return isUsed ? under("forall", [binder], inner) : inner;
+    return isUsed ? quantify("forall", [binder], inner) : inner;
   }, test);
 }
 
@@ -150,7 +136,10 @@ export function propertyLines(unit: Unit, property: Property): string[] {
   const frame = new Frame(unit);
   const heads = sets.map((binder) => rulesetHead(frame, binder));
   const inner = binders.filter((binder) => !sets.includes(binder));
-  const test = closedText(frame, under(kind === "cover" ? "exists" : "forall", inner, condition));
+  const test = closedText(
+    frame,
+    quantify(kind === "cover" ? "exists" : "forall", inner, condition),
+  );
   return surround(heads, [
     `${kind === "assumption" ? "assume" : kind} ${name}`,
     `  ${bare(test)};`,

@@ -5,11 +5,18 @@ import { defined } from "../../core/expressions.js";
 import type { Expression, Mark, Model, Routine, Variable } from "../../core/model.js";
 import { rootVariable } from "../../core/places.js";
 import { leave } from "../../core/statements.js";
-import { children, isCall, walkThroughCalls, type Node } from "../../core/walk.js";
+import {
+  modelCode,
+  someNode,
+  children,
+  isCall,
+  walkThroughCalls,
+  type Node,
+} from "../../core/walk.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Dialect } from "../dialect.js";
 import { isAssignable, passedText, placeText } from "./expressions.js";
-import { contains, mayOverwrite, modelCode, Undefinedness } from "./facts.js";
+import { mayOverwrite, Undefinedness } from "./facts.js";
 import { boxOf, Frame, type Unit } from "./frame.js";
 import { Library } from "./library.js";
 import { writeBlock } from "./statements.js";
@@ -83,13 +90,13 @@ export class ModelUnit implements Unit {
   }
 
   outline(caller: Frame, value: Expression): string {
-    if (contains([value], (node) => isCall(node) && this.unfinished.has(node.routine))) {
+    if (someNode([value], (node) => isCall(node) && this.unfinished.has(node.routine))) {
       reject(value.span, "Murphi cannot make this recursive call here; give it its own statement");
     }
     const inputs = inputsOf(value);
     const passesPlaces = (node: Node): boolean =>
       isCall(node) && node.routine.parameters.some((each) => this.isByReference(each));
-    const needsPlaces = !isPure(value) || contains([value], passesPlaces);
+    const needsPlaces = !isPure(value) || someNode([value], passesPlaces);
     const isVar = (input: Input): boolean => needsPlaces && isAssignable(caller, input);
     const name = this.once(value, "evaluate", () => {
       const frame = new Frame(this);
@@ -130,7 +137,7 @@ function inputsOf(value: Expression): Input[] {
   const visit = (node: Node): void => {
     if ("binder" in node) inner.add(node.binder.variable);
     // CMurphi cannot pass the index of a multiset, so the element goes instead.
-    if (node.kind === "slot" && !contains([node], isInner)) return void inputs.set(node, node);
+    if (node.kind === "slot" && !someNode([node], isInner)) return void inputs.set(node, node);
     if (node.kind === "variable" && node.variable.role !== "state" && !isInner(node)) {
       inputs.set(node.variable, node);
     }

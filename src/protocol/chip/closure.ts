@@ -17,7 +17,7 @@ const parameterFor = ({ span, type }: Expression, position: number): Parameter =
   type,
 });
 
-const valueOf = (variable: Variable): Expression => read(variable.span, variable);
+export const valueOf = (variable: Variable): Expression => read(variable.span, variable);
 
 function callNew(
   name: string,

@@ -16,7 +16,7 @@ import { BOOLEAN, range, sameShape, valueCount } from "../../core/types.js";
 import type { EnumType, Field, RecordType, Type, UnionPart } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import type { MessageSyntax, NetworkSyntax } from "../syntax/tree.js";
-import { surelyDefined } from "./closure.js";
+import { surelyDefined, valueOf } from "./closure.js";
 import type { Controller } from "./controller.js";
 import { checkName, fieldIfNeeded, readIfNeeded, writeIfNeeded, type Shape } from "./shape.js";
 import { all, equal, none, not, some } from "./values.js";
@@ -38,8 +38,6 @@ export interface Envelope {
   readonly to: Expression;
   readonly block?: Expression;
 }
-
-const valueOf = (variable: Variable): Expression => build.read(variable.span, variable);
 
 export class Queue {
   readonly variable: Variable;

@@ -66,16 +66,6 @@ export function ranging(
   return { binders: [binder], value: build.read(span, binder.variable) };
 }
 
-export const quantify = (
-  kind: "forall" | "exists",
-  binders: readonly Binder[],
-  condition: Expression,
-): Expression =>
-  binders.reduceRight(
-    (inner, binder) => build.quantified(condition.span, kind, binder, inner),
-    condition,
-  );
-
 export function over(
   kind: "forall" | "exists",
   span: Span,
@@ -83,7 +73,7 @@ export function over(
   test: (value: Expression) => Expression,
 ): Expression {
   const { binders, value } = ranging(span, "each", type);
-  return quantify(kind, binders, test(value));
+  return build.quantify(kind, binders, test(value));
 }
 
 export function countOver(

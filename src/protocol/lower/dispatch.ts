@@ -1,10 +1,10 @@
 // Which row an event comes to: the first whose states and condition match.
 
-import { truth } from "../../core/expressions.js";
+import { quantify, truth } from "../../core/expressions.js";
 import type { Binder, Expression } from "../../core/model.js";
 import type { Span } from "../../source/source.js";
 import type { Position } from "../chip/controller.js";
-import { all, not, quantify, ranging, some } from "../chip/values.js";
+import { all, not, ranging, some } from "../chip/values.js";
 import type { Row } from "../spec/specification.js";
 import type { Entry, Event } from "../spec/table.js";
 import { withName, type Context } from "./context.js";

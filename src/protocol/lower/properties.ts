@@ -4,7 +4,7 @@ import * as build from "../../core/expressions.js";
 import type { Binder, Expression, Property } from "../../core/model.js";
 import type { Span } from "../../source/source.js";
 import { isQuiet } from "../chip/chip.js";
-import { all, equal, not, over, quantify, ranging, some } from "../chip/values.js";
+import { all, equal, not, over, ranging, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
 import { isAnyTaken, matchesOn } from "./dispatch.js";
 import { lowerTest } from "./expressions.js";
@@ -97,7 +97,7 @@ function canMove(top: ChipContext, span: Span): Expression {
       .filter(({ kind }) => kind === "spontaneous")
       .map((event) => {
         const { binders, context } = occasions(top, controller, event);
-        return quantify("exists", binders, isAnyTaken(span, matchesOn(context, event)));
+        return build.quantify("exists", binders, isAnyTaken(span, matchesOn(context, event)));
       }),
   );
   return some(span, ...deliveries, ...spontaneous);
@@ -116,7 +116,7 @@ function acceptsAccesses(top: ChipContext, span: Span): Expression {
     const { binders, context } = occasions(top, cache, event);
     const rows = matchesOn(context, event).filter(({ row }) => !row.stalls);
     const isCoreActive = isActive(top, span, context.here?.self as Expression);
-    return quantify(
+    return build.quantify(
       "forall",
       binders,
       build.implies(span, isCoreActive, all(span, hasRoom(context, span), isAnyTaken(span, rows))),
