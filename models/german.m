@@ -3,6 +3,9 @@
 -- One home serves one request at a time. Each node has three channels of one place each: for its
 -- requests, for the home's grants and invalidations, and for its acknowledgements. A ghost
 -- variable holds the last value written, so that stale data shows.
+--
+-- fenceline: expect pass
+-- fenceline: expect pass deep -D NODES=5
 
 const
   NODES: 3;

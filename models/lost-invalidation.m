@@ -4,6 +4,10 @@
 -- separately, and a cache that is still waiting for its fill acknowledges an invalidation at once.
 -- The old fill then lands, and the cache keeps a stale copy. With -D FIXED=true a cache holds back
 -- the acknowledgement until its fill has arrived.
+--
+-- fenceline: expect fail "no stale copy"
+-- fenceline: expect pass -D FIXED=true
+-- fenceline: expect pass -D FIXED=true -D CACHES=4
 
 const
   CACHES: 2;

@@ -4,6 +4,9 @@
 -- owner's confirmation, so a recall cannot overtake a grant. An eviction can still cross a recall:
 -- the home then takes the write-back as its answer, and the evicting cache waits for the recall
 -- in place of an acknowledgement. The model uses CMurphi's unions and multisets.
+--
+-- fenceline: expect pass
+-- fenceline: expect pass -D CACHES=4
 
 const
   CACHES: 3;

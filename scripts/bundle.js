@@ -4,7 +4,7 @@
 import { buildSync } from "esbuild";
 
 buildSync({
-  entryPoints: ["src/cli/main.ts", "src/explore/worker.ts"],
+  entryPoints: ["src/cli/main.ts", "src/explore/worker.ts", "src/api/large-stack-worker.ts"],
   outbase: "src",
   outdir: "dist",
   bundle: true,

@@ -18,11 +18,11 @@ export const isComplete = ({ ending }: SearchResult): boolean =>
 export function conclude(
   subject: Subject,
   result: SearchResult,
-): Conclusion & { properties: PropertyResult[] } {
+): Conclusion & { properties: PropertyResult[]; confirmed?: Confirmed } {
   const { ending } = result;
   const confirmed = confirm(subject, result);
   const properties = judgeProperties(subject, result, confirmed);
-  if (confirmed) return { verdict: "fail", failure: confirmed.failure, properties };
+  if (confirmed) return { verdict: "fail", failure: confirmed.failure, properties, confirmed };
   if (ending.kind !== "complete") {
     return {
       verdict: "incomplete",
@@ -33,9 +33,10 @@ export function conclude(
   const missed = coversOf(subject, result).find(
     ({ isHit, name }) => !isHit && !subject.optionalCovers?.has(name),
   );
-  return missed
-    ? { verdict: "fail", failure: coverFailure(missed), properties }
-    : { verdict: "pass", properties };
+  if (!missed) return { verdict: "pass", properties };
+  const failure = coverFailure(missed);
+  const property = subject.model.properties.find(({ span }) => span === missed.span);
+  return { verdict: "fail", failure, properties, confirmed: { failure, property, run: [] } };
 }
 
 function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed | undefined {

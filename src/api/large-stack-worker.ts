@@ -1,10 +1,21 @@
-import { parentPort, workerData, type MessagePort } from "node:worker_threads";
-import type { LargeStackJob } from "./large-stack.js";
+import { parentPort, type MessagePort } from "node:worker_threads";
+import type { Progress } from "../result/result.js";
+import type { Reply, Request } from "./large-stack.js";
+import { replay } from "./replay.js";
+import { perform } from "./testing/kinds.js";
 import { verify } from "./verify.js";
 
+const CALLS = { verify, replay, perform };
+export type Calls = typeof CALLS;
+
 const port = parentPort as MessagePort;
-const { input, options } = workerData as LargeStackJob;
 const controller = new AbortController();
-port.on("message", () => controller.abort());
-const onProgress = port.postMessage.bind(port);
-port.postMessage(await verify(input, { ...options, signal: controller.signal, onProgress }));
+const reply = (message: Reply): void => port.postMessage(message);
+
+port.on("message", async (request: Request) => {
+  if (request === "interrupt") return controller.abort();
+  const call = CALLS[request.call] as (input: unknown, options: object) => Promise<unknown>;
+  const onProgress = (progress: Progress): void => reply({ progress });
+  const options = { ...request.options, signal: controller.signal, onProgress };
+  reply({ result: await call(request.input, options) });
+});

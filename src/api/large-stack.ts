@@ -1,42 +1,69 @@
-// A model that recurses deeply overflows the main thread's stack, which cannot be enlarged. That is
-// rare, so such a model is simply checked again on a thread with room for it.
+// Runs our commands on another thread: to use another core, or because a model that recurses deeply
+// overflows the main thread's stack, which cannot be enlarged. That is rare, so such a model is
+// simply checked again on a thread with room for it.
 
 import { createRequire } from "node:module";
 import { Worker, workerData } from "node:worker_threads";
 import { LARGE_STACK_MB } from "../explore/pool.js";
-import type { Progress, VerifyResult } from "../result/result.js";
-import type { Input } from "./input.js";
-import type { VerifyOptions } from "./options.js";
+import type { Progress } from "../result/result.js";
+import type { Calls } from "./large-stack-worker.js";
 
-export interface LargeStackJob {
-  readonly hasLargeStack: true;
-  readonly input: Input;
-  readonly options: VerifyOptions;
-}
+export type Request = { call: keyof Calls; input: unknown; options: object } | "interrupt";
+export type Reply = { progress: Progress } | { result: unknown };
+
+type InputOf<Call extends keyof Calls> = Parameters<Calls[Call]>[0];
+type OptionsOf<Call extends keyof Calls> = NonNullable<Parameters<Calls[Call]>[1]>;
+type ResultOf<Call extends keyof Calls> = Awaited<ReturnType<Calls[Call]>>;
+
+const HAS_LARGE_STACK = "large stack";
 
 export const needsLargeStack = (error: unknown): boolean =>
   error instanceof RangeError &&
   error.message.includes("call stack") &&
-  !(workerData as LargeStackJob | null)?.hasLargeStack;
+  workerData !== HAS_LARGE_STACK;
 
-export function verifyOnLargeStack(
-  input: Input,
-  { signal, onProgress, ...options }: VerifyOptions,
-): Promise<VerifyResult> {
-  const worker = new Worker(createRequire(import.meta.url).resolve("#large-stack-worker"), {
-    workerData: { hasLargeStack: true, input, options } satisfies LargeStackJob,
-    resourceLimits: { stackSizeMb: LARGE_STACK_MB },
-  });
-  const interrupt = (): void => worker.postMessage("interrupt");
-  if (signal?.aborted) interrupt();
-  signal?.addEventListener("abort", interrupt);
-  return new Promise<VerifyResult>((resolve, reject) => {
-    worker.on("error", reject).on("message", (message: VerifyResult | Progress) => {
-      if ("verdict" in message) resolve(message);
-      else onProgress?.(message);
-    });
-  }).finally(() => {
-    signal?.removeEventListener("abort", interrupt);
-    return worker.terminate();
-  });
+/** Takes one call at a time. It starts with the first, and can start again once it is closed. */
+export class Thread {
+  private worker?: Worker;
+
+  async run<Call extends keyof Calls>(
+    call: Call,
+    input: InputOf<Call>,
+    { signal, onProgress, ...options }: OptionsOf<Call>,
+  ): Promise<ResultOf<Call>> {
+    const worker = (this.worker ??= new Worker(
+      createRequire(import.meta.url).resolve("#large-stack-worker"),
+      { workerData: HAS_LARGE_STACK, resourceLimits: { stackSizeMb: LARGE_STACK_MB } },
+    ));
+    const interrupt = (): void => worker.postMessage("interrupt" satisfies Request);
+    worker.postMessage({ call, input, options } satisfies Request);
+    if (signal?.aborted) interrupt();
+    signal?.addEventListener("abort", interrupt);
+    try {
+      return await new Promise<ResultOf<Call>>((resolve, reject) => {
+        worker.on("error", reject).on("message", (reply: Reply) => {
+          if ("result" in reply) resolve(reply.result as ResultOf<Call>);
+          else onProgress?.(reply.progress);
+        });
+      });
+    } finally {
+      signal?.removeEventListener("abort", interrupt);
+      worker.removeAllListeners("error").removeAllListeners("message");
+    }
+  }
+
+  async close(): Promise<void> {
+    const { worker } = this;
+    this.worker = undefined;
+    await worker?.terminate();
+  }
+}
+
+export function onLargeStack<Call extends keyof Calls>(
+  call: Call,
+  input: InputOf<Call>,
+  options: OptionsOf<Call>,
+): Promise<ResultOf<Call>> {
+  const thread = new Thread();
+  return thread.run(call, input, options).finally(() => thread.close());
 }

@@ -12,7 +12,7 @@ import { loadSource, type Input } from "./input.js";
 
 export const MODELS = fileURLToPath(new URL("../../models/", import.meta.url));
 
-function statOf(path: string): ReturnType<typeof statSync> {
+export function statOf(path: string): ReturnType<typeof statSync> {
   try {
     return statSync(path);
   } catch {
@@ -58,16 +58,30 @@ export function isProtocol({ name, text }: Source): boolean {
   return /^\s*(\/\/|protocol\s)/.test(text.replace(/^\s*\/\*[^]*?\*\//, ""));
 }
 
-export const readSpecification = (source: Source): Specification =>
+export const readSpecification = (
+  source: Source,
+  onImport?: (source: Source) => void,
+): Specification =>
   assemble(source, (written) => {
     const beside = isAbsolute(written.text)
       ? written.text
       : join(dirname(written.source.name), written.text);
     const path = resolve(beside, written.text);
     try {
-      return { source: loadSource(path === "-" ? "./-" : path), identity: realpathSync(path) };
+      const imported = loadSource(path === "-" ? "./-" : path);
+      onImport?.(imported);
+      return { source: imported, identity: realpathSync(path) };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       return reject(written, `${path}: ${error.message}`);
     }
   });
+
+/** A file, and then all that it imports or extends. */
+export type Sources = readonly [Source, ...Source[]];
+
+export function loadModelSources(input: Input): Sources {
+  const sources: [Source, ...Source[]] = [loadModel(input)];
+  if (isProtocol(sources[0])) readSpecification(sources[0], (each) => sources.push(each));
+  return sources;
+}

@@ -5,6 +5,8 @@ import { InputError, unplaced } from "../source/diagnostic.js";
 import type { Source } from "../source/source.js";
 import { didYouMean } from "../source/suggest.js";
 import { PLAIN_NARRATOR } from "../trace/narrator.js";
+import { plainVocabulary } from "../trace/plain-vocabulary.js";
+import { sizesOf } from "../trace/staleness.js";
 import type { VerifyOptions } from "./options.js";
 import { DEADLOCK, type Subject } from "./subject.js";
 
@@ -18,13 +20,26 @@ export function murphiSubject(source: Source, options: VerifyOptions): Subject {
   const model = withoutProperties(readMurphi(source, options), skipped);
   const { scalarsets, warnings } =
     options.symmetry === "off" ? { scalarsets: [], warnings: [] } : soundSymmetry(model);
+  const deadlock = skipped.includes(DEADLOCK) ? "off" : (options.deadlock ?? "stuttering");
+  const { define = {}, dialect = "cmurphi", symmetry = "exact", loopLimit } = options;
   return {
+    language: "murphi",
+    settings: {
+      define,
+      dialect,
+      symmetry,
+      deadlock,
+      skip: skipped,
+      loopLimit,
+      sizes: sizesOf(model),
+    },
     model,
     scalarsets,
     warnings: [...warnings, ...orderWarnings(model, scalarsets)],
-    deadlock: skipped.includes(DEADLOCK) ? "off" : (options.deadlock ?? "stuttering"),
+    deadlock,
     skipped,
     narrator: PLAIN_NARRATOR,
+    vocabulary: () => plainVocabulary(model),
   };
 }
 

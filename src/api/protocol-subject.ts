@@ -2,6 +2,7 @@ import { soundSymmetry } from "../core/symmetry.js";
 import { lowerProtocol } from "../protocol/lower/protocol.js";
 import { protocolNarrator } from "../protocol/present/narrator.js";
 import { presentResult } from "../protocol/present/result.js";
+import { protocolVocabulary } from "../protocol/replay/vocabulary.js";
 import type { Source } from "../source/source.js";
 import { readSpecification } from "./models.js";
 import type { VerifyOptions } from "./options.js";
@@ -11,7 +12,10 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const protocol = lowerProtocol(readSpecification(source), { ...options, skip });
   const { model, obligations, warnings } = protocol;
+  const { config = "default", define = {}, symmetry = "exact" } = options;
   return {
+    language: "protocol",
+    settings: { config, define, parameters: protocol.configuration.parameters, symmetry, skip },
     model,
     scalarsets: options.symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
     isSymmetric: true,
@@ -20,6 +24,7 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
     skipped: [...obligations.skipped],
     warnings,
     narrator: protocolNarrator(protocol),
+    vocabulary: () => protocolVocabulary(protocol),
     optionalCovers: obligations.foreign,
     present: (result) => presentResult(protocol, result),
   };

@@ -1,13 +1,15 @@
 import type { DeadlockMode, Model } from "../core/model.js";
 import type { ScalarsetType } from "../core/types.js";
 import type { CheckedResult } from "../result/result.js";
+import type { Recording } from "../result/saved-trace.js";
 import type { Diagnostic } from "../source/diagnostic.js";
 import type { Narrator } from "../trace/narrator.js";
+import type { Vocabulary } from "../trace/vocabulary.js";
 
 export const DEADLOCK = "deadlock";
 
 /** A model of any language, ready to be searched. */
-export interface Subject {
+export interface Subject extends Pick<Recording, "language" | "settings"> {
   readonly model: Model;
   /** Those to permute. */
   readonly scalarsets: readonly ScalarsetType[];
@@ -20,6 +22,8 @@ export interface Subject {
   readonly skipped: readonly string[];
   readonly warnings: readonly Diagnostic[];
   readonly narrator: Narrator;
+  /** Made only for a trace that is saved or replayed. */
+  vocabulary(): Vocabulary;
   /** Covers that are watched, but need not be reached. */
   readonly optionalCovers?: ReadonlySet<string>;
   /** Puts a result in the language's own terms. */

@@ -3,20 +3,30 @@ import { search } from "../explore/search.js";
 import { compileKernel } from "../kernel/compile.js";
 import { FUEL } from "../kernel/interface.js";
 import type { CheckedResult, VerifyResult } from "../result/result.js";
+import type { Recording } from "../result/saved-trace.js";
 import { diagnose, figure, InputError, reject, type Diagnostic } from "../source/diagnostic.js";
 import { locate, type Source } from "../source/source.js";
+import type { Confirmed } from "../trace/failure.js";
+import { Recorder } from "../trace/record.js";
 import { BrokenSymmetry, conclude, isComplete } from "./conclude.js";
+import { loadDigest } from "./digest.js";
 import type { Input } from "./input.js";
 import { isProtocol, loadModel } from "./models.js";
-import { needsLargeStack, verifyOnLargeStack } from "./large-stack.js";
+import { needsLargeStack, onLargeStack } from "./large-stack.js";
 import { defaultMemory } from "./machine.js";
 import type { CheckOptions, VerifyOptions } from "./options.js";
 import { murphiSubject } from "./murphi-subject.js";
 import { protocolSubject } from "./protocol-subject.js";
 import type { Subject } from "./subject.js";
 
+/** With `record`, a failure also comes in the form that a trace file keeps. */
+export type RecordOptions = VerifyOptions & { readonly record?: boolean };
+
 /** Checks a protocol or a Murphi model. Bad input is a result too; only our own fault is thrown. */
-export async function verify(input: Input, options: VerifyOptions = {}): Promise<VerifyResult> {
+export async function verify(
+  input: Input,
+  options: RecordOptions = {},
+): Promise<VerifyResult & { recording?: Recording }> {
   const began = performance.now();
   const warnings: Diagnostic[] = [];
   let source: Source | undefined;
@@ -24,18 +34,38 @@ export async function verify(input: Input, options: VerifyOptions = {}): Promise
     source = loadModel(input);
     const subject = (isProtocol(source) ? protocolSubject : murphiSubject)(source, options);
     warnings.push(...subject.warnings);
-    const checked = await check(subject, options, warnings, began).catch((error: unknown) => {
-      if (!(error instanceof BrokenSymmetry && subject.isSymmetric)) throw error;
-      return check({ ...subject, scalarsets: [] }, options, warnings, began);
-    });
-    return subject.present?.(checked) ?? checked;
+    const { confirmed, ...checked } = await checkSubject(subject, options, warnings, began);
+    const result = subject.present?.(checked) ?? checked;
+    if (!options.record || !confirmed) return result;
+    return { ...result, recording: await record(subject, confirmed) };
   } catch (error) {
     if (error instanceof InputError) {
       return { verdict: "invalid", warnings, errors: [error.diagnostic] };
     }
     if (!source || !needsLargeStack(error)) throw error;
-    return verifyOnLargeStack({ text: source.text, name: source.name }, options);
+    return onLargeStack("verify", { text: source.text, name: source.name }, options);
   }
+}
+
+async function record(subject: Subject, confirmed: Confirmed): Promise<Recording> {
+  const { language, settings } = subject;
+  const stage = { ...subject, vocabulary: subject.vocabulary(), digest: await loadDigest() };
+  return { language, settings, ...new Recorder(stage).record(confirmed) };
+}
+
+type Checked = CheckedResult & { readonly confirmed?: Confirmed };
+
+/** The engine's result, not yet in the language's own terms. */
+export function checkSubject(
+  subject: Subject,
+  options: CheckOptions,
+  warnings: Diagnostic[],
+  began: number,
+): Promise<Checked> {
+  return check(subject, options, warnings, began).catch((error: unknown) => {
+    if (!(error instanceof BrokenSymmetry && subject.isSymmetric)) throw error;
+    return check({ ...subject, scalarsets: [] }, options, warnings, began);
+  });
 }
 
 async function check(
@@ -43,7 +73,7 @@ async function check(
   options: CheckOptions,
   warnings: Diagnostic[],
   began: number,
-): Promise<CheckedResult> {
+): Promise<Checked> {
   const { model, scalarsets, deadlock } = subject;
   const kernel = compileKernel(model, { scalarsets, deadlock });
   const result = await search(kernel.image, {

@@ -1,14 +1,18 @@
 import type { Command } from "commander";
 import { exportModel, type ExportOptions } from "../api/export.js";
+import { loadModelSources } from "../api/models.js";
 import { modelCommand } from "./model-command.js";
 import { finish } from "./output.js";
-import { save } from "./save.js";
+import { orInvalid, save } from "./save.js";
 import { oneOf } from "./values.js";
 
 const EXAMPLES = `
 Examples:
   fenceline export msi --to table
   fenceline export msi --to murphi --dialect rumur -D TILES=2 -o msi.m`;
+
+/** Every export starts with a comment that has these words. */
+const isOwn = (text: string): boolean => /^.*exported by Fenceline/i.test(text);
 
 type Flags = ExportOptions & { output?: string; force?: boolean; json?: boolean };
 
@@ -28,18 +32,16 @@ export function addExport(program: Command): void {
     .option("--force", "let -o replace a file that is no earlier export")
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
-    .action((model: string, { output, force = false, json = false, ...options }: Flags) => {
-      const result = exportModel(model, options);
-      const problem =
-        result.verdict === "pass" &&
-        output !== undefined &&
-        save(output, result.text, { force, input: model });
-      if (problem) {
-        finish(
-          { verdict: "invalid", warnings: result.warnings, errors: [problem] },
-          json,
-          () => "",
-        );
-      } else finish(result, json, ({ text }) => (output === undefined ? text : ""));
+    .action(async (model: string, { output, force, json = false, ...options }: Flags) => {
+      const result = await orInvalid(() => {
+        const sources = loadModelSources(model);
+        const exported = exportModel(sources[0], options);
+        if (exported.verdict === "pass" && output !== undefined) {
+          const inputs = sources.map(({ name }) => name);
+          save({ path: output, what: "export", isOwn, force, inputs }, exported.text);
+        }
+        return exported;
+      });
+      finish(result, json, ({ text }) => (output === undefined ? text : ""));
     });
 }

@@ -1,39 +1,97 @@
-import { readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { unplaced, type Diagnostic } from "../source/diagnostic.js";
+import {
+  accessSync,
+  closeSync,
+  constants,
+  openSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname } from "node:path";
+import { statOf } from "../api/models.js";
+import type { InvalidResult } from "../result/result.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
 
-/** Every export starts with a comment that has these words. */
-const SIGNATURE = /^.*exported by Fenceline/i;
+/** A file that a flag asks for. */
+export interface Output {
+  readonly path: string;
+  /** As in "this is no earlier export". */
+  readonly what: string;
+  /** Whether a text is an earlier one of its kind, which needs no `force` to be replaced. */
+  isOwn(text: string): boolean;
+  readonly force?: boolean;
+  /** The paths of all that the command reads. Not even `force` replaces those. */
+  readonly inputs: readonly string[];
+}
 
-/** Writes a file whole or not at all, and gives the reason if it does not. */
-export function save(
-  path: string,
-  text: string,
-  { force, input }: { force: boolean; input: string },
-): Diagnostic | undefined {
-  try {
+/** Throws an `InputError` if `save` would refuse, so that no long search is lost to a bad path. */
+export function checkOutput({ path, what, isOwn, force, inputs }: Output): void {
+  const refuse = (message: string): never => {
+    throw new InputError(unplaced(message, path));
+  };
+  writing(path, () => {
     const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) return void writeFileSync(path, text);
-    const model = statSync(input, { throwIfNoEntry: false });
-    if (existing && model?.ino === existing.ino && model.dev === existing.dev) {
-      return unplaced("-o names the model itself", path);
+    if (path === "" || /[/\\]$/.test(path) || existing?.isDirectory()) {
+      refuse(`the ${what} needs the name of a file`);
     }
-    const isOwn = !existing || existing.size === 0 || SIGNATURE.test(readFileSync(path, "utf8"));
-    if (!isOwn && !force) {
-      return unplaced("this file exists and is no earlier export; --force replaces it", path);
+    if (existing && !existing.isFile()) return;
+    accessSync(dirname(existing ? realpathSync(path) : path), constants.W_OK);
+    if (!existing) return;
+    if (inputs.map(statOf).some((it) => it?.ino === existing.ino && it.dev === existing.dev)) {
+      refuse(`this is an input, so the ${what} cannot replace it`);
     }
-    replace(existing ? realpathSync(path) : path, text);
-    return undefined;
+    if (!force && existing.size > 0 && !isOwn(readFileSync(path, "utf8"))) {
+      refuse(`this file exists and is no earlier ${what}; --force replaces it`);
+    }
+  });
+}
+
+/** Writes a file whole or not at all. Throws an `InputError` if it does not. */
+export function save(output: Output, text: string): void {
+  const { path } = output;
+  checkOutput(output);
+  writing(path, () => {
+    const existing = statOf(path);
+    if (existing && !existing.isFile()) writeFileSync(path, text);
+    else replace(existing ? realpathSync(path) : path, text);
+  });
+}
+
+function writing(path: string, act: () => void): void {
+  try {
+    act();
   } catch (error) {
-    return unplaced(`cannot write the file (${(error as NodeJS.ErrnoException).code})`, path);
+    if (error instanceof InputError) throw error;
+    const { code } = error as NodeJS.ErrnoException;
+    const cause = code === "ENOENT" ? ": there is no such folder" : ` (${code})`;
+    throw new InputError(unplaced(`cannot write the file${cause}`, path));
   }
 }
 
 function replace(path: string, text: string): void {
   const draft = `${path}.${process.pid}.tmp`;
+  const file = openSync(draft, "wx");
   try {
-    writeFileSync(draft, text);
+    try {
+      writeFileSync(file, text);
+    } finally {
+      closeSync(file);
+    }
     renameSync(draft, path);
   } finally {
     rmSync(draft, { force: true });
+  }
+}
+
+/** Makes a result of the `InputError` that a command's own work may throw. */
+export async function orInvalid<R>(act: () => R | Promise<R>): Promise<R | InvalidResult> {
+  try {
+    return await act();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { verdict: "invalid", warnings: [], errors: [error.diagnostic] };
   }
 }

@@ -1,20 +1,23 @@
 import type { Command } from "commander";
+import { loadModelSources } from "../api/models.js";
 import type { VerifyOptions } from "../api/options.js";
 import { verify } from "../api/verify.js";
 import { renderVerification } from "../report/verify.js";
+import { addLimitFlags } from "./limit-flags.js";
 import { modelCommand } from "./model-command.js";
 import { colour, finish, watched } from "./output.js";
-import { byteCount, oneOf, repeated, seconds, wholeNumber } from "./values.js";
-
-const MAX_THREADS = 256;
+import { addTraceFlags, renderTraceFile, tracing, type TraceFlags } from "./tracing.js";
+import { oneOf, repeated, wholeNumber } from "./values.js";
 
 const EXAMPLES = `
 Examples:
   fenceline verify msi -D TILES=4
   fenceline verify models/german.m -D NODES=4 --symmetry off --json`;
 
+type Flags = VerifyOptions & TraceFlags & { json?: boolean };
+
 export function addVerify(program: Command): void {
-  modelCommand(program, "verify", "check a protocol or a Murphi model")
+  const command = modelCommand(program, "verify", "check a protocol or a Murphi model")
     .option("--symmetry <mode>", "exact (default) or off", oneOf("exact", "off"))
     .option(
       "--deadlock <mode>",
@@ -27,17 +30,18 @@ export function addVerify(program: Command): void {
       oneOf("cmurphi", "rumur"),
     )
     .option("--skip <property>", "leave a property out; repeatable", repeated)
-    .option("--loop-limit <turns>", "turns that one while loop may take", wholeNumber())
-    .option("--threads <count>", "default: all cores", wholeNumber(MAX_THREADS))
-    .option("--memory <size>", "such as 512M or 16G; default: most of what is free", byteCount)
-    .option("--max-states <count>", "stop before there are more states", wholeNumber())
-    .option("--timeout <seconds>", "stop after this long", seconds)
+    .option("--loop-limit <turns>", "turns that one while loop may take", wholeNumber());
+  addTraceFlags(addLimitFlags(command))
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
-    .action(
-      async (model: string, { json = false, ...options }: VerifyOptions & { json?: boolean }) => {
-        const result = await watched((watchers) => verify(model, { ...options, ...watchers }));
-        finish(result, json, (checked) => renderVerification(checked, colour));
-      },
-    );
+    .action(async (model: string, { json = false, trace, force, ...options }: Flags) => {
+      const result = await tracing(model, { trace, force }, loadModelSources, (input, record) =>
+        watched((watchers) => verify(input, { ...options, record, ...watchers })),
+      );
+      finish(
+        result,
+        json,
+        (checked) => renderVerification(checked, colour) + renderTraceFile(checked),
+      );
+    });
 }

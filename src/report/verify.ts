@@ -85,9 +85,13 @@ function verdictLines(result: Conclusion & SearchSummary, colour: ChalkInstance)
         : "";
     return [`${colour.yellow.bold("INCOMPLETE")}  No verdict: ${LIMITS[result.limit]}.${proved}`];
   }
-  const { location, outstanding = [] } = result.failure;
+  return failureLines(`${colour.red.bold("FAIL")}  `, result.failure, colour);
+}
+
+export function failureLines(lead: string, failure: Failure, colour: ChalkInstance): string[] {
+  const { location, outstanding = [] } = failure;
   return [
-    `${colour.red.bold("FAIL")}  ${describeFailure(result.failure)}`,
+    lead + describeFailure(failure),
     ...outstanding.map((item) => `  ${plain(item)}`),
     ...(location ? [`  ${position(location)}`, ...excerptLines(location, colour)] : []),
   ];

@@ -16,6 +16,8 @@ export interface Confirmed {
   readonly failure: Failure;
   /** The property that is now known not to hold. */
   readonly property?: Property;
+  /** The firings of its trace, from the start state. */
+  readonly run: readonly Firing[];
 }
 
 function locationOf(span: Span): Failure["location"] {
@@ -56,7 +58,7 @@ export class Examiner {
     return this.describe({ kind: "liveness", name, span, args: found.args, property }, run);
   }
 
-  private describe(
+  describe(
     violation: Omit<Violation, "kind"> & { kind: FailureKind },
     run: readonly Firing[],
   ): Confirmed {
@@ -69,22 +71,24 @@ export class Examiner {
       `${firing.faultInGuard ? "the guard of " : ""}${isStart ? "start state" : "rule"} "${firing.rule.name}"`;
     const within =
       property && kind !== property.kind ? `${property.kind} "${property.name}"` : inRule;
+    const firings = isStep ? [...run, firing] : run;
     const failure: Failure = {
       kind,
       name,
       ...(Object.keys(args).length > 0 && { arguments: spellArguments(args, this.narrator.value) }),
       ...(within && { within }),
       ...(span && { location: locationOf(span) }),
-      trace: this.trace(isStep ? [...run, firing] : run),
+      trace: this.trace(firings),
     };
-    return { failure: this.narrator.failure(failure, this.stateOf(run.at(-1)?.state)), property };
+    const state = this.stateOf(run.at(-1)?.state);
+    return { failure: this.narrator.failure(failure, state), property, run: firings };
   }
 
   private stateOf(cells: Cells = this.interpreter.blank()): Place {
     return placeOver(this.interpreter.type, cells);
   }
 
-  private trace(run: readonly Firing[]): Trace {
+  trace(run: readonly Firing[]): Trace {
     const [start, ...steps] = run.map((firing, at) =>
       this.narrator.step(firing, this.stateOf(run[at - 1]?.state), this.stateOf(firing.state)),
     );

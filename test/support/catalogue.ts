@@ -1,4 +1,5 @@
-import { bundledNames, loadModel, readSpecification } from "../../src/api/models.js";
+import { bundledNames, loadModel } from "../../src/api/models.js";
+import { protocolChecks } from "../../src/api/testing/protocol.js";
 
 export const PROTOCOLS = bundledNames(".coh");
 
@@ -6,8 +7,6 @@ export const VARIANTS = PROTOCOLS.flatMap((name) =>
   bundledNames(".coh", name).map((variant) => `${name}/${variant}`),
 );
 
-export const specOf = (name) => readSpecification(loadModel(name));
-
 /** The property that a model expects to fail by default, if any. */
 export const expectedFailure = (name) =>
-  specOf(name).expectations.find(({ configs }) => configs.length === 0)?.failing?.text;
+  protocolChecks(loadModel(name)).find(({ config }) => config === "default").task.failing?.name;

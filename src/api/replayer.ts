@@ -1,0 +1,25 @@
+import type { Replayed } from "../result/replay.js";
+import type { Recording, Scalar } from "../result/saved-trace.js";
+import type { Diagnostic } from "../source/diagnostic.js";
+import type { Digest } from "../trace/file.js";
+import type { Input } from "./input.js";
+import type { Sources } from "./models.js";
+import type { Limits } from "./limits.js";
+
+export interface ReplayJob {
+  readonly recording: Recording;
+  readonly sources: Sources;
+  /** Replaces saved values. */
+  readonly define: Readonly<Record<string, Scalar>>;
+  /** For a failure that only a search can show. */
+  readonly limits: Limits;
+  readonly digest: Digest;
+  /** The replayer adds to these. */
+  readonly warnings: Diagnostic[];
+}
+
+/** All that `replay` needs of a language. Both methods throw an `InputError` for bad input. */
+export interface Replayer {
+  load(input: Input): Sources;
+  replay(job: ReplayJob): Promise<Replayed>;
+}

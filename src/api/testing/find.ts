@@ -1,0 +1,91 @@
+// From paths to the checks that their files state.
+
+import { readdirSync, realpathSync } from "node:fs";
+import { join } from "node:path";
+import { InputError, unplaced, type Diagnostic } from "../../source/diagnostic.js";
+import type { Source } from "../../source/source.js";
+import { loadSource } from "../input.js";
+import { loadModel, statOf } from "../models.js";
+import type { Check, TestKind } from "./check.js";
+import { KINDS } from "./kinds.js";
+
+export type Entry =
+  | (Check<unknown> & { readonly kind: number })
+  /** A file or folder whose checks cannot be read. */
+  | { readonly path: string; readonly error: Diagnostic };
+
+export interface Plan {
+  readonly entries: readonly Entry[];
+  /** Every file that the checks read. */
+  readonly inputs: readonly string[];
+}
+
+export async function findChecks(paths: readonly string[]): Promise<Plan> {
+  const finder = new Finder();
+  for (const path of paths) await finder.visit(path, true);
+  return { entries: finder.entries, inputs: finder.inputs };
+}
+
+const isPassedOver = (name: string): boolean => name.startsWith(".") || name === "node_modules";
+
+const kindsNaming = (path: string): TestKind[] => KINDS.filter(({ files }) => files.test(path));
+
+class Finder {
+  readonly entries: Entry[] = [];
+  readonly inputs: string[] = [];
+  private readonly seen = new Set<string>();
+
+  async visit(path: string, isGiven: boolean): Promise<void> {
+    try {
+      const stat = statOf(path);
+      if (stat?.isDirectory()) return await this.visitFolder(path);
+      if (isGiven) return await this.addFile(loadModel(path), isGiven);
+      // A link that leads nowhere is read, and so reported; a pipe might never end.
+      const isReadable = !stat || stat.isFile();
+      const isLargeData = /\.json$/i.test(path) && Number(stat?.size) > 16 << 20;
+      if (isReadable && kindsNaming(path).length > 0 && (!isLargeData || /trace/i.test(path))) {
+        await this.addFile(loadSource(path), isGiven);
+      }
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.entries.push({ path, error: error.diagnostic });
+    }
+  }
+
+  private isNew(path: string): boolean {
+    const identity = statOf(path)?.isFIFO() || !statOf(path) ? path : realpathSync(path);
+    return !this.seen.has(identity) && Boolean(this.seen.add(identity));
+  }
+
+  private async visitFolder(path: string): Promise<void> {
+    if (!this.isNew(path)) return;
+    let names: string[];
+    try {
+      names = readdirSync(path);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      throw new InputError(unplaced(`cannot read the folder (${code})`, path));
+    }
+    for (const name of names.sort()) {
+      if (!isPassedOver(name)) await this.visit(join(path, name), false);
+    }
+  }
+
+  private async addFile(source: Source, isGiven: boolean): Promise<void> {
+    const kinds = this.kindsOf(source, isGiven);
+    if (kinds.length === 0 || !this.isNew(source.name)) return;
+    this.inputs.push(source.name);
+    for (const kind of kinds) {
+      this.inputs.push(...(await kind.inputs(source)).map(({ name }) => name));
+      const checks = await kind.checks(source);
+      this.entries.push(...checks.map((check) => ({ ...check, kind: KINDS.indexOf(kind) })));
+    }
+  }
+
+  /** A file that is asked for may have any name. The last kind to claim it is the most specific. */
+  private kindsOf(source: Source, isGiven: boolean): TestKind[] {
+    const named = kindsNaming(source.name).filter((kind) => kind.claims(source));
+    if (named.length > 0 || !isGiven) return named;
+    return KINDS.filter((kind) => kind.claims(source)).slice(-1);
+  }
+}

@@ -1,0 +1,57 @@
+// Holds what `verify` finds against what a model expects.
+
+import type { Failure } from "../../result/result.js";
+import { figure } from "../../source/diagnostic.js";
+import type { Limits } from "../limits.js";
+import type { VerifyOptions } from "../options.js";
+import { verify } from "../verify.js";
+import { invalidFinding, type Finding } from "./check.js";
+
+export interface VerdictTask {
+  readonly input: { readonly name: string; readonly text: string };
+  readonly options: VerifyOptions;
+  /** The name or the kind of the failure. With neither, it must pass. */
+  readonly failing?: { readonly name: string } | { readonly kind: string };
+}
+
+export function describeFailure({ kind, name, trace }: Failure): string {
+  const { length } = trace.steps;
+  if (kind === "cover") return `cover "${name}" is missed`;
+  const when = `after ${length} ${length === 1 ? "step" : "steps"}`;
+  if (kind === "deadlock") return `deadlock ${when}`;
+  const isProperty = ["invariant", "assertion", "liveness"].includes(kind);
+  return isProperty ? `"${name}" fails ${when}` : `${kind} failure ${when}: ${name}`;
+}
+
+export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<Finding> {
+  const { input, options, failing } = task;
+  const result = await verify(input, { ...options, ...limits });
+  const { warnings } = result;
+  if (result.verdict === "invalid") return invalidFinding(result.errors[0], warnings);
+  const states = `${figure(result.states)} ${result.states === 1 ? "state" : "states"}`;
+  if (result.verdict === "incomplete") {
+    const { limit } = result;
+    return { status: "incomplete", limit, message: `cut short (${limit}) at ${states}`, warnings };
+  }
+  const wanted = !failing
+    ? "a pass"
+    : "name" in failing
+      ? `"${failing.name}" to fail`
+      : `a failure of the kind ${failing.kind}`;
+  if (result.verdict === "pass") {
+    return failing
+      ? { status: "fail", message: `expected ${wanted}, but all holds in ${states}`, warnings }
+      : { status: "pass", message: states, warnings };
+  }
+  const { failure } = result;
+  const found = describeFailure(failure);
+  if (
+    failing &&
+    ("name" in failing ? failing.name === failure.name : failing.kind === failure.kind)
+  ) {
+    return { status: "pass", message: `${found}, as expected`, warnings };
+  }
+  const { location } = failure;
+  const cause = location && { file: location.file, line: location.line, column: location.column };
+  return { status: "fail", message: `expected ${wanted}, but ${found}`, cause, warnings };
+}

@@ -1,0 +1,11 @@
+import type { Command } from "commander";
+import { byteCount, seconds, wholeNumber } from "./values.js";
+
+const MAX_THREADS = 256;
+
+export const addLimitFlags = (command: Command): Command =>
+  command
+    .option("--threads <count>", "default: all cores", wholeNumber(MAX_THREADS))
+    .option("--memory <size>", "such as 512M or 16G; default: most of what is free", byteCount)
+    .option("--max-states <count>", "stop a search before there are more states", wholeNumber())
+    .option("--timeout <seconds>", "stop a search after this long", seconds);

@@ -1,0 +1,64 @@
+// `--trace FILE`, for any command that can find a failure.
+
+import type { Command } from "commander";
+import { hashSources, loadDigest } from "../api/digest.js";
+import type { Input } from "../api/input.js";
+import { statOf, type Sources } from "../api/models.js";
+import { referenceTo } from "../api/replay.js";
+import { commandLine } from "../report/command.js";
+import { plain } from "../report/text.js";
+import type { InvalidResult } from "../result/result.js";
+import type { Recording } from "../result/saved-trace.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import { looksLikeTrace, writeTrace } from "../trace/file.js";
+import { checkOutput, orInvalid, save } from "./save.js";
+
+export interface TraceFlags {
+  readonly trace?: string;
+  readonly force?: boolean;
+}
+
+export const addTraceFlags = (command: Command): Command =>
+  command
+    .option("--trace <file>", "save a failure there, for 'replay' and 'test'")
+    .option("--force", "replace a file that Fenceline did not write");
+
+/** `traceFile` is null if there was no failure to save. */
+type Traced<R> = R & { readonly traceFile?: string | null };
+
+/**
+ * Runs a search, and saves the `recording` that it gives when it is asked to `record`. `load` reads
+ * the input with its imports.
+ */
+export function tracing<R extends { verdict: string; recording?: Recording }>(
+  input: string,
+  { trace: path, force }: TraceFlags,
+  load: (input: string) => Sources,
+  search: (input: Input, record: boolean) => Promise<R>,
+): Promise<Traced<R> | InvalidResult> {
+  if (path === undefined) return search(input, false);
+  return orInvalid(async () => {
+    const sources = load(input);
+    const [source] = sources;
+    if (input === "-" || !statOf(source.name)?.isFile()) {
+      const message = "--trace: a trace names its model, so that must be a file";
+      throw new InputError(unplaced(message, source.name));
+    }
+    const inputs = sources.map(({ name }) => name);
+    const output = { path, what: "trace", isOwn: looksLikeTrace, force, inputs };
+    checkOutput(output);
+    const digest = await loadDigest();
+    const model = { ...referenceTo(input, source, path), hash: hashSources(sources, digest) };
+    const { recording, ...rest } = await search(source, true);
+    const result = rest as R;
+    if (!recording) return { ...result, traceFile: null };
+    save(output, writeTrace({ expect: "reproduced", model, ...recording }, digest));
+    return { ...result, traceFile: path };
+  });
+}
+
+export function renderTraceFile({ traceFile }: Traced<object>): string {
+  if (traceFile === undefined) return "";
+  if (traceFile === null) return "No trace was saved, as no failure was found.\n";
+  return `Saved ${plain(traceFile)}. To reproduce it: ${commandLine(["replay", traceFile])}\n`;
+}

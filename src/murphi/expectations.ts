@@ -1,0 +1,84 @@
+// What a Murphi model expects of a test, in comments that other tools pass over:
+//   -- fenceline: expect fail "no stale copy" -D CACHES=3
+
+import { reject } from "../source/diagnostic.js";
+import type { Name, Source, Span } from "../source/source.js";
+import { didYouMean } from "../source/suggest.js";
+import type { MurphiOptions } from "./dialect.js";
+
+export interface MurphiExpectation {
+  readonly span: Span;
+  readonly failing?: { readonly name: string } | { readonly kind: string };
+  readonly isDeep: boolean;
+  /** As `verify` takes them, and what they mean. */
+  readonly flags: readonly string[];
+  readonly options: MurphiOptions & { readonly skip?: readonly string[] };
+}
+
+const KINDS = "invariant assertion error deadlock undefined range liveness cover".split(" ");
+
+const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
+  ["--dialect", ["cmurphi", "rumur"]],
+  ["--deadlock", ["stuttering", "stuck", "off"]],
+  ["--symmetry", ["exact", "off"]],
+]);
+const FLAGS = ["-D", "--skip", "--loop-limit", ...CHOICES.keys()];
+
+export function readExpectations(source: Source): MurphiExpectation[] {
+  return [...source.text.matchAll(/--[ \t]*fenceline:(.*)/dgi)].map((comment) => {
+    const [start, end] = (comment.indices as RegExpIndicesArray)[1];
+    const words = [...comment[1].matchAll(/(?:"[^"]*"|\S)+/g)].map(({ 0: text, index }) => ({
+      source,
+      text,
+      start: start + index,
+      end: start + index + text.length,
+    }));
+    return parseExpectation(words, { source, start: comment.index, end });
+  });
+}
+
+const unquoted = ({ text }: Name): string => text.replaceAll('"', "");
+
+function parseExpectation(words: Name[], span: Span): MurphiExpectation {
+  const take = (what: string, choices?: readonly string[]): Name => {
+    const word = words.shift() ?? reject(span, `this line ends where it needs ${what}`);
+    if (!choices || choices.includes(word.text)) return word;
+    return reject(word, `expected ${what}${didYouMean(word.text, choices)}`);
+  };
+  take("'expect'", ["expect"]);
+  let failing: MurphiExpectation["failing"];
+  if (take("'pass' or 'fail'", ["pass", "fail"]).text === "fail") {
+    const what = `a name in double quotes, or one of ${KINDS.join(", ")}`;
+    failing = /^".*"$/.test(words[0]?.text ?? "")
+      ? { name: unquoted(take(what)) }
+      : { kind: take(what, KINDS).text };
+  }
+  const isDeep = words[0]?.text === "deep";
+  if (isDeep) words.shift();
+  const flags: string[] = [];
+  let options: MurphiExpectation["options"] = {};
+  while (words.length > 0) {
+    const flag = take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
+    const choices = CHOICES.get(flag);
+    const value = take(choices ? `one of ${choices.join(", ")}` : `a value for ${flag}`, choices);
+    flags.push(flag, unquoted(value));
+    options = withFlag(options, flag, value);
+  }
+  return { span, failing, isDeep, flags, options };
+}
+
+function withFlag(
+  options: MurphiExpectation["options"],
+  flag: string,
+  value: Name,
+): MurphiExpectation["options"] {
+  const text = unquoted(value);
+  if (flag === "--skip") return { ...options, skip: [...(options.skip ?? []), text] };
+  if (flag === "--loop-limit") {
+    if (!/^[1-9]\d{0,14}$/.test(text)) reject(value, "expected a whole number of at least 1");
+    return { ...options, loopLimit: Number(text) };
+  }
+  if (flag !== "-D") return { ...options, [flag.slice(2)]: text };
+  const [, name, defined] = /^([^=\s]+)=(.+)$/.exec(text) ?? reject(value, "expected NAME=VALUE");
+  return { ...options, define: { ...options.define, [name]: defined } };
+}

@@ -1,0 +1,107 @@
+// A saved step of a protocol is what the chip chose to do next: this event, at this controller. It
+// names neither the row nor the state, so it follows the protocol wherever its table now leads.
+
+import { placeOver } from "../../core/interpreter/cells.js";
+import type { Firing } from "../../core/interpreter/interpreter.js";
+import type { Rule } from "../../core/model.js";
+import { stateType } from "../../core/places.js";
+import { describeValue, valueCount, type SimpleType } from "../../core/types.js";
+import type { Label } from "../../result/saved-trace.js";
+import { spellArguments } from "../../trace/narrator.js";
+import { agree, checksIn, parametersOf } from "../../trace/vocabulary.js";
+import type { Signature, Vocabulary } from "../../trace/vocabulary.js";
+import { isStandard } from "../chip/shape.js";
+import type { Protocol } from "../lower/protocol.js";
+import type { Origin } from "../lower/rules.js";
+import { Letter, ordinal, Snapshot } from "../present/snapshot.js";
+import { spellValue } from "../present/spelling.js";
+
+/** An event at one instance of a controller. */
+interface Occasion extends Signature {
+  readonly origin: Origin;
+  readonly self: number;
+}
+
+export function protocolVocabulary(protocol: Protocol): Vocabulary {
+  const { model, chip, origins, obligations } = protocol;
+  const occasions = [...origins].flatMap(([rule, origin]) => occasionsOf(protocol, rule, origin));
+  const starts = model.starts.map(({ name, binders }) => ({
+    rule: name,
+    parameters: parametersOf(binders),
+  }));
+  return {
+    signatures: [...starts, ...occasions],
+    label: (firing) => labelOf(protocol, firing),
+    checks({ kind, name }) {
+      if (kind === "cover" && obligations.foreign.has(name)) return [];
+      if (!isStandard(name)) return checksIn(model, { kind, name });
+      const isWaived = obligations.waived.has(name);
+      return obligations.isChecked(name) && isWaived === (kind === "cover") ? [name] : [];
+    },
+    whyNot(label, state) {
+      const occasion = occasions.find(({ rule }) => rule === label.rule) as Occasion;
+      const snapshot = new Snapshot(chip, placeOver(stateType(model), state));
+      return obstacle(protocol, occasion, label, snapshot);
+    },
+  };
+}
+
+const nameOf = ({ controller, event }: Origin, self: number): string =>
+  `${describeValue(controller.id, self)} on ${event.name}`;
+
+function occasionsOf({ chip }: Protocol, { binders }: Rule, origin: Origin): Occasion[] {
+  const parameters = new Map<string, SimpleType | undefined>(parametersOf(binders));
+  if (origin.queue) parameters.set("from", chip.shape.node).set("block", chip.shape.address);
+  return Array.from({ length: valueCount(origin.controller.id) }, (_, self) => ({
+    rule: nameOf(origin, self),
+    parameters,
+    origin,
+    self,
+  }));
+}
+
+function envelopeOf({ chip }: Protocol, { event }: Origin, letter: Letter): Label["arguments"] {
+  const { address } = chip.shape;
+  const hasBlock = valueCount(address) > 1 && !event.isCommon;
+  return { from: letter.sender, ...(hasBlock && { block: describeValue(address, letter.block) }) };
+}
+
+function labelOf(protocol: Protocol, { rule, args }: Firing): Label {
+  const origin = protocol.origins.get(rule);
+  if (!origin) return { rule: rule.name, arguments: spellArguments(args, spellValue) };
+  const { slot, self, ...others } = args;
+  const letter = origin.queue && slot && new Letter(origin.queue, slot);
+  return {
+    rule: nameOf(origin, letter ? letter.receiver : ordinal(self)),
+    arguments: {
+      ...(letter && envelopeOf(protocol, origin, letter)),
+      ...spellArguments(others, spellValue),
+    },
+  };
+}
+
+function obstacle(protocol: Protocol, occasion: Occasion, label: Label, state: Snapshot): string {
+  const { origin, self } = occasion;
+  const { controller, event, queue } = origin;
+  const { address } = protocol.chip.shape;
+  const who = describeValue(controller.id, self);
+  const blocks = Array.from({ length: valueCount(address) }, (_, at) => describeValue(address, at));
+  const block = Math.max(0, blocks.indexOf(label.arguments.block));
+  const where = controller.table.hasStatesOn(event)
+    ? ` in ${state.stateOf(controller, self, block)}`
+    : " now";
+  if (queue) {
+    const isSent = state
+      .letters(queue)
+      .filter(({ kind, receiver }) => kind === event.name && receiver === self)
+      .some((letter) => agree(envelopeOf(protocol, origin, letter), label.arguments));
+    const message = `${event.name} from ${label.arguments.from}`;
+    if (!isSent) return `no ${message} is in flight to ${who}`;
+    const order = queue.network.isOrdered ? ", or an earlier message is ahead of it" : "";
+    return `${who} does not take ${message}${where}${order}`;
+  }
+  const waiting = event.kind === "access" ? state.accesses()[self] : "none";
+  if (waiting !== "none") return `${who} still waits for its ${waiting}`;
+  const core = event.kind === "access" ? ", or its core may not issue it" : "";
+  return `${who} does not take ${event.name}${where}${core}`;
+}

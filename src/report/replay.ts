@@ -1,0 +1,59 @@
+import type { ChalkInstance } from "chalk";
+import type { JudgedReplay } from "../result/replay.js";
+import { counted, plain } from "./text.js";
+import { traceLines } from "./trace.js";
+import { failureLines } from "./verify.js";
+
+export function renderReplay(result: JudgedReplay, colour: ChalkInstance): string {
+  const trace = "failure" in result ? result.failure.trace : "trace" in result && result.trace;
+  const steps = trace ? traceLines(trace, colour) : [];
+  const text = result.modelChanged ? "has changed since" : "is as it was when";
+  const lines = [
+    ...(steps.length > 0 ? [...steps, ""] : []),
+    ...outcomeLines(result, colour),
+    colour.dim(`${plain(result.model)} ${text} the trace was saved.`),
+    verdictLine(result, colour),
+  ];
+  return `${lines.join("\n")}\n`;
+}
+
+function outcomeLines(result: JudgedReplay, colour: ChalkInstance): string[] {
+  const saved = `"${plain(result.saved.name)}"`;
+  switch (result.outcome) {
+    case "reproduced":
+      return failureLines(colour.bold("Reproduced: "), result.failure, colour);
+    case "different":
+      return failureLines(
+        `${colour.bold("Fails in another way")} than ${saved}: `,
+        result.failure,
+        colour,
+      );
+    case "blocked": {
+      const where = result.step === 0 ? "the start" : `step ${result.step}`;
+      return [`${colour.bold(`Blocked at ${where}:`)} ${plain(result.reason)}.`];
+    }
+    case "clean": {
+      const { start, steps } = result.trace;
+      const detail = start
+        ? `${saved} does not show in its ${counted(steps.length, "step")}`
+        : `${saved} is now reached`;
+      return [`${colour.bold("Runs, but no longer fails:")} ${detail}.`];
+    }
+    case "undecided":
+      return [`${colour.bold("Undecided:")} ${plain(result.reason)}.`];
+  }
+}
+
+function verdictLine({ verdict, expected, outcome }: JudgedReplay, colour: ChalkInstance): string {
+  if (verdict === "incomplete") return `${colour.yellow.bold("INCOMPLETE")}  No verdict.`;
+  if (verdict === "pass") {
+    const meaning =
+      expected === "fixed"
+        ? "This run is gone. Only 'fenceline verify' can show that the model is right."
+        : "The trace reproduces, as expected.";
+    return `${colour.green.bold("PASS")}  ${meaning}`;
+  }
+  const isGone = outcome === "blocked" || outcome === "clean";
+  const remedy = isGone ? ' If the bug is mended, set "expect" to "fixed" in the trace.' : "";
+  return `${colour.red.bold("FAIL")}  The trace was expected to be ${expected}.${remedy}`;
+}

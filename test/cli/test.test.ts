@@ -1,0 +1,178 @@
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { findChecks, runTests } from "../../src/api/test.js";
+import { readExpectations } from "../../src/murphi/expectations.js";
+import { Source } from "../../src/source/source.js";
+import { VARIANTS } from "../support/catalogue.js";
+import { fenceline } from "../support/cli.js";
+import { scratchFolder } from "../support/folder.js";
+import { projectPath } from "../support/models.js";
+import { LENDING } from "../support/protocols.js";
+
+function folderOf(files) {
+  const folder = scratchFolder();
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+  return folder;
+}
+
+const run = async (files, options) =>
+  runTests(await findChecks([folderOf(files)]), { threads: 1, ...options });
+const outline = ({ checks }) =>
+  checks.map(({ file, name, status }) => `${file.replace(/.*\//, "")} ${name}: ${status}`);
+
+const COUNTER = `const TOP: 3; var x: 0..9; startstate x := 0 end;
+rule "up" x := (x + 1) % TOP end;
+invariant "low" x < 3;
+`;
+const BASE = `${LENDING}config one { TILES = 1 }\nconfig three deep { TILES = 3 }\n`;
+const BUG = 'protocol bug extends "base.coh"\nhome Home { remove Lent on Get }\n';
+
+test("every configuration is checked against its own expectation", async () => {
+  const files = {
+    "base.coh": BASE,
+    "bug.coh": `${BUG}config own { VALUES = 1 }\nexpect fail unhandled-message\nexpect pass in one`,
+    "lib/part.coh": "const SPARE = 1",
+    "murphi.m": `${COUNTER}-- fenceline: expect fail "low" -D TOP=4
+      -- fenceline: expect fail deadlock -D TOP=1
+      -- fenceline: expect pass deep -D TOP=4 --skip "low"`,
+    "package.json": "{}",
+    "node_modules/other.m": "not ours",
+    "plain.m": COUNTER,
+  };
+  const result = await run(files, { threads: 2 });
+  expect(result.verdict).toBe("pass");
+  expect(outline(result)).toEqual([
+    "base.coh default: pass",
+    "base.coh one: pass",
+    "base.coh three: skipped",
+    "bug.coh default: pass",
+    "bug.coh one: pass",
+    "bug.coh own: pass",
+    "murphi.m -D TOP=4: pass",
+    "murphi.m -D TOP=1: pass",
+    "murphi.m -D TOP=4 --skip low: skipped",
+    "plain.m default: pass",
+  ]);
+  expect((await run(files, { deep: true })).counts).toMatchObject({ pass: 10, skipped: 0 });
+});
+
+test("an expectation that is not met fails, and a search that is cut short meets none", async () => {
+  const result = await run(
+    {
+      "base.coh": `${LENDING}expect fail swmr`,
+      "bug.coh": `${BUG}expect fail swmr`,
+      "kind.m": `${COUNTER}-- fenceline: expect fail range -D TOP=4`,
+      "silent.coh": BUG,
+    },
+    { config: "default" },
+  );
+  expect(result).toMatchObject({ verdict: "fail", counts: { fail: 4, pass: 0 } });
+  expect(result.checks[0]).toMatchObject({ line: LENDING.split("\n").length });
+  expect(result.checks[1].message).toMatch(
+    /^expected "swmr" to fail, but "unhandled-message" fails/,
+  );
+  const cut = await run(
+    { "a.m": `${COUNTER}-- fenceline: expect fail "low" -D TOP=4` },
+    { maxStates: 2 },
+  );
+  expect(cut).toMatchObject({ verdict: "incomplete", limit: "states" });
+  const stopped = await run({ "a.m": COUNTER }, { signal: AbortSignal.abort() });
+  expect(stopped).toMatchObject({ verdict: "incomplete", limit: "interrupt" });
+});
+
+test("a check that outgrows its share of the memory gets all of it", async () => {
+  const { resources } = JSON.parse(
+    fenceline(["verify", "german", "--threads", "1", "--json"]).stdout,
+  );
+  const german = readFileSync(projectPath("models/german.m"), "utf8");
+  const files = { "a.m": german, "b.m": COUNTER };
+  const statusWith = async (memory, threads) =>
+    (await run(files, { memory, threads })).checks[0].status;
+  expect(await statusWith(0.75 * resources.memory, 1)).toBe("incomplete");
+  expect(await statusWith(1.5 * resources.memory, 2)).toBe("pass");
+});
+
+test("--strict fails a warning", async () => {
+  const files = { "a.coh": LENDING.replace("message Get", "message Unsent, Get") };
+  expect(await run(files)).toMatchObject({ verdict: "pass", warnings: [{ line: 4 }] });
+  expect((await run(files, { strict: true })).verdict).toBe("fail");
+});
+
+test.each([
+  [{}, "nothing to check"],
+  [{ "lib.coh": "const SPARE = 1" }, "nothing to check"],
+  [{ "a.m": `${COUNTER}-- fenceline: expect pass deep` }, "every check needs --deep"],
+  [{ "a.coh": "expect pass" }, "starts with 'protocol NAME'"],
+  [{ "a.coh": `${LENDING}expect pass\nexpect fail swmr` }, "contradicts"],
+  [{ "a.coh": `${LENDING}expect pass in absent` }, "no configuration 'absent'"],
+  [{ "a.trace.json": "{" }, "cut off"],
+])("%j is invalid", async (files, message) => {
+  expect(await run(files)).toMatchObject({
+    verdict: "invalid",
+    errors: [{ message: expect.stringContaining(message) }],
+  });
+});
+
+test.each([
+  ["expct pass", 15, "did you mean 'expect'?"],
+  ["expect fail", 1, "this line ends where it needs a name"],
+  ["expect fail low", 27, "a name in double quotes"],
+  ["expect pass -D TOP", 30, "NAME=VALUE"],
+  ["expect pass --dialect rumor", 37, "did you mean 'rumur'?"],
+  ["expect pass --threads 2", 27, "expected one of -D"],
+])("the Murphi comment '%s' is refused", (line, column, message) => {
+  expect(() => readExpectations(new Source("a.m", `\n-- fenceline: ${line}`))).toThrow(
+    expect.objectContaining({
+      diagnostic: expect.objectContaining({
+        line: 2,
+        column,
+        message: expect.stringContaining(message),
+      }),
+    }),
+  );
+});
+
+test("reports name the line and the command, and keep a model's text as text", () => {
+  const hostile = COUNTER.replace("TOP: 3", "TOP: 4").replace("low", "<b>&'50%\x07");
+  const root = folderOf({
+    "m/a,b.m": hostile,
+    "m/broken.m": "\nvar",
+    "m/good.m": COUNTER,
+    "m/notes": "mine",
+  });
+  const cwd = join(root, "m");
+  symlinkSync(".", join(cwd, "loop"));
+  const env = { GITHUB_ACTIONS: "true", GITHUB_WORKSPACE: root };
+  const { status, stdout } = fenceline(["test", ".", "good.m", "--junit", "r.xml"], { cwd, env });
+  expect(status).toBe(2);
+  expect(stdout).toContain("3 checks in 3 files: 1 passed, 1 failed, 1 invalid.");
+  expect(stdout.split("\n").filter((line) => line.startsWith("::"))).toEqual([
+    `::error file=m/a%2Cb.m,line=3,col=1,title=a%2Cb.m (default)::expected a pass, but "<b>&'50%25\\u0007" fails after 3 steps%0Afenceline verify a,b.m`,
+    expect.stringMatching(/^::error file=m\/broken.m,line=2,/),
+  ]);
+  const report = readFileSync(join(cwd, "r.xml"), "utf8");
+  expect(report).toContain('tests="3" failures="1" errors="1" skipped="0"');
+  expect(report).toContain("&#60;b&#62;&#38;&#39;50%\\u0007");
+
+  const write = (...flags) => fenceline(["test", "good.m", "--junit", ...flags], { cwd }).status;
+  expect([write("r.xml"), write("notes"), write("good.m", "--force")]).toEqual([0, 2, 2]);
+  const json = fenceline(["test", "a,b.m", "--json"], { cwd, env });
+  expect([json.status, JSON.parse(json.stdout).verdict]).toEqual([1, "fail"]);
+});
+
+// The protocols themselves have their counts pinned, and `.ci/run` adds every other configuration.
+test("the bundled variants, Murphi models and traces do what they expect", async () => {
+  const { entries, inputs } = await findChecks([projectPath("models")]);
+  const isProtocol = ({ command }) => /models\/[^/]*\.coh$/.test(command?.[1]);
+  const plan = { inputs, entries: entries.filter((entry) => !isProtocol(entry)) };
+  const { checks, errors } = await runTests(plan, { config: "default", strict: true });
+  expect(errors).toBeUndefined();
+  expect(checks.filter(({ status }) => status !== "pass" && status !== "skipped")).toEqual([]);
+  const count = (ending) => checks.filter(({ file }) => file.endsWith(ending)).length;
+  expect(count(".coh")).toBe(VARIANTS.length);
+  expect(Math.min(count(".m"), count(".trace.json"))).toBeGreaterThanOrEqual(3);
+}, 280_000);
