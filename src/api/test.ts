@@ -42,7 +42,9 @@ export async function runTests({ entries }: Plan, options: TestOptions = {}): Pr
   });
   await runAll(scheduled, limits);
   const warnings = [...new Map(warned.flat().map((each) => [JSON.stringify(each), each])).values()];
-  return summarize(checks, warnings, Math.round(performance.now() - began) / 1000);
+  const whyNone =
+    entries.length > 0 ? `no model has a configuration '${config}'` : "no model or trace was found";
+  return summarize(checks, warnings, Math.round(performance.now() - began) / 1000, whyNone);
 }
 
 function headOf(entry: Entry): Pick<CheckResult, "file" | "line" | "column" | "name" | "command"> {
@@ -59,7 +61,7 @@ function withoutWarnings(finding: Finding): Finding {
   return { ...invalidFinding(warning, finding.warnings), status: "fail", message };
 }
 
-function summarize(checks: CheckResult[], warnings: Diagnostic[], seconds: number): TestResult {
+function summarize(checks: CheckResult[], warnings: Diagnostic[], seconds: number, whyNone: string): TestResult {
   const counts: Record<Status, number> = {
     pass: 0,
     fail: 0,
@@ -73,7 +75,7 @@ function summarize(checks: CheckResult[], warnings: Diagnostic[], seconds: numbe
     .filter(({ status }) => status === "invalid")
     .map(({ cause, file, message }) => ({ ...unplaced(message, file), ...cause }));
   if (counts.skipped === checks.length) {
-    const cause = checks.length > 0 ? "every check needs --deep" : "no model or trace was found";
+    const cause = checks.length > 0 ? "every check needs --deep" : whyNone;
     errors.push(unplaced(`there is nothing to check: ${cause}`));
   }
   if (errors.length > 0) return { verdict: "invalid", errors, ...report };

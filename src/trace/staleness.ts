@@ -3,7 +3,7 @@
 
 import type { Model } from "../core/model.js";
 import { stateType } from "../core/places.js";
-import { typesWithin, valueCount } from "../core/types.js";
+import { partsOf, typesWithin, valueCount } from "../core/types.js";
 import type { SavedFailure, SavedStep } from "../result/saved-trace.js";
 import { didYouMean } from "../source/suggest.js";
 import { hasValue, isUnnamed, type Signature, type Vocabulary } from "./vocabulary.js";
@@ -48,16 +48,16 @@ export type Sizes = Readonly<Record<string, number>>;
 
 /** How large the system is: its scalarsets, and the ranges of its rulesets. */
 export function sizesOf(model: Model): Sizes {
-  const scalarsets = [...typesWithin(stateType(model))].flatMap((type) =>
-    type.kind === "scalarset" ? [[type.name, type.size] as const] : [],
-  );
-  const ranges = model.rules
+  const bound = model.rules
     .flatMap(({ binders }) => binders)
-    .flatMap(({ kind, variable: { name, type } }) =>
-      kind !== "alias" && type.kind === "range"
-        ? [[type.name ?? name, valueCount(type)] as const]
-        : [],
-    );
+    .flatMap(({ kind, variable }) => (kind === "alias" ? [] : [variable]));
+  const stored = [...typesWithin(stateType(model))].map((it) => (it.kind === "array" ? it.index : it));
+  const scalarsets = [...stored, ...bound.map(({ type }) => type)]
+    .flatMap(partsOf)
+    .flatMap((part) => (part.kind === "scalarset" ? [[part.name, part.size] as const] : []));
+  const ranges = bound.flatMap(({ name, type }) =>
+    type.kind === "range" ? [[type.name ?? name, valueCount(type)] as const] : [],
+  );
   // Of several with one name, the largest counts, so that their order does not.
   return Object.fromEntries([...scalarsets, ...ranges].sort(([, a], [, b]) => a - b));
 }

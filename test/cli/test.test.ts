@@ -29,7 +29,7 @@ rule "up" x := (x + 1) % TOP end;
 invariant "low" x < 3;
 `;
 const BASE = `${LENDING}config one { TILES = 1 }\nconfig three deep { TILES = 3 }\n`;
-const BUG = 'protocol bug extends "base.coh"\nhome Home { remove Lent on Get }\n';
+const BUG = 'protocol bug extends "base.coh"\nhome Home { remove Lent on Get; Lent stalls Get if TILES == 1 }\n';
 
 test("every configuration is checked against its own expectation", async () => {
   const files = {
@@ -140,7 +140,7 @@ test("reports name the line and the command, and keep a model's text as text", (
   const hostile = COUNTER.replace("TOP: 3", "TOP: 4").replace("low", "<b>&'50%\x07");
   const root = folderOf({
     "m/a,b.m": hostile,
-    "m/broken.m": "\nvar",
+    "m/broken.m": "\nvar 3",
     "m/good.m": COUNTER,
     "m/notes": "mine",
   });

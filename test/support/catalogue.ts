@@ -1,4 +1,4 @@
-import { bundledNames, loadModel } from "../../src/api/models.js";
+import { bundledNames, loadModel, readSpecification } from "../../src/api/models.js";
 import { protocolChecks } from "../../src/api/testing/protocol.js";
 
 export const PROTOCOLS = bundledNames(".coh");
@@ -6,6 +6,8 @@ export const PROTOCOLS = bundledNames(".coh");
 export const VARIANTS = PROTOCOLS.flatMap((name) =>
   bundledNames(".coh", name).map((variant) => `${name}/${variant}`),
 );
+
+export const specOf = (name) => readSpecification(loadModel(name));
 
 /** The property that a model expects to fail by default, if any. */
 export const expectedFailure = (name) =>

@@ -107,7 +107,7 @@ test.each([
     "different",
   ],
 ])("a trace after %s", async (_, edits, outcome) => {
-  const { found, after } = await saved("a.coh", TWO_WRITERS);
+  const { found, after } = await saved("a.coh", TWO_WRITERS, { define: { VALUES: 1 } });
   expect(found.failure.name).toBe("swmr");
   expectOutcome(await after(edits), outcome);
 });
