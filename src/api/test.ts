@@ -61,7 +61,12 @@ function withoutWarnings(finding: Finding): Finding {
   return { ...invalidFinding(warning, finding.warnings), status: "fail", message };
 }
 
-function summarize(checks: CheckResult[], warnings: Diagnostic[], seconds: number, whyNone: string): TestResult {
+function summarize(
+  checks: CheckResult[],
+  warnings: Diagnostic[],
+  seconds: number,
+  whyNone: string,
+): TestResult {
   const counts: Record<Status, number> = {
     pass: 0,
     fail: 0,

@@ -51,7 +51,9 @@ export function sizesOf(model: Model): Sizes {
   const bound = model.rules
     .flatMap(({ binders }) => binders)
     .flatMap(({ kind, variable }) => (kind === "alias" ? [] : [variable]));
-  const stored = [...typesWithin(stateType(model))].map((it) => (it.kind === "array" ? it.index : it));
+  const stored = [...typesWithin(stateType(model))].map((it) =>
+    it.kind === "array" ? it.index : it,
+  );
   const scalarsets = [...stored, ...bound.map(({ type }) => type)]
     .flatMap(partsOf)
     .flatMap((part) => (part.kind === "scalarset" ? [[part.name, part.size] as const] : []));

@@ -29,7 +29,8 @@ rule "up" x := (x + 1) % TOP end;
 invariant "low" x < 3;
 `;
 const BASE = `${LENDING}config one { TILES = 1 }\nconfig three deep { TILES = 3 }\n`;
-const BUG = 'protocol bug extends "base.coh"\nhome Home { remove Lent on Get; Lent stalls Get if TILES == 1 }\n';
+const BUG =
+  'protocol bug extends "base.coh"\nhome Home { remove Lent on Get; Lent stalls Get if TILES == 1 }\n';
 
 test("every configuration is checked against its own expectation", async () => {
   const files = {
