@@ -24,7 +24,14 @@ export function renderAnnotations(
     ...checks.filter(isTrouble).map((check) => {
       const { file, name, message, command } = check;
       const lines = [message, commandLine(command)];
-      return annotation("error", placeOfCheck(check), `${file} (${name})`, lines);
+      // A line of a file that is not in the repository cannot be shown.
+      const isOutside = /^\.\.\/|(^|\/)node_modules\//.test(fromRoot(placeOfCheck(check).file));
+      return annotation(
+        "error",
+        isOutside ? check : placeOfCheck(check),
+        `${file} (${name})`,
+        lines,
+      );
     }),
     ...warnings.map((warning) => annotation("warning", warning, "Fenceline", [warning.message])),
   ].join("");

@@ -165,6 +165,13 @@ test("reports name the line and the command, and keep a model's text as text", (
   expect([json.status, JSON.parse(json.stdout).verdict]).toEqual([1, "fail"]);
 });
 
+test("a failure in a bundled file is annotated at the model that extends it", () => {
+  const cwd = folderOf({ "a.coh": '\nprotocol a extends "msi/lost-write-back"\nparam TILES = 1' });
+  const env = { GITHUB_ACTIONS: "true" };
+  const { stdout } = fenceline(["test", ".", "--config", "default"], { cwd, env });
+  expect(stdout).toMatch(/msi.coh:\d+:\d+: expected a pass[^]*^::error file=a.coh,line=2,/m);
+});
+
 // The protocols themselves have their counts pinned, and `.ci/run` adds every other configuration.
 test("the bundled variants, Murphi models and traces do what they expect", async () => {
   const { entries, inputs } = await findChecks([projectPath("models")]);
