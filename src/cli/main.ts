@@ -6,6 +6,8 @@ import { unplaced } from "../source/diagnostic.js";
 import { addExport } from "./export.js";
 import { addList } from "./list.js";
 import { finish, OUR_OWN_FAULT } from "./output.js";
+import { addReplay } from "./replay.js";
+import { addTest } from "./test.js";
 import { addVerify } from "./verify.js";
 
 const wantsJson = process.argv.includes("--json");
@@ -16,6 +18,8 @@ function buildProgram(): Command {
   const program = new Command("fenceline").description(description).version(version);
   program.exitOverride().configureOutput({ outputError: () => {} });
   addVerify(program);
+  addReplay(program);
+  addTest(program);
   addList(program);
   addExport(program);
   return program;
