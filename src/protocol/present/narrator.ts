@@ -98,7 +98,7 @@ function changesOf(chip: Chip, before: Snapshot, after: Snapshot): Change[] {
   ];
 }
 
-function outstanding(chip: Chip, state: Snapshot): string[] {
+export function outstanding(chip: Chip, state: Snapshot): string[] {
   const waiting = state
     .accesses()
     .flatMap((access, core) =>

@@ -7,7 +7,7 @@ import { placeOf } from "./narrator.js";
 
 /** The engine's result in terms of rows, standard properties and waivers. */
 export function presentResult(protocol: Protocol, result: CheckedResult): CheckedResult {
-  const { spec, configuration, obligations } = protocol;
+  const { obligations } = protocol;
   const isForeign = ({ name }: PropertyResult): boolean => obligations.foreign.has(name);
   const summary = {
     properties: propertiesOf(protocol, result).filter((each) => !isForeign(each) || each.holds),
@@ -15,11 +15,7 @@ export function presentResult(protocol: Protocol, result: CheckedResult): Checke
       .filter((each) => isForeign(each) && each.holds === false)
       .map(({ name }) => name),
     rules: rowsOf(protocol, result),
-    configuration: {
-      protocol: spec.name.text,
-      name: configuration.names.at(0) ?? null,
-      parameters: configuration.parameters,
-    },
+    configuration: configurationOf(protocol),
   };
   if (
     result.verdict !== "fail" ||
@@ -37,6 +33,15 @@ export function presentResult(protocol: Protocol, result: CheckedResult): Checke
     },
   };
 }
+
+export const configurationOf = ({
+  spec,
+  configuration,
+}: Protocol): NonNullable<CheckedResult["configuration"]> => ({
+  protocol: spec.name.text,
+  name: configuration.names.at(0) ?? null,
+  parameters: configuration.parameters,
+});
 
 const kindOf = (name: string): PropertyResult["kind"] =>
   name === "progress" ? "liveness" : name === "deadlock" ? "deadlock" : "invariant";

@@ -1,0 +1,37 @@
+import type { Command } from "commander";
+import type { RunOptions } from "../api/run.js";
+import { renderRun } from "../report/run.js";
+import { withPage, type PageFlags } from "./html.js";
+import { modelCommand } from "./model-command.js";
+import { colour, finish } from "./output.js";
+import { repeated } from "./values.js";
+
+const EXAMPLES = `
+An access is CORE EVENT [BLOCK[[WORD]]] [= VALUE] [with CHOICE, ...]. Blocks are a, b and so on.
+
+Examples:
+  fenceline run directory-cmp "0 store a; 1 load a"
+  fenceline run vips-m "0 store a[1] = 1; 0 release; 1 acquire; 1 load a[1]" --html run.html`;
+
+type Flags = RunOptions & PageFlags & { json?: boolean };
+
+export function addRun(program: Command): void {
+  modelCommand(program, "run", "play accesses on a protocol, and count messages and hops")
+    .argument("<script>", 'accesses such as "0 store a; 1 load a"')
+    .option("--skip <property>", "leave a property out; repeatable", repeated)
+    .option("--html <file>", "write a page with the chart")
+    .option("--force", "let --html replace a file that is no earlier page")
+    .option("--json", "print one JSON object")
+    .addHelpText("after", EXAMPLES)
+    .action(async (model: string, script: string, { json = false, ...flags }: Flags) => {
+      const { run } = await import("../api/run.js");
+      const played = run(model, script, { ...flags, detail: flags.html !== undefined });
+      const result = await withPage(
+        played,
+        flags,
+        model,
+        async () => (await import("../report/html/run-page.js")).runPage,
+      );
+      finish(result, json, (shown) => renderRun(shown, colour));
+    });
+}

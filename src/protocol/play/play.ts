@@ -1,0 +1,93 @@
+// Plays a script: each access in turn, from one quiet state to the next.
+
+import type { Conclusion, Failure } from "../../result/result.js";
+import type { PlayedResult } from "../../result/run.js";
+import { reject } from "../../source/diagnostic.js";
+import type { Protocol } from "../lower/protocol.js";
+import { written } from "../present/cells.js";
+import { exchangeOf, snapshotOf } from "../present/exchange.js";
+import { outstanding } from "../present/narrator.js";
+import type { AccessSyntax } from "../syntax/parse-script.js";
+import { countAccess, type Stretch } from "./count.js";
+import { makeRoom, refuse, waysToIssue } from "./issue.js";
+import { resolveAccess, type Request } from "./request.js";
+import { Settler, type Ending } from "./settle.js";
+import { Broken, runTo, Stage, type Moment } from "./stage.js";
+
+export type Played = Conclusion &
+  Pick<PlayedResult, "accesses" | "unfinished" | "trace" | "exchange">;
+
+/** Thrown where an access does not get quiet. */
+class Unsettled {
+  constructor(readonly ending: Ending) {}
+}
+
+const stepsTo = (moment: Moment): number => runTo(moment).length - 1;
+
+export function play(protocol: Protocol, script: readonly AccessSyntax[]): Played {
+  const requests = script.map((syntax) => resolveAccess(protocol, syntax));
+  const stage = new Stage(protocol);
+  const stretches: Stretch[] = [];
+  const told = (end: Moment): Omit<Played, "verdict"> => {
+    const run = runTo(end);
+    const exchange = exchangeOf(protocol, run);
+    const accesses = stretches.map((stretch) => countAccess(exchange, stretch));
+    const next = requests.at(stretches.length);
+    const unfinished = next && { unfinished: written(next.span) };
+    return { accesses, ...unfinished, trace: stage.trace(run), exchange };
+  };
+  try {
+    let moment = stage.start();
+    for (const request of requests) {
+      const firstStep = stepsTo(moment) + 1;
+      const ready = prepare(stage, { ...moment, choices: request.choices }, request);
+      moment = perform(stage, ready, request);
+      for (const { name } of moment.choices) {
+        reject(name, `no row that this access takes has a choice '${name.text}' left to make`);
+      }
+      const [issued, lastStep] = [stepsTo(ready) + 1, stepsTo(moment)];
+      stretches.push({ access: written(request.span), firstStep, issued, lastStep });
+    }
+    return { verdict: "pass", ...told(moment) };
+  } catch (error) {
+    if (error instanceof Broken) {
+      return { verdict: "fail", failure: error.failure, ...told(error.moment) };
+    }
+    if (!(error instanceof Unsettled)) throw error;
+    const { ending } = error;
+    const story = told(ending.moment);
+    return ending.kind === "limit"
+      ? { verdict: "incomplete", limit: "states", ...story }
+      : {
+          verdict: "fail",
+          failure: { ...neverQuiet(protocol, ending), trace: story.trace },
+          ...story,
+        };
+  }
+}
+
+function prepare(stage: Stage, moment: Moment, request: Request): Moment {
+  if (waysToIssue(stage, moment.firing.state, request).length > 0) return moment;
+  const eviction = makeRoom(stage.protocol, moment, request);
+  return eviction ? perform(stage, { ...moment, choices: eviction.choices }, eviction) : moment;
+}
+
+function perform(stage: Stage, moment: Moment, request: Request): Moment {
+  const { state } = moment.firing;
+  const ways = waysToIssue(stage, state, request);
+  if (ways.length === 0) refuse(stage.protocol, state, request);
+  const ending = new Settler(stage, request.late).settle(stage.choose(moment, ways));
+  if (ending.kind !== "quiet") throw new Unsettled(ending);
+  return ending.moment;
+}
+
+/** This is not `progress`, which another order of the messages might still meet. */
+function neverQuiet(protocol: Protocol, { kind, moment }: Ending): Omit<Failure, "trace"> {
+  const how = kind === "circles" ? "its messages go round in circles" : "no message can arrive";
+  return {
+    kind: "liveness",
+    name: "never-quiet",
+    message: `the access does not end: ${how}, and no event helps`,
+    outstanding: outstanding(protocol.chip, snapshotOf(protocol, moment.firing.state)),
+  };
+}

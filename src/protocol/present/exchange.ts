@@ -1,0 +1,152 @@
+// Who sends what to whom in a run. A state has no history, so messages are followed from step to
+// step by their text, and of two that are alike the older arrives first.
+
+import { placeOver, type Cells } from "../../core/interpreter/cells.js";
+import type { Firing } from "../../core/interpreter/interpreter.js";
+import { stateType } from "../../core/places.js";
+import { describeValue, valueCount } from "../../core/types.js";
+import { blockName } from "../../result/exchange.js";
+import type { Exchange, Flight, LineState, Move } from "../../result/exchange.js";
+import type { Chip } from "../chip/chip.js";
+import type { Controller } from "../chip/controller.js";
+import type { Protocol } from "../lower/protocol.js";
+import type { Origin } from "../lower/rules.js";
+import { entryId } from "./coverage.js";
+import { Letter, ordinal, Snapshot } from "./snapshot.js";
+import { NONE, spellValue } from "./spelling.js";
+
+export const snapshotOf = ({ chip, model }: Protocol, state: Cells): Snapshot =>
+  new Snapshot(chip, placeOver(stateType(model), state));
+
+/** Where a step happens, and the message that it is for. */
+export interface Occasion extends Origin {
+  readonly self: number;
+  readonly block: number;
+  readonly letter?: Letter;
+}
+
+export function occasionOf({ origins }: Protocol, { rule, args }: Firing): Occasion {
+  const origin = origins.get(rule) as Origin;
+  const letter = origin.queue && args.slot && new Letter(origin.queue, args.slot);
+  return letter
+    ? { ...origin, letter, self: letter.receiver, block: letter.block }
+    : { ...origin, self: ordinal(args.self), block: ordinal(args.block) };
+}
+
+/** The messages of a state, split into those that were in flight already and the new ones. */
+export function followLetters<Known extends { readonly text: string }>(
+  protocol: Protocol,
+  flying: readonly Known[],
+  firing: Firing,
+): { taken?: Known; kept: Known[]; sent: Letter[] } {
+  const { letter, row } = occasionOf(protocol, firing);
+  const arriving = letter?.toString();
+  const taken = flying.find(({ text }) => text === arriving);
+  const kept = flying.filter((each) => each !== taken);
+  // These fail with their message still in its network, where it must not be taken for a new one.
+  if (firing.faultInGuard || !row) return { taken, kept, sent: [] };
+  const unmatched = kept.map(({ text }) => text);
+  const isNew = (letter: Letter): boolean => {
+    const at = unmatched.indexOf(letter.toString());
+    if (at >= 0) unmatched.splice(at, 1);
+    return at < 0;
+  };
+  const after = snapshotOf(protocol, firing.state);
+  const sent = protocol.chip.queues.flatMap((queue) => after.letters(queue)).filter(isNew);
+  return { taken, kept, sent };
+}
+
+/** The first firing of the run is its start state. */
+export function exchangeOf(protocol: Protocol, run: readonly Firing[]): Exchange {
+  const { chip } = protocol;
+  const start = snapshotOf(protocol, run[0].state);
+  const lanes = seats(chip).map(({ controller, self }) => ({
+    name: describeValue(controller.id, self),
+    controller: controller.name,
+    isCache: controller === chip.cache,
+    lines: linesOf(chip, start, controller, self),
+  }));
+  const laneOf = (controller: Controller, self: number): number =>
+    lanes.findIndex(({ name }) => name === describeValue(controller.id, self));
+  const flights: Flight[] = [];
+  let flying: { text: string; at: number }[] = [];
+  const moves = run.slice(1).map((firing, previous): Move => {
+    const occasion = occasionOf(protocol, firing);
+    const lane = laneOf(occasion.controller, occasion.self);
+    const { taken, kept, sent } = followLetters(protocol, flying, firing);
+    if (taken) flights[taken.at] = { ...flights[taken.at], received: previous + 1 };
+    flying = kept;
+    for (const letter of sent) {
+      flying.push({ text: letter.toString(), at: flights.length });
+      const to = laneOf(letter.queue.receiver, letter.receiver);
+      flights.push({ ...describeLetter(chip, letter), from: lane, to, sent: previous + 1 });
+    }
+    return { lane, ...describeMove(protocol, occasion, run[previous].state, firing) };
+  });
+  return { lanes, moves, flights };
+}
+
+/** The caches stand on both sides of the other controllers, which keeps most arrows short. */
+function seats({ controllers, cache }: Chip): { controller: Controller; self: number }[] {
+  const all = (controller: Controller): { controller: Controller; self: number }[] =>
+    Array.from({ length: valueCount(controller.id) }, (_, self) => ({ controller, self }));
+  const caches = all(cache);
+  const others = controllers.filter((each) => each !== cache).flatMap(all);
+  return caches.toSpliced(Math.ceil(caches.length / 2), 0, ...others);
+}
+
+export function linesOf(
+  { shape }: Chip,
+  snapshot: Snapshot,
+  controller: Controller,
+  self: number,
+): LineState[] {
+  if (!controller.stateType) return [];
+  const length = controller.isPerBlock("state") ? valueCount(shape.address) : 1;
+  return Array.from({ length }, (_, block) => {
+    const state = snapshot.stateOf(controller, self, block) as string;
+    const permission = controller.table.controller.states.get(state)?.permission ?? "none";
+    return { state, permission };
+  });
+}
+
+const forBlock = ({ shape }: Chip, name: string, isCommon: boolean, block: number): string =>
+  isCommon || valueCount(shape.address) === 1 ? name : `${name} ${blockName(block)}`;
+
+function describeLetter(chip: Chip, letter: Letter): Omit<Flight, "from" | "to" | "sent"> {
+  const { kind, content, block, queue } = letter;
+  const label = forBlock(chip, kind, chip.messages.get(kind)?.syntax.isCommon ?? true, block);
+  return { kind, label, content, network: queue.network.name.text };
+}
+
+function describeMove(
+  protocol: Protocol,
+  occasion: Occasion,
+  earlier: Cells,
+  firing: Firing,
+): Omit<Move, "lane"> {
+  const { chip } = protocol;
+  const { controller, event, row, self, block } = occasion;
+  const [before, after] = [earlier, firing.state].map((state) => snapshotOf(protocol, state));
+  const waited =
+    controller === chip.cache && (event.kind === "access" || before.accesses()[self] !== NONE);
+  return {
+    event: event.name,
+    label: labelOf(chip, occasion, firing),
+    lines: linesOf(chip, after, controller, self),
+    finishes: waited && !firing.fault && after.accesses()[self] === NONE,
+    ...(row && { entry: entryId(controller, before.stateOf(controller, self, block), event, row) }),
+  };
+}
+
+function labelOf(chip: Chip, { event, block, row }: Occasion, { args }: Firing): string {
+  const chosen = (row?.choices ?? []).map(({ name }) => name.text).filter((name) => args[name]);
+  const has = (name: string): boolean => name in args && !chosen.includes(name);
+  const word = has("word") ? `[${ordinal(args.word)}]` : "";
+  const target =
+    word || has("value")
+      ? `${event.name} ${blockName(block)}${word}`
+      : forBlock(chip, event.name, event.isCommon, block);
+  const choices = chosen.map((name) => `${name} = ${spellValue(args[name])}`).join(", ");
+  return `${target}${has("value") ? ` = ${ordinal(args.value)}` : ""}${choices && ` (${choices})`}`;
+}

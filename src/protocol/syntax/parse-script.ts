@@ -1,0 +1,105 @@
+// Scripts of accesses, such as `0 store a; 1 load a`, and the counts that a model expects of one.
+
+import { Cursor } from "../../source/cursor.js";
+import { reject } from "../../source/diagnostic.js";
+import type { Name, Span } from "../../source/source.js";
+import type { Token } from "../../source/tokens.js";
+import { acceptWord, parseConfigList, separated, word } from "./words.js";
+
+export interface ChoiceSyntax {
+  readonly name: Name;
+  readonly value: Name;
+}
+
+export interface AccessSyntax {
+  readonly span: Span;
+  /** A core's number, or a controller. */
+  readonly who: Name;
+  readonly event: Name;
+  readonly block?: Name;
+  readonly word?: Name;
+  readonly value?: Name;
+  readonly choices: readonly ChoiceSyntax[];
+  /** Kinds of message that are held back for as long as others can arrive. */
+  readonly late: readonly Name[];
+}
+
+export interface RunSyntax {
+  readonly kind: "expectRun";
+  readonly span: Span;
+  readonly script: Span;
+  readonly accesses: readonly AccessSyntax[];
+  readonly messages?: number;
+  readonly hops?: number;
+  readonly configs: readonly Name[];
+}
+
+const PIECE = /(?<number>-?\d+)|(?<name>[\p{L}_][\p{L}\p{M}\p{N}_]*)|\/\/.*|(?<symbol>\n|\S)/gu;
+const END = "the end of the access";
+
+/** A script can lie within a model's text, and a line end closes an access, so it has its own tokens. */
+function tokensOf({ source, start, end }: Span): Token[] {
+  const tokens = [...source.text.slice(start, end).matchAll(PIECE)].flatMap((match): Token[] => {
+    const kind = (["number", "name", "symbol"] as const).find((each) => match.groups?.[each]);
+    const [at, text] = [start + match.index, match[0] === "\n" ? ";" : match[0]];
+    return kind ? [{ kind, text, source, start: at, end: at + text.length }] : [];
+  });
+  return [...tokens, { kind: "end", text: "", source, start: end, end }];
+}
+
+const isAtEnd = (cursor: Cursor): boolean => cursor.at(";") || cursor.peek().kind === "end";
+
+function expected(cursor: Cursor, wanted: string): never {
+  const found = isAtEnd(cursor) ? END : `'${cursor.peek().text}'`;
+  return reject(cursor.peek(), `expected ${wanted}, found ${found}`);
+}
+
+const parseAtom = (cursor: Cursor, wanted: string): Name =>
+  cursor.acceptKind("number") ?? cursor.acceptKind("name") ?? expected(cursor, wanted);
+
+export function parseScript(script: Span): AccessSyntax[] {
+  const cursor = new Cursor(tokensOf(script));
+  const accesses: AccessSyntax[] = [];
+  while (cursor.peek().kind !== "end") if (!cursor.accept(";")) accesses.push(parseAccess(cursor));
+  if (accesses.length === 0) reject(script, 'the script is empty; try "0 store a; 1 load a"');
+  return accesses;
+}
+
+function parseAccess(cursor: Cursor): AccessSyntax {
+  const who = parseAtom(cursor, "a core's number");
+  const event = cursor.acceptKind("name") ?? expected(cursor, "an access such as 'load'");
+  const block = word(cursor) === "with" ? undefined : cursor.acceptKind("name");
+  const index = block && cursor.accept("[") ? parseAtom(cursor, "a word's number") : undefined;
+  if (index && !cursor.accept("]")) expected(cursor, "']'");
+  const value = cursor.accept("=") ? parseAtom(cursor, "a value") : undefined;
+  const [choices, late]: [ChoiceSyntax[], Name[]] = [[], []];
+  const parseChoice = (): void => {
+    const name = cursor.acceptKind("name") ?? expected(cursor, "'NAME = VALUE' or 'late MESSAGE'");
+    if (cursor.accept("=")) choices.push({ name, value: parseAtom(cursor, "a value") });
+    else if (name.text !== "late") expected(cursor, "'='");
+    else late.push(cursor.acceptKind("name") ?? expected(cursor, "a message"));
+  };
+  if (acceptWord(cursor, "with")) separated(cursor, parseChoice);
+  if (!isAtEnd(cursor)) expected(cursor, "';' before the next access");
+  return { span: cursor.since(who), who, event, block, word: index, value, choices, late };
+}
+
+/** What follows `expect run`. */
+export function parseRun(cursor: Cursor, start: Span): RunSyntax {
+  const quoted = cursor.expectKind("string", "a script in double quotes");
+  const script = { source: quoted.source, start: quoted.start + 1, end: quoted.end - 1 };
+  const count = (name: string): number | undefined => {
+    if (!acceptWord(cursor, name)) return undefined;
+    const number = cursor.expectKind("number");
+    if (!Number.isInteger(Number(number.text))) reject(number, "a count is a whole number");
+    return Number(number.text);
+  };
+  const [first, hops] = [count("messages"), count("hops")];
+  const messages = first ?? count("messages");
+  if (messages === undefined && hops === undefined) {
+    cursor.unexpected("'messages' or 'hops'", ["messages", "hops"]);
+  }
+  const [accesses, configs] = [parseScript(script), parseConfigList(cursor)];
+  const span = cursor.since(start);
+  return { kind: "expectRun", span, script, accesses, messages, hops, configs };
+}

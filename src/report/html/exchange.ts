@@ -1,0 +1,111 @@
+// A protocol's run: the chart, and beside it the chip as it is at the current step.
+
+import {
+  blockName,
+  type Exchange,
+  type Lane,
+  type LineState,
+  type StateTable,
+} from "../../result/exchange.js";
+import type { Trace } from "../../result/result.js";
+import { shownLanes } from "../run.js";
+import { chart, chartLegend, type Story } from "./chart.js";
+import { div, span, tag, verbatim, type Content, type Html } from "./markup.js";
+import { during, onlyAt, stepper } from "./stepper.js";
+import { historiesOf, stepHeading, stepList, stepsOf, valueTable, type History } from "./steps.js";
+import { describeEntry, entriesOf } from "./tables.js";
+
+export function exchangeView(
+  story: Story,
+  trace: Trace,
+  tables: readonly StateTable[] = [],
+): Content {
+  const { exchange, fails } = story;
+  const steps = stepsOf(trace);
+  const last = steps.length - 1;
+  const histories = historiesOf(trace).filter(({ isMultiset }) => !isMultiset);
+  const ghosts = histories.filter((each) => !exchange.lanes.some((lane) => isOf(lane, each)));
+  const rows = new Map(entriesOf(tables).map((entry) => [entry.id, describeEntry(entry)]));
+  const rowAt = (step: number): Html =>
+    div("note", rows.get(exchange.moves[step - 1]?.entry ?? ""));
+  const panel = [
+    div(
+      "current",
+      steps.map((step, at) => tag("div", onlyAt(at, last), stepHeading(step), rowAt(at))),
+    ),
+    tag("h3", {}, "Controllers"),
+    shownLanes(exchange).map((lane) => controller(exchange, lane, histories)),
+    tag("h3", {}, "In flight"),
+    inFlight(exchange),
+    tag("h3", {}, "For the properties"),
+    valueTable(ghosts),
+  ];
+  return [
+    stepper(last, chart(story), panel),
+    chartLegend(story),
+    tag("details", {}, tag("summary", {}, "The steps and their changes"), stepList(trace, fails)),
+  ];
+}
+
+const isOf = ({ name }: Lane, { path }: History): boolean =>
+  path.startsWith(`${name}.`) || path.startsWith(`${name}[`);
+
+function controller({ lanes, moves }: Exchange, at: number, histories: readonly History[]): Html {
+  const lane = lanes[at];
+  const turns = [
+    { step: 0, lines: lane.lines },
+    ...moves.flatMap(({ lane, lines }, before) =>
+      lane === at ? [{ step: before + 1, lines }] : [],
+    ),
+  ];
+  const states = turns.map(({ step, lines }, turn) =>
+    tag("span", during(step, turns[turn + 1]?.step), chips(lines)),
+  );
+  const variables = histories
+    .filter((history) => isOf(lane, history))
+    .map((history) => ({ ...history, path: shorten(history.path.slice(lane.name.length)) }))
+    .filter(({ path }) => !/^(\w+: )?state$/.test(path));
+  return tag(
+    "div",
+    { class: "controller", "data-lane": lane.name },
+    div("who", tag("b", {}, lane.name), states),
+    valueTable(variables),
+  );
+}
+
+/** `[Address_1].data` becomes `b: data`, as the chart has it. */
+const shorten = (path: string): string =>
+  path
+    .replace(/^\[Address_(\d+)\]\./, (_, block: string) => `${blockName(Number(block))}: `)
+    .replace(/^\./, "");
+
+const chips = (lines: readonly LineState[]): Html[] =>
+  lines.map(({ state, permission }, block) =>
+    span(["chip", permission], lines.length > 1 && `${blockName(block)}: `, state),
+  );
+
+function inFlight({ lanes, flights }: Exchange): Html {
+  const items = flights.map(({ content, from, to, sent, received }) =>
+    tag(
+      "li",
+      during(sent, received),
+      content,
+      " ",
+      span("muted route", `${lanes[from].name} → ${lanes[to].name}`),
+    ),
+  );
+  return tag("ul", { class: "flying code" }, items);
+}
+
+export const EXCHANGE_STYLE = verbatim`
+.current { min-height: 76px; padding-top: 12px; }
+.controller { padding: 5px 0; border-top: 1px solid var(--rule); break-inside: avoid; }
+.who { display: grid; grid-template-columns: 45% 1fr; align-items: center; font: 12px/20px var(--mono); }
+.chip { display: inline-block; margin-right: 4px; padding: 0 8px; border: 1px solid var(--muted); border-radius: 10px;
+  background: var(--paper); line-height: 17px; }
+.controller .values th { width: 45%; padding-left: 12px; }
+.route { display: inline-block; text-indent: 0; }
+.flying li { padding-left: 12px; text-indent: -12px; }
+.flying:not(:has(li:not([hidden])))::before { content: "nothing"; color: var(--muted); }
+@media screen { .flying .fresh { color: var(--accent); } }
+`;

@@ -1,0 +1,67 @@
+// The little geometry that a chart needs.
+
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+/** By its centre. */
+export interface Box extends Point {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** The chart's font is monospaced, so text can be measured without a browser. */
+export const widthOf = (text: string): number => 7.3 * [...text].length;
+
+export const distance = (a: Point, b: Point): number => Math.hypot(b.x - a.x, b.y - a.y);
+
+/** So far from `a` in the direction of `b`, and so far to the right of that line. */
+export function along(a: Point, b: Point, forward: number, aside = 0): Point {
+  const length = distance(a, b) || 1;
+  const [dx, dy] = [(b.x - a.x) / length, (b.y - a.y) / length];
+  return { x: a.x + dx * forward - dy * aside, y: a.y + dy * forward + dx * aside };
+}
+
+/** Where the line from a box's centre to a point leaves the box, with a gap. */
+export function edgeOf(box: Box, towards: Point, gap: number): Point {
+  const share = Math.min(
+    box.width / 2 / Math.abs(towards.x - box.x),
+    box.height / 2 / Math.abs(towards.y - box.y),
+  );
+  return along(box, towards, share * distance(box, towards) + gap);
+}
+
+export const coordinates = (...points: Point[]): string =>
+  points.map(({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
+
+const CELL = 4;
+
+/** How crowded each part of the chart is, so that a label can go where it hides least. */
+export class Crowding {
+  private readonly weights = new Map<number, number>();
+
+  /** Marks a strip of this thickness. */
+  occupy(a: Point, b: Point, thickness: number, weight: number): void {
+    for (const cell of cellsOf(a, b, thickness)) {
+      this.weights.set(cell, (this.weights.get(cell) ?? 0) + weight);
+    }
+  }
+
+  cost(a: Point, b: Point, thickness: number): number {
+    let sum = 0;
+    for (const cell of cellsOf(a, b, thickness)) sum += this.weights.get(cell) ?? 0;
+    return sum;
+  }
+}
+
+function cellsOf(a: Point, b: Point, thickness: number): Set<number> {
+  const cells = new Set<number>();
+  for (let forward = distance(a, b); forward >= 0; forward -= CELL) {
+    for (let aside = -thickness / 2; aside <= thickness / 2; aside += CELL) {
+      const { x, y } = along(a, b, forward, aside);
+      cells.add(Math.round(y / CELL) * 65536 + Math.round(x / CELL));
+    }
+  }
+  return cells;
+}

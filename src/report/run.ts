@@ -1,0 +1,169 @@
+import type { ChalkInstance } from "chalk";
+import type { Exchange, Flight, LineState } from "../result/exchange.js";
+import { blockName } from "../result/exchange.js";
+import type { AccessResult, PlayedResult } from "../result/run.js";
+import { counted, plain } from "./text.js";
+import { configurationLine, failureLines } from "./verify.js";
+
+/** The steps of one access, with what came of it. */
+export interface Chapter {
+  readonly title: string;
+  readonly note: string;
+  readonly firstStep: number;
+  readonly lastStep: number;
+}
+
+function describeCounts({ messages, hops, chain }: AccessResult): string {
+  const rest = chain > hops ? ` (${chain} until quiet)` : "";
+  return `${counted(messages, "message")}, ${counted(hops, "hop")}${rest}`;
+}
+
+export function chaptersOf({ accesses, unfinished, exchange }: PlayedResult): Chapter[] {
+  const chapters = accesses.map((each) => {
+    const { access, firstStep, lastStep } = each;
+    return { title: access, note: describeCounts(each), firstStep, lastStep };
+  });
+  const [firstStep, lastStep] = [(accesses.at(-1)?.lastStep ?? 0) + 1, exchange.moves.length];
+  return unfinished && firstStep <= lastStep
+    ? [...chapters, { title: unfinished, note: "unfinished", firstStep, lastStep }]
+    : chapters;
+}
+
+export function describeTotal({ accesses }: PlayedResult): string {
+  const messages = accesses.reduce((sum, each) => sum + each.messages, 0);
+  return `${counted(accesses.length, "access", "accesses")}, ${counted(messages, "message")}.`;
+}
+
+export const describeLimit = ({ unfinished = "" }: PlayedResult): string =>
+  `No verdict: '${plain(unfinished)}' takes too many steps to get quiet.`;
+
+const MOST_IDLE_LANES = 2;
+
+/** The lanes to draw. On a large chip, those that take no part are left out. */
+export function shownLanes({ lanes, moves, flights }: Exchange): number[] {
+  const used = new Set([...moves.map(({ lane }) => lane), ...flights.map(({ to }) => to)]);
+  const showsAll = lanes.length - used.size <= MOST_IDLE_LANES || used.size === 0;
+  return [...lanes.keys()].filter((lane) => showsAll || used.has(lane));
+}
+
+export interface Transition {
+  /** Empty if there is only one, and otherwise as in `b: `. */
+  readonly prefix: string;
+  readonly from: LineState;
+  readonly to: LineState;
+}
+
+/** For each step, the lines whose state it changes. */
+export function transitionsOf({ lanes, moves }: Exchange): Transition[][] {
+  const current = lanes.map(({ lines }) => lines);
+  return moves.map(({ lane, lines }) => {
+    const before = current[lane];
+    current[lane] = lines;
+    return lines.flatMap((to, block) => {
+      const prefix = lines.length > 1 ? `${blockName(block)}: ` : "";
+      return to.state === before[block].state ? [] : [{ prefix, from: before[block], to }];
+    });
+  });
+}
+
+/** A run that goes round in circles is long, and its start and end say it all. */
+const MOST_LINES = 200;
+
+export function renderRun(result: PlayedResult, colour: ChalkInstance): string {
+  const drawing = new Drawing(result, colour);
+  const paragraphs = [
+    [colour.dim(configurationLine(result.configuration))],
+    ...chaptersOf(result).map((chapter) => drawing.chapter(chapter)),
+    [
+      ...result.skipped.map((name) => `${colour.yellow("skipped")}  "${plain(name)}"`),
+      ...verdictLines(result, colour),
+    ],
+  ];
+  return `${paragraphs.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+}
+
+function verdictLines(result: PlayedResult, colour: ChalkInstance): string[] {
+  if (result.verdict === "fail") return failureLines(result.failure, colour);
+  return result.verdict === "pass"
+    ? [`${colour.green.bold("PASS")}  ${describeTotal(result)}`]
+    : [`${colour.yellow.bold("INCOMPLETE")}  ${describeLimit(result)}`];
+}
+
+const centred = (text: string, width: number, fill: string): string =>
+  text.padStart((width + text.length) >> 1, fill).padEnd(width, fill);
+
+/** A line for each step. A message is drawn where it arrives, and doubled on the critical path. */
+class Drawing {
+  private readonly exchange: Exchange;
+  private readonly lanes: number[];
+  private readonly gap: number;
+  private readonly margin: number;
+  private readonly transitions: Transition[][];
+  private readonly arriving: Map<number | undefined, Flight>;
+  private readonly critical: Set<Flight>;
+
+  constructor(
+    { exchange, accesses }: PlayedResult,
+    private readonly colour: ChalkInstance,
+  ) {
+    const { lanes, flights } = exchange;
+    this.exchange = exchange;
+    this.lanes = shownLanes(exchange);
+    const names = this.lanes.map((lane) => lanes[lane].name.length);
+    const labels = flights.map(({ label }) => label.length + 6);
+    this.gap = [...names, ...labels].reduce((most, each) => Math.max(most, each + 1), 10);
+    this.margin = 2 + (names[0] >> 1);
+    this.transitions = transitionsOf(exchange);
+    this.arriving = new Map(flights.map((flight) => [flight.received, flight]));
+    this.critical = new Set(accesses.flatMap(({ path }) => path.map((at) => flights[at])));
+  }
+
+  chapter({ title, note, firstStep, lastStep }: Chapter): string[] {
+    const { colour } = this;
+    const steps = Array.from({ length: lastStep - firstStep + 1 }, (_, at) =>
+      this.step(firstStep + at),
+    );
+    const excess = steps.length - MOST_LINES;
+    if (excess > 1) steps.splice(MOST_LINES / 2, excess, `  ... ${counted(excess, "step")} ...`);
+    return [`${colour.bold(plain(title))}: ${note}`, colour.dim(this.heading()), ...steps];
+  }
+
+  private column(lane: number): number {
+    return this.margin + this.lanes.indexOf(lane) * this.gap;
+  }
+
+  private heading(): string {
+    return this.lanes.reduce((line, lane) => {
+      const { name } = this.exchange.lanes[lane];
+      return line.padEnd(this.column(lane) - (name.length >> 1)) + name;
+    }, "");
+  }
+
+  private step(step: number): string {
+    const { colour } = this;
+    const { lane, label, finishes } = this.exchange.moves[step - 1];
+    const flight = this.arriving.get(step);
+    const isArrow = flight && flight.from !== lane;
+    const [left, figure] = isArrow ? this.arrow(flight) : [this.column(lane), flight ? "↺" : "●"];
+    const empty =
+      " ".repeat(this.margin) + this.lanes.map(() => "│").join(" ".repeat(this.gap - 1));
+    const paint = flight && this.critical.has(flight) ? colour.cyan : colour.reset;
+    const effects = [
+      ...(isArrow ? [] : [flight ? `${flight.label} from itself` : label]),
+      ...this.transitions[step - 1].map(
+        ({ prefix, from, to }) => `${prefix}${from.state} → ${to.state}`,
+      ),
+      ...(finishes ? ["done"] : []),
+    ];
+    const lines = colour.dim(empty.slice(0, left)) + paint(figure);
+    const rest = colour.dim(empty.slice(left + figure.length));
+    return `${lines}${rest}${effects.length > 0 ? `   ${plain(effects.join(", "))}` : ""}`;
+  }
+
+  private arrow(flight: Flight): [left: number, figure: string] {
+    const [from, to] = [this.column(flight.from), this.column(flight.to)];
+    const [shaft, rightwards, leftwards] = this.critical.has(flight) ? "═╞╡" : "─├┤";
+    const body = centred(` ${flight.label} `, Math.abs(to - from) - 2, shaft);
+    return from < to ? [from, `${rightwards}${body}>`] : [to + 1, `<${body}${leftwards}`];
+  }
+}
