@@ -1,15 +1,14 @@
 import type { Protocol } from "../protocol/lower/protocol.js";
-import { stateTables, watchCells } from "../protocol/present/coverage.js";
+import { isEntryId, stateTables } from "../protocol/present/coverage.js";
 import { exchangeOf } from "../protocol/present/exchange.js";
-import { protocolNarrator } from "../protocol/present/narrator.js";
 import { retrace } from "../protocol/present/retrace.js";
 import type { DetailedResult } from "../result/exchange.js";
 import type { CheckedResult } from "../result/result.js";
 import type { Subject } from "./subject.js";
 
-/** The same search, whose result also has the tables with their coverage, and the exchange. */
+/** Adds the tables and the exchange to the result. The protocol is one from `watchCells`. */
 export function withDetail(subject: Subject, protocol: Protocol): Subject {
-  const { watched, ids } = watchCells(protocol);
+  const ids = new Set(protocol.model.marks.map(({ name }) => name).filter(isEntryId));
   const present = (checked: CheckedResult): DetailedResult => {
     const taken = checked.properties.filter(({ name, holds }) => holds && ids.has(name));
     const properties = checked.properties.filter(({ name }) => !ids.has(name));
@@ -22,8 +21,6 @@ export function withDetail(subject: Subject, protocol: Protocol): Subject {
   };
   return {
     ...subject,
-    model: watched.model,
-    narrator: protocolNarrator(watched),
     optionalCovers: new Set([...(subject.optionalCovers ?? []), ...ids]),
     present,
   };

@@ -83,7 +83,9 @@ export function renderRun(result: PlayedResult, colour: ChalkInstance): string {
 }
 
 function verdictLines(result: PlayedResult, colour: ChalkInstance): string[] {
-  if (result.verdict === "fail") return failureLines(result.failure, colour);
+  if (result.verdict === "fail") {
+    return failureLines(`${colour.red.bold("FAIL")}  `, result.failure, colour);
+  }
   return result.verdict === "pass"
     ? [`${colour.green.bold("PASS")}  ${describeTotal(result)}`]
     : [`${colour.yellow.bold("INCOMPLETE")}  ${describeLimit(result)}`];

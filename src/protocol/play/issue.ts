@@ -8,7 +8,7 @@ import { blockName } from "../../result/exchange.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Protocol } from "../lower/protocol.js";
 import { rowsAt } from "../present/cells.js";
-import { linesOf, snapshotOf } from "../present/exchange.js";
+import { linesOf, occasionOf, snapshotOf } from "../present/exchange.js";
 import { ordinal } from "../present/snapshot.js";
 import { ANY_STATE, type Event } from "../spec/table.js";
 import { standsFor, type Request } from "./request.js";
@@ -25,8 +25,8 @@ function freshValue(protocol: Protocol, state: Cells, { block, word }: Request):
 export function waysToIssue(stage: Stage, state: Cells, request: Request): Firing[] {
   const { protocol } = stage;
   const { self, block, word, value = freshValue(protocol, state, request) } = request;
-  const isAsked = ({ rule, args }: Firing): boolean => {
-    const chosen = protocol.origins.get(rule)?.row?.choices.map(({ name }) => name.text) ?? [];
+  const isAsked = (firing: Firing): boolean => {
+    const [{ args }, { chosen }] = [firing, occasionOf(protocol, firing)];
     return Object.entries({ self, block, word, value }).every(
       ([name, wanted]) => !args[name] || chosen.includes(name) || ordinal(args[name]) === wanted,
     );
@@ -68,15 +68,15 @@ export function refuse(protocol: Protocol, state: Cells, request: Request): neve
     : undefined;
   const cell = `${event.name}${line ? ` in ${line}` : ""}`;
   const rows = rowsAt(protocol, controller.table, line ?? ANY_STATE, event);
-  const mayBeIdle = event.kind === "access" && protocol.spec.functions.has("active");
   const reason = (): string => {
     if (rows.length === 0) return `it has no row for ${cell}`;
     if (isRace(protocol, state, request)) {
       return "that would be a data race; the last writer must release, and this core then acquire";
     }
-    const stalls = rows.some((row) => row.stalls) ? "it is stalled, or " : "";
-    const idle = mayBeIdle ? "the core is not active, or " : "";
-    return `${idle}${stalls}no row for ${cell} has its condition met`;
+    if (rows.some(({ stalls }) => stalls)) return `${cell} is stalled, or else not allowed now`;
+    return rows.every(({ condition, choices }) => condition || choices.length > 0)
+      ? `no row for ${cell} has its condition met, or else it is not allowed now`
+      : "the model does not allow it for this core now";
   };
   return reject(span, `${describeValue(controller.id, self)} cannot issue this: ${reason()}`);
 }

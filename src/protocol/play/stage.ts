@@ -8,7 +8,7 @@ import { Examiner } from "../../trace/failure.js";
 import type { Narrator } from "../../trace/narrator.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
-import { followLetters } from "../present/exchange.js";
+import { followLetters, occasionOf } from "../present/exchange.js";
 import { protocolNarrator } from "../present/narrator.js";
 import { spellValue } from "../present/spelling.js";
 import type { ChoiceSyntax } from "../syntax/parse-script.js";
@@ -71,27 +71,31 @@ export class Stage {
     return (state) => interpreter.successors(state);
   }
 
-  /** The script's next choice for each name that a firing's row chooses. */
-  private choicesFor({ choices }: Moment, { rule }: Firing): ChoiceSyntax[] {
-    return (this.protocol.origins.get(rule)?.row?.choices ?? []).flatMap(
-      (chosen) => choices.find(({ name }) => name.text === chosen.name.text) ?? [],
+  /** The script's next choice for each name that a firing chooses. */
+  private choicesFor({ choices }: Moment, firing: Firing): ChoiceSyntax[] {
+    return occasionOf(this.protocol, firing).chosen.flatMap(
+      (chosen) => choices.find(({ name }) => name.text === chosen) ?? [],
     );
   }
 
   /** The first of the script's choices that a firing goes against. */
   objection(moment: Moment, firing: Firing): ChoiceSyntax | undefined {
-    return this.choicesFor(moment, firing).find(({ name, value }) => {
-      const made = firing.args[name.text];
-      return made && !firing.faultInGuard && !standsFor(value, spellValue(made));
-    });
+    if (firing.faultInGuard) return undefined;
+    return this.choicesFor(moment, firing).find(
+      ({ name, value }) => !standsFor(value, spellValue(firing.args[name.text])),
+    );
   }
 
-  /** Takes one of the ways in which a row can go: the script's, or else the first. */
+  /** Of the ways in which a step can go, takes the first that makes most of the script's choices. */
   choose(moment: Moment, ways: readonly Firing[]): Moment {
-    const agreed = ways.find((firing) => !this.objection(moment, firing));
+    const made = (firing: Firing): number => this.choicesFor(moment, firing).length;
+    const agreed = ways
+      .filter((firing) => !this.objection(moment, firing))
+      .sort((a, b) => made(b) - made(a))
+      .at(0);
     if (agreed) return this.take(moment, agreed);
     const { name, value } = this.objection(moment, ways[0]) as ChoiceSyntax;
-    const open = new Set(ways.map(({ args }) => spellValue(args[name.text])));
+    const open = new Set(ways.flatMap(({ args }) => args[name.text] ?? []).map(spellValue));
     return reject(
       value,
       `these choices are not open here; ${name.text} can be ${[...open].join(", ")}`,

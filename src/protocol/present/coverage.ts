@@ -25,8 +25,10 @@ export function entryId(
   return `"${name}" ${at} ${event.name} ${table.controller.rows.indexOf(row)}`;
 }
 
+export const isEntryId = (name: string): boolean => name.startsWith('"');
+
 /** The same protocol with a cover for each entry of each cell, named by its `entryId`. */
-export function watchCells(protocol: Protocol): { watched: Protocol; ids: Set<string> } {
+export function watchCells(protocol: Protocol): Protocol {
   const marks: Mark[] = [];
   const watch = ([rule, origin]: [Rule, Origin]): [Rule, Origin] => {
     const { controller, event, row } = origin;
@@ -44,14 +46,8 @@ export function watchCells(protocol: Protocol): { watched: Protocol; ids: Set<st
   };
   const origins = new Map([...protocol.origins].map(watch));
   const { model } = protocol;
-  return {
-    watched: {
-      ...protocol,
-      origins,
-      model: { ...model, rules: [...origins.keys()], marks: [...model.marks, ...marks] },
-    },
-    ids: new Set(marks.map(({ name }) => name)),
-  };
+  const rules = [...origins.keys()];
+  return { ...protocol, origins, model: { ...model, rules, marks: [...model.marks, ...marks] } };
 }
 
 /** The line that a rule is for, in terms of its binders. What has one value has no binder. */

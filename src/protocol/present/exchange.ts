@@ -23,14 +23,21 @@ export interface Occasion extends Origin {
   readonly self: number;
   readonly block: number;
   readonly letter?: Letter;
+  /** The arguments that are a free choice, as opposed to those that say where and on what. */
+  readonly chosen: readonly string[];
 }
+
+const POSITIONAL = ["slot", "self", "block", "word", "value"];
 
 export function occasionOf({ origins }: Protocol, { rule, args }: Firing): Occasion {
   const origin = origins.get(rule) as Origin;
   const letter = origin.queue && args.slot && new Letter(origin.queue, args.slot);
+  const chosen = Object.keys(args).filter(
+    (name) => !POSITIONAL.includes(name) || origin.row?.choices.some((it) => it.name.text === name),
+  );
   return letter
-    ? { ...origin, letter, self: letter.receiver, block: letter.block }
-    : { ...origin, self: ordinal(args.self), block: ordinal(args.block) };
+    ? { ...origin, chosen, letter, self: letter.receiver, block: letter.block }
+    : { ...origin, chosen, self: ordinal(args.self), block: ordinal(args.block) };
 }
 
 /** The messages of a state, split into those that were in flight already and the new ones. */
@@ -139,8 +146,7 @@ function describeMove(
   };
 }
 
-function labelOf(chip: Chip, { event, block, row }: Occasion, { args }: Firing): string {
-  const chosen = (row?.choices ?? []).map(({ name }) => name.text).filter((name) => args[name]);
+function labelOf(chip: Chip, { event, block, chosen }: Occasion, { args }: Firing): string {
   const has = (name: string): boolean => name in args && !chosen.includes(name);
   const word = has("word") ? `[${ordinal(args.word)}]` : "";
   const target =

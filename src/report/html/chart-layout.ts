@@ -3,13 +3,31 @@
 
 import type { Exchange, Flight, Permission } from "../../result/exchange.js";
 import { shownLanes, transitionsOf, type Chapter } from "../run.js";
-import { along, Crowding, distance, edgeOf, widthOf, type Box, type Point } from "./geometry.js";
+import {
+  along,
+  Crowding,
+  distance,
+  edgeOf,
+  isNear,
+  pointOn,
+  pointsOn,
+  widthOf,
+} from "./geometry.js";
+import type { Box, Curve, Point } from "./geometry.js";
 
 export const ROW = 32;
 export const GUTTER = 40;
 export const CHAPTER = 34;
 const TEXT = 12;
-const LOOP = 44;
+const LOOP = 36;
+/** No one bend gets an arrow past more steps than this. */
+const MOST_AVOIDED = 40;
+
+const outwards = (count: number, unit: number): number[] =>
+  Array.from({ length: 2 * count + 1 }, (_, at) => Math.ceil(at / 2) * (at % 2 ? -unit : unit));
+
+const BENDS = outwards(5, 6);
+const SHIFTS = outwards(8, 14);
 
 /** A step: the state that it enters, or a dot if it has no text. */
 export interface Node extends Box {
@@ -26,8 +44,49 @@ export interface Label {
 
 export interface Arrow {
   readonly flight: Flight;
-  /** The ends, or for a message to its own sender the four points of a curve. */
-  readonly points: readonly Point[];
+  readonly curve: Curve;
+}
+
+const level = (x: number, y: number, text: string): Label => ({
+  start: { x, y },
+  end: { x: x + widthOf(text), y },
+});
+
+const widest = (widths: readonly number[]): number =>
+  widths.reduce((most, width) => Math.max(most, width), 0);
+
+/** Where each lane is, and then the right edge. Lanes are as far apart as their labels need. */
+function columnsOf(
+  { lanes, moves, flights }: Exchange,
+  shown: readonly number[],
+  states: readonly string[],
+): number[] {
+  const arriving = new Set(flights.map(({ received }) => received));
+  const needs = shown.map((lane) => {
+    const steps = [...moves.keys()].filter((at) => moves[at].lane === lane);
+    const node = widest(steps.map((at) => widthOf(states[at]))) / 2 + 8;
+    const events = steps.filter((at) => !arriving.has(at + 1)).map((at) => `${moves[at].label} ✓`);
+    const messages = flights.filter(({ from, to }) => from === lane || to === lane);
+    const loops = messages.filter(({ from, to }) => from === to);
+    const beside = widest([
+      ...events.map(widthOf),
+      ...loops.map(({ label }) => widthOf(label) + LOOP),
+    ]);
+    return {
+      half: Math.max(node, widthOf(lanes[lane].name) / 2 + 16),
+      beside: node + Math.max(beside, 12) + 14,
+      message: widest(messages.map(({ label }) => widthOf(label))) + 24,
+    };
+  });
+  const roomy = Math.min(220, 500 / (shown.length - 1));
+  const edge = (at: number): number => Math.max(needs[at].beside, needs[at].half + 16);
+  const columns = [GUTTER + edge(0)];
+  needs.slice(1).forEach((right, at) => {
+    const left = needs[at];
+    const between = left.half + right.half + Math.min(left.message, right.message);
+    columns.push(columns[at] + Math.max(roomy, between, left.beside, right.beside));
+  });
+  return [...columns, columns[shown.length - 1] + edge(shown.length - 1)];
 }
 
 export class ChartLayout {
@@ -40,12 +99,11 @@ export class ChartLayout {
   readonly rows: number[] = [ROW * 0.7];
   /** The steps that take a message. */
   readonly arriving: ReadonlySet<number | undefined>;
-  private readonly gap: number;
-  private readonly margin: number;
+  private readonly columns: readonly number[];
   private readonly crowding = new Crowding();
 
   constructor(exchange: Exchange, chapters: readonly Chapter[]) {
-    const { lanes, moves, flights } = exchange;
+    const { moves, flights } = exchange;
     this.lanes = shownLanes(exchange);
     this.arriving = new Set(flights.map(({ received }) => received));
     const opening = new Set(chapters.map(({ firstStep }) => firstStep));
@@ -57,18 +115,13 @@ export class ChartLayout {
       text: changed.map(({ prefix, to }) => prefix + to.state).join(", "),
       permission: changed.length === 1 ? changed[0].to.permission : "none",
     }));
-    const widest = (texts: string[]): number =>
-      texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
-    const node = widest(entered.map(({ text }) => text));
-    const name = widest(lanes.map(({ name }) => name));
-    const message = widest(flights.map(({ label }) => label));
-    this.gap = Math.max(
-      Math.min(220, 560 / (this.lanes.length - 1)),
-      name + 40,
-      node + message + 56,
+    this.columns = columnsOf(
+      exchange,
+      this.lanes,
+      entered.map(({ text }) => text),
     );
-    this.margin = Math.max(name / 2 + 24, widest(moves.map(({ label }) => `${label} ✓`)) + 34, 80);
-    this.width = GUTTER + 2 * this.margin + this.gap * (this.lanes.length - 1);
+    const titles = chapters.map(({ title, note }) => widthOf(title + note) + 60);
+    this.width = widest([this.columns[this.lanes.length], ...titles]);
 
     this.nodes = moves.map(({ lane }, at) => {
       const { text } = entered[at];
@@ -86,17 +139,26 @@ export class ChartLayout {
   }
 
   x(lane: number): number {
-    return GUTTER + this.margin + this.gap * this.lanes.indexOf(lane);
+    return this.columns[this.lanes.indexOf(lane)];
   }
 
+  /** It bends where it would run through another step, which would then seem to send it. */
   private arrow(flight: Flight, target: Box): Arrow {
     const source = this.nodes[flight.sent - 1];
-    if (flight.from !== flight.to) {
-      return { flight, points: [edgeOf(source, target, 0), edgeOf(target, source, 2)] };
-    }
-    const [start, end] = [source, target].map(({ x, y, width }) => ({ x: x + width / 2 + 1, y }));
-    const out = Math.max(start.x, end.x) + LOOP;
-    return { flight, points: [start, { ...start, x: out }, { ...end, x: out }, end] };
+    const bent = (bend: number): Curve => {
+      const control = along(source, target, distance(source, target) / 2, 2 * bend);
+      return [edgeOf(source, control, 0), control, edgeOf(target, control, 2)];
+    };
+    if (flight.from === flight.to) return { flight, curve: bent(-LOOP) };
+    const passed = this.nodes.slice(flight.sent, (flight.received ?? Infinity) - 1);
+    const straight = bent(0);
+    if (passed.length === 0 || passed.length > MOST_AVOIDED) return { flight, curve: straight };
+    const curves = BENDS.map(bent);
+    const hits = curves.map((curve) => {
+      const points = pointsOn(curve, 5);
+      return passed.filter((node) => points.some((point) => isNear(node, point, 4))).length;
+    });
+    return { flight, curve: curves[hits.indexOf(Math.min(...hits))] };
   }
 
   private markCrowding(chapters: readonly Chapter[]): void {
@@ -107,8 +169,9 @@ export class ChartLayout {
     for (const { x, y, width, height } of this.nodes) {
       crowding.occupy({ x: x - width / 2, y }, { x: x + width / 2, y }, height, 8);
     }
-    for (const { points } of this.arrows) {
-      if (points.length === 2) crowding.occupy(points[0], points[1], 0, 3);
+    for (const { curve } of this.arrows) {
+      const points = pointsOn(curve, 40);
+      points.slice(1).forEach((point, at) => crowding.occupy(points[at], point, 0, 3));
     }
     for (const { firstStep } of chapters) {
       const y = this.rows[firstStep] - CHAPTER;
@@ -128,33 +191,31 @@ export class ChartLayout {
 
   /** Beside a step, by choice on the outer side. */
   labelNode({ x, y, width }: Node, text: string): Label {
-    const beside = (from: number): Label => ({
-      start: { x: from, y },
-      end: { x: from + widthOf(text), y },
-    });
-    const sides = [beside(x - width / 2 - 8 - widthOf(text)), beside(x + width / 2 + 8)];
-    return this.place(x - GUTTER <= (this.width - GUTTER) / 2 ? sides : sides.toReversed());
+    const sides = [x - width / 2 - 8 - widthOf(text), x + width / 2 + 8];
+    if (x - GUTTER > (this.width - GUTTER) / 2) sides.reverse();
+    return this.place(
+      [0, 10, -10].flatMap((drop) => sides.map((from) => level(from, y + drop, text))),
+    );
   }
 
   /** Along an arrow, by choice above its middle. A long one is named near its sender. */
-  labelArrow({ flight, points }: Arrow): Label {
-    const width = widthOf(flight.label);
-    if (points.length > 2) {
-      const start = { x: points[1].x - 6, y: (points[1].y + points[2].y) / 2 };
-      return this.place([{ start, end: { ...start, x: start.x + width } }]);
+  labelArrow({ flight, curve }: Arrow): Label {
+    if (flight.from === flight.to) {
+      const { x, y } = pointOn(curve, 0.5);
+      return this.place([level(x + 6, y, flight.label)]);
     }
-    const [tail, head] = points;
-    const length = distance(tail, head);
-    const up = tail.x < head.x ? -1 : 1;
-    const middle = Math.min(length / 2, this.gap);
-    const centres = [0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6, -7, 7, -8, 8]
-      .map((shift) => middle + shift * 14)
-      .filter((at) => at === middle || (at > width / 2 + 4 && at < length - width / 2 - 10));
+    const [width, length] = [widthOf(flight.label), distance(curve[0], curve[2])];
+    const up = curve[0].x < curve[2].x ? -1 : 1;
+    const middle = Math.min(length / 2, 200);
+    const centres = SHIFTS.map((shift) => middle + shift).filter(
+      (at) => at === middle || (at > width / 2 + 4 && at < length - width / 2 - 10),
+    );
     const candidates = [up, -up].flatMap((side) =>
       centres.map((centre) => {
-        const [a, b] = [-1, 1].map((end) =>
-          along(tail, head, centre + (end * width) / 2, side * 9),
+        const [from, to] = [-1, 1].map((end) =>
+          pointOn(curve, (centre + (end * width) / 2) / length),
         );
+        const [a, b] = [0, distance(from, to)].map((forward) => along(from, to, forward, side * 9));
         return a.x <= b.x ? { start: a, end: b } : { start: b, end: a };
       }),
     );

@@ -20,7 +20,7 @@ export interface Story {
 const HEAD = 44;
 const HUES = 5;
 /** The height of a printed part, as a share of its width. It fits on A4 and on Letter. */
-const SHEET = { first: 0.95, later: 1.22 };
+const SHEET = { first: 0.85, later: 1.22 };
 
 const networksOf = ({ flights }: Exchange): string[] => [
   ...new Set(flights.map(({ network }) => network)),
@@ -57,7 +57,7 @@ export function chart(story: Story): Html {
     tag("svg", { viewBox: `0 0 ${width} ${tall}`, ...attributes }, content);
   const screen = tag(
     "div",
-    { class: "screen", style: `min-width: ${width * 0.8}px; max-width: ${width * 1.15}px` },
+    { class: "screen", style: `min-width: ${width * 0.75}px; max-width: ${width * 1.15}px` },
     svg(HEAD, { class: "heads" }, tag("g", { id: "heads" }, heads)),
     svg(
       height,
@@ -67,7 +67,7 @@ export function chart(story: Story): Html {
     ),
   );
   // A browser would cut one tall picture anywhere, so each sheet shows its part under its own heads.
-  const sheets = cuts(layout).map(([top, bottom]) => {
+  const sheets = cuts(layout, story.chapters).map(([top, bottom]) => {
     const window = { y: HEAD, width, height: bottom - top };
     const viewBox = `0 ${top} ${width} ${bottom - top}`;
     const part = tag("svg", { ...window, viewBox }, tag("use", { href: "#drawing" }));
@@ -76,11 +76,18 @@ export function chart(story: Story): Html {
   return div("chart", screen, sheets);
 }
 
-function cuts({ rows, width, height }: ChartLayout): [top: number, bottom: number][] {
+/** Between two accesses if that fills half the sheet, and otherwise between two steps. */
+function cuts(
+  { rows, width, height }: ChartLayout,
+  chapters: readonly Chapter[],
+): [top: number, bottom: number][] {
+  const openings = chapters.map(({ firstStep }) => rows[firstStep] - CHAPTER - ROW / 2);
   const tops = [0];
   for (const y of rows) {
+    const top = tops[tops.length - 1];
     const room = width * (tops.length === 1 ? SHEET.first : SHEET.later);
-    if (y + ROW / 2 - tops[tops.length - 1] > room) tops.push(y - ROW / 2);
+    if (y + ROW / 2 - top <= room) continue;
+    tops.push(openings.findLast((at) => at < y && at > top + room / 2) ?? y - ROW / 2);
   }
   return tops.map((top, at) => [top, tops[at + 1] ?? height]);
 }
@@ -105,9 +112,13 @@ function chapter({ rows, width }: ChartLayout, { title, note, firstStep }: Chapt
   return tag(
     "g",
     { class: "chapter", ...atStep(firstStep) },
-    rectangle({ x: width / 2, y, width, height: 24 }, {}),
-    tag("text", { x: 14, y, class: "title" }, title),
-    tag("text", { x: width - 14, y, class: "counts" }, note),
+    rectangle({ x: width / 2, y, width: width + 2, height: 24 }, {}),
+    tag(
+      "text",
+      { x: 14, y },
+      tag("tspan", { class: "title" }, title),
+      tag("tspan", { dx: 14 }, note),
+    ),
   );
 }
 
@@ -169,10 +180,10 @@ function step({ exchange, fails }: Story, layout: ChartLayout, at: number): Html
 }
 
 function arrow(layout: ChartLayout, placed: Arrow, network: number, isCritical: boolean): Html {
-  const { flight, points } = placed;
-  const [tip, behind] = points.toReversed();
+  const { flight, curve } = placed;
+  const [tail, behind, tip] = curve;
   const size = isCritical ? 11 : 9;
-  const shaft = [...points.slice(1, -1), along(tip, behind, size - 1)];
+  const shaft = `M${coordinates(tail)}Q${coordinates(behind, along(tip, behind, size - 1))}`;
   const barbs = [-0.38, 0.38].map((side) => along(tip, behind, size, side * size));
   const isOpen = flight.received === undefined;
   return tag(
@@ -182,9 +193,7 @@ function arrow(layout: ChartLayout, placed: Arrow, network: number, isCritical: 
       ...atStep(flight.received ?? layout.rows.length, flight.sent),
     },
     tag("title", {}, `${flight.content}, on ${flight.network}`),
-    tag("path", {
-      d: `M${coordinates(points[0])}${shaft.length > 1 ? "C" : "L"}${coordinates(...shaft)}`,
-    }),
+    tag("path", { d: shaft }),
     tag("polygon", { points: coordinates(tip, ...barbs) }),
     label(layout.labelArrow(placed), {}, flight.label),
   );
@@ -229,8 +238,8 @@ text { fill: var(--ink); }
 .step.failing .mark, .step.failing .dot, .step.failing .number { fill: var(--bad); }
 .step .event, .flight text { paint-order: stroke; stroke: var(--paper); stroke-width: 3px; stroke-linejoin: round; }
 .chapter rect { fill: var(--panel); stroke: var(--rule); }
-.chapter .title { font-weight: 700; text-anchor: start; }
-.chapter .counts { font-family: var(--sans); text-anchor: end; }
+.chapter text { font-family: var(--sans); text-anchor: start; }
+.chapter .title { font: 700 12px var(--mono); }
 .hue0 { color: var(--hue0); } .hue1 { color: var(--hue1); } .hue2 { color: var(--hue2); }
 .hue3 { color: var(--hue3); } .hue4 { color: var(--hue4); }
 .flight path { fill: none; stroke: currentColor; stroke-width: 1.2; }

@@ -33,16 +33,16 @@ export function exchangeView(
       "current",
       steps.map((step, at) => tag("div", onlyAt(at, last), stepHeading(step), rowAt(at))),
     ),
-    tag("h3", {}, "Controllers"),
-    shownLanes(exchange).map((lane) => controller(exchange, lane, histories)),
     tag("h3", {}, "In flight"),
     inFlight(exchange),
-    tag("h3", {}, "For the properties"),
-    valueTable(ghosts),
+    tag("h3", {}, "Controllers"),
+    shownLanes(exchange).map((lane) => controller(exchange, lane, histories)),
+    tag("h3", {}, "Ghosts"),
+    div("controller", valueTable(ghosts)),
   ];
   return [
-    stepper(last, chart(story), panel),
     chartLegend(story),
+    stepper(last, chart(story), panel),
     tag("details", {}, tag("summary", {}, "The steps and their changes"), stepList(trace, fails)),
   ];
 }
@@ -98,7 +98,7 @@ function inFlight({ lanes, flights }: Exchange): Html {
 }
 
 export const EXCHANGE_STYLE = verbatim`
-.current { min-height: 76px; padding-top: 12px; }
+.flying { min-height: 54px; }
 .controller { padding: 5px 0; border-top: 1px solid var(--rule); break-inside: avoid; }
 .who { display: grid; grid-template-columns: 45% 1fr; align-items: center; font: 12px/20px var(--mono); }
 .chip { display: inline-block; margin-right: 4px; padding: 0 8px; border: 1px solid var(--muted); border-radius: 10px;

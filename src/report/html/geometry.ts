@@ -32,6 +32,23 @@ export function edgeOf(box: Box, towards: Point, gap: number): Point {
   return along(box, towards, share * distance(box, towards) + gap);
 }
 
+/** A quadratic curve: its start, its control point and its end. */
+export type Curve = readonly [Point, Point, Point];
+
+export function pointOn([a, b, c]: Curve, share: number): Point {
+  const [u, v, w] = [(1 - share) ** 2, 2 * share * (1 - share), share ** 2];
+  return { x: u * a.x + v * b.x + w * c.x, y: u * a.y + v * b.y + w * c.y };
+}
+
+/** Points along a curve, about so far apart. */
+export function pointsOn(curve: Curve, spacing: number): Point[] {
+  const count = Math.ceil(distance(curve[0], curve[2]) / spacing);
+  return Array.from({ length: count + 1 }, (_, at) => pointOn(curve, at / (count || 1)));
+}
+
+export const isNear = (box: Box, { x, y }: Point, gap: number): boolean =>
+  Math.abs(x - box.x) < box.width / 2 + gap && Math.abs(y - box.y) < box.height / 2 + gap;
+
 export const coordinates = (...points: Point[]): string =>
   points.map(({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
 

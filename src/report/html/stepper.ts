@@ -136,23 +136,24 @@ export const STEPPER_STYLE = verbatim`
 .controls input { flex: 0 1 320px; min-width: 0; margin: 0 10px; accent-color: var(--accent); }
 .controls output { flex: 1; font-size: 13px; font-variant-numeric: tabular-nums; white-space: nowrap; }
 .panes { display: grid; grid-template-columns: minmax(0, 1fr) 370px; }
-.view { min-height: min(500px, 70vh); max-height: max(420px, 100vh - 110px); overflow: auto; outline-offset: -2px; }
-/* The panel takes the view's height, so that nothing jumps from step to step. */
-.panes aside { contain: size; overflow: auto; padding: 0 16px 16px; border-left: 1px solid var(--rule); background: var(--panel); }
+.view, .panes aside { max-height: max(420px, 100vh - 110px); overflow: auto; outline-offset: -2px; }
+.current { min-height: 76px; padding-top: 12px; }
+.panes aside { padding: 0 16px 16px; border-left: 1px solid var(--rule); background: var(--panel); }
 .panes aside h3 { color: var(--muted); font-size: 11px; letter-spacing: .05em; text-transform: uppercase; }
 [data-step] { cursor: pointer; }
 @media screen { .later { opacity: .22; } }
 @media screen and (max-width: 860px) {
   .panes { display: block; }
-  .view { min-height: 0; max-height: 60vh; }
-  .panes aside { contain: none; border-top: 1px solid var(--rule); border-left: 0; }
+  .view { max-height: 60vh; }
+  .panes aside { max-height: none; border-top: 1px solid var(--rule); border-left: 0; }
   .keys { display: none; }
 }
 @media print {
   .controls { display: none; }
   .stepper { border: 0; overflow: visible; }
   .panes { display: block; }
-  .view { min-height: 0; max-height: none; overflow: visible; }
-  .panes aside { contain: none; overflow: visible; padding: 0; border: 0; background: none; }
+  .view, .panes aside { max-height: none; overflow: visible; }
+  .current { min-height: 0; }
+  .panes aside { break-inside: avoid; padding: 0; border: 0; background: none; }
 }
 `;

@@ -108,6 +108,7 @@ export const STEPS_STYLE = verbatim`
 .values { width: 100%; }
 .values th { width: 62%; padding: 0 10px 0 0; color: var(--muted); font-weight: 400; text-align: left; vertical-align: top; }
 .values td { padding: 0; }
+@media print { details .steps { columns: 2; font-size: 9px; } details .steps :is(.code, .note, .number) { font-size: 8px; } }
 @media screen {
   .steps > .now { background: var(--now); }
   .steps > .later { opacity: .5; }

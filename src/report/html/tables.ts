@@ -115,13 +115,13 @@ export const TABLES_STYLE = verbatim`
 .coverage .stall { background: var(--panel); color: var(--muted); }
 /* Colour alone would not do for every reader, nor for every printer. */
 .complete .entry.untaken::before, .complete .swatch.untaken::before { content: "✗ "; }
-.coverage .swatch { border: 1px solid var(--rule); font-size: 9px; line-height: 9px; text-align: center; }
+.coverage .swatch { border: 1px solid var(--rule); vertical-align: middle; font-size: 9px; line-height: 9px; text-align: center; }
 .coverage .swatch.now { border: 2px solid var(--accent); }
 @media screen { .entry.now { outline: 2px solid var(--accent); outline-offset: -2px; } }
 @media print {
   .scroller { overflow: visible; }
-  .states { min-width: 0 !important; font-size: 8.5px; }
-  .states th { font-size: 9px; }
+  .states { min-width: 0 !important; table-layout: auto; font-size: 8.5px; }
+  .states th { font-size: 9px; white-space: nowrap; }
   .states th .note { font-size: 8px; }
   .states th, .entry { padding: 2px 4px; }
   .states thead th:first-child { width: 64px; }

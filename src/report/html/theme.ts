@@ -35,6 +35,7 @@ h1 { display: flex; flex-wrap: wrap; gap: 0 16px; justify-content: space-between
 h2 { margin: 28px 0 10px; font-size: 16px; font-weight: 650; break-after: avoid; }
 h3 { margin: 16px 0 6px; font-size: 13px; font-weight: 650; break-after: avoid; }
 code, pre, .code { font: 12px/1.5 var(--mono); }
+b.code { font-weight: 700; }
 pre { margin: 0; white-space: pre-wrap; }
 mark { background: var(--bad-wash); color: var(--bad); }
 ul { margin: 0; padding: 0; list-style: none; }

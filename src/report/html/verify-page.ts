@@ -77,7 +77,7 @@ function propertiesSection({ properties, skipped, unreached = [] }: SearchSummar
     ...properties
       .filter(({ holds }) => holds !== null)
       .map((each) => [status(each), each.kind, each.name]),
-    ...unreached.map((name) => [span("muted", "not met, nor required here"), "cover", name]),
+    ...unreached.map((name) => [span("muted", "not required"), "cover", name]),
     ...skipped.map((name) => [span("muted", "skipped"), "", name]),
   ];
   const open = properties.filter(({ holds }) => holds === null).map(({ name }) => `"${name}"`);
