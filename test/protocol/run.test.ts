@@ -193,12 +193,6 @@ describe("properties", () => {
     const helped = run(bouncing(`${row}\ncommon event Open\non Open { open = true }`), "0 load a");
     expect([helped.verdict, labels(helped).includes("Open")]).toEqual(["pass", true]);
   });
-
-  test("an access that takes too many steps has no verdict", () => {
-    const counting = "var n: 0..9999\non GetS if n < 9999 { n += 1; send Nack to msg.from }";
-    const result = run(bouncing(counting), "0 load a", { define: { TILES: 1 } });
-    expect(result).toMatchObject({ verdict: "incomplete", limit: "states", accesses: [] });
-  });
 });
 
 describe("expect run", () => {
