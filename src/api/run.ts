@@ -60,7 +60,7 @@ function playOn(protocol: Protocol, script: readonly AccessSyntax[], detail = fa
 export function runExpectations({ runs, configs }: Specification): RunExpectation[] {
   return runs.flatMap((each) => {
     const { messages, hops } = each;
-    const script = written(each.script);
+    const script = each.accesses.map(({ span }) => written(span)).join("; ");
     const names = each.configs.length > 0 ? each.configs.map(({ text }) => text) : ["default"];
     return names.map((config) => ({
       name: `run "${script}"`,

@@ -27,7 +27,6 @@ export interface AccessSyntax {
 export interface RunSyntax {
   readonly kind: "expectRun";
   readonly span: Span;
-  readonly script: Span;
   readonly accesses: readonly AccessSyntax[];
   readonly messages?: number;
   readonly hops?: number;
@@ -101,5 +100,5 @@ export function parseRun(cursor: Cursor, start: Span): RunSyntax {
   }
   const [accesses, configs] = [parseScript(script), parseConfigList(cursor)];
   const span = cursor.since(start);
-  return { kind: "expectRun", span, script, accesses, messages, hops, configs };
+  return { kind: "expectRun", span, accesses, messages, hops, configs };
 }
