@@ -170,7 +170,7 @@ export class ChartLayout {
       crowding.occupy({ x: x - width / 2, y }, { x: x + width / 2, y }, height, 8);
     }
     for (const { curve } of this.arrows) {
-      const points = pointsOn(curve, 40);
+      const points = pointsOn(curve, 20);
       points.slice(1).forEach((point, at) => crowding.occupy(points[at], point, 0, 3));
     }
     for (const { firstStep } of chapters) {

@@ -42,7 +42,7 @@ export function pointOn([a, b, c]: Curve, share: number): Point {
 
 /** Points along a curve, about so far apart. */
 export function pointsOn(curve: Curve, spacing: number): Point[] {
-  const count = Math.ceil(distance(curve[0], curve[2]) / spacing);
+  const count = Math.ceil((distance(curve[0], curve[1]) + distance(curve[1], curve[2])) / spacing);
   return Array.from({ length: count + 1 }, (_, at) => pointOn(curve, at / (count || 1)));
 }
 
