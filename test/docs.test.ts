@@ -12,7 +12,9 @@ import { projectPath } from "./support/models.js";
 const pages = ["README.md", ...readdirSync(projectPath("docs")).map((file) => `docs/${file}`)];
 const textOf = (page) => readFileSync(projectPath(page), "utf8");
 const commandsIn = (text) =>
-  [...text.matchAll(/^(?:.* npx )?fenceline (.*)$/gm)].map(([, args]) => args.split(" "));
+  [...text.matchAll(/^(?:.* npx )?fenceline (.*)$/gm)].map(([, args]) =>
+    args.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', "")),
+  );
 
 function patch(path, diff) {
   const side = (other) =>

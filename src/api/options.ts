@@ -14,6 +14,8 @@ export interface CheckOptions {
   readonly maxStates?: number;
   /** Seconds. */
   readonly timeout?: number;
+  /** Adds what only a page needs: see `DetailedResult`. */
+  readonly detail?: boolean;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
 }

@@ -1,19 +1,22 @@
 import { soundSymmetry } from "../core/symmetry.js";
 import { lowerProtocol } from "../protocol/lower/protocol.js";
+import { watchCells } from "../protocol/present/coverage.js";
 import { protocolNarrator } from "../protocol/present/narrator.js";
 import { presentResult } from "../protocol/present/result.js";
 import { protocolVocabulary } from "../protocol/replay/vocabulary.js";
 import type { Source } from "../source/source.js";
+import { withDetail } from "./detail.js";
 import { readSpecification } from "./models.js";
 import type { VerifyOptions } from "./options.js";
 import { DEADLOCK, type Subject } from "./subject.js";
 
 export function protocolSubject(source: Source, options: VerifyOptions): Subject {
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
-  const protocol = lowerProtocol(readSpecification(source), { ...options, skip });
+  const lowered = lowerProtocol(readSpecification(source), { ...options, skip });
+  const protocol = options.detail ? watchCells(lowered) : lowered;
   const { model, obligations, warnings } = protocol;
   const { config = "default", define = {}, symmetry = "exact" } = options;
-  return {
+  const subject: Subject = {
     language: "protocol",
     settings: { config, define, parameters: protocol.configuration.parameters, symmetry, skip },
     model,
@@ -28,4 +31,5 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
     optionalCovers: obligations.foreign,
     present: (result) => presentResult(protocol, result),
   };
+  return options.detail ? withDetail(subject, protocol) : subject;
 }

@@ -1,31 +1,46 @@
-// The flag `--html`, for any command that has a page.
+// `--html FILE`, for any command that has a page.
 
-import type { InvalidResult, Verdict } from "../result/result.js";
-import type { Diagnostic } from "../source/diagnostic.js";
-import { save } from "./save.js";
+import { resolve } from "node:path";
+import type { Input } from "../api/input.js";
+import type { Sources } from "../api/models.js";
+import type { InvalidResult } from "../result/result.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import { checkOutput, orInvalid, save } from "./save.js";
 
 export interface PageFlags {
   readonly html?: string;
+  readonly trace?: string;
   readonly force?: boolean;
 }
 
-interface Reported {
-  readonly verdict: Exclude<Verdict, "invalid">;
-  readonly warnings: readonly Diagnostic[];
+export interface Paged<R> {
+  /** Reads the input with its imports. */
+  load(input: Input): Sources;
+  /** With `detail`, the result has what only a page needs. */
+  work(input: Input, detail: boolean): R | InvalidResult | Promise<R | InvalidResult>;
+  /** `text` is the input's. This imports the page's code, which start-up need not wait for. */
+  draw(result: R, text: string): Promise<string>;
 }
 
-/**
- * Writes the page if one is asked for, and gives the result that is to be printed. `load` imports
- * the page's code, which start-up need not wait for.
- */
-export async function withPage<Result extends Reported>(
-  result: Result | InvalidResult,
-  { html, force = false }: PageFlags,
-  input: string,
-  load: () => Promise<(result: Result) => string>,
-): Promise<Result | InvalidResult> {
-  if (html === undefined || result.verdict === "invalid") return result;
-  const problem = save(html, (await load())(result), { force, input });
-  if (problem) return { verdict: "invalid", warnings: result.warnings, errors: [problem] };
-  return { ...result, detail: undefined };
+/** Does a command's work, and writes its page if one is asked for. */
+export async function paging<R extends { verdict: "pass" | "fail" | "incomplete" }>(
+  input: Input,
+  { html: path, trace, force }: PageFlags,
+  { load, work, draw }: Paged<R>,
+): Promise<R | InvalidResult> {
+  if (path === undefined) return work(input, false);
+  return orInvalid(async () => {
+    if (trace !== undefined && resolve(trace) === resolve(path)) {
+      throw new InputError(unplaced("--html and --trace name the same file", path));
+    }
+    const { PAGE_MARK } = await import("../report/html/frame.js");
+    const sources = load(input);
+    const isOwn = (text: string): boolean => text.startsWith(PAGE_MARK);
+    const output = { path, what: "page", isOwn, force, inputs: sources.map(({ name }) => name) };
+    checkOutput(output);
+    const result = await work(sources[0], true);
+    if (result.verdict === "invalid") return result;
+    save(output, await draw(result, sources[0].text));
+    return { ...result, detail: undefined };
+  });
 }

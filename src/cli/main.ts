@@ -8,6 +8,7 @@ import { addList } from "./list.js";
 import { finish, OUR_OWN_FAULT } from "./output.js";
 import { addReplay } from "./replay.js";
 import { addTest } from "./test.js";
+import { addRun } from "./run.js";
 import { addVerify } from "./verify.js";
 
 const wantsJson = process.argv.includes("--json");
@@ -21,6 +22,7 @@ function buildProgram(): Command {
   addReplay(program);
   addTest(program);
   addList(program);
+  addRun(program);
   addExport(program);
   return program;
 }

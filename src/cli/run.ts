@@ -1,7 +1,9 @@
 import type { Command } from "commander";
+import { loadModelSources } from "../api/models.js";
 import type { RunOptions } from "../api/run.js";
 import { renderRun } from "../report/run.js";
-import { withPage, type PageFlags } from "./html.js";
+import type { PlayedResult } from "../result/run.js";
+import { paging, type PageFlags } from "./html.js";
 import { modelCommand } from "./model-command.js";
 import { colour, finish } from "./output.js";
 import { repeated } from "./values.js";
@@ -25,13 +27,11 @@ export function addRun(program: Command): void {
     .addHelpText("after", EXAMPLES)
     .action(async (model: string, script: string, { json = false, ...flags }: Flags) => {
       const { run } = await import("../api/run.js");
-      const played = run(model, script, { ...flags, detail: flags.html !== undefined });
-      const result = await withPage(
-        played,
-        flags,
-        model,
-        async () => (await import("../report/html/run-page.js")).runPage,
-      );
+      const result = await paging<PlayedResult>(model, flags, {
+        load: loadModelSources,
+        work: (input, detail) => run(input, script, { ...flags, detail }),
+        draw: async (played) => (await import("../report/html/run-page.js")).runPage(played),
+      });
       finish(result, json, (shown) => renderRun(shown, colour));
     });
 }

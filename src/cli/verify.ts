@@ -3,6 +3,8 @@ import { loadModelSources } from "../api/models.js";
 import type { VerifyOptions } from "../api/options.js";
 import { verify } from "../api/verify.js";
 import { renderVerification } from "../report/verify.js";
+import type { CheckedResult } from "../result/result.js";
+import { paging, type PageFlags } from "./html.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { modelCommand } from "./model-command.js";
 import { colour, finish, watched } from "./output.js";
@@ -14,7 +16,7 @@ Examples:
   fenceline verify msi -D TILES=4
   fenceline verify models/german.m -D NODES=4 --symmetry off --json`;
 
-type Flags = VerifyOptions & TraceFlags & { json?: boolean };
+type Flags = VerifyOptions & TraceFlags & PageFlags & { json?: boolean };
 
 export function addVerify(program: Command): void {
   const command = modelCommand(program, "verify", "check a protocol or a Murphi model")
@@ -32,11 +34,22 @@ export function addVerify(program: Command): void {
     .option("--skip <property>", "leave a property out; repeatable", repeated)
     .option("--loop-limit <turns>", "turns that one while loop may take", wholeNumber());
   addTraceFlags(addLimitFlags(command))
+    .option("--html <file>", "write a page with the result")
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
-    .action(async (model: string, { json = false, trace, force, ...options }: Flags) => {
-      const result = await tracing(model, { trace, force }, loadModelSources, (input, record) =>
-        watched((watchers) => verify(input, { ...options, record, ...watchers })),
+    .action(async (model: string, { json = false, trace, html, force, ...options }: Flags) => {
+      const result = await tracing(model, { trace, force }, loadModelSources, (traced, record) =>
+        paging<CheckedResult>(
+          traced,
+          { html, trace, force },
+          {
+            load: loadModelSources,
+            work: (input, detail) =>
+              watched((watchers) => verify(input, { ...options, record, detail, ...watchers })),
+            draw: async (found) =>
+              (await import("../report/html/verify-page.js")).verifyPage(found),
+          },
+        ),
       );
       finish(
         result,

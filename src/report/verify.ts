@@ -47,7 +47,7 @@ function propertyLines(
   ];
 }
 
-function configurationLine({
+export function configurationLine({
   protocol,
   name,
   parameters,
@@ -68,7 +68,7 @@ function unfiredLines(
   ];
 }
 
-const LIMITS: Readonly<Record<Limit, string>> = {
+export const LIMITS: Readonly<Record<Limit, string>> = {
   memory: "the search ran out of memory (see --memory)",
   states: "the search reached --max-states",
   time: "the search ran out of time",
@@ -97,7 +97,7 @@ export function failureLines(lead: string, failure: Failure, colour: ChalkInstan
   ];
 }
 
-function describeFailure({
+export function describeFailure({
   kind,
   name,
   message,

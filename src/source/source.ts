@@ -23,12 +23,15 @@ export interface Location {
 /** A named text whose line ends are all `\n`. */
 export class Source {
   readonly text: string;
+  /** As the file had it. */
+  readonly lineEnd: string;
   private readonly lineStarts: number[] = [0];
 
   constructor(
     readonly name: string,
     text: string,
   ) {
+    this.lineEnd = /\r\n?|\n/.exec(text)?.[0] ?? "\n";
     this.text = text.replace(/\r\n?/g, "\n");
     for (let at = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) {
       this.lineStarts.push(at + 1);

@@ -38,9 +38,8 @@ const LOOKALIKES: Readonly<Record<string, string>> = {
   "\0": "this does not look like a text file",
 };
 
-/** The tokens of a text, closed by one of kind `end`. */
-export function tokenize(source: Source, lexicon: Lexicon): Token[] {
-  const { text } = source;
+/** The tokens of a source, closed by one of kind `end`. `text` may have parts of it blanked out. */
+export function tokenize(source: Source, lexicon: Lexicon, text = source.text): Token[] {
   const tokens: Token[] = [];
   let start = 0;
   const match = (pattern: RegExp): string | undefined => {

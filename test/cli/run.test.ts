@@ -61,3 +61,29 @@ test("--html replaces a foreign file only by force, and never the model", () => 
   expect(text("notes.html")).toMatch(/^<!doctype html>/);
   expect(readdirSync(cwd).sort()).toEqual(["mine.coh", "notes.html"]);
 });
+
+test("--html keeps off an import, an export and the trace, and does not change the trace", () => {
+  const cwd = scratchFolder();
+  const text = (file) => readFileSync(join(cwd, file), "utf8");
+  writeFileSync(join(cwd, "base.coh"), 'protocol base extends "msi/no-wait-for-acks"');
+  writeFileSync(join(cwd, "mine.coh"), 'protocol mine extends "base.coh"');
+  writeFileSync(join(cwd, "table.md"), "# msi, exported by Fenceline");
+  const status = (flags) => fenceline(["verify", "mine.coh", ...flags.split(" ")], { cwd }).status;
+  const refused = ["--html base.coh --force", "--html table.md", "--html x --trace ./x --force"];
+  expect(refused.map(status)).toEqual([2, 2, 2]);
+  expect(["--trace a.json", "--trace b.json --html b.html"].map(status)).toEqual([1, 1]);
+  expect(text("b.json")).toBe(text("a.json"));
+});
+
+test("test checks the counts that a model states", () => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "mine.coh"), 'protocol mine extends "msi"\nexpect run "0 load a" hops 3');
+  const { status, stdout } = fenceline(["test", "mine.coh", "--config", "default", "--json"], {
+    cwd,
+  });
+  expect(status).toBe(1);
+  expect(JSON.parse(stdout).checks).toMatchObject([
+    { name: "default", status: "pass" },
+    { status: "fail", line: 2, message: "expected hops 3, found hops 2" },
+  ]);
+});

@@ -5,22 +5,24 @@ import { reject } from "../../source/diagnostic.js";
 import type { Source } from "../../source/source.js";
 import { isProtocol, loadModelSources, readSpecification } from "../models.js";
 import type { Check, TestKind } from "./check.js";
+import { checkRun, runChecks, type RunTask } from "./run.js";
 import { checkVerdict, type VerdictTask } from "./verdict.js";
 
 const DEFAULT = "default";
 
-export const PROTOCOL_TESTS: TestKind<VerdictTask> = {
+export const PROTOCOL_TESTS: TestKind<VerdictTask | RunTask> = {
   files: /\.coh$/i,
   claims: isProtocol,
-  checks: (source) => (isLibrary(source) ? [] : protocolChecks(source)),
+  checks: (source) => (isLibrary(source) ? [] : [...protocolChecks(source), ...runChecks(source)]),
   inputs: (source) => (isLibrary(source) ? [] : loadModelSources(source)),
-  perform: checkVerdict,
+  perform: async (task, limits) =>
+    "expectation" in task ? checkRun(task) : checkVerdict(task, limits),
 };
 
 /** One that expects something was meant to be a protocol, and is refused as one. */
 function isLibrary(source: Source): boolean {
   const { name, declarations } = parseFile(source);
-  return !name && !declarations.some(({ kind }) => kind === "expect");
+  return !name && !declarations.some(({ kind }) => kind === "expect" || kind === "expectRun");
 }
 
 export function protocolChecks(source: Source): Check<VerdictTask>[] {

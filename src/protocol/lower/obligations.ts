@@ -79,6 +79,7 @@ export class Obligations implements Observer {
   }
 
   private checkExpectations(known: readonly string[]): void {
+    for (const { configs } of this.spec.runs) this.configuration.isAmong(configs);
     for (const { failing, configs } of this.spec.expectations) {
       this.configuration.isAmong(configs);
       if (failing && !known.includes(failing.text)) {

@@ -38,6 +38,7 @@ export function assemble(source: Source, importer: Importer): Specification {
       finished.add(identity);
     }
     spec.expectations = [];
+    spec.runs = [];
     for (const declaration of removalsFirst(file.declarations)) declare(spec, declaration);
   };
   apply(parseFile(PRELUDE), []);
@@ -90,6 +91,8 @@ function declare(spec: Specification, declaration: Declaration): void {
       return put(spec.exemptions[declaration.kind], declaration);
     case "expect":
       return void spec.expectations.push(declaration);
+    case "expectRun":
+      return void spec.runs.push(declaration);
     case "remove":
       return remove(spec, declaration);
   }

@@ -2,6 +2,7 @@
 
 import { reject } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
+import type { RunSyntax } from "../syntax/parse-script.js";
 import type {
   ActionSyntax,
   Cells,
@@ -63,6 +64,7 @@ export class Specification {
   readonly exemptions = { skip: new Map<string, Exemption>(), waive: new Map<string, Exemption>() };
   /** They are the file's own, and are not inherited. */
   expectations: Expectation[] = [];
+  runs: RunSyntax[] = [];
 
   constructor(
     readonly name: Name,

@@ -3,6 +3,7 @@ import { reject } from "../../source/diagnostic.js";
 import type { Source } from "../../source/source.js";
 import { parseController, parseEvents, parseFunction, parseVariable } from "./parse-controller.js";
 import { parseExpression, parseTerm, parseType, parseTypedName } from "./parse-expressions.js";
+import { parseRun } from "./parse-script.js";
 import { parseCover } from "./parse-statements.js";
 import type {
   ConfigSyntax,
@@ -115,6 +116,7 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
     case "skip":
       return [{ kind, name: parseLabel(cursor), configs: parseConfigList(cursor) }];
     case "expect": {
+      if (acceptWord(cursor, "run")) return [parseRun(cursor, start)];
       const failing =
         expectWord(cursor, "pass", "fail") === "fail" ? parseLabel(cursor) : undefined;
       return [{ kind, failing, configs: parseConfigList(cursor) }];

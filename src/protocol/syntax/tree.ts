@@ -1,6 +1,7 @@
 // A `.coh` file as written.
 
 import type { Name, Span, Spanned } from "../../source/source.js";
+import type { RunSyntax } from "./parse-script.js";
 
 export type { Name };
 
@@ -237,7 +238,7 @@ export interface Expectation {
 export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
-  | (Exemption | Expectation | Removal);
+  | (Exemption | Expectation | RunSyntax | Removal);
 
 export interface FileSyntax {
   /** A library has none. */

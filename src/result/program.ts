@@ -1,0 +1,150 @@
+// What `reach`, `litmus` and `fence` give back. Fields may be added but never renamed or removed.
+
+import type { Diagnostic } from "../source/diagnostic.js";
+import type { Failure, InvalidResult, Limit, SearchSummary, Step } from "./result.js";
+
+export type MemoryModelName = "sc" | "tso" | "pso" | "sisd" | "si";
+
+export type FenceKind = "fence" | "ssfence" | "llfence" | "syncwr" | "syncrd" | "locked";
+
+/** `rule` is the instruction, or the system event with its variable, as in `fetch x`. */
+export interface WitnessStep extends Step {
+  /** Its position in `processes`. */
+  readonly process: number;
+  /** Absent for an instruction. The `line` of an event is that of the access which it serves. */
+  readonly event?: "fetch" | "wrllc" | "evict" | "flush";
+  /** What a read returned, or an event moved. */
+  readonly value?: string;
+  /** A fence that the search put in, and that the file does not have. */
+  readonly inserted?: true;
+}
+
+/** Two accesses of a process that take effect against program order. Steps count from 1. */
+export interface Reordering {
+  readonly process: number;
+  readonly earlier: number;
+  readonly later: number;
+  /** The same in words. */
+  readonly text: string;
+}
+
+/** A run that ends in a forbidden state. */
+export interface Witness extends Failure {
+  readonly processes: readonly string[];
+  readonly trace: { readonly start: Step; readonly steps: readonly WitnessStep[] };
+  /** None if the run is sequentially consistent. */
+  readonly reorderings: readonly Reordering[];
+}
+
+interface ProgramSummary {
+  readonly file: string;
+  readonly model: MemoryModelName;
+  readonly warnings: readonly Diagnostic[];
+  /** The bound on a store buffer, under a model that has them. */
+  readonly buffer?: number;
+  readonly states: number;
+  readonly resources: SearchSummary["resources"];
+}
+
+export type ReachReport = ProgramSummary & {
+  readonly transitions: number;
+  readonly depth: number;
+} & (
+    | { readonly verdict: "pass" }
+    | { readonly verdict: "fail"; readonly failure: Witness }
+    | { readonly verdict: "incomplete"; readonly limit: Limit }
+  );
+
+export type ReachResult = InvalidResult | ReachReport;
+
+export interface LitmusTest {
+  readonly file: string;
+  readonly name: string;
+  readonly model: MemoryModelName;
+  /** How often the condition's proposition holds, whatever its quantifier. */
+  readonly observation: "Never" | "Sometimes" | "Always";
+  /** herd7's state lines. */
+  readonly states: readonly string[];
+  readonly quantifier: "exists" | "~exists" | "forall";
+  readonly proposition: string;
+  /** Whether the quantified condition is true. */
+  readonly holds: boolean;
+  /** Final states in which the proposition is true, and false. */
+  readonly positive: number;
+  readonly negative: number;
+  /** Present if the search was cut, and so there may be further states. */
+  readonly limit?: Limit;
+  readonly buffer?: number;
+  readonly seconds: number;
+}
+
+/** A bad file makes the verdict `invalid`, but the other files are still run. */
+export type LitmusResult = {
+  readonly warnings: readonly Diagnostic[];
+  readonly tests: readonly LitmusTest[];
+} & (
+  | InvalidResult
+  | { readonly verdict: "pass" }
+  | { readonly verdict: "incomplete"; readonly limit: Limit }
+);
+
+/** One step of a process, where it is written. */
+export interface Statement {
+  readonly line: number;
+  readonly column: number;
+  readonly text: string;
+  /** The lines of the macro calls that it lies in, innermost first. */
+  readonly via?: readonly number[];
+}
+
+export interface PlacedFence {
+  readonly process: number;
+  readonly kind: FenceKind;
+  /** Of the statement that the fence goes before, or that it changes. */
+  readonly line: number;
+  readonly cost: number;
+  /** The position in words. */
+  readonly where: string;
+  /** The fence runs when one of `after` is followed by one of `before`. */
+  readonly after?: readonly Statement[];
+  readonly before?: readonly Statement[];
+  /** The access that becomes synchronised or locked. */
+  readonly at?: Statement;
+}
+
+export interface Explanation {
+  readonly fence: PlacedFence;
+  /** A run of the program with all the set's other fences. */
+  readonly without: Witness;
+}
+
+export type FenceReport = ProgramSummary & {
+  readonly processes: readonly string[];
+  /** The kinds that were allowed, with their costs. */
+  readonly kinds: Readonly<Partial<Record<FenceKind, number>>>;
+  readonly minimal: "cost" | "subset";
+  /** Of the cheapest solution; absent if there is none. */
+  readonly cost?: number;
+  readonly solutions: readonly (readonly PlacedFence[])[];
+  /** Whether `--max-solutions` ended the search while there were sets left to try. */
+  readonly truncated: boolean;
+  /** Each solution is `common` and one alternative from each of `choices`. */
+  readonly factored: {
+    readonly common: readonly PlacedFence[];
+    readonly choices: readonly (readonly (readonly PlacedFence[])[])[];
+  };
+  /** The solution, from 1, that `explanations` and `fenced` are for. */
+  readonly solution?: number;
+  readonly explanations?: readonly Explanation[];
+  /** The text of the program with that solution in it, if that was asked for. */
+  readonly fenced?: string;
+  /** Searches for a forbidden state; `states` is their sum. */
+  readonly searches: number;
+} & (
+    | { readonly verdict: "pass" }
+    /** `sc`: wrong even under SC. `kinds`: the allowed kinds and positions cannot stop this run. */
+    | { readonly verdict: "fail"; readonly unrepairable: "sc" | "kinds"; readonly failure: Witness }
+    | { readonly verdict: "incomplete"; readonly limit: Limit }
+  );
+
+export type FenceResult = InvalidResult | FenceReport;
