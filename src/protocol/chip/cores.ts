@@ -2,67 +2,47 @@
 // can write: the latest value of each word, and which cores may use it without a data race.
 
 import { element, field, literal, read, truth } from "../../core/expressions.js";
-import type { Block, Expression, Statement, Variable } from "../../core/model.js";
-import { assign, branch, check } from "../../core/statements.js";
+import type { Expression, Statement, Variable } from "../../core/model.js";
+import { assign, check } from "../../core/statements.js";
 import { BOOLEAN, type EnumType, type Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
-import { fieldIfNeeded, readIfNeeded, writeIfNeeded, type Shape, type Standard } from "./shape.js";
+import type { Access, AccessParts, Completion, Handling, Repertoire } from "./access.js";
+import { Knowledge, type Cell } from "./knowledge.js";
+import { fieldIfNeeded, readIfNeeded, writeIfNeeded, type Shape } from "./shape.js";
 import {
   all,
   contains,
+  either,
   elementOf,
   equal,
   forEach,
+  include,
   isNone,
   none,
   not,
-  present,
+  over,
   setOf,
   some,
+  when,
 } from "./values.js";
 
-/** A core's access, as far as it has these parts. */
-export interface Access {
-  readonly isWaiting: Expression;
-  is(operation: string): Expression;
-  readonly block: Expression;
-  readonly word: Expression;
-  readonly value: Expression;
-}
-
-/** What a row has to offer the access that it finishes. */
-export interface Completion {
-  readonly span: Span;
-  readonly self: Expression;
-  readonly access: Access;
-  readonly block?: Expression;
-  /** What a load reads, and what a store writes to. */
-  readonly source?: Expression;
-  readonly target?: Expression;
-  /** Notes that the access needs this permission, which is judged when the row ends. */
-  needs(permission: "read" | "write"): Statement[];
-  /** Checks a standard property, in the way that the model asks for. */
-  demand(property: Standard, condition: Expression, detail: string): Statement[];
-}
-
-/** An `if` that is settled at once where its condition is constant. */
-export function when(condition: Expression, body: () => Block): Statement[] {
-  if (condition.kind === "literal") return condition.value ? [...body()] : [];
-  return [branch(condition.span, [{ condition, body: body() }])];
-}
+const misuse = (span: Span, message: string): Statement[] => [
+  check(span, truth(span, false), "error", message),
+];
 
 export class Cores {
   readonly operations: EnumType;
   readonly waiting: Variable;
   readonly latest: Variable;
-  private readonly knowledge?: Variable;
+  private readonly knowledge?: Knowledge;
 
   constructor(
     span: Span,
-    operations: readonly string[],
+    readonly repertoire: Repertoire,
     private readonly shape: Shape,
   ) {
     const { cache, address, word, value, block } = shape;
+    const { operations, fields, hasAtomics, hasPerform, hasSynonyms } = repertoire;
     const state = (name: string, type: Type): Variable => ({ role: "state", name, span, type });
     this.operations = { kind: "enum", name: "Operation", members: operations };
     const access = [
@@ -70,8 +50,12 @@ export class Cores {
       ...fieldIfNeeded("block", address),
       ...fieldIfNeeded("word", word),
       { name: "value", type: value },
-      // The values that a load may return: those that have been current while it waited.
+      ...(hasAtomics ? [{ name: "expected", type: value }] : []),
+      ...fields,
+      // What it may return: the values current while a load waited, or the one that an atomic found.
       { name: "current", type: setOf(value) },
+      ...(hasPerform ? [{ name: "performed", type: BOOLEAN }] : []),
+      ...(hasSynonyms ? fieldIfNeeded("location", address) : []),
     ];
     this.waiting = state("core", {
       kind: "array",
@@ -79,29 +63,19 @@ export class Cores {
       element: { kind: "record", name: "Access", fields: access },
     });
     this.latest = state("latest", { kind: "array", index: address, element: block });
-    const known: Type = {
-      kind: "record",
-      name: "Knowledge",
-      fields: [
-        { name: "cores", type: setOf(cache) },
-        { name: "released", type: BOOLEAN },
-      ],
-    };
-    if (shape.isDataRaceFree) {
-      this.knowledge = state("knows", {
-        kind: "array",
-        index: address,
-        element: { kind: "array", index: word, element: known },
-      });
-    }
+    if (shape.isDataRaceFree) this.knowledge = new Knowledge(span, shape, hasAtomics);
   }
 
   get variables(): Variable[] {
-    return [this.waiting, this.latest, ...(this.knowledge ? [this.knowledge] : [])];
+    return [this.waiting, this.latest, ...(this.knowledge ? [this.knowledge.variable] : [])];
   }
 
   latestOf(span: Span, block: Expression): Expression {
     return element(span, read(span, this.latest), block);
+  }
+
+  private latestAt(span: Span, { location, word }: Cell): Expression {
+    return element(span, this.latestOf(span, location), word);
   }
 
   private part(span: Span, self: Expression, name?: string): Expression {
@@ -113,8 +87,14 @@ export class Cores {
     return literal(span, this.operations, this.operations.members.indexOf(name));
   }
 
+  /** A model's own `operation Atomic` is not. */
+  private isAtomic(operation: string): boolean {
+    return operation === "Atomic" && this.repertoire.hasAtomics;
+  }
+
   /** The access that a core has waiting, if any. */
   accessOf(span: Span, self: Expression): Access {
+    const { fields, hasAtomics, hasSynonyms } = this.repertoire;
     const [record, operation] = [this.part(span, self), this.part(span, self, "operation")];
     // These are none for an access that has no such part.
     const optional = (name: string, type: Shape["word"]): Expression => {
@@ -123,82 +103,111 @@ export class Cores {
     };
     return {
       isWaiting: not(isNone(operation)),
-      is: (name) => equal(operation, this.operation(span, name)),
+      is: (name) =>
+        this.operations.members.includes(name)
+          ? equal(operation, this.operation(span, name))
+          : truth(span, false),
       block: optional("block", this.shape.address),
+      location: optional(hasSynonyms ? "location" : "block", this.shape.address),
       word: optional("word", this.shape.word),
       value: field(span, record, "value"),
+      expected: hasAtomics ? field(span, record, "expected") : none(span, this.shape.value),
+      fields: new Map(fields.map(({ name }) => [name, field(span, record, name)])),
     };
   }
 
   /** An access that is about to be issued. */
-  newAccess(
-    span: Span,
-    operation: string,
-    parts: Partial<Pick<Access, "block" | "word" | "value">>,
-  ): Access {
+  newAccess(span: Span, operation: string, parts: AccessParts): Access {
+    const block = parts.block ?? none(span, this.shape.address);
     return {
       isWaiting: truth(span, true),
       is: (name) => truth(span, name === operation),
-      block: parts.block ?? none(span, this.shape.address),
+      block,
+      location: parts.location ?? block,
       word: parts.word ?? none(span, this.shape.word),
       value: parts.value ?? none(span, this.shape.value),
+      expected: parts.expected ?? none(span, this.shape.value),
+      fields: new Map(
+        this.repertoire.fields.map(({ name, type }) => [
+          name,
+          parts.fields?.get(name) ?? none(span, type),
+        ]),
+      ),
     };
   }
 
-  private known(span: Span, block: Expression, word: Expression, name: string): Expression {
-    return field(
-      span,
-      element(span, element(span, read(span, this.knowledge as Variable), block), word),
-      name,
-    );
+  private awaits(span: Span, core: Expression, operation: string, cell: Cell): Expression {
+    const { is, location, word } = this.accessOf(span, core);
+    return all(span, is(operation), equal(location, cell.location), equal(word, cell.word));
   }
 
-  private eachWord(
-    span: Span,
-    body: (cores: Expression, released: Expression) => Statement[],
-  ): Statement[] {
-    if (!this.knowledge) return [];
-    return forEach(span, this.shape.address, (block) =>
-      forEach(span, this.shape.word, (word) =>
-        body(this.known(span, block, word, "cores"), this.known(span, block, word, "released")),
-      ),
-    );
-  }
-
-  /** A data-race-free core uses a word only if it has synchronised with the last store to it. */
-  mayIssue(span: Span, self: Expression, operation: string, { block, word }: Access): Expression {
+  /**
+   * A data-race-free core uses a word only if it has synchronised with the last store to it.
+   * Atomics may race with each other, but with nothing else.
+   */
+  mayIssue(span: Span, self: Expression, operation: string, access: Access): Expression {
+    const { knowledge } = this;
     const isIdle = not(this.accessOf(span, self).isWaiting);
-    if (!this.knowledge || (operation !== "Load" && operation !== "Store")) return isIdle;
-    return all(span, isIdle, contains(this.known(span, block, word, "cores"), self));
+    if (knowledge && this.isAtomic(operation)) {
+      const knows = knowledge.knows(span, self, access);
+      return all(span, isIdle, some(span, knows, knowledge.wasAtomic(span, access)));
+    }
+    if (!knowledge || (operation !== "Load" && operation !== "Store")) return isIdle;
+    const meetsAtomic = this.repertoire.hasAtomics
+      ? over("exists", span, this.shape.cache, (core) => this.awaits(span, core, "Atomic", access))
+      : truth(span, false);
+    return all(span, isIdle, knowledge.knows(span, self, access), not(meetsAtomic));
   }
 
   issue(span: Span, self: Expression, operation: string, access: Access): Statement[] {
-    const { block, word, value } = access;
     const record = this.part(span, self);
-    const include = (set: Expression, member: Expression): Statement =>
-      assign(span, element(span, set, member), present(span));
-    const statements = [
-      assign(span, this.part(span, self, "operation"), this.operation(span, operation)),
-      ...writeIfNeeded(span, record, "block", block),
-      ...writeIfNeeded(span, record, "word", word),
-      assign(span, this.part(span, self, "value"), value),
+    const keep = (name: string, value: Expression): Statement =>
+      assign(span, this.part(span, self, name), value);
+    const { knowledge } = this;
+    return [
+      keep("operation", this.operation(span, operation)),
+      ...writeIfNeeded(span, record, "block", access.block),
+      ...(this.repertoire.hasSynonyms
+        ? writeIfNeeded(span, record, "location", access.location)
+        : []),
+      ...writeIfNeeded(span, record, "word", access.word),
+      keep("value", access.value),
+      ...(this.isAtomic(operation) ? [keep("expected", access.expected)] : []),
+      ...[...access.fields].map(([name, value]) => keep(name, value)),
+      ...(operation === "Load" ? [this.mayReturnLatest(span, self, access)] : []),
+      ...(knowledge && operation === "Acquire" ? knowledge.acquire(span, self) : []),
+      ...(knowledge && operation === "Store" ? knowledge.write(span, self, access, false) : []),
     ];
-    if (operation === "Load") {
-      statements.push(
-        include(this.part(span, self, "current"), element(span, this.latestOf(span, block), word)),
-      );
-    }
-    if (operation === "Acquire") {
-      statements.push(
-        ...this.eachWord(span, (cores, released) => when(released, () => [include(cores, self)])),
-      );
-    }
-    if (operation === "Store" && this.knowledge) {
-      const cores = this.known(span, block, word, "cores");
-      statements.push(assign(span, cores, none(span, cores.type)), include(cores, self));
-      statements.push(assign(span, this.known(span, block, word, "released"), truth(span, false)));
-    }
-    return statements;
+  }
+
+  private mayReturnLatest(span: Span, self: Expression, cell: Cell): Statement {
+    return include(span, this.part(span, self, "current"), this.latestAt(span, cell));
+  }
+
+  private isPerformed({ span, self }: Handling): Expression {
+    return this.repertoire.hasPerform
+      ? not(isNone(this.part(span, self, "performed")))
+      : truth(span, false);
+  }
+
+  /** Makes a store or an atomic take effect on the target. Its core goes on waiting. */
+  perform(handling: Handling): Statement[] {
+    const { span, self, access, block } = handling;
+    const isAtomic = this.repertoire.hasAtomics ? access.is("Atomic") : truth(span, false);
+    const isDue = all(
+      span,
+      some(span, access.is("Store"), isAtomic),
+      block
+        ? some(span, equal(access.block, block), equal(access.location, block))
+        : truth(span, true),
+      not(this.isPerformed(handling)),
+    );
+    return [
+      check(span, isDue, "error", "this core has no store or atomic to be performed here"),
+      ...when(access.is("Store"), () => this.write(handling)),
+      ...when(isAtomic, () => [this.mayReturnLatest(span, self, access), ...this.swap(handling)]),
+      assign(span, this.part(span, self, "performed"), truth(span, true)),
+    ];
   }
 
   finish(completion: Completion): Statement[] {
@@ -207,8 +216,6 @@ export class Cores {
     const isForBlock = block
       ? some(span, isNone(access.block), equal(access.block, block))
       : truth(span, true);
-    const publish = (cores: Expression, released: Expression): Statement[] =>
-      when(contains(cores, self), () => [assign(span, released, truth(span, true))]);
     return [
       check(
         span,
@@ -216,57 +223,92 @@ export class Cores {
         "error",
         "there is no access to finish here",
       ),
-      ...when(access.is("Load"), () => this.load(completion)),
-      ...when(access.is("Store"), () => this.store(completion)),
-      ...(this.knowledge ? when(access.is("Release"), () => this.eachWord(span, publish)) : []),
+      ...this.operations.members.flatMap((operation) =>
+        when(access.is(operation), () => this.complete(operation, completion)),
+      ),
       assign(span, record, none(span, record.type)),
     ];
   }
 
-  private load({ span, self, access, source, needs, demand }: Completion): Statement[] {
-    if (!source) {
-      return [
-        check(span, truth(span, false), "error", "there is no data here to finish a load with"),
-      ];
-    }
-    const isCurrent = contains(
-      this.part(span, self, "current"),
-      elementOf(span, source, access.word),
-    );
+  private complete(operation: string, completion: Completion): Statement[] {
+    const { span, self, source, after } = completion;
+    if (operation === "Load") return this.finishLoad(completion);
+    if (this.isAtomic(operation)) return this.finishAtomic(completion);
+    const result = source?.type === this.shape.value ? source : none(span, this.shape.value);
     return [
-      ...needs("read"),
-      ...demand(
-        "data-value",
-        isCurrent,
-        "a load returns no value, or one that was not current while it waited",
-      ),
+      ...(operation === "Store" ? this.finishStore(completion) : []),
+      ...(operation === "Release" ? (this.knowledge?.release(span, self) ?? []) : []),
+      ...after(operation, result),
     ];
   }
 
-  private store({ span, access, target, needs }: Completion): Statement[] {
-    if (!target) {
+  private returns(operation: string, completion: Completion, wrong: string): Statement[] {
+    const { span, self, access, demand, after } = completion;
+    const source = completion.source as Expression;
+    const result = source.type === this.shape.value ? source : elementOf(span, source, access.word);
+    const isCurrent = contains(this.part(span, self, "current"), result);
+    return [...demand("data-value", isCurrent, wrong), ...after(operation, result)];
+  }
+
+  private finishLoad(completion: Completion): Statement[] {
+    const { span, source, needs } = completion;
+    if (!source) return misuse(span, "there is no data here to finish a load with");
+    const wrong = "a load returns no value, or one that was not current while it waited";
+    return [...needs("read"), ...this.returns("Load", completion, wrong)];
+  }
+
+  private finishStore(completion: Completion): Statement[] {
+    const { span, target, needs } = completion;
+    return when(not(this.isPerformed(completion)), () =>
+      target
+        ? [...needs("write"), ...this.write(completion)]
+        : misuse(span, "there is no data here for a store to write to"),
+    );
+  }
+
+  /** With a target it is performed now; otherwise it has been, and the source is its old value. */
+  private finishAtomic(completion: Completion): Statement[] {
+    const { span, access, source, target, needs, declare, after } = completion;
+    const elsewhere = (): Statement[] =>
+      source && !target
+        ? this.returns("Atomic", completion, "an atomic does not return the value that it found")
+        : misuse(span, "this atomic has been performed, so 'finish with' must give its old value");
+    const here = (): Statement[] => {
+      if (!target) return misuse(span, "this atomic has not been performed");
+      const old = declare("old", this.shape.value);
       return [
-        check(span, truth(span, false), "error", "there is no data here for a store to write to"),
+        ...needs("write"),
+        assign(span, old, element(span, target, access.word)),
+        ...this.swap(completion),
+        ...after("Atomic", old),
       ];
-    }
-    const { block, word, value } = access;
-    const tell = (other: Expression): Statement[] => {
-      const waiting = this.accessOf(span, other);
-      const isReading = all(
-        span,
-        waiting.is("Load"),
-        equal(waiting.block, block),
-        equal(waiting.word, word),
-      );
-      return when(isReading, () => [
-        assign(span, element(span, this.part(span, other, "current"), value), present(span)),
-      ]);
     };
+    return either(this.isPerformed(completion), elsewhere, here);
+  }
+
+  private swap(handling: Handling): Statement[] {
+    const { span, self, access, target, demand } = handling;
+    const old = element(span, target as Expression, access.word);
+    const isLatest = equal(old, this.latestAt(span, access));
     return [
-      ...needs("write"),
-      assign(span, element(span, target, word), value),
-      assign(span, element(span, this.latestOf(span, block), word), value),
-      ...forEach(span, this.shape.cache, tell),
+      ...demand("data-value", isLatest, "an atomic finds no value, or one that is not the latest"),
+      ...when(some(span, isNone(access.expected), equal(old, access.expected)), () => [
+        ...this.write(handling),
+        ...(this.knowledge?.write(span, self, access, true) ?? []),
+      ]),
+    ];
+  }
+
+  private write({ span, access, target }: Handling): Statement[] {
+    const { word, value } = access;
+    return [
+      assign(span, element(span, target as Expression, word), value),
+      assign(span, this.latestAt(span, access), value),
+      ...forEach(span, this.shape.cache, (other) =>
+        when(this.awaits(span, other, "Load", access), () => [
+          include(span, this.part(span, other, "current"), value),
+        ]),
+      ),
     ];
   }
 
@@ -275,12 +317,7 @@ export class Cores {
       ...forEach(span, this.shape.address, (block) => [
         assign(span, this.latestOf(span, block), memory),
       ]),
-      ...this.eachWord(span, (cores, released) => [
-        ...forEach(span, this.shape.cache, (core) => [
-          assign(span, element(span, cores, core), present(span)),
-        ]),
-        assign(span, released, truth(span, true)),
-      ]),
+      ...(this.knowledge?.start(span) ?? []),
     ];
   }
 }

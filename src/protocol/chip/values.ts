@@ -3,9 +3,9 @@
 
 import { checkType } from "../../core/check.js";
 import * as build from "../../core/expressions.js";
-import type { Binder, Expression, Statement } from "../../core/model.js";
+import type { Binder, Block, Expression, Statement } from "../../core/model.js";
 import { isPlace } from "../../core/places.js";
-import { assign, bind, each } from "../../core/statements.js";
+import { assign, bind, branch, each } from "../../core/statements.js";
 import { describeType, highest, lowest, partsOf, valueCount } from "../../core/types.js";
 import type { ArrayType, EnumType, SimpleType, Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
@@ -52,6 +52,23 @@ export function isNone(value: Expression): Expression {
   if (value.kind === "convert") return isNone(value.operand);
   return isPlace(value) ? build.isUndefined(span, value) : equal(value, none(span, value.type));
 }
+
+export const include = (span: Span, set: Expression, member: Expression): Statement =>
+  assign(span, build.element(span, set, member), present(span));
+
+/** An `if` with an `else`, which is settled at once where its condition is constant. */
+export function either(
+  condition: Expression,
+  then: () => Block,
+  otherwise: () => Block,
+): Statement[] {
+  if (condition.kind === "literal") return [...(condition.value ? then() : otherwise())];
+  const [body, rest] = [then(), otherwise()];
+  return body.length + rest.length > 0 ? [branch(condition.span, [{ condition, body }], rest)] : [];
+}
+
+export const when = (condition: Expression, body: () => Block): Statement[] =>
+  either(condition, body, () => []);
 
 /** Binds a fresh variable to each value of a type. A type of one value needs no binder. */
 export function ranging(

@@ -1,15 +1,27 @@
-// The two statements that reach beyond a controller: `send` and `finish`.
+// The statements that reach beyond a controller: `send`, `perform` and `finish`.
 
 import * as build from "../../core/expressions.js";
 import type { Expression, Statement } from "../../core/model.js";
 import { assign, branch, check } from "../../core/statements.js";
 import { BOOLEAN, partsOf, sameShape } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
-import { quote } from "../../source/source.js";
+import { quote, type Span } from "../../source/source.js";
+import type { Completion } from "../chip/access.js";
 import type { Chip } from "../chip/chip.js";
-import { when } from "../chip/cores.js";
 import { checkName } from "../chip/shape.js";
-import { contains, fits, forEach, indexOf, isNone, isSet, some } from "../chip/values.js";
+import {
+  contains,
+  equal,
+  fits,
+  forEach,
+  indexOf,
+  isNone,
+  isSet,
+  not,
+  over,
+  some,
+  when,
+} from "../chip/values.js";
 import { find } from "../spec/specification.js";
 import type { StatementSyntax } from "../syntax/tree.js";
 import { lowerArguments } from "./calls.js";
@@ -18,6 +30,10 @@ import { lower } from "./expressions.js";
 import type { Frame } from "./frame.js";
 import { controllerWithId, currentBlock } from "./names.js";
 
+function refuseInCores({ routines }: Context, span: Span): void {
+  if (routines) reject(span, "the cores change only ghosts; this belongs in a controller's row");
+}
+
 export function lowerSend(
   context: Context,
   frame: Frame,
@@ -25,6 +41,7 @@ export function lowerSend(
 ): Statement[] {
   const { span, message: name } = syntax;
   const { here } = context;
+  refuseInCores(context, span);
   if (!here) reject(span, "a function cannot send");
   const chip = context.chip as Chip;
   const message = find(chip.messages, name, "message");
@@ -94,11 +111,44 @@ export function lowerSend(
   });
 }
 
+export function lowerPerform(
+  context: Context,
+  frame: Frame,
+  { span, ...syntax }: StatementSyntax & { kind: "perform" },
+): Statement[] {
+  refuseInCores(context, span);
+  if (!frame.row) reject(span, "a function cannot perform an access");
+  const { cores, shape, cache } = context.chip as Chip;
+  const { demand } = frame.row.observer;
+  const target = lower(context, syntax.target);
+  if (!sameShape(target.type, shape.block)) build.mismatch(target, "a Block");
+  if (!target.isWritable) reject(target.span, `'${quote(target.span)}' cannot be changed here`);
+  frame.touchesOtherLines ||= context.block !== frame.row.block || syntax.target.kind !== "name";
+  const core = build.defined(build.convert(lower(context, syntax.core), shape.cache));
+  const self = frame.declare(span, "performer", shape.cache);
+  const access = cores.accessOf(span, self);
+  const isAlone = over("forall", span, shape.cache, (other) => {
+    const line = { self: other, block: access.block };
+    return some(
+      span,
+      equal(other, self),
+      not(cache.isIn(span, line, cache.table.permitting("read"))),
+    );
+  });
+  return [
+    assign(span, self, core),
+    ...cores.perform({ span, self, access, block: context.block, target, demand }),
+    ...demand("swmr", isAlone, "a write is performed while another cache may read the block"),
+  ];
+}
+
 export function lowerFinish(
   context: Context,
   frame: Frame,
   { span, source }: StatementSyntax & { kind: "finish" },
+  after: Completion["after"],
 ): Statement[] {
+  refuseInCores(context, span);
   const { here, access, block } = context;
   const { row } = frame;
   if (!here || !access || !row) reject(span, "only a row of the cache can finish an access");
@@ -117,15 +167,18 @@ export function lowerFinish(
     frame.needs.set(permission, line);
     return [assign(span, line, block as Expression)];
   };
+  const given = source && lower(context, source, shape.block);
+  const isWord = !given || given.type === shape.value;
   return cores.finish({
     span,
     self,
     access,
     block,
-    source:
-      source && block ? build.convert(lower(context, source, shape.block), shape.block) : data,
+    source: isWord ? (given ?? data) : block && build.convert(given, shape.block),
     target: data,
     needs,
+    after,
+    declare: (name, type) => frame.declare(span, name, type),
     demand: row.observer.demand,
   });
 }

@@ -1,16 +1,25 @@
 import { checkType } from "../../core/check.js";
 import { assign } from "../../core/statements.js";
-import { typesWithin, valueCount, type EnumType } from "../../core/types.js";
+import {
+  isSimple,
+  sameShape,
+  typesWithin,
+  valueCount,
+  type EnumType,
+  type Field,
+} from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
+import { RESERVED_PARTS, type Repertoire } from "../chip/access.js";
 import type { Chip, Ghost } from "../chip/chip.js";
 import { Controller, type Register } from "../chip/controller.js";
 import { Cores } from "../chip/cores.js";
 import { Queue, type MessageKind } from "../chip/queue.js";
 import { arrayIfNeeded } from "../chip/shape.js";
 import { find, type ControllerSpec } from "../spec/specification.js";
-import { Table } from "../spec/table.js";
+import { allStatements, Table } from "../spec/table.js";
 import type { MessageSyntax, VariableSyntax } from "../syntax/tree.js";
 import { constantContext, refuseBuiltIn } from "./context.js";
+import { INT } from "./calls.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { lower, lowerInteger } from "./expressions.js";
 
@@ -23,20 +32,52 @@ export function buildChip(definitions: LazyDefinitions): Chip {
   const messages = new Map(
     [...spec.messages].map(([name, syntax]) => [name, messageKind(definitions, syntax)]),
   );
-  const operations = [...cache.table.events.values()]
-    .filter(({ kind }) => kind === "access")
-    .map(({ name }) => name);
   return {
     shape,
     controllers,
     cache,
     messages,
     queues: buildQueues(definitions, controllers, [...messages.values()]),
-    cores: new Cores(spec.name, operations, shape),
+    cores: new Cores(spec.name, repertoireOf(definitions, cache.table), shape),
     ghosts: new Map(
       [...spec.ghosts].map(([name, syntax]) => [name, buildGhost(definitions, syntax)]),
     ),
   };
+}
+
+function repertoireOf(definitions: LazyDefinitions, table: Table): Repertoire {
+  const { spec } = definitions;
+  const accesses = [...table.events.values()].filter(
+    (event) =>
+      event.kind === "access" && (event.use !== "atomic" || table.entries(event).length > 0),
+  );
+  return {
+    operations: accesses.map(({ name }) => name),
+    fields: operationFields(definitions),
+    hasAtomics: accesses.some(({ use }) => use === "atomic"),
+    hasPerform: allStatements(spec).some(({ kind }) => kind === "perform"),
+    hasSynonyms: spec.cores.functions.has("location"),
+  };
+}
+
+/** Operations share the fields that have one name, as a row may not know which is waiting. */
+function operationFields(definitions: LazyDefinitions): Field[] {
+  const shared = new Map<string, Field>();
+  for (const { fields } of definitions.spec.operations.values()) {
+    definitions.fields(fields).forEach((field, at) => {
+      const { name, type } = fields[at];
+      if (RESERVED_PARTS.includes(name.text))
+        reject(name, `every access already has '${name.text}'`);
+      if (!isSimple(field.type) || field.type === INT) {
+        reject(type.span, "an operation's field is a range, an enum or a kind of controller");
+      }
+      if (!sameShape(field.type, (shared.get(name.text) ?? field).type)) {
+        reject(name, `'${name.text}' has another type in another operation`);
+      }
+      shared.set(name.text, field);
+    });
+  }
+  return [...shared.values()];
 }
 
 function buildController(definitions: LazyDefinitions, spec: ControllerSpec): Controller {

@@ -20,7 +20,7 @@ import { computed } from "../chip/closure.js";
 import { memberAt, numberOf } from "../chip/identities.js";
 import { contains, countOver, indexOf, isSet } from "../chip/values.js";
 import type { ExpressionSyntax, FunctionSyntax, Name } from "../syntax/tree.js";
-import { withName, type Context, type Lower, type Operand } from "./context.js";
+import { routinesOf, withName, type Context, type Lower, type Operand } from "./context.js";
 import { currentBlock } from "./names.js";
 
 type Call = ExpressionSyntax & { kind: "call" };
@@ -63,9 +63,9 @@ export function lowerArguments(
 const BUILT_IN = ["count", "tile", "number"];
 
 export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
-  const { definitions, here } = context;
+  const { definitions } = context;
   const { name, span } = call;
-  const own = here?.controller.table.controller.functions.get(name.text);
+  const own = routinesOf(context)?.functions.get(name.text);
   const declared = own ?? definitions.spec.functions.get(name.text);
   if (declared) {
     return { ...applyFunction(lower, context, call, declared, own !== undefined), span };
@@ -75,7 +75,7 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
   if (!type && !BUILT_IN.includes(name.text)) {
     const known = [
       ...definitions.spec.functions.keys(),
-      ...(here?.controller.table.controller.functions.keys() ?? []),
+      ...(routinesOf(context)?.functions.keys() ?? []),
       ...BUILT_IN,
     ];
     reject(name, `there is no function '${name.text}'${didYouMean(name.text, known)}`);
@@ -121,7 +121,9 @@ function applyFunction(
   }
   // A function that is one expression is expanded, so it folds in constants and can see the state.
   definitions.countExpansion(call.name, context.depth);
-  const own = isOwn ? {} : { here: undefined, message: undefined, access: undefined };
+  const own = isOwn
+    ? {}
+    : { here: undefined, message: undefined, access: undefined, routines: undefined };
   const outer: Context = { ...context, ...own, locals: new Map(), depth: context.depth + 1 };
   const inner = declared.parameters.reduce(
     (scope, { name }, at) => withName(scope, name, args[at]),

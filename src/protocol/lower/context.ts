@@ -3,11 +3,11 @@ import type { Type, UnionPart } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Chip } from "../chip/chip.js";
 import type { Controller, Position } from "../chip/controller.js";
-import type { Access } from "../chip/cores.js";
+import type { Access } from "../chip/access.js";
 import type { Queue } from "../chip/queue.js";
 import type { Shape } from "../chip/shape.js";
 import type { Value } from "../chip/values.js";
-import type { Specification } from "../spec/specification.js";
+import type { Routines, Specification } from "../spec/specification.js";
 import type { ExpressionSyntax, FunctionSyntax, Name, TypeSyntax } from "../syntax/tree.js";
 
 /** An expression, with what the language knows of it beyond its type. */
@@ -50,6 +50,8 @@ export interface Context {
   readonly access?: Access;
   /** Whether all of the chip may be read, as in a property, and not only the controller's own. */
   readonly observes: boolean;
+  /** The actions and functions in reach, where they are the cores' and not the controller's. */
+  readonly routines?: Routines;
   /** Functions and actions being expanded. */
   readonly depth: number;
 }
@@ -63,6 +65,9 @@ export const constantContext = (definitions: Definitions): Context => ({
   observes: false,
   depth: 0,
 });
+
+export const routinesOf = ({ routines, here }: Context): Routines | undefined =>
+  routines ?? here?.controller.table.controller;
 
 export const BUILT_IN = "true false none self block msg access home quiet latest memory".split(" ");
 

@@ -207,7 +207,9 @@ function lowerIs(context: Context, { span, operand, name }: Syntax<"is">): Expre
   };
   const { spec } = context.definitions;
   if (value.access) {
-    expectAmong(context.chip?.cores.operations.members ?? [], "operation");
+    const events = [...(context.chip?.cache.table.events.values() ?? [])];
+    const accesses = events.filter(({ kind }) => kind === "access").map((each) => each.name);
+    expectAmong(accesses, "operation");
     return value.access.is(name.text);
   }
   if (value.letter) {

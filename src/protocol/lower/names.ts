@@ -8,7 +8,7 @@ import { quote, type Span } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import { isQuiet, type Chip } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
-import type { Access } from "../chip/cores.js";
+import type { Access } from "../chip/access.js";
 import { elementIfNeeded } from "../chip/shape.js";
 import { fieldOf, indexOf, isSet, makeSet, none } from "../chip/values.js";
 import type { Name } from "../syntax/tree.js";
@@ -154,12 +154,7 @@ export const controllerWithId = ({ chip }: Context, type: Type): Controller | un
 
 export function lowerField(context: Context, span: Span, whole: Operand, name: Name): Operand {
   if (whole.letter) return { ...messageField(context, whole, name), span };
-  if (whole.access) {
-    const part = (["block", "word", "value"] as const).find((each) => each === name.text);
-    return part
-      ? { ...whole.access[part], span }
-      : reject(name, "an access has a block, a word and a value");
-  }
+  if (whole.access) return { ...accessField(whole.access, name), span };
   const controller = controllerWithId(context, whole.type);
   if (controller) return { ...controllerField(context, span, controller, whole, name), span };
   if (partsOf(whole.type).some((part) => controllerWithId(context, part))) {
@@ -169,6 +164,12 @@ export function lowerField(context: Context, span: Span, whole: Operand, name: N
     );
   }
   return { ...fieldOf(span, whole, name.text, name), isWritable: whole.isWritable };
+}
+
+function accessField({ block, word, value, expected, fields }: Access, name: Name): Operand {
+  const parts = new Map([...Object.entries({ block, word, value, expected }), ...fields]);
+  const known = [...parts.keys()].join(", ");
+  return parts.get(name.text) ?? reject(name, `an access has no '${name.text}'; it has ${known}`);
 }
 
 function controllerField(

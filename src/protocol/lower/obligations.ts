@@ -7,7 +7,7 @@ import { didYouMean } from "../../source/suggest.js";
 import { checkName, isStandard, STANDARD, type Standard } from "../chip/shape.js";
 import { not } from "../chip/values.js";
 import type { Specification } from "../spec/specification.js";
-import { coversInRows, statementsOf } from "../spec/table.js";
+import { allStatements, coversInRows } from "../spec/table.js";
 import type { CoverSyntax, Exemption, Name } from "../syntax/tree.js";
 import type { Configuration } from "./configuration.js";
 import type { Observer } from "./frame.js";
@@ -120,6 +120,4 @@ const unskippable = (name: string): string | undefined =>
     : undefined;
 
 const assertionNames = (spec: Specification): string[] =>
-  statementsOf(spec.controllers.values()).flatMap((each) =>
-    each.kind === "assert" ? [each.name.text] : [],
-  );
+  allStatements(spec).flatMap((each) => (each.kind === "assert" ? [each.name.text] : []));

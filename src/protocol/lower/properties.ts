@@ -4,12 +4,21 @@ import * as build from "../../core/expressions.js";
 import type { Binder, Expression, Property } from "../../core/model.js";
 import type { Span } from "../../source/source.js";
 import { isQuiet } from "../chip/chip.js";
+import type { Controller } from "../chip/controller.js";
 import { all, equal, not, over, ranging, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
 import { isAnyTaken, matchesOn } from "./dispatch.js";
 import { lowerTest } from "./expressions.js";
 import type { Obligations } from "./obligations.js";
-import { hasRoom, isActive, messageContext, occasions, type ChipContext } from "./triggers.js";
+import { clausesOn, isActive, isDemanded } from "./steering.js";
+import {
+  finishesAtOnce,
+  hasRoom,
+  isOffered,
+  messageContext,
+  occasions,
+  type ChipContext,
+} from "./triggers.js";
 
 export function lowerProperties(top: ChipContext, obligations: Obligations): Property[] {
   const { spec } = top.definitions;
@@ -41,7 +50,12 @@ export function lowerProperties(top: ChipContext, obligations: Obligations): Pro
       name: "progress",
       span,
       binders: [],
-      condition: all(span, isQuiet(span, top.chip), acceptsAccesses(top, span)),
+      condition: all(
+        span,
+        isQuiet(span, top.chip),
+        acceptsAccesses(top, span),
+        not(isAnyOwed(top, span)),
+      ),
     },
   ];
   return properties
@@ -74,7 +88,7 @@ function singleWriter({ chip }: ChipContext): Property {
   return { kind: "invariant", name: "swmr", span, binders, condition: not(clash) };
 }
 
-/** Whether the protocol can take a step by itself. A core may never do anything again. */
+/** Whether the protocol can take a step by itself. A core does only what it `must`. */
 function canMove(top: ChipContext, span: Span): Expression {
   const { queues, controllers } = top.chip;
   const deliveries = queues.map((queue) =>
@@ -95,12 +109,55 @@ function canMove(top: ChipContext, span: Span): Expression {
     controller.table
       .handledEvents()
       .filter(({ kind }) => kind === "spontaneous")
-      .map((event) => {
-        const { binders, context } = occasions(top, controller, event);
-        return build.quantify("exists", binders, isAnyTaken(span, matchesOn(context, event)));
-      }),
+      .map((event) =>
+        onOccasions("exists", top, controller, event, (context) =>
+          isAnyTaken(span, matchesOn(context, event)),
+        ),
+      ),
   );
-  return some(span, ...deliveries, ...spontaneous);
+  const owed = isAnyOwed(top, span, (context, event) => isAccepted(context, span, event));
+  return some(span, ...deliveries, ...spontaneous, owed);
+}
+
+function onOccasions(
+  kind: "exists" | "forall",
+  top: ChipContext,
+  controller: Controller,
+  event: Event,
+  test: (context: ChipContext) => Expression,
+): Expression {
+  const tests = occasions(top, controller, event).map(({ binders, context }) =>
+    build.quantify(kind, binders, test(context)),
+  );
+  return (kind === "exists" ? some : all)(controller.table.controller.name, ...tests);
+}
+
+function isAccepted(context: ChipContext, span: Span, event: Event): Expression {
+  if (finishesAtOnce(context, event)) return build.truth(span, true);
+  const rows = matchesOn(context, event).filter(({ row }) => !row.stalls);
+  return all(span, ...(event.use ? [hasRoom(context, span)] : []), isAnyTaken(span, rows));
+}
+
+/** Whether some core has an access that it `must` issue next, and that passes the test. */
+function isAnyOwed(
+  top: ChipContext,
+  span: Span,
+  test: (context: ChipContext, event: Event) => Expression = () => build.truth(span, true),
+): Expression {
+  const { cache } = top.chip;
+  const owed = [...cache.table.events.values()]
+    .filter(({ name }) => clausesOn(top.definitions.spec, name).some(({ kind }) => kind === "must"))
+    .map((event) =>
+      onOccasions("exists", top, cache, event, (context) =>
+        all(
+          span,
+          isOffered(top, context, event),
+          isDemanded(context, span, event.name),
+          test(context, event),
+        ),
+      ),
+    );
+  return some(span, ...owed);
 }
 
 /** Without this, a cache with no rows would be quiet for ever, and pass. */
@@ -110,18 +167,14 @@ function acceptsAccesses(top: ChipContext, span: Span): Expression {
   const needed = [...cache.table.events.values()].filter(
     (event) =>
       ["Load", "Store"].includes(event.name) ||
-      (["Acquire", "Release"].includes(event.name) && hasRows(event)),
+      ((["Acquire", "Release"].includes(event.name) || event.use) && hasRows(event)),
   );
-  const accepted = needed.map((event) => {
-    const { binders, context } = occasions(top, cache, event);
-    const rows = matchesOn(context, event).filter(({ row }) => !row.stalls);
-    const isCoreActive = isActive(top, span, context.here?.self as Expression);
-    return build.quantify(
-      "forall",
-      binders,
-      build.implies(span, isCoreActive, all(span, hasRoom(context, span), isAnyTaken(span, rows))),
-    );
-  });
+  const accepted = needed.map((event) =>
+    onOccasions("forall", top, cache, event, (context) => {
+      const isCoreActive = isActive(top, span, context.here?.self as Expression);
+      return build.implies(span, isCoreActive, isAccepted(context, span, event));
+    }),
+  );
   return all(
     span,
     over("exists", span, cache.id, (core) => isActive(top, span, core)),

@@ -16,6 +16,7 @@ import { LazyDefinitions } from "./definitions.js";
 import { Obligations } from "./obligations.js";
 import { lowerProperties } from "./properties.js";
 import { RuleLowering, type Origin } from "./rules.js";
+import { checkClauses } from "./steering.js";
 
 export interface ProtocolOptions extends ConfigOptions {
   readonly skip?: readonly string[];
@@ -70,6 +71,7 @@ function lowerModel(
   definitions.checkAll();
   const span = definitions.spec.name;
   const chip = buildChip(definitions);
+  checkClauses(definitions.spec, chip);
   const top = { ...constantContext(definitions), chip };
   const { origins } = new RuleLowering(
     top,

@@ -6,7 +6,7 @@ import { alias, assign, check } from "../../core/statements.js";
 import { reject } from "../../source/diagnostic.js";
 import { quote, type Span } from "../../source/source.js";
 import type { Controller } from "../chip/controller.js";
-import type { Access } from "../chip/cores.js";
+import type { Access } from "../chip/access.js";
 import type { Queue } from "../chip/queue.js";
 import { checkName } from "../chip/shape.js";
 import { all, forEach, not } from "../chip/values.js";
@@ -16,10 +16,18 @@ import { withPermissionChecks } from "./actions.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { isAnyTaken, matchesOn, withChoices, type Match } from "./dispatch.js";
 import { Frame, type Observer } from "./frame.js";
-import { lowerBlock } from "./statements.js";
-import { hasRoom, isActive, messageContext, occasions, type ChipContext } from "./triggers.js";
+import { afterAccess, lowerBlock, lowerClauses } from "./statements.js";
+import {
+  finishesAtOnce,
+  hasRoom,
+  isOffered,
+  messageContext,
+  occasions,
+  type ChipContext,
+  type Occasion,
+} from "./triggers.js";
 
-/** What a rule stands for. One with no row is an unhandled message, or a fence that needs none. */
+/** What a rule stands for. One with no row is an unhandled message, or an access that needs none. */
 export interface Origin {
   readonly controller: Controller;
   readonly event: Event;
@@ -41,7 +49,10 @@ export class RuleLowering {
   ) {
     for (const controller of top.chip.controllers) {
       for (const event of controller.table.events.values()) {
-        if (event.kind !== "message") this.addOwnEvent(controller, event);
+        const canOccur = controller.table.entries(event).length > 0 || finishesAtOnce(top, event);
+        if (event.kind === "message" || !canOccur) continue;
+        for (const each of occasions(top, controller, event))
+          this.addOwnEvent(controller, event, each);
       }
     }
     for (const queue of top.chip.queues) this.addDeliveries(queue);
@@ -74,28 +85,28 @@ export class RuleLowering {
     });
   }
 
-  private addOwnEvent(controller: Controller, event: Event): void {
-    const { binders, context } = occasions(this.top, controller, event);
-    const { cores, shape } = this.top.chip;
+  private addOwnEvent(controller: Controller, event: Event, { binders, context }: Occasion): void {
+    const { cores } = this.top.chip;
     const { name: span } = controller.table.controller;
     const { self } = context.here as { self: Expression };
     const access = context.access as Access;
-    const isAccess = event.kind === "access";
-    const needsRoom = event.name === "Load" || event.name === "Store";
-    const mayOccur = isAccess
-      ? all(
-          span,
-          cores.mayIssue(span, self, event.name, access),
-          isActive(this.top, span, self),
-          ...(needsRoom ? [hasRoom(context, span)] : []),
-        )
-      : build.truth(span, true);
-    const issue = (): Statement[] => (isAccess ? cores.issue(span, self, event.name, access) : []);
+    const mayOccur = all(
+      span,
+      isOffered(this.top, context, event),
+      ...(event.use ? [hasRoom(context, span)] : []),
+    );
+    const issue = (frame: Frame): Statement[] =>
+      event.kind === "access"
+        ? [
+            ...cores.issue(span, self, event.name, access),
+            ...lowerClauses(context, frame, "before", event.name),
+          ]
+        : [];
 
     for (const match of matchesOn(context, event).filter(({ row }) => !row.stalls)) {
       const { row } = match;
       const frame = this.frameFor(context, event);
-      const statements = [...issue(), ...lowerRow(context, frame, match)];
+      const statements = [...issue(frame), ...lowerRow(context, frame, match)];
       this.add(
         { controller, event, row },
         row.span,
@@ -105,25 +116,20 @@ export class RuleLowering {
         statements,
       );
     }
-    const isFence = event.name === "Acquire" || event.name === "Release";
-    if (
-      isFence &&
-      isAccess &&
-      shape.isDataRaceFree &&
-      controller.table.entries(event).length === 0
-    ) {
-      const finish = cores.finish({
+    if (!finishesAtOnce(this.top, event)) return;
+    const frame = this.frameFor(context, event);
+    this.add({ controller, event }, span, binders, mayOccur, frame, [
+      ...issue(frame),
+      ...cores.finish({
         span,
         self,
         access,
         needs: () => [],
         demand: this.observer.demand,
-      });
-      this.add({ controller, event }, span, binders, mayOccur, this.frameFor(context, event), [
-        ...issue(),
-        ...finish,
-      ]);
-    }
+        declare: (name, type) => frame.declare(span, name, type),
+        after: afterAccess(context, frame),
+      }),
+    ]);
   }
 
   private addDeliveries(queue: Queue): void {

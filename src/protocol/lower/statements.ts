@@ -6,9 +6,9 @@ import type { Type } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import { quote } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
-import { when } from "../chip/cores.js";
+import type { Completion } from "../chip/access.js";
 import { giveUpSymmetry } from "../chip/identities.js";
-import { fits, indexOf, isSet, none, present, ranging } from "../chip/values.js";
+import { fits, include, indexOf, isSet, none, ranging, when } from "../chip/values.js";
 import type {
   BlockSyntax,
   ExpressionSyntax,
@@ -16,13 +16,14 @@ import type {
   StatementSyntax,
   TypeSyntax,
 } from "../syntax/tree.js";
-import { lowerFinish, lowerSend } from "./actions.js";
+import { lowerFinish, lowerPerform, lowerSend } from "./actions.js";
 import { fit, lowerArguments } from "./calls.js";
-import { withName, type Context, type Operand } from "./context.js";
+import { routinesOf, withName, type Context, type Operand } from "./context.js";
 import { lower, lowerTest } from "./expressions.js";
 import type { Frame } from "./frame.js";
 import { domainOf } from "./quantifiers.js";
 import { setOperation } from "./sets.js";
+import { clausesOn, steering } from "./steering.js";
 
 type Syntax<Kind> = StatementSyntax & { kind: Kind };
 
@@ -55,7 +56,9 @@ function lowerStatement(
     case "send":
       return lowerSend(context, frame, syntax);
     case "finish":
-      return lowerFinish(context, frame, syntax);
+      return lowerFinish(context, frame, syntax, afterAccess(context, frame));
+    case "perform":
+      return lowerPerform(context, frame, syntax);
     case "action":
       return expandAction(context, frame, syntax);
     case "assert":
@@ -73,6 +76,30 @@ function lowerStatement(
       return [act.leave(span, frame.result, lower(context, syntax.value, frame.result))];
   }
 }
+
+/** The statements of the cores' `before` or `after` clauses on an access. */
+export function lowerClauses(
+  outer: Context,
+  frame: Frame,
+  kind: "before" | "after",
+  operation: string,
+  result?: Operand,
+): Statement[] {
+  const isCommon = outer.chip?.cache.table.events.get(operation)?.isCommon;
+  const context = {
+    ...steering(outer),
+    block: isCommon ? undefined : outer.access?.block,
+    locals: new Map(result ? [["result", { ...result, isWritable: false }]] : []),
+  };
+  return clausesOn(outer.definitions.spec, operation).flatMap((clause) =>
+    clause.kind === kind ? lowerBlock(context, frame, clause.body) : [],
+  );
+}
+
+export const afterAccess =
+  (context: Context, frame: Frame): Completion["after"] =>
+  (operation, result) =>
+    lowerClauses(context, frame, "after", operation, result);
 
 /** A name for a value as it is now. A constant needs no storing. */
 function snapshot(
@@ -148,8 +175,8 @@ function lowerAssignment(outer: Context, frame: Frame, syntax: Syntax<"assign">)
     return [act.assign(span, target, build.arithmetic(span, sign, target, value))];
   }
   if (isSet(value.type)) return [act.assign(span, target, setOperation(span, sign, target, value))];
+  if (sign === "+") return [include(span, target, value)];
   const member = build.element(span, target, value);
-  if (sign === "+") return [act.assign(span, member, present(span))];
   return when(fits(value, indexOf(target.type)), () => [
     act.assign(span, member, none(span, member.type)),
   ]);
@@ -211,7 +238,7 @@ function lowerFor(
 
 function expandAction(context: Context, frame: Frame, call: Syntax<"action">): Statement[] {
   const { name } = call;
-  const actions = context.here?.controller.table.controller.actions;
+  const actions = routinesOf(context)?.actions;
   const action =
     actions?.get(name.text) ??
     reject(

@@ -4,14 +4,14 @@ import * as build from "../../core/expressions.js";
 import type { Binder, Expression } from "../../core/model.js";
 import type { SimpleType } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
+import type { Access } from "../chip/access.js";
 import type { Chip } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
 import type { Queue } from "../chip/queue.js";
-import { countOver, ranging, some } from "../chip/values.js";
-import type { Event } from "../spec/table.js";
-import type { ExpressionSyntax } from "../syntax/tree.js";
-import { withName, type Context } from "./context.js";
-import { lowerTest } from "./expressions.js";
+import { all, countOver, ranging, some } from "../chip/values.js";
+import { isForCore, type Event } from "../spec/table.js";
+import type { Context } from "./context.js";
+import { clausesOn, isActive, isAllowed, locationOf } from "./steering.js";
 
 /** A context that sees the chip. */
 export type ChipContext = Context & { readonly chip: Chip };
@@ -38,44 +38,75 @@ export function messageContext(
   return { ...context, message: { ...message, letter: { queue, kind: event.name } } };
 }
 
-/** Binds each controller, block, word and value for which an event that is no message can occur. */
-export function occasions(
+/** The binders under which an event is offered, and what a row then sees. */
+export interface Occasion {
+  readonly binders: readonly Binder[];
+  readonly context: ChipContext;
+}
+
+/** For an event that is no message. An atomic has two: as a swap, and as a compare-and-swap. */
+export const occasions = (top: ChipContext, controller: Controller, event: Event): Occasion[] =>
+  (event.use === "atomic" ? [false, true] : [false]).map((compares) =>
+    occasion(top, controller, event, compares),
+  );
+
+function occasion(
   top: ChipContext,
   controller: Controller,
   event: Event,
-): { binders: Binder[]; context: ChipContext } {
+  compares: boolean,
+): Occasion {
   const { shape, cores } = top.chip;
   const span = controller.table.controller.name;
   const binders: Binder[] = [];
-  const bind = (name: string, type: SimpleType, isNeeded: boolean): Expression | undefined => {
-    const bound = isNeeded ? ranging(span, name, type) : undefined;
-    binders.push(...(bound?.binders ?? []));
-    return bound?.value;
+  const bind = (name: string, type: SimpleType): Expression => {
+    const bound = ranging(span, name, type);
+    binders.push(...bound.binders);
+    return bound.value;
   };
-  const self = bind("self", controller.id, true) as Expression;
-  const block = bind("block", shape.address, !event.isCommon);
-  const word = bind("word", shape.word, event.name === "Load" || event.name === "Store");
-  const value = bind("value", shape.value, event.name === "Store");
+  const self = bind("self", controller.id);
+  const block = event.isCommon ? undefined : bind("block", shape.address);
   const context = at(top, controller, self, block);
   if (event.kind !== "access") return { binders, context };
-  return {
-    binders,
-    context: { ...context, access: cores.newAccess(span, event.name, { block, word, value }) },
-  };
+  const declared = top.definitions.spec.operations.get(event.name)?.fields ?? [];
+  const access = cores.newAccess(span, event.name, {
+    block,
+    location: event.use && locationOf({ ...context, access: undefined }),
+    word: event.use && bind("word", shape.word),
+    value: event.use && event.use !== "load" ? bind("value", shape.value) : undefined,
+    expected: compares ? bind("expected", shape.value) : undefined,
+    fields: new Map(
+      declared.map(({ name, type }) => [
+        name.text,
+        bind(name.text, top.definitions.type(type) as SimpleType),
+      ]),
+    ),
+  });
+  return { binders, context: { ...context, access } };
 }
 
-/** A model can leave some cores idle by declaring `function active(core: L1): bool`. */
-export function isActive(top: ChipContext, span: Span, self: Expression): Expression {
-  const declared = top.definitions.spec.functions.get("active");
-  if (!declared) return build.truth(span, true);
-  const core = { ...declared.name, text: "core" };
-  const call: ExpressionSyntax = {
-    kind: "call",
-    span: declared.name,
-    name: declared.name,
-    args: [{ kind: "name", span: core, name: core }],
-  };
-  return lowerTest(withName(top, core, self), call);
+/** Whether the core is free and willing to issue the event, if a row will take it. */
+export function isOffered(top: ChipContext, context: ChipContext, event: Event): Expression {
+  const span = top.chip.cache.table.controller.name;
+  if (!isForCore(event)) return build.truth(span, true);
+  if (event.kind === "eviction") return isAllowed(context, span, event.name);
+  const self = context.here?.self as Expression;
+  return all(
+    span,
+    top.chip.cores.mayIssue(span, self, event.name, context.access as Access),
+    isActive(top, span, self),
+    isAllowed(context, span, event.name),
+  );
+}
+
+/** A fence or an operation that the cache has no rows for matters only to the cores' ghosts. */
+export function finishesAtOnce({ chip, definitions }: ChipContext, event: Event): boolean {
+  if (event.kind !== "access" || event.use || chip.cache.table.entries(event).length > 0)
+    return false;
+  const isFence = event.name === "Acquire" || event.name === "Release";
+  return (
+    (isFence && chip.shape.isDataRaceFree) || clausesOn(definitions.spec, event.name).length > 0
+  );
 }
 
 /** A line in the first state takes no room. To bring it in, another must be evicted first. */

@@ -6,6 +6,7 @@ import { locate, type Source } from "../../source/source.js";
 import { parseFile } from "../syntax/parse.js";
 import type {
   ControllerSyntax,
+  CoresSyntax,
   Declaration,
   FileSyntax,
   MemberSyntax,
@@ -80,6 +81,8 @@ function declare(spec: Specification, declaration: Declaration): void {
       return put(spec.operations, declaration);
     case "controller":
       return declareController(spec, declaration);
+    case "cores":
+      return declareCores(spec, declaration);
     case "invariant":
     case "cover":
       return put(spec.properties, declaration);
@@ -112,6 +115,14 @@ function remove(spec: Specification, removal: Removal): void {
   for (const controller of spec.controllers.values()) {
     const others = (row: Row): Name[] => row.events.filter(({ text }) => text !== name.text);
     controller.rows = controller.rows.map((row) => ({ ...row, events: others(row) }));
+  }
+}
+
+function declareCores({ cores }: Specification, { members }: CoresSyntax): void {
+  for (const member of members) {
+    if (member.kind === "action") put(cores.actions, member);
+    else if (member.kind === "function") put(cores.functions, member);
+    else cores.clauses.push(member);
   }
 }
 

@@ -5,6 +5,7 @@ import { didYouMean } from "../../source/suggest.js";
 import type {
   ActionSyntax,
   Cells,
+  ClauseSyntax,
   ConfigSyntax,
   ConstantSyntax,
   CoverSyntax,
@@ -30,7 +31,12 @@ export interface Row extends RowSyntax {
   readonly removed: Cells[];
 }
 
-export interface ControllerSpec {
+export interface Routines {
+  readonly actions: Map<string, ActionSyntax>;
+  readonly functions: Map<string, FunctionSyntax>;
+}
+
+export interface ControllerSpec extends Routines {
   readonly name: Name;
   readonly role: Role;
   readonly isCommon: boolean;
@@ -41,8 +47,6 @@ export interface ControllerSpec {
   readonly groups: Map<string, GroupSyntax>;
   readonly variables: Map<string, VariableSyntax>;
   readonly events: Map<string, EventSyntax>;
-  readonly actions: Map<string, ActionSyntax>;
-  readonly functions: Map<string, FunctionSyntax>;
   /** In the order in which they are tried. */
   rows: Row[];
 }
@@ -56,6 +60,12 @@ export class Specification {
   readonly messages = new Map<string, MessageSyntax>();
   readonly operations = new Map<string, EventSyntax>();
   readonly controllers = new Map<string, ControllerSpec>();
+  /** Every `cores` section, with the clauses of earlier files first. */
+  readonly cores: Routines & { readonly clauses: ClauseSyntax[] } = {
+    actions: new Map(),
+    functions: new Map(),
+    clauses: [],
+  };
   readonly properties = new Map<string, PropertySyntax>();
   /** Covers within inherited rows that a later file took away. */
   readonly removedCovers = new Set<CoverSyntax>();

@@ -4,7 +4,9 @@ import { reject } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
 import {
   eachStatement,
+  type BlockSyntax,
   type CoverSyntax,
+  type EventSyntax,
   type Name,
   type StatementSyntax,
 } from "../syntax/tree.js";
@@ -16,7 +18,11 @@ export interface Event {
   readonly kind: "access" | "eviction" | "spontaneous" | "message";
   /** It concerns no block. */
   readonly isCommon: boolean;
+  /** What a built-in access does to a word, if it is for one. */
+  readonly use?: "load" | "store" | "atomic";
 }
+
+export const isForCore = ({ kind }: Event): boolean => kind === "access" || kind === "eviction";
 
 /** A row under one of its events, and the states that it is left with there. */
 export interface Entry {
@@ -25,12 +31,24 @@ export interface Entry {
 }
 
 const CORE_EVENTS: readonly Event[] = [
-  { name: "Load", kind: "access", isCommon: false },
-  { name: "Store", kind: "access", isCommon: false },
+  { name: "Load", kind: "access", isCommon: false, use: "load" },
+  { name: "Store", kind: "access", isCommon: false, use: "store" },
   { name: "Acquire", kind: "access", isCommon: true },
   { name: "Release", kind: "access", isCommon: true },
   { name: "Evict", kind: "eviction", isCommon: false },
 ];
+
+const ATOMIC: Event = { name: "Atomic", kind: "access", isCommon: false, use: "atomic" };
+
+/** To declare a built-in access as an operation with fields gives it those fields. */
+function ownOperations({ operations }: Specification): EventSyntax[] {
+  return [...operations.values()].filter(({ name, isCommon, fields }) => {
+    const builtIn = [...CORE_EVENTS, ATOMIC].find((each) => each.name === name.text);
+    if (builtIn?.kind !== "access" || fields.length === 0) return true;
+    if (builtIn.isCommon === isCommon) return false;
+    return reject(name, `'${name.text}' is ${isCommon ? "not " : ""}a common operation`);
+  });
+}
 
 /** The one state of a controller that declares none, and of a row on a common event. */
 export const ANY_STATE = "any";
@@ -60,10 +78,14 @@ export class Table {
     };
     if (controller.role === "cache") {
       for (const event of CORE_EVENTS) this.events.set(event.name, event);
-      add(spec.operations.values(), "access");
+      add(ownOperations(spec), "access");
     }
     add(controller.events.values(), "spontaneous");
     add(spec.messages.values(), "message");
+    // A model may have an event or a message of its own by this name.
+    if (controller.role === "cache" && !this.events.has(ATOMIC.name)) {
+      this.events.set(ATOMIC.name, ATOMIC);
+    }
     for (const row of controller.rows) this.checkRow(row);
   }
 
@@ -154,18 +176,23 @@ export class Table {
 const isUnconditional = ({ condition, choices }: Row): boolean =>
   !condition && choices.every(({ kind }) => kind === "type");
 
-/** Every statement in the rows and actions of some controllers. */
-export function statementsOf(controllers: Iterable<ControllerSpec>): StatementSyntax[] {
+function statementsIn(holders: readonly { body: BlockSyntax }[]): StatementSyntax[] {
   const statements: StatementSyntax[] = [];
-  for (const { rows, actions } of controllers) {
-    for (const { body } of [...rows, ...actions.values()]) {
-      eachStatement(body, (each) => statements.push(each));
-    }
-  }
+  for (const { body } of holders) eachStatement(body, (each) => statements.push(each));
   return statements;
 }
 
+/** Every statement in the rows and actions of some controllers. */
+export const statementsOf = (controllers: Iterable<ControllerSpec>): StatementSyntax[] =>
+  statementsIn([...controllers].flatMap(({ rows, actions }) => [...rows, ...actions.values()]));
+
+/** Those of all controllers, and of the cores. */
+export const allStatements = ({ controllers, cores }: Specification): StatementSyntax[] => [
+  ...statementsOf(controllers.values()),
+  ...statementsIn([...cores.clauses.filter((each) => "body" in each), ...cores.actions.values()]),
+];
+
 export const coversInRows = (spec: Specification): CoverSyntax[] =>
-  statementsOf(spec.controllers.values())
+  allStatements(spec)
     .filter((statement) => statement.kind === "cover")
     .filter((cover) => !spec.removedCovers.has(cover));

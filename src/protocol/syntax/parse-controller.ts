@@ -11,6 +11,7 @@ import {
 } from "./parse-expressions.js";
 import { parseBlock, parseCondition } from "./parse-statements.js";
 import type {
+  ActionSyntax,
   ControllerSyntax,
   EventSyntax,
   FunctionSyntax,
@@ -68,14 +69,7 @@ function parseMember(cursor: Cursor): MemberSyntax[] {
     case "event":
       return parseEvents(cursor, "event", false);
     case "action":
-      return [
-        {
-          kind: "action",
-          name: parseName(cursor),
-          parameters: listed(cursor, "()", parseTypedName),
-          body: parseBlock(cursor),
-        },
-      ];
+      return [parseAction(cursor)];
     case "function":
       return [parseFunction(cursor)];
     case "remove":
@@ -102,7 +96,20 @@ export const parseEvents = (
   cursor: Cursor,
   kind: EventSyntax["kind"],
   isCommon: boolean,
-): EventSyntax[] => separated(cursor, parseName).map((name) => ({ kind, name, isCommon }));
+): EventSyntax[] =>
+  separated(cursor, () => ({
+    kind,
+    name: parseName(cursor),
+    isCommon,
+    fields: kind === "operation" && cursor.at("(") ? listed(cursor, "()", parseTypedName) : [],
+  }));
+
+export const parseAction = (cursor: Cursor): ActionSyntax => ({
+  kind: "action",
+  name: parseName(cursor),
+  parameters: listed(cursor, "()", parseTypedName),
+  body: parseBlock(cursor),
+});
 
 export function parseFunction(cursor: Cursor): FunctionSyntax {
   const name = parseName(cursor);

@@ -29,6 +29,8 @@ const KEYWORDS = [
 export const parseBlock = (cursor: Cursor): BlockSyntax => braced(cursor, parseStatement);
 
 function parseStatement(cursor: Cursor): StatementSyntax {
+  // Only before a name, as a model may have an action or a variable called `perform`.
+  if (word(cursor) === "perform" && word(cursor, 1)) return parsePerform(cursor);
   const keyword = KEYWORDS.find((each) => each === word(cursor));
   if (!keyword || ["=", "+=", "-="].includes(cursor.mark(1))) {
     return parseAssignmentOrAction(cursor);
@@ -85,6 +87,14 @@ function parseStatement(cursor: Cursor): StatementSyntax {
       return { kind: "return", span: cursor.since(start), value };
     }
   }
+}
+
+function parsePerform(cursor: Cursor): StatementSyntax {
+  const start = cursor.next();
+  const core = parseExpression(cursor);
+  expectWord(cursor, "on");
+  const target = parseExpression(cursor);
+  return { kind: "perform", span: cursor.since(start), core, target };
 }
 
 export function parseCover(cursor: Cursor, start: Name): CoverSyntax {

@@ -2,6 +2,7 @@ import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Source } from "../../source/source.js";
 import { parseController, parseEvents, parseFunction, parseVariable } from "./parse-controller.js";
+import { parseCores } from "./parse-cores.js";
 import { parseExpression, parseTerm, parseType, parseTypedName } from "./parse-expressions.js";
 import { parseCover } from "./parse-statements.js";
 import type {
@@ -27,7 +28,16 @@ import {
 
 const KEYWORDS = [
   ...(["param", "const", "enum", "record", "type", "function", "ghost"] as const),
-  ...(["network", "message", "operation", "cache", "home", "controller", "common"] as const),
+  ...([
+    "network",
+    "message",
+    "operation",
+    "cache",
+    "home",
+    "controller",
+    "cores",
+    "common",
+  ] as const),
   ...(["invariant", "cover", "config", "waive", "skip", "expect", "remove"] as const),
 ];
 
@@ -97,6 +107,8 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
       return parseMessages(cursor, isCommon);
     case "operation":
       return parseEvents(cursor, kind, isCommon);
+    case "cores":
+      return [parseCores(cursor)];
     case "cache":
     case "home":
     case "controller":

@@ -82,6 +82,7 @@ export type StatementSyntax =
       | { kind: "for"; binder: BinderSyntax; body: BlockSyntax }
       | { kind: "send"; message: Name; args: ExpressionSyntax[]; targets: ExpressionSyntax[] }
       | { kind: "finish"; source?: ExpressionSyntax }
+      | { kind: "perform"; core: ExpressionSyntax; target: ExpressionSyntax }
       | { kind: "action"; name: Name; args: ExpressionSyntax[] }
       | { kind: "assert"; name: Name; condition: ExpressionSyntax }
       | { kind: "return"; value: ExpressionSyntax }
@@ -147,6 +148,8 @@ export interface EventSyntax {
   readonly name: Name;
   /** It concerns no block. */
   readonly isCommon: boolean;
+  /** Only an operation has any. */
+  readonly fields: readonly TypedName[];
 }
 
 export interface GroupSyntax {
@@ -176,6 +179,17 @@ export interface ControllerSyntax {
   /** It has one state in all, and not one for each block. */
   readonly isCommon: boolean;
   readonly members: readonly MemberSyntax[];
+}
+
+/** Steers the cores on some accesses. */
+export type ClauseSyntax = { readonly events: readonly Name[] } & (
+  | { readonly kind: "only" | "must"; readonly condition?: ExpressionSyntax }
+  | { readonly kind: "before" | "after"; readonly body: BlockSyntax }
+);
+
+export interface CoresSyntax {
+  readonly kind: "cores";
+  readonly members: readonly (ClauseSyntax | ActionSyntax | FunctionSyntax)[];
 }
 
 export interface ConstantSyntax {
@@ -237,7 +251,7 @@ export interface Expectation {
 export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
-  | (Exemption | Expectation | Removal);
+  | (CoresSyntax | Exemption | Expectation | Removal);
 
 export interface FileSyntax {
   /** A library has none. */

@@ -1,0 +1,61 @@
+// What a core asks of its cache, and what a row brings to it.
+
+import type { Expression, Statement } from "../../core/model.js";
+import type { Field, Type } from "../../core/types.js";
+import type { Span } from "../../source/source.js";
+import type { Standard } from "./shape.js";
+
+/** A core's access. The parts that it does not have are none. */
+export interface Access {
+  readonly isWaiting: Expression;
+  is(operation: string): Expression;
+  readonly block: Expression;
+  /** The block of memory that it means: `block`, unless the model has synonyms. */
+  readonly location: Expression;
+  readonly word: Expression;
+  readonly value: Expression;
+  /** What an atomic must find in order to write, or none if it always writes. */
+  readonly expected: Expression;
+  /** The fields that the model gives its operations. */
+  readonly fields: ReadonlyMap<string, Expression>;
+}
+
+export type AccessParts = Partial<Omit<Access, "isWaiting" | "is">>;
+
+/** What the model's accesses need to be kept in the state. */
+export interface Repertoire {
+  readonly operations: readonly string[];
+  readonly fields: readonly Field[];
+  /** Whether `Atomic` is among the operations, and is the built-in one. */
+  readonly hasAtomics: boolean;
+  readonly hasPerform: boolean;
+  readonly hasSynonyms: boolean;
+}
+
+/** A row at work on the access of the core `self`. */
+export interface Handling {
+  readonly span: Span;
+  readonly self: Expression;
+  readonly access: Access;
+  readonly block?: Expression;
+  /** The block that a store or an atomic writes to. */
+  readonly target?: Expression;
+  /** Checks a standard property, in the way that the model asks for. */
+  demand(property: Standard, condition: Expression, detail: string): Statement[];
+}
+
+/** What a row has to offer the access that it finishes. */
+export interface Completion extends Handling {
+  /** What the access returns: a value, or the block that holds it. */
+  readonly source?: Expression;
+  /** Notes that the access needs this permission, which is judged when the row ends. */
+  needs(permission: "read" | "write"): Statement[];
+  declare(name: string, type: Type): Expression;
+  /** What follows an operation, given the value that it returns, before its core is freed. */
+  after(operation: string, result: Expression): Statement[];
+}
+
+/** The parts of the record of a waiting access that no model can name. */
+export const BOOKKEEPING = ["current", "performed", "location"];
+
+export const RESERVED_PARTS = ["operation", "block", "word", "value", "expected", ...BOOKKEEPING];

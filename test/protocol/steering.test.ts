@@ -1,0 +1,99 @@
+import { expect, test } from "vitest";
+import { checkProtocol, checkVariant, gist, LENDING } from "../support/protocols.js";
+
+const steered = async (text, options = {}) => gist(await checkProtocol(LENDING + text, options));
+
+const LOCKED = `common operation Lock, Unlock
+common ghost holder: L1
+invariant "one at a time": count c: L1 { c.access } <= 1
+cover "a load": any c: L1 { c.access is Load }
+cores {
+  only Lock if holder == none
+  only Unlock if holder == self
+  after Lock { holder = self }
+  after Unlock { holder = none }
+}`;
+
+test("only restricts the cores, and operations with no rows finish at once", async () => {
+  expect(await steered(LOCKED)).toBe("one at a time");
+  expect(await steered(`${LOCKED} cores { only Load, Store if holder == self }`)).toBe("pass");
+  const never = "cores { only Load, Store if holder == self; only Load if false }";
+  expect(await steered(LOCKED + never)).toBe("a load");
+});
+
+test("only applies to evictions", async () => {
+  const text = `cache L1 { M on Evict { assert "evicted": false } }`;
+  const options = { define: { TILES: 2 }, skip: ["progress"] };
+  expect(gist(await checkVariant(text, options))).toBe("evicted");
+  const { failure } = await checkVariant(`${text} cores { only Evict if state != M }`, options);
+  expect(failure?.name).not.toBe("evicted");
+});
+
+test("steering excuses no missing row", async () => {
+  const text = LENDING.replaceAll("Load, Store", "Load") + "cores { only Store if false }";
+  expect(gist(await checkProtocol(text))).toBe("progress");
+});
+
+test("before and after bracket an access, and see what a load returns", async () => {
+  const text = `ghost waits: set of L1
+    invariant "bracketed": all c: L1 { (c in waits) == c.access }
+    cores {
+      action note() { waits += self }
+      before Load, Store { note() }
+      after Load, Store { waits -= self }
+      after Load { assert "result": result RELATION latest[access.word] }
+    }`;
+  expect(await steered(text.replace("RELATION", "=="))).toBe("pass");
+  expect(await steered(text.replace("RELATION", "!="))).toBe("result");
+});
+
+test("fields take every value, and stay with the access while it waits", async () => {
+  const text = `operation Load(level: 1..2)
+    ghost asked: array [L1] of 1..2
+    cores {
+      before Load { asked[self] = access.level }
+      after Load { assert "kept": access.level == asked[self]; cover "two": access.level == 2 }
+      after Store { assert "a store has none": access.level == none }
+    }`;
+  expect(await steered(text)).toBe("pass");
+  expect(await steered(`${text} cores { only Load if access.level == 1 }`)).toBe("two");
+});
+
+// One core waits at the home until the other signals.
+const WAITING = `protocol waiting extends "msi"
+param TILES = 2
+common operation Wait, Signal
+common message Park, Wake, Go on request
+common ghost waiter: L1
+cache L1 {
+  on Wait { send Park to Gate }
+  on Signal { send Wake to Gate; finish }
+  on Go { finish }
+}
+common controller Gate {
+  stable Empty, Full
+  var parked: L1 in Full
+  Empty on Park -> Full { parked = msg.from }
+  Full on Wake -> Empty { send Go to parked }
+}
+common ghost signalled: bool
+cores {
+  only Wait if waiter == none
+  only Signal if Gate.state == Full && !signalled
+  before Wait { waiter = self }
+  before Signal { signalled = true }
+  after Wait { waiter = none; signalled = false }
+}`;
+
+test("an access that a core must issue is a move, and is work to be done", async () => {
+  expect(gist(await checkProtocol(WAITING))).toBe("deadlock");
+  expect(gist(await checkProtocol(`${WAITING} cores { must Signal }`))).toBe("pass");
+  expect(await steered("common operation Spin cores { must Spin }")).toBe("progress");
+});
+
+test("location makes two blocks one, so that a cache that keeps them apart is wrong", async () => {
+  const define = { BLOCKS: 2, TILES: 1 };
+  const mapped = (to) => `cores { function location(b: Address): Address = ${to} }`;
+  expect(await steered(mapped("b"), { define })).toBe("pass");
+  expect(await steered(mapped("Address(0)"), { define })).toBe("data-value");
+});
