@@ -96,4 +96,50 @@ test("location makes two blocks one, so that a cache that keeps them apart is wr
   const mapped = (to) => `cores { function location(b: Address): Address = ${to} }`;
   expect(await steered(mapped("b"), { define })).toBe("pass");
   expect(await steered(mapped("Address(0)"), { define })).toBe("data-value");
+  expect(await steered(mapped("b == Address(0) ? b : none"), { define })).toBe("pass");
+  expect(await steered(mapped("none"), { define })).toBe("progress");
+});
+
+test("a set that is built from the messages in flight can be stored", async () => {
+  const text = `ghost asking: set of L1
+    cores { after Load {
+      asking = {c: L1 if any m: Get { m.from == c }}
+      assert "counted": count(asking) == count m: Get { true }
+      cover "another asks": asking != {}
+    } }`;
+  expect(await steered(text)).toBe("pass");
+});
+
+test("an operation returns what it declares", async () => {
+  const asking = async (rows) => {
+    const text = `common operation Ask: 0..2
+      cache L1 { ${rows} }
+      cores { after Ask { assert "two": result == 2 } }`;
+    return gist(await checkVariant(text, { define: { TILES: 2 } }));
+  };
+  expect(await asking("on Ask { finish with 2 }")).toBe("pass");
+  expect(await asking("on Ask { finish with 1 }")).toBe("two");
+  expect(await asking("on Ask { finish with true }")).toMatch(/Block/);
+  expect(await asking("S on Load { finish with 2 }")).toMatch(/no data/);
+});
+
+test("an optional event is no way out of a deadlock", async () => {
+  const stuck = (kind) => `${WAITING} cores { only Signal if false }
+    common controller Clock { ${kind} event Tick; on Tick {} }`;
+  expect(gist(await checkProtocol(stuck("")))).toBe("progress");
+  expect(gist(await checkProtocol(stuck("optional")))).toBe("deadlock");
+});
+
+test("a configuration that is removed takes what is its alone", async () => {
+  const define = { TILES: 2, WORDS: 1 };
+  const names = async (text) => {
+    const { unreached, errors } = await checkVariant(text, { define }, "vips-m");
+    return errors?.[0].message ?? unreached;
+  };
+  const inPages = ["PrivateSurvives", "DirtyRecovery", "a recovery meets the owner's own Walk"];
+  const [before, after] = [await names(""), await names("remove config pages, racy")];
+  expect(before.filter((name) => !after.includes(name)).toSorted()).toEqual(inPages.toSorted());
+  expect(await names('remove config pages\ncover "mine" in pages: true')).toMatch(
+    /no configuration/,
+  );
 });

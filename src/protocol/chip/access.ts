@@ -1,7 +1,7 @@
 // What a core asks of its cache, and what a row brings to it.
 
 import type { Expression, Statement } from "../../core/model.js";
-import type { Field, Type } from "../../core/types.js";
+import { sameShape, type Field, type Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import type { Standard } from "./shape.js";
 
@@ -10,7 +10,7 @@ export interface Access {
   readonly isWaiting: Expression;
   is(operation: string): Expression;
   readonly block: Expression;
-  /** The block of memory that it means: `block`, unless the model has synonyms. */
+  /** The block of memory that it means: `block`, unless the model maps it elsewhere or to none. */
   readonly location: Expression;
   readonly word: Expression;
   readonly value: Expression;
@@ -26,6 +26,8 @@ export type AccessParts = Partial<Omit<Access, "isWaiting" | "is">>;
 export interface Repertoire {
   readonly operations: readonly string[];
   readonly fields: readonly Field[];
+  /** The types that the model's own operations declare for what they return. */
+  readonly results: ReadonlyMap<string, Type>;
   /** Whether `Atomic` is among the operations, and is the built-in one. */
   readonly hasAtomics: boolean;
   readonly hasPerform: boolean;
@@ -55,7 +57,10 @@ export interface Completion extends Handling {
   after(operation: string, result: Expression): Statement[];
 }
 
+export const fitsResult = ({ type }: Expression, result: Type): boolean =>
+  sameShape(type, result) || (type.kind === "range" && result.kind === "range");
+
 /** The parts of the record of a waiting access that no model can name. */
-export const BOOKKEEPING = ["current", "performed", "location"];
+const BOOKKEEPING = ["current", "performed", "location"];
 
 export const RESERVED_PARTS = ["operation", "block", "word", "value", "expected", ...BOOKKEEPING];

@@ -104,8 +104,8 @@ function isFixedOutside(place: Expression, inner: ReadonlySet<Variable>): boolea
   return isSafe && isFixedOutside(enclosingPlace(place) as Expression, inner);
 }
 
-/** The parts of a node that have an identity, and so are not copied. */
-const SHARED_KEYS = ["type", "span", "variable", "routine", "part"];
+/** The parts of a node that have an identity, or are only notes on it, and so are not copied. */
+const SHARED_KEYS = ["type", "span", "variable", "routine", "part", "letter", "access", "line"];
 
 /** Copies code, with the largest places for which `replace` has an answer replaced. */
 function replacePlaces<T>(part: T, replace: (place: Expression) => Expression | undefined): T {

@@ -1,12 +1,19 @@
 // The cores: each has at most one access waiting. They also keep the ghost values, which no model
 // can write: the latest value of each word, and which cores may use it without a data race.
 
-import { element, field, literal, read, truth } from "../../core/expressions.js";
+import { convert, element, field, literal, read, truth } from "../../core/expressions.js";
 import type { Expression, Statement, Variable } from "../../core/model.js";
 import { assign, check } from "../../core/statements.js";
 import { BOOLEAN, type EnumType, type Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
-import type { Access, AccessParts, Completion, Handling, Repertoire } from "./access.js";
+import {
+  fitsResult,
+  type Access,
+  type AccessParts,
+  type Completion,
+  type Handling,
+  type Repertoire,
+} from "./access.js";
 import { Knowledge, type Cell } from "./knowledge.js";
 import { fieldIfNeeded, readIfNeeded, writeIfNeeded, type Shape } from "./shape.js";
 import {
@@ -232,9 +239,12 @@ export class Cores {
 
   private complete(operation: string, completion: Completion): Statement[] {
     const { span, self, source, after } = completion;
-    if (operation === "Load") return this.finishLoad(completion);
-    if (this.isAtomic(operation)) return this.finishAtomic(completion);
-    const result = source?.type === this.shape.value ? source : none(span, this.shape.value);
+    const isData = source && (source.type === this.shape.value || source.type.kind === "array");
+    const withData = isData ? completion : { ...completion, source: undefined };
+    if (operation === "Load") return this.finishLoad(withData);
+    if (this.isAtomic(operation)) return this.finishAtomic(withData);
+    const type = this.repertoire.results.get(operation) ?? this.shape.value;
+    const result = source && fitsResult(source, type) ? convert(source, type) : none(span, type);
     return [
       ...(operation === "Store" ? this.finishStore(completion) : []),
       ...(operation === "Release" ? (this.knowledge?.release(span, self) ?? []) : []),
@@ -247,7 +257,7 @@ export class Cores {
     const source = completion.source as Expression;
     const result = source.type === this.shape.value ? source : elementOf(span, source, access.word);
     const isCurrent = contains(this.part(span, self, "current"), result);
-    return [...demand("data-value", isCurrent, wrong), ...after(operation, result)];
+    return [...after(operation, result), ...demand("data-value", isCurrent, wrong)];
   }
 
   private finishLoad(completion: Completion): Statement[] {

@@ -6,7 +6,7 @@ import { assign, branch, check } from "../../core/statements.js";
 import { BOOLEAN, partsOf, sameShape } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import { quote, type Span } from "../../source/source.js";
-import type { Completion } from "../chip/access.js";
+import { fitsResult, type Completion } from "../chip/access.js";
 import type { Chip } from "../chip/chip.js";
 import { checkName } from "../chip/shape.js";
 import {
@@ -168,13 +168,14 @@ export function lowerFinish(
     return [assign(span, line, block as Expression)];
   };
   const given = source && lower(context, source, shape.block);
-  const isWord = !given || given.type === shape.value;
+  const results = [shape.value, ...cores.repertoire.results.values()];
+  const isResult = !given || results.some((type) => fitsResult(given, type));
   return cores.finish({
     span,
     self,
     access,
     block,
-    source: isWord ? (given ?? data) : block && build.convert(given, shape.block),
+    source: isResult ? (given ?? data) : block && build.convert(given, shape.block),
     target: data,
     needs,
     after,

@@ -7,6 +7,7 @@ import {
   valueCount,
   type EnumType,
   type Field,
+  type Type,
 } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import { RESERVED_PARTS, type Repertoire } from "../chip/access.js";
@@ -17,7 +18,7 @@ import { Queue, type MessageKind } from "../chip/queue.js";
 import { arrayIfNeeded } from "../chip/shape.js";
 import { find, type ControllerSpec } from "../spec/specification.js";
 import { allStatements, Table } from "../spec/table.js";
-import type { MessageSyntax, VariableSyntax } from "../syntax/tree.js";
+import type { MessageSyntax, TypeSyntax, VariableSyntax } from "../syntax/tree.js";
 import { constantContext, refuseBuiltIn } from "./context.js";
 import { INT } from "./calls.js";
 import type { LazyDefinitions } from "./definitions.js";
@@ -54,10 +55,22 @@ function repertoireOf(definitions: LazyDefinitions, table: Table): Repertoire {
   return {
     operations: accesses.map(({ name }) => name),
     fields: operationFields(definitions),
+    results: new Map(
+      [...spec.operations].flatMap(([name, { result }]) =>
+        result ? [[name, operationType(definitions, result)]] : [],
+      ),
+    ),
     hasAtomics: accesses.some(({ use }) => use === "atomic"),
     hasPerform: allStatements(spec).some(({ kind }) => kind === "perform"),
     hasSynonyms: spec.cores.functions.has("location"),
   };
+}
+
+function operationType(definitions: LazyDefinitions, syntax: TypeSyntax): Type {
+  const type = definitions.type(syntax);
+  return isSimple(type) && type !== INT
+    ? type
+    : reject(syntax.span, "an operation takes or returns a range, an enum or a kind of controller");
 }
 
 /** Operations share the fields that have one name, as a row may not know which is waiting. */
@@ -66,12 +79,10 @@ function operationFields(definitions: LazyDefinitions): Field[] {
   for (const { fields } of definitions.spec.operations.values()) {
     definitions.fields(fields).forEach((field, at) => {
       const { name, type } = fields[at];
-      if (RESERVED_PARTS.includes(name.text))
+      if (RESERVED_PARTS.includes(name.text)) {
         reject(name, `every access already has '${name.text}'`);
-      if (!isSimple(field.type) || field.type === INT) {
-        reject(type.span, "an operation's field is a range, an enum or a kind of controller");
       }
-      if (!sameShape(field.type, (shared.get(name.text) ?? field).type)) {
+      if (!sameShape(operationType(definitions, type), (shared.get(name.text) ?? field).type)) {
         reject(name, `'${name.text}' has another type in another operation`);
       }
       shared.set(name.text, field);

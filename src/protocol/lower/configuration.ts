@@ -42,10 +42,11 @@ export class Configuration {
 
   /** Whether it is one of these. An empty list means the default one. */
   isAmong(configs: readonly Name[]): boolean {
-    for (const name of configs) {
+    const live = configs.filter((name) => !this.spec.removedMentions.has(name));
+    for (const name of live) {
       if (name.text !== DEFAULT_CONFIG) find(this.spec.configs, name, "configuration");
     }
-    return (configs.length > 0 ? configs.map(({ text }) => text) : [DEFAULT_CONFIG]).some((name) =>
+    return (configs.length > 0 ? live.map(({ text }) => text) : [DEFAULT_CONFIG]).some((name) =>
       this.names.includes(name),
     );
   }

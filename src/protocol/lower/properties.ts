@@ -5,7 +5,7 @@ import type { Binder, Expression, Property } from "../../core/model.js";
 import type { Span } from "../../source/source.js";
 import { isQuiet } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
-import { all, equal, not, over, ranging, some } from "../chip/values.js";
+import { all, equal, not, ranging, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
 import { isAnyTaken, matchesOn } from "./dispatch.js";
 import { lowerTest } from "./expressions.js";
@@ -14,6 +14,7 @@ import { clausesOn, isActive, isDemanded } from "./steering.js";
 import {
   finishesAtOnce,
   hasRoom,
+  isMapped,
   isOffered,
   messageContext,
   occasions,
@@ -109,6 +110,7 @@ function canMove(top: ChipContext, span: Span): Expression {
     controller.table
       .handledEvents()
       .filter(({ kind }) => kind === "spontaneous")
+      .filter(({ name }) => !controller.table.controller.events.get(name)?.isOptional)
       .map((event) =>
         onOccasions("exists", top, controller, event, (context) =>
           isAnyTaken(span, matchesOn(context, event)),
@@ -169,15 +171,17 @@ function acceptsAccesses(top: ChipContext, span: Span): Expression {
       ["Load", "Store"].includes(event.name) ||
       ((["Acquire", "Release"].includes(event.name) || event.use) && hasRows(event)),
   );
+  const isUsed = (context: ChipContext, event: Event): Expression =>
+    all(span, isActive(top, span, context.here?.self as Expression), isMapped(context, event));
   const accepted = needed.map((event) =>
-    onOccasions("forall", top, cache, event, (context) => {
-      const isCoreActive = isActive(top, span, context.here?.self as Expression);
-      return build.implies(span, isCoreActive, isAccepted(context, span, event));
-    }),
+    onOccasions("forall", top, cache, event, (context) =>
+      build.implies(span, isUsed(context, event), isAccepted(context, span, event)),
+    ),
   );
+  const load = cache.table.events.get("Load") as Event;
   return all(
     span,
-    over("exists", span, cache.id, (core) => isActive(top, span, core)),
+    onOccasions("exists", top, cache, load, (context) => isUsed(context, load)),
     ...accepted,
   );
 }

@@ -51,8 +51,9 @@ export class RuleLowering {
       for (const event of controller.table.events.values()) {
         const canOccur = controller.table.entries(event).length > 0 || finishesAtOnce(top, event);
         if (event.kind === "message" || !canOccur) continue;
-        for (const each of occasions(top, controller, event))
+        for (const each of occasions(top, controller, event)) {
           this.addOwnEvent(controller, event, each);
+        }
       }
     }
     for (const queue of top.chip.queues) this.addDeliveries(queue);

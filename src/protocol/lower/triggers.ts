@@ -4,11 +4,11 @@ import * as build from "../../core/expressions.js";
 import type { Binder, Expression } from "../../core/model.js";
 import type { SimpleType } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
-import type { Access } from "../chip/access.js";
+import type { Access, AccessParts } from "../chip/access.js";
 import type { Chip } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
 import type { Queue } from "../chip/queue.js";
-import { all, countOver, ranging, some } from "../chip/values.js";
+import { all, countOver, isNone, not, ranging, some } from "../chip/values.js";
 import { isForCore, type Event } from "../spec/table.js";
 import type { Context } from "./context.js";
 import { clausesOn, isActive, isAllowed, locationOf } from "./steering.js";
@@ -69,9 +69,8 @@ function occasion(
   const context = at(top, controller, self, block);
   if (event.kind !== "access") return { binders, context };
   const declared = top.definitions.spec.operations.get(event.name)?.fields ?? [];
-  const access = cores.newAccess(span, event.name, {
+  const parts: AccessParts = {
     block,
-    location: event.use && locationOf({ ...context, access: undefined }),
     word: event.use && bind("word", shape.word),
     value: event.use && event.use !== "load" ? bind("value", shape.value) : undefined,
     expected: compares ? bind("expected", shape.value) : undefined,
@@ -81,8 +80,18 @@ function occasion(
         bind(name.text, top.definitions.type(type) as SimpleType),
       ]),
     ),
-  });
+  };
+  const unmapped = cores.newAccess(span, event.name, parts);
+  const location = event.use && locationOf({ ...context, access: unmapped });
+  const access = cores.newAccess(span, event.name, { ...parts, location });
   return { binders, context: { ...context, access } };
+}
+
+/** No core uses an address that the model maps to none. */
+export function isMapped({ chip, access }: ChipContext, event: Event): Expression {
+  return event.use && access && chip.cores.repertoire.hasSynonyms
+    ? not(isNone(access.location))
+    : build.truth(chip.cache.table.controller.name, true);
 }
 
 /** Whether the core is free and willing to issue the event, if a row will take it. */
@@ -93,6 +102,7 @@ export function isOffered(top: ChipContext, context: ChipContext, event: Event):
   const self = context.here?.self as Expression;
   return all(
     span,
+    isMapped(context, event),
     top.chip.cores.mayIssue(span, self, event.name, context.access as Access),
     isActive(top, span, self),
     isAllowed(context, span, event.name),
@@ -101,8 +111,9 @@ export function isOffered(top: ChipContext, context: ChipContext, event: Event):
 
 /** A fence or an operation that the cache has no rows for matters only to the cores' ghosts. */
 export function finishesAtOnce({ chip, definitions }: ChipContext, event: Event): boolean {
-  if (event.kind !== "access" || event.use || chip.cache.table.entries(event).length > 0)
+  if (event.kind !== "access" || event.use || chip.cache.table.entries(event).length > 0) {
     return false;
+  }
   const isFence = event.name === "Acquire" || event.name === "Release";
   return (
     (isFence && chip.shape.isDataRaceFree) || clausesOn(definitions.spec, event.name).length > 0

@@ -105,7 +105,7 @@ function take<T>(declared: Map<string, T>, { name, what }: Removal): void {
 
 function remove(spec: Specification, removal: Removal): void {
   const { what, name } = removal;
-  if (what === "config") return take(spec.configs, removal);
+  if (what === "config") return removeConfig(spec, removal);
   if (what === "waive" || what === "skip") return take(spec.exemptions[what], removal);
   const covers =
     what === "cover" ? coversInRows(spec).filter((cover) => cover.name.text === name.text) : [];
@@ -116,6 +116,26 @@ function remove(spec: Specification, removal: Removal): void {
     const others = (row: Row): Name[] => row.events.filter(({ text }) => text !== name.text);
     controller.rows = controller.rows.map((row) => ({ ...row, events: others(row) }));
   }
+}
+
+/** What belonged to it alone goes with it. */
+function removeConfig(spec: Specification, removal: Removal): void {
+  take(spec.configs, removal);
+  const isOrphaned = ({ configs }: { configs: readonly Name[] }): boolean =>
+    configs.some(({ text }) => text === removal.name.text) &&
+    configs.every(({ text }) => text !== "default" && !spec.configs.has(text));
+  const holders = [spec.properties, spec.exemptions.skip, spec.exemptions.waive];
+  const inRows = coversInRows(spec);
+  for (const { configs } of [
+    ...holders.flatMap((each) => [...each.values()] as { configs: readonly Name[] }[]),
+    ...inRows,
+  ]) {
+    for (const name of configs) if (name.text === removal.name.text) spec.removedMentions.add(name);
+  }
+  for (const holder of holders) {
+    for (const [name, declared] of holder) if (isOrphaned(declared)) holder.delete(name);
+  }
+  for (const cover of inRows.filter(isOrphaned)) spec.removedCovers.add(cover);
 }
 
 function declareCores({ cores }: Specification, { members }: CoresSyntax): void {

@@ -70,6 +70,8 @@ export class Specification {
   /** Covers within inherited rows that a later file took away. */
   readonly removedCovers = new Set<CoverSyntax>();
   readonly configs = new Map<string, ConfigSyntax>();
+  /** The places where inherited declarations name a configuration that has since been removed. */
+  readonly removedMentions = new Set<Name>();
   readonly exemptions = { skip: new Map<string, Exemption>(), waive: new Map<string, Exemption>() };
   /** They are the file's own, and are not inherited. */
   expectations: Expectation[] = [];

@@ -42,9 +42,10 @@ const ATOMIC: Event = { name: "Atomic", kind: "access", isCommon: false, use: "a
 
 /** To declare a built-in access as an operation with fields gives it those fields. */
 function ownOperations({ operations }: Specification): EventSyntax[] {
-  return [...operations.values()].filter(({ name, isCommon, fields }) => {
+  return [...operations.values()].filter(({ name, isCommon, fields, result }) => {
     const builtIn = [...CORE_EVENTS, ATOMIC].find((each) => each.name === name.text);
     if (builtIn?.kind !== "access" || fields.length === 0) return true;
+    if (result) reject(result.span, `what '${name.text}' returns is built in`);
     if (builtIn.isCommon === isCommon) return false;
     return reject(name, `'${name.text}' is ${isCommon ? "not " : ""}a common operation`);
   });

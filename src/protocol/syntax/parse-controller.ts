@@ -50,6 +50,13 @@ export function parseController(cursor: Cursor, role: Role, isCommon: boolean): 
 }
 
 function parseMember(cursor: Cursor): MemberSyntax[] {
+  // Only before these words, as a state may be called `optional`.
+  if (word(cursor) === "optional" && ["event", "common"].includes(word(cursor, 1))) {
+    cursor.next();
+    const isCommon = acceptWord(cursor, "common");
+    expectWord(cursor, "event");
+    return parseEvents(cursor, "event", isCommon).map((each) => ({ ...each, isOptional: true }));
+  }
   const keyword = MEMBERS.find((each) => acceptWord(cursor, each));
   switch (keyword) {
     case "stable":
@@ -102,6 +109,7 @@ export const parseEvents = (
     name: parseName(cursor),
     isCommon,
     fields: kind === "operation" && cursor.at("(") ? listed(cursor, "()", parseTypedName) : [],
+    result: kind === "operation" && cursor.accept(":") ? parseType(cursor) : undefined,
   }));
 
 export const parseAction = (cursor: Cursor): ActionSyntax => ({

@@ -148,8 +148,11 @@ export interface EventSyntax {
   readonly name: Name;
   /** It concerns no block. */
   readonly isCommon: boolean;
+  /** It need never occur, so it is no way out of a deadlock. */
+  readonly isOptional?: boolean;
   /** Only an operation has any. */
   readonly fields: readonly TypedName[];
+  readonly result?: TypeSyntax;
 }
 
 export interface GroupSyntax {
