@@ -123,6 +123,19 @@ test("an operation returns what it declares", async () => {
   expect(await asking("S on Load { finish with 2 }")).toMatch(/no data/);
 });
 
+test("a conditional can choose between kinds of controller", async () => {
+  const text = `function holder(c: L1): Node = c.state == M ? c : home
+    invariant "held": all c: L1 { (holder(c) is L1) == (c.state == M) }`;
+  expect(await steered(text)).toBe("pass");
+});
+
+test("a loop keeps its symmetry when it hands its variable to an action", async () => {
+  const text = (body) => `ghost told: set of L1
+    cores { action tell(c: L1) { told += c }; after Store { for c: L1 { ${body} } } }`;
+  const { states } = await checkProtocol(LENDING + text("told += c"));
+  expect(await checkProtocol(LENDING + text("tell(c)"))).toMatchObject({ states, warnings: [] });
+});
+
 test("an optional event is no way out of a deadlock", async () => {
   const stuck = (kind) => `${WAITING} cores { only Signal if false }
     common controller Clock { ${kind} event Tick; on Tick {} }`;

@@ -170,12 +170,13 @@ export function lowerFinish(
   const given = source && lower(context, source, shape.block);
   const results = [shape.value, ...cores.repertoire.results.values()];
   const isResult = !given || results.some((type) => fitsResult(given, type));
+  const offered = isResult ? (given ?? data) : build.convert(given, shape.block);
   return cores.finish({
     span,
     self,
     access,
     block,
-    source: isResult ? (given ?? data) : block && build.convert(given, shape.block),
+    source: isResult || block ? offered : undefined,
     target: data,
     needs,
     after,

@@ -234,9 +234,14 @@ function lowerConditional(context: Context, syntax: Syntax<"conditional">, hint?
       isWritable: false,
     };
   }
-  const [then, otherwise] = hint
+  const arms = hint
     ? [syntax.then, syntax.otherwise].map((arm) => lower(context, arm, hint))
     : lowerPair(context, syntax.then, syntax.otherwise);
+  const kinds = new Set(arms.map(({ type }) => controllerWithId(context, type)));
+  const [then, otherwise] =
+    kinds.size === 2 && !kinds.has(undefined)
+      ? arms.map((arm) => build.convert(arm, context.definitions.shape.node))
+      : arms;
   const chosen = build.conditional(span, condition, then, otherwise);
   if (!isSet(chosen.type)) return chosen;
   return makeSet(span, indexOf(chosen.type), (value) =>

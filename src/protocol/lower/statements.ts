@@ -101,7 +101,10 @@ export const afterAccess =
   (operation, result) =>
     lowerClauses(context, frame, "after", operation, result);
 
-/** A name for a value as it is now. A constant needs no storing. */
+/**
+ * A name for a value as it is now. A constant needs no storing, and a copy of a loop's variable would
+ * hide that the loop's turns commute.
+ */
 function snapshot(
   frame: Frame,
   name: Name,
@@ -111,6 +114,9 @@ function snapshot(
     reject(value.span, `'${quote(value.span)}' cannot be given another name`);
   }
   if (value.kind === "literal") return { value, statements: [] };
+  if (value.kind === "variable" && value.variable.role === "index") {
+    return { value: build.read(name, value.variable), statements: [] };
+  }
   const local = frame.declare(name, name.text, value.type);
   return {
     value: local,
