@@ -120,7 +120,7 @@ test("an operation returns what it declares", async () => {
   expect(await asking("on Ask { finish with 2 }")).toBe("pass");
   expect(await asking("on Ask { finish with 1 }")).toBe("two");
   expect(await asking("on Ask { finish with true }")).toMatch(/Block/);
-  expect(await asking("S on Load { finish with 2 }")).toMatch(/no data/);
+  expect(await asking("on Ask { finish with 2 }; S on Load { finish with 2 }")).toMatch(/no data/);
 });
 
 test("a conditional can choose between kinds of controller", async () => {
