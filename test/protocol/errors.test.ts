@@ -49,6 +49,7 @@ test.each([
   ["cores { before Load { §send GetS to home } }", "change only ghosts"],
   ["cores { after Load { §finish } }", "change only ghosts"],
   ["cores { function mine(): bool = true } cache L1 { S on Load if §mine() {} }", "no function"],
+  ["waive swmr if §TILES", "bool"],
   ["cache §L2 { stable I }", "the cache is already 'L1'"],
   ["const A = §B + 1", "means nothing here"],
   ["const §A = A + 1", "in terms of itself"],

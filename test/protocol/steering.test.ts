@@ -136,6 +136,13 @@ test("a loop keeps its symmetry when it hands its variable to an action", async 
   expect(await checkProtocol(LENDING + text("tell(c)"))).toMatchObject({ states, warnings: [] });
 });
 
+test("a waiver can depend on the parameters", async () => {
+  const text = `invariant "alone": count(L1) == 1\n waive "alone" if TILES > LIMIT`;
+  expect(await steered(`${text} const LIMIT = 1`)).toBe("pass");
+  expect(await steered(`${text} const LIMIT = 1`, { define: { TILES: 1 } })).toBe("pass");
+  expect(await steered(`${text} const LIMIT = 2`)).toBe("alone");
+});
+
 test("an optional event is no way out of a deadlock", async () => {
   const stuck = (kind) => `${WAITING} cores { only Signal if false }
     common controller Clock { ${kind} event Tick; on Tick {} }`;

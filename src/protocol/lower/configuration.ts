@@ -1,3 +1,4 @@
+import { expectBoolean } from "../../core/expressions.js";
 import { describeValue, type SimpleType } from "../../core/types.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { Source } from "../../source/source.js";
@@ -5,7 +6,9 @@ import { didYouMean } from "../../source/suggest.js";
 import { find, type Specification } from "../spec/specification.js";
 import { parseLoneExpression } from "../syntax/parse.js";
 import type { ConstantSyntax, ExpressionSyntax, Name } from "../syntax/tree.js";
+import { constantContext } from "./context.js";
 import { LazyDefinitions, type Settings } from "./definitions.js";
+import { lowerConstant } from "./expressions.js";
 
 const DEFAULT_CONFIG = "default";
 
@@ -49,6 +52,14 @@ export class Configuration {
     return (configs.length > 0 ? live.map(({ text }) => text) : [DEFAULT_CONFIG]).some((name) =>
       this.names.includes(name),
     );
+  }
+
+  /** Whether its parameters meet a condition. */
+  meets(condition: ExpressionSyntax): boolean {
+    const context = constantContext(new LazyDefinitions(this.spec, this.settings, EVERYTHING));
+    const value = lowerConstant(context, condition);
+    expectBoolean(value);
+    return value.value === 1;
   }
 
   private demand(flag: string, what: string, name: string, known: readonly string[]): void {

@@ -64,7 +64,7 @@ export class Obligations implements Observer {
     this.skipped.add(name);
   }
 
-  private exempt({ kind, name, configs }: Exemption, known: readonly string[]): void {
+  private exempt({ kind, name, configs, condition }: Exemption, known: readonly string[]): void {
     if (!known.includes(name.text)) {
       reject(name, `there is no property '${name.text}' to ${kind}${didYouMean(name.text, known)}`);
     }
@@ -74,6 +74,7 @@ export class Obligations implements Observer {
         : NEVER_WAIVED.includes(name.text) && `${name.text} cannot be waived`;
     if (problem) reject(name, problem);
     if (configs.length > 0 && !this.configuration.isAmong(configs)) return;
+    if (condition && !this.configuration.meets(condition)) return;
     if (kind === "skip") this.skipped.add(name.text);
     else if (!this.skipped.has(name.text)) this.waived.set(name.text, name);
   }

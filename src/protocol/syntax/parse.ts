@@ -4,7 +4,7 @@ import type { Source } from "../../source/source.js";
 import { parseController, parseEvents, parseFunction, parseVariable } from "./parse-controller.js";
 import { parseCores } from "./parse-cores.js";
 import { parseExpression, parseTerm, parseType, parseTypedName } from "./parse-expressions.js";
-import { parseCover } from "./parse-statements.js";
+import { parseCondition, parseCover } from "./parse-statements.js";
 import type {
   ConfigSyntax,
   Declaration,
@@ -124,8 +124,11 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
     case "config":
       return [parseConfig(cursor)];
     case "waive":
-    case "skip":
-      return [{ kind, name: parseLabel(cursor), configs: parseConfigList(cursor) }];
+    case "skip": {
+      const [name, configs] = [parseLabel(cursor), parseConfigList(cursor)];
+      const condition = acceptWord(cursor, "if") ? parseCondition(cursor) : undefined;
+      return [{ kind, name, configs, condition }];
+    }
     case "expect": {
       const failing =
         expectWord(cursor, "pass", "fail") === "fail" ? parseLabel(cursor) : undefined;

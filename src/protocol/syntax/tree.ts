@@ -242,6 +242,8 @@ export interface Exemption {
   readonly kind: "waive" | "skip";
   readonly name: Name;
   readonly configs: readonly Name[];
+  /** On the parameters. */
+  readonly condition?: ExpressionSyntax;
 }
 
 export interface Expectation {
