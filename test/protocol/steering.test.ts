@@ -159,6 +159,7 @@ test("a configuration that is removed takes what is its alone", async () => {
   const inPages = ["PrivateSurvives", "DirtyRecovery", "a recovery meets the owner's own Walk"];
   const [before, after] = [await names(""), await names("remove config pages, racy")];
   expect(before.filter((name) => !after.includes(name)).toSorted()).toEqual(inPages.toSorted());
+  expect(await names("remove config pages\nconfig pages { TILES = 4 }")).toEqual(before);
   expect(await names('remove config pages\ncover "mine" in pages: true')).toMatch(
     /no configuration/,
   );

@@ -43,6 +43,7 @@ export function assemble(source: Source, importer: Importer): Specification {
   };
   apply(parseFile(PRELUDE), []);
   apply(root, []);
+  dropOrphans(spec);
   return spec;
 }
 
@@ -118,24 +119,32 @@ function remove(spec: Specification, removal: Removal): void {
   }
 }
 
-/** What belonged to it alone goes with it. */
+type Scoped = { readonly configs: readonly Name[] };
+
+const scopedIn = ({ properties, exemptions }: Specification): Map<string, Scoped>[] => [
+  properties,
+  exemptions.skip,
+  exemptions.waive,
+];
+
 function removeConfig(spec: Specification, removal: Removal): void {
   take(spec.configs, removal);
-  const isOrphaned = ({ configs }: { configs: readonly Name[] }): boolean =>
-    configs.some(({ text }) => text === removal.name.text) &&
-    configs.every(({ text }) => text !== "default" && !spec.configs.has(text));
-  const holders = [spec.properties, spec.exemptions.skip, spec.exemptions.waive];
-  const inRows = coversInRows(spec);
-  for (const { configs } of [
-    ...holders.flatMap((each) => [...each.values()] as { configs: readonly Name[] }[]),
-    ...inRows,
-  ]) {
-    for (const name of configs) if (name.text === removal.name.text) spec.removedMentions.add(name);
+  const scoped = [...scopedIn(spec).flatMap((each) => [...each.values()]), ...coversInRows(spec)];
+  for (const name of scoped.flatMap(({ configs }) => configs)) {
+    if (name.text === removal.name.text) spec.removedMentions.add(name);
   }
-  for (const holder of holders) {
-    for (const [name, declared] of holder) if (isOrphaned(declared)) holder.delete(name);
+}
+
+/** Drops what belonged only to removed configurations. It comes last, as one may be declared again. */
+function dropOrphans(spec: Specification): void {
+  const { removedMentions } = spec;
+  for (const name of removedMentions) if (spec.configs.has(name.text)) removedMentions.delete(name);
+  const isOrphan = ({ configs }: Scoped): boolean =>
+    configs.length > 0 && configs.every((name) => removedMentions.has(name));
+  for (const holder of scopedIn(spec)) {
+    for (const [name, declared] of holder) if (isOrphan(declared)) holder.delete(name);
   }
-  for (const cover of inRows.filter(isOrphaned)) spec.removedCovers.add(cover);
+  for (const cover of coversInRows(spec).filter(isOrphan)) spec.removedCovers.add(cover);
 }
 
 function declareCores({ cores }: Specification, { members }: CoresSyntax): void {
