@@ -7,7 +7,7 @@ import { didYouMean } from "../../source/suggest.js";
 import { checkName, isStandard, STANDARD, type Standard } from "../chip/shape.js";
 import { not } from "../chip/values.js";
 import type { Specification } from "../spec/specification.js";
-import { coversInRows, statementsOf } from "../spec/table.js";
+import { allStatements, coversInRows } from "../spec/table.js";
 import type { CoverSyntax, Exemption, Name } from "../syntax/tree.js";
 import type { Configuration } from "./configuration.js";
 import type { Observer } from "./frame.js";
@@ -64,7 +64,7 @@ export class Obligations implements Observer {
     this.skipped.add(name);
   }
 
-  private exempt({ kind, name, configs }: Exemption, known: readonly string[]): void {
+  private exempt({ kind, name, configs, condition }: Exemption, known: readonly string[]): void {
     if (!known.includes(name.text)) {
       reject(name, `there is no property '${name.text}' to ${kind}${didYouMean(name.text, known)}`);
     }
@@ -74,6 +74,7 @@ export class Obligations implements Observer {
         : NEVER_WAIVED.includes(name.text) && `${name.text} cannot be waived`;
     if (problem) reject(name, problem);
     if (configs.length > 0 && !this.configuration.isAmong(configs)) return;
+    if (condition && !this.configuration.meets(condition)) return;
     if (kind === "skip") this.skipped.add(name.text);
     else if (!this.skipped.has(name.text)) this.waived.set(name.text, name);
   }
@@ -121,6 +122,4 @@ const unskippable = (name: string): string | undefined =>
     : undefined;
 
 const assertionNames = (spec: Specification): string[] =>
-  statementsOf(spec.controllers.values()).flatMap((each) =>
-    each.kind === "assert" ? [each.name.text] : [],
-  );
+  allStatements(spec).flatMap((each) => (each.kind === "assert" ? [each.name.text] : []));

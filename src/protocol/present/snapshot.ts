@@ -89,7 +89,14 @@ export class Snapshot {
       const parts = ["operation", "block", "word", "value"]
         .flatMap((name) => part(access, name) ?? [])
         .map(spellValue);
-      return parts.filter((text) => text !== NONE).join(" ") || NONE;
+      const named = [
+        "expected",
+        ...this.chip.cores.repertoire.fields.map(({ name }) => name),
+      ].flatMap((name) => {
+        const field = part(access, name);
+        return field && spellValue(field) !== NONE ? [`(${name}: ${spellValue(field)})`] : [];
+      });
+      return [...parts.filter((text) => text !== NONE), ...named].join(" ") || NONE;
     });
   }
 }

@@ -6,6 +6,7 @@ import { locate, type Source } from "../../source/source.js";
 import { parseFile } from "../syntax/parse.js";
 import type {
   ControllerSyntax,
+  CoresSyntax,
   Declaration,
   FileSyntax,
   MemberSyntax,
@@ -43,6 +44,7 @@ export function assemble(source: Source, importer: Importer): Specification {
   };
   apply(parseFile(PRELUDE), []);
   apply(root, []);
+  dropOrphans(spec);
   return spec;
 }
 
@@ -81,6 +83,8 @@ function declare(spec: Specification, declaration: Declaration): void {
       return put(spec.operations, declaration);
     case "controller":
       return declareController(spec, declaration);
+    case "cores":
+      return declareCores(spec, declaration);
     case "invariant":
     case "cover":
       return put(spec.properties, declaration);
@@ -105,7 +109,7 @@ function take<T>(declared: Map<string, T>, { name, what }: Removal): void {
 
 function remove(spec: Specification, removal: Removal): void {
   const { what, name } = removal;
-  if (what === "config") return take(spec.configs, removal);
+  if (what === "config") return removeConfig(spec, removal);
   if (what === "waive" || what === "skip") return take(spec.exemptions[what], removal);
   const covers =
     what === "cover" ? coversInRows(spec).filter((cover) => cover.name.text === name.text) : [];
@@ -115,6 +119,42 @@ function remove(spec: Specification, removal: Removal): void {
   for (const controller of spec.controllers.values()) {
     const others = (row: Row): Name[] => row.events.filter(({ text }) => text !== name.text);
     controller.rows = controller.rows.map((row) => ({ ...row, events: others(row) }));
+  }
+}
+
+type Scoped = { readonly configs: readonly Name[] };
+
+const scopedIn = ({ properties, exemptions }: Specification): Map<string, Scoped>[] => [
+  properties,
+  exemptions.skip,
+  exemptions.waive,
+];
+
+function removeConfig(spec: Specification, removal: Removal): void {
+  take(spec.configs, removal);
+  const scoped = [...scopedIn(spec).flatMap((each) => [...each.values()]), ...coversInRows(spec)];
+  for (const name of scoped.flatMap(({ configs }) => configs)) {
+    if (name.text === removal.name.text) spec.removedMentions.add(name);
+  }
+}
+
+/** Drops what belonged only to removed configurations. It comes last, as one may be declared again. */
+function dropOrphans(spec: Specification): void {
+  const { removedMentions } = spec;
+  for (const name of removedMentions) if (spec.configs.has(name.text)) removedMentions.delete(name);
+  const isOrphan = ({ configs }: Scoped): boolean =>
+    configs.length > 0 && configs.every((name) => removedMentions.has(name));
+  for (const holder of scopedIn(spec)) {
+    for (const [name, declared] of holder) if (isOrphan(declared)) holder.delete(name);
+  }
+  for (const cover of coversInRows(spec).filter(isOrphan)) spec.removedCovers.add(cover);
+}
+
+function declareCores({ cores }: Specification, { members }: CoresSyntax): void {
+  for (const member of members) {
+    if (member.kind === "action") put(cores.actions, member);
+    else if (member.kind === "function") put(cores.functions, member);
+    else cores.clauses.push(member);
   }
 }
 

@@ -6,6 +6,7 @@ import type { RunSyntax } from "../syntax/parse-script.js";
 import type {
   ActionSyntax,
   Cells,
+  ClauseSyntax,
   ConfigSyntax,
   ConstantSyntax,
   CoverSyntax,
@@ -31,7 +32,12 @@ export interface Row extends RowSyntax {
   readonly removed: Cells[];
 }
 
-export interface ControllerSpec {
+export interface Routines {
+  readonly actions: Map<string, ActionSyntax>;
+  readonly functions: Map<string, FunctionSyntax>;
+}
+
+export interface ControllerSpec extends Routines {
   readonly name: Name;
   readonly role: Role;
   readonly isCommon: boolean;
@@ -42,8 +48,6 @@ export interface ControllerSpec {
   readonly groups: Map<string, GroupSyntax>;
   readonly variables: Map<string, VariableSyntax>;
   readonly events: Map<string, EventSyntax>;
-  readonly actions: Map<string, ActionSyntax>;
-  readonly functions: Map<string, FunctionSyntax>;
   /** In the order in which they are tried. */
   rows: Row[];
 }
@@ -57,10 +61,18 @@ export class Specification {
   readonly messages = new Map<string, MessageSyntax>();
   readonly operations = new Map<string, EventSyntax>();
   readonly controllers = new Map<string, ControllerSpec>();
+  /** Every `cores` section, with the clauses of earlier files first. */
+  readonly cores: Routines & { readonly clauses: ClauseSyntax[] } = {
+    actions: new Map(),
+    functions: new Map(),
+    clauses: [],
+  };
   readonly properties = new Map<string, PropertySyntax>();
   /** Covers within inherited rows that a later file took away. */
   readonly removedCovers = new Set<CoverSyntax>();
   readonly configs = new Map<string, ConfigSyntax>();
+  /** The places where inherited declarations name a configuration that has since been removed. */
+  readonly removedMentions = new Set<Name>();
   readonly exemptions = { skip: new Map<string, Exemption>(), waive: new Map<string, Exemption>() };
   /** They are the file's own, and are not inherited. */
   expectations: Expectation[] = [];

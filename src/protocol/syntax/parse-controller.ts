@@ -11,6 +11,7 @@ import {
 } from "./parse-expressions.js";
 import { parseBlock, parseCondition } from "./parse-statements.js";
 import type {
+  ActionSyntax,
   ControllerSyntax,
   EventSyntax,
   FunctionSyntax,
@@ -49,6 +50,13 @@ export function parseController(cursor: Cursor, role: Role, isCommon: boolean): 
 }
 
 function parseMember(cursor: Cursor): MemberSyntax[] {
+  // Only before these words, as a state may be called `optional`.
+  if (word(cursor) === "optional" && ["event", "common"].includes(word(cursor, 1))) {
+    cursor.next();
+    const isCommon = acceptWord(cursor, "common");
+    expectWord(cursor, "event");
+    return parseEvents(cursor, "event", isCommon).map((each) => ({ ...each, isOptional: true }));
+  }
   const keyword = MEMBERS.find((each) => acceptWord(cursor, each));
   switch (keyword) {
     case "stable":
@@ -68,14 +76,7 @@ function parseMember(cursor: Cursor): MemberSyntax[] {
     case "event":
       return parseEvents(cursor, "event", false);
     case "action":
-      return [
-        {
-          kind: "action",
-          name: parseName(cursor),
-          parameters: listed(cursor, "()", parseTypedName),
-          body: parseBlock(cursor),
-        },
-      ];
+      return [parseAction(cursor)];
     case "function":
       return [parseFunction(cursor)];
     case "remove":
@@ -102,7 +103,21 @@ export const parseEvents = (
   cursor: Cursor,
   kind: EventSyntax["kind"],
   isCommon: boolean,
-): EventSyntax[] => separated(cursor, parseName).map((name) => ({ kind, name, isCommon }));
+): EventSyntax[] =>
+  separated(cursor, () => ({
+    kind,
+    name: parseName(cursor),
+    isCommon,
+    fields: kind === "operation" && cursor.at("(") ? listed(cursor, "()", parseTypedName) : [],
+    result: kind === "operation" && cursor.accept(":") ? parseType(cursor) : undefined,
+  }));
+
+export const parseAction = (cursor: Cursor): ActionSyntax => ({
+  kind: "action",
+  name: parseName(cursor),
+  parameters: listed(cursor, "()", parseTypedName),
+  body: parseBlock(cursor),
+});
 
 export function parseFunction(cursor: Cursor): FunctionSyntax {
   const name = parseName(cursor);

@@ -2,9 +2,10 @@ import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Source } from "../../source/source.js";
 import { parseController, parseEvents, parseFunction, parseVariable } from "./parse-controller.js";
+import { parseCores } from "./parse-cores.js";
 import { parseExpression, parseTerm, parseType, parseTypedName } from "./parse-expressions.js";
 import { parseRun } from "./parse-script.js";
-import { parseCover } from "./parse-statements.js";
+import { parseCondition, parseCover } from "./parse-statements.js";
 import type {
   ConfigSyntax,
   Declaration,
@@ -28,7 +29,16 @@ import {
 
 const KEYWORDS = [
   ...(["param", "const", "enum", "record", "type", "function", "ghost"] as const),
-  ...(["network", "message", "operation", "cache", "home", "controller", "common"] as const),
+  ...([
+    "network",
+    "message",
+    "operation",
+    "cache",
+    "home",
+    "controller",
+    "cores",
+    "common",
+  ] as const),
   ...(["invariant", "cover", "config", "waive", "skip", "expect", "remove"] as const),
 ];
 
@@ -98,6 +108,8 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
       return parseMessages(cursor, isCommon);
     case "operation":
       return parseEvents(cursor, kind, isCommon);
+    case "cores":
+      return [parseCores(cursor)];
     case "cache":
     case "home":
     case "controller":
@@ -113,8 +125,11 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
     case "config":
       return [parseConfig(cursor)];
     case "waive":
-    case "skip":
-      return [{ kind, name: parseLabel(cursor), configs: parseConfigList(cursor) }];
+    case "skip": {
+      const [name, configs] = [parseLabel(cursor), parseConfigList(cursor)];
+      const condition = acceptWord(cursor, "if") ? parseCondition(cursor) : undefined;
+      return [{ kind, name, configs, condition }];
+    }
     case "expect": {
       if (acceptWord(cursor, "run")) return [parseRun(cursor, start)];
       const failing =

@@ -83,6 +83,7 @@ export type StatementSyntax =
       | { kind: "for"; binder: BinderSyntax; body: BlockSyntax }
       | { kind: "send"; message: Name; args: ExpressionSyntax[]; targets: ExpressionSyntax[] }
       | { kind: "finish"; source?: ExpressionSyntax }
+      | { kind: "perform"; core: ExpressionSyntax; target: ExpressionSyntax }
       | { kind: "action"; name: Name; args: ExpressionSyntax[] }
       | { kind: "assert"; name: Name; condition: ExpressionSyntax }
       | { kind: "return"; value: ExpressionSyntax }
@@ -148,6 +149,11 @@ export interface EventSyntax {
   readonly name: Name;
   /** It concerns no block. */
   readonly isCommon: boolean;
+  /** It need never occur, so it is no way out of a deadlock. */
+  readonly isOptional?: boolean;
+  /** Only an operation has any. */
+  readonly fields: readonly TypedName[];
+  readonly result?: TypeSyntax;
 }
 
 export interface GroupSyntax {
@@ -177,6 +183,17 @@ export interface ControllerSyntax {
   /** It has one state in all, and not one for each block. */
   readonly isCommon: boolean;
   readonly members: readonly MemberSyntax[];
+}
+
+/** Steers the cores on some accesses. */
+export type ClauseSyntax = { readonly events: readonly Name[] } & (
+  | { readonly kind: "only" | "must"; readonly condition?: ExpressionSyntax }
+  | { readonly kind: "before" | "after"; readonly body: BlockSyntax }
+);
+
+export interface CoresSyntax {
+  readonly kind: "cores";
+  readonly members: readonly (ClauseSyntax | ActionSyntax | FunctionSyntax)[];
 }
 
 export interface ConstantSyntax {
@@ -226,6 +243,8 @@ export interface Exemption {
   readonly kind: "waive" | "skip";
   readonly name: Name;
   readonly configs: readonly Name[];
+  /** On the parameters. */
+  readonly condition?: ExpressionSyntax;
 }
 
 export interface Expectation {
@@ -238,7 +257,7 @@ export interface Expectation {
 export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
-  | (Exemption | Expectation | RunSyntax | Removal);
+  | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal);
 
 export interface FileSyntax {
   /** A library has none. */
