@@ -69,6 +69,7 @@ function unfiredLines(
 }
 
 export const LIMITS: Readonly<Record<Limit, string>> = {
+  buffer: "a store buffer reached its bound (see --buffer)",
   memory: "the search ran out of memory (see --memory)",
   states: "the search reached --max-states",
   time: "the search ran out of time",
