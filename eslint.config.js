@@ -13,7 +13,9 @@ const FLOW = {
   trace: ["core", "result"],
   report: ["result"],
   protocol: ["trace"],
-  api: ["murphi", "protocol", "explore"],
+  program: ["core", "result"],
+  fence: ["program"],
+  api: ["murphi", "protocol", "fence", "explore"],
   cli: ["api", "report"],
 };
 const MAY_USE_NODE = ["explore", "api", "cli"];

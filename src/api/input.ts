@@ -16,6 +16,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 export function loadSource(input: Input): Source {
+  if (input instanceof Source) return input;
   if (typeof input !== "string") return new Source(input.name ?? "<text>", input.text);
   const name = input === "-" ? "<stdin>" : input;
   let bytes: Uint8Array;

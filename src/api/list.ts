@@ -3,10 +3,14 @@ import { parseFile } from "../protocol/syntax/parse.js";
 import type { ListResult } from "../result/result.js";
 import { loadSource } from "./input.js";
 import { bundledNames, MODELS } from "./models.js";
+import { bundledPrograms } from "./programs/library.js";
 
 /** A model's first line of comment. */
 const summaryOf = (path: string): string =>
   /^(?:\/\/|--) (.*)/.exec(loadSource(path).text)?.[1] ?? "";
+
+const programSummary = (path: string): string =>
+  /(?:\/\/|\/\*|") ?(.*?)(?: ?\*\/|"|$)/m.exec(loadSource(path).text)?.[1] ?? "";
 
 const expectsFailure = (path: string): boolean =>
   parseFile(loadSource(path)).declarations.some(
@@ -25,5 +29,14 @@ export function list(): ListResult {
     );
     return { ...protocol, bugs: variants.filter(expectsFailure) };
   });
-  return { verdict: "pass", warnings: [], protocols, murphi: bundled(".m"), programs: [] };
+  return {
+    verdict: "pass",
+    warnings: [],
+    protocols,
+    murphi: bundled(".m"),
+    programs: bundledPrograms().map((program) => ({
+      ...program,
+      summary: programSummary(program.path),
+    })),
+  };
 }

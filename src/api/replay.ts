@@ -11,12 +11,14 @@ import { needsLargeStack, onLargeStack } from "./large-stack.js";
 import type { Limits } from "./limits.js";
 import { MURPHI_REPLAYER, PROTOCOL_REPLAYER } from "./model-replayers.js";
 import { statOf, type Sources } from "./models.js";
+import { PROGRAM_REPLAYER } from "./programs/replayer.js";
 import type { Replayer } from "./replayer.js";
 
 /** By the `language` of a trace. */
 const REPLAYERS: ReadonlyMap<string, Replayer> = new Map([
   ["protocol", PROTOCOL_REPLAYER],
   ["murphi", MURPHI_REPLAYER],
+  ["program", PROGRAM_REPLAYER],
 ]);
 
 export interface ReplayOptions extends Limits {

@@ -19,6 +19,8 @@ export interface SearchOptions extends CrewOptions, Budget {
   readonly deadline?: number;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
+  /** Is shown all the stored states at the end, some at a time and in no fixed order. */
+  readonly onStates?: (packed: Uint8Array) => void;
 }
 
 /** A path is the packed representatives from a start state to the state at fault. */
@@ -80,6 +82,7 @@ class Search {
     if ("state" in found) {
       ending = { kind: "violation", path: await this.pathTo(found, levels.depth) };
     } else ending = found.kind === "complete" ? await this.judgeGoals(harvest) : found;
+    if (this.options.onStates) this.showStates(this.options.onStates);
     return {
       ending,
       states: levels.states,
@@ -106,6 +109,19 @@ class Search {
       const { finding, exhaustedAt } = await crew.run({ segments: levels.at(levels.depth) });
       if (exhaustedAt !== 0) return { kind: "exhausted", site: exhaustedAt };
       if (finding) return finding;
+    }
+  }
+
+  private showStates(show: (packed: Uint8Array) => void): void {
+    const { kernel, shards } = this.crew.main;
+    const { stateBytes, batchSize } = kernel.map;
+    const batch = new Uint8Array(batchSize * stateBytes);
+    for (const shard of shards) {
+      for (let start = 0; start < shard.count; start += batchSize) {
+        const end = Math.min(shard.count, start + batchSize);
+        shard.read(start, end, batch, 0);
+        show(batch.subarray(0, (end - start) * stateBytes));
+      }
     }
   }
 

@@ -8,7 +8,7 @@ import {
   slotsOf,
 } from "../core/interpreter/cells.js";
 import type { Cells, Place } from "../core/interpreter/cells.js";
-import { isSimple, type Type } from "../core/types.js";
+import { isSimple, type RecordType, type SimpleType, type Type } from "../core/types.js";
 import { bitsOf, codeBias, elementOffset, fieldOffset, WORD_BITS } from "./layout.js";
 
 export function pack(type: Type, cells: Cells, words: BigUint64Array): void {
@@ -42,4 +42,20 @@ function packPlace(
       put(start + bitsOf(type.element), 1n);
     }
   }
+}
+
+/** Reads a simple field of up to 32 bits from the packed record that starts at a given byte. */
+export function fieldReader(
+  record: RecordType,
+  index: number,
+): (bytes: Uint8Array, start: number) => number | undefined {
+  const type = record.fields[index].type as SimpleType;
+  const [offset, bits, bias] = [fieldOffset(record, index), bitsOf(type), Number(codeBias(type))];
+  const [first, last] = [offset >> 3, (offset + bits - 1) >> 3];
+  return (bytes, start) => {
+    let covering = 0;
+    for (let at = last; at >= first; at--) covering = 256 * covering + bytes[start + at];
+    const code = Math.floor(covering / 2 ** (offset % 8)) % 2 ** bits;
+    return code === 0 ? undefined : code + bias;
+  };
 }

@@ -2,8 +2,8 @@
 //   -- fenceline: expect fail "no stale copy" -D CACHES=3
 
 import { reject } from "../source/diagnostic.js";
+import { directivesIn, type Directive } from "../source/directives.js";
 import type { Name, Source, Span } from "../source/source.js";
-import { didYouMean } from "../source/suggest.js";
 import type { MurphiOptions } from "./dialect.js";
 
 export interface MurphiExpectation {
@@ -24,47 +24,34 @@ const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
 ]);
 const FLAGS = ["-D", "--skip", "--loop-limit", ...CHOICES.keys()];
 
-export function readExpectations(source: Source): MurphiExpectation[] {
-  return [...source.text.matchAll(/--[ \t]*fenceline:(.*)/dgi)].map((comment) => {
-    const [start, end] = (comment.indices as RegExpIndicesArray)[1];
-    const words = [...comment[1].matchAll(/(?:"[^"]*"|\S)+/g)].map(({ 0: text, index }) => ({
-      source,
-      text,
-      start: start + index,
-      end: start + index + text.length,
-    }));
-    return parseExpectation(words, { source, start: comment.index, end });
-  });
-}
+export const readExpectations = (source: Source): MurphiExpectation[] =>
+  directivesIn(source, /--[ \t]*fenceline:(.*)/dgi).map(parseExpectation);
 
 const unquoted = ({ text }: Name): string => text.replaceAll('"', "");
 
-function parseExpectation(words: Name[], span: Span): MurphiExpectation {
-  const take = (what: string, choices?: readonly string[]): Name => {
-    const word = words.shift() ?? reject(span, `this line ends where it needs ${what}`);
-    if (!choices || choices.includes(word.text)) return word;
-    return reject(word, `expected ${what}${didYouMean(word.text, choices)}`);
-  };
-  take("'expect'", ["expect"]);
+function parseExpectation(directive: Directive): MurphiExpectation {
+  directive.take("'expect'", ["expect"]);
   let failing: MurphiExpectation["failing"];
-  if (take("'pass' or 'fail'", ["pass", "fail"]).text === "fail") {
+  if (directive.take("'pass' or 'fail'", ["pass", "fail"]).text === "fail") {
     const what = `a name in double quotes, or one of ${KINDS.join(", ")}`;
-    failing = /^".*"$/.test(words[0]?.text ?? "")
-      ? { name: unquoted(take(what)) }
-      : { kind: take(what, KINDS).text };
+    failing = /^".*"$/.test(directive.peek())
+      ? { name: unquoted(directive.take(what)) }
+      : { kind: directive.take(what, KINDS).text };
   }
-  const isDeep = words[0]?.text === "deep";
-  if (isDeep) words.shift();
+  const isDeep = directive.accept("deep");
   const flags: string[] = [];
   let options: MurphiExpectation["options"] = {};
-  while (words.length > 0) {
-    const flag = take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
+  while (!directive.isOver) {
+    const flag = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
     const choices = CHOICES.get(flag);
-    const value = take(choices ? `one of ${choices.join(", ")}` : `a value for ${flag}`, choices);
+    const value = directive.take(
+      choices ? `one of ${choices.join(", ")}` : `a value for ${flag}`,
+      choices,
+    );
     flags.push(flag, unquoted(value));
     options = withFlag(options, flag, value);
   }
-  return { span, failing, isDeep, flags, options };
+  return { span: directive.span, failing, isDeep, flags, options };
 }
 
 function withFlag(

@@ -1,8 +1,11 @@
 import type { ChalkInstance } from "chalk";
 import type { ListResult } from "../result/result.js";
 
-export function renderList({ protocols, murphi }: ListResult, colour: ChalkInstance): string {
-  const width = Math.max(...[...protocols, ...murphi].map(({ name }) => name.length));
+export function renderList(
+  { protocols, murphi, programs }: ListResult,
+  colour: ChalkInstance,
+): string {
+  const width = Math.max(...[...protocols, ...murphi, ...programs].map(({ name }) => name.length));
   const entry = ({ name, summary }: ListResult["murphi"][number]): string =>
     `  ${colour.bold(name.padEnd(width))}  ${summary}`;
   const bug = (name: string, path: string): string =>
@@ -16,6 +19,9 @@ export function renderList({ protocols, murphi }: ListResult, colour: ChalkInsta
     "",
     "Murphi models:",
     ...murphi.map(entry),
+    "",
+    "Programs:",
+    ...programs.map(entry),
   ];
   return `${lines.join("\n")}\n`;
 }

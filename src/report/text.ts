@@ -26,3 +26,10 @@ export const listArguments = (values: Readonly<Record<string, string>> = {}): st
 /** A line of the model, or of a file that it imports or extends. */
 export const lineOf = ({ line, file }: { line: number; file?: string }): string =>
   file === undefined ? `line ${line}` : `${plain(file.replace(/.*[/\\]/, ""))}:${line}`;
+
+/** Groups of lines, with an empty line between those that have any. */
+export const paragraphs = (groups: readonly (readonly string[])[]): string =>
+  `${groups
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join("\n"))
+    .join("\n\n")}\n`;

@@ -7,7 +7,7 @@ import type {
   SearchSummary,
 } from "../result/result.js";
 import { excerptLines, position } from "./diagnostics.js";
-import { counted, lineOf, listArguments, plain, size } from "./text.js";
+import { counted, lineOf, listArguments, paragraphs, plain, size } from "./text.js";
 import { traceLines } from "./trace.js";
 
 /** The verdict comes last, where it is seen after a long trace. */
@@ -15,16 +15,12 @@ export function renderVerification(
   result: Conclusion & SearchSummary,
   colour: ChalkInstance,
 ): string {
-  const paragraphs = [
+  return paragraphs([
     result.verdict === "fail" ? traceLines(result.failure.trace, colour) : [],
     propertyLines(result, colour),
     unfiredLines(result, colour),
     [...verdictLines(result, colour), colour.dim(statistics(result))],
-  ];
-  return `${paragraphs
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join("\n"))
-    .join("\n\n")}\n`;
+  ]);
 }
 
 function propertyLines(

@@ -2,10 +2,15 @@
 
 import type { Diagnostic } from "../source/diagnostic.js";
 import type { Failure, InvalidResult, Limit, SearchSummary, Step } from "./result.js";
+import type { Recording } from "./saved-trace.js";
 
-export type MemoryModelName = "sc" | "tso" | "pso" | "sisd" | "si";
+export const MODEL_TITLES = { sc: "SC", tso: "TSO", pso: "PSO", sisd: "SiSD", si: "Si" } as const;
 
-export type FenceKind = "fence" | "ssfence" | "llfence" | "syncwr" | "syncrd" | "locked";
+export type MemoryModelName = keyof typeof MODEL_TITLES;
+
+export const FENCE_KINDS = ["fence", "ssfence", "llfence", "syncwr", "syncrd", "locked"] as const;
+
+export type FenceKind = (typeof FENCE_KINDS)[number];
 
 /** `rule` is the instruction, or the system event with its variable, as in `fetch x`. */
 export interface WitnessStep extends Step {
@@ -44,6 +49,8 @@ interface ProgramSummary {
   readonly buffer?: number;
   readonly states: number;
   readonly resources: SearchSummary["resources"];
+  /** The failure as a trace file saves it, if that was asked for. */
+  readonly recording?: Recording;
 }
 
 export type ReachReport = ProgramSummary & {

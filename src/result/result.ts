@@ -135,7 +135,7 @@ export interface ListResult {
     readonly bugs: readonly string[];
   })[];
   readonly murphi: readonly (Bundled & { readonly summary: string })[];
-  readonly programs: readonly Bundled[];
+  readonly programs: readonly (Bundled & { readonly summary: string })[];
 }
 
 export type ExportResult =

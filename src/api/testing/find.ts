@@ -6,6 +6,7 @@ import { InputError, unplaced, type Diagnostic } from "../../source/diagnostic.j
 import type { Source } from "../../source/source.js";
 import { loadSource } from "../input.js";
 import { loadModel, statOf } from "../models.js";
+import { bundledProgram, loadProgram } from "../programs/library.js";
 import type { Check, TestKind } from "./check.js";
 import { KINDS } from "./kinds.js";
 
@@ -39,7 +40,11 @@ class Finder {
     try {
       const stat = statOf(path);
       if (stat?.isDirectory()) return await this.visitFolder(path);
-      if (isGiven) return await this.addFile(loadModel(path), isGiven);
+      if (isGiven)
+        return await this.addFile(
+          stat || !bundledProgram(path) ? loadModel(path) : loadProgram(path),
+          isGiven,
+        );
       // A link that leads nowhere is read, and so reported; a pipe might never end.
       const isReadable = !stat || stat.isFile();
       const isLargeData = /\.json$/i.test(path) && Number(stat?.size) > 16 << 20;

@@ -1,6 +1,11 @@
 // The pages of `reach` and `fence`. Each is given the text of the program that was checked.
 
-import type { FenceReport, PlacedFence, ReachReport } from "../../result/program.js";
+import {
+  MODEL_TITLES,
+  type FenceReport,
+  type PlacedFence,
+  type ReachReport,
+} from "../../result/program.js";
 import { counted } from "../text.js";
 import { LIMITS } from "../verify.js";
 import { baseName, failureFact } from "./facts.js";
@@ -10,8 +15,6 @@ import { div, span, tag, type Content } from "./markup.js";
 import { STEPPER_SCRIPT, STEPPER_STYLE } from "./stepper.js";
 import { STEPS_STYLE } from "./steps.js";
 import { steppedWitness, stillWitness, WITNESS_STYLE } from "./witness.js";
-
-const MODELS = { sc: "SC", tso: "TSO", pso: "PSO", sisd: "SiSD", si: "Si" };
 
 function programPage(
   report: ReachReport | FenceReport,
@@ -25,7 +28,7 @@ function programPage(
     title: baseName(file),
     verdict,
     facts: [
-      `${MODELS[model]}${bound}, ${counted(states, "state")}`,
+      `${MODEL_TITLES[model]}${bound}, ${counted(states, "state")}`,
       ...facts,
       witness && failureFact(witness),
     ],
@@ -45,7 +48,7 @@ export const reachPage = (report: ReachReport, source: string): string =>
 
 function reachSummary(report: ReachReport): string {
   if (report.verdict === "incomplete") return `No verdict: ${LIMITS[report.limit]}.`;
-  const under = `under ${MODELS[report.model]}`;
+  const under = `under ${MODEL_TITLES[report.model]}`;
   if (report.verdict === "pass") return `No forbidden state is reachable ${under}.`;
   const { trace, message, name } = report.failure;
   return `After ${counted(trace.steps.length, "step")} ${under}: ${message ?? name}`;

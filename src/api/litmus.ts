@@ -1,0 +1,104 @@
+import type { Program } from "../program/program.js";
+import { compareStates, stateLine, type FinalState } from "../program/specification.js";
+import { evaluate, TRUE } from "../program/terms.js";
+import type { LitmusResult, LitmusTest } from "../result/program.js";
+import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import type { Input } from "./input.js";
+import { statOf } from "./models.js";
+import { programsIn } from "./programs/library.js";
+import { Searcher } from "./programs/searcher.js";
+import { checkerFor, type ProgramOptions } from "./programs/setup.js";
+
+export interface LitmusOptions extends ProgramOptions {
+  /** Is told of each test as soon as it has run. */
+  readonly onTest?: (test: LitmusTest) => void;
+}
+
+/** All the final states of each file, and of each program in a folder. A timeout is for all together. */
+export async function litmus(
+  inputs: Input | readonly Input[],
+  options: LitmusOptions = {},
+): Promise<LitmusResult> {
+  const [tests, errors]: [LitmusTest[], Diagnostic[]] = [[], []];
+  const searcher = new Searcher(options);
+  const noting = async <T>(work: () => T | Promise<T>): Promise<T | undefined> => {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      errors.push(error.diagnostic);
+      return undefined;
+    }
+  };
+  const files: Input[] = [];
+  for (const input of [inputs].flat()) files.push(...((await noting(() => filesOf(input))) ?? []));
+  let stoppedBy;
+  for (const file of files) {
+    if ((stoppedBy = await searcher.limitReached())) break;
+    const test = await noting(() => runTest(file, options, searcher));
+    if (test) tests.push(test);
+    if (test) options.onTest?.(test);
+  }
+  const limit = stoppedBy ?? tests.find((test) => test.limit)?.limit;
+  if (errors.length > 0) return { verdict: "invalid", warnings: [], errors, tests };
+  return limit
+    ? { verdict: "incomplete", limit, warnings: [], tests }
+    : { verdict: "pass", warnings: [], tests };
+}
+
+function filesOf(input: Input): Input[] {
+  if (typeof input !== "string" || !statOf(input)?.isDirectory()) return [input];
+  const files = programsIn(input);
+  if (files.length === 0)
+    throw new InputError(unplaced("this folder has no .litmus, .sisd or .rmm file", input));
+  return files;
+}
+
+async function runTest(
+  input: Input,
+  options: ProgramOptions,
+  searcher: Searcher,
+): Promise<LitmusTest> {
+  const began = performance.now();
+  const checker = checkerFor(input, options, searcher);
+  const { program, model, buffer } = checker;
+  const { states, limit } = await checker.finalStates(program.observed);
+  const seconds = Math.round(performance.now() - began) / 1000;
+  return {
+    file: program.source.name,
+    name: program.name,
+    model: model.name,
+    ...observe(program, states),
+    limit,
+    buffer,
+    seconds,
+  };
+}
+
+type Observation = Omit<LitmusTest, "file" | "name" | "model" | "seconds">;
+
+export function observe(program: Program, finalStates: readonly FinalState[]): Observation {
+  const { quantifier = "forall", proposition = TRUE, text = "true" } = program.final ?? {};
+  const lines = new Map(
+    finalStates
+      .toSorted((a, b) => compareStates(program, a, b))
+      .map((state) => {
+        const valueOf = (cell: number): bigint => state.get(cell) as bigint;
+        return [
+          stateLine(program, program.observed, valueOf),
+          evaluate(proposition, valueOf) !== 0n,
+        ];
+      }),
+  );
+  const positive = [...lines.values()].filter(Boolean).length;
+  const negative = lines.size - positive;
+  return {
+    observation: positive === 0 ? "Never" : negative === 0 ? "Always" : "Sometimes",
+    states: [...lines.keys()],
+    quantifier,
+    proposition: text,
+    holds: { exists: positive > 0, "~exists": positive === 0, forall: negative === 0 }[quantifier],
+    positive,
+    negative,
+  };
+}

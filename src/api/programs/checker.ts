@@ -1,0 +1,167 @@
+// Asks questions of one program under one memory model, with or without further fences.
+
+import { Interpreter, type Firing } from "../../core/interpreter/interpreter.js";
+import { stateType } from "../../core/places.js";
+import type { SearchResult } from "../../explore/search.js";
+import { fieldReader } from "../../kernel/codec.js";
+import { Encoder } from "../../program/lower/encoder.js";
+import { STALE_BINDER } from "../../program/lower/instructions.js";
+import {
+  lowerProgram,
+  startBinder,
+  type Lowered,
+  type Question,
+} from "../../program/lower/lower.js";
+import { hasBuffers } from "../../program/memory/index.js";
+import type { MemoryModel } from "../../program/memory/memory-model.js";
+import { defaultBuffer } from "../../program/memory/store-buffer.js";
+import type { Program } from "../../program/program.js";
+import { executionOf, type Execution, type Move } from "../../program/run/execution.js";
+import { badFinal, type FinalState, type Specification } from "../../program/specification.js";
+import { cellsIn, evaluate } from "../../program/terms.js";
+import { MODEL_TITLES } from "../../result/program.js";
+import type { Limit } from "../../result/result.js";
+import { reject } from "../../source/diagnostic.js";
+import { followPath } from "../../trace/run.js";
+import type { Searcher } from "./searcher.js";
+
+export interface Answer {
+  readonly search: SearchResult;
+  /** A run to a bad state. */
+  readonly execution?: Execution;
+  /** With no execution: why the search was not complete. */
+  readonly limit?: Limit;
+}
+
+export class Checker {
+  /** The bound on a store buffer, under a model that has them. */
+  readonly buffer?: number;
+  private readonly encoder: Encoder;
+
+  constructor(
+    readonly program: Program,
+    readonly model: MemoryModel,
+    readonly searcher: Searcher,
+    buffer?: number,
+  ) {
+    const [unknown] = program.scOnly;
+    if (unknown && model.name !== "sc") {
+      reject(
+        unknown.span,
+        `'${unknown.text}' has no meaning under ${MODEL_TITLES[model.name]}; it is supported with --model sc alone`,
+      );
+    }
+    this.buffer = hasBuffers(model) ? (buffer ?? defaultBuffer(program)) : undefined;
+    this.encoder = new Encoder(program);
+  }
+
+  /** `program` is this checker's own, or that with fences put in. */
+  reach(specification: Specification, program = this.program): Promise<Answer> {
+    return this.ask(program, {
+      seeksForbidden: !specification.allowed,
+      badFinal: badFinal(program, specification),
+    });
+  }
+
+  /** The values of the cells in each final state that passes the program's filter. */
+  async finalStates(cells: readonly number[]): Promise<Answer & { states: FinalState[] }> {
+    const { program, encoder } = this;
+    const collects = [...new Set([...cells, ...(program.filter ? cellsIn(program.filter) : [])])];
+    const found = new Map<string, FinalState>();
+    const collector = ({
+      model,
+      positions,
+    }: Lowered): ((bytes: Uint8Array, start: number) => void) => {
+      const type = stateType(model);
+      const [isFinished, ...readers] = [
+        positions.finished,
+        ...collects.map((cell) => positions.cells[cell]),
+      ].map((at) => fieldReader(type, at));
+      return (bytes, start) => {
+        if (!isFinished(bytes, start)) return;
+        const values = new Map(
+          collects.map((cell, at) => [
+            cell,
+            encoder.encoding.valueOf(readers[at](bytes, start) as number),
+          ]),
+        );
+        if (program.filter && evaluate(program.filter, (cell) => values.get(cell) as bigint) === 0n)
+          return;
+        const shown = cells.map((cell) => [cell, values.get(cell) as bigint] as const);
+        found.set(shown.join(), new Map(shown));
+      };
+    };
+    const answer = await this.ask(program, { seeksForbidden: false, collects }, collector);
+    return { ...answer, states: [...found.values()] };
+  }
+
+  private async ask(
+    program: Program,
+    question: Question,
+    collector?: (lowered: Lowered) => (bytes: Uint8Array, start: number) => void,
+  ): Promise<Answer> {
+    const { model, encoder, buffer = 0 } = this;
+    const lowered = lowerProgram(program, { model, encoding: encoder.encoding, buffer }, question);
+    const search = await this.searcher.search(lowered.model, collector?.(lowered));
+    const { ending, kernel } = search;
+    if (ending.kind === "limit") return { search, limit: ending.limit };
+    if (ending.kind === "complete")
+      return search.hits.at(-1) ? { search, limit: "buffer" } : { search };
+    if (ending.kind !== "violation")
+      throw new Error(`the search of a program ends in '${ending.kind}'`);
+
+    const interpreter = new Interpreter(lowered.model);
+    const { path } = ending;
+    const run = followPath(
+      interpreter,
+      path.length,
+      (state, at) => Buffer.compare(kernel.representative(interpreter.type, state), path[at]) === 0,
+    );
+    const violation =
+      run.length === path.length
+        ? interpreter.violation(run[run.length - 1].state, "off")
+        : undefined;
+    if (!violation?.span)
+      throw new Error(`the kernel and the interpreter disagree after ${run.length} steps`);
+    if (violation.kind === "invariant") {
+      const row = lowered.model.properties.findIndex((property) => property === violation.property);
+      const forbidden = question.seeksForbidden ? program.forbidden[row] : undefined;
+      return {
+        search,
+        execution: executionOf(
+          program,
+          model,
+          this.startValues(run[0]),
+          this.moves(lowered, run),
+          forbidden,
+        ),
+      };
+    }
+    if (violation.kind !== "error") throw new Error(`a lowered program fails: ${violation.name}`);
+    encoder.recoverFrom(violation.name, violation.span);
+    return this.ask(program, question, collector);
+  }
+
+  /** A cell whose start value is never used has not been given one, and may have any. */
+  private startValues({ args }: Firing): bigint[] {
+    const { encoding } = this.encoder;
+    return this.program.cells.map(({ initial }, cell) => {
+      const chosen = args[startBinder(cell)]?.cells[0];
+      return initial ?? encoding.valueOf(chosen ?? encoding.typeOf(cell).low);
+    });
+  }
+
+  private moves({ meanings }: Lowered, run: readonly Firing[]): Move[] {
+    return run.flatMap(({ rule, args }) => {
+      const [meaning, code] = [meanings.get(rule), args[STALE_BINDER]?.cells[0]];
+      return meaning
+        ? [
+            {
+              ...meaning,
+              value: code === undefined ? undefined : this.encoder.encoding.valueOf(code),
+            },
+          ]
+        : [];
+    });
+  }
+}

@@ -1,0 +1,57 @@
+// Finds programs: the user's files, and those that come with the package.
+
+import { readdirSync } from "node:fs";
+import { extname, join } from "node:path";
+import { PROGRAM_ENDINGS } from "../../program/formats/index.js";
+import { InputError, unplaced } from "../../source/diagnostic.js";
+import type { Source } from "../../source/source.js";
+import { didYouMean } from "../../source/suggest.js";
+import { loadSource, type Input } from "../input.js";
+import { MODELS, statOf } from "../models.js";
+
+export const LITMUS = join(MODELS, "..", "litmus");
+
+const isProgramFile = (name: string): boolean =>
+  PROGRAM_ENDINGS.includes(extname(name).toLowerCase());
+
+/** The programs in a folder and below it, in a fixed order. Links to folders are not followed. */
+export function programsIn(folder: string): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true })
+      .filter(({ name }) => !name.startsWith(".") && name !== "node_modules")
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
+      .flatMap((entry) => {
+        const path = join(folder, entry.name);
+        if (entry.isDirectory()) return programsIn(path);
+        return isProgramFile(entry.name) && (statOf(path)?.isFile() ?? true) ? [path] : [];
+      });
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(
+      unplaced(`cannot read the folder (${(error as NodeJS.ErrnoException).code})`, folder),
+    );
+  }
+}
+
+/** A program's name is that of its file, without folder and ending. */
+export const bundledPrograms = (): { name: string; path: string }[] =>
+  programsIn(LITMUS).map((path) => ({ name: path.replace(/.*[/\\]|\.\w+$/g, ""), path }));
+
+export const bundledProgram = (name: string): string | undefined =>
+  bundledPrograms().find((program) => program.name.toLowerCase() === name.toLowerCase())?.path;
+
+/** A file of that name comes first. */
+export function loadProgram(input: Input): Source {
+  if (typeof input !== "string" || input === "-" || !/^[\w+-]+$/.test(input))
+    return loadSource(input);
+  const existing = statOf(input);
+  const path =
+    existing && !existing.isDirectory() ? input : (bundledProgram(input) ?? (existing && input));
+  if (path) return loadSource(path);
+  const hint =
+    didYouMean(
+      input,
+      bundledPrograms().map(({ name }) => name),
+    ) || "; 'fenceline list' shows those";
+  throw new InputError(unplaced(`there is no such file or bundled program${hint}`, input));
+}

@@ -1,0 +1,37 @@
+import { witnessOf } from "../program/run/witness.js";
+import type { ReachResult } from "../result/program.js";
+import type { Input } from "./input.js";
+import {
+  checkerFor,
+  failureFields,
+  specificationOf,
+  withWarnings,
+  type ReachOptions,
+} from "./programs/setup.js";
+
+/** Can the program reach a forbidden state? */
+export const reach = (input: Input, options: ReachOptions = {}): Promise<ReachResult> =>
+  withWarnings(async (warnings): Promise<ReachResult> => {
+    const checker = checkerFor(input, options);
+    const { program, model, buffer, searcher } = checker;
+    const specification = await specificationOf(checker, options, warnings);
+    const answer = specification.limit ? undefined : await checker.reach(specification);
+    const { states = 0, depth = 0, firings = [] } = answer?.search ?? {};
+    const found =
+      answer?.execution &&
+      (await failureFields(witnessOf(program, model, answer.execution, specification), options));
+    const limit = specification.limit ?? answer?.limit;
+    const transitions = firings.reduce((sum, count) => sum + count, 0);
+    const summary = {
+      file: program.source.name,
+      model: model.name,
+      warnings,
+      buffer,
+      states,
+      transitions,
+      depth,
+      resources: searcher.resources,
+    };
+    if (found) return { verdict: "fail", ...summary, ...found };
+    return limit ? { verdict: "incomplete", limit, ...summary } : { verdict: "pass", ...summary };
+  });

@@ -1,0 +1,111 @@
+import { resolve } from "node:path";
+import type { Command } from "commander";
+import { fence, type FenceOptions } from "../api/fence.js";
+import type { Input } from "../api/input.js";
+import { renderFence } from "../report/fence.js";
+import { plain } from "../report/text.js";
+import type { FenceReport, FenceResult } from "../result/program.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import { paging, type PageFlags } from "./html.js";
+import { colour, finish, watched } from "./output.js";
+import { loadProgramSources as load, programCommand } from "./program-flags.js";
+import { checkOutput, orInvalid, save } from "./save.js";
+import { renderTraceFile, tracing } from "./tracing.js";
+import { oneOf, wholeNumber } from "./values.js";
+
+const EXAMPLES = `
+Examples:
+  fenceline fence dekker --explain
+  fenceline fence lock.rmm --cost fence=10,llfence=5,llfence@12=off -o fenced.rmm`;
+
+type Flags = FenceOptions & PageFlags & { output?: string; json?: boolean };
+
+const addFlags = (command: Command): Command =>
+  command
+    .option(
+      "--cost <list>",
+      "the kinds allowed, as fence=10,syncwr=1; fence@LINE=3 for a position",
+      (text: string, earlier?: string) => (earlier ? `${earlier},${text}` : text),
+    )
+    .option(
+      "--positions <rule>",
+      "state (default), or edge for Memorax's finer ones",
+      oneOf("state", "edge"),
+    )
+    .option(
+      "--minimal <what>",
+      "cost (default), or subset for all sets with no needless fence",
+      oneOf("cost", "subset"),
+    )
+    .option("--max-solutions <count>", "stop after this many sets", wholeNumber())
+    .option("--explain", "show, for each fence of a set, the run that appears without it")
+    .option("-o, --output <file>", "write the fenced program")
+    .option(
+      "--solution <number>",
+      "the set to explain and write; default: the first",
+      wholeNumber(),
+    );
+
+export function addFence(program: Command): void {
+  programCommand(
+    program,
+    "fence",
+    "find all cheapest sets of fences that make a program safe",
+    addFlags,
+  )
+    .addHelpText("after", EXAMPLES)
+    .action(async (path: string, flags: Flags) => {
+      const { json = false, trace, html, force, output } = flags;
+      const result = await tracing(path, { trace, force }, load, (traced, record) =>
+        paging<FenceReport>(
+          traced,
+          { html, trace, force },
+          {
+            load,
+            work: (input) => orInvalid(() => fenceAndSave(input, { ...flags, record })),
+            draw: async (found, text) =>
+              (await import("../report/html/program-pages.js")).fencePage(found, text),
+          },
+        ),
+      );
+      finish(
+        result,
+        json,
+        (found) =>
+          renderFence(found, colour) + renderOutput(found, output) + renderTraceFile(found),
+      );
+    });
+}
+
+async function fenceAndSave(
+  input: Input,
+  { output: path, force, trace, html, ...options }: Flags,
+): Promise<FenceResult> {
+  if (path === undefined) return watched((watchers) => fence(input, { ...options, ...watchers }));
+  if ([trace, html].some((other) => other !== undefined && resolve(other) === resolve(path))) {
+    throw new InputError(unplaced("-o names the same file as another flag", path));
+  }
+  const [source] = load(input);
+  const output = {
+    path,
+    what: "copy of this fenced program",
+    force,
+    inputs: [source.name],
+    isOwn: () => true,
+  };
+  checkOutput(output);
+  const result = await watched((watchers) =>
+    fence(source, { ...options, write: true, ...watchers }),
+  );
+  // A fenced program is the user's to edit and has no mark of ours, so only the same text is safe to replace.
+  const fenced = result.verdict === "invalid" ? undefined : result.fenced;
+  if (fenced !== undefined) save({ ...output, isOwn: (text) => text === fenced }, fenced);
+  return result;
+}
+
+function renderOutput({ fenced, solution }: FenceReport, path?: string): string {
+  if (path === undefined) return "";
+  return fenced === undefined
+    ? `${plain(path)} was not written.\n`
+    : `Wrote ${plain(path)} with set ${solution}; it has been read back and checked.\n`;
+}

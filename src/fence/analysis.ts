@@ -1,0 +1,67 @@
+// Witness analysis: which fences could prevent a run.
+
+import { isBarrier, strengthened } from "../program/fences.js";
+import type { MemoryModel } from "../program/memory/memory-model.js";
+import type { Instruction, Program } from "../program/program.js";
+import type { Execution } from "../program/run/execution.js";
+import type { Constraint } from "../program/run/precedence.js";
+import { Timing, type TimedStep } from "../program/run/timing.js";
+import type { Candidate } from "./positions.js";
+
+/** An execution of a fenced program, as one of the program itself. */
+export const withoutFences = (execution: Execution): Execution => ({
+  ...execution,
+  steps: execution.steps.flatMap((step) => {
+    const { origin = step.edge } = step.edge;
+    return origin === "inserted" ? [] : [{ ...step, edge: origin }];
+  }),
+});
+
+/** Fences are named by their positions among the candidates. */
+export class WitnessAnalysis {
+  private readonly timing: Timing;
+  private readonly constraints: readonly (readonly Constraint[])[];
+  /** Those that the run meets, cheapest first. */
+  private readonly relevant: readonly number[];
+
+  constructor(
+    program: Program,
+    model: MemoryModel,
+    readonly execution: Execution,
+    candidates: readonly Candidate[],
+  ) {
+    const timing = (this.timing = new Timing(execution, model));
+    const stepsAlong = (process: number, edge: number): TimedStep[] =>
+      timing.steps.filter((step) => step.edge === program.processes[process].edges[edge]);
+    this.constraints = candidates.map((fence) => {
+      if (!isBarrier(fence)) {
+        return stepsAlong(fence.process, fence.edge).flatMap((step) =>
+          timing.strengthening(
+            step,
+            strengthened(step.edge.instruction, fence.kind) as Instruction,
+          ),
+        );
+      }
+      const { edges } = program.processes[fence.process];
+      return fence.into
+        .flatMap((edge) => stepsAlong(fence.process, edge))
+        .filter(({ next }) => fence.outOf.some((edge) => edges[edge] === next?.edge))
+        .flatMap((step) => timing.barrierAfter(step, fence.kind));
+    });
+    this.relevant = [...candidates.keys()]
+      .filter((fence) => this.constraints[fence].length > 0)
+      .sort((a, b) => candidates[a].cost - candidates[b].cost);
+  }
+
+  /**
+   * The paper's `analyze_witness`, or nothing if the given fences prevent the run already. They are
+   * joined by as many others as leave the run possible, so a sound set needs one of the rest.
+   */
+  requirement(fences: readonly number[]): number[] | undefined {
+    const precedence = this.timing.precedence();
+    if (!precedence.tryAdd(fences.flatMap((fence) => this.constraints[fence]))) return undefined;
+    return this.relevant
+      .filter((fence) => !precedence.tryAdd(this.constraints[fence]))
+      .sort((a, b) => a - b);
+  }
+}

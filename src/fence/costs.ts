@@ -1,0 +1,73 @@
+// Which fences are allowed, and what each costs.
+
+import { FENCE_KINDS, type FenceKind, type MemoryModelName } from "../result/program.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import { didYouMean } from "../source/suggest.js";
+
+export type KindCosts = Readonly<Partial<Record<FenceKind, number>>>;
+
+/** A cost for the positions on some lines; infinite if they are ruled out. */
+export interface PositionCost {
+  readonly text: string;
+  readonly kind: FenceKind;
+  readonly process?: number;
+  readonly first: number;
+  readonly last: number;
+  readonly cost: number;
+}
+
+export interface Costs {
+  readonly kinds: KindCosts;
+  /** A later one wins. */
+  readonly positions: readonly PositionCost[];
+}
+
+const MIXED = { fence: 10, ssfence: 5, llfence: 5, syncwr: 1 };
+
+export const DEFAULT_COSTS: Readonly<Record<MemoryModelName, KindCosts>> = {
+  sisd: MIXED,
+  si: MIXED,
+  sc: { fence: 1 },
+  tso: { fence: 1 },
+  pso: { fence: 2, ssfence: 1 },
+};
+
+const ITEM = /^(\w+)(?:@(?:P?(\d+):)?(\d+)(?:-(\d+))?)?=(\w+)$/;
+
+export function refuseCost(message: string): never {
+  throw new InputError(unplaced(`--cost: ${message}`));
+}
+
+/** Reads `fence=10,llfence=5,fence@P1:12-20=3`. If it names only positions, `defaults` stay. */
+export function parseCosts(text: string, defaults: KindCosts): Costs {
+  const kinds: Partial<Record<FenceKind, number>> = {};
+  const positions: PositionCost[] = [];
+  for (const item of text.split(",").map((each) => each.replace(/\s/g, ""))) {
+    const [, name, process, first, last = first, amount] =
+      ITEM.exec(item) ??
+      refuseCost(`write '${item}' as KIND=COST or KIND@LINE=COST, with a whole number`);
+    const kind =
+      FENCE_KINDS.find((each) => each === name) ??
+      refuseCost(
+        `there is no kind '${name}'${didYouMean(name, FENCE_KINDS) || `; the kinds are ${FENCE_KINDS.join(", ")}`}`,
+      );
+    const cost =
+      first && amount === "off"
+        ? Infinity
+        : /^[1-9]\d{0,8}$/.test(amount)
+          ? Number(amount)
+          : refuseCost(`the cost in '${item}' must be a whole number from 1 to 999,999,999`);
+    if (first)
+      positions.push({
+        text: item,
+        kind,
+        process: process ? Number(process) : undefined,
+        first: Number(first),
+        last: Number(last),
+        cost,
+      });
+    else if (kind in kinds) refuseCost(`'${kind}' is given twice`);
+    else kinds[kind] = cost;
+  }
+  return { kinds: Object.keys(kinds).length > 0 ? kinds : defaults, positions };
+}

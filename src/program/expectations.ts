@@ -1,0 +1,91 @@
+// What a program expects of a test, in comments that other tools pass over:
+//   fenceline: expect unsafe --model sisd,pso
+
+import { MODEL_TITLES, type MemoryModelName } from "../result/program.js";
+import { reject } from "../source/diagnostic.js";
+import { directivesIn, type Directive } from "../source/directives.js";
+import type { Source, Span } from "../source/source.js";
+
+const OBSERVATIONS = ["Never", "Sometimes", "Always"];
+
+export type Claim =
+  | { readonly command: "reach"; readonly isSafe: boolean }
+  /** With no observation, the test's own condition must hold. */
+  | { readonly command: "litmus"; readonly observation?: string }
+  /** With no cost, no fences can repair it. */
+  | { readonly command: "fence"; readonly cost?: number; readonly sets?: number };
+
+export interface ProgramExpectation {
+  readonly span: Span;
+  readonly claim: Claim;
+  /** It holds only up to the bound on a store buffer. */
+  readonly isBounded?: boolean;
+  readonly isDeep?: boolean;
+  /** By the names of the commands' flags. */
+  readonly options: { readonly model?: MemoryModelName } & Readonly<
+    Record<string, string | number | undefined>
+  >;
+}
+
+const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
+  ["--positions", ["state", "edge"]],
+  ["--minimal", ["cost", "subset"]],
+  ["--spec", ["sc"]],
+]);
+const FLAGS = ["--model", "--buffer", "--cost", ...CHOICES.keys()];
+
+export const readExpectations = (source: Source): ProgramExpectation[] =>
+  directivesIn(source, /\bfenceline:(.*?)(?=\*[/)]|$)/dgim).flatMap(parseExpectation);
+
+function parseExpectation(directive: Directive): ProgramExpectation[] {
+  directive.take("'expect'", ["expect"]);
+  const claim = parseClaim(directive);
+  const [isBounded, isDeep] = [directive.accept("bounded"), directive.accept("deep")];
+  let models: (MemoryModelName | undefined)[] = [undefined];
+  const options: Record<string, string | number> = {};
+  while (!directive.isOver) {
+    const flag = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
+    if (flag === "--model") models = parseModels(directive);
+    else if (flag === "--buffer") options.buffer = parseCount(directive, 1);
+    else
+      options[flag.slice(2)] = directive.take(
+        CHOICES.get(flag)?.join(" or ") ?? `a value for ${flag}`,
+        CHOICES.get(flag),
+      ).text;
+  }
+  return models.map((model) => ({
+    span: directive.span,
+    claim,
+    isBounded,
+    isDeep,
+    options: { ...(model && { model }), ...options },
+  }));
+}
+
+function parseClaim(directive: Directive): Claim {
+  const words = ["safe", "unsafe", ...OBSERVATIONS, "cost", "unrepairable"];
+  const { text } = directive.take(`one of ${words.join(", ")}`, words);
+  if (OBSERVATIONS.includes(text)) return { command: "litmus", observation: text };
+  if (text === "unrepairable") return { command: "fence" };
+  if (text !== "cost") return { command: "reach", isSafe: text === "safe" };
+  return {
+    command: "fence",
+    cost: parseCount(directive, 0),
+    sets: directive.accept("sets") ? parseCount(directive, 1) : undefined,
+  };
+}
+
+function parseCount(directive: Directive, least: number): number {
+  const word = directive.take("a number");
+  return /^\d{1,9}$/.test(word.text) && Number(word.text) >= least
+    ? Number(word.text)
+    : reject(word, `expected a whole number of at least ${least}`);
+}
+
+function parseModels(directive: Directive): MemoryModelName[] {
+  const word = directive.take("a memory model");
+  const names = word.text.split(",");
+  if (!names.every((name) => Object.hasOwn(MODEL_TITLES, name)))
+    reject(word, `expected some of ${Object.keys(MODEL_TITLES).join(",")}`);
+  return names as MemoryModelName[];
+}

@@ -1,0 +1,115 @@
+// The expressions of the C dialect.
+
+import type { Cursor } from "../../../source/cursor.js";
+import { reject } from "../../../source/diagnostic.js";
+import type { Name, Spanned } from "../../../source/source.js";
+import type { Token } from "../../../source/tokens.js";
+import { enclosed, parseInteger, parseOperators, separated } from "../parsing.js";
+import { WORD_BITS } from "./conditions.js";
+
+export type CExpression = Spanned<
+  | { kind: "number"; value: bigint }
+  | { kind: "name"; name: Name }
+  | { kind: "unary"; operator: string; operand: CExpression }
+  | { kind: "binary"; operator: string; left: CExpression; right: CExpression }
+  | { kind: "conditional"; condition: CExpression; then: CExpression; otherwise: CExpression }
+  /** `operator` is that of a compound assignment. `x++` gives the old value. */
+  | {
+      kind: "assign";
+      target: CExpression;
+      value: CExpression;
+      operator?: string;
+      givesOld?: boolean;
+    }
+  | { kind: "call"; name: Name; args: readonly CExpression[] }
+>;
+
+const LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"].map(
+  (marks) => marks.split(" "),
+);
+const ASSIGNMENTS = "= += -= *= &= |= ^= <<= >>=".split(" ");
+
+const TYPE =
+  /^(void|char|short|int|long|signed|unsigned|bool|_Bool|const|volatile|register|struct|_Atomic|\w+_t|[us](8|16|32|64)|atomic_(u?(int|long|llong|char|short)|bool|flag))$/;
+
+export const isType = ({ kind, text }: Token): boolean => kind === "name" && TYPE.test(text);
+
+export function skipType(cursor: Cursor): void {
+  while (isType(cursor.peek()) || cursor.at("*"))
+    if (cursor.next().text === "struct") cursor.next();
+}
+
+export function parseExpression(cursor: Cursor): CExpression {
+  const start = cursor.peek();
+  const left = parseOperators<CExpression>(
+    cursor,
+    LEVELS,
+    () => parseUnary(cursor),
+    (operator, a, right) => ({
+      kind: "binary",
+      operator,
+      left: a,
+      right,
+      span: cursor.since(a.span),
+    }),
+  );
+  const rest = (): CExpression => cursor.nested(() => parseExpression(cursor));
+  if (cursor.accept("?")) {
+    const then = rest();
+    cursor.expect(":");
+    return {
+      kind: "conditional",
+      condition: left,
+      then,
+      otherwise: rest(),
+      span: cursor.since(start),
+    };
+  }
+  if (!cursor.at(...ASSIGNMENTS)) return left;
+  const operator = cursor.next().text.slice(0, -1) || undefined;
+  return { kind: "assign", target: left, operator, value: rest(), span: cursor.since(start) };
+}
+
+function parseUnary(cursor: Cursor): CExpression {
+  const start = cursor.peek();
+  const operand = (): CExpression => cursor.nested(() => parseUnary(cursor));
+  const stepped = (target: CExpression, { text }: Token, givesOld: boolean): CExpression => {
+    const span = cursor.since(start);
+    return {
+      kind: "assign",
+      target,
+      operator: text[0],
+      value: { kind: "number", value: 1n, span },
+      givesOld,
+      span,
+    };
+  };
+  if (cursor.at("(") && isType(cursor.peek(1))) {
+    enclosed(cursor, "()", () => skipType(cursor));
+    return operand();
+  }
+  if (cursor.accept("++", "--")) return stepped(operand(), start, false);
+  if (cursor.accept("*", "&", "!", "~", "-", "+"))
+    return { kind: "unary", operator: start.text, operand: operand(), span: cursor.since(start) };
+  const primary = parsePrimary(cursor);
+  if (cursor.at("[", "->", ".")) reject(cursor.peek(), "arrays and structures are not supported");
+  return cursor.at("++", "--") ? stepped(primary, cursor.next(), true) : primary;
+}
+
+function parsePrimary(cursor: Cursor): CExpression {
+  const start = cursor.peek();
+  if (cursor.at("(")) return enclosed(cursor, "()", () => parseExpression(cursor));
+  if (start.kind === "number") {
+    const value = /^0[0-7]+$/.test(start.text)
+      ? BigInt(`0o${cursor.next().text}`)
+      : parseInteger(cursor, WORD_BITS);
+    if (cursor.peek().start === start.end && /^[ul]+$/i.test(cursor.peek().text)) cursor.next();
+    return { kind: "number", value, span: start };
+  }
+  const name = cursor.expectKind("name", "an expression");
+  if (!cursor.at("(")) return { kind: "name", name, span: name };
+  const args = enclosed(cursor, "()", () =>
+    cursor.at(")") ? [] : separated(cursor, ",", () => parseExpression(cursor)),
+  );
+  return { kind: "call", name, args, span: cursor.since(start) };
+}

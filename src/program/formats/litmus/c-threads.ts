@@ -1,0 +1,213 @@
+// The threads of the C dialect: a function each, whose locals are its registers.
+
+import type { Cursor } from "../../../source/cursor.js";
+import { reject } from "../../../source/diagnostic.js";
+import type { Span } from "../../../source/source.js";
+import { constant, TRUE } from "../../terms.js";
+import { breakBefore, insertion, type Edit } from "../edits.js";
+import { enclosed, separated } from "../parsing.js";
+import { Emitter } from "./c-emitter.js";
+import { CEvaluator } from "./c-expressions.js";
+import { isType, parseExpression, skipType, type CExpression } from "./c-syntax.js";
+import { acceptWord, isWord } from "./conditions.js";
+import type { TestBuilder } from "./test-builder.js";
+
+/** The body of an `if` or a loop that has no braces of its own. */
+interface BareBody {
+  readonly start: number;
+  end: number;
+}
+
+/** Where a fence for a control state is written: before a statement, or at the end of a loop's body. */
+interface Slot {
+  readonly offset: number;
+  readonly isAfterStatement?: boolean;
+  readonly within?: BareBody;
+}
+
+export class CThread {
+  /** By node of the graph under construction. */
+  readonly slots = new Map<number, Slot>();
+  readonly end: number;
+  private readonly emitter: Emitter;
+  private readonly evaluator: CEvaluator;
+  private readonly loops: { next: number; exit: number }[] = [];
+  private bare?: BareBody;
+
+  constructor(
+    private readonly cursor: Cursor,
+    test: TestBuilder,
+  ) {
+    skipType(cursor);
+    const graph = test.addThread(cursor.expectKind("name", "a thread, such as P0"));
+    this.emitter = new Emitter(test, test.threads.length - 1, graph);
+    this.evaluator = new CEvaluator(this.emitter);
+    this.end = graph.node();
+    enclosed(cursor, "()", () =>
+      separated(cursor, ",", () => {
+        skipType(cursor);
+        const name = cursor.acceptKind("name");
+        if (name) this.evaluator.parameters.set(name.text, constant(test.address(name)));
+      }),
+    );
+    this.block();
+    graph.merge(this.end, this.emitter.node);
+  }
+
+  private block(): void {
+    const { cursor, bare } = this;
+    this.bare = undefined;
+    enclosed(cursor, "{}", () => {
+      while (!cursor.at("}") && cursor.peek().kind !== "end") this.statement();
+    });
+    this.bare = bare;
+  }
+
+  private offer(slot: Slot): void {
+    const { graph, node } = this.emitter;
+    graph.expose(node);
+    this.slots.set(node, slot);
+  }
+
+  private statement(): void {
+    const { cursor, emitter } = this;
+    while (cursor.peek().kind === "name" && cursor.mark(1) === ":") {
+      emitter.graph.label(cursor.next(), emitter.node);
+      cursor.next();
+    }
+    const start = cursor.peek();
+    this.offer({ offset: start.start, within: this.bare });
+    emitter.startStatement();
+    if (cursor.at("{")) return this.block();
+    if (acceptWord(cursor, "if")) return this.conditional(start);
+    if (isWord(cursor, "while", "for", "do")) return this.loop(start);
+    if (isWord(cursor, "switch", "asm", "__asm__"))
+      reject(start, `'${start.text}' is not supported`);
+    if (isWord(cursor, "goto", "break", "continue", "return")) {
+      const target = this.jumpTarget();
+      emitter.jump(cursor.since(start), target);
+    } else this.simple();
+    cursor.expect(";");
+  }
+
+  private jumpTarget(): number {
+    const { cursor } = this;
+    const keyword = cursor.next();
+    if (keyword.text === "goto")
+      return this.emitter.graph.target(cursor.expectKind("name", "a label"));
+    if (keyword.text === "return") return this.end;
+    const loop = this.loops.at(-1) ?? reject(keyword, `'${keyword.text}' stands outside a loop`);
+    return keyword.text === "break" ? loop.exit : loop.next;
+  }
+
+  /** Declarations, expressions or nothing. */
+  private simple(): void {
+    const { cursor, evaluator } = this;
+    if (cursor.at(";")) return;
+    const isDeclaration = isType(cursor.peek());
+    separated(cursor, ",", () => {
+      if (isDeclaration) skipType(cursor);
+      if (isDeclaration && cursor.mark(1) !== "=") evaluator.declare(cursor.expectKind("name"));
+      else evaluator.value(parseExpression(cursor));
+    });
+  }
+
+  /** Gives the place at its end. */
+  private body(): Slot {
+    const { cursor, bare } = this;
+    const within = cursor.at("{") ? undefined : { start: cursor.peek().start, end: 0 };
+    this.bare = within;
+    cursor.nested(() => this.statement());
+    this.bare = bare;
+    const last = cursor.peek(-1);
+    if (within) within.end = last.end;
+    return { offset: within ? last.end : cursor.peek(-2).end, isAfterStatement: true, within };
+  }
+
+  private condition(): CExpression {
+    return enclosed(this.cursor, "()", () => parseExpression(this.cursor));
+  }
+
+  private conditional(start: Span): void {
+    const { cursor } = this;
+    const test = this.evaluator.value(this.condition());
+    this.emitter.choose(
+      cursor.since(start),
+      test,
+      () => this.body(),
+      () => acceptWord(cursor, "else") && this.body(),
+    );
+  }
+
+  /** The head of a loop is a state of its own, since a fence before the loop runs only once. */
+  private loop(start: Span): void {
+    const {
+      cursor,
+      emitter,
+      emitter: { graph },
+    } = this;
+    const keyword = cursor.next().text;
+    const { test, step } =
+      keyword === "for"
+        ? enclosed(cursor, "()", () => this.forHeader())
+        : { test: keyword === "while" ? this.condition() : undefined, step: undefined };
+    const header = cursor.since(start);
+    const [head, next, exit] = [graph.innerNode(), graph.innerNode(), graph.innerNode()];
+    const check = (condition: CExpression | undefined, span: Span): void =>
+      graph.merge(emitter.branch(span, condition ? this.evaluator.value(condition) : TRUE), exit);
+    emitter.jump(start, head);
+    emitter.node = head;
+    check(test, header);
+
+    this.loops.push({ next, exit });
+    this.offer(this.body());
+    this.loops.pop();
+    emitter.jump(cursor.peek(-1), next);
+    emitter.node = next;
+    if (step) this.evaluator.value(step);
+    if (keyword === "do") {
+      const tail = cursor.peek();
+      if (!acceptWord(cursor, "while")) cursor.unexpected("'while'");
+      check(this.condition(), cursor.since(tail));
+      cursor.expect(";");
+    }
+    graph.merge(emitter.node, head);
+    emitter.node = exit;
+  }
+
+  private forHeader(): { test?: CExpression; step?: CExpression } {
+    const { cursor } = this;
+    this.simple();
+    cursor.expect(";");
+    const test = cursor.at(";") ? undefined : parseExpression(cursor);
+    cursor.expect(";");
+    return { test, step: cursor.at(")") ? undefined : parseExpression(cursor) };
+  }
+
+  /** After the graph is finished. `statementsAt` gives the fences for a control state. */
+  edits(text: string, statementsAt: (node: number) => readonly string[]): Edit[] {
+    const { graph } = this.emitter;
+    const braced = new Set<BareBody>();
+    const inserted = [...this.slots].flatMap(([node, { offset, isAfterStatement, within }]) => {
+      const statements = graph.isMerged(node) ? [] : statementsAt(graph.numberOf(node));
+      if (within && statements.length > 0) braced.add(within);
+      const gap = within ? " " : breakBefore(text, offset);
+      return statements.map((statement) => ({
+        within,
+        edit: insertion(offset, isAfterStatement ? ` ${statement}` : statement + gap),
+      }));
+    });
+    // Several bodies can end in one place, and then the inner one closes first.
+    const bodies = [...braced].sort((a, b) => b.start - a.start);
+    const editsIn = (body?: BareBody): Edit[] =>
+      inserted.filter(({ within }) => within === body).map(({ edit }) => edit);
+    return [
+      ...bodies.flatMap((body) => [
+        insertion(body.start, "{ "),
+        ...editsIn(body),
+        insertion(body.end, " }"),
+      ]),
+      ...editsIn(),
+    ];
+  }
+}

@@ -1,0 +1,236 @@
+// The initial state of a litmus test, and its conditions on final states.
+
+import type { Cursor } from "../../../source/cursor.js";
+import { reject } from "../../../source/diagnostic.js";
+import type { Token } from "../../../source/tokens.js";
+import type { FinalCondition, IntegerType } from "../../program.js";
+import { locationName } from "../../specification.js";
+import {
+  binary,
+  cast,
+  cellTerm,
+  constant,
+  convertTo,
+  FALSE,
+  logical,
+  not,
+  showValue,
+  TRUE,
+  type Term,
+} from "../../terms.js";
+import { enclosed, parseInteger, separated } from "../parsing.js";
+import type { TestBuilder } from "./test-builder.js";
+
+export const WORD_BITS = 64;
+
+export const isWord = (cursor: Cursor, ...words: string[]): boolean =>
+  cursor.peek().kind === "name" && words.includes(cursor.peek().text);
+
+export function acceptWord(cursor: Cursor, ...words: string[]): boolean {
+  return isWord(cursor, ...words) && Boolean(cursor.next());
+}
+
+/** Whether the program has ended, and what follows it begins. */
+export const isAtEpilogue = (cursor: Cursor): boolean =>
+  cursor.peek().kind === "end" ||
+  cursor.at("~") ||
+  isWord(cursor, "exists", "forall", "final", "locations", "filter", "scopes", "regions");
+
+export interface Epilogue {
+  readonly final: FinalCondition;
+  readonly filter?: Term;
+  readonly locations: readonly number[];
+}
+
+/** A proposition with its normal form. Its `level` says how loosely that binds. */
+interface Proposition {
+  readonly term: Term;
+  readonly text: string;
+  readonly level: number;
+}
+
+const SIZES: Readonly<Record<string, number>> = {
+  char: 8,
+  short: 16,
+  int: 32,
+  long: 64,
+  intptr_t: 64,
+  uintptr_t: 64,
+};
+
+function typeNamed(words: readonly string[]): IntegerType | undefined {
+  const text = words.join(" ");
+  const bits = Number(
+    /int(\d+)_t/.exec(text)?.[1] ??
+      Object.entries(SIZES).find(
+        ([name]) => words.includes(name) && (name !== "int" || !words.includes("long")),
+      )?.[1],
+  );
+  return bits && !words.includes("*")
+    ? { bits, isSigned: !/\b(unsigned|uint)/.test(text) }
+    : undefined;
+}
+
+export class ConditionParser {
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly test: TestBuilder,
+    /** The standard name of a register. */
+    private readonly registerName: (token: Token) => string,
+  ) {}
+
+  initialState(): void {
+    const { cursor } = this;
+    enclosed(cursor, "{}", () => {
+      do if (!cursor.at(";", "}")) this.initialItem();
+      while (cursor.accept(";"));
+    });
+    cursor.accept(";");
+  }
+
+  private initialItem(): void {
+    const { cursor, test } = this;
+    const words: string[] = [];
+    const isTypeAhead = (): boolean =>
+      cursor.peek().kind === "name" &&
+      (["name", "number"].includes(cursor.peek(1).kind) || ["*", "%"].includes(cursor.mark(1)));
+    while (isTypeAhead() || cursor.at("*")) words.push(cursor.next().text);
+    if (cursor.accept("%")) {
+      const { text } = cursor.expectKind("name");
+      cursor.expect("=");
+      test.symbolic.set(`%${text}`, this.value());
+      return;
+    }
+    const [cell, type] = [this.location(), typeNamed(words)];
+    if (cursor.at("[")) reject(cursor.peek(), "arrays are not supported");
+    if (type) test.types.set(cell, type);
+    if (cursor.accept("=")) test.cells[cell].initial = this.value();
+  }
+
+  private value(): bigint {
+    const { cursor } = this;
+    if (acceptWord(cursor, "ATOMIC_INIT", "ATOMIC_VAR_INIT"))
+      return enclosed(cursor, "()", () => this.value());
+    if (acceptWord(cursor, "NULL")) return 0n;
+    if (cursor.at("-") || cursor.peek().kind === "number") return parseInteger(cursor, WORD_BITS);
+    cursor.accept("&");
+    return this.test.address(cursor.expectKind("name", "a number or a location"));
+  }
+
+  private isAtRegister(): boolean {
+    return this.cursor.mark(1) === ":";
+  }
+
+  private location(): number {
+    const { cursor, test } = this;
+    if (cursor.at("["))
+      return enclosed(cursor, "[]", () => test.variable(cursor.expectKind("name", "a location")));
+    if (!this.isAtRegister())
+      return test.variable(cursor.expectKind("name", "a location or a register"));
+    const thread = cursor.next();
+    if (!/^P?\d+$/.test(thread.text))
+      reject(thread, `expected a thread's number, found '${thread.text}'`);
+    cursor.next();
+    const isSymbolic = cursor.accept("%");
+    const token = cursor.expectKind("name", "a register");
+    const name = this.registerName(isSymbolic ? { ...token, text: `%${token.text}` } : token);
+    return test.register(Number(thread.text.replace("P", "")), name, cursor.since(thread));
+  }
+
+  epilogue(): Epilogue {
+    const { cursor } = this;
+    // Scopes and regions matter only to tags, and those that could use them have a meaning under SC alone.
+    while (acceptWord(cursor, "scopes", "regions")) while (!isAtEpilogue(cursor)) cursor.next();
+    const locations: number[] = [];
+    if (acceptWord(cursor, "locations")) {
+      enclosed(cursor, "[]", () =>
+        separated(cursor, ";", () => cursor.at("]") || locations.push(this.location())),
+      );
+    }
+    const filter = acceptWord(cursor, "filter") ? this.proposition().term : undefined;
+    const final = this.condition();
+    cursor.accept(";");
+    // What follows `with` are expectations for other tools.
+    if (cursor.peek().kind !== "end" && !isWord(cursor, "with"))
+      cursor.unexpected("the end of the test");
+    return { final, filter, locations };
+  }
+
+  private condition(): FinalCondition {
+    const { cursor } = this;
+    const start = cursor.peek();
+    if (start.kind === "end")
+      return { quantifier: "forall", proposition: TRUE, text: "true", span: start };
+    const isNegated = cursor.accept("~");
+    const words = isNegated ? ["exists"] : ["exists", "forall", "final"];
+    if (!isWord(cursor, ...words)) cursor.unexpected("'exists', '~exists' or 'forall'", words);
+    const quantifier =
+      cursor.next().text === "forall" ? "forall" : isNegated ? "~exists" : "exists";
+    const { term, text } = this.proposition();
+    return { quantifier, proposition: term, text, span: cursor.since(start) };
+  }
+
+  private proposition(): Proposition {
+    return this.connected("\\/", 3, () => this.connected("/\\", 2, () => this.implication()));
+  }
+
+  private connected(mark: string, level: number, operand: () => Proposition): Proposition {
+    const parts = separated(this.cursor, mark, operand);
+    if (parts.length === 1) return parts[0];
+    const term = logical(
+      mark === "/\\" ? "all" : "any",
+      parts.map((part) => part.term),
+    );
+    return { term, level, text: parts.map((part) => within(level, part)).join(` ${mark} `) };
+  }
+
+  /** As in herd7, implication binds tighter than conjunction. */
+  private implication(): Proposition {
+    const premise = this.factor();
+    if (!this.cursor.accept("=>")) return premise;
+    const conclusion = this.cursor.nested(() => this.implication());
+    const term = logical("any", [not(premise.term), conclusion.term]);
+    return { term, level: 1, text: `${within(0, premise)} => ${within(1, conclusion)}` };
+  }
+
+  private factor(): Proposition {
+    const { cursor } = this;
+    if (cursor.accept("~") || acceptWord(cursor, "not"))
+      return negated(cursor.nested(() => this.factor()));
+    if (cursor.at("(")) return enclosed(cursor, "()", () => this.proposition());
+    if (isWord(cursor, "true", "false")) {
+      const { text } = cursor.next();
+      return { term: text === "true" ? TRUE : FALSE, text, level: 0 };
+    }
+    const cell = this.location();
+    if (!cursor.at("=", "==", "!=", "<>")) cursor.unexpected("'='");
+    const isUnequal = ["!=", "<>"].includes(cursor.next().text);
+    const atom = this.equality(cell);
+    return isUnequal ? negated(atom) : atom;
+  }
+
+  private equality(cell: number): Proposition {
+    const { test } = this;
+    const shown = (each: number): Term => cast(test.cells[each].shownAs, cellTerm(each));
+    const atom = (right: Term, text: string): Proposition => ({
+      term: binary("==", shown(cell), right),
+      text: `${locationName(test, cell)}=${text}`,
+      level: 0,
+    });
+    if (this.isAtRegister() || this.cursor.at("[")) {
+      const other = this.location();
+      return atom(shown(other), locationName(test, other));
+    }
+    const value = convertTo(test.cells[cell].shownAs, this.value());
+    return atom(constant(value), showValue(test.cells, value));
+  }
+}
+
+const within = (level: number, { text, level: own }: Proposition): string =>
+  own > level ? `(${text})` : text;
+
+const negated = ({ term, text }: Proposition): Proposition => ({
+  term: not(term),
+  text: `not (${text})`,
+  level: 0,
+});

@@ -1,0 +1,191 @@
+// The instructions of LISA.
+
+import type { Cursor } from "../../../source/cursor.js";
+import { reject } from "../../../source/diagnostic.js";
+import { didYouMean } from "../../../source/suggest.js";
+import type { Token } from "../../../source/tokens.js";
+import type { Barrier, Instruction } from "../../program.js";
+import {
+  assign,
+  binary,
+  cast,
+  cellTerm,
+  constant,
+  NOP,
+  type Operator,
+  type Term,
+} from "../../terms.js";
+import { enclosed, parseInteger, separated } from "../parsing.js";
+import { WORD_BITS } from "./conditions.js";
+import { barrier, load, ordered, store, update, type Order } from "./orders.js";
+import { isAtCellEnd, jump, type Site } from "./table.js";
+import type { TestBuilder } from "./test-builder.js";
+
+const OPERATORS: ReadonlyMap<string, Operator> = new Map([
+  ["add", "+"],
+  ["sub", "-"],
+  ["xor", "^"],
+  ["and", "&"],
+  ["or", "|"],
+  ["eq", "=="],
+  ["neq", "!="],
+  ["ne", "!="],
+]);
+
+const FENCE_TAGS: ReadonlyMap<string, Barrier> = new Map([
+  ["mb", "fence"],
+  ["ss", "ssfence"],
+  ["wmb", "ssfence"],
+  ["ll", "llfence"],
+  ["rmb", "llfence"],
+]);
+
+/** The tags that have a meaning beyond SC. */
+const TAGS: ReadonlyMap<string, readonly string[]> = new Map([
+  ["r", ["once", "acquire"]],
+  ["w", ["once", "release", "sync"]],
+  ["rmw", ["once", "acquire", "release", "mb"]],
+  ["f", [...FENCE_TAGS.keys()]],
+  ["b", []],
+  ["mov", []],
+  ["nop", []],
+]);
+
+const WORD = { bits: WORD_BITS, isSigned: true };
+
+export function lisaRegister(token: Token): string {
+  return /^(r\d+|%\w+)$/i.test(token.text)
+    ? token.text.replace(/^R/, "r")
+    : reject(token, `'${token.text}' is not a register of LISA`);
+}
+
+export class LisaInstruction {
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly test: TestBuilder,
+    private readonly site: Site,
+  ) {}
+
+  parse(): void {
+    const { cursor, site } = this;
+    const name = cursor.expectKind("name", "an instruction");
+    const mnemonic = name.text.toLowerCase();
+    const known =
+      TAGS.get(mnemonic) ??
+      reject(
+        name,
+        `the instruction '${name.text}' is not supported${didYouMean(mnemonic, TAGS.keys())}`,
+      );
+    const tags = this.tags(mnemonic, known);
+    const order = orderOf(tags);
+    const chain = (instructions: Instruction[]): void =>
+      site.graph.chain(site.from, site.to, instructions, site.wording());
+    switch (mnemonic) {
+      case "r": {
+        const register = this.register();
+        return this.access(this.address(), (variable) => ordered(order, load(variable, register)));
+      }
+      case "w": {
+        const [address, value, mode] = [
+          this.address(),
+          this.operand(),
+          tags.includes("sync") ? "sync" : "plain",
+        ] as const;
+        return this.access(address, (variable) =>
+          ordered(order, { kind: "write", mode, variable, value }),
+        );
+      }
+      case "rmw": {
+        const [register, value] = [this.register(), this.operation()];
+        return this.access(this.address(), (variable) =>
+          update(order, load(variable, register), store(variable, value)),
+        );
+      }
+      case "f":
+        return chain(
+          (tags.length > 0 ? tags : ["mb"]).map((tag) => barrier(FENCE_TAGS.get(tag) ?? "fence")),
+        );
+      case "mov":
+        return chain([assign({ register: this.register(), value: this.operation() })]);
+      case "b": {
+        const isConditional = !["|", "||", ";"].includes(cursor.mark(1));
+        const test = isConditional ? cellTerm(this.register()) : undefined;
+        return jump(site, cursor.expectKind("name", "a label"), test);
+      }
+      default:
+        return chain([NOP]);
+    }
+  }
+
+  private tags(mnemonic: string, known: readonly string[]): string[] {
+    const { cursor } = this;
+    if (!cursor.at("[")) return [];
+    const tag = (): string => {
+      const start = cursor.peek();
+      const text = separated(cursor, "-", () => cursor.expectKind("name", "a tag").text).join("-");
+      if (!known.includes(text))
+        this.test.scOnly.push({ span: cursor.since(start), text: `${mnemonic}[${text}]` });
+      return text;
+    };
+    return enclosed(cursor, "[]", () => (cursor.at("]") ? [] : separated(cursor, ",", tag)));
+  }
+
+  private isAtRegister(): boolean {
+    return this.cursor.at("%") || /^r\d+$/i.test(this.cursor.peek().text);
+  }
+
+  private register(): number {
+    const prefix = this.cursor.accept("%") ? "%" : "";
+    const token = this.cursor.expectKind("name", "a register");
+    return this.test.register(
+      this.site.thread,
+      lisaRegister({ ...token, text: prefix + token.text }),
+      token,
+    );
+  }
+
+  private operand(): Term {
+    const { cursor } = this;
+    if (isAtCellEnd(cursor)) cursor.unexpected("an operand");
+    if (this.isAtRegister()) return cellTerm(this.register());
+    return constant(
+      cursor.peek().kind === "name"
+        ? this.test.address(cursor.next())
+        : parseInteger(cursor, WORD_BITS),
+    );
+  }
+
+  private operation(): Term {
+    const { cursor } = this;
+    if (!cursor.at("(")) return this.operand();
+    return enclosed(cursor, "()", () => {
+      const name = cursor.expectKind("name", "an operator");
+      const operator =
+        OPERATORS.get(name.text) ?? reject(name, `the operator '${name.text}' is not supported`);
+      return cast(WORD, binary(operator, this.operand(), this.operand()));
+    });
+  }
+
+  private address(): Term {
+    const { cursor } = this;
+    if (cursor.at("[")) return enclosed(cursor, "[]", () => this.address());
+    if (cursor.peek().kind !== "name" && !cursor.at("%")) cursor.unexpected("a location");
+    const base = this.operand();
+    return cursor.accept("+") ? binary("+", base, this.operand()) : base;
+  }
+
+  private access(address: Term, make: (variable: number) => Instruction[]): void {
+    const { graph, from, to, wording } = this.site;
+    this.test.access(graph, from, to, {
+      address,
+      wording: wording(),
+      make: (variable) => [make(variable)],
+    });
+  }
+}
+
+function orderOf(tags: readonly string[]): Order {
+  if (tags.includes("mb")) return "seq_cst";
+  if (tags.includes("acquire")) return tags.includes("release") ? "acq_rel" : "acquire";
+  return tags.includes("release") ? "release" : "relaxed";
+}

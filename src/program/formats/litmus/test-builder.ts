@@ -1,0 +1,150 @@
+// The cells and threads of a litmus test. Whatever is named exists, and starts at 0.
+
+import { reject } from "../../../source/diagnostic.js";
+import type { Name, Span } from "../../../source/source.js";
+import { GraphBuilder } from "../../graph.js";
+import {
+  actionsOf,
+  MAX_PROCESSES,
+  termsOf,
+  type Cell,
+  type Instruction,
+  type IntegerType,
+  type Wording,
+} from "../../program.js";
+import {
+  addressOf,
+  assume,
+  binary,
+  constant,
+  isAddress,
+  logical,
+  not,
+  partsOf,
+  variableAt,
+  type Term,
+} from "../../terms.js";
+
+type Draft = { -readonly [Key in keyof Cell]: Cell[Key] };
+
+/** A memory access whose address may be known only when it runs. */
+export interface Access {
+  readonly address: Term;
+  readonly wording: Wording;
+  /** Its size, in a dialect that has sizes. */
+  readonly bits?: number;
+  /** Alternatives, each of which is a chain of edges. */
+  make(variable: number): Instruction[][];
+}
+
+export class TestBuilder {
+  readonly cells: Draft[] = [];
+  readonly threads: GraphBuilder[] = [];
+  readonly scOnly: Wording[] = [];
+  /** The types that the initial state declares. */
+  readonly types = new Map<number, IntegerType>();
+  /** The sizes of the accesses to variables, and the largest of those to registers. */
+  readonly sizes = new Map<number, number>();
+  /** The start values of the registers that are named without a thread. */
+  readonly symbolic = new Map<string, bigint>();
+  private readonly names = new Map<string, number>();
+  private readonly indirect: (Access & { graph: GraphBuilder; from: number; to: number })[] = [];
+
+  addThread(name: Name): GraphBuilder {
+    const { length } = this.threads;
+    if (name.text.toUpperCase() !== `P${length}`)
+      reject(name, `expected the thread P${length}, found '${name.text}'`);
+    if (length === MAX_PROCESSES) reject(name, `there can be ${MAX_PROCESSES} threads at most`);
+    this.threads.push(new GraphBuilder(`P${length}`));
+    return this.threads[length];
+  }
+
+  variable(name: Name): number {
+    return this.cell({ name: name.text, span: name });
+  }
+
+  address(name: Name): bigint {
+    return addressOf(this.variable(name));
+  }
+
+  register(owner: number, name: string, span: Span): number {
+    return this.cell({ name, span, owner, initial: this.symbolic.get(name) });
+  }
+
+  temporary(owner: number, name: string, span: Span): number {
+    return this.cell({ name: `(${name})`, span, owner, isTemporary: true });
+  }
+
+  private cell(cell: Draft): number {
+    const key = `${cell.owner} ${cell.name}`;
+    if (!this.names.has(key))
+      this.names.set(key, this.cells.push({ ...cell, initial: cell.initial ?? 0n }) - 1);
+    return this.names.get(key) as number;
+  }
+
+  access(graph: GraphBuilder, from: number, to: number, access: Access): void {
+    const { address } = access;
+    if (address.kind === "constant" && isAddress(address.value))
+      this.direct(graph, from, to, access, variableAt(address.value));
+    else this.indirect.push({ ...access, graph, from, to });
+  }
+
+  private direct(
+    graph: GraphBuilder,
+    from: number,
+    to: number,
+    { bits, wording, make }: Access,
+    variable: number,
+  ): void {
+    if (bits && bits !== (this.sizes.get(variable) ?? bits)) {
+      reject(
+        wording.span,
+        `'${this.cells[variable].name}' is accessed with different sizes, and mixed sizes are not supported`,
+      );
+    }
+    if (bits) this.sizes.set(variable, bits);
+    for (const chain of make(variable)) graph.chain(from, to, chain, wording);
+  }
+
+  /** Gives each indirect access a branch for every variable whose address is ever a value. */
+  resolvePointers(): void {
+    const targets = this.indirect.length > 0 ? this.escapedVariables() : [];
+    for (const access of this.indirect) {
+      const { graph, from, to, address, wording } = access;
+      const branch = (test: Term, what: string): number => {
+        const node = graph.innerNode();
+        graph.edge(from, node, assume(test), { ...wording, outcome: `aims at ${what}` });
+        return node;
+      };
+      const tests = targets.map((variable) => binary("==", address, constant(addressOf(variable))));
+      targets.forEach((variable, at) =>
+        this.direct(graph, branch(tests[at], this.cells[variable].name), to, access, variable),
+      );
+      const message = "this can be reached with an address that is not that of a variable";
+      graph.edge(
+        branch(not(logical("any", tests)), "nothing"),
+        to,
+        { kind: "trap", message },
+        wording,
+      );
+    }
+  }
+
+  private escapedVariables(): number[] {
+    const instructions = [
+      ...this.threads.flatMap(({ edges }) => edges.map(({ instruction }) => instruction)),
+      ...this.indirect.flatMap(({ make }) => make(0).flat()),
+    ];
+    const terms = [
+      ...instructions.flatMap(actionsOf).flatMap(termsOf),
+      ...this.indirect.map(({ address }) => address),
+    ];
+    const constantsIn = (term: Term): bigint[] =>
+      term.kind === "constant" ? [term.value] : partsOf(term).flatMap(constantsIn);
+    const values = [
+      ...terms.flatMap(constantsIn),
+      ...this.cells.map(({ initial = 0n }) => initial),
+    ];
+    return [...new Set(values.filter(isAddress).map(variableAt))].sort((a, b) => a - b);
+  }
+}

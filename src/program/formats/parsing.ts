@@ -1,0 +1,81 @@
+// What the parsers of the formats share.
+
+import type { Cursor } from "../../source/cursor.js";
+import { reject } from "../../source/diagnostic.js";
+import type { Span } from "../../source/source.js";
+import type { Domain } from "../program.js";
+import { binary, logical, type Operator, type Term } from "../terms.js";
+
+/** Operators that group to the left, with the loosest level first. */
+export function parseOperators<T>(
+  cursor: Cursor,
+  levels: readonly (readonly string[])[],
+  operand: () => T,
+  combine: (operator: string, left: T, right: T) => T,
+): T {
+  const levelAhead = (): number => levels.findIndex((marks) => cursor.at(...marks));
+  const from = (least: number): T =>
+    cursor.nested(() => {
+      let left = operand();
+      for (let level; (level = levelAhead()) >= least;) {
+        cursor.deepen();
+        left = combine(cursor.next().text, left, from(level + 1));
+      }
+      return left;
+    });
+  return from(0);
+}
+
+export const COMPARISONS = ["=", "==", "!=", "<", "<=", ">", ">="];
+
+export function combineTerms(operator: string, left: Term, right: Term): Term {
+  if (operator === "&&" || operator === "||")
+    return logical(operator === "&&" ? "all" : "any", [left, right]);
+  return binary(operator === "=" ? "==" : (operator as Operator), left, right);
+}
+
+/** One or more of something, with a mark between them. */
+export function separated<T>(cursor: Cursor, mark: string, parse: () => T): T[] {
+  const items = [parse()];
+  while (cursor.accept(mark)) items.push(parse());
+  return items;
+}
+
+export function enclosed<T>(cursor: Cursor, [open, close]: string, parse: () => T): T {
+  cursor.expect(open);
+  const inner = cursor.nested(parse);
+  cursor.expect(close);
+  return inner;
+}
+
+export function parseInteger(cursor: Cursor, bits: number): bigint {
+  const sign = cursor.accept("-") ? -1n : 1n;
+  const token = cursor.expectKind("number");
+  if (token.text.includes(".")) reject(token, "expected a whole number");
+  if (BigInt(token.text) >> BigInt(bits) > 0n)
+    reject(token, `this number has more than ${bits} bits`);
+  return sign * BigInt(token.text);
+}
+
+/** Of the numbers in a format with domains. */
+export const DOMAIN_BITS = 31;
+
+/** `[LOW:HIGH]` */
+export function parseDomain(cursor: Cursor): Domain {
+  const start = cursor.peek();
+  const [low, high] = enclosed(cursor, "[]", () => {
+    const first = parseInteger(cursor, DOMAIN_BITS);
+    cursor.expect(":");
+    return [first, parseInteger(cursor, DOMAIN_BITS)].map(Number);
+  });
+  if (low > high) reject(start, `the domain [${low}:${high}] is empty`);
+  return { low, high };
+}
+
+/** The text of a span on one line, without its comments. */
+export const textOf = ({ source, start, end }: Span): string =>
+  source.text
+    .slice(start, end)
+    .replace(/\/\*[^]*?\*\/|\/\/.*/g, " ")
+    .replace(/\s+/g, " ")
+    .trim();

@@ -1,0 +1,28 @@
+// A step that no other process can notice, and that nothing can disable, may as well happen at once.
+// Taking it before all others loses no forbidden or final state, and saves most interleavings.
+
+import { edgesByNode, traverse } from "../graph.js";
+import type { Instruction, Process } from "../program.js";
+
+/**
+ * The nodes whose edges go first. `named` are those of forbidden states, where a process must be able
+ * to wait. Whether a lone write or barrier really is private is left to the memory model.
+ */
+export function hurriedNodes(process: Process, named: ReadonlySet<number>): ReadonlySet<number> {
+  const hurried = new Set<number>();
+  edgesByNode(process, "from").forEach((positions, node) => {
+    const steps = positions.map((at) => process.edges[at].instruction);
+    const isPrivate =
+      steps.length === 1 ? mayBePrivate(steps[0]) : steps.every(({ kind }) => kind === "local");
+    if (isPrivate && !named.has(node)) hurried.add(node);
+  });
+  // A cycle of such steps would keep all the other processes waiting for ever.
+  const { backEdges } = traverse(process, [...hurried], ({ to }) => hurried.has(to));
+  for (const { to } of backEdges) hurried.delete(to);
+  return hurried;
+}
+
+const mayBePrivate = (step: Instruction): boolean =>
+  step.kind === "local" ||
+  step.kind === "barrier" ||
+  (step.kind === "write" && step.mode === "plain");

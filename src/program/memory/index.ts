@@ -1,0 +1,34 @@
+import type { MemoryModelName } from "../../result/program.js";
+import type { Program } from "../program.js";
+import type { MemoryModel } from "./memory-model.js";
+import { PSO } from "./pso.js";
+import { SC } from "./sc.js";
+import { SI } from "./si.js";
+import { SISD } from "./sisd.js";
+import { TSO } from "./tso.js";
+
+export const MEMORY_MODELS: Readonly<Record<MemoryModelName, MemoryModel>> = {
+  sc: SC,
+  tso: TSO,
+  pso: PSO,
+  sisd: SISD,
+  si: SI,
+};
+
+export const defaultModel = ({ dialect }: Program): MemoryModel =>
+  dialect.startsWith("X86") ? TSO : SISD;
+
+export const hasBuffers = ({ hardware }: MemoryModel): boolean =>
+  hardware !== "caches" && hardware !== "none";
+
+/** The program with each instruction replaced by what it amounts to. Edges keep their positions. */
+export const interpreted = (program: Program, model: MemoryModel): Program => ({
+  ...program,
+  processes: program.processes.map((process) => ({
+    ...process,
+    edges: process.edges.map((edge) => ({
+      ...edge,
+      instruction: model.interpret(edge.instruction),
+    })),
+  })),
+});

@@ -1,0 +1,63 @@
+// Partial store order: as TSO, but a write may overtake older ones to other variables. An `ssfence`
+// waits for nothing; it marks the newest write, and no later one gets past those up to the mark.
+
+import { truth } from "../../core/expressions.js";
+import type { Block, Expression } from "../../core/model.js";
+import { all, equal, isEmpty, not, set, when } from "../lower/code.js";
+import { NOP } from "../terms.js";
+import type { MemoryModel } from "./memory-model.js";
+import { StoreBuffer, type Slot } from "./store-buffer.js";
+
+export const PSO: MemoryModel = {
+  name: "pso",
+  hardware: "a queue for each variable",
+  interpret: (instruction) =>
+    instruction.kind === "barrier" && instruction.barrier === "llfence" ? NOP : instruction,
+  build(machine) {
+    const { span } = machine.state;
+    const always = truth(span, true);
+    const buffers = machine.program.processes.map((process) => new StoreBuffer(machine, process));
+    const mayOvertake = (older: readonly Slot[], variable: Expression | number): Expression =>
+      all(
+        span,
+        older.flatMap((slot) => [isEmpty(slot.mark), not(equal(slot.variable, variable))]),
+      );
+    const markNewest = (slots: readonly Slot[]): Block =>
+      slots.flatMap((slot, at) => {
+        const isNewest = all(span, [
+          not(isEmpty(slot.variable)),
+          ...slots.slice(at + 1, at + 2).map((next) => isEmpty(next.variable)),
+        ]);
+        return when(isNewest, [set(slot.mark, 0)]);
+      });
+    return {
+      newest: (p, x) => buffers[p].newest(x),
+      write: (p, x, value) => ({ ...buffers[p].append(x, value), isPrivate: always }),
+      mayBypass: (p, variables, mode) =>
+        mode === "locked"
+          ? buffers[p].isEmpty
+          : all(
+              span,
+              variables.map((x) => mayOvertake(buffers[p].slots, x)),
+            ),
+      writeShared: (_, x, value) => [set(machine.shared(x), value)],
+      barrier: (p, barrier) =>
+        barrier === "fence"
+          ? { guard: buffers[p].isEmpty, body: [] }
+          : { guard: always, body: markNewest(buffers[p].slots) },
+      commits: (p) =>
+        buffers[p].slots.map(({ variable, mark }, slot, slots) => {
+          const [older, { guard, body }] = [slots.slice(0, slot), buffers[p].flush(slot)];
+          const handOn = older
+            .slice(-1)
+            .flatMap((previous) => when(not(isEmpty(mark)), [set(previous.mark, 0)]));
+          return {
+            pending: { slot },
+            guard: all(span, [guard, mayOvertake(older, variable)]),
+            body: [...handOn, ...body],
+          };
+        }),
+      isSettled: (p) => buffers[p].isEmpty,
+    };
+  },
+};

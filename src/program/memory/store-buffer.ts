@@ -1,0 +1,117 @@
+// A bounded queue of writes, oldest first.
+
+import { field, truth } from "../../core/expressions.js";
+import type { Expression } from "../../core/model.js";
+import { hull } from "../../core/arithmetic.js";
+import { branch } from "../../core/statements.js";
+import { range, type RangeType, type Type } from "../../core/types.js";
+import { edgesByNode, traverse } from "../graph.js";
+import { choice, equal, isEmpty, not, set, unset } from "../lower/code.js";
+import type { Instruction, Process, Program } from "../program.js";
+import { plainlyWritten } from "./caches.js";
+import type { Effect, Machine } from "./memory-model.js";
+
+/** All its parts are undefined while it is free. */
+export interface Slot {
+  readonly whole: Expression;
+  readonly variable: Expression;
+  readonly value: Expression;
+  /** Defined if a store-store fence follows this write. */
+  readonly mark: Expression;
+}
+
+export class StoreBuffer {
+  readonly slots: readonly Slot[];
+  readonly isEmpty: Expression;
+  private readonly variables: readonly number[];
+
+  constructor(
+    private readonly machine: Machine,
+    process: Process,
+  ) {
+    const { state, shared, buffer } = machine;
+    this.variables = plainlyWritten(process);
+    this.slots = Array.from({ length: Math.min(buffer, mostPending(process)) }, (_, at) => {
+      const fields: { name: string; type: Type }[] = [
+        { name: "variable", type: range(Math.min(...this.variables), Math.max(...this.variables)) },
+        {
+          name: "value",
+          type: this.variables.map((x) => shared(x).type as RangeType).reduce(hull),
+        },
+        { name: "mark", type: range(0, 0) },
+      ];
+      const whole = state.declare(`${process.name}.buffer.${at}`, { kind: "record", fields });
+      const [variable, value, mark] = fields.map(({ name }) => field(state.span, whole, name));
+      return { whole, variable, value, mark };
+    });
+    this.isEmpty =
+      this.slots.length > 0 ? isEmpty(this.slots[0].variable) : truth(state.span, true);
+  }
+
+  newest(variable: number): Expression {
+    const slots = this.variables.includes(variable) ? this.slots : [];
+    return slots.reduce(
+      (older, slot) => choice(equal(slot.variable, variable), slot.value, older),
+      this.machine.shared(variable),
+    );
+  }
+
+  append(variable: number, value: Expression): Effect {
+    const branches = this.slots.map((slot) => ({
+      condition: isEmpty(slot.variable),
+      body: [set(slot.variable, variable), set(slot.value, value)],
+    }));
+    return {
+      guard: branches.at(-1)?.condition ?? truth(value.span, false),
+      body: [branch(value.span, branches)],
+    };
+  }
+
+  /** Writes one slot to memory, and closes the gap. */
+  flush(at: number): Effect {
+    const { variable, value } = this.slots[at];
+    const stores = this.variables.map((x) => ({
+      condition: equal(variable, x),
+      body: [set(this.machine.shared(x), value)],
+    }));
+    const moves = this.slots
+      .slice(at)
+      .map(({ whole }, offset, rest) =>
+        offset + 1 < rest.length ? set(whole, rest[offset + 1].whole) : unset(whole),
+      );
+    return { guard: not(isEmpty(variable)), body: [branch(value.span, stores), ...moves] };
+  }
+}
+
+export const MAX_BUFFER = 256;
+const LEAST_DEFAULT_BUFFER = 4;
+
+/** Enough for every process whose writes cannot pile up without end. */
+export const defaultBuffer = ({ processes }: Program): number =>
+  Math.max(
+    LEAST_DEFAULT_BUFFER,
+    ...processes.map(mostPending).filter((count) => count <= MAX_BUFFER),
+  );
+
+const drains = (step: Instruction): boolean =>
+  step.kind === "barrier" ? step.barrier === "fence" : "mode" in step && step.mode === "locked";
+
+/** The most writes on any path between two steps that drain the buffer. */
+function mostPending(process: Process): number {
+  const outgoing = edgesByNode(process, "from");
+  const edges = traverse(process).order.flatMap((node) =>
+    outgoing[node].map((at) => process.edges[at]),
+  );
+  const isBuffered = (step: Instruction): boolean => step.kind === "write" && step.mode === "plain";
+  const writes = edges.filter(({ instruction }) => isBuffered(instruction)).length;
+  const pending = new Array<number>(process.nodeCount).fill(0);
+  for (let hasGrown = true; hasGrown;) {
+    hasGrown = false;
+    for (const { from, to, instruction } of edges) {
+      const after = drains(instruction) ? 0 : pending[from] + Number(isBuffered(instruction));
+      if (after > writes) return Infinity;
+      if (after > pending[to]) [pending[to], hasGrown] = [after, true];
+    }
+  }
+  return Math.max(...pending);
+}

@@ -1,0 +1,179 @@
+// The form that every program format is read into: a control graph for each process, with one
+// instruction on each edge. An instruction is one atomic step, which is either enabled or blocks.
+
+import type { Source, Span } from "../source/source.js";
+import type { Term } from "./terms.js";
+
+export interface Domain {
+  readonly low: number;
+  readonly high: number;
+}
+
+/** A shared variable or a register. Terms and instructions name it by its position in `cells`. */
+export interface Cell {
+  readonly name: string;
+  readonly span: Span;
+  /** The process whose register it is; absent for a shared variable. */
+  readonly owner?: number;
+  /** A step that would leave it blocks. Either all the cells of a program have one, or none. */
+  readonly domain?: Domain;
+  /** Absent if it starts with any value of its domain. */
+  readonly initial?: bigint;
+  /** A flag or an intermediate result, which the program's text does not name. */
+  readonly isTemporary?: boolean;
+  /** How a final value is read, where that differs from how it is stored. */
+  readonly shownAs?: IntegerType;
+}
+
+export interface IntegerType {
+  readonly bits: number;
+  readonly isSigned: boolean;
+}
+
+/**
+ * `plain` goes through the process's cache or store buffer. `sync` acts on shared memory. So does
+ * `locked`, and also waits until all store buffers of the process are empty.
+ */
+export type Mode = "plain" | "sync" | "locked";
+
+export interface Assignment {
+  readonly register: number;
+  readonly value: Term;
+}
+
+/** If the guard is true, makes all the assignments at once. */
+export interface Local {
+  readonly kind: "local";
+  readonly guard: Term;
+  readonly assignments: readonly Assignment[];
+}
+
+/** Reads into a register, or else blocks until it reads the expected value. */
+export interface Read {
+  readonly kind: "read";
+  readonly mode: Exclude<Mode, "locked">;
+  readonly variable: number;
+  readonly register?: number;
+  readonly expected?: Term;
+}
+
+export interface Write {
+  readonly kind: "write";
+  readonly mode: Mode;
+  readonly variable: number;
+  readonly value: Term;
+}
+
+export type Barrier = "fence" | "ssfence" | "llfence";
+
+export type Action = Local | Read | Write;
+
+/** All of its actions or none. Only one that writes nothing may be `plain`. */
+export interface Atomic {
+  readonly kind: "atomic";
+  readonly mode: Mode;
+  readonly actions: readonly Action[];
+}
+
+export type Instruction =
+  | Action
+  | Atomic
+  | { readonly kind: "barrier"; readonly barrier: Barrier }
+  /** A step that has no meaning, such as following a null pointer. To reach it is bad input. */
+  | { readonly kind: "trap"; readonly message: string };
+
+/** Where a step is written, and how it reads. */
+export interface Wording {
+  readonly span: Span;
+  readonly text: string;
+  /** Which way a test goes, such as `true`, or where a pointer points. */
+  readonly outcome?: string;
+  /** The macro calls that it lies in, innermost first. */
+  readonly via?: readonly Span[];
+}
+
+export interface Edge extends Wording {
+  readonly from: number;
+  readonly to: number;
+  readonly instruction: Instruction;
+  /** In a fenced program: the edge that this one stands for, or `inserted` for a new fence. */
+  readonly origin?: Edge | "inserted";
+}
+
+/** Its control states are numbered from 0, where it starts. */
+export interface Process {
+  readonly name: string;
+  readonly nodeCount: number;
+  readonly edges: readonly Edge[];
+  readonly end: number;
+  /** The control states within one statement, where no fence can be written. */
+  readonly inner: ReadonlySet<number>;
+}
+
+/** A bad state: each process that has an entry is at that control state. */
+export interface Forbidden {
+  readonly kind: "invariant" | "assertion";
+  readonly name: string;
+  readonly span: Span;
+  readonly at: readonly (number | undefined)[];
+}
+
+/** A claim about final states, in which all processes have ended and all writes are shared. */
+export interface FinalCondition {
+  readonly quantifier: "exists" | "~exists" | "forall";
+  readonly proposition: Term;
+  readonly text: string;
+  readonly span: Span;
+}
+
+export interface Program {
+  readonly name: string;
+  readonly source: Source;
+  readonly dialect: "sisd" | "rmm" | "X86" | "X86_64" | "LISA" | "C";
+  readonly cells: readonly Cell[];
+  readonly processes: readonly Process[];
+  readonly forbidden: readonly Forbidden[];
+  readonly final?: FinalCondition;
+  /** Final states in which this is false do not count. */
+  readonly filter?: Term;
+  /** The cells that a final state shows, in order. */
+  readonly observed: readonly number[];
+  /** Tags and primitives that have a meaning under SC alone. */
+  readonly scOnly: readonly Wording[];
+}
+
+export const MAX_PROCESSES = 64;
+
+export const labelOf = ({ text, outcome }: Wording): string =>
+  outcome ? `${text} (${outcome})` : text;
+
+export const actionsOf = (instruction: Instruction): readonly Action[] => {
+  if (instruction.kind === "atomic") return instruction.actions;
+  return instruction.kind === "barrier" || instruction.kind === "trap" ? [] : [instruction];
+};
+
+/** The shared variables that an instruction reads or writes. */
+export const variablesOf = (instruction: Instruction, kind?: "read" | "write"): number[] => [
+  ...new Set(
+    actionsOf(instruction).flatMap((action) =>
+      action.kind !== "local" && action.kind === (kind ?? action.kind) ? [action.variable] : [],
+    ),
+  ),
+];
+
+export function termsOf(action: Action): Term[] {
+  if (action.kind === "write") return [action.value];
+  if (action.kind === "read") return action.expected ? [action.expected] : [];
+  return [action.guard, ...action.assignments.map(({ value }) => value)];
+}
+
+export function registersSetBy(action: Action): number[] {
+  if (action.kind === "local") return action.assignments.map(({ register }) => register);
+  return action.kind === "read" && action.register !== undefined ? [action.register] : [];
+}
+
+/** The registers and variables that the program's text names: registers first, by process. */
+export function namedCells(cells: readonly Cell[]): number[] {
+  const rank = (cell: number): number => cells[cell].owner ?? MAX_PROCESSES;
+  return [...cells.keys()].filter((at) => !cells[at].isTemporary).sort((a, b) => rank(a) - rank(b));
+}

@@ -1,0 +1,129 @@
+// A run, reduced to what matters: each process's steps, which write each read saw, and the order in
+// which the writes to each variable became shared.
+
+import type { Meaning } from "../lower/lower.js";
+import type { MemoryModel, Pending } from "../memory/memory-model.js";
+import type { Edge, Forbidden, Program, Read } from "../program.js";
+import { perform } from "./perform.js";
+
+export interface Store {
+  readonly variable: number;
+  readonly value: bigint;
+  /** Absent for the start value. */
+  readonly process?: number;
+}
+
+export interface ExecutedStep {
+  readonly process: number;
+  readonly edge: Edge;
+  /** The stores that it read. */
+  readonly sources: readonly Store[];
+  readonly stores: readonly Store[];
+}
+
+export interface Execution {
+  /** By cell. */
+  readonly initial: readonly bigint[];
+  readonly steps: readonly ExecutedStep[];
+  /** For each variable. The stores that were still pending at the end come last. */
+  readonly coherence: readonly (readonly Store[])[];
+  /** The bad state that it ends in; absent if that is a final state. */
+  readonly forbidden?: Forbidden;
+}
+
+/** A firing of the lowered model. `value` is the stale value that a read chose, if it chose one. */
+export type Move = Meaning & { readonly value?: bigint };
+
+export function executionOf(
+  program: Program,
+  model: MemoryModel,
+  initial: readonly bigint[],
+  moves: readonly Move[],
+  forbidden?: Forbidden,
+): Execution {
+  const history = new History(program, model, initial);
+  for (const move of moves) {
+    if ("pending" in move) history.commit(move.process, move.pending);
+    else history.step(move.process, program.processes[move.process].edges[move.edge], move.value);
+  }
+  for (const store of history.pending.flat()) history.coherence[store.variable].push(store);
+  const execution = { initial, steps: history.steps, coherence: history.coherence, forbidden };
+  return forbidden ? withoutIdleSteps(execution, forbidden) : execution;
+}
+
+class History {
+  readonly steps: ExecutedStep[] = [];
+  readonly coherence: Store[][];
+  readonly pending: Store[][];
+  /** Overwritten while dirty, so the LLC never held them. */
+  private readonly unseen = new Set<Store>();
+  private readonly values: bigint[];
+
+  constructor(
+    private readonly program: Program,
+    private readonly model: MemoryModel,
+    initial: readonly bigint[],
+  ) {
+    this.values = [...initial];
+    this.coherence = initial.map((value, variable) => [{ variable, value }]);
+    this.pending = program.processes.map(() => []);
+  }
+
+  commit(process: number, which: Pending): void {
+    const isChosen = (store: Store, slot: number): boolean =>
+      "slot" in which ? slot === which.slot : store.variable === which.variable;
+    const stores = this.pending[process].filter(isChosen);
+    this.pending[process] = this.pending[process].filter((store, slot) => !isChosen(store, slot));
+    for (const store of stores) this.coherence[store.variable].push(store);
+    for (const store of stores.slice(0, -1)) this.unseen.add(store);
+  }
+
+  step(process: number, edge: Edge, chosen?: bigint): void {
+    const instruction = this.model.interpret(edge.instruction);
+    const sources = new Set<Store>();
+    const load = (access: Read, expected?: bigint): bigint => {
+      const mayBeStale = instruction.kind === "read" && instruction.mode === "plain";
+      const source = this.sourceOf(
+        process,
+        access.variable,
+        mayBeStale ? (chosen ?? expected) : undefined,
+      );
+      sources.add(source);
+      return source.value;
+    };
+    const written = perform(this.program.cells, instruction, this.values, load);
+    const stores = [...written].map(([variable, value]) => ({ variable, value, process }));
+    const isPending = instruction.kind === "write" && instruction.mode === "plain";
+    for (const store of stores)
+      (isPending ? this.pending[process] : this.coherence[store.variable]).push(store);
+    this.steps.push({ process, edge, sources: [...sources], stores });
+  }
+
+  /** Of the stores that could have given a value, the newest needs the least reordering. */
+  private sourceOf(process: number, variable: number, value?: bigint): Store {
+    const own = this.pending[process].findLast((store) => store.variable === variable);
+    const source =
+      own ??
+      this.coherence[variable].findLast(
+        (store) => store.value === (value ?? store.value) && !this.unseen.has(store),
+      );
+    if (!source) throw new Error("a read returns a value that was never written");
+    return source;
+  }
+}
+
+/** Drops the last steps of the processes that may be anywhere, as long as nobody saw them. */
+function withoutIdleSteps(execution: Execution, { at }: Forbidden): Execution {
+  const isNeeded = at.map((node) => node !== undefined);
+  const [seen, dropped] = [new Set<Store>(), new Set<Store>()];
+  const steps = execution.steps.toReversed().filter(({ process, sources, stores }) => {
+    isNeeded[process] ||= stores.some((store) => seen.has(store));
+    if (isNeeded[process]) sources.forEach((store) => seen.add(store));
+    else stores.forEach((store) => dropped.add(store));
+    return isNeeded[process];
+  });
+  const coherence = execution.coherence.map((stores) =>
+    stores.filter((store) => !dropped.has(store)),
+  );
+  return { ...execution, steps: steps.reverse(), coherence };
+}

@@ -1,0 +1,147 @@
+// Follows saved steps on a program that may have changed. A run must not count as gone for a trifle,
+// so new fences and jumps are passed as early as they can be, a copy is fetched or evicted where an
+// instruction needs that, and a saved event that is no longer possible is left out.
+
+import type { Label } from "../../result/saved-trace.js";
+import { edgesByNode } from "../graph.js";
+import { variablesOf, type Edge } from "../program.js";
+import type { Choice, Configuration, PlainMachine, SystemEvent, Turn } from "./machine.js";
+import { attempt, Blocked } from "./perform.js";
+import { accessOf } from "./record.js";
+
+/** A run, from its last step backwards. */
+export interface Path {
+  readonly now: Configuration;
+  readonly turn?: Turn;
+  readonly before?: Path;
+}
+
+export function turnsOf(last: Path): Turn[] {
+  const turns: Turn[] = [];
+  for (let path: Path | undefined = last; path?.turn; path = path.before) turns.push(path.turn);
+  return turns.reverse();
+}
+
+export const isEvent = ({ arguments: { variable } }: Label): boolean => variable !== undefined;
+
+const isTest = ({ instruction }: Edge): boolean =>
+  instruction.kind === "local" && instruction.assignments.length === 0;
+
+const isSilent = (edge: Edge): boolean =>
+  edge.instruction.kind === "barrier" ||
+  (edge.instruction.kind === "local" && isTest(edge) && edge.instruction.guard.kind === "constant");
+
+export class Follower {
+  private readonly outgoing: readonly (readonly (readonly Edge[])[])[];
+
+  constructor(private readonly machine: PlainMachine) {
+    this.outgoing = machine.program.processes.map((process) =>
+      edgesByNode(process, "from").map((positions) => positions.map((at) => process.edges[at])),
+    );
+  }
+
+  processOf({ arguments: { process } }: Label): number {
+    return this.machine.program.processes.findIndex(({ name }) => name === process);
+  }
+
+  variableOf({ arguments: { variable } }: Label): number {
+    return this.machine.program.cells.findIndex(
+      ({ name, owner }) => owner === undefined && name === variable,
+    );
+  }
+
+  /** The edges that a saved instruction can mean: by its access, or else by its text, or else any test. */
+  meanings(step: Label): Edge[] {
+    const { program } = this.machine;
+    const { edges } = program.processes[this.processOf(step)];
+    const { access, outcome } = step.arguments;
+    if (access) return edges.filter((edge) => accessOf(program, edge) === access);
+    const same = edges.filter((edge) => edge.text === step.rule && edge.outcome === outcome);
+    return outcome?.startsWith("aims") || (same.length === 0 && outcome)
+      ? [
+          ...new Set([
+            ...same,
+            ...edges.filter((edge) => isTest(edge) && !(edge.text === step.rule && edge.outcome)),
+          ]),
+        ]
+      : same;
+  }
+
+  /** The ways to take a saved step, or why there is none. */
+  follow(path: Path, step: Label): Path[] | Blocked {
+    const process = this.processOf(step);
+    const here = this.outgoing[process][path.now.counters[process]];
+    if (isEvent(step))
+      return [this.event(path, process, step.rule as SystemEvent, this.variableOf(step))];
+    const meant = this.meanings(step).filter((edge) => here.includes(edge));
+    const exact = meant.filter(({ text }) => text === step.rule);
+    if (meant.length === 0 && step.rule === "nop") return [path];
+    const tried = (exact.length > 0 ? exact : meant).map((edge) =>
+      this.execute(path, process, edge),
+    );
+    const taken = tried.filter((each): each is Path => !(each instanceof Blocked));
+    return taken.length > 0
+      ? taken
+      : ((tried[0] as Blocked | undefined) ?? this.detained(path, process, here));
+  }
+
+  /** The runs in which one process has passed a fence or jump that `upcoming` does not name. */
+  passSilently(
+    path: Path,
+    process: number,
+    upcoming?: Label,
+  ): { onward: Path[]; mayStay: boolean } {
+    const node = path.now.counters[process];
+    const here = this.outgoing[process][node];
+    const onward = here
+      .filter(
+        (edge) =>
+          isSilent(edge) &&
+          !(edge.text === upcoming?.rule && edge.outcome === upcoming.arguments.outcome),
+      )
+      .map((edge) => this.execute(path, process, edge))
+      .filter((each): each is Path => !(each instanceof Blocked));
+    const isNamed = this.machine.program.forbidden.some(({ at }) => at[process] === node);
+    return { onward, mayStay: isNamed || onward.length < Math.max(1, here.length) };
+  }
+
+  private detained(path: Path, process: number, here: readonly Edge[]): Blocked {
+    const { name } = this.machine.program.processes[process];
+    if (here.length === 0) return new Blocked(`${name} has ended`);
+    const waiting = isSilent(here[0]) ? this.execute(path, process, here[0]) : undefined;
+    return new Blocked(
+      `${name} is at '${here[0].text}'${waiting instanceof Blocked ? `, and ${waiting.reason}` : ""}`,
+    );
+  }
+
+  private take(path: Path, choice: Choice): Path | Blocked {
+    const turn = attempt(() => this.machine.take(path.now, choice));
+    return turn instanceof Blocked ? turn : { now: turn.next, turn, before: path };
+  }
+
+  private event(path: Path, process: number, kind: SystemEvent, variable: number): Path {
+    const { edges } = this.machine.program.processes[process];
+    const edge =
+      edges.find(({ instruction }) => variablesOf(instruction).includes(variable)) ?? edges[0];
+    const from = kind === "fetch" ? this.event(path, process, "evict", variable) : path;
+    const next = this.take(from, { process, edge, event: { kind, variable } });
+    return next instanceof Blocked ? from : next;
+  }
+
+  private execute(path: Path, process: number, edge: Edge): Path | Blocked {
+    const direct = this.take(path, { process, edge });
+    if (!(direct instanceof Blocked)) return direct;
+    const instruction = this.machine.model.interpret(edge.instruction);
+    const held = path.now.entries[process].map(({ variable }) => variable);
+    const isCached =
+      (instruction.kind === "read" || instruction.kind === "write") && instruction.mode === "plain";
+    const variables = instruction.kind === "barrier" ? held : variablesOf(instruction);
+    const ready = variables
+      .filter((variable) => held.includes(variable) !== isCached)
+      .reduce(
+        (sofar, variable) => this.event(sofar, process, isCached ? "fetch" : "evict", variable),
+        path,
+      );
+    return this.take(ready, { process, edge });
+  }
+}

@@ -1,0 +1,130 @@
+// What becomes of a saved run on the program as it is now.
+
+import type { Replayed } from "../../result/replay.js";
+import type { Label, Recording } from "../../result/saved-trace.js";
+import { badFinal, finalGoal, type Specification } from "../specification.js";
+import { isWithin } from "../terms.js";
+import { Follower, isEvent, turnsOf, type Path } from "./follower.js";
+import type { Configuration, PlainMachine } from "./machine.js";
+import { narrate, pathOf } from "./narrate.js";
+import { Blocked } from "./perform.js";
+import { badStateOf, failureOf } from "./witness.js";
+
+const MOST_RUNS = 500;
+
+export function replayRun(
+  machine: PlainMachine,
+  recording: Recording,
+  specification: Specification,
+): Replayed {
+  const { steps, failure: saved } = recording;
+  const follower = new Follower(machine);
+  const stale = staleness(machine, follower, recording, specification);
+  if (stale) return { outcome: "stale", ...stale };
+  const start = startOf(machine, recording.start);
+  if (start instanceof Blocked)
+    return { outcome: "blocked", step: 0, reason: start.reason, trace: { steps: [] } };
+
+  const traceOf = (path: Path): ReturnType<typeof narrate> =>
+    narrate(machine, start, turnsOf(path));
+  let paths: Path[] = [{ now: start }];
+  let other: Replayed | undefined;
+  for (let done = 0; ; done++) {
+    const upcoming = machine.program.processes.map((_, process) =>
+      steps.find(
+        (step, at) => at >= done && !isEvent(step) && follower.processOf(step) === process,
+      ),
+    );
+    const { visited, resting } = settle(follower, paths, upcoming);
+    if (visited.length > MOST_RUNS)
+      return {
+        outcome: "undecided",
+        limit: "states",
+        reason: `the steps can mean over ${MOST_RUNS} runs`,
+      };
+    for (const path of visited) {
+      const goal = badStateOf(machine, path.now, specification, saved.name);
+      if (!goal) continue;
+      const failure = { ...failureOf(goal), trace: traceOf(path) };
+      if (goal.name === saved.name) return { outcome: "reproduced", failure };
+      other ??= { outcome: "different", failure };
+    }
+    if (done === steps.length) return other ?? { outcome: "clean", trace: traceOf(paths[0]) };
+    const tried = resting.map((path) => follower.follow(path, steps[done]));
+    paths = tried.flatMap((each) => (each instanceof Blocked ? [] : each));
+    if (paths.length === 0) {
+      return (
+        other ?? {
+          outcome: "blocked",
+          step: done + 1,
+          reason: (tried[0] as Blocked).reason,
+          trace: traceOf(resting[0]),
+        }
+      );
+    }
+  }
+}
+
+/** Passes all the silent edges that can be passed. The next saved step starts from `resting`. */
+function settle(
+  follower: Follower,
+  paths: readonly Path[],
+  upcoming: readonly (Label | undefined)[],
+): { visited: Path[]; resting: Path[] } {
+  const keyOf = ({ now }: Path): string =>
+    JSON.stringify(now, (_, value: unknown) => (typeof value === "bigint" ? String(value) : value));
+  const visited = new Map<string, Path>();
+  let resting = [...paths];
+  upcoming.forEach((step, process) => {
+    const reached = new Map(resting.map((path) => [keyOf(path), path]));
+    resting = [];
+    for (const [key, path] of reached) {
+      if (visited.set(key, path).size > MOST_RUNS) break;
+      const { onward, mayStay } = follower.passSilently(path, process, step);
+      const fresh = onward.filter((each) => !reached.has(keyOf(each)));
+      if (mayStay || fresh.length < onward.length) resting.push(path);
+      for (const each of fresh) reached.set(keyOf(each), each);
+    }
+  });
+  return { visited: [...visited.values()], resting };
+}
+
+function startOf(machine: PlainMachine, saved?: Label): Configuration | Blocked {
+  const { program } = machine;
+  const values = program.cells.map(({ initial, domain }, cell) => {
+    const text = saved?.arguments[pathOf(program, cell)] ?? "";
+    return initial ?? BigInt(/^-?\d+$/.test(text) ? text : (domain?.low ?? 0));
+  });
+  const outside = values.findIndex((value, cell) => !isWithin(program.cells[cell], value));
+  return outside < 0
+    ? machine.start(values)
+    : new Blocked(`${pathOf(program, outside)} can no longer start at ${values[outside]}`);
+}
+
+function staleness(
+  machine: PlainMachine,
+  follower: Follower,
+  { steps, failure }: Recording,
+  specification: Specification,
+): { reason: string; step?: number } | undefined {
+  const { program } = machine;
+  const own = [
+    ...program.forbidden,
+    ...(badFinal(program, {}) ? [finalGoal(program, {}, [])] : []),
+  ];
+  if (!specification.allowed && !own.some(({ name }) => name === failure.name)) {
+    return { reason: `the program no longer forbids "${failure.name}"` };
+  }
+  for (const [at, step] of steps.entries()) {
+    const { process, variable } = step.arguments;
+    const gone = (what: string): { reason: string; step: number } => ({
+      reason: `the program has no ${what}`,
+      step: at + 1,
+    });
+    if (follower.processOf(step) < 0) return gone(`process ${process}`);
+    if (isEvent(step) && follower.variableOf(step) < 0) return gone(`variable '${variable}'`);
+    if (!isEvent(step) && step.rule !== "nop" && follower.meanings(step).length === 0)
+      return gone(`'${step.rule}' in ${process}`);
+  }
+  return undefined;
+}

@@ -1,0 +1,111 @@
+// An execution as a witness: a run in the memory model's own terms, with the reordering pointed out.
+
+import type { Reordering, Witness } from "../../result/program.js";
+import type { Failure } from "../../result/result.js";
+import { diagnose } from "../../source/diagnostic.js";
+import type { MemoryModel } from "../memory/memory-model.js";
+import type { Forbidden, Program } from "../program.js";
+import { badFinal, finalGoal, type Specification } from "../specification.js";
+import { evaluate } from "../terms.js";
+import type { Execution } from "./execution.js";
+import { PlainMachine, type Configuration, type Turn } from "./machine.js";
+import { narrate } from "./narrate.js";
+import { attempt, Blocked } from "./perform.js";
+import { orderAccesses, type ReorderedPair } from "./reorderings.js";
+import { schedule, type Scheduled } from "./schedule.js";
+import { Timing, type TimedStep } from "./timing.js";
+
+/** A witness, with the concrete run that it tells of. */
+export interface Witnessed {
+  readonly witness: Witness;
+  readonly machine: PlainMachine;
+  readonly start: Configuration;
+  readonly turns: readonly Turn[];
+}
+
+export function witnessOf(
+  program: Program,
+  model: MemoryModel,
+  execution: Execution,
+  specification: Specification,
+): Witnessed {
+  const timing = new Timing(execution, model);
+  const precedence = timing.precedence();
+  const pairs = orderAccesses(timing, precedence);
+  const run = schedule(timing, precedence);
+
+  const machine = new PlainMachine(program, model);
+  const start = machine.start(execution.initial);
+  const turns = play(machine, start, run);
+  const goal = badStateOf(machine, turns.at(-1)?.next ?? start, specification);
+  if (!goal) throw new Error("a witness does not end in a bad state");
+  const witness = {
+    ...failureOf(goal),
+    processes: program.processes.map(({ name }) => name),
+    trace: narrate(machine, start, turns),
+    reorderings: describePairs(program, run, pairs),
+  };
+  return { witness, machine, start, turns };
+}
+
+export function failureOf({ kind, name, span }: Omit<Forbidden, "at">): Omit<Failure, "trace"> {
+  const { file, line, column, excerpt } = diagnose(span, "");
+  return { kind, name, location: { file, line, column, excerpt } };
+}
+
+/** What a configuration violates, if anything; of several, the one that is `preferred`. */
+export function badStateOf(
+  machine: PlainMachine,
+  now: Configuration,
+  specification: Specification,
+  preferred?: string,
+): Omit<Forbidden, "at"> | undefined {
+  const { program } = machine;
+  const rows = specification.allowed ? [] : program.forbidden;
+  const met = rows.filter(({ at }) =>
+    at.every((node, process) => node === undefined || node === now.counters[process]),
+  );
+  const bad = badFinal(program, specification);
+  const isBadFinal =
+    bad && machine.isFinal(now) && evaluate(bad, (cell) => now.values[cell]) !== 0n;
+  const goals = [...met, ...(isBadFinal ? [finalGoal(program, specification, now.values)] : [])];
+  return goals.find(({ name }) => name === preferred) ?? goals[0];
+}
+
+function play(machine: PlainMachine, start: Configuration, run: readonly Scheduled[]): Turn[] {
+  const turns: Turn[] = [];
+  for (const {
+    step: { process, edge },
+    event,
+  } of run) {
+    const turn = attempt(() => machine.take(turns.at(-1)?.next ?? start, { process, edge, event }));
+    if (turn instanceof Blocked)
+      throw new Error(`step ${turns.length + 1} of a witness is blocked: ${turn.reason}`);
+    turns.push(turn);
+  }
+  return turns;
+}
+
+function describePairs(
+  program: Program,
+  run: readonly Scheduled[],
+  pairs: readonly ReorderedPair[],
+): Reordering[] {
+  const numbers = new Map(
+    run.flatMap(({ step, event }, at) => (event ? [] : [[step, at + 1] as const])),
+  );
+  const access = (step: TimedStep): string => {
+    const [{ variable }] = [...step.stores, ...step.sources];
+    const what =
+      step.stores.length === 0 ? "read of" : step.sources.length === 0 ? "write to" : "update of";
+    return `${what} ${program.cells[variable].name} (step ${numbers.get(step)})`;
+  };
+  return pairs
+    .map(([first, second]) => ({
+      process: first.process,
+      earlier: numbers.get(first) as number,
+      later: numbers.get(second) as number,
+      text: `${program.processes[first.process].name}'s ${access(second)} takes effect before its ${access(first)}`,
+    }))
+    .sort((a, b) => a.earlier - b.earlier || a.later - b.later);
+}

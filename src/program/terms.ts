@@ -1,0 +1,177 @@
+// Expressions over registers. Values are exact integers; false is 0 and all else is true.
+
+import type { Assignment, Cell, IntegerType, Local } from "./program.js";
+
+export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=";
+export type Operator = Comparison | "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>";
+
+export type Term =
+  | { readonly kind: "constant"; readonly value: bigint }
+  | { readonly kind: "cell"; readonly cell: number }
+  | {
+      readonly kind: "binary";
+      readonly operator: Operator;
+      readonly left: Term;
+      readonly right: Term;
+    }
+  | { readonly kind: "cast"; readonly type: IntegerType; readonly operand: Term }
+  | { readonly kind: "not"; readonly operand: Term }
+  /** From left to right, and no further than needed. */
+  | { readonly kind: "all" | "any"; readonly operands: readonly Term[] };
+
+export const constant = (value: bigint | number): Term => ({
+  kind: "constant",
+  value: BigInt(value),
+});
+export const cellTerm = (cell: number): Term => ({ kind: "cell", cell });
+export const [FALSE, TRUE] = [constant(0), constant(1)];
+
+export const binary = (operator: Operator, left: Term, right: Term): Term =>
+  folded({ kind: "binary", operator, left, right }, [left, right]);
+
+export const cast = (type: IntegerType | undefined, operand: Term): Term =>
+  type ? folded({ kind: "cast", type, operand }, [operand]) : operand;
+
+export const not = (operand: Term): Term => folded({ kind: "not", operand }, [operand]);
+
+export const logical = (kind: "all" | "any", operands: readonly Term[]): Term => ({
+  kind,
+  operands,
+});
+
+function folded(term: Term, operands: readonly Term[]): Term {
+  if (!operands.every(({ kind }) => kind === "constant")) return term;
+  const value = evaluate(term, () => 0n);
+  return value === undefined ? term : constant(value);
+}
+
+export const assume = (guard: Term): Local => ({ kind: "local", guard, assignments: [] });
+export const assign = (...assignments: Assignment[]): Local => ({
+  kind: "local",
+  guard: TRUE,
+  assignments,
+});
+export const NOP = assume(TRUE);
+
+// An address is a number far beyond 64 bits, so that adding to it and comparing it need no rules of
+// their own, and no integer ever equals it.
+const ADDRESS_SHIFT = 80n;
+export const addressOf = (variable: number): bigint => BigInt(variable + 1) << ADDRESS_SHIFT;
+export const isAddress = (value: bigint): boolean =>
+  value > 0n && value === addressOf(variableAt(value));
+export const variableAt = (address: bigint): number => Number(address >> ADDRESS_SHIFT) - 1;
+
+export const showValue = (cells: readonly Cell[], value: bigint): string =>
+  (isAddress(value) ? cells[variableAt(value)]?.name : undefined) ?? String(value);
+
+export function convertTo(type: IntegerType | undefined, value: bigint): bigint {
+  if (!type || isAddress(value)) return value;
+  return type.isSigned ? BigInt.asIntN(type.bits, value) : BigInt.asUintN(type.bits, value);
+}
+
+export const isWithin = ({ domain }: Cell, value: bigint): boolean =>
+  !domain || (value >= domain.low && value <= domain.high);
+
+/** Nothing if the term divides by zero or shifts out of range. */
+export function evaluate(term: Term, valueOf: (cell: number) => bigint): bigint | undefined {
+  switch (term.kind) {
+    case "constant":
+      return term.value;
+    case "cell":
+      return valueOf(term.cell);
+    case "binary": {
+      const [left, right] = [evaluate(term.left, valueOf), evaluate(term.right, valueOf)];
+      const result =
+        left === undefined || right === undefined ? undefined : apply(term.operator, left, right);
+      return typeof result === "boolean" ? BigInt(result) : result;
+    }
+    case "cast":
+    case "not": {
+      const operand = evaluate(term.operand, valueOf);
+      if (operand === undefined) return undefined;
+      return term.kind === "cast" ? convertTo(term.type, operand) : BigInt(operand === 0n);
+    }
+    case "all":
+    case "any":
+      for (const operand of term.operands) {
+        const value = evaluate(operand, valueOf);
+        if (value === undefined) return undefined;
+        if ((value !== 0n) === (term.kind === "any")) return BigInt(value !== 0n);
+      }
+      return BigInt(term.kind === "all");
+  }
+}
+
+function apply(operator: Operator, a: bigint, b: bigint): bigint | boolean | undefined {
+  switch (operator) {
+    case "==":
+      return a === b;
+    case "!=":
+      return a !== b;
+    case "<":
+      return a < b;
+    case "<=":
+      return a <= b;
+    case ">":
+      return a > b;
+    case ">=":
+      return a >= b;
+    case "+":
+      return a + b;
+    case "-":
+      return a - b;
+    case "*":
+      return a * b;
+    case "/":
+      return b === 0n ? undefined : a / b;
+    case "%":
+      return b === 0n ? undefined : a % b;
+    case "&":
+      return a & b;
+    case "|":
+      return a | b;
+    case "^":
+      return a ^ b;
+    case "<<":
+      return b < 0n || b > 63n ? undefined : a << b;
+    case ">>":
+      return b < 0n || b > 63n ? undefined : a >> b;
+  }
+}
+
+export function partsOf(term: Term): readonly Term[] {
+  switch (term.kind) {
+    case "constant":
+    case "cell":
+      return [];
+    case "binary":
+      return [term.left, term.right];
+    case "cast":
+    case "not":
+      return [term.operand];
+    default:
+      return term.operands;
+  }
+}
+
+export const cellsIn = (term: Term): number[] =>
+  term.kind === "cell" ? [term.cell] : [...new Set(partsOf(term).flatMap(cellsIn))];
+
+/** Calls `visit` with the term's value for each way to give its cells values from their lists. */
+export function forEachValuation(
+  term: Term,
+  valuesOf: (cell: number) => Iterable<bigint>,
+  visit: (result: bigint | undefined) => void,
+): void {
+  const cells = cellsIn(term);
+  const chosen = new Map<number, bigint>();
+  const valueOf = (cell: number): bigint => chosen.get(cell) as bigint;
+  const choose = (at: number): void => {
+    if (at === cells.length) return visit(evaluate(term, valueOf));
+    for (const value of valuesOf(cells[at])) {
+      chosen.set(cells[at], value);
+      choose(at + 1);
+    }
+  };
+  choose(0);
+}

@@ -1,0 +1,36 @@
+import { MODEL_TITLES, type LitmusTest } from "../result/program.js";
+import { upToBound } from "./reach.js";
+import { counted, plain } from "./text.js";
+import { LIMITS } from "./verify.js";
+
+const KINDS = { exists: "Allowed", "~exists": "Forbidden", forall: "Required" };
+
+/** herd7's block, and a sentence after it. Our counts are of final states, not of executions. */
+export function renderLitmusTest(test: LitmusTest): string {
+  const { name, quantifier, states, positive, negative } = test;
+  const [meeting, failing] = quantifier === "~exists" ? [negative, positive] : [positive, negative];
+  const lines = [
+    `Test ${name} ${KINDS[quantifier]}`,
+    `States ${states.length}`,
+    ...states,
+    `${test.limit ? "Loop " : ""}${test.holds ? "Ok" : "No"}`,
+    "Witnesses",
+    `Positive: ${meeting} Negative: ${failing}`,
+    `Condition ${quantifier} (${test.proposition})`,
+    `Observation ${name} ${test.observation} ${positive} ${negative}`,
+    `Time ${name} ${test.seconds.toFixed(2)}`,
+    sentence(test),
+  ];
+  return `${lines.map(plain).join("\n")}\n\n`;
+}
+
+function sentence({ model, observation, positive, states, limit, buffer }: LitmusTest): string {
+  const title = MODEL_TITLES[model];
+  if (limit && limit !== "buffer")
+    return `Under ${title} there may be further states: ${LIMITS[limit]}.`;
+  const under = limit ? `Under ${title} ${upToBound(buffer)}` : `Under ${title}`;
+  const caveat = limit ? "; a buffer fills, so there may be more" : "";
+  if (states.length === 0) return `${under}, the program has no final state${caveat}.`;
+  const verdict = { Never: "forbidden", Sometimes: "allowed", Always: "certain" }[observation];
+  return `${under}, the outcome is ${verdict}: it holds in ${positive} of ${counted(states.length, "final state")}${caveat}.`;
+}
