@@ -12,11 +12,12 @@ import {
   type Lowered,
   type Question,
 } from "../../program/lower/lower.js";
+import { OUTSIDE_TABLE } from "../../program/lower/table-encoding.js";
 import { hasBuffers } from "../../program/memory/index.js";
 import type { MemoryModel } from "../../program/memory/memory-model.js";
 import { defaultBuffer } from "../../program/memory/store-buffer.js";
 import type { Program } from "../../program/program.js";
-import { executionOf, type Execution, type Move } from "../../program/run/execution.js";
+import { executionOf, valuesMet, type Execution, type Move } from "../../program/run/execution.js";
 import { badFinal, type FinalState, type Specification } from "../../program/specification.js";
 import { cellsIn, evaluate } from "../../program/terms.js";
 import { MODEL_TITLES } from "../../result/program.js";
@@ -138,7 +139,9 @@ export class Checker {
       };
     }
     if (violation.kind !== "error") throw new Error(`a lowered program fails: ${violation.name}`);
-    encoder.recoverFrom(violation.name, violation.span);
+    if (violation.name !== OUTSIDE_TABLE) reject(violation.span, violation.name);
+    const moves = this.moves(lowered, violation.firing ? [...run, violation.firing] : run);
+    encoder.learn(valuesMet(program, model, this.startValues(run[0]), moves), violation.span);
     return this.ask(program, question, collector);
   }
 

@@ -7,11 +7,10 @@ import type { Domain, Program } from "../program.js";
 import type { Term } from "../terms.js";
 import { all, any, calculate, choice, compare, equal, not } from "./code.js";
 import type { Encoding, Scope } from "./encoding.js";
-import { possibleValues, TooManyValues } from "./possible-values.js";
+import { possibleValues } from "./possible-values.js";
 
 /** Up to this size a domain costs too little to be worth narrowing. */
 const SMALL_DOMAIN = 16;
-const MOST_ROUNDS = 200;
 const MOST_VALUES = 4096;
 
 export function directEncoding(program: Program): Encoding {
@@ -25,14 +24,9 @@ function narrowedTypes(program: Program): RangeType[] {
     range((domain as Domain).low, (domain as Domain).high),
   );
   if (declared.every(({ low, high }) => high - low < SMALL_DOMAIN)) return declared;
-  try {
-    const { values, isComplete } = possibleValues(program, MOST_ROUNDS, MOST_VALUES);
-    const lists = values.map((each) => [...each].map(Number));
-    return isComplete ? lists.map((list) => range(Math.min(...list), Math.max(...list))) : declared;
-  } catch (error) {
-    if (error instanceof TooManyValues) return declared;
-    throw error;
-  }
+  const { values, isComplete } = possibleValues(program, () => MOST_VALUES);
+  const lists = values.map((each) => [...each].map(Number));
+  return isComplete ? lists.map((list) => range(Math.min(...list), Math.max(...list))) : declared;
 }
 
 function value(term: Term, scope: Scope): Expression {

@@ -1,49 +1,62 @@
-// Chooses a program's encoding. Where loops can keep making new values, the table starts with those
-// of a few rounds, and grows only if a search really gets beyond it.
+// Chooses a program's encoding. A table starts with the values that the analysis finds within a small
+// limit. If a search gets beyond it, the table learns that run's values, so only real ones count
+// against the limit on its size.
 
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
-import type { Program } from "../program.js";
+import { actionsOf, termsOf, type Program } from "../program.js";
+import { cellsIn } from "../terms.js";
 import { directEncoding } from "./direct-encoding.js";
 import type { Encoding } from "./encoding.js";
-import { possibleValues, TooManyValues } from "./possible-values.js";
-import { OUTSIDE_TABLE, TableEncoding } from "./table-encoding.js";
+import { possibleValues } from "./possible-values.js";
+import { TableEncoding } from "./table-encoding.js";
 
-const FIRST_ROUNDS = 6;
+const FIRST_ROOM = 16;
+/** The values that are only guessed at should not make any lookup larger than this. */
+const GUESSED_ROWS = 2000;
 const MOST_VALUES = 500;
 
 export class Encoder {
   encoding: Encoding;
-  private rounds = FIRST_ROUNDS;
-  private isComplete = true;
+  private readonly known: Set<bigint>[];
 
   constructor(private readonly program: Program) {
+    this.known = program.cells.map(() => new Set());
     this.encoding = program.cells.every(({ domain }) => domain)
       ? directEncoding(program)
       : this.table();
   }
 
-  /** After a step has failed with this message: enlarges the table if that helps, or else refuses. */
-  recoverFrom(message: string, span: Span): void {
-    if (message !== OUTSIDE_TABLE) reject(span, message);
-    if (this.isComplete)
-      reject(span, "this can be reached with a division by zero, or a shift out of range");
-    this.rounds *= 2;
-    this.encoding = this.table(span);
-  }
-
-  private table(outgrownAt?: Span): Encoding {
-    try {
-      const possible = possibleValues(this.program, this.rounds, MOST_VALUES);
-      this.isComplete = possible.isComplete;
-      return new TableEncoding(this.program, possible);
-    } catch (error) {
-      if (!(error instanceof TooManyValues)) throw error;
-      const span = outgrownAt ?? error.edge?.span ?? this.program.cells[0].span;
-      return reject(
-        span,
+  /** Takes the values, by cell, of a run whose last step was not in the table. */
+  learn(met: readonly ReadonlySet<bigint>[], step: Span): void {
+    const count = (): number => this.known.reduce((sum, { size }) => sum + size, 0);
+    const before = count();
+    met.forEach((values, cell) => values.forEach((value) => this.known[cell].add(value)));
+    if (count() === before)
+      reject(step, "this can be reached with a division by zero, or a shift out of range");
+    if (this.known.some(({ size }) => size > MOST_VALUES)) {
+      reject(
+        step,
         `this gives ever more values, and an unbounded domain is not supported (the limit is ${MOST_VALUES})`,
       );
     }
+    this.encoding = this.table();
+  }
+
+  private table(): Encoding {
+    const { program, known } = this;
+    const actions = program.processes.flatMap(({ edges }) =>
+      edges.flatMap(({ instruction }) => actionsOf(instruction)),
+    );
+    const operands = actions.flatMap(termsOf).map(cellsIn);
+    const wanted = Math.max(FIRST_ROOM, ...known.map(({ size }) => 2 * size));
+    const room = (cell: number): number => {
+      const arity = Math.max(
+        1,
+        ...operands.filter((cells) => cells.includes(cell)).map(({ length }) => length),
+      );
+      return Math.max(4, Math.min(wanted, MOST_VALUES, Math.floor(GUESSED_ROWS ** (1 / arity))));
+    };
+    return new TableEncoding(program, possibleValues(program, room, known));
   }
 }

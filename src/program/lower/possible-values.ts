@@ -11,33 +11,28 @@ type Registers = ReadonlyMap<number, Values>;
 export interface PossibleValues {
   /** By cell. */
   readonly values: readonly Values[];
-  /** If not, further rounds could find further values. */
+  /** If not, a limit kept some values out. */
   readonly isComplete: boolean;
 }
 
-/** The analysis gave up at this edge. */
-export class TooManyValues extends Error {
-  constructor(readonly edge?: Edge) {
-    super("too many values");
-  }
-}
-
-const MOST_WORK = 3_000_000;
-
-/** A round passes once over every edge, so values that take n writes to make need n + 1 rounds. */
+/**
+ * `room` bounds the values that are found for a cell, besides those that it is `known` to take.
+ * The analysis also finds values that no run has, and arithmetic can multiply them without end.
+ */
 export function possibleValues(
   program: Program,
-  rounds: number,
-  mostValues: number,
+  room: (cell: number) => number,
+  known: readonly Values[] = [],
 ): PossibleValues {
-  const analysis = new Analysis(program, mostValues);
-  let isComplete = false;
-  for (let round = 0; round < rounds && !isComplete; round++) isComplete = !analysis.round();
-  return { values: analysis.values, isComplete: isComplete || rounds >= roundsNeeded(program) };
+  const analysis = new Analysis(program, room, known);
+  for (let rounds = roundsNeeded(program); rounds > 0 && analysis.round();) rounds--;
+  return { values: analysis.values, isComplete: analysis.isComplete };
 }
 
-/** Where no process has a loop, each write happens at most once. */
-export function roundsNeeded({ processes }: Program): number {
+const MOST_WORK = 500_000;
+
+/** A round passes once over every edge, and where no process has a loop, each write happens once. */
+function roundsNeeded({ processes }: Program): number {
   if (processes.some((process) => traverse(process).backEdges.size > 0)) return Infinity;
   const edges = processes.flatMap((process) => process.edges);
   return 1 + edges.filter(({ instruction }) => variablesOf(instruction, "write").length > 0).length;
@@ -45,20 +40,23 @@ export function roundsNeeded({ processes }: Program): number {
 
 class Analysis {
   readonly values: Set<bigint>[];
+  isComplete = true;
   private readonly walks: { edges: Edge[]; atNode: Map<number, Registers> }[];
+  private readonly limits: number[];
   private hasGrown = false;
   private work = 0;
-  private edge?: Edge;
 
   constructor(
     private readonly program: Program,
-    private readonly mostValues: number,
+    room: (cell: number) => number,
+    known: readonly Values[],
   ) {
     const { cells, processes } = program;
-    this.values = cells.map(({ initial, domain = { low: 0, high: 0 } }) => {
+    this.limits = cells.map((_, cell) => room(cell) + (known[cell]?.size ?? 0));
+    this.values = cells.map(({ initial, domain = { low: 0, high: 0 } }, cell) => {
       if (initial !== undefined) return new Set([initial]);
-      const length = domain.high - domain.low + 1;
-      if (length > mostValues) throw new TooManyValues();
+      const length = Math.min(domain.high - domain.low + 1, this.limits[cell]);
+      this.isComplete &&= domain.low + length > domain.high;
       return new Set(Array.from({ length }, (_, at) => BigInt(domain.low + at)));
     });
     this.walks = processes.map((process, owner) => {
@@ -70,6 +68,7 @@ class Analysis {
       const start = new Map(own.map((cell) => [cell, new Set(this.values[cell])]));
       return { edges, atNode: new Map([[0, start]]) };
     });
+    known.forEach((values, cell) => values.forEach((value) => this.values[cell].add(value)));
   }
 
   /** Says whether anything was added. */
@@ -77,14 +76,13 @@ class Analysis {
     this.hasGrown = false;
     for (const { edges, atNode } of this.walks) {
       for (const edge of edges) {
-        this.edge = edge;
         let registers = atNode.get(edge.from);
         for (const action of actionsOf(edge.instruction))
           registers &&= this.after(action, registers);
         if (registers) atNode.set(edge.to, this.joined(atNode.get(edge.to), registers));
       }
     }
-    return this.hasGrown;
+    return this.hasGrown && this.spend(0);
   }
 
   /** Nothing if the action always blocks. */
@@ -119,30 +117,27 @@ class Analysis {
   }
 
   private results(term: Term, registers: Registers): Values {
+    const valuesOf = (cell: number): Values => registers.get(cell) as Values;
     const results = new Set<bigint>();
-    forEachValuation(
-      term,
-      (cell) => registers.get(cell) as Values,
-      (result) => {
-        this.spend(1);
-        if (result !== undefined) results.add(result);
-      },
-    );
+    if (this.spend(cellsIn(term).reduce((product, cell) => product * valuesOf(cell).size, 1))) {
+      forEachValuation(term, valuesOf, (result) => result !== undefined && results.add(result));
+    }
     return results;
   }
 
   /** Gives those of the values that fit the cell, if any do. */
   private store(cell: number, values: Values): Values | undefined {
-    const fitting = new Set(
-      [...values].filter((value) => isWithin(this.program.cells[cell], value)),
-    );
     const all = this.values[cell];
     const { size } = all;
+    const stored = new Set<bigint>();
     this.spend(values.size);
-    for (const value of fitting) all.add(value);
-    if (all.size > this.mostValues) throw new TooManyValues(this.edge);
+    for (const value of [...values].filter((each) => isWithin(this.program.cells[cell], each))) {
+      if (all.size < this.limits[cell]) all.add(value);
+      if (all.has(value)) stored.add(value);
+      else this.isComplete = false;
+    }
     this.hasGrown ||= all.size > size;
-    return fitting.size > 0 ? fitting : undefined;
+    return stored.size > 0 ? stored : undefined;
   }
 
   private joined(known: Registers | undefined, found: Registers): Registers {
@@ -160,8 +155,10 @@ class Analysis {
     return joined;
   }
 
-  private spend(work: number): void {
+  /** Says whether the analysis may go on. */
+  private spend(work: number): boolean {
     this.work += work;
-    if (this.work > MOST_WORK) throw new TooManyValues(this.edge);
+    this.isComplete &&= this.work <= MOST_WORK;
+    return this.work <= MOST_WORK;
   }
 }

@@ -4,7 +4,7 @@
 import type { Meaning } from "../lower/lower.js";
 import type { MemoryModel, Pending } from "../memory/memory-model.js";
 import type { Edge, Forbidden, Program, Read } from "../program.js";
-import { perform } from "./perform.js";
+import { attempt, perform } from "./perform.js";
 
 export interface Store {
   readonly variable: number;
@@ -42,13 +42,28 @@ export function executionOf(
   forbidden?: Forbidden,
 ): Execution {
   const history = new History(program, model, initial);
-  for (const move of moves) {
-    if ("pending" in move) history.commit(move.process, move.pending);
-    else history.step(move.process, program.processes[move.process].edges[move.edge], move.value);
-  }
+  for (const move of moves) history.play(move);
   for (const store of history.pending.flat()) history.coherence[store.variable].push(store);
   const execution = { initial, steps: history.steps, coherence: history.coherence, forbidden };
   return forbidden ? withoutIdleSteps(execution, forbidden) : execution;
+}
+
+/** For each cell, the values that it takes in a run whose last move may block. */
+export function valuesMet(
+  program: Program,
+  model: MemoryModel,
+  initial: readonly bigint[],
+  moves: readonly Move[],
+): Set<bigint>[] {
+  const history = new History(program, model, initial);
+  const met = initial.map((value) => new Set([value]));
+  for (const move of moves) {
+    attempt(() => history.play(move));
+    history.values.forEach((value, cell) => met[cell].add(value));
+  }
+  for (const { variable, value } of history.steps.flatMap(({ stores }) => stores))
+    met[variable].add(value);
+  return met;
 }
 
 class History {
@@ -57,7 +72,7 @@ class History {
   readonly pending: Store[][];
   /** Overwritten while dirty, so the LLC never held them. */
   private readonly unseen = new Set<Store>();
-  private readonly values: bigint[];
+  readonly values: bigint[];
 
   constructor(
     private readonly program: Program,
@@ -69,7 +84,12 @@ class History {
     this.pending = program.processes.map(() => []);
   }
 
-  commit(process: number, which: Pending): void {
+  play(move: Move): void {
+    if ("pending" in move) this.commit(move.process, move.pending);
+    else this.step(move.process, this.program.processes[move.process].edges[move.edge], move.value);
+  }
+
+  private commit(process: number, which: Pending): void {
     const isChosen = (store: Store, slot: number): boolean =>
       "slot" in which ? slot === which.slot : store.variable === which.variable;
     const stores = this.pending[process].filter(isChosen);
@@ -78,7 +98,7 @@ class History {
     for (const store of stores.slice(0, -1)) this.unseen.add(store);
   }
 
-  step(process: number, edge: Edge, chosen?: bigint): void {
+  private step(process: number, edge: Edge, chosen?: bigint): void {
     const instruction = this.model.interpret(edge.instruction);
     const sources = new Set<Store>();
     const load = (access: Read, expected?: bigint): bigint => {

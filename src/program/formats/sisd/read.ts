@@ -70,13 +70,11 @@ class Parser {
     const processes = parsers.map((parser) => parser.finish());
 
     const forbidden = parsers.flatMap((parser, process) =>
-      parser
-        .assertions()
-        .map(({ node, ...rest }): Forbidden => ({
-          kind: "assertion",
-          ...rest,
-          at: parsers.map((_, at) => (at === process ? node : undefined)),
-        })),
+      parser.assertions().map(({ node, ...rest }): Forbidden => ({
+        kind: "assertion",
+        ...rest,
+        at: parsers.map((_, at) => (at === process ? node : undefined)),
+      })),
     );
     const finals: FinalCondition[] = [];
     while (cursor.peek().kind !== "end") {
