@@ -1,4 +1,4 @@
-// Runs the manual. A `coh FILE` block writes a file and a `diff FILE` block edits it. Each
+// Runs the manual. A block such as `coh FILE` writes a file, and `diff FILE` edits it. Each
 // `fenceline` command of an `sh` block is run, and a `text` block after it must be in the last one's
 // output, with `...` for what is left out.
 
@@ -32,7 +32,7 @@ test.each(pages.filter((page) => commandsIn(textOf(page)).length > 0))(
     const blocks = [...textOf(page).matchAll(/^```(\w*) ?(.*)\n([^]*?)^```/gm)];
     let output = "";
     blocks.forEach(([, language, file, body], at) => {
-      if (language === "coh" && file) writeFileSync(join(cwd, file), body);
+      if (language !== "diff" && file) writeFileSync(join(cwd, file), body);
       if (language === "diff") patch(join(cwd, file), body);
       for (const args of language === "sh" ? commandsIn(body) : []) {
         const { status, stdout, stderr } = fenceline(args, { cwd });

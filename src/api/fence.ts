@@ -16,7 +16,7 @@ import type {
   PlacedFence,
 } from "../result/program.js";
 import type { Limit } from "../result/result.js";
-import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { diagnose, InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
 import { Checker } from "./programs/checker.js";
 import {
@@ -183,6 +183,15 @@ class Fencing {
       execution ?? stop.execution,
       specification,
     );
+    const { trace, reorderings } = witnessed.witness;
+    const within = reorderings.find(
+      ({ earlier, later }) => trace.steps[earlier - 1].line === trace.steps[later - 1].line,
+    );
+    if (within && program.dialect === "C") {
+      const message =
+        "two accesses on this line are reordered, and no fence can go inside a statement; split it up";
+      this.warnings.push(diagnose(witnessed.turns[within.later - 1].edge.span, message));
+    }
     return {
       verdict: "fail",
       unrepairable: execution ? "sc" : "kinds",

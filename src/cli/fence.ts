@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import type { Command } from "commander";
 import { fence, type FenceOptions } from "../api/fence.js";
 import type { Input } from "../api/input.js";
+import { PROGRAM_ENDINGS } from "../program/formats/index.js";
 import { renderFence } from "../report/fence.js";
 import { plain } from "../report/text.js";
 import type { FenceReport, FenceResult } from "../result/program.js";
@@ -86,6 +87,11 @@ async function fenceAndSave(
     throw new InputError(unplaced("-o names the same file as another flag", path));
   }
   const [source] = load(input);
+  const [from, to] = [source.name, path].map((name) =>
+    PROGRAM_ENDINGS.find((ending) => name.toLowerCase().endsWith(ending)),
+  );
+  if (from && to && from !== to)
+    throw new InputError(unplaced(`-o keeps the program's format, so name the file ${from}`, path));
   const output = {
     path,
     what: "copy of this fenced program",

@@ -17,9 +17,13 @@ import {
 export type FinalState = ReadonlyMap<number, bigint>;
 
 export interface Specification {
-  /** If given, every other final state is bad, and the program's own properties do not count. */
+  /** If given, every other final state is bad, and of the program's own properties only assertions count. */
   readonly allowed?: readonly FinalState[];
 }
+
+/** A run that fails an assertion has no final state, so it must not go unseen under any specification. */
+export const badStates = ({ forbidden }: Program, { allowed }: Specification): Forbidden[] =>
+  forbidden.filter(({ kind }) => !allowed || kind === "assertion");
 
 export function badFinal({ final, filter }: Program, { allowed }: Specification): Term | undefined {
   const own = final && (final.quantifier === "forall" ? not(final.proposition) : final.proposition);

@@ -53,13 +53,11 @@ export const assign = (...assignments: Assignment[]): Local => ({
 });
 export const NOP = assume(TRUE);
 
-// An address is a number far beyond 64 bits, so that adding to it and comparing it need no rules of
-// their own, and no integer ever equals it.
-const ADDRESS_SHIFT = 80n;
-export const addressOf = (variable: number): bigint => BigInt(variable + 1) << ADDRESS_SHIFT;
-export const isAddress = (value: bigint): boolean =>
-  value > 0n && value === addressOf(variableAt(value));
-export const variableAt = (address: bigint): number => Number(address >> ADDRESS_SHIFT) - 1;
+// An address is a number far beyond 64 bits, so that no integer ever equals it.
+const FIRST_ADDRESS = 1n << 160n;
+export const addressOf = (variable: number): bigint => FIRST_ADDRESS + BigInt(variable);
+export const isAddress = (value: bigint): boolean => value >= FIRST_ADDRESS;
+export const variableAt = (address: bigint): number => Number(address - FIRST_ADDRESS);
 
 export const showValue = (cells: readonly Cell[], value: bigint): string =>
   (isAddress(value) ? cells[variableAt(value)]?.name : undefined) ?? String(value);
@@ -72,7 +70,7 @@ export function convertTo(type: IntegerType | undefined, value: bigint): bigint 
 export const isWithin = ({ domain }: Cell, value: bigint): boolean =>
   !domain || (value >= domain.low && value <= domain.high);
 
-/** Nothing if the term divides by zero or shifts out of range. */
+/** Nothing if the term divides by zero, shifts out of range, or depends on where an address lies. */
 export function evaluate(term: Term, valueOf: (cell: number) => bigint): bigint | undefined {
   switch (term.kind) {
     case "constant":
@@ -102,7 +100,17 @@ export function evaluate(term: Term, valueOf: (cell: number) => bigint): bigint 
   }
 }
 
+/** Whether the result is the same wherever the variables lie, as in a false dependency. */
+function isIdentity(operator: Operator, a: bigint, b: bigint): boolean {
+  if (operator === "==" || operator === "!=") return true;
+  if (a === b) return ["-", "&", "|", "^"].includes(operator);
+  return b === 0n
+    ? ["+", "-", "*", "&", "|", "^"].includes(operator)
+    : a === 0n && ["+", "*", "&", "|", "^"].includes(operator);
+}
+
 function apply(operator: Operator, a: bigint, b: bigint): bigint | boolean | undefined {
+  if ((isAddress(a) || isAddress(b)) && !isIdentity(operator, a, b)) return undefined;
   switch (operator) {
     case "==":
       return a === b;

@@ -49,7 +49,7 @@ function verdictLine({ verdict, expected, outcome }: JudgedReplay, colour: Chalk
   if (verdict === "pass") {
     const meaning =
       expected === "fixed"
-        ? "This run is gone. Only 'fenceline verify' can show that the model is right."
+        ? "This run is gone. Only a full search can show that the model is right."
         : "The trace reproduces, as expected.";
     return `${colour.green.bold("PASS")}  ${meaning}`;
   }

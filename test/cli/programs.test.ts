@@ -57,6 +57,7 @@ test("litmus runs all of a folder, and a bad file does not hide the others", () 
 test("-o never replaces the input, nor another file unasked", () => {
   const { run, read } = folderWith({ "sb.litmus": SB, "mine.litmus": "mine" });
   expect(run("fence sb.litmus -o sb.litmus --force").status).toBe(2);
+  expect(run("fence sb.litmus -o sb.rmm").stderr).toContain("-o keeps the program's format");
   expect(run("fence sb.litmus -o mine.litmus").stderr).toContain("--force replaces it");
   expect([read("sb.litmus"), read("mine.litmus")]).toEqual([SB, "mine"]);
   expect([1, 2].map(() => run("fence sb.litmus -o out.litmus").status)).toEqual([0, 0]);

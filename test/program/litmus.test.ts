@@ -164,6 +164,16 @@ test.each([
     ["r[] r1 y", "mov r2 (xor r1 r1)", "mov r3 (eq r2 0)", "w[] x+r2 r3", "rmw[] r4 (add r4 2) x"],
     "[x]=3;",
   ],
+  [
+    "X86_64",
+    ["movq $x,%rax", "movq $y,%rbx", "cmpq %rbx,%rax", "je L", "movq $1,(x)", "L:"],
+    "[x]=1;",
+  ],
+  [
+    "X86_64",
+    ["movq $y,%rbx", "movq %rbx,(x)", "movq $5,%rcx", "lock; cmpxchgq %rcx,(x)"],
+    "[x]=y;",
+  ],
   ["LISA", ["b[] L", "w[] x 1", "L:"], "[x]=0;"],
 ])("%s computes %j", async (dialect, code, state) => {
   expect(await statesOf(table(dialect, [code], "locations [x]"))).toEqual([state]);
@@ -186,6 +196,8 @@ test.each([
   ],
   ["*y = x; int *p = (int *)READ_ONCE(*y); *p = 8;", "8"],
   ["*x = z;", "z"],
+  ["unsigned int r = *y - 1, *p = x; atomic_fetch_add(p, (r > 0) + (char)257);", "2"],
+  ["{ int r = 1; *x = r; } { int r = 2; *x += r; }", "3"],
 ])("C computes %s", async (body, value) => {
   expect(await statesOf(functions([body], "locations [x]"))).toEqual([`[x]=${value};`]);
 });
@@ -235,6 +247,25 @@ test("states show registers in herd7's order, sorted by value, after the filter"
   );
 });
 
+test("the initial state can give a C thread a register, and a wide constant is not cut", async () => {
+  expect(await statesOf(functions(["*r = 4;"], "locations [x; 0:r*]", "0:r=x"))).toEqual([
+    "0:r=x; [x]=4;",
+  ]);
+  expect(
+    (await outcomeOf(table("X86_64", [["movl $1,%eax"]], "exists 0:rax=0x100000001"))).observation,
+  ).toBe("Never");
+});
+
+test.each([
+  [
+    functions(["while (!READ_ONCE(*x));"], "forall x=5"),
+    "this holds trivially, as the program has no final state",
+  ],
+  [functions(["int r = *x;"], "exists 0:q=1"), "nothing sets 'q', so it is always 0"],
+])("a pass that says little has a warning %#", async (text, message) => {
+  expect(await reachOf(text)).toMatchObject({ verdict: "pass", warnings: [{ message }] });
+});
+
 test("reach forbids exists and ~exists, and enforces forall", async () => {
   const verdict = async (condition) =>
     (await reachOf(table("LISA", [["w[] x 1"]], condition))).verdict;
@@ -268,5 +299,14 @@ test.each([
   ["LISA T\n{}\nP0 | P1 ;\nw[] x 1 ;", "4:9 this row has fewer cells than the 2 threads"],
   [functions(["synchronize_rcu();"], ""), "4:1 the primitive 'synchronize_rcu' is not supported"],
   [functions(["int r = *x; *y = 1 / r;"], ""), "4:13 this can be reached with a division by zero"],
+  [
+    functions(["*x = y - z;"], ""),
+    "4:1 this can be reached with a division by zero, a shift out of range, or arithmetic on an address",
+  ],
+  [functions(["int r; { int r; }"], ""), "4:14 'r' hides another local"],
+  [
+    table("X86_64", [["movl $2,(x)"]], "", "x=0x100000001"),
+    "2:3 'x' starts with more than the 32 bits",
+  ],
   [functions(["*w = 1;"], ""), "4:2 'w' is not declared"],
 ])("refusal %#", async (text, message) => expect(await statesOf(text)).toContain(message));

@@ -16,6 +16,11 @@ test.each(["assert($r = 7)", "forbidden final $r != 7", "forbidden final P1:$r =
   },
 );
 
+test("an assertion cannot hide an outcome from --spec sc", async () => {
+  const { failure } = await reachOf(passing("flag := 1", "", "assert($r = 7)"), { spec: "sc" });
+  expect(failure.kind).toBe("assertion");
+});
+
 test("a witness is a run of Figure 2, and names the one reordering that it needs", async () => {
   const { failure } = await reachOf(passing("ssfence; flag := 1", "", "assert($r = 7)"));
   const rules = failure.trace.steps.map(({ process, rule }) => `P${process} ${rule}`);

@@ -18,11 +18,16 @@ import type { MemoryModel } from "../../program/memory/memory-model.js";
 import { defaultBuffer } from "../../program/memory/store-buffer.js";
 import type { Program } from "../../program/program.js";
 import { executionOf, valuesMet, type Execution, type Move } from "../../program/run/execution.js";
-import { badFinal, type FinalState, type Specification } from "../../program/specification.js";
+import {
+  badFinal,
+  badStates,
+  type FinalState,
+  type Specification,
+} from "../../program/specification.js";
 import { cellsIn, evaluate } from "../../program/terms.js";
 import { MODEL_TITLES } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
-import { reject } from "../../source/diagnostic.js";
+import { diagnose, reject, type Diagnostic } from "../../source/diagnostic.js";
 import { followPath } from "../../trace/run.js";
 import type { Searcher } from "./searcher.js";
 
@@ -37,6 +42,7 @@ export interface Answer {
 export class Checker {
   /** The bound on a store buffer, under a model that has them. */
   readonly buffer?: number;
+  onWarning?: (warning: Diagnostic) => void;
   private readonly encoder: Encoder;
 
   constructor(
@@ -57,11 +63,28 @@ export class Checker {
   }
 
   /** `program` is this checker's own, or that with fences put in. */
-  reach(specification: Specification, program = this.program): Promise<Answer> {
-    return this.ask(program, {
-      seeksForbidden: !specification.allowed,
+  async reach(specification: Specification, program = this.program): Promise<Answer> {
+    const question = {
+      seeksForbidden: true,
       badFinal: badFinal(program, specification),
-    });
+    };
+    const answer = await this.ask(
+      { ...program, forbidden: badStates(program, specification) },
+      question,
+    );
+    const { final } = program;
+    if (
+      final &&
+      question.badFinal &&
+      !answer.execution &&
+      !answer.limit &&
+      !answer.search.hits.at(-2)
+    ) {
+      this.onWarning?.(
+        diagnose(final.span, "this holds trivially, as the program has no final state"),
+      );
+    }
+    return answer;
   }
 
   /** The values of the cells in each final state that passes the program's filter. */

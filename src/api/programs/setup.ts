@@ -4,10 +4,11 @@ import { readProgram } from "../../program/formats/index.js";
 import { defaultModel, MEMORY_MODELS } from "../../program/memory/index.js";
 import { SC } from "../../program/memory/sc.js";
 import { traverse } from "../../program/graph.js";
-import { namedCells, type Program } from "../../program/program.js";
+import { actionsOf, namedCells, registersSetBy, type Program } from "../../program/program.js";
 import { recordRun } from "../../program/run/record.js";
 import type { Witnessed } from "../../program/run/witness.js";
 import type { Specification } from "../../program/specification.js";
+import { cellsIn } from "../../program/terms.js";
 import type { MemoryModelName, Witness } from "../../result/program.js";
 import type { InvalidResult, Limit } from "../../result/result.js";
 import type { Recording } from "../../result/saved-trace.js";
@@ -45,10 +46,11 @@ export function checkerFor(
 
 /** What is to be forbidden, unless a limit ends the search for SC's final states. */
 export async function specificationOf(
-  { program, searcher }: Checker,
+  checker: Checker,
   { spec }: ReachOptions,
   warnings: Diagnostic[],
 ): Promise<Specification & { limit?: Limit }> {
+  const { program, searcher } = checker;
   const refuse = (message: string): never => {
     throw new InputError(unplaced(message, program.source.name));
   };
@@ -70,7 +72,9 @@ export async function specificationOf(
   ) {
     refuse("the program forbids nothing; state a property in it, or use --spec sc");
   }
-  warnings.push(...unreachableGoals(program));
+  warnings.push(...unreachableGoals(program), ...unsetRegisters(program));
+  checker.onWarning = (warning) =>
+    warnings.some(({ line }) => line === warning.line) || warnings.push(warning);
   return {};
 }
 
@@ -89,6 +93,20 @@ function unreachableGoals({ processes, forbidden, final }: Program): Diagnostic[
       ? []
       : [diagnose(span, `this holds trivially, as no path takes ${processes[stuck].name} there`)];
   });
+}
+
+function unsetRegisters({ cells, processes, final }: Program): Diagnostic[] {
+  const actions = processes.flatMap(({ edges }) =>
+    edges.flatMap(({ instruction }) => actionsOf(instruction)),
+  );
+  const set = new Set(actions.flatMap(registersSetBy));
+  return (final ? cellsIn(final.proposition) : [])
+    .filter(
+      (cell) => cells[cell].owner !== undefined && cells[cell].initial === 0n && !set.has(cell),
+    )
+    .map((cell) =>
+      diagnose(cells[cell].span, `nothing sets '${cells[cell].name}', so it is always 0`),
+    );
 }
 
 export async function failureFields(

@@ -33,7 +33,10 @@ export class Encoder {
     const before = count();
     met.forEach((values, cell) => values.forEach((value) => this.known[cell].add(value)));
     if (count() === before)
-      reject(step, "this can be reached with a division by zero, or a shift out of range");
+      reject(
+        step,
+        "this can be reached with a division by zero, a shift out of range, or arithmetic on an address",
+      );
     if (this.known.some(({ size }) => size > MOST_VALUES)) {
       reject(
         step,

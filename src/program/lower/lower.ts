@@ -38,7 +38,10 @@ export type Meaning = { readonly process: number } & (
 );
 
 export interface Lowered {
-  /** Its one mark is hit if a store buffer reaches its bound. */
+  /**
+   * Its invariants are the forbidden states in order, and then the bad final ones. With those comes
+   * a cover of all final states. Its one mark is hit if a store buffer reaches its bound.
+   */
   readonly model: Model;
   readonly meanings: ReadonlyMap<Rule, Meaning>;
   /** Positions among the model's variables. `finished` is defined in final states alone. */
@@ -246,12 +249,20 @@ class Lowering {
     );
     if (!badFinal) return rows;
     const span = this.program.final?.span ?? this.span;
+    const ends: Property = {
+      kind: "cover",
+      name: "ends",
+      span,
+      binders: [],
+      condition: this.isFinal(),
+    };
     return [
       ...rows,
       never("final", span, [
         this.isFinal(),
         this.setting.encoding.test(badFinal, this.scope(span)),
       ]),
+      ends,
     ];
   }
 }

@@ -49,7 +49,7 @@ class Analysis {
   constructor(
     private readonly program: Program,
     room: (cell: number) => number,
-    known: readonly Values[],
+    private readonly known: readonly Values[],
   ) {
     const { cells, processes } = program;
     this.limits = cells.map((_, cell) => room(cell) + (known[cell]?.size ?? 0));
@@ -129,7 +129,8 @@ class Analysis {
   private store(cell: number, values: Values): Values | undefined {
     const all = this.values[cell];
     const { size } = all;
-    const stored = new Set<bigint>();
+    // What is known flows on too, so that the analysis looks ahead from where the searches got to.
+    const stored = new Set(this.known[cell]);
     this.spend(values.size);
     for (const value of [...values].filter((each) => isWithin(this.program.cells[cell], each))) {
       if (all.size < this.limits[cell]) all.add(value);

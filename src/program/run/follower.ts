@@ -1,6 +1,6 @@
 // Follows saved steps on a program that may have changed. A run must not count as gone for a trifle,
-// so new fences and jumps are passed as early as they can be, a copy is fetched or evicted where an
-// instruction needs that, and a saved event that is no longer possible is left out.
+// so new instructions are run as early as they can be, a copy is fetched or evicted where one needs
+// that, and a saved event that is no longer possible is left out.
 
 import type { Label } from "../../result/saved-trace.js";
 import { edgesByNode } from "../graph.js";
@@ -31,10 +31,21 @@ const isSilent = (edge: Edge): boolean =>
   edge.instruction.kind === "barrier" ||
   (edge.instruction.kind === "local" && isTest(edge) && edge.instruction.guard.kind === "constant");
 
+/** Layout does not count. */
+export const isAlike = (a: string, b = ""): boolean =>
+  a.replace(/\s/g, "") === b.replace(/\s/g, "");
+
 export class Follower {
   private readonly outgoing: readonly (readonly (readonly Edge[])[])[];
 
-  constructor(private readonly machine: PlainMachine) {
+  /** Those that the trace's events name. */
+  private readonly savedVariables: ReadonlySet<number>;
+
+  constructor(
+    private readonly machine: PlainMachine,
+    steps: readonly Label[],
+  ) {
+    this.savedVariables = new Set(steps.filter(isEvent).map((step) => this.variableOf(step)));
     this.outgoing = machine.program.processes.map((process) =>
       edgesByNode(process, "from").map((positions) => positions.map((at) => process.edges[at])),
     );
@@ -56,12 +67,14 @@ export class Follower {
     const { edges } = program.processes[this.processOf(step)];
     const { access, outcome } = step.arguments;
     if (access) return edges.filter((edge) => accessOf(program, edge) === access);
-    const same = edges.filter((edge) => edge.text === step.rule && edge.outcome === outcome);
+    const same = edges.filter((edge) => isAlike(edge.text, step.rule) && edge.outcome === outcome);
     return outcome?.startsWith("aims") || (same.length === 0 && outcome)
       ? [
           ...new Set([
             ...same,
-            ...edges.filter((edge) => isTest(edge) && !(edge.text === step.rule && edge.outcome)),
+            ...edges.filter(
+              (edge) => isTest(edge) && !(isAlike(edge.text, step.rule) && edge.outcome),
+            ),
           ]),
         ]
       : same;
@@ -74,7 +87,7 @@ export class Follower {
     if (isEvent(step))
       return [this.event(path, process, step.rule as SystemEvent, this.variableOf(step))];
     const meant = this.meanings(step).filter((edge) => here.includes(edge));
-    const exact = meant.filter(({ text }) => text === step.rule);
+    const exact = meant.filter(({ text }) => isAlike(text, step.rule));
     if (meant.length === 0 && step.rule === "nop") return [path];
     const tried = (exact.length > 0 ? exact : meant).map((edge) =>
       this.execute(path, process, edge),
@@ -85,30 +98,57 @@ export class Follower {
       : ((tried[0] as Blocked | undefined) ?? this.detained(path, process, here));
   }
 
-  /** The runs in which one process has passed a fence or jump that `upcoming` does not name. */
-  passSilently(
+  /**
+   * The runs in which a process has taken a step that the trace lacks. It takes any such step if it
+   * `isUnderWay` and cannot take `upcoming`, and else only fences and jumps.
+   */
+  stray(
     path: Path,
     process: number,
+    isUnderWay: boolean,
     upcoming?: Label,
   ): { onward: Path[]; mayStay: boolean } {
     const node = path.now.counters[process];
     const here = this.outgoing[process][node];
+    const meant = upcoming ? this.meanings(upcoming) : [];
+    const isLost =
+      isUnderWay &&
+      !here.some((edge) => meant.includes(edge) && isAlike(edge.text, upcoming?.rule));
     const onward = here
-      .filter(
-        (edge) =>
-          isSilent(edge) &&
-          !(edge.text === upcoming?.rule && edge.outcome === upcoming.arguments.outcome),
+      .filter((edge) =>
+        meant.includes(edge)
+          ? isLost && this.hasNamesake(upcoming as Label)
+          : isLost || isSilent(edge),
       )
       .map((edge) => this.execute(path, process, edge))
       .filter((each): each is Path => !(each instanceof Blocked));
-    const isNamed = this.machine.program.forbidden.some(({ at }) => at[process] === node);
-    return { onward, mayStay: isNamed || onward.length < Math.max(1, here.length) };
+    const mayWait =
+      here.some((edge) => meant.includes(edge)) ||
+      this.machine.program.forbidden.some(({ at }) => at[process] === node);
+    return {
+      onward: onward.flatMap((each) => this.withWritesShared(each)),
+      mayStay: mayWait || onward.length === 0 || !here.every(isSilent),
+    };
+  }
+
+  private hasNamesake(step: Label): boolean {
+    return this.meanings(step).some(({ text }) => isAlike(text, step.rule));
+  }
+
+  /** A write that the trace lacks has no saved event to share it. */
+  private withWritesShared(path: Path): Path {
+    const { process, edge } = path.turn as Turn;
+    const kind = this.machine.model.hardware === "caches" ? "wrllc" : "flush";
+    return variablesOf(edge.instruction, "write").reduce(
+      (sofar, variable) => this.event(sofar, process, kind, variable),
+      path,
+    );
   }
 
   private detained(path: Path, process: number, here: readonly Edge[]): Blocked {
     const { name } = this.machine.program.processes[process];
     if (here.length === 0) return new Blocked(`${name} has ended`);
-    const waiting = isSilent(here[0]) ? this.execute(path, process, here[0]) : undefined;
+    const waiting = this.execute(path, process, here[0]);
     return new Blocked(
       `${name} is at '${here[0].text}'${waiting instanceof Blocked ? `, and ${waiting.reason}` : ""}`,
     );
@@ -125,6 +165,16 @@ export class Follower {
       edges.find(({ instruction }) => variablesOf(instruction).includes(variable)) ?? edges[0];
     const from = kind === "fetch" ? this.event(path, process, "evict", variable) : path;
     const next = this.take(from, { process, edge, event: { kind, variable } });
+    const [oldest] = path.now.entries[process];
+    if (
+      next instanceof Blocked &&
+      kind === "flush" &&
+      oldest &&
+      !this.savedVariables.has(oldest.variable) &&
+      oldest.variable !== variable
+    ) {
+      return this.event(this.event(path, process, kind, oldest.variable), process, kind, variable);
+    }
     return next instanceof Blocked ? from : next;
   }
 

@@ -33,7 +33,7 @@ export function perform(
   const written = new Map<number, bigint>();
   const valueOf = (term: Term): bigint => {
     const value = evaluate(term, (cell) => values[cell]);
-    demand(value !== undefined, "it divides by zero or shifts out of range");
+    demand(value !== undefined, "its operands give no result");
     return value;
   };
   const fitting = (cell: number, value: bigint): bigint => {

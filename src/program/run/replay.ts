@@ -4,7 +4,7 @@ import type { Replayed } from "../../result/replay.js";
 import type { Label, Recording } from "../../result/saved-trace.js";
 import { badFinal, finalGoal, type Specification } from "../specification.js";
 import { isWithin } from "../terms.js";
-import { Follower, isEvent, turnsOf, type Path } from "./follower.js";
+import { Follower, isAlike, isEvent, turnsOf, type Path } from "./follower.js";
 import type { Configuration, PlainMachine } from "./machine.js";
 import { narrate, pathOf } from "./narrate.js";
 import { Blocked } from "./perform.js";
@@ -18,7 +18,7 @@ export function replayRun(
   specification: Specification,
 ): Replayed {
   const { steps, failure: saved } = recording;
-  const follower = new Follower(machine);
+  const follower = new Follower(machine, steps);
   const stale = staleness(machine, follower, recording, specification);
   if (stale) return { outcome: "stale", ...stale };
   const start = startOf(machine, recording.start);
@@ -27,6 +27,9 @@ export function replayRun(
 
   const traceOf = (path: Path): ReturnType<typeof narrate> =>
     narrate(machine, start, turnsOf(path));
+  const { forbidden, processes } = machine.program;
+  const destinations =
+    forbidden.find(({ name }) => isAlike(name, saved.name))?.at ?? processes.map(({ end }) => end);
   let paths: Path[] = [{ now: start }];
   let other: Replayed | undefined;
   for (let done = 0; ; done++) {
@@ -35,7 +38,7 @@ export function replayRun(
         (step, at) => at >= done && !isEvent(step) && follower.processOf(step) === process,
       ),
     );
-    const { visited, resting } = settle(follower, paths, upcoming);
+    const { visited, resting } = settle(follower, paths, upcoming, destinations);
     if (visited.length > MOST_RUNS)
       return {
         outcome: "undecided",
@@ -46,7 +49,7 @@ export function replayRun(
       const goal = badStateOf(machine, path.now, specification, saved.name);
       if (!goal) continue;
       const failure = { ...failureOf(goal), trace: traceOf(path) };
-      if (goal.name === saved.name) return { outcome: "reproduced", failure };
+      if (isAlike(goal.name, saved.name)) return { outcome: "reproduced", failure };
       other ??= { outcome: "different", failure };
     }
     if (done === steps.length) return other ?? { outcome: "clean", trace: traceOf(paths[0]) };
@@ -65,11 +68,12 @@ export function replayRun(
   }
 }
 
-/** Passes all the silent edges that can be passed. The next saved step starts from `resting`. */
+/** Takes the steps that the trace lacks. The next saved step starts from `resting`. */
 function settle(
   follower: Follower,
   paths: readonly Path[],
   upcoming: readonly (Label | undefined)[],
+  destinations: readonly (number | undefined)[],
 ): { visited: Path[]; resting: Path[] } {
   const keyOf = ({ now }: Path): string =>
     JSON.stringify(now, (_, value: unknown) => (typeof value === "bigint" ? String(value) : value));
@@ -80,7 +84,9 @@ function settle(
     resting = [];
     for (const [key, path] of reached) {
       if (visited.set(key, path).size > MOST_RUNS) break;
-      const { onward, mayStay } = follower.passSilently(path, process, step);
+      const node = path.now.counters[process];
+      const isUnderWay = step !== undefined || node !== (destinations[process] ?? node);
+      const { onward, mayStay } = follower.stray(path, process, isUnderWay, step);
       const fresh = onward.filter((each) => !reached.has(keyOf(each)));
       if (mayStay || fresh.length < onward.length) resting.push(path);
       for (const each of fresh) reached.set(keyOf(each), each);
@@ -112,7 +118,7 @@ function staleness(
     ...program.forbidden,
     ...(badFinal(program, {}) ? [finalGoal(program, {}, [])] : []),
   ];
-  if (!specification.allowed && !own.some(({ name }) => name === failure.name)) {
+  if (!specification.allowed && !own.some(({ name }) => isAlike(name, failure.name))) {
     return { reason: `the program no longer forbids "${failure.name}"` };
   }
   for (const [at, step] of steps.entries()) {

@@ -5,7 +5,7 @@ import type { Failure } from "../../result/result.js";
 import { diagnose } from "../../source/diagnostic.js";
 import type { MemoryModel } from "../memory/memory-model.js";
 import type { Forbidden, Program } from "../program.js";
-import { badFinal, finalGoal, type Specification } from "../specification.js";
+import { badFinal, badStates, finalGoal, type Specification } from "../specification.js";
 import { evaluate } from "../terms.js";
 import type { Execution } from "./execution.js";
 import { PlainMachine, type Configuration, type Turn } from "./machine.js";
@@ -61,7 +61,7 @@ export function badStateOf(
   preferred?: string,
 ): Omit<Forbidden, "at"> | undefined {
   const { program } = machine;
-  const rows = specification.allowed ? [] : program.forbidden;
+  const rows = badStates(program, specification);
   const met = rows.filter(({ at }) =>
     at.every((node, process) => node === undefined || node === now.counters[process]),
   );

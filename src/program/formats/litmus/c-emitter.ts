@@ -47,8 +47,8 @@ export class Emitter {
   }
 
   /** What follows is reached only by other ways. */
-  jump(span: Span, target: number): void {
-    this.graph.edge(this.node, target, NOP, wordingOf(span));
+  jump(span: Span, target: number, text = textOf(span)): void {
+    this.graph.edge(this.node, target, NOP, { span, text });
     this.node = this.graph.innerNode();
   }
 

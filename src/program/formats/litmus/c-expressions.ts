@@ -6,6 +6,7 @@ import { didYouMean } from "../../../source/suggest.js";
 import {
   assign,
   binary,
+  cast,
   cellTerm,
   constant,
   FALSE,
@@ -15,6 +16,7 @@ import {
   type Operator,
   type Term,
 } from "../../terms.js";
+import type { IntegerType } from "../../program.js";
 import { arithmetic, emitCall, type Evaluator } from "./c-calls.js";
 import type { Emitter } from "./c-emitter.js";
 import type { CExpression } from "./c-syntax.js";
@@ -30,8 +32,17 @@ export class CEvaluator implements Evaluator {
   /** A parameter is the address of the shared location of its name. */
   readonly parameters = new Map<string, Term>();
   readonly locals = new Map<string, number>();
+  readonly pointers = new Set<string>();
 
-  constructor(readonly emitter: Emitter) {}
+  /** Of the locals whose type changes what is stored in them. */
+  readonly conversions = new Map<string, IntegerType | undefined>();
+
+  /** The initial state can give a thread locals that it does not declare. */
+  constructor(readonly emitter: Emitter) {
+    emitter.test.cells.forEach(
+      ({ name, owner }, cell) => owner === emitter.thread && this.locals.set(name, cell),
+    );
+  }
 
   declare(name: Name): number {
     if (this.parameters.has(name.text))
@@ -42,7 +53,10 @@ export class CEvaluator implements Evaluator {
   }
 
   isPointer(expression: CExpression): boolean {
-    return expression.kind === "name" && this.parameters.has(expression.name.text);
+    return (
+      expression.kind === "name" &&
+      (this.parameters.has(expression.name.text) || this.pointers.has(expression.name.text))
+    );
   }
 
   value(expression: CExpression): Term {
@@ -53,6 +67,8 @@ export class CEvaluator implements Evaluator {
         return this.named(expression.name);
       case "unary":
         return this.unary(expression);
+      case "cast":
+        return cast(expression.type, this.value(expression.operand));
       case "binary": {
         const { operator, left, right } = expression;
         if (operator === "&&" || operator === "||") return this.shortCircuit(expression);
@@ -78,7 +94,12 @@ export class CEvaluator implements Evaluator {
 
   assignTo(target: CExpression, value: Term, span: Span): void {
     if (target.kind === "name")
-      this.emitter.emit(span, [assign({ register: this.declare(target.name), value })]);
+      this.emitter.emit(span, [
+        assign({
+          register: this.declare(target.name),
+          value: cast(this.conversions.get(target.name.text), value),
+        }),
+      ]);
     else
       this.emitter.access(span, this.addressOf(target), (variable) => [[store(variable, value)]]);
   }
@@ -137,7 +158,8 @@ export class CEvaluator implements Evaluator {
     givesOld,
     span,
   }: CExpression & { kind: "assign" }): Term {
-    if (target.kind === "name" && !operator) return this.assignRegister(target, value, span);
+    const isDirect = target.kind === "name" && !operator && !this.conversions.get(target.name.text);
+    if (isDirect) return this.assignRegister(target, value, span);
     if (operator && target.kind === "unary" && !isPure(target.operand))
       reject(target.span, "load this address into a local first");
     const old = operator ? this.value(target) : undefined;

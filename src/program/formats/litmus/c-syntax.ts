@@ -4,13 +4,15 @@ import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import type { Name, Spanned } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
-import { enclosed, parseInteger, parseOperators, separated } from "../parsing.js";
-import { WORD_BITS } from "./conditions.js";
+import type { IntegerType } from "../../program.js";
+import { enclosed, parseOperators, separated } from "../parsing.js";
+import { parseWord, typeNamed } from "./conditions.js";
 
 export type CExpression = Spanned<
   | { kind: "number"; value: bigint }
   | { kind: "name"; name: Name }
   | { kind: "unary"; operator: string; operand: CExpression }
+  | { kind: "cast"; type: IntegerType; operand: CExpression }
   | { kind: "binary"; operator: string; left: CExpression; right: CExpression }
   | { kind: "conditional"; condition: CExpression; then: CExpression; otherwise: CExpression }
   /** `operator` is that of a compound assignment. `x++` gives the old value. */
@@ -34,10 +36,19 @@ const TYPE =
 
 export const isType = ({ kind, text }: Token): boolean => kind === "name" && TYPE.test(text);
 
-export function skipType(cursor: Cursor): void {
-  while (isType(cursor.peek()) || cursor.at("*"))
-    if (cursor.next().text === "struct") cursor.next();
+/** Gives its words. */
+export function parseType(cursor: Cursor): string[] {
+  const words: string[] = [];
+  while (isType(cursor.peek()) || cursor.at("*") || words.at(-1) === "struct") {
+    if (cursor.peek().kind === "end") cursor.unexpected("a name");
+    words.push(cursor.next().text);
+  }
+  return words;
 }
+
+/** The overflow of an `int` or a `long` is undefined, so only other types change a value. */
+export const conversionTo = (type?: IntegerType): IntegerType | undefined =>
+  type && (type.bits < 32 || !type.isSigned) ? type : undefined;
 
 export function parseExpression(cursor: Cursor): CExpression {
   const start = cursor.peek();
@@ -85,8 +96,8 @@ function parseUnary(cursor: Cursor): CExpression {
     };
   };
   if (cursor.at("(") && isType(cursor.peek(1))) {
-    enclosed(cursor, "()", () => skipType(cursor));
-    return operand();
+    const type = conversionTo(typeNamed(enclosed(cursor, "()", () => parseType(cursor))));
+    return type ? { kind: "cast", type, operand: operand(), span: cursor.since(start) } : operand();
   }
   if (cursor.accept("++", "--")) return stepped(operand(), start, false);
   if (cursor.accept("*", "&", "!", "~", "-", "+"))
@@ -102,7 +113,7 @@ function parsePrimary(cursor: Cursor): CExpression {
   if (start.kind === "number") {
     const value = /^0[0-7]+$/.test(start.text)
       ? BigInt(`0o${cursor.next().text}`)
-      : parseInteger(cursor, WORD_BITS);
+      : parseWord(cursor);
     if (cursor.peek().start === start.end && /^[ul]+$/i.test(cursor.peek().text)) cursor.next();
     return { kind: "number", value, span: start };
   }

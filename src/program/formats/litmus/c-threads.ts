@@ -8,8 +8,8 @@ import { breakBefore, insertion, type Edit } from "../edits.js";
 import { enclosed, separated } from "../parsing.js";
 import { Emitter } from "./c-emitter.js";
 import { CEvaluator } from "./c-expressions.js";
-import { isType, parseExpression, skipType, type CExpression } from "./c-syntax.js";
-import { acceptWord, isWord } from "./conditions.js";
+import { conversionTo, isType, parseExpression, parseType, type CExpression } from "./c-syntax.js";
+import { acceptWord, isWord, typeNamed } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 
 /** The body of an `if` or a loop that has no braces of its own. */
@@ -33,19 +33,22 @@ export class CThread {
   private readonly evaluator: CEvaluator;
   private readonly loops: { next: number; exit: number }[] = [];
   private bare?: BareBody;
+  /** The locals in scope, of which so many belong to the blocks around the present one. */
+  private readonly declared: string[] = [];
+  private outerNames = 0;
 
   constructor(
     private readonly cursor: Cursor,
     test: TestBuilder,
   ) {
-    skipType(cursor);
+    parseType(cursor);
     const graph = test.addThread(cursor.expectKind("name", "a thread, such as P0"));
     this.emitter = new Emitter(test, test.threads.length - 1, graph);
     this.evaluator = new CEvaluator(this.emitter);
     this.end = graph.node();
     enclosed(cursor, "()", () =>
       separated(cursor, ",", () => {
-        skipType(cursor);
+        parseType(cursor);
         const name = cursor.acceptKind("name");
         if (name) this.evaluator.parameters.set(name.text, constant(test.address(name)));
       }),
@@ -57,10 +60,20 @@ export class CThread {
   private block(): void {
     const { cursor, bare } = this;
     this.bare = undefined;
-    enclosed(cursor, "{}", () => {
-      while (!cursor.at("}") && cursor.peek().kind !== "end") this.statement();
-    });
+    this.scoped(() =>
+      enclosed(cursor, "{}", () => {
+        while (!cursor.at("}") && cursor.peek().kind !== "end") this.statement();
+      }),
+    );
     this.bare = bare;
+  }
+
+  private scoped(parse: () => void): void {
+    const { declared, outerNames } = this;
+    this.outerNames = declared.length;
+    parse();
+    declared.length = this.outerNames;
+    this.outerNames = outerNames;
   }
 
   private offer(slot: Slot): void {
@@ -80,7 +93,7 @@ export class CThread {
     emitter.startStatement();
     if (cursor.at("{")) return this.block();
     if (acceptWord(cursor, "if")) return this.conditional(start);
-    if (isWord(cursor, "while", "for", "do")) return this.loop(start);
+    if (isWord(cursor, "while", "for", "do")) return this.scoped(() => this.loop(start));
     if (isWord(cursor, "switch", "asm", "__asm__"))
       reject(start, `'${start.text}' is not supported`);
     if (isWord(cursor, "goto", "break", "continue", "return")) {
@@ -104,12 +117,26 @@ export class CThread {
   private simple(): void {
     const { cursor, evaluator } = this;
     if (cursor.at(";")) return;
-    const isDeclaration = isType(cursor.peek());
+    const base = isType(cursor.peek()) ? parseType(cursor) : undefined;
+    let stars = base?.filter((word) => word === "*") ?? [];
     separated(cursor, ",", () => {
-      if (isDeclaration) skipType(cursor);
-      if (isDeclaration && cursor.mark(1) !== "=") evaluator.declare(cursor.expectKind("name"));
+      if (base)
+        this.declare([...base.filter((word) => word !== "*"), ...stars, ...parseType(cursor)]);
+      stars = [];
+      if (base && cursor.mark(1) !== "=") evaluator.declare(cursor.expectKind("name"));
       else evaluator.value(parseExpression(cursor));
     });
+  }
+
+  /** A local is a register for the whole thread, so one cannot hide another. */
+  private declare(type: readonly string[]): void {
+    const { evaluator, declared } = this;
+    const name = this.cursor.peek();
+    if (declared.slice(0, this.outerNames).includes(name.text))
+      reject(name, `'${name.text}' hides another local, which is not supported`);
+    declared.push(name.text);
+    evaluator.conversions.set(name.text, conversionTo(typeNamed(type)));
+    if (type.includes("*")) evaluator.pointers.add(name.text);
   }
 
   /** Gives the place at its end. */
@@ -162,7 +189,7 @@ export class CThread {
     this.loops.push({ next, exit });
     this.offer(this.body());
     this.loops.pop();
-    emitter.jump(cursor.peek(-1), next);
+    emitter.jump(cursor.peek(-1), next, "end of the loop's body");
     emitter.node = next;
     if (step) this.evaluator.value(step);
     if (keyword === "do") {

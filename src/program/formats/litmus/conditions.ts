@@ -23,6 +23,10 @@ import type { TestBuilder } from "./test-builder.js";
 
 export const WORD_BITS = 64;
 
+/** A number as 64 signed bits, which is how arithmetic gives its results. */
+export const parseWord = (cursor: Cursor): bigint =>
+  BigInt.asIntN(WORD_BITS, parseInteger(cursor, WORD_BITS));
+
 export const isWord = (cursor: Cursor, ...words: string[]): boolean =>
   cursor.peek().kind === "name" && words.includes(cursor.peek().text);
 
@@ -53,21 +57,26 @@ const SIZES: Readonly<Record<string, number>> = {
   char: 8,
   short: 16,
   int: 32,
+  unsigned: 32,
   long: 64,
   intptr_t: 64,
   uintptr_t: 64,
 };
 
-function typeNamed(words: readonly string[]): IntegerType | undefined {
+/** As a signed or an unsigned number, or as an address. */
+export const fitsBits = (bits: number, value: bigint): boolean =>
+  [true, false].some((isSigned) => convertTo({ bits, isSigned }, value) === value);
+
+export function typeNamed(words: readonly string[]): IntegerType | undefined {
   const text = words.join(" ");
+  const named = ["char", "short", "long", "intptr_t", "uintptr_t", "int", "unsigned"].find((name) =>
+    words.includes(name),
+  );
   const bits = Number(
-    /int(\d+)_t/.exec(text)?.[1] ??
-      Object.entries(SIZES).find(
-        ([name]) => words.includes(name) && (name !== "int" || !words.includes("long")),
-      )?.[1],
+    /\b(?:u?int|[us])(8|16|32|64)(?:_t)?\b/.exec(text)?.[1] ?? (named && SIZES[named]),
   );
   return bits && !words.includes("*")
-    ? { bits, isSigned: !/\b(unsigned|uint)/.test(text) }
+    ? { bits, isSigned: !/\b(unsigned|uint|u\d)/.test(text) }
     : undefined;
 }
 
@@ -112,7 +121,7 @@ export class ConditionParser {
     if (acceptWord(cursor, "ATOMIC_INIT", "ATOMIC_VAR_INIT"))
       return enclosed(cursor, "()", () => this.value());
     if (acceptWord(cursor, "NULL")) return 0n;
-    if (cursor.at("-") || cursor.peek().kind === "number") return parseInteger(cursor, WORD_BITS);
+    if (cursor.at("-") || cursor.peek().kind === "number") return parseWord(cursor);
     cursor.accept("&");
     return this.test.address(cursor.expectKind("name", "a number or a location"));
   }
@@ -144,7 +153,10 @@ export class ConditionParser {
     const locations: number[] = [];
     if (acceptWord(cursor, "locations")) {
       enclosed(cursor, "[]", () =>
-        separated(cursor, ";", () => cursor.at("]") || locations.push(this.location())),
+        separated(cursor, ";", () => {
+          if (!cursor.at("]")) locations.push(this.location());
+          cursor.accept("*");
+        }),
       );
     }
     const filter = acceptWord(cursor, "filter") ? this.proposition().term : undefined;
@@ -221,7 +233,8 @@ export class ConditionParser {
       const other = this.location();
       return atom(shown(other), locationName(test, other));
     }
-    const value = convertTo(test.cells[cell].shownAs, this.value());
+    const [type, written] = [test.cells[cell].shownAs, this.value()];
+    const value = type && fitsBits(type.bits, written) ? convertTo(type, written) : written;
     return atom(constant(value), showValue(test.cells, value));
   }
 }

@@ -15,8 +15,8 @@ import {
   type Operator,
   type Term,
 } from "../../terms.js";
-import { enclosed, parseInteger, separated } from "../parsing.js";
-import { WORD_BITS } from "./conditions.js";
+import { enclosed, separated } from "../parsing.js";
+import { parseWord, WORD_BITS } from "./conditions.js";
 import { barrier, load, ordered, store, update, type Order } from "./orders.js";
 import { isAtCellEnd, jump, type Site } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";
@@ -149,9 +149,7 @@ export class LisaInstruction {
     if (isAtCellEnd(cursor)) cursor.unexpected("an operand");
     if (this.isAtRegister()) return cellTerm(this.register());
     return constant(
-      cursor.peek().kind === "name"
-        ? this.test.address(cursor.next())
-        : parseInteger(cursor, WORD_BITS),
+      cursor.peek().kind === "name" ? this.test.address(cursor.next()) : parseWord(cursor),
     );
   }
 

@@ -13,8 +13,9 @@ import {
   type Program,
 } from "../../program.js";
 import { cellsIn, convertTo } from "../../terms.js";
+import { conversionTo } from "./c-syntax.js";
 import { CThread } from "./c-threads.js";
-import { ConditionParser, isAtEpilogue } from "./conditions.js";
+import { ConditionParser, fitsBits, isAtEpilogue } from "./conditions.js";
 import { LisaInstruction, lisaRegister } from "./lisa.js";
 import { scan, type Dialect } from "./scan.js";
 import { parseTable, type Site, type Table } from "./table.js";
@@ -39,6 +40,7 @@ export function parseLitmus(source: Source): ParsedLitmus {
       : parseTable(cursor, test, (site) => parseInstruction(dialect, cursor, test, site));
   test.resolvePointers();
   if (dialect.startsWith("X86")) settleSizes(test, dialect === "X86" ? 32 : 64);
+  else test.types.forEach((type, cell) => (test.cells[cell].shownAs = conversionTo(type)));
   const { final, filter, locations } = conditions.epilogue();
 
   const { cells, threads, scOnly } = test;
@@ -90,6 +92,12 @@ function parseInstruction(dialect: Dialect, cursor: Cursor, test: TestBuilder, s
 function settleSizes({ cells, sizes, types }: TestBuilder, wordBits: number): void {
   cells.forEach((cell, at) => {
     const bits = sizes.get(at) ?? wordBits;
+    if (cell.owner === undefined && !fitsBits(bits, cell.initial ?? 0n)) {
+      reject(
+        cell.span,
+        `'${cell.name}' starts with more than the ${bits} bits of its accesses, and mixed sizes are not supported`,
+      );
+    }
     cell.initial = convertTo(
       { bits: cell.owner === undefined ? bits : wordBits, isSigned: false },
       cell.initial ?? 0n,

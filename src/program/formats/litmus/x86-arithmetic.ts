@@ -33,9 +33,14 @@ const sum =
     const exact = binary(operator, unsigned(bits, a), unsigned(bits, b));
     const value = unsigned(bits, exact);
     const less = binary("<", binary(operator, signed(bits, a), signed(bits, b)), FALSE);
+    const flags = { ...resultFlags(bits, value), less, carry: binary("!=", value, exact) };
+    // Two addresses have no difference, but can be compared.
     return {
       value,
-      flags: { ...resultFlags(bits, value), less, carry: binary("!=", value, exact) },
+      flags:
+        operator === "-"
+          ? { ...flags, zero: binary("==", unsigned(bits, a), unsigned(bits, b)) }
+          : flags,
     };
   };
 
@@ -68,7 +73,10 @@ const shift =
       TRUE,
     );
     const { value, flags } = bitwise(operator)(bits, extend(bits, a), distance);
-    return { value, flags: { ...flags, carry } };
+    return {
+      value,
+      flags: distance.kind === "constant" && distance.value === 0n ? {} : { ...flags, carry },
+    };
   };
 
 interface Arithmetic {

@@ -4,8 +4,8 @@ import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import type { Token } from "../../../source/tokens.js";
 import { binary, cellTerm, constant, type Term } from "../../terms.js";
-import { enclosed, parseInteger } from "../parsing.js";
-import { WORD_BITS } from "./conditions.js";
+import { enclosed } from "../parsing.js";
+import { parseWord } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 
 export type Operand =
@@ -47,7 +47,7 @@ export function x86Register(token: Token, isLong: boolean): { name: string; bits
     token.text.replace("%", "").toLowerCase(),
   );
   const isSymbolic =
-    token.text.startsWith("%") && !/^%([a-d]h|[xyz]?mm\d+|[c-gs]s|[re]ip)$/i.test(token.text);
+    token.text.startsWith("%") && !/^%([a-d]h|[xyz]?mm\d+|[c-gs]s|[re][a-z]{2})$/i.test(token.text);
   return (
     known ??
     (isSymbolic
@@ -111,7 +111,7 @@ export class OperandParser {
     const { cursor } = this;
     if (cursor.peek().kind === "name") return constant(this.test.address(cursor.next()));
     return cursor.at("-") || cursor.peek().kind === "number"
-      ? constant(parseInteger(cursor, WORD_BITS))
+      ? constant(parseWord(cursor))
       : cursor.unexpected("an operand");
   }
 

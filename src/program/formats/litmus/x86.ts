@@ -4,7 +4,18 @@ import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import type { Token } from "../../../source/tokens.js";
 import type { Action, Assignment, Barrier, Instruction } from "../../program.js";
-import { assign, assume, binary, cellTerm, constant, NOP, not, type Term } from "../../terms.js";
+import {
+  assign,
+  assume,
+  binary,
+  cellTerm,
+  constant,
+  isAddress,
+  NOP,
+  not,
+  variableAt,
+  type Term,
+} from "../../terms.js";
 import { separated } from "../parsing.js";
 import { barrier, load, store, update } from "./orders.js";
 import { isAtCellEnd, jump, type Site } from "./table.js";
@@ -95,7 +106,7 @@ export class X86Instruction {
     const sizes = operands.flatMap((operand) =>
       operand.kind === "register" ? (operand.bits ?? []) : [],
     );
-    this.bits = suffix ?? sizes[0] ?? 32;
+    this.bits = suffix ?? sizes[0] ?? this.declaredBits(memory) ?? 32;
 
     const cases = this.cases(name, mnemonic, target, source);
     const changed = cases.flatMap(({ writes }) => writes.map(([operand]) => operand));
@@ -116,6 +127,14 @@ export class X86Instruction {
       wording: wording(),
       make,
     });
+  }
+
+  private declaredBits(memory?: Operand): number | undefined {
+    const address =
+      memory?.kind === "memory" && memory.address.kind === "constant" && this.isLong
+        ? memory.address.value
+        : 0n;
+    return isAddress(address) ? this.test.types.get(variableAt(address))?.bits : undefined;
   }
 
   /** An operand in memory is loaded into a temporary first. */

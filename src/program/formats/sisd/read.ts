@@ -176,9 +176,10 @@ class Parser {
     const { cursor, parsers } = this;
     const at = parsers.map((): number | undefined => undefined);
     const first = cursor.peek();
+    const isAtLabel = (): boolean =>
+      cursor.at("end") || ["name", "number"].includes(cursor.peek().kind);
     do {
-      if (!["name", "number"].includes(cursor.peek().kind))
-        cursor.unexpected("a label, or 'final'");
+      if (!isAtLabel()) cursor.unexpected("a label, or 'final'");
       const { process, token } = this.qualified(
         ({ graph }, name) => name === "end" || graph.hasLabel(name),
         "label",
@@ -186,7 +187,7 @@ class Parser {
       if (at[process] !== undefined)
         reject(token, `${parsers[process].graph.name} cannot be at two labels at once`);
       at[process] = parsers[process].graph.numberOf(token);
-    } while (cursor.accept(",", "&&") || ["name", "number"].includes(cursor.peek().kind));
+    } while (cursor.accept(",", "&&") || isAtLabel());
     return { kind: "invariant", name: textOf(cursor.since(first)), span: cursor.since(start), at };
   }
 
