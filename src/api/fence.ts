@@ -204,12 +204,13 @@ class Fencing {
   ): Promise<Pick<FenceReport, "solution" | "explanations" | "fenced">> {
     const { solution = 1, explain, write } = this.options;
     const set = solutions[solution - 1];
-    if (!set)
+    if (!set) {
       throw new InputError(
         unplaced(
           `--solution: there ${solutions.length === 1 ? "is only 1 set" : `are only ${solutions.length} sets`}`,
         ),
       );
+    }
     return {
       solution,
       explanations: explain ? await this.explain(set) : undefined,
@@ -244,6 +245,9 @@ class Fencing {
         unplaced("a fence for some of a state's edges is written for all of them", name),
       );
     }
+    if (set.length > 0 && /fenceline:\s*expect/i.test(program.source.text)) {
+      this.warnings.push(unplaced("the fenced program keeps the expectations of the unfenced one; bring them up to date", name));
+    }
     const text = writeProgram(program, set);
     const again = await withWarnings(async () => {
       const written = checkerFor({ text, name }, { model: model.name, buffer }, searcher);
@@ -252,8 +256,9 @@ class Fencing {
         ? { limit: specification.limit, execution: undefined }
         : written.reach(specification);
     });
-    if ("errors" in again)
+    if ("errors" in again) {
       throw new Error(`the fenced program cannot be read: ${again.errors[0].message}`);
+    }
     if (again.execution) throw new Error("the fenced program is not safe as it is written");
     this.limit = again.limit ?? this.limit;
     return !again.limit || again.limit === "buffer" ? text : undefined;

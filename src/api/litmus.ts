@@ -49,8 +49,9 @@ export async function litmus(
 function filesOf(input: Input): Input[] {
   if (typeof input !== "string" || !statOf(input)?.isDirectory()) return [input];
   const files = programsIn(input);
-  if (files.length === 0)
+  if (files.length === 0) {
     throw new InputError(unplaced("this folder has no .litmus, .sisd or .rmm file", input));
+  }
   return files;
 }
 

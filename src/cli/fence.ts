@@ -90,8 +90,9 @@ async function fenceAndSave(
   const [from, to] = [source.name, path].map((name) =>
     PROGRAM_ENDINGS.find((ending) => name.toLowerCase().endsWith(ending)),
   );
-  if (from && to && from !== to)
+  if (from && to && from !== to) {
     throw new InputError(unplaced(`-o keeps the program's format, so name the file ${from}`, path));
+  }
   const output = {
     path,
     what: "copy of this fenced program",

@@ -57,7 +57,7 @@ export function parseCosts(text: string, defaults: KindCosts): Costs {
         : /^[1-9]\d{0,8}$/.test(amount)
           ? Number(amount)
           : refuseCost(`the cost in '${item}' must be a whole number from 1 to 999,999,999`);
-    if (first)
+    if (first) {
       positions.push({
         text: item,
         kind,
@@ -66,7 +66,7 @@ export function parseCosts(text: string, defaults: KindCosts): Costs {
         last: Number(last),
         cost,
       });
-    else if (kind in kinds) refuseCost(`'${kind}' is given twice`);
+    } else if (kind in kinds) refuseCost(`'${kind}' is given twice`);
     else kinds[kind] = cost;
   }
   return { kinds: Object.keys(kinds).length > 0 ? kinds : defaults, positions };

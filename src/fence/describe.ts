@@ -19,7 +19,7 @@ export function describeFence(program: Program, fence: Candidate): PlacedFence {
   const edge = edgeOf(program, fence);
   const { line, via } = statementOf(edge);
   const called = via ? `, in the macro called on line ${via.join(" from line ")}` : "";
-  if (!isBarrier(fence))
+  if (!isBarrier(fence)) {
     return {
       process,
       kind,
@@ -28,6 +28,7 @@ export function describeFence(program: Program, fence: Candidate): PlacedFence {
       where: `on '${edge.text}'${called}`,
       at: statementOf(edge),
     };
+  }
 
   const [after, before] = [fence.into, fence.outOf].map((list) =>
     list.map((at) => program.processes[process].edges[at]),

@@ -42,8 +42,9 @@ export function candidatesOf(
       const cost = matching.at(-1)?.cost ?? kinds[fence.kind] ?? Infinity;
       return cost === Infinity ? [] : [{ ...fence, cost }];
     });
-  for (const { text, kind } of unused)
+  for (const { text, kind } of unused) {
     refuseCost(`'${text}' matches no place where a ${kind} could go`);
+  }
   return candidates;
 }
 

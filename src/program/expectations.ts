@@ -47,11 +47,12 @@ function parseExpectation(directive: Directive): ProgramExpectation[] {
     const flag = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
     if (flag === "--model") models = parseModels(directive);
     else if (flag === "--buffer") options.buffer = parseCount(directive, 1);
-    else
+    else {
       options[flag.slice(2)] = directive.take(
         CHOICES.get(flag)?.join(" or ") ?? `a value for ${flag}`,
         CHOICES.get(flag),
       ).text;
+    }
   }
   return models.map((model) => ({
     span: directive.span,
@@ -85,7 +86,8 @@ function parseCount(directive: Directive, least: number): number {
 function parseModels(directive: Directive): MemoryModelName[] {
   const word = directive.take("a memory model");
   const names = word.text.split(",");
-  if (!names.every((name) => Object.hasOwn(MODEL_TITLES, name)))
+  if (!names.every((name) => Object.hasOwn(MODEL_TITLES, name))) {
     reject(word, `expected some of ${Object.keys(MODEL_TITLES).join(",")}`);
+  }
   return names as MemoryModelName[];
 }

@@ -26,8 +26,9 @@ export function renderLitmusTest(test: LitmusTest): string {
 
 function sentence({ model, observation, positive, states, limit, buffer }: LitmusTest): string {
   const title = MODEL_TITLES[model];
-  if (limit && limit !== "buffer")
+  if (limit && limit !== "buffer") {
     return `Under ${title} there may be further states: ${LIMITS[limit]}.`;
+  }
   const under = limit ? `Under ${title} ${upToBound(buffer)}` : `Under ${title}`;
   const caveat = limit ? "; a buffer fills, so there may be more" : "";
   if (states.length === 0) return `${under}, the program has no final state${caveat}.`;

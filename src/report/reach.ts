@@ -29,8 +29,9 @@ export const placeLines = ({ location }: Witness, colour: ChalkInstance): string
 
 function verdictLines(result: ReachReport, colour: ChalkInstance): string[] {
   const under = `under ${MODEL_TITLES[result.model]}`;
-  if (result.verdict === "pass")
+  if (result.verdict === "pass") {
     return [`${colour.green.bold("PASS")}  No forbidden state is reachable ${under}.`];
+  }
   if (result.verdict === "fail") {
     return [
       `${colour.red.bold("FAIL")}  Unsafe ${under}: ${badState(result.failure)}.`,

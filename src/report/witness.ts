@@ -1,6 +1,6 @@
 import type { ChalkInstance } from "chalk";
 import type { Witness, WitnessStep } from "../result/program.js";
-import { counted, plain } from "./text.js";
+import { counted, listArguments, plain } from "./text.js";
 
 const WIDEST_COLUMN = 44;
 
@@ -10,7 +10,9 @@ export function witnessLines(
   colour: ChalkInstance,
 ): string[] {
   const { steps } = trace;
-  if (steps.length === 0) return ["The start state is forbidden."];
+  const chosen = listArguments(trace.start.arguments);
+  const start = chosen ? [`It starts with ${chosen}.`, ""] : [];
+  if (steps.length === 0) return [...start, "The start state is forbidden."];
   const active = [...processes.keys()].filter((process) =>
     steps.some((step) => step.process === process),
   );
@@ -47,7 +49,8 @@ export function witnessLines(
     .trimEnd();
   const causes = reorderings.map(({ text }) => `${colour.red("*")} ${plain(text)}.`);
   return [
-    `${colour.dim("step line")}   ${colour.bold(heads)}`,
+    ...start,
+`${colour.dim("step line")}   ${colour.bold(heads)}`,
     ...rows,
     "",
     ...(causes.length > 0

@@ -109,8 +109,12 @@ export class Checker {
             encoder.encoding.valueOf(readers[at](bytes, start) as number),
           ]),
         );
-        if (program.filter && evaluate(program.filter, (cell) => values.get(cell) as bigint) === 0n)
+        if (
+          program.filter &&
+          evaluate(program.filter, (cell) => values.get(cell) as bigint) === 0n
+        ) {
           return;
+        }
         const shown = cells.map((cell) => [cell, values.get(cell) as bigint] as const);
         found.set(shown.join(), new Map(shown));
       };
@@ -129,10 +133,12 @@ export class Checker {
     const search = await this.searcher.search(lowered.model, collector?.(lowered));
     const { ending, kernel } = search;
     if (ending.kind === "limit") return { search, limit: ending.limit };
-    if (ending.kind === "complete")
+    if (ending.kind === "complete") {
       return search.hits.at(-1) ? { search, limit: "buffer" } : { search };
-    if (ending.kind !== "violation")
+    }
+    if (ending.kind !== "violation") {
       throw new Error(`the search of a program ends in '${ending.kind}'`);
+    }
 
     const interpreter = new Interpreter(lowered.model);
     const { path } = ending;
@@ -145,8 +151,9 @@ export class Checker {
       run.length === path.length
         ? interpreter.violation(run[run.length - 1].state, "off")
         : undefined;
-    if (!violation?.span)
+    if (!violation?.span) {
       throw new Error(`the kernel and the interpreter disagree after ${run.length} steps`);
+    }
     if (violation.kind === "invariant") {
       const row = lowered.model.properties.findIndex((property) => property === violation.property);
       const forbidden = question.seeksForbidden ? program.forbidden[row] : undefined;

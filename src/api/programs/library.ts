@@ -14,12 +14,15 @@ export const LITMUS = join(MODELS, "..", "litmus");
 const isProgramFile = (name: string): boolean =>
   PROGRAM_ENDINGS.includes(extname(name).toLowerCase());
 
+/** So that `MP` comes before `MP+fences`. */
+const stem = (name: string): string => name.replace(/\.(?=\w+$)/, " ");
+
 /** The programs in a folder and below it, in a fixed order. Links to folders are not followed. */
 export function programsIn(folder: string): string[] {
   try {
     return readdirSync(folder, { withFileTypes: true })
       .filter(({ name }) => !name.startsWith(".") && name !== "node_modules")
-      .sort((a, b) => (a.name < b.name ? -1 : 1))
+      .sort((a, b) => (stem(a.name) < stem(b.name) ? -1 : 1))
       .flatMap((entry) => {
         const path = join(folder, entry.name);
         if (entry.isDirectory()) return programsIn(path);
@@ -42,8 +45,9 @@ export const bundledProgram = (name: string): string | undefined =>
 
 /** A file of that name comes first. */
 export function loadProgram(input: Input): Source {
-  if (typeof input !== "string" || input === "-" || !/^[\w+-]+$/.test(input))
+  if (typeof input !== "string" || input === "-" || !/^[\w+-]+$/.test(input)) {
     return loadSource(input);
+  }
   const existing = statOf(input);
   const path =
     existing && !existing.isDirectory() ? input : (bundledProgram(input) ?? (existing && input));

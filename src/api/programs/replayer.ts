@@ -10,19 +10,22 @@ export const PROGRAM_REPLAYER: Replayer = {
   load: (input) => [loadProgram(input)],
   async replay({ recording, sources: [source], define, limits }) {
     const { model, spec } = recording.settings as ReachOptions;
-    if (Object.keys(define).length > 0)
+    if (Object.keys(define).length > 0) {
       throw new InputError(unplaced("-D: a program has no parameters", source.name));
-    if (!model || !Object.hasOwn(MODEL_TITLES, model))
+    }
+    if (!model || !Object.hasOwn(MODEL_TITLES, model)) {
       return { outcome: "stale", reason: `there is no memory model '${model}'` };
+    }
     const checker = checkerFor(source, { model, ...limits });
     const specification = spec ? await specificationOf(checker, { spec }, []) : {};
     const { limit } = specification;
-    if (limit)
+    if (limit) {
       return {
         outcome: "undecided",
         limit,
         reason: "the search for SC's final states was cut short",
       };
+    }
     return replayRun(new PlainMachine(checker.program, checker.model), recording, specification);
   },
 };

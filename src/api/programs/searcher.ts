@@ -43,8 +43,9 @@ export class Searcher {
       onStates:
         onState &&
         ((bytes) => {
-          for (let start = 0; start < bytes.length; start += image.map.stateBytes)
+          for (let start = 0; start < bytes.length; start += image.map.stateBytes) {
             onState(bytes, start);
+          }
         }),
     });
     this.searches++;

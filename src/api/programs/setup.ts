@@ -58,8 +58,9 @@ export async function specificationOf(
     const { states, limit } = await new Checker(program, SC, searcher).finalStates(
       namedCells(program.cells),
     );
-    if (!limit && states.length === 0)
+    if (!limit && states.length === 0) {
       refuse("--spec sc compares final states, and under SC this program has none");
+    }
     return { allowed: states, limit };
   }
   const { forbidden, final } = program;
@@ -125,8 +126,9 @@ export async function withWarnings<R>(
   try {
     return await work(warnings);
   } catch (error) {
-    if (error instanceof InputError)
+    if (error instanceof InputError) {
       return { verdict: "invalid", warnings, errors: [error.diagnostic] };
+    }
     throw error;
   }
 }

@@ -40,11 +40,12 @@ class Finder {
     try {
       const stat = statOf(path);
       if (stat?.isDirectory()) return await this.visitFolder(path);
-      if (isGiven)
+      if (isGiven) {
         return await this.addFile(
           stat || !bundledProgram(path) ? loadModel(path) : loadProgram(path),
           isGiven,
         );
+      }
       // A link that leads nowhere is read, and so reported; a pipe might never end.
       const isReadable = !stat || stat.isFile();
       const isLargeData = /\.json$/i.test(path) && Number(stat?.size) > 16 << 20;

@@ -29,8 +29,9 @@ export function parseOperators<T>(
 export const COMPARISONS = ["=", "==", "!=", "<", "<=", ">", ">="];
 
 export function combineTerms(operator: string, left: Term, right: Term): Term {
-  if (operator === "&&" || operator === "||")
+  if (operator === "&&" || operator === "||") {
     return logical(operator === "&&" ? "all" : "any", [left, right]);
+  }
   return binary(operator === "=" ? "==" : (operator as Operator), left, right);
 }
 
@@ -52,8 +53,9 @@ export function parseInteger(cursor: Cursor, bits: number): bigint {
   const sign = cursor.accept("-") ? -1n : 1n;
   const token = cursor.expectKind("number");
   if (token.text.includes(".")) reject(token, "expected a whole number");
-  if (BigInt(token.text) >> BigInt(bits) > 0n)
+  if (BigInt(token.text) >> BigInt(bits) > 0n) {
     reject(token, `this number has more than ${bits} bits`);
+  }
   return sign * BigInt(token.text);
 }
 

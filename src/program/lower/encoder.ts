@@ -32,11 +32,12 @@ export class Encoder {
     const count = (): number => this.known.reduce((sum, { size }) => sum + size, 0);
     const before = count();
     met.forEach((values, cell) => values.forEach((value) => this.known[cell].add(value)));
-    if (count() === before)
+    if (count() === before) {
       reject(
         step,
         "this can be reached with a division by zero, a shift out of range, or arithmetic on an address",
       );
+    }
     if (this.known.some(({ size }) => size > MOST_VALUES)) {
       reject(
         step,

@@ -97,8 +97,9 @@ export class InstructionLowering {
   }
 
   private receive({ register, expected }: Read, value: Expression): Effect {
-    if (expected)
+    if (expected) {
       return { guard: equal(value, this.encoding.value(expected, this.scope)), body: [] };
+    }
     const target = register as number;
     return { guard: this.fits(target, value), body: [set(this.scope.place(target), value)] };
   }

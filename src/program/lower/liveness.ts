@@ -50,8 +50,9 @@ export const liveRegisters = (process: Process, observed: readonly number[]): Li
 export const liveCopies = (process: Process): Liveness =>
   solve(process, [], (instruction, after) => {
     if (instruction.kind === "barrier") return instruction.barrier === "ssfence" ? after : [];
-    if (instruction.kind === "read" && instruction.mode === "plain")
+    if (instruction.kind === "read" && instruction.mode === "plain") {
       return [...after, instruction.variable];
+    }
     const replaced = variablesOf(instruction);
     return [...after].filter((variable) => !replaced.includes(variable));
   });

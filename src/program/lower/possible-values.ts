@@ -77,8 +77,9 @@ class Analysis {
     for (const { edges, atNode } of this.walks) {
       for (const edge of edges) {
         let registers = atNode.get(edge.from);
-        for (const action of actionsOf(edge.instruction))
+        for (const action of actionsOf(edge.instruction)) {
           registers &&= this.after(action, registers);
+        }
         if (registers) atNode.set(edge.to, this.joined(atNode.get(edge.to), registers));
       }
     }

@@ -61,8 +61,9 @@ export function valuesMet(
     attempt(() => history.play(move));
     history.values.forEach((value, cell) => met[cell].add(value));
   }
-  for (const { variable, value } of history.steps.flatMap(({ stores }) => stores))
+  for (const { variable, value } of history.steps.flatMap(({ stores }) => stores)) {
     met[variable].add(value);
+  }
   return met;
 }
 
@@ -114,8 +115,9 @@ class History {
     const written = perform(this.program.cells, instruction, this.values, load);
     const stores = [...written].map(([variable, value]) => ({ variable, value, process }));
     const isPending = instruction.kind === "write" && instruction.mode === "plain";
-    for (const store of stores)
+    for (const store of stores) {
       (isPending ? this.pending[process] : this.coherence[store.variable]).push(store);
+    }
     this.steps.push({ process, edge, sources: [...sources], stores });
   }
 

@@ -84,8 +84,9 @@ export class Follower {
   follow(path: Path, step: Label): Path[] | Blocked {
     const process = this.processOf(step);
     const here = this.outgoing[process][path.now.counters[process]];
-    if (isEvent(step))
+    if (isEvent(step)) {
       return [this.event(path, process, step.rule as SystemEvent, this.variableOf(step))];
+    }
     const meant = this.meanings(step).filter((edge) => here.includes(edge));
     const exact = meant.filter(({ text }) => isAlike(text, step.rule));
     if (meant.length === 0 && step.rule === "nop") return [path];

@@ -121,8 +121,9 @@ export class PlainMachine {
       return outcome(entries.toSpliced(at, 1));
     }
     demand(entry?.isDirty, "no write to it is pending");
-    if (event === "wrllc")
+    if (event === "wrllc") {
       return outcome(entries.with(at, { ...entry, isDirty: false }), entry.value);
+    }
     const older = entries.slice(0, at);
     demand(this.mayOvertake(older, [variable]), "an older write must leave the buffer first");
     return outcome(
@@ -153,9 +154,9 @@ export class PlainMachine {
     for (const variable of variables) {
       const entry = entries.find((each) => each.variable === variable);
       const { name } = this.program.cells[variable];
-      if (instruction.kind !== "atomic" && instruction.mode === "plain")
+      if (instruction.kind !== "atomic" && instruction.mode === "plain") {
         demand(entry, `${name} is not in the cache`);
-      else demand(!entry || (mayForward && entry.isDirty), `${name} is still in the cache`);
+      } else demand(!entry || (mayForward && entry.isDirty), `${name} is still in the cache`);
     }
   }
 

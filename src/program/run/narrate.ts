@@ -31,11 +31,12 @@ export function describe(
       value: shown(program, variable, value),
     }));
     if (model.hardware === "caches") {
-      for (const entry of own)
+      for (const entry of own) {
         paths.set(
           `${name}.L1.${entry.name}`,
           `${entry.value} ${entry.isDirty ? "dirty" : "clean"}`,
         );
+      }
     } else if (own.length > 0) {
       paths.set(
         `${name}.buffer`,
@@ -56,6 +57,10 @@ function changesBetween(
   });
 }
 
+/** The start values of the cells that may start with any. */
+const chosenValues = (program: Program, { values }: Configuration): Record<string, string> =>
+  Object.fromEntries(program.cells.flatMap(({ initial }, cell) => (initial === undefined ? [[pathOf(program, cell), String(values[cell])]] : [])));
+
 export function narrate(
   machine: PlainMachine,
   start: Configuration,
@@ -63,7 +68,7 @@ export function narrate(
 ): Witness["trace"] {
   const states = [start, ...turns.map(({ next }) => next)].map((each) => describe(machine, each));
   return {
-    start: { rule: "start", arguments: {}, line: 1, changes: changesBetween(new Map(), states[0]) },
+    start: { rule: "start", arguments: chosenValues(machine.program, start), line: 1, changes: changesBetween(new Map(), states[0]) },
     steps: turns.map((turn, at) => ({
       ...heading(machine.program, turn),
       changes: changesBetween(states[at], states[at + 1]),

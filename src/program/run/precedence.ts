@@ -4,25 +4,42 @@ export type Constraint = readonly [number, number];
 /** A graph that is kept free of cycles. */
 export class Precedence {
   private readonly later: number[][];
-  /** A position for each node, such that every edge leads forwards. */
-  private rank: number[];
+  /** The nodes such that every edge leads forwards, and each node's position there. */
+  private readonly order: number[];
+  private readonly rank: number[];
 
-  constructor(size: number) {
+  constructor(size: number, constraints: readonly Constraint[]) {
     this.later = Array.from({ length: size }, () => []);
-    this.rank = [...this.later.keys()];
+    for (const [first, second] of constraints) if (first !== second) this.later[first].push(second);
+    this.order = this.sorted((ready) => ready.length - 1);
+    if (this.order.length < size) throw new Error("a witness contradicts its own memory model");
+    this.rank = new Array<number>(size);
+    this.order.forEach((node, position) => (this.rank[node] = position));
   }
 
   /** Adds all the constraints and gives true, or none if they would close a cycle. */
   tryAdd(constraints: readonly Constraint[]): boolean {
     const edges = constraints.filter(([first, second]) => first !== second);
-    for (const [first, second] of edges) this.later[first].push(second);
-    if (edges.every(([first, second]) => this.rank[first] < this.rank[second])) return true;
-    const order = this.sorted((ready) => ready.length - 1);
-    if (order.length < this.later.length) {
-      for (const [first] of edges) this.later[first].pop();
-      return false;
+    const refused = edges.findIndex(([first, second]) => !this.add(first, second));
+    for (const [first] of edges.slice(0, Math.max(0, refused))) this.later[first].pop();
+    return refused < 0;
+  }
+
+  /** Only the nodes between the two ends are looked at, and those after `second` move behind `first`. */
+  private add(first: number, second: number): boolean {
+    const { later, order, rank } = this;
+    const [low, high] = [rank[second], rank[first]];
+    if (low < high) {
+      const moving = new Set([second]);
+      for (const node of moving) {
+        if (node === first) return false;
+        for (const target of later[node]) if (rank[target] <= high) moving.add(target);
+      }
+      const between = order.slice(low, high + 1);
+      const reordered = [...between.filter((node) => !moving.has(node)), ...between.filter((node) => moving.has(node))];
+      reordered.forEach((node, at) => ([order[low + at], rank[node]] = [node, low + at]));
     }
-    order.forEach((node, position) => (this.rank[node] = position));
+    later[first].push(second);
     return true;
   }
 

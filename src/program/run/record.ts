@@ -3,7 +3,7 @@
 import type { Recording, SavedStep } from "../../result/saved-trace.js";
 import { variablesOf, type Edge, type Program } from "../program.js";
 import type { Configuration, Turn } from "./machine.js";
-import { describe, pathOf } from "./narrate.js";
+import { describe } from "./narrate.js";
 import type { Witnessed } from "./witness.js";
 
 /** What an edge does to memory, by which it is still known once it is spelt another way. */
@@ -17,11 +17,12 @@ function labelOf(
   { process, edge, event }: Turn,
 ): Pick<SavedStep, "rule" | "arguments"> {
   const { name } = program.processes[process];
-  if (event)
+  if (event) {
     return {
       rule: event.kind,
       arguments: { process: name, variable: program.cells[event.variable].name },
     };
+  }
   const [access, { text, outcome }] = [accessOf(program, edge), edge];
   return {
     rule: text,
@@ -42,14 +43,11 @@ export function recordRun(
     ),
     state: digest([...describe(machine, now)].map(String).sort().join("\n")),
   });
-  const chosen = program.cells.flatMap(({ initial }, cell) =>
-    initial === undefined ? [[pathOf(program, cell), String(start.values[cell])]] : [],
-  );
   return {
     language: "program",
     settings: { model: machine.model.name, ...settings },
     failure: { kind, name, checks: [] },
-    start: { rule: "start", arguments: Object.fromEntries(chosen), ...saved(-1, start) },
+    start: { rule: "start", arguments: trace.start.arguments, ...saved(-1, start) },
     steps: turns.map((turn, at) => ({ ...labelOf(program, turn), ...saved(at, turn.next) })),
   };
 }

@@ -22,8 +22,9 @@ export function replayRun(
   const stale = staleness(machine, follower, recording, specification);
   if (stale) return { outcome: "stale", ...stale };
   const start = startOf(machine, recording.start);
-  if (start instanceof Blocked)
+  if (start instanceof Blocked) {
     return { outcome: "blocked", step: 0, reason: start.reason, trace: { steps: [] } };
+  }
 
   const traceOf = (path: Path): ReturnType<typeof narrate> =>
     narrate(machine, start, turnsOf(path));
@@ -39,12 +40,13 @@ export function replayRun(
       ),
     );
     const { visited, resting } = settle(follower, paths, upcoming, destinations);
-    if (visited.length > MOST_RUNS)
+    if (visited.length > MOST_RUNS) {
       return {
         outcome: "undecided",
         limit: "states",
         reason: `the steps can mean over ${MOST_RUNS} runs`,
       };
+    }
     for (const path of visited) {
       const goal = badStateOf(machine, path.now, specification, saved.name);
       if (!goal) continue;
@@ -129,8 +131,9 @@ function staleness(
     });
     if (follower.processOf(step) < 0) return gone(`process ${process}`);
     if (isEvent(step) && follower.variableOf(step) < 0) return gone(`variable '${variable}'`);
-    if (!isEvent(step) && step.rule !== "nop" && follower.meanings(step).length === 0)
+    if (!isEvent(step) && step.rule !== "nop" && follower.meanings(step).length === 0) {
       return gone(`'${step.rule}' in ${process}`);
+    }
   }
   return undefined;
 }

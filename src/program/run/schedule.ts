@@ -80,8 +80,9 @@ class CacheScheduler {
     const { instruction, sources, stores, process } = step;
     const cache = this.cacheOf(step);
     if (instruction.kind === "barrier") {
-      if (instruction.barrier !== "ssfence")
+      if (instruction.barrier !== "ssfence") {
         [...cache.keys()].forEach((variable) => this.evict(step, variable));
+      }
     } else if (isCachedRead(step)) this.hold(step, sources[0]);
     else if (instruction.kind === "write" && instruction.mode === "plain") {
       if (!cache.has(instruction.variable)) this.hold(step, this.llc[instruction.variable]);

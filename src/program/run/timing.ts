@@ -49,20 +49,19 @@ export class Timing {
     for (const stores of execution.coherence) {
       stores.slice(1).forEach((store, at) => this.successors.set(stores[at], store));
     }
-    for (const [store, moment] of this.shared)
+    for (const [store, moment] of this.shared) {
       this.base.push(...this.beforeOverwrite(moment, store));
-    for (const step of this.steps)
+    }
+    for (const step of this.steps) {
       this.base.push(...this.programOrder(step), ...this.readOrder(step), ...this.ownEffect(step));
+    }
     if (model.hardware === "caches") this.addCacheOrder();
     if (model.hardware === "one queue") this.addQueueOrder();
   }
 
   /** The constraints of the execution itself, to which others can be added. */
   precedence(): Precedence {
-    const precedence = new Precedence(this.size);
-    if (!precedence.tryAdd(this.base))
-      throw new Error("a witness contradicts its own memory model");
-    return precedence;
+    return new Precedence(this.size, this.base);
   }
 
   /** What a barrier between this step and the next would add. */
@@ -76,8 +75,9 @@ export class Timing {
   /** What it would add if this plain access were synchronised or locked. */
   strengthening(step: TimedStep, stronger: Instruction): Constraint[] {
     const { mode } = this.model.interpret(stronger) as { mode: Mode };
-    if (step.stores.length === 0)
+    if (step.stores.length === 0) {
       return step.sources.flatMap((source) => this.beforeOverwrite(step.moment, source));
+    }
     const moment = this.shared.get(step.stores[0]) as number;
     return [[moment, step.gap], ...this.drainedBefore(moment, step, mode)];
   }
@@ -91,8 +91,9 @@ export class Timing {
   private timed(step: ExecutedStep, previous?: TimedStep): TimedStep {
     const instruction = this.model.interpret(step.edge.instruction);
     const [fresh, unshared, moment] = [this.size++, this.size++, this.size++];
-    for (const store of step.stores)
+    for (const store of step.stores) {
       this.shared.set(store, isPending({ instruction }) ? this.size++ : moment);
+    }
     const [drained, gap] = [this.size++, this.size++];
     const timed = { ...step, instruction, moment, gap, drained, fresh, unshared, previous };
     if (previous) previous.next = timed;
@@ -175,10 +176,12 @@ export class Timing {
         lastUse.set(entry, { moment, store });
         if (stores.includes(store)) {
           lastStore.set(entry, store);
-          if (overwritten && seenByOthers.has(overwritten))
+          if (overwritten && seenByOthers.has(overwritten)) {
             this.base.push([this.shared.get(overwritten) as number, moment]);
-        } else if (use && use.store !== store)
+          }
+        } else if (use && use.store !== store) {
           this.base.push(...this.beforeOverwrite(use.moment, store));
+        }
       }
     }
   }

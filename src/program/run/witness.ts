@@ -79,8 +79,9 @@ function play(machine: PlainMachine, start: Configuration, run: readonly Schedul
     event,
   } of run) {
     const turn = attempt(() => machine.take(turns.at(-1)?.next ?? start, { process, edge, event }));
-    if (turn instanceof Blocked)
+    if (turn instanceof Blocked) {
       throw new Error(`step ${turns.length + 1} of a witness is blocked: ${turn.reason}`);
+    }
     turns.push(turn);
   }
   return turns;

@@ -8,6 +8,7 @@ import {
 } from "../../result/program.js";
 import { counted } from "../text.js";
 import { LIMITS } from "../verify.js";
+import { badState } from "../witness.js";
 import { baseName, failureFact } from "./facts.js";
 import { grid, renderPage, section, type Page } from "./frame.js";
 import { listing, LISTING_STYLE, type Annotation } from "./listing.js";
@@ -50,8 +51,7 @@ function reachSummary(report: ReachReport): string {
   if (report.verdict === "incomplete") return `No verdict: ${LIMITS[report.limit]}.`;
   const under = `under ${MODEL_TITLES[report.model]}`;
   if (report.verdict === "pass") return `No forbidden state is reachable ${under}.`;
-  const { trace, message, name } = report.failure;
-  return `After ${counted(trace.steps.length, "step")} ${under}: ${message ?? name}`;
+  return `Unsafe ${under}: ${badState(report.failure)}.`;
 }
 
 export function fencePage(report: FenceReport, source: string): string {
@@ -74,7 +74,10 @@ export function fencePage(report: FenceReport, source: string): string {
 
 function fenceSummary(report: FenceReport): string {
   const { solutions, cost, minimal } = report;
-  if (report.verdict === "incomplete") return `No verdict: ${LIMITS[report.limit]}.`;
+  if (report.verdict === "incomplete") {
+    const sets = report.limit === "buffer" ? " These sets are safe up to that bound." : "";
+    return `No verdict: ${LIMITS[report.limit]}.${sets}`;
+  }
   if (report.verdict === "fail") {
     return report.unrepairable === "sc"
       ? "No fences can help: the program is wrong even under SC."
@@ -105,7 +108,7 @@ function partsOf({ factored: { common, choices } }: FenceReport): Part[] {
 const describeFence = ({ processes }: FenceReport, fence: PlacedFence): Content => [
   tag("b", { class: "code" }, fence.kind),
   " ",
-  span("note", `${processes[fence.process]}, ${fence.where}`),
+  span("note", `${processes[fence.process]}, line ${fence.line}, ${fence.where}`),
 ];
 
 function setsView(report: FenceReport, parts: readonly Part[]): Content {

@@ -69,7 +69,7 @@ function describeStep(step: WitnessStep, { reorderings }: Witness, at: number): 
 
 function notes({ reorderings, processes, trace }: Witness): Content {
   const items = reorderings.map(({ process, earlier, later, text }) =>
-    tag("li", {}, span("muted", `${processes[process]}, steps ${earlier} and ${later}: `), text),
+    tag("li", {}, `${text}.`),
   );
   const hasEvents = trace.steps.some(({ event }) => event);
   return [

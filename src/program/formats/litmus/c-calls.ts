@@ -53,18 +53,20 @@ export function emitCall(
   const { emitter } = evaluator;
   const { name, args } = call;
   const primitive = primitiveNamed(name.text, args.length > 0 && evaluator.isPointer(args[0]));
-  if (!primitive)
+  if (!primitive) {
     reject(
       name,
       `the primitive '${name.text}' is not supported${didYouMean(name.text, PRIMITIVE_NAMES)}`,
     );
+  }
   const orderCount = primitive.order !== "explicit" ? 0 : primitive.kind === "compare" ? 2 : 1;
   const count = primitive.arguments + orderCount;
-  if (args.length !== count)
+  if (args.length !== count) {
     reject(
       name,
       `'${name.text}' takes ${count} argument${count === 1 ? "" : "s"}, not ${args.length}`,
     );
+  }
   if (primitive.isScOnly) emitter.test.scOnly.push({ span: name, text: name.text });
   const orders = args.slice(primitive.arguments).map((argument) => orderOf(emitter, argument));
   const order = primitive.order === "explicit" ? orders[0] : primitive.order;
@@ -86,7 +88,7 @@ export function emitCall(
     emitter.access(span, address, (variable) => [ordered(order, load(variable, target))]);
     return cellTerm(target);
   }
-  if (primitive.kind === "compare")
+  if (primitive.kind === "compare") {
     return compareExchange(
       evaluator,
       call,
@@ -94,6 +96,7 @@ export function emitCall(
       orders.length > 0 ? orders : [order, order],
       primitive.isWeak,
     );
+  }
   const operands = args
     .slice(0, primitive.arguments)
     .toSpliced(at, 1)
@@ -109,8 +112,9 @@ export function emitCall(
 
 function orderOf(emitter: Emitter, argument: CExpression): Order {
   const name = argument.kind === "name" ? argument.name.text : "";
-  if (!ORDERS.includes(name))
+  if (!ORDERS.includes(name)) {
     reject(argument.span, `expected a memory order${didYouMean(name, ORDERS)}`);
+  }
   if (!name.endsWith("consume")) return name.replace("memory_order_", "") as Order;
   emitter.test.scOnly.push({ span: argument.span, text: name });
   return "relaxed";

@@ -45,8 +45,9 @@ export class CEvaluator implements Evaluator {
   }
 
   declare(name: Name): number {
-    if (this.parameters.has(name.text))
+    if (this.parameters.has(name.text)) {
       reject(name, `'${name.text}' is a shared location; write '*${name.text}' for its value`);
+    }
     const register = this.emitter.test.register(this.emitter.thread, name.text, name);
     this.locals.set(name.text, register);
     return register;
@@ -93,15 +94,16 @@ export class CEvaluator implements Evaluator {
   }
 
   assignTo(target: CExpression, value: Term, span: Span): void {
-    if (target.kind === "name")
+    if (target.kind === "name") {
       this.emitter.emit(span, [
         assign({
           register: this.declare(target.name),
           value: cast(this.conversions.get(target.name.text), value),
         }),
       ]);
-    else
+    } else {
       this.emitter.access(span, this.addressOf(target), (variable) => [[store(variable, value)]]);
+    }
   }
 
   private named(name: Name): Term {
@@ -134,8 +136,9 @@ export class CEvaluator implements Evaluator {
   }
 
   private shortCircuit({ operator, left, right }: CExpression & { kind: "binary" }): Term {
-    if (isPure(right))
+    if (isPure(right)) {
       return logical(operator === "&&" ? "all" : "any", [this.value(left), this.value(right)]);
+    }
     const rest = (): Term => binary("!=", this.value(right), FALSE);
     return operator === "&&"
       ? this.select(left, rest, () => FALSE)
@@ -160,8 +163,9 @@ export class CEvaluator implements Evaluator {
   }: CExpression & { kind: "assign" }): Term {
     const isDirect = target.kind === "name" && !operator && !this.conversions.get(target.name.text);
     if (isDirect) return this.assignRegister(target, value, span);
-    if (operator && target.kind === "unary" && !isPure(target.operand))
+    if (operator && target.kind === "unary" && !isPure(target.operand)) {
       reject(target.span, "load this address into a local first");
+    }
     const old = operator ? this.value(target) : undefined;
     const operand = this.value(value);
     const result = old ? arithmetic(operator as Operator, old, operand) : operand;
@@ -179,8 +183,9 @@ export class CEvaluator implements Evaluator {
     span: Span,
   ): Term {
     const register = this.declare(target.name);
-    if (value.kind === "unary" && value.operator === "*")
+    if (value.kind === "unary" && value.operator === "*") {
       return this.loadInto(register, value, span);
+    }
     const result =
       value.kind === "call" ? emitCall(this, value, register, span) : this.value(value);
     if (result.kind !== "cell" || result.cell !== register) this.assignTo(target, result, span);

@@ -86,7 +86,7 @@ function ofC11(name: string): Primitive | undefined {
       name,
     ) ?? [];
   const order = explicit ? "explicit" : "seq_cst";
-  if (operation)
+  if (operation) {
     return {
       kind: "modify",
       operator: OPERATORS[operation],
@@ -95,6 +95,7 @@ function ofC11(name: string): Primitive | undefined {
       arguments: 2,
       order,
     };
+  }
   if (strength) return { kind: "compare", isWeak: strength === "weak", arguments: 3, order };
   const kind = stem as "load" | "store" | "exchange" | undefined;
   return kind && { kind, arguments: kind === "load" ? 1 : 2, order };

@@ -100,8 +100,9 @@ function parseUnary(cursor: Cursor): CExpression {
     return type ? { kind: "cast", type, operand: operand(), span: cursor.since(start) } : operand();
   }
   if (cursor.accept("++", "--")) return stepped(operand(), start, false);
-  if (cursor.accept("*", "&", "!", "~", "-", "+"))
+  if (cursor.accept("*", "&", "!", "~", "-", "+")) {
     return { kind: "unary", operator: start.text, operand: operand(), span: cursor.since(start) };
+  }
   const primary = parsePrimary(cursor);
   if (cursor.at("[", "->", ".")) reject(cursor.peek(), "arrays and structures are not supported");
   return cursor.at("++", "--") ? stepped(primary, cursor.next(), true) : primary;

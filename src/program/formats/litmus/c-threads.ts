@@ -94,8 +94,9 @@ export class CThread {
     if (cursor.at("{")) return this.block();
     if (acceptWord(cursor, "if")) return this.conditional(start);
     if (isWord(cursor, "while", "for", "do")) return this.scoped(() => this.loop(start));
-    if (isWord(cursor, "switch", "asm", "__asm__"))
+    if (isWord(cursor, "switch", "asm", "__asm__")) {
       reject(start, `'${start.text}' is not supported`);
+    }
     if (isWord(cursor, "goto", "break", "continue", "return")) {
       const target = this.jumpTarget();
       emitter.jump(cursor.since(start), target);
@@ -106,8 +107,9 @@ export class CThread {
   private jumpTarget(): number {
     const { cursor } = this;
     const keyword = cursor.next();
-    if (keyword.text === "goto")
+    if (keyword.text === "goto") {
       return this.emitter.graph.target(cursor.expectKind("name", "a label"));
+    }
     if (keyword.text === "return") return this.end;
     const loop = this.loops.at(-1) ?? reject(keyword, `'${keyword.text}' stands outside a loop`);
     return keyword.text === "break" ? loop.exit : loop.next;
@@ -120,8 +122,9 @@ export class CThread {
     const base = isType(cursor.peek()) ? parseType(cursor) : undefined;
     let stars = base?.filter((word) => word === "*") ?? [];
     separated(cursor, ",", () => {
-      if (base)
+      if (base) {
         this.declare([...base.filter((word) => word !== "*"), ...stars, ...parseType(cursor)]);
+      }
       stars = [];
       if (base && cursor.mark(1) !== "=") evaluator.declare(cursor.expectKind("name"));
       else evaluator.value(parseExpression(cursor));
@@ -132,8 +135,9 @@ export class CThread {
   private declare(type: readonly string[]): void {
     const { evaluator, declared } = this;
     const name = this.cursor.peek();
-    if (declared.slice(0, this.outerNames).includes(name.text))
+    if (declared.slice(0, this.outerNames).includes(name.text)) {
       reject(name, `'${name.text}' hides another local, which is not supported`);
+    }
     declared.push(name.text);
     evaluator.conversions.set(name.text, conversionTo(typeNamed(type)));
     if (type.includes("*")) evaluator.pointers.add(name.text);

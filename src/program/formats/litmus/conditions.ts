@@ -118,8 +118,9 @@ export class ConditionParser {
 
   private value(): bigint {
     const { cursor } = this;
-    if (acceptWord(cursor, "ATOMIC_INIT", "ATOMIC_VAR_INIT"))
+    if (acceptWord(cursor, "ATOMIC_INIT", "ATOMIC_VAR_INIT")) {
       return enclosed(cursor, "()", () => this.value());
+    }
     if (acceptWord(cursor, "NULL")) return 0n;
     if (cursor.at("-") || cursor.peek().kind === "number") return parseWord(cursor);
     cursor.accept("&");
@@ -132,13 +133,16 @@ export class ConditionParser {
 
   private location(): number {
     const { cursor, test } = this;
-    if (cursor.at("["))
+    if (cursor.at("[")) {
       return enclosed(cursor, "[]", () => test.variable(cursor.expectKind("name", "a location")));
-    if (!this.isAtRegister())
+    }
+    if (!this.isAtRegister()) {
       return test.variable(cursor.expectKind("name", "a location or a register"));
+    }
     const thread = cursor.next();
-    if (!/^P?\d+$/.test(thread.text))
+    if (!/^P?\d+$/.test(thread.text)) {
       reject(thread, `expected a thread's number, found '${thread.text}'`);
+    }
     cursor.next();
     const isSymbolic = cursor.accept("%");
     const token = cursor.expectKind("name", "a register");
@@ -163,16 +167,18 @@ export class ConditionParser {
     const final = this.condition();
     cursor.accept(";");
     // What follows `with` are expectations for other tools.
-    if (cursor.peek().kind !== "end" && !isWord(cursor, "with"))
+    if (cursor.peek().kind !== "end" && !isWord(cursor, "with")) {
       cursor.unexpected("the end of the test");
+    }
     return { final, filter, locations };
   }
 
   private condition(): FinalCondition {
     const { cursor } = this;
     const start = cursor.peek();
-    if (start.kind === "end")
+    if (start.kind === "end") {
       return { quantifier: "forall", proposition: TRUE, text: "true", span: start };
+    }
     const isNegated = cursor.accept("~");
     const words = isNegated ? ["exists"] : ["exists", "forall", "final"];
     if (!isWord(cursor, ...words)) cursor.unexpected("'exists', '~exists' or 'forall'", words);
@@ -207,8 +213,9 @@ export class ConditionParser {
 
   private factor(): Proposition {
     const { cursor } = this;
-    if (cursor.accept("~") || acceptWord(cursor, "not"))
+    if (cursor.accept("~") || acceptWord(cursor, "not")) {
       return negated(cursor.nested(() => this.factor()));
+    }
     if (cursor.at("(")) return enclosed(cursor, "()", () => this.proposition());
     if (isWord(cursor, "true", "false")) {
       const { text } = cursor.next();

@@ -123,8 +123,9 @@ export class LisaInstruction {
     const tag = (): string => {
       const start = cursor.peek();
       const text = separated(cursor, "-", () => cursor.expectKind("name", "a tag").text).join("-");
-      if (!known.includes(text))
+      if (!known.includes(text)) {
         this.test.scOnly.push({ span: cursor.since(start), text: `${mnemonic}[${text}]` });
+      }
       return text;
     };
     return enclosed(cursor, "[]", () => (cursor.at("]") ? [] : separated(cursor, ",", tag)));

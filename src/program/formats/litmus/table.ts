@@ -86,18 +86,20 @@ export function parseTable(
     const { start } = cursor.peek();
     const [cells, separators]: [(TableCell | undefined)[], Token[]] = [[], []];
     do {
-      if (cells.length >= graphs.length)
+      if (cells.length >= graphs.length) {
         reject(cursor.peek(), `this row has more cells than the ${graphs.length} threads`);
+      }
       cells.push(parseCell(cells.length));
       if (!isAtCellEnd(cursor)) cursor.unexpected("'|' or ';' after the instruction");
       separators.push(cursor.peek());
       if (cursor.at("||")) separators[cells.push(undefined) - 1] = cursor.peek();
     } while (cursor.next().text !== ";");
-    if (cells.length < graphs.length)
+    if (cells.length < graphs.length) {
       reject(
         separators[cells.length - 1],
         `this row has fewer cells than the ${graphs.length} threads`,
       );
+    }
     rows.push({ start, separators, cells });
   }
   graphs.forEach((graph, thread) => graph.merge(ends[thread], nodes[thread]));

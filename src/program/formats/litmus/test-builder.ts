@@ -52,8 +52,9 @@ export class TestBuilder {
 
   addThread(name: Name): GraphBuilder {
     const { length } = this.threads;
-    if (name.text.toUpperCase() !== `P${length}`)
+    if (name.text.toUpperCase() !== `P${length}`) {
       reject(name, `expected the thread P${length}, found '${name.text}'`);
+    }
     if (length === MAX_PROCESSES) reject(name, `there can be ${MAX_PROCESSES} threads at most`);
     this.threads.push(new GraphBuilder(`P${length}`));
     return this.threads[length];
@@ -77,16 +78,17 @@ export class TestBuilder {
 
   private cell(cell: Draft): number {
     const key = `${cell.owner} ${cell.name}`;
-    if (!this.names.has(key))
+    if (!this.names.has(key)) {
       this.names.set(key, this.cells.push({ ...cell, initial: cell.initial ?? 0n }) - 1);
+    }
     return this.names.get(key) as number;
   }
 
   access(graph: GraphBuilder, from: number, to: number, access: Access): void {
     const { address } = access;
-    if (address.kind === "constant" && isAddress(address.value))
+    if (address.kind === "constant" && isAddress(address.value)) {
       this.direct(graph, from, to, access, variableAt(address.value));
-    else this.indirect.push({ ...access, graph, from, to });
+    } else this.indirect.push({ ...access, graph, from, to });
   }
 
   private direct(

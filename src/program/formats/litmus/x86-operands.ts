@@ -69,15 +69,17 @@ export class OperandParser {
     const brackets = isLong ? "()" : "[]";
     if (cursor.accept("$")) return { kind: "constant", value: this.constant() };
     if (this.isAtRegister()) return this.register();
-    if (cursor.at(brackets[0]))
+    if (cursor.at(brackets[0])) {
       return { kind: "memory", address: enclosed(cursor, brackets, () => this.address()) };
+    }
     const [start, value] = [cursor.peek(), this.constant()];
     if (!isLong || !cursor.at("(")) {
-      if (start.kind === "name")
+      if (start.kind === "name") {
         reject(
           start,
           `write ${brackets[0]}${start.text}${brackets[1]} for this location, or $${start.text} for its address`,
         );
+      }
       return { kind: "constant", value };
     }
     const isRelative = cursor.peek(2).text.toLowerCase() === "rip";

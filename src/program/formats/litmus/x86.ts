@@ -74,8 +74,9 @@ export class X86Instruction {
       jumpTest(written, (flag) => cellTerm(this.temporary(flag))),
     ];
     if (test || written === "jmp") return jump(site, cursor.expectKind("name", "a label"), test);
-    if (!fence && !/^(nop[wlq]?|pause|endbr64|retq?)$/.test(written))
+    if (!fence && !/^(nop[wlq]?|pause|endbr64|retq?)$/.test(written)) {
       reject(name, `the instruction '${name.text}' is not supported`);
+    }
     while (written.startsWith("nop") && !isAtCellEnd(cursor) && cursor.next().kind !== "end");
     site.graph.edge(
       site.from,
@@ -97,8 +98,9 @@ export class X86Instruction {
   ): void {
     const written = separated(this.cursor, ",", () => this.operands.operand());
     const count = ARITHMETIC.get(mnemonic)?.operands ?? 2;
-    if (written.length !== count)
+    if (written.length !== count) {
       reject(name, `'${name.text}' takes ${count === 1 ? "one operand" : "two operands"}`);
+    }
     const operands = this.isLong ? written.toReversed() : written;
     const [target, source = target] = operands;
     const [memory, second] = operands.filter((operand) => operand.kind === "memory");
@@ -110,10 +112,12 @@ export class X86Instruction {
 
     const cases = this.cases(name, mnemonic, target, source);
     const changed = cases.flatMap(({ writes }) => writes.map(([operand]) => operand));
-    if (changed.some(({ kind }) => kind === "constant"))
+    if (changed.some(({ kind }) => kind === "constant")) {
       reject(name, `'${name.text}' cannot write to a constant`);
-    if (lock && (mnemonic === "mov" || !memory || !changed.includes(memory)))
+    }
+    if (lock && (mnemonic === "mov" || !memory || !changed.includes(memory))) {
       reject(lock, `this '${name.text}' cannot be locked`);
+    }
     const { graph, from, to, wording } = this.site;
     if (!memory) return cases.forEach((each) => graph.edge(from, to, this.local(each), wording()));
     const isAtomic = lock !== undefined || mnemonic === "xchg";
@@ -154,7 +158,7 @@ export class X86Instruction {
       return [{ writes: arithmetic.discards ? [] : [[target, value]], flags }];
     }
     if (mnemonic === "mov") return [{ writes: [[target, b]] }];
-    if (mnemonic === "xchg")
+    if (mnemonic === "xchg") {
       return [
         {
           writes: [
@@ -163,6 +167,7 @@ export class X86Instruction {
           ],
         },
       ];
+    }
     if (mnemonic === "xadd") {
       const { value, flags } = add(this.bits, a, b);
       return [

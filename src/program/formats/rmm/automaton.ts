@@ -98,8 +98,9 @@ export class AutomatonBuilder {
       return end;
     }
     if (cursor.at("goto")) {
-      if (graph.isLabelled(from))
+      if (graph.isLabelled(from)) {
         reject(cursor.peek(), "a goto cannot have a label; put a nop before it");
+      }
       cursor.next();
       graph.merge(from, cursor.expectKind("name", "a label"));
       return graph.node();

@@ -78,11 +78,12 @@ export class ExpressionParser {
     if (token.kind === "number") return constant(parseInteger(cursor, DOMAIN_BITS));
     if (cursor.accept("-")) return cursor.nested(() => binary("-", FALSE, this.unit()));
     if (cursor.at("(")) return enclosed(cursor, "()", () => this.expression());
-    if (token.kind === "name")
+    if (token.kind === "name") {
       reject(
         token,
         `an expression cannot mention memory; read '${token.text}' into a register first`,
       );
+    }
     return cursor.unexpected("a register or a number");
   }
 
@@ -100,8 +101,9 @@ export class ExpressionParser {
     if (cursor.at("true", "false")) return cursor.next().text === "true" ? TRUE : FALSE;
     if (cursor.at("[")) return enclosed(cursor, "[]", () => this.condition());
     const left = this.expression();
-    if (!cursor.at(...COMPARISONS))
+    if (!cursor.at(...COMPARISONS)) {
       cursor.unexpected("a comparison (conditions are grouped by square brackets)");
+    }
     return combineTerms(cursor.next().text, left, this.expression());
   }
 
@@ -132,8 +134,9 @@ export class ExpressionParser {
     const owner = enclosed(cursor, "[]", () => {
       if (cursor.accept("my")) return process;
       const [token, other] = [cursor.peek(), Number(parseInteger(cursor, DOMAIN_BITS))];
-      if (other < 0 || other + 1 >= locals.length)
+      if (other < 0 || other + 1 >= locals.length) {
         reject(token, `there is no other process with the number ${other}`);
+      }
       return other < process ? other : other + 1;
     });
     return lookUp(locals[owner], name, `P${owner} has no variable`);

@@ -31,8 +31,9 @@ export function parseSimple(cursor: Cursor, parser: ExpressionParser): Simple {
     return only(assign({ register, value: parser.expression() }));
   }
   if (!STATEMENTS.includes(word)) {
-    if (cursor.peek().kind === "name" && cursor.mark(1) === ":=")
+    if (cursor.peek().kind === "name" && cursor.mark(1) === ":=") {
       reject(cursor.peek(), `write this as 'write: ${cursor.peek().text} := ...'`);
+    }
     cursor.unexpected("a statement", STATEMENTS);
   }
   const keyword = cursor.next();
@@ -117,21 +118,24 @@ function parseLocked(cursor: Cursor, parser: ExpressionParser): Simple {
 function lockedList(cursor: Cursor, parser: ExpressionParser): Action[][] {
   const start = cursor.peek();
   return separated(cursor, ";", () => lockedItem(cursor, parser)).reduce((heads, tails) => {
-    if (heads.length * tails.length > MAX_ALTERNATIVES)
+    if (heads.length * tails.length > MAX_ALTERNATIVES) {
       reject(start, "this locked block has over 1,000 alternatives");
+    }
     return heads.flatMap((head) => tails.map((tail) => [...head, ...tail]));
   });
 }
 
 function lockedItem(cursor: Cursor, parser: ExpressionParser): Action[][] {
   const start = cursor.peek();
-  if (start.kind === "name" && cursor.mark(1) === ":")
+  if (start.kind === "name" && cursor.mark(1) === ":") {
     reject(start, "a label cannot stand inside a locked block");
+  }
   if (cursor.at("{")) return enclosed(cursor, "{}", () => lockedList(cursor, parser));
   const { location, make } = parseSimple(cursor, parser);
   const flatten = (instruction: Instruction): readonly Action[] => {
-    if (instruction.kind === "barrier" || instruction.kind === "trap")
+    if (instruction.kind === "barrier" || instruction.kind === "trap") {
       reject(start, `'${start.text}' cannot stand inside a locked block`);
+    }
     return instruction.kind === "atomic" ? instruction.actions : [instruction];
   };
   if (!location) return make(0).map((chain) => chain.flatMap(flatten));

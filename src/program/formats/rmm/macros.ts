@@ -82,15 +82,17 @@ class Expander {
     const { args, end } = parseArguments(input, start + 1);
     const parameters = args.map(([token, more], at) => {
       if (token.kind !== "name" || more) reject(more ?? token, "expected a parameter's name");
-      if (args.slice(0, at).some(([other]) => other.text === token.text))
+      if (args.slice(0, at).some(([other]) => other.text === token.text)) {
         reject(token, `there are two parameters '${token.text}'`);
+      }
       return token.text;
     });
     let close = end;
     for (; !isMark(input[close], "endmacro"); close++) {
       if (!input[close]) reject(name, `the macro '${name.text}' is never closed by 'endmacro'`);
-      if (isMark(input[close], "macro"))
+      if (isMark(input[close], "macro")) {
         reject(input[close], "a macro cannot be defined inside another");
+      }
     }
     const text = { source: name.source, start: input[end - 1].end, end: input[close].start };
     this.macros.set(name.text, {
@@ -119,13 +121,15 @@ class Expander {
         `the macro '${name.text}' takes ${length} argument${length === 1 ? "" : "s"}, not ${args.length}`,
       );
     }
-    if (depth === MAX_DEPTH)
+    if (depth === MAX_DEPTH) {
       reject(name, `the macro '${name.text}' calls itself, or macros nest over ${MAX_DEPTH} deep`);
+    }
     const body = macro.body.flatMap((token) => {
       const argument = token.kind === "name" && args[macro.parameters.indexOf(token.text)];
       this.work += argument ? argument.length : 1;
-      if (this.work > MAX_TOKENS)
+      if (this.work > MAX_TOKENS) {
         reject(name, `the macros expand to over ${figure(MAX_TOKENS)} tokens`);
+      }
       return argument ? argument.map((each) => ({ ...each, isArgument: true })) : [token];
     });
     const call = {
@@ -145,8 +149,9 @@ class Expander {
 /** The runs of tokens between the parentheses that follow a name, and the position after those. */
 function parseArguments(input: readonly Token[], start: number): { args: Token[][]; end: number } {
   const name = input[start];
-  if (!isMark(input[start + 1], "("))
+  if (!isMark(input[start + 1], "(")) {
     reject(name, `the macro '${name.text}' needs parentheses after its name`);
+  }
   const args: Token[][] = [[]];
   let at = start + 2;
   for (let depth = 0; depth > 0 || !isMark(input[at], ")"); at++) {
@@ -156,8 +161,9 @@ function parseArguments(input: readonly Token[], start: number): { args: Token[]
     else args[args.length - 1].push(input[at]);
   }
   if (at === start + 2) return { args: [], end: at + 1 };
-  if (args.some(({ length }) => length === 0))
+  if (args.some(({ length }) => length === 0)) {
     reject(name, `an argument of '${name.text}' is empty`);
+  }
   return { args, end: at + 1 };
 }
 

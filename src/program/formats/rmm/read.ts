@@ -56,8 +56,9 @@ export function parseRmm(source: Source): ParsedRmm {
   cursor.expect("forbidden");
   const rows = separated(cursor, ";", () => parseRow(cursor));
   // Predicates only seed one of Memorax's analyses.
-  if (cursor.accept("predicates"))
+  if (cursor.accept("predicates")) {
     while (!cursor.at("data", "process") && cursor.next().kind !== "end");
+  }
   const globalCells = cursor.accept("data") ? parseCells(cursor, "name") : [];
   const declarations = parseDeclarations(cursor);
 
@@ -173,8 +174,9 @@ function parseCells(
 ): Cell[] {
   const isAhead = (): boolean =>
     kind === "name" ? cursor.peek().kind === "name" : isRegister(cursor.peek());
-  if (!isAhead())
+  if (!isAhead()) {
     cursor.unexpected(kind === "name" ? "a variable's name" : "a register, such as $r");
+  }
   const cells = new Map(earlier.map((cell) => [cell.name, cell]));
   while (isAhead()) {
     const span = cursor.next();
@@ -197,8 +199,9 @@ function parseCells(
       initial,
       domain: hasDomain ? parseDomain(cursor) : undefined,
     };
-    if (initial !== undefined && !isWithin(cell, initial))
+    if (initial !== undefined && !isWithin(cell, initial)) {
       reject(span, `the start value of '${span.text}' is outside its domain`);
+    }
     cells.set(span.text, cell);
   }
   return [...cells.values()];

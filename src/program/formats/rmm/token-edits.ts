@@ -67,8 +67,9 @@ function fillSlots(layout: Layout, fences: readonly Fence[]): void {
     if (partial === "outOf") slots = outOf.map((edge) => layout.beforeEdge[edge]);
     for (const slot of new Set(slots)) slot.push(kind);
   }
-  for (const fence of fences)
+  for (const fence of fences) {
     if (!isBarrier(fence)) layout.accesses[fence.edge].keyword = KEYWORDS[fence.kind];
+  }
 }
 
 /** A pointer access is spelt out only if its targets are to differ. */

@@ -40,8 +40,9 @@ class Writer {
       differing.length > 0
         ? [...new Set(differing)].flatMap((declaration) => this.split(declaration))
         : this.place(wanted.filter((_, process) => firstCopy(process) === process).flat());
-    if (this.obstacles.size > 0)
+    if (this.obstacles.size > 0) {
       return { edits: [...this.obstacles].map((call) => this.spellOut(call)), isDone: false };
+    }
     return { edits, isDone: differing.length === 0 };
   }
 

@@ -50,8 +50,9 @@ export function parseTerm(cursor: Cursor, cell: () => number): Term {
     if (cursor.at("true", "false")) return cursor.next().text === "true" ? TRUE : FALSE;
     if (cursor.accept("-")) return binary("-", FALSE, cursor.nested(unit));
     const token = cursor.peek();
-    if (token.kind === "number" && cursor.mark(1) !== ":")
+    if (token.kind === "number" && cursor.mark(1) !== ":") {
       return constant(parseInteger(cursor, DOMAIN_BITS));
+    }
     return isRegister(token) || token.kind === "name" || token.kind === "number"
       ? cellTerm(cell())
       : cursor.unexpected("an expression");
@@ -129,8 +130,9 @@ export class ProcessParser {
       const [yes, no] = start.text === "assert" ? [to, graph.node()] : [this.target(), to];
       graph.edge(from, yes, assume(condition), wording(true));
       graph.edge(from, no, assume(not(condition)), wording(false));
-      if (start.text === "assert")
+      if (start.text === "assert") {
         this.failures.push({ node: no, name: wording().text, span: wording().span });
+      }
     } else graph.edge(from, to, this.instruction(), wording());
     return to;
   }
@@ -211,11 +213,12 @@ export class ProcessParser {
 
   private register(): number {
     const token = this.cursor.peek();
-    if (this.variables.has(token.text))
+    if (this.variables.has(token.text)) {
       reject(
         token,
         `an expression cannot mention memory; read '${token.text}' into a register first`,
       );
+    }
     if (!isRegister(token)) this.cursor.unexpected("a register");
     const hint = didYouMean(token.text, this.registers.keys());
     return (

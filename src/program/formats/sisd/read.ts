@@ -79,8 +79,9 @@ class Parser {
     const finals: FinalCondition[] = [];
     while (cursor.peek().kind !== "end") {
       const start = cursor.peek();
-      if (!cursor.accept("forbidden"))
+      if (!cursor.accept("forbidden")) {
         cursor.unexpected("'process' or 'forbidden'", ["process", "forbidden"]);
+      }
       if (cursor.accept("final")) finals.push(this.final(start));
       else forbidden.push(this.row(start));
       cursor.accept(";");
@@ -109,8 +110,9 @@ class Parser {
     if (names.has(span.text)) reject(span, `'${span.text}' is declared twice`);
     if (owner === undefined && !cursor.at("=")) cursor.expect("=");
     let initial: bigint | undefined = 0n;
-    if (cursor.accept("="))
+    if (cursor.accept("=")) {
       initial = cursor.accept("*") ? undefined : parseInteger(cursor, DOMAIN_BITS);
+    }
     const cell = { name: span.text, span, owner, domain, initial };
     if (initial === undefined && !domain) {
       reject(
@@ -118,8 +120,9 @@ class Parser {
         `'${span.text}' may start with any value of an unbounded domain; begin the file with 'domain [0:1]' or the like`,
       );
     }
-    if (initial !== undefined && !isWithin(cell, initial))
+    if (initial !== undefined && !isWithin(cell, initial)) {
       reject(span, `'${span.text}' starts at ${initial}, which is outside the domain`);
+    }
     names.set(span.text, this.cells.push(cell) - 1);
     cursor.accept(",", ";");
   }
@@ -129,13 +132,16 @@ class Parser {
     cursor.expect("process");
     const id = cursor.acceptKind("number") ?? cursor.expectKind("name", "the process's name");
     const name = id.kind === "number" ? `P${id.text}` : id.text;
-    if (parsers.some(({ graph }) => graph.name === name))
+    if (parsers.some(({ graph }) => graph.name === name)) {
       reject(id, `there are two processes '${id.text}'`);
-    if (parsers.length === MAX_PROCESSES)
+    }
+    if (parsers.length === MAX_PROCESSES) {
       reject(id, `there can be ${MAX_PROCESSES} processes at most`);
+    }
     const registers = new Map<string, number>();
-    if (cursor.accept("registers"))
+    if (cursor.accept("registers")) {
       while (isRegister(cursor.peek())) this.declare(cursor.next(), registers, parsers.length);
+    }
     const parser = new ProcessParser(cursor, name, this.variables, registers);
     parser.parse();
     parsers.push(parser);
@@ -153,7 +159,7 @@ class Parser {
     const named = parsers.filter(
       ({ graph }) => !id || graph.name === id.text || graph.name === `P${id.text}`,
     );
-    if (id && named.length === 0)
+    if (id && named.length === 0) {
       reject(
         id,
         `there is no process '${id.text}'${didYouMean(
@@ -161,14 +167,17 @@ class Parser {
           parsers.map(({ graph }) => graph.name),
         )}`,
       );
+    }
     const [owner, other] = named.filter((parser) => isOwn(parser, token.text));
-    if (!owner)
+    if (!owner) {
       reject(token, `${id ? `${id.text} has no` : "no process has the"} ${what} '${token.text}'`);
-    if (other)
+    }
+    if (other) {
       reject(
         token,
         `several processes have the ${what} '${token.text}'; write '${owner.graph.name}:${token.text}'`,
       );
+    }
     return { process: parsers.indexOf(owner), token };
   }
 
@@ -184,8 +193,9 @@ class Parser {
         ({ graph }, name) => name === "end" || graph.hasLabel(name),
         "label",
       );
-      if (at[process] !== undefined)
+      if (at[process] !== undefined) {
         reject(token, `${parsers[process].graph.name} cannot be at two labels at once`);
+      }
       at[process] = parsers[process].graph.numberOf(token);
     } while (cursor.accept(",", "&&") || isAtLabel());
     return { kind: "invariant", name: textOf(cursor.since(first)), span: cursor.since(start), at };

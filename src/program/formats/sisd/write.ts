@@ -18,11 +18,12 @@ export function writeSisd(source: Source, fences: readonly Fence[]): string {
     if (!label) return insertion(start, `${kind};${breakBefore(text, start)}`);
     const gap = breakBefore(text, label.start);
     // A jump must meet the fence too, so then the fence takes over the statement's label.
-    if (isJumpedTo)
+    if (isJumpedTo) {
       return insertion(
         start,
         `${kind};${lineStart(text, start) > label.start ? breakBefore(text, start) : gap}${newLabel()}`,
       );
+    }
     return insertion(label.start, `${newLabel()}${kind};${gap}`);
   };
   const barriers = inRunningOrder(fences.filter(isBarrier));
