@@ -33,7 +33,7 @@ export function identityType(
   return { kind: "enum", name, members: Array.from({ length: size }, (_, at) => `${name}_${at}`) };
 }
 
-export function giveUpSymmetry(type: Type, loop?: Span): void {
+function giveUpSymmetry(type: Type, loop?: Span): void {
   const symmetric = partsOf(type).find(({ kind }) => kind === "scalarset");
   if (symmetric) throw new LosesSymmetry(symmetric.name as string, loop);
 }
@@ -81,3 +81,13 @@ export function memberAt(span: Span, position: Expression, type: UnionPart): Exp
     ? pick(span, checked, members)
     : conditional(span, equal(span, checked, integer(span, 0)), members[0], members[0]);
 }
+
+/** The ways in which code can tell members apart. */
+export interface Numbering {
+  readonly numberOf: typeof numberOf;
+  readonly memberAt: typeof memberAt;
+  /** Notes a loop whose outcome may depend on the order of the members. */
+  followOrder(type: Type, loop: Span): void;
+}
+
+export const IN_STEPS: Numbering = { numberOf, memberAt, followOrder: giveUpSymmetry };

@@ -17,7 +17,6 @@ import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import { computed } from "../chip/closure.js";
-import { memberAt, numberOf } from "../chip/identities.js";
 import { contains, countOver, indexOf, isSet } from "../chip/values.js";
 import type { ExpressionSyntax, FunctionSyntax, Name } from "../syntax/tree.js";
 import { routinesOf, withName, type Context, type Lower, type Operand } from "./context.js";
@@ -86,7 +85,7 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
     const isByNumber =
       operand.type.kind === "range" && (type.kind === "enum" || type.kind === "scalarset");
     return {
-      ...(isByNumber ? memberAt(span, operand, type) : fit(operand, type)),
+      ...(isByNumber ? context.numbering.memberAt(span, operand, type) : fit(operand, type)),
       span,
       isWritable: false,
     };
@@ -98,7 +97,7 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
   }
   const parts = partsOf(operand.type);
   return parts.length === 1
-    ? numberOf(span, operand, parts[0])
+    ? context.numbering.numberOf(span, operand, parts[0])
     : build.mismatch(operand, "a member of one enum or one kind of controller");
 }
 
@@ -116,11 +115,25 @@ function applyFunction(
     call,
     declared.parameters.map(({ type }) => definitions.type(type)),
   );
+  if (!declared.isLayout) return evaluate(lower, context, { ...call, args }, declared, isOwn);
+  const table = build.read(call.span, definitions.layoutFor(declared));
+  return args.reduce((whole, index) => build.element(call.span, whole, index), table);
+}
+
+/** What a function's body gives for these arguments. */
+export function evaluate(
+  lower: Lower,
+  context: Context,
+  { span, name, args }: { span: Span; name: Name; args: readonly Operand[] },
+  declared: FunctionSyntax,
+  isOwn = false,
+): Operand {
+  const { definitions } = context;
   if (Array.isArray(declared.body)) {
-    return build.call(call.span, definitions.routineFor(declared), args);
+    return build.call(span, definitions.routineFor(declared, context.numbering), args);
   }
   // A function that is one expression is expanded, so it folds in constants and can see the state.
-  definitions.countExpansion(call.name, context.depth);
+  definitions.countExpansion(name, context.depth);
   const own = isOwn
     ? {}
     : { here: undefined, message: undefined, access: undefined, routines: undefined };
@@ -155,6 +168,7 @@ function tileOf(context: Context, span: Span, node: Expression): Expression {
     return tileOf(context, span, node.operand);
   }
   const { definitions } = context;
+  const { numberOf } = context.numbering;
   const { shape, spec } = definitions;
   const home = spec.withRole("home");
   const tileOfPart = (part: UnionPart): Expression => {

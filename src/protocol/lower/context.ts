@@ -1,9 +1,10 @@
-import type { Expression, Routine } from "../../core/model.js";
+import type { Expression, Routine, Variable } from "../../core/model.js";
 import type { Type, UnionPart } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Chip } from "../chip/chip.js";
 import type { Controller, Position } from "../chip/controller.js";
 import type { Access } from "../chip/access.js";
+import { IN_STEPS, type Numbering } from "../chip/identities.js";
 import type { Queue } from "../chip/queue.js";
 import type { Shape } from "../chip/shape.js";
 import type { Value } from "../chip/values.js";
@@ -33,7 +34,9 @@ export interface Definitions {
   value(name: Name): Operand | undefined;
   integer(name: string): number;
   identityOf(controller: string): UnionPart;
-  routineFor(syntax: FunctionSyntax): Routine;
+  routineFor(syntax: FunctionSyntax, numbering: Numbering): Routine;
+  /** The table of a layout function. */
+  layoutFor(syntax: FunctionSyntax): Variable;
   /** Counts the expansion of a function or action against a limit. */
   countExpansion(name: Name, depth: number): void;
 }
@@ -52,6 +55,8 @@ export interface Context {
   readonly observes: boolean;
   /** The actions and functions in reach, where they are the cores' and not the controller's. */
   readonly routines?: Routines;
+  /** Numbers cost symmetry, except while a layout is worked out. */
+  readonly numbering: Numbering;
   /** Functions and actions being expanded. */
   readonly depth: number;
 }
@@ -63,6 +68,7 @@ export const constantContext = (definitions: Definitions): Context => ({
   definitions,
   locals: new Map(),
   observes: false,
+  numbering: IN_STEPS,
   depth: 0,
 });
 

@@ -1,6 +1,6 @@
-import { checkRoutine, checkType } from "../../core/check.js";
+import { checkType } from "../../core/check.js";
 import * as build from "../../core/expressions.js";
-import type { Expression, Parameter, Routine } from "../../core/model.js";
+import type { Expression, Routine, Variable } from "../../core/model.js";
 import {
   BOOLEAN,
   describeType,
@@ -14,12 +14,12 @@ import {
 } from "../../core/types.js";
 import { figure, reject } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
-import { identityType } from "../chip/identities.js";
+import { identityType, type Numbering } from "../chip/identities.js";
+import { AT_START } from "../chip/numbering.js";
 import type { Shape } from "../chip/shape.js";
 import { makeSet, setOf } from "../chip/values.js";
 import type { ControllerSpec, Specification } from "../spec/specification.js";
 import type {
-  BlockSyntax,
   ConstantSyntax,
   ExpressionSyntax,
   FunctionSyntax,
@@ -29,11 +29,11 @@ import type {
   TypeSyntax,
 } from "../syntax/tree.js";
 import { fit, INT } from "./calls.js";
-import { constantContext, withName, type Definitions, type Operand } from "./context.js";
+import { constantContext, type Definitions, type Operand } from "./context.js";
 import { Defaults } from "./defaults.js";
 import { lower, lowerConstant, lowerInteger } from "./expressions.js";
-import { Frame } from "./frame.js";
-import { lowerBlock } from "./statements.js";
+import { tabulate, type Layout } from "./layouts.js";
+import { declareRoutine, defineRoutine } from "./routines.js";
 
 /** Values for parameters, in place of their own. */
 export type Settings = ReadonlyMap<string, ExpressionSyntax>;
@@ -51,6 +51,8 @@ const CHIP_TYPES = {
 
 export class LazyDefinitions implements Definitions {
   readonly defaults: Defaults;
+  /** Those in use, each after those that it reads. */
+  readonly layouts: Layout[] = [];
   private readonly context = constantContext(this);
   private readonly known = new Map<object, unknown>();
   private readonly underWay = new Set<object>();
@@ -285,37 +287,31 @@ export class LazyDefinitions implements Definitions {
     });
   }
 
-  routineFor(syntax: FunctionSyntax): Routine {
-    const { name } = syntax;
+  /** A layout's copy of a routine may use numbers freely, so no step must ever call that one. */
+  routineFor(written: FunctionSyntax, numbering: Numbering): Routine {
+    const syntax = numbering === AT_START ? this.copyForLayouts(written) : written;
     const started = this.routines.get(syntax);
     if (started && (this.known.has(syntax) || [...this.underWay].at(-1) === syntax)) return started;
-    return this.once(syntax, name, () => {
-      const parameters = this.fields(syntax.parameters).map((field, at): Parameter => ({
-        ...field,
-        role: "value",
-        span: syntax.parameters[at].name,
-      }));
-      const result = this.type(syntax.result);
-      const routine: Routine = {
-        name: name.text,
-        span: name,
-        parameters,
-        result,
-        body: { locals: [], statements: [] },
-      };
-      this.routines.set(syntax, routine);
-      const context = parameters.reduce(
-        (scope, each, at) =>
-          withName(scope, syntax.parameters[at].name, build.read(each.span, each)),
-        this.context,
+    return this.once(syntax, syntax.name, () => {
+      const routine = declareRoutine(
+        syntax,
+        this.fields(syntax.parameters),
+        this.type(syntax.result),
       );
-      const frame = new Frame(this.defaults, undefined, result);
-      routine.body = {
-        statements: lowerBlock(context, frame, syntax.body as BlockSyntax),
-        locals: frame.locals,
-      };
-      checkRoutine(routine);
-      return routine;
+      this.routines.set(syntax, routine);
+      return defineRoutine({ ...this.context, numbering }, this.defaults, syntax, routine);
+    });
+  }
+
+  private copyForLayouts(syntax: FunctionSyntax): FunctionSyntax {
+    return this.once(syntax.body, syntax.name, () => ({ ...syntax }));
+  }
+
+  layoutFor(syntax: FunctionSyntax): Variable {
+    return this.once(syntax, syntax.name, () => {
+      const layout = tabulate({ ...this.context, numbering: AT_START }, syntax);
+      this.layouts.push(layout);
+      return layout.variable;
     });
   }
 

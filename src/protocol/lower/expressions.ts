@@ -14,7 +14,7 @@ import {
 import { reject } from "../../source/diagnostic.js";
 import { quote } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
-import { numberOf, pick } from "../chip/identities.js";
+import { pick } from "../chip/identities.js";
 import {
   all,
   contains,
@@ -264,7 +264,7 @@ function lowerTable(
   const at = (value: Expression): Expression =>
     index.kind === "range"
       ? pick(span, value, choices, lowest(index))
-      : pick(span, numberOf(span, value, index as UnionPart), choices);
+      : pick(span, context.numbering.numberOf(span, value, index as UnionPart), choices);
   return makeArray(span, index, at, { kind: "array", index, element });
 }
 

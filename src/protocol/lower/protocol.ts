@@ -79,13 +79,20 @@ function lowerModel(
     obligations,
     obligations.isChecked("unhandled-message"),
   );
-  const holders = [...chip.controllers, ...chip.queues, ...chip.ghosts.values()];
+  const properties = lowerProperties(top, obligations);
+  const start = startRule(span, chip, definitions);
+  const holders = [
+    ...chip.controllers,
+    ...chip.queues,
+    ...chip.ghosts.values(),
+    ...definitions.layouts,
+  ];
   const model = checkModel({
     span,
     variables: [...holders.map(({ variable }) => variable), ...chip.cores.variables],
-    starts: [startRule(span, chip)],
+    starts: [start],
     rules: [...origins.keys()],
-    properties: lowerProperties(top, obligations),
+    properties,
     marks: [...obligations.marks.values()],
     settings: [],
     failedGuardIsStep: true,
@@ -94,7 +101,11 @@ function lowerModel(
 }
 
 /** Every word starts with the same value. It can be any, so that no value is special. */
-function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip): Rule {
+function startRule(
+  span: Span,
+  { shape, controllers, cores, ghosts }: Chip,
+  { layouts }: LazyDefinitions,
+): Rule {
   const { binders, value } = ranging(span, "memory", shape.value);
   const memory = makeArray(span, shape.word, () => value, shape.block);
   const statements = [
@@ -113,7 +124,8 @@ function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip): Rul
     span,
     binders,
     guard: truth(span, true),
-    body: { locals: [], statements },
+    // An initial value may be the first to use a layout, so the list is complete only now.
+    body: { locals: [], statements: [...layouts.flatMap(({ start }) => start), ...statements] },
     priority: 0,
   };
 }

@@ -7,7 +7,6 @@ import { reject } from "../../source/diagnostic.js";
 import { quote } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import type { Completion } from "../chip/access.js";
-import { giveUpSymmetry } from "../chip/identities.js";
 import { fits, include, indexOf, isSet, none, ranging, when } from "../chip/values.js";
 import type {
   BlockSyntax,
@@ -237,7 +236,7 @@ function lowerFor(
     return isInAnyOrder ? send.queue.variable : undefined;
   };
   if (!turnsCommute(turn, { variable, scratch: frame.locals.slice(outerLocals), addsTo })) {
-    giveUpSymmetry(type, span);
+    context.numbering.followOrder(type, span);
   }
   return [...(set?.statements ?? []), act.bind(span, binders[0], turn)];
 }

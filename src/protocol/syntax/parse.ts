@@ -28,7 +28,7 @@ import {
 } from "./words.js";
 
 const KEYWORDS = [
-  ...(["param", "const", "enum", "record", "type", "function", "ghost"] as const),
+  ...(["param", "const", "enum", "record", "type", "function", "layout", "ghost"] as const),
   ...([
     "network",
     "message",
@@ -90,6 +90,9 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
     }
     case "function":
       return [parseFunction(cursor)];
+    case "layout":
+      expectWord(cursor, "function");
+      return [{ ...parseFunction(cursor), isLayout: true }];
     case "ghost":
       return [parseVariable(cursor, isCommon)];
     case "network": {

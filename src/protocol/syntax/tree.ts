@@ -100,6 +100,8 @@ export interface FunctionSyntax {
   readonly parameters: readonly TypedName[];
   readonly result: TypeSyntax;
   readonly body: ExpressionSyntax | BlockSyntax;
+  /** It is a table, filled in at the start. */
+  readonly isLayout?: boolean;
 }
 
 export interface ActionSyntax {
