@@ -155,10 +155,15 @@ export function lowerFinish(
   const { cores, shape } = context.chip as Chip;
   const { controller, self } = here;
   const register = controller.registers.get("data");
-  if (!source && (!register || register.isCommon || !sameShape(register.type, shape.block))) {
+  const hasData = register && !register.isCommon && sameShape(register.type, shape.block);
+  const usesData = controller.table
+    .handledEvents()
+    .some(({ name }) => ["Load", "Store", "Atomic"].includes(name));
+  if (!source && !hasData && usesData) {
     reject(span, `${controller.name} needs 'var data: Block' for its loads and stores`);
   }
-  const data = block && !source ? controller.place(span, "data", { self, block }) : undefined;
+  const data =
+    block && !source && hasData ? controller.place(span, "data", { self, block }) : undefined;
   const needs = (permission: "read" | "write"): Statement[] => {
     // A miss may use its data once and keep no copy, so only a hit needs permission to read.
     if (permission === "read" && !row.isLoad) return [];

@@ -16,11 +16,12 @@ import {
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
+import type { Chip } from "../chip/chip.js";
 import { computed } from "../chip/closure.js";
 import { contains, countOver, indexOf, isSet } from "../chip/values.js";
 import type { ExpressionSyntax, FunctionSyntax, Name } from "../syntax/tree.js";
 import { routinesOf, withName, type Context, type Lower, type Operand } from "./context.js";
-import { currentBlock } from "./names.js";
+import { controllerWithId, currentBlock, observed } from "./names.js";
 
 type Call = ExpressionSyntax & { kind: "call" };
 
@@ -99,6 +100,37 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
   return parts.length === 1
     ? context.numbering.numberOf(span, operand, parts[0])
     : build.mismatch(operand, "a member of one enum or one kind of controller");
+}
+
+/** `c.f(x)` is the function of the controller `c`, as one of its rows would see it, but for `msg`. */
+export function lowerMethod(
+  lower: Lower,
+  context: Context,
+  call: ExpressionSyntax & { kind: "method" },
+): Operand {
+  const { name, span } = call;
+  const { line, ...self } = lower(context, call.whole);
+  const controller =
+    controllerWithId(context, self.type) ?? build.mismatch(self, "one kind of controller");
+  const chip = self.isSelf ? (context.chip as Chip) : observed(context, span);
+  const { functions } = controller.table.controller;
+  const declared =
+    functions.get(name.text) ??
+    reject(
+      name,
+      `${controller.name} has no function '${name.text}'${didYouMean(name.text, functions.keys())}`,
+    );
+  const types = declared.parameters.map(({ type }) => context.definitions.type(type));
+  const args = lowerArguments(lower, context, call, types);
+  const there: Context = {
+    ...context,
+    here: { controller, self, block: context.here?.block },
+    block: line ?? context.block,
+    message: undefined,
+    access: controller === chip.cache ? chip.cores.accessOf(span, self) : undefined,
+    routines: undefined,
+  };
+  return { ...evaluate(lower, there, { span, name, args }, declared, true), span };
 }
 
 function applyFunction(

@@ -31,7 +31,7 @@ import {
   some,
 } from "../chip/values.js";
 import type { ExpressionSyntax } from "../syntax/tree.js";
-import { lowerCall } from "./calls.js";
+import { lowerCall, lowerMethod } from "./calls.js";
 import { withName, type Context, type Operand } from "./context.js";
 import { controllerWithId, lowerField, lowerName } from "./names.js";
 import { domainOf, lowerQuantified } from "./quantifiers.js";
@@ -53,6 +53,8 @@ export function lower(context: Context, syntax: ExpressionSyntax, hint?: Type): 
       return lowerIndex(context, syntax);
     case "call":
       return lowerCall(lower, context, syntax);
+    case "method":
+      return lowerMethod(lower, context, syntax);
     case "unary": {
       const operand = lower(context, syntax.operand);
       return syntax.operator === "!"

@@ -115,7 +115,9 @@ function parseOperand(cursor: Cursor): ExpressionSyntax {
     cursor.deepen();
     if (cursor.accept(".")) {
       const name = cursor.expectKind("name", "the name of a field");
-      whole = { kind: "field", span: cursor.since(start), whole, name };
+      const args = cursor.at("(") ? parseArguments(cursor) : undefined;
+      const parts = { span: cursor.since(start), whole, name };
+      whole = args ? { kind: "method", ...parts, args } : { kind: "field", ...parts };
     } else {
       const index = enclosed(cursor, "[]");
       whole = { kind: "index", span: cursor.since(start), whole, index };

@@ -31,6 +31,7 @@ export type ExpressionSyntax = Spanned<
   | { kind: "name"; name: Name }
   | { kind: "field"; whole: ExpressionSyntax; name: Name }
   | { kind: "index"; whole: ExpressionSyntax; index: ExpressionSyntax }
+  | { kind: "method"; whole: ExpressionSyntax; name: Name; args: ExpressionSyntax[] }
   | { kind: "call"; name: Name; args: ExpressionSyntax[] }
   | { kind: "unary"; operator: "!" | "-"; operand: ExpressionSyntax }
   | { kind: "binary"; operator: BinaryOperator; left: ExpressionSyntax; right: ExpressionSyntax }
