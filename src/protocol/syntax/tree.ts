@@ -31,6 +31,7 @@ export type ExpressionSyntax = Spanned<
   | { kind: "name"; name: Name }
   | { kind: "field"; whole: ExpressionSyntax; name: Name }
   | { kind: "index"; whole: ExpressionSyntax; index: ExpressionSyntax }
+  | { kind: "method"; whole: ExpressionSyntax; name: Name; args: ExpressionSyntax[] }
   | { kind: "call"; name: Name; args: ExpressionSyntax[] }
   | { kind: "unary"; operator: "!" | "-"; operand: ExpressionSyntax }
   | { kind: "binary"; operator: BinaryOperator; left: ExpressionSyntax; right: ExpressionSyntax }
@@ -100,6 +101,8 @@ export interface FunctionSyntax {
   readonly parameters: readonly TypedName[];
   readonly result: TypeSyntax;
   readonly body: ExpressionSyntax | BlockSyntax;
+  /** It is a table, filled in at the start. */
+  readonly isLayout?: boolean;
 }
 
 export interface ActionSyntax {
