@@ -1,10 +1,9 @@
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { findChecks, runTests } from "../../src/api/test.js";
 import { readExpectations } from "../../src/murphi/expectations.js";
 import { Source } from "../../src/source/source.js";
-import { VARIANTS } from "../support/catalogue.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { projectPath } from "../support/models.js";
@@ -172,15 +171,15 @@ test("a failure in a bundled file is annotated at the model that extends it", ()
   expect(stdout).toMatch(/msi.coh:\d+:\d+: expected a pass[^]*^::error file=a.coh,line=2,/m);
 });
 
-// The protocols themselves have their counts pinned, and `.ci/run` adds every other configuration.
-test("the bundled variants, Murphi models and traces do what they expect", async () => {
-  const { entries, inputs } = await findChecks([projectPath("models")]);
-  const isProtocol = ({ command }) => /models\/[^/]*\.coh$/.test(command?.[1]);
-  const plan = { inputs, entries: entries.filter((entry) => !isProtocol(entry)) };
-  const { checks, errors } = await runTests(plan, { config: "default", strict: true });
+// `.ci/run` adds the rest of the catalogue.
+test("the bundled Murphi models, and MSI's bugs and traces, do what they expect", async () => {
+  const paths = readdirSync(projectPath("models"))
+    .filter((name) => /^msi$|\.m$|\.trace\.json$/.test(name))
+    .map((name) => projectPath(`models/${name}`));
+  const options = { config: "default", strict: true, threads: 1 };
+  const { checks, errors } = await runTests(await findChecks(paths), options);
   expect(errors).toBeUndefined();
   expect(checks.filter(({ status }) => status !== "pass" && status !== "skipped")).toEqual([]);
   const count = (ending) => checks.filter(({ file }) => file.endsWith(ending)).length;
-  expect(count(".coh")).toBe(VARIANTS.length);
-  expect(Math.min(count(".m"), count(".trace.json"))).toBeGreaterThanOrEqual(3);
-}, 280_000);
+  expect(Math.min(count(".coh"), count(".m"), count(".trace.json"))).toBeGreaterThanOrEqual(3);
+});

@@ -1,35 +1,61 @@
-import { readFileSync } from "node:fs";
+// Loads every bundled protocol and searches a few. catalogue.slow.ts searches them all.
+
+import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { exportModel } from "../../src/api/export.js";
+import { list } from "../../src/api/list.js";
+import { loadModel } from "../../src/api/models.js";
+import { protocolSubject } from "../../src/api/protocol-subject.js";
 import { verify } from "../../src/api/verify.js";
 import { STANDARD } from "../../src/protocol/chip/shape.js";
-import { expectedFailure, PROTOCOLS, VARIANTS } from "../support/catalogue.js";
-import { check, projectPath } from "../support/models.js";
-import { askRumur } from "../support/rumur.js";
+import { expectedFailure, MANUAL, manualRows, PROTOCOLS, VARIANTS } from "../support/catalogue.js";
+import { projectPath } from "../support/models.js";
 
-// States and transitions. CMurphi's exact reduction finds the same on the export of each, and the
-// tests below hold the unreduced counts against Rumur.
-const COUNTS = {
-  msi: [11_047, 38_364],
-  mesi: [14_957, 53_113],
-  "directory-cmp": [9_485, 34_024],
-  "hammer-cmp": [6_384, 21_984],
-  "vips-m": [802_050, 5_165_812],
-};
+const FAILURES = new Map(VARIANTS.map((name) => [name, expectedFailure(name)]));
+const FAILING = VARIANTS.filter((name) => FAILURES.get(name));
 
-const manual = readFileSync(projectPath("docs/protocols.md"), "utf8").split("\n");
-const manualRow = (name) =>
-  manual.find((line) => line.startsWith("|") && line.split("|")[1].includes(`\`${name}\``));
-
-test.each(PROTOCOLS)("%s passes, and reaches at least three covers", async (name) => {
-  const [states, transitions] = COUNTS[name];
-  const result = await verify(name);
-  expect(result).toMatchObject({ verdict: "pass", states, transitions, warnings: [], skipped: [] });
-  expect(result.configuration.parameters.TILES).toBe(3);
-  expect(result.properties.filter(({ kind }) => kind === "cover").length).toBeGreaterThanOrEqual(3);
-  expect(result.properties.filter(({ holds, expected }) => holds !== expected)).toEqual([]);
-  expect(manualRow(name)).toContain(states.toLocaleString("en"));
+test.each([...PROTOCOLS, ...VARIANTS])("%s loads with no warning, and is in the manual", (name) => {
+  expect(protocolSubject(loadModel(name), { symmetry: "off" }).warnings).toEqual([]);
+  expect(MANUAL.includes(`\`${name}\``), "a page of docs/ names it").toBe(true);
 });
+
+test.each(FAILING)("the manual says what %s breaks", (name) => {
+  expect(manualRows(name)).toContain(`\`${FAILURES.get(name)}\``);
+});
+
+test("the manual names no variant that is gone", () => {
+  const named = [...MANUAL.matchAll(/`(([\w-]+)\/[a-z][\w-]*)`/g)]
+    .filter(([, , protocol]) => PROTOCOLS.includes(protocol))
+    .map(([, name]) => name);
+  expect(new Set(named)).toEqual(new Set(VARIANTS));
+});
+
+test.each(FAILING.filter((name) => name.includes("/as-published")))(
+  "%s is among the findings, with its trace",
+  (name) => {
+    const trace = `models/${name}.trace.json`;
+    expect(existsSync(projectPath(trace)), trace).toBe(true);
+    const findings = readFileSync(projectPath("docs/findings.md"), "utf8");
+    expect(findings.includes(`(../${trace})`), "docs/findings.md links to it").toBe(true);
+  },
+);
+
+test("list has a summary for each protocol, and as bugs the variants that expect to fail", () => {
+  const { protocols } = list();
+  expect(protocols.filter(({ summary }) => summary).map(({ name }) => name)).toEqual(PROTOCOLS);
+  expect(protocols.flatMap(({ bugs }) => bugs)).toEqual(
+    FAILING.map((name) => projectPath(`models/${name}.coh`)),
+  );
+});
+
+test.each(["msi", "directory-cmp", "hammer-cmp", "dir1-sisd"])(
+  "%s passes, with the states that the manual gives",
+  async (name) => {
+    const { verdict, states } = await verify(name, { threads: 1 });
+    expect(verdict).toBe("pass");
+    expect(manualRows(name)).toContain(` ${states.toLocaleString("en")} `);
+  },
+);
 
 test("vips-m breaks swmr by design, and keeps data-value for data-race-free cores only", async () => {
   const { properties, configuration } = await verify("vips-m", { define: { TILES: 2 } });
@@ -42,49 +68,11 @@ test("vips-m breaks swmr by design, and keeps data-value for data-race-free core
   expect(racy.properties[1]).toMatchObject({ name: "data-value", holds: false, expected: false });
 });
 
-test.each(VARIANTS.filter(expectedFailure))("the manual says what %s breaks", (name) => {
-  expect(manualRow(name)).toContain(`\`${expectedFailure(name)}\``);
-});
-
 test("each standard property has a seeded bug, and the livelock shows only in progress", async () => {
-  expect(VARIANTS.map(expectedFailure)).toEqual(expect.arrayContaining([...STANDARD]));
+  expect([...FAILURES.values()]).toEqual(expect.arrayContaining([...STANDARD]));
   const { properties } = await verify("msi/endless-retry");
   expect(properties.filter(({ holds }) => !holds).map(({ name }) => name)).toEqual(["progress"]);
 });
-
-test.each(PROTOCOLS)(
-  "%s has the same properties with symmetry off, and its export the same counts",
-  async (name) => {
-    const define = { TILES: 2 };
-    const [reduced, full] = [
-      await verify(name, { define }),
-      await verify(name, { define, symmetry: "off" }),
-    ];
-    expect(full.properties).toEqual(reduced.properties);
-    const { states, transitions } = reduced;
-    expect(await check(exportModel(name, { to: "murphi", define }).text)).toMatchObject({
-      verdict: "pass",
-      states,
-      transitions,
-    });
-  },
-);
-
-test.for(PROTOCOLS)(
-  "Rumur agrees on the export of %s with two tiles",
-  { timeout: 280_000 },
-  async (name, context) => {
-    const define = { TILES: 2 };
-    const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define });
-    expect(text).not.toMatch(/\b(union|multiset)/i);
-    const { states, transitions } = await verify(name, { define, symmetry: "off" });
-    expect(askRumur(context, text, { optimise: states > 50_000 })).toEqual({
-      verdict: "pass",
-      states,
-      transitions,
-    });
-  },
-);
 
 test("an export keeps its own configuration's covers, and leaves out the others and what is waived", () => {
   const written = (name, options) =>
@@ -94,11 +82,3 @@ test("an export keeps its own configuration's covers, and leaves out the others 
   expect(written("msi", { config: "four-tiles" })).toContain("three acks are awaited");
   expect(written("vips-m")).not.toMatch(/swmr|every valid copy/);
 });
-
-test.for(["msi/no-wait-for-acks", "msi/endless-retry"])(
-  "Rumur fails the export of %s too",
-  (name, context) => {
-    const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define: { TILES: 2 } });
-    expect(askRumur(context, text).verdict).toBe("fail");
-  },
-);

@@ -23,8 +23,8 @@ test.each([
   ["diff-before-fill", "pass"],
   ["diffs-swap", "pass"],
   ["fetch-overtakes-diff", "pass"],
-])("on ordered networks, vips-m/%s gives %s", async (variant, expected) => {
-  expect(await outcome(`vips-m/${variant}`, ORDERED)).toBe(expected);
+])("on ordered networks, vips-m/as-published-%s gives %s", async (variant, expected) => {
+  expect(await outcome(`vips-m/as-published-${variant}`, ORDERED)).toBe(expected);
 });
 
 test("vips runs Dekker's test in order, unless its invalidations are late", async () => {
@@ -35,5 +35,5 @@ test("vips runs Dekker's test in order, unless its invalidations are late", asyn
 
 test("keeping the dirty words breaks only the promise about loads", async () => {
   const define = { READS_PUBLISH: false };
-  expect(await outcome("fsi-fsd/dirty-words-kept", "", { define })).toBe("pass");
+  expect(await outcome("fsi-fsd/as-published-dirty-words-kept", "", { define })).toBe("pass");
 });

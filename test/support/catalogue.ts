@@ -1,5 +1,7 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { bundledNames, loadModel, readSpecification } from "../../src/api/models.js";
 import { protocolChecks } from "../../src/api/testing/protocol.js";
+import { projectPath } from "./models.js";
 
 export const PROTOCOLS = bundledNames(".coh");
 
@@ -12,3 +14,15 @@ export const specOf = (name) => readSpecification(loadModel(name));
 /** The property that a model expects to fail by default, if any. */
 export const expectedFailure = (name) =>
   protocolChecks(loadModel(name)).find(({ config }) => config === "default").task.failing?.name;
+
+/** The text of all the pages. */
+export const MANUAL = readdirSync(projectPath("docs"))
+  .filter((file) => file.endsWith(".md"))
+  .map((file) => readFileSync(projectPath(`docs/${file}`), "utf8"))
+  .join("\n");
+
+const ROWS = MANUAL.split("\n").filter((line) => line.startsWith("|"));
+
+/** The rows of the manual's tables that have a model in their first cell. */
+export const manualRows = (name) =>
+  ROWS.filter((row) => row.split("|")[1].includes(`\`${name}\``)).join("\n");

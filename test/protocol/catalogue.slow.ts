@@ -1,0 +1,87 @@
+// Searches every bundled protocol and bug. `fenceline test models --deep` has their other configurations.
+
+import { describe, expect, test } from "vitest";
+import { exportModel } from "../../src/api/export.js";
+import { list } from "../../src/api/list.js";
+import { verify } from "../../src/api/verify.js";
+import { manualRows, PROTOCOLS } from "../support/catalogue.js";
+import { check, projectPath } from "../support/models.js";
+import { askRumur } from "../support/rumur.js";
+
+// States and transitions by default; then the parameters for the checks of the export, where two
+// tiles will not do. CMurphi's exact reduction finds the same counts for the first five. The rest
+// are Fenceline's own, pinned so that a change is noticed.
+const CATALOGUE = {
+  msi: [11_047, 38_364],
+  mesi: [14_957, 53_113],
+  "directory-cmp": [9_485, 34_024],
+  "hammer-cmp": [6_384, 21_984],
+  "vips-m": [802_050, 5_165_812],
+  vips: [44_617, 183_387],
+  "vips-m-doi": [67_446, 373_782],
+  "vips-v": [27_775, 144_572],
+  "fsi-fsd": [45_742, 247_032],
+  callbacks: [438_228, 2_798_780],
+  "dir1-sisd": [18_223, 127_729],
+  "dir1-sisd-dual-grain": [71_261, 510_549],
+  argo: [194_274, 1_025_706],
+  "vips-h": [236_784, 1_463_581],
+  "vips-g": [137_277, 695_822],
+};
+
+const countsOf = ({ verdict, states, transitions }) => ({ verdict, states, transitions });
+
+test("every protocol has its counts pinned", () => {
+  expect(Object.keys(CATALOGUE).sort()).toEqual(PROTOCOLS);
+});
+
+describe.each(PROTOCOLS)("%s", (name) => {
+  const [states, transitions, define = { TILES: 2 }] = CATALOGUE[name] ?? [];
+
+  test("passes with its counts and three covers, and the same with symmetry off", async () => {
+    const reduced = await verify(name);
+    const { properties } = reduced;
+    expect(reduced).toMatchObject({ verdict: "pass", states, transitions });
+    expect(reduced).toMatchObject({ warnings: [], skipped: [] });
+    expect(properties.filter(({ kind }) => kind === "cover").length).toBeGreaterThanOrEqual(3);
+    expect(properties.filter(({ holds, expected }) => holds !== expected)).toEqual([]);
+    expect(manualRows(name)).toContain(` ${states.toLocaleString("en")} `);
+
+    const full = await verify(name, { symmetry: "off" });
+    expect(full.verdict).toBe("pass");
+    expect(full.properties).toEqual(properties);
+  });
+
+  test("has the same counts when its export is read back", async () => {
+    const { text } = exportModel(name, { to: "murphi", define });
+    const ours = countsOf(await verify(name, { define }));
+    expect(countsOf(await check(text))).toEqual({ ...ours, verdict: "pass" });
+  });
+
+  test("has the same counts in Rumur", async (context) => {
+    const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define });
+    expect(text).not.toMatch(/\b(union|multiset)/i);
+    const ours = countsOf(await verify(name, { define, symmetry: "off" }));
+    const optimise = ours.states > 50_000;
+    expect(askRumur(context, text, { optimise })).toEqual({ ...ours, verdict: "pass" });
+  });
+});
+
+const BUGS = list().protocols.flatMap(({ bugs }) => bugs);
+
+test.each(BUGS.map((path) => [path.slice(projectPath("models/").length), path]))(
+  "plain verify fails %s",
+  async (_name, path) => {
+    const { verdict, failure } = await verify(path);
+    expect(verdict).toBe("fail");
+    expect(failure.kind).not.toBe("cover");
+  },
+);
+
+test.for(["msi/no-wait-for-acks", "msi/endless-retry"])(
+  "Rumur fails the export of %s too",
+  (name, context) => {
+    const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define: { TILES: 2 } });
+    expect(askRumur(context, text).verdict).toBe("fail");
+  },
+);
