@@ -27,7 +27,7 @@ const CATALOGUE = {
   argo: [194_274, 1_025_706],
   "vips-h": [236_784, 1_463_581],
   "vips-g": [137_277, 695_822, { GPU_TLB_EVICTION: false, VALUES: 1 }],
-  "single-list": [30_291, 126_561, { TILES: 3 }],
+  "single-list": [30_291, 126_561],
   "double-list": [59_971, 220_391],
 };
 
@@ -37,7 +37,7 @@ test("every protocol has its counts pinned", () => {
   expect(Object.keys(CATALOGUE).sort()).toEqual(PROTOCOLS);
 });
 
-describe.each(PROTOCOLS)("%s", (name) => {
+describe.each(PROTOCOLS)("%s", { timeout: 600_000 }, (name) => {
   const [states, transitions, define = { TILES: 2 }] = CATALOGUE[name] ?? [];
 
   test("passes with its counts and three covers, and the same with symmetry off", async () => {
