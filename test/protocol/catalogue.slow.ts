@@ -8,7 +8,7 @@ import { manualRows, PROTOCOLS } from "../support/catalogue.js";
 import { check, projectPath } from "../support/models.js";
 import { askRumur } from "../support/rumur.js";
 
-// States and transitions by default; then the parameters for the checks of the export, where two
+// States and transitions by default; then the parameters of a small chip, where just two
 // tiles will not do. CMurphi's exact reduction finds the same counts for the first five. The rest
 // are Fenceline's own, pinned so that a change is noticed.
 const CATALOGUE = {
@@ -25,7 +25,7 @@ const CATALOGUE = {
   "dir1-sisd": [18_223, 127_729],
   "dir1-sisd-dual-grain": [71_261, 510_549],
   argo: [194_274, 1_025_706],
-  "vips-h": [236_784, 1_463_581],
+  "vips-h": [236_784, 1_463_581, { TILES: 2, VALUES: 1 }],
   "vips-g": [137_277, 695_822, { GPU_TLB_EVICTION: false, VALUES: 1 }],
   "single-list": [30_291, 126_561],
   "double-list": [59_971, 220_391],
@@ -40,16 +40,21 @@ test("every protocol has its counts pinned", () => {
 describe.each(PROTOCOLS)("%s", { timeout: 600_000 }, (name) => {
   const [states, transitions, define = { TILES: 2 }] = CATALOGUE[name] ?? [];
 
-  test("passes with its counts and three covers, and the same with symmetry off", async () => {
-    const reduced = await verify(name);
-    const { properties } = reduced;
-    expect(reduced).toMatchObject({ verdict: "pass", states, transitions });
-    expect(reduced).toMatchObject({ warnings: [], skipped: [] });
+  test("passes with its pinned counts, and reaches at least three covers", async () => {
+    const result = await verify(name);
+    const { properties } = result;
+    expect(result).toMatchObject({ verdict: "pass", states, transitions });
+    expect(result).toMatchObject({ warnings: [], skipped: [] });
     expect(properties.filter(({ kind }) => kind === "cover").length).toBeGreaterThanOrEqual(3);
     expect(properties.filter(({ holds, expected }) => holds !== expected)).toEqual([]);
     expect(manualRows(name)).toContain(` ${states.toLocaleString("en")} `);
+  });
 
-    const full = await verify(name, { symmetry: "off" });
+  test("has the same verdict and covers with symmetry off", async () => {
+    // A large default would have tens of millions of states.
+    const size = states > 300_000 ? { define } : {};
+    const { properties } = await verify(name, size);
+    const full = await verify(name, { ...size, symmetry: "off" });
     expect(full.verdict).toBe("pass");
     expect(full.properties).toEqual(properties);
   });
