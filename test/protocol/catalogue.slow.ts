@@ -1,0 +1,94 @@
+// Searches every bundled protocol and bug. `fenceline test models --deep` has their other configurations.
+
+import { describe, expect, test } from "vitest";
+import { exportModel } from "../../src/api/export.js";
+import { list } from "../../src/api/list.js";
+import { verify } from "../../src/api/verify.js";
+import { manualRows, PROTOCOLS } from "../support/catalogue.js";
+import { check, projectPath } from "../support/models.js";
+import { askRumur } from "../support/rumur.js";
+
+// States and transitions by default; then the parameters of a small chip, where just two
+// tiles will not do. CMurphi's exact reduction finds the same counts for the first five. The rest
+// are Fenceline's own, pinned so that a change is noticed.
+const CATALOGUE = {
+  msi: [11_047, 38_364],
+  mesi: [14_957, 53_113],
+  "directory-cmp": [9_485, 34_024],
+  "hammer-cmp": [6_384, 21_984],
+  "vips-m": [802_050, 5_165_812, { TILES: 2, WORDS: 1 }],
+  vips: [44_617, 183_387, { CLASSIFY: false }],
+  "vips-m-doi": [67_446, 373_782, { WORDS: 1 }],
+  "vips-v": [27_775, 144_572, { TILES: 1 }],
+  "fsi-fsd": [45_742, 247_032, { WORDS: 1 }],
+  callbacks: [438_228, 2_798_780],
+  "dir1-sisd": [18_223, 127_729],
+  "dir1-sisd-dual-grain": [71_261, 510_549],
+  argo: [194_274, 1_025_706],
+  "vips-h": [236_784, 1_463_581, { TILES: 2, VALUES: 1 }],
+  "vips-g": [137_277, 695_822, { GPU_TLB_EVICTION: false, VALUES: 1 }],
+  "single-list": [30_291, 126_561],
+  "double-list": [59_971, 220_391],
+};
+
+const countsOf = ({ verdict, states, transitions }) => ({ verdict, states, transitions });
+
+test("every protocol has its counts pinned", () => {
+  expect(Object.keys(CATALOGUE).sort()).toEqual(PROTOCOLS);
+});
+
+describe.each(PROTOCOLS)("%s", { timeout: 600_000 }, (name) => {
+  const [states, transitions, define = { TILES: 2 }] = CATALOGUE[name] ?? [];
+
+  test("passes with its pinned counts, and reaches at least three covers", async () => {
+    const result = await verify(name);
+    const { properties } = result;
+    expect(result).toMatchObject({ verdict: "pass", states, transitions });
+    expect(result).toMatchObject({ warnings: [], skipped: [] });
+    expect(properties.filter(({ kind }) => kind === "cover").length).toBeGreaterThanOrEqual(3);
+    expect(properties.filter(({ holds, expected }) => holds !== expected)).toEqual([]);
+    expect(manualRows(name)).toContain(` ${states.toLocaleString("en")} `);
+  });
+
+  test("has the same verdict and covers with symmetry off", async () => {
+    // A large default would have tens of millions of states.
+    const size = states > 300_000 ? { define } : {};
+    const { properties } = await verify(name, size);
+    const full = await verify(name, { ...size, symmetry: "off" });
+    expect(full.verdict).toBe("pass");
+    expect(full.properties).toEqual(properties);
+  });
+
+  test("has the same counts when its export is read back", async () => {
+    const { text } = exportModel(name, { to: "murphi", define });
+    const ours = countsOf(await verify(name, { define }));
+    expect(countsOf(await check(text))).toEqual({ ...ours, verdict: "pass" });
+  });
+
+  test("has the same counts in Rumur", async (context) => {
+    const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define });
+    expect(text).not.toMatch(/\b(union|multiset)/i);
+    const ours = countsOf(await verify(name, { define, symmetry: "off" }));
+    const optimise = ours.states > 50_000;
+    expect(askRumur(context, text, { optimise })).toEqual({ ...ours, verdict: "pass" });
+  });
+});
+
+const BUGS = list().protocols.flatMap(({ bugs }) => bugs);
+
+test.each(BUGS.map((path) => [path.slice(projectPath("models/").length), path]))(
+  "plain verify fails %s",
+  async (_name, path) => {
+    const { verdict, failure } = await verify(path);
+    expect(verdict).toBe("fail");
+    expect(failure.kind).not.toBe("cover");
+  },
+);
+
+test.for(["msi/no-wait-for-acks", "msi/endless-retry"])(
+  "Rumur fails the export of %s too",
+  (name, context) => {
+    const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define: { TILES: 2 } });
+    expect(askRumur(context, text).verdict).toBe("fail");
+  },
+);
