@@ -67,8 +67,8 @@ function describeStep(step: WitnessStep, { reorderings }: Witness, at: number): 
   );
 }
 
-function notes({ reorderings, processes, trace }: Witness): Content {
-  const items = reorderings.map(({ process, earlier, later, text }) =>
+function notes({ reorderings, trace }: Witness): Content {
+  const items = reorderings.map(({ text }) =>
     tag("li", {}, `${text}.`),
   );
   const hasEvents = trace.steps.some(({ event }) => event);
