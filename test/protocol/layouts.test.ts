@@ -9,6 +9,7 @@ import { allPermutations, bruteForceKey, permute } from "../support/permutations
 import { plainSearch } from "../support/plain-search.js";
 import { checkProtocol, gist } from "../support/protocols.js";
 import { askRumur } from "../support/rumur.js";
+import { expectOutcome, saved } from "../support/traces.js";
 
 /** Each cache can switch itself on and off, and no core does anything. */
 const lamps = (tiles, more) => `protocol lamps
@@ -208,6 +209,14 @@ test("a trace keeps every cache in its declared cluster", async () => {
   }
 });
 
+test("a saved trace replays with or without the layout, and not once the clusters change", async () => {
+  const bug = 'invariant "one": count c: L1 { c.state == Has } < 2';
+  const { after } = await saved("hubs.coh", hubs(`layout ${PAIRS}`) + bug);
+  expectOutcome(await after(), "reproduced");
+  expectOutcome(await after([["layout function", "function"]]), "reproduced");
+  expectOutcome(await after([["Hub(number(c) / 2)", "Hub(0)"]]), "blocked");
+});
+
 test.each([
   ["f(c: L1): int = 1", "f(c)", /give it a range/],
   ["f(n: int): bool = true", "f(1)", /takes ranges, enums/],
@@ -215,7 +224,7 @@ test.each([
   ["f(c: L1): bool = f(c)", "f(c)", /defined in terms of itself/],
   ["f(c: L1): bool { return f(c) }", "f(c)", /defined in terms of itself/],
   ["f(c: L1): bool = quiet", "f(c)", /can read 'quiet'/],
-  ["f(c: L1): bool = c.state == On", "f(c)", /c/],
+  ["f(c: L1): bool = c.state == On", "f(c)", /expected a record/],
 ])("layout function %s is refused", async (layout, call, message) => {
   const { errors } = await checkProtocol(lamps(2, `layout function ${layout}\n${using(call)}`));
   expect(errors[0].message).toMatch(message);

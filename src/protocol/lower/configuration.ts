@@ -1,6 +1,6 @@
 import { expectBoolean } from "../../core/expressions.js";
 import { describeValue, type SimpleType } from "../../core/types.js";
-import { InputError, unplaced } from "../../source/diagnostic.js";
+import { InputError, reject, unplaced } from "../../source/diagnostic.js";
 import { Source } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import { find, type Specification } from "../spec/specification.js";
@@ -38,6 +38,11 @@ export class Configuration {
     });
     this.settings = new Map([...this.settingsOf(config), ...given]);
     this.parameters = this.evaluate(this.settings);
+    for (const { name, condition } of spec.requirements.values()) {
+      if (!this.meets(condition)) {
+        reject(condition.span, `the parameters must be such that ${name.text}`);
+      }
+    }
     const isSame = (name: string): boolean =>
       JSON.stringify(this.evaluate(this.settingsOf(name))) === JSON.stringify(this.parameters);
     this.names = [...new Set([config, ...all])].filter(isSame);

@@ -66,6 +66,8 @@ function declare(spec: Specification, declaration: Declaration): void {
     case "param":
     case "const":
       return put(spec.constants, declaration);
+    case "require":
+      return put(spec.requirements, declaration);
     case "enum":
     case "record":
     case "type":

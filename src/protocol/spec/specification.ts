@@ -21,6 +21,7 @@ import type {
   NetworkSyntax,
   PropertySyntax,
   Role,
+  Requirement,
   RowSyntax,
   StateSyntax,
   TypeDeclaration,
@@ -54,6 +55,7 @@ export interface ControllerSpec extends Routines {
 
 export class Specification {
   readonly constants = new Map<string, ConstantSyntax>();
+  readonly requirements = new Map<string, Requirement>();
   readonly types = new Map<string, TypeDeclaration>();
   readonly functions = new Map<string, FunctionSyntax>();
   readonly ghosts = new Map<string, VariableSyntax>();

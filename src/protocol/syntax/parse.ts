@@ -28,7 +28,17 @@ import {
 } from "./words.js";
 
 const KEYWORDS = [
-  ...(["param", "const", "enum", "record", "type", "function", "layout", "ghost"] as const),
+  ...([
+    "param",
+    "const",
+    "require",
+    "enum",
+    "record",
+    "type",
+    "function",
+    "layout",
+    "ghost",
+  ] as const),
   ...([
     "network",
     "message",
@@ -78,6 +88,11 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
       const type = cursor.accept(":") ? parseType(cursor) : undefined;
       cursor.expect("=");
       return [{ kind, name, type, value: parseExpression(cursor) }];
+    }
+    case "require": {
+      const name = parseQuoted(cursor);
+      cursor.expect(":");
+      return [{ kind, name, condition: parseExpression(cursor) }];
     }
     case "enum":
       return [{ kind, name: parseName(cursor), members: braced(cursor, parseName) }];

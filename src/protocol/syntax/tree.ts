@@ -234,6 +234,13 @@ export type PropertySyntax = Spanned<{
   condition: ExpressionSyntax;
 }>;
 
+/** A condition on the parameters, whose name says what it asks for. */
+export interface Requirement {
+  readonly kind: "require";
+  readonly name: Name;
+  readonly condition: ExpressionSyntax;
+}
+
 export interface ConfigSyntax {
   readonly kind: "config";
   readonly name: Name;
@@ -260,7 +267,7 @@ export interface Expectation {
 export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
-  | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal);
+  | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal | Requirement);
 
 export interface FileSyntax {
   /** A library has none. */
