@@ -82,6 +82,13 @@ test("for one block, DAPSCO is the clustered cache with its cores renamed", asyn
   });
 });
 
+test("the export of DAPSCO's tables has the same counts", async () => {
+  const define = { CORES: 1 };
+  const { states, transitions } = await verify("dapsco", { define, threads: 1 });
+  const { text } = exportModel("dapsco", { to: "murphi", define });
+  expect(await check(text)).toMatchObject({ states, transitions, complete: true });
+});
+
 test("clusters cannot overlap", async () => {
   const text = 'protocol test extends "dapsco"\nparam MAPPING: Mapping = Clustered';
   expect(gist(await checkProtocol(text, { config: "two-labels" }))).toBe("groups-overlap");
