@@ -25,7 +25,7 @@ const CATALOGUE = {
   "dir1-sisd": [18_223, 127_729],
   "dir1-sisd-dual-grain": [71_261, 510_549],
   argo: [194_274, 1_025_706],
-  "vips-h": [236_784, 1_463_581, { TILES: 2, VALUES: 1 }],
+  "vips-h": [236_784, 1_463_581],
   "vips-g": [137_277, 695_822, { GPU_TLB_EVICTION: false, VALUES: 1 }],
   "single-list": [30_291, 126_561],
   "double-list": [59_971, 220_391],
