@@ -50,7 +50,7 @@ export function witnessLines(
   const causes = reorderings.map(({ text }) => `${colour.red("*")} ${plain(text)}.`);
   return [
     ...start,
-`${colour.dim("step line")}   ${colour.bold(heads)}`,
+    `${colour.dim("step line")}   ${colour.bold(heads)}`,
     ...rows,
     "",
     ...(causes.length > 0

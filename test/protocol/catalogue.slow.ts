@@ -29,6 +29,20 @@ const CATALOGUE = {
   "vips-g": [137_277, 695_822, { GPU_TLB_EVICTION: false, VALUES: 1 }],
   "single-list": [30_291, 126_561],
   "double-list": [59_971, 220_391],
+  "limited-pointers": [38_512, 180_783, { TILES: 2, POINTERS: 1 }],
+  "compressed-sharing-codes": [38_524, 149_633, { TILES: 2, IDLE: 0 }],
+  "two-level-directory": [53_497, 204_824, { TILES: 2, IDLE: 0 }],
+  "dasc-dir": [119_110, 505_727, { TILES: 2, IDLE: 0 }],
+  "distance-aware-page-mapping": [375_803, 3_373_804],
+  "duplicate-tag-directory": [364_894, 1_635_359],
+  "lightweight-directory": [18_412, 61_622],
+  "glueless-l2": [20_648, 68_058],
+  icci: [29_393, 111_420],
+  "tag-embedded-directory": [14_878, 55_296],
+  "sparse-directory": [24_213, 88_989],
+  "icci-coherence-deactivation": [190_129, 855_455],
+  "hierarchical-moesi": [578_560, 2_756_224],
+  dapsco: [72_716, 285_237],
 };
 
 const countsOf = ({ verdict, states, transitions }) => ({ verdict, states, transitions });

@@ -51,14 +51,14 @@ const before = (process, line) => ({
   kind: "fence",
   line,
   cost: 1,
-  where: `before line ${line}`,
+  where: "before the read",
 });
 const locked = {
   process: 1,
   kind: "locked",
   line: 10,
   cost: 1,
-  where: "at line 10",
+  where: "on the write",
   at: { line: 10, column: 3, text: "write: y := 1" },
 };
 

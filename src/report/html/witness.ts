@@ -68,9 +68,7 @@ function describeStep(step: WitnessStep, { reorderings }: Witness, at: number): 
 }
 
 function notes({ reorderings, trace }: Witness): Content {
-  const items = reorderings.map(({ text }) =>
-    tag("li", {}, `${text}.`),
-  );
+  const items = reorderings.map(({ text }) => tag("li", {}, `${text}.`));
   const hasEvents = trace.steps.some(({ event }) => event);
   return [
     legend([
