@@ -43,7 +43,9 @@ export async function runTests({ entries }: Plan, options: TestOptions = {}): Pr
   await runAll(scheduled, limits);
   const warnings = [...new Map(warned.flat().map((each) => [JSON.stringify(each), each])).values()];
   const whyNone =
-    entries.length > 0 ? `no model has a configuration '${config}'` : "no model or trace was found";
+    entries.length > 0
+      ? `no model has a configuration '${config}'`
+      : "no model, program or trace was found";
   return summarize(checks, warnings, Math.round(performance.now() - began) / 1000, whyNone);
 }
 
