@@ -12,10 +12,11 @@ const FLOW = {
   explore: ["kernel", "result"],
   trace: ["core", "result"],
   report: ["result"],
-  protocol: ["trace"],
+  protocol: ["trace", "program"],
   program: ["core", "result"],
   fence: ["program"],
-  api: ["murphi", "protocol", "fence", "explore"],
+  conform: ["source"],
+  api: ["murphi", "protocol", "fence", "conform", "explore"],
   cli: ["api", "report"],
 };
 const MAY_USE_NODE = ["explore", "api", "cli"];

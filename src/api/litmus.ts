@@ -1,15 +1,25 @@
+import { readProgram } from "../program/formats/index.js";
 import type { Program } from "../program/program.js";
 import { compareStates, stateLine, type FinalState } from "../program/specification.js";
 import { evaluate, TRUE } from "../program/terms.js";
+import type { Host } from "../protocol/drive/host.js";
+import { readLayout, workloadOf } from "../protocol/drive/workload.js";
 import type { LitmusResult, LitmusTest } from "../result/program.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
 import { statOf } from "./models.js";
-import { programsIn } from "./programs/library.js";
+import { loadProgram, programsIn } from "./programs/library.js";
+import {
+  loadHost,
+  outcomesOn,
+  runTrial,
+  withFilter,
+  type OnOptions,
+} from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 import { checkerFor, type ProgramOptions } from "./programs/setup.js";
 
-export interface LitmusOptions extends ProgramOptions {
+export interface LitmusOptions extends ProgramOptions, OnOptions {
   /** Is told of each test as soon as it has run. */
   readonly onTest?: (test: LitmusTest) => void;
 }
@@ -30,23 +40,29 @@ export async function litmus(
       return undefined;
     }
   };
+  const { on } = options;
+  const host = on === undefined ? undefined : await noting(() => loadHost(on, options));
+  if (errors.length > 0) return { verdict: "invalid", warnings: [], errors, tests };
   const files: Input[] = [];
   for (const input of [inputs].flat()) files.push(...((await noting(() => filesOf(input))) ?? []));
   let stoppedBy;
   for (const file of files) {
     if ((stoppedBy = await searcher.limitReached())) break;
-    const test = await noting(() => runTest(file, options, searcher));
+    const test = await noting(() =>
+      host ? runTestOn(file, host, options, searcher) : runTest(file, options, searcher),
+    );
     if (test) tests.push(test);
     if (test) options.onTest?.(test);
   }
   const limit = stoppedBy ?? tests.find((test) => test.limit)?.limit;
   if (errors.length > 0) return { verdict: "invalid", warnings: [], errors, tests };
+  if (tests.some(({ failure }) => failure)) return { verdict: "fail", warnings: [], tests };
   return limit
     ? { verdict: "incomplete", limit, warnings: [], tests }
     : { verdict: "pass", warnings: [], tests };
 }
 
-function filesOf(input: Input): Input[] {
+export function filesOf(input: Input): Input[] {
   if (typeof input !== "string" || !statOf(input)?.isDirectory()) return [input];
   const files = programsIn(input);
   if (files.length === 0)
@@ -72,6 +88,31 @@ async function runTest(
     limit,
     buffer,
     seconds,
+  };
+}
+
+async function runTestOn(
+  input: Input,
+  host: Host,
+  { blocks }: OnOptions,
+  searcher: Searcher,
+): Promise<LitmusTest> {
+  const began = performance.now();
+  const program = readProgram(loadProgram(input));
+  const [layout, wanted] = [readLayout(program, blocks), withFilter(program, program.observed)];
+  const workload = workloadOf(program, layout, wanted, host.abilities);
+  const { states, on, fails, limit } = await outcomesOn(host, [workload], searcher);
+  const trial = fails ? await runTrial(host, { program, layout, wanted }, searcher) : undefined;
+  if (trial?.verdict === "pass") throw new Error("a protocol's failure does not come again");
+  return {
+    file: program.source.name,
+    name: program.name,
+    model: on.protocol,
+    on,
+    ...observe(program, states[0]),
+    failure: trial?.verdict === "fail" ? trial.failure : undefined,
+    limit: trial?.verdict === "incomplete" ? trial.limit : limit,
+    seconds: Math.round(performance.now() - began) / 1000,
   };
 }
 

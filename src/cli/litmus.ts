@@ -4,26 +4,28 @@ import { renderLitmusTest } from "../report/litmus.js";
 import { LIMITS } from "../report/verify.js";
 import type { LitmusTest } from "../result/program.js";
 import { addLimitFlags } from "./limit-flags.js";
-import { finish, watched } from "./output.js";
+import { addOnFlags } from "./on-protocol.js";
+import { colour, finish, watched } from "./output.js";
 import { addMemoryFlags } from "./program-flags.js";
 
 const EXAMPLES = `
 Examples:
   fenceline litmus SB --model tso
-  fenceline litmus tests/ --model sc --json`;
+  fenceline litmus tests/ --model sc --json
+  fenceline litmus MP SB --on vips-m-doi`;
 
 export function addLitmus(program: Command): void {
   const command = program
     .command("litmus")
     .description("list all final states, as herd7 does")
     .argument("<paths...>", "programs, folders of them, or bundled names");
-  addLimitFlags(addMemoryFlags(command))
+  addLimitFlags(addOnFlags(addMemoryFlags(command)))
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
     .action(
       async (paths: string[], { json = false, ...options }: LitmusOptions & { json?: boolean }) => {
         const onTest = (test: LitmusTest): unknown =>
-          json || process.stdout.write(renderLitmusTest(test));
+          json || process.stdout.write(renderLitmusTest(test, colour));
         const result = await watched(({ signal }) => litmus(paths, { ...options, signal, onTest }));
         finish(result, json, (all) =>
           all.verdict === "incomplete" && all.limit !== "buffer"

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { plain } from "../report/text.js";
 import { unplaced } from "../source/diagnostic.js";
+import { addConform } from "./conform.js";
 import { addExport } from "./export.js";
 import { addFence } from "./fence.js";
 import { addList } from "./list.js";
@@ -25,6 +26,7 @@ function buildProgram(): Command {
   addReach(program);
   addLitmus(program);
   addFence(program);
+  addConform(program);
   addReplay(program);
   addTest(program);
   addList(program);

@@ -1,24 +1,39 @@
 import type { Command } from "commander";
+import { loadProgram } from "../api/programs/library.js";
+import type { OnOptions } from "../api/programs/on-protocol.js";
 import type { ReachOptions } from "../api/programs/setup.js";
+import { reachOn } from "../api/reach-on.js";
 import { reach } from "../api/reach.js";
+import { renderReachOn } from "../report/on-protocol.js";
 import { renderReach } from "../report/reach.js";
+import type { ReachOnReport } from "../result/on-protocol.js";
 import type { ReachReport } from "../result/program.js";
 import { paging, type PageFlags } from "./html.js";
+import { addOnFlags, saving } from "./on-protocol.js";
 import { colour, finish, watched } from "./output.js";
 import { loadProgramSources as load, programCommand } from "./program-flags.js";
+import { orInvalid } from "./save.js";
 import { renderTraceFile, tracing } from "./tracing.js";
 
 const EXAMPLES = `
 Examples:
   fenceline reach dekker
-  fenceline reach lock.rmm --model tso --buffer 6`;
+  fenceline reach lock.rmm --model tso --buffer 6
+  fenceline reach MP --on vips-m-doi --blocks x+y`;
 
-type Flags = ReachOptions & PageFlags & { json?: boolean };
+type Flags = ReachOptions & PageFlags & OnOptions & { json?: boolean; on?: string };
 
 export function addReach(program: Command): void {
-  programCommand(program, "reach", "check whether a program can reach a forbidden state")
+  programCommand(
+    program,
+    "reach",
+    "check whether a program can reach a forbidden state",
+    addOnFlags,
+  )
     .addHelpText("after", EXAMPLES)
-    .action(async (path: string, { json = false, trace, html, force, ...options }: Flags) => {
+    .action(async (path: string, flags: Flags) => {
+      if (flags.on !== undefined) return reachOnProtocol(path, flags.on, flags);
+      const { json = false, trace, html, force, ...options } = flags;
       const result = await tracing(path, { trace, force }, load, (traced, record) =>
         paging<ReachReport>(
           traced,
@@ -34,4 +49,24 @@ export function addReach(program: Command): void {
       );
       finish(result, json, (found) => renderReach(found, colour) + renderTraceFile(found));
     });
+}
+
+async function reachOnProtocol(path: string, on: string, flags: Flags): Promise<void> {
+  const result = await orInvalid(() => {
+    const source = loadProgram(path);
+    return saving<ReachOnReport>(
+      on,
+      [source.name],
+      flags,
+      (protocol, extras) =>
+        watched((watchers) => reachOn(source, protocol, { ...flags, ...extras, ...watchers })),
+      async (found) =>
+        (await import("../report/html/on-protocol-pages.js")).reachOnPage(found, source.text),
+    );
+  });
+  finish(
+    result,
+    flags.json ?? false,
+    (found) => renderReachOn(found, colour) + renderTraceFile(found),
+  );
 }

@@ -1,13 +1,19 @@
-import { MODEL_TITLES, type LitmusTest } from "../result/program.js";
+import { Chalk } from "chalk";
+import { MODEL_TITLES, type LitmusTest, type MemoryModelName } from "../result/program.js";
+import { protocolFailureLines, runLines } from "./on-protocol.js";
 import { upToBound } from "./reach.js";
-import { counted, plain } from "./text.js";
+import { counted, paragraphs, plain } from "./text.js";
 import { LIMITS } from "./verify.js";
 
 const KINDS = { exists: "Allowed", "~exists": "Forbidden", forall: "Required" };
 
 /** herd7's block, and a sentence after it. Our counts are of final states, not of executions. */
-export function renderLitmusTest(test: LitmusTest): string {
-  const { name, quantifier, states, positive, negative } = test;
+export function renderLitmusTest(test: LitmusTest, colour = new Chalk({ level: 0 })): string {
+  const { name, quantifier, states, positive, negative, on, failure } = test;
+  if (on && failure) {
+    const verdict = protocolFailureLines(on, failure, colour);
+    return `${paragraphs([[plain(`Test ${name}`), ...runLines(on, failure, colour)], verdict])}\n`;
+  }
   const [meeting, failing] = quantifier === "~exists" ? [negative, positive] : [positive, negative];
   const lines = [
     `Test ${name} ${KINDS[quantifier]}`,
@@ -24,11 +30,10 @@ export function renderLitmusTest(test: LitmusTest): string {
   return `${lines.map(plain).join("\n")}\n\n`;
 }
 
-function sentence({ model, observation, positive, states, limit, buffer }: LitmusTest): string {
-  const title = MODEL_TITLES[model];
-  if (limit && limit !== "buffer")
-    return `Under ${title} there may be further states: ${LIMITS[limit]}.`;
-  const under = limit ? `Under ${title} ${upToBound(buffer)}` : `Under ${title}`;
+function sentence({ model, on, observation, positive, states, limit, buffer }: LitmusTest): string {
+  const where = on ? `On ${model}` : `Under ${MODEL_TITLES[model as MemoryModelName]}`;
+  if (limit && limit !== "buffer") return `${where} there may be further states: ${LIMITS[limit]}.`;
+  const under = limit ? `${where} ${upToBound(buffer)}` : where;
   const caveat = limit ? "; a buffer fills, so there may be more" : "";
   if (states.length === 0) return `${under}, the program has no final state${caveat}.`;
   const verdict = { Never: "forbidden", Sometimes: "allowed", Always: "certain" }[observation];

@@ -14,6 +14,7 @@ import {
   type Handling,
   type Repertoire,
 } from "./access.js";
+import type { Driver, Opening } from "./driver.js";
 import { Knowledge, type Cell } from "./knowledge.js";
 import { fieldIfNeeded, readIfNeeded, writeIfNeeded, type Shape } from "./shape.js";
 import {
@@ -47,6 +48,7 @@ export class Cores {
     span: Span,
     readonly repertoire: Repertoire,
     private readonly shape: Shape,
+    readonly driver?: Driver,
   ) {
     const { cache, address, word, value, block } = shape;
     const { operations, fields, hasAtomics, hasPerform, hasSynonyms } = repertoire;
@@ -74,7 +76,8 @@ export class Cores {
   }
 
   get variables(): Variable[] {
-    return [this.waiting, this.latest, ...(this.knowledge ? [this.knowledge.variable] : [])];
+    const { waiting, latest, knowledge, driver } = this;
+    return [waiting, latest, ...(knowledge ? [knowledge.variable] : (driver?.variables ?? []))];
   }
 
   latestOf(span: Span, block: Expression): Expression {
@@ -155,6 +158,7 @@ export class Cores {
   mayIssue(span: Span, self: Expression, operation: string, access: Access): Expression {
     const { knowledge } = this;
     const isIdle = not(this.accessOf(span, self).isWaiting);
+    if (this.driver) return all(span, this.driver.offers(self, operation, access), isIdle);
     if (knowledge && this.isAtomic(operation)) {
       const knows = knowledge.knows(span, self, access);
       return all(span, isIdle, some(span, knows, knowledge.wasAtomic(span, access)));
@@ -181,14 +185,15 @@ export class Cores {
       keep("value", access.value),
       ...(this.isAtomic(operation) ? [keep("expected", access.expected)] : []),
       ...[...access.fields].map(([name, value]) => keep(name, value)),
-      ...(operation === "Load" ? [this.mayReturnLatest(span, self, access)] : []),
+      ...(operation === "Load" ? this.mayReturnLatest(span, self, access) : []),
       ...(knowledge && operation === "Acquire" ? knowledge.acquire(span, self) : []),
       ...(knowledge && operation === "Store" ? knowledge.write(span, self, access, false) : []),
     ];
   }
 
-  private mayReturnLatest(span: Span, self: Expression, cell: Cell): Statement {
-    return include(span, this.part(span, self, "current"), this.latestAt(span, cell));
+  private mayReturnLatest(span: Span, self: Expression, cell: Cell): Statement[] {
+    if (this.driver) return [];
+    return [include(span, this.part(span, self, "current"), this.latestAt(span, cell))];
   }
 
   private isPerformed({ span, self }: Handling): Expression {
@@ -212,13 +217,19 @@ export class Cores {
     return [
       check(span, isDue, "error", "this core has no store or atomic to be performed here"),
       ...when(access.is("Store"), () => this.write(handling)),
-      ...when(isAtomic, () => [this.mayReturnLatest(span, self, access), ...this.swap(handling)]),
+      ...when(isAtomic, () => [
+        ...this.mayReturnLatest(span, self, access),
+        ...this.swap(handling),
+      ]),
       assign(span, this.part(span, self, "performed"), truth(span, true)),
     ];
   }
 
-  finish(completion: Completion): Statement[] {
-    const { span, self, access, block } = completion;
+  finish(offered: Completion): Statement[] {
+    const { span, self, access, block } = offered;
+    const after: Completion["after"] = (operation, result) =>
+      this.driver?.finished(self, operation, result) ?? offered.after(operation, result);
+    const completion = { ...offered, after };
     const record = this.part(span, self);
     const isForBlock = block
       ? some(span, isNone(access.block), equal(access.block, block))
@@ -309,11 +320,14 @@ export class Cores {
     ];
   }
 
-  private write({ span, access, target }: Handling): Statement[] {
+  private write({ span, self, access, target }: Handling): Statement[] {
     const { word, value } = access;
+    const place = element(span, target as Expression, word);
+    const writes = [assign(span, place, value), assign(span, this.latestAt(span, access), value)];
+    const { driver } = this;
+    if (driver) return driver.writing(self, place, driver.needsLatest ? writes : [writes[0]]);
     return [
-      assign(span, element(span, target as Expression, word), value),
-      assign(span, this.latestAt(span, access), value),
+      ...writes,
       ...forEach(span, this.shape.cache, (other) =>
         when(this.awaits(span, other, "Load", access), () => [
           include(span, this.part(span, other, "current"), value),
@@ -322,10 +336,10 @@ export class Cores {
     ];
   }
 
-  start(span: Span, memory: Expression): Statement[] {
+  start(span: Span, memory: Opening["memory"]): Statement[] {
     return [
       ...forEach(span, this.shape.address, (block) => [
-        assign(span, this.latestOf(span, block), memory),
+        assign(span, this.latestOf(span, block), memory(block)),
       ]),
       ...(this.knowledge?.start(span) ?? []),
     ];

@@ -1,0 +1,220 @@
+import { join } from "node:path";
+import { readProgram } from "../program/formats/index.js";
+import { MEMORY_MODELS } from "../program/memory/index.js";
+import { namedCells, type Program } from "../program/program.js";
+import type { FinalState } from "../program/specification.js";
+import type { Host } from "../protocol/drive/host.js";
+import { sizesOf, workloadOf, type Workload } from "../protocol/drive/workload.js";
+import type { ConfigOptions } from "../protocol/lower/configuration.js";
+import type { ConformReport, ConformResult } from "../result/on-protocol.js";
+import type { MemoryModelName } from "../result/program.js";
+import type { Limit } from "../result/result.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import type { Input } from "./input.js";
+import type { Limits } from "./limits.js";
+import { filesOf } from "./litmus.js";
+import { generated, layoutsOf, Omissions, sizeOf, type Candidate } from "./programs/candidates.js";
+import { Checker } from "./programs/checker.js";
+import { LITMUS, loadProgram, programsIn } from "./programs/library.js";
+import { loadHost, outcomesOn, runTrial, withFilter, type Extras } from "./programs/on-protocol.js";
+import { Searcher } from "./programs/searcher.js";
+import { withWarnings } from "./programs/setup.js";
+
+export const DEFAULT_SIZE = 4;
+
+export interface ConformOptions extends Limits, ConfigOptions, Extras {
+  readonly against: MemoryModelName;
+  /** Files or folders, in place of the bundled shapes. */
+  readonly programs?: readonly Input[];
+  /** The most instructions of a generated program. With `programs` it is 0 by default. */
+  readonly size?: number;
+}
+
+/** Does the protocol give some program an outcome that the memory model forbids? */
+export const conform = (protocol: Input, options: ConformOptions): Promise<ConformResult> =>
+  withWarnings(() => new Campaign(loadHost(protocol, options), options).run());
+
+/** A program in one layout. */
+interface Job {
+  readonly candidate: Candidate;
+  readonly workload: Workload;
+  readonly allowed: readonly FinalState[];
+}
+
+/** What ends the campaign early. */
+type Upset = { readonly limit: Limit } | { readonly job: Job };
+
+/** One search takes programs with about this many stops, which bounds its kernel and its memory. */
+const STOPS_IN_BATCH = 1500;
+
+class Campaign {
+  private readonly searcher: Searcher;
+  private readonly omissions = new Omissions();
+  private readonly covered = { files: 0, generated: 0, runs: 0 };
+  private readonly passed = new Map<Candidate, number>();
+  private readonly size: number;
+
+  constructor(
+    private readonly host: Host,
+    private readonly options: ConformOptions,
+  ) {
+    this.searcher = new Searcher(options);
+    this.size = options.size ?? (options.programs?.length ? 0 : DEFAULT_SIZE);
+  }
+
+  async run(): Promise<ConformReport> {
+    const { host, options, omissions } = this;
+    const files = this.files();
+    const largest = Math.max(this.size, ...files.map(({ program }) => sizeOf(program)));
+    for (let size = 0; size <= largest; size++) {
+      const upset = await this.runAll(
+        files.filter(({ program }) => sizeOf(program) === size),
+        size > 0 && size <= this.size
+          ? generated(size, host.abilities, options.against, omissions)
+          : [],
+      );
+      if (upset) return "limit" in upset ? this.incomplete(upset.limit) : this.failure(upset);
+    }
+    if (this.covered.runs > 0) return { verdict: "pass", ...this.summary() };
+    const reasons = omissions.list().map(({ reason }) => reason);
+    const message = `no program could be compared: ${reasons.join("; ")}`;
+    throw new InputError(unplaced(message, host.spec.name.source.name));
+  }
+
+  private files(): Candidate[] {
+    const { programs = [] } = this.options;
+    const origin = programs.length > 0 ? "given" : "bundled";
+    const files =
+      origin === "given" ? programs.flatMap(filesOf) : programsIn(join(LITMUS, "shapes"));
+    return files
+      .map((file) => readProgram(loadProgram(file)))
+      .map((program) => ({ program, origin, layouts: layoutsOf(program) }));
+  }
+
+  /** Programs that need chips of one size are run together. */
+  private async runAll(...lists: Iterable<Candidate>[]): Promise<Upset | undefined> {
+    const batches = new Map<string, Job[]>();
+    for (const list of lists) {
+      for (const candidate of list) {
+        const jobs = await this.jobsOf(candidate);
+        if (!Array.isArray(jobs)) return jobs;
+        for (const job of jobs) {
+          const key = JSON.stringify(sizesOf(job.workload));
+          const batch = [...(batches.get(key) ?? []), job];
+          batches.set(key, batch);
+          if (batch.flatMap(({ workload }) => workload.stops.flat()).length < STOPS_IN_BATCH)
+            continue;
+          batches.delete(key);
+          const upset = await this.runBatch(batch);
+          if (upset) return upset;
+        }
+      }
+    }
+    for (const key of [...batches.keys()].sort()) {
+      const upset = await this.runBatch(batches.get(key) as Job[]);
+      if (upset) return upset;
+    }
+    return undefined;
+  }
+
+  private async jobsOf(candidate: Candidate): Promise<Job[] | Upset> {
+    const { host, searcher, options } = this;
+    const { program, layouts, origin } = candidate;
+    const stop = await searcher.limitReached();
+    if (stop) return { limit: stop };
+    const cells = namedCells(program.cells);
+    try {
+      const workloads = layouts.map((layout) =>
+        workloadOf(program, layout, withFilter(program, cells), host.abilities),
+      );
+      const checker = new Checker(program, MEMORY_MODELS[options.against], searcher);
+      const { states: allowed, limit } = await checker.finalStates(cells);
+      return limit ? { limit } : workloads.map((workload) => ({ candidate, workload, allowed }));
+    } catch (error) {
+      if (!(error instanceof InputError) || origin === "given") throw error;
+      this.leaveOut(candidate, error.message.replace(/^'.*?' cannot run on/, "cannot run on"));
+      return [];
+    }
+  }
+
+  private leaveOut({ program, origin }: Candidate, reason: string): void {
+    this.omissions.add(reason, origin === "generated" ? undefined : program.source.name);
+  }
+
+  private async runBatch(jobs: readonly Job[]): Promise<Upset | undefined> {
+    const workloads = jobs.map(({ workload }) => workload);
+    const { states, fails, limit } = await outcomesOn(this.host, workloads, this.searcher);
+    // The limits on states and memory are for each program, so a batch that meets one is split too.
+    if ((fails || limit === "states" || limit === "memory") && jobs.length > 1) {
+      const half = jobs.length >> 1;
+      return (await this.runBatch(jobs.slice(0, half))) ?? this.runBatch(jobs.slice(half));
+    }
+    if (fails) return { job: jobs[0] };
+    for (const [at, job] of jobs.entries()) {
+      const cells = namedCells(job.candidate.program.cells);
+      const keyOf = (state: FinalState): string => cells.map((cell) => state.get(cell)).join();
+      const allowed = new Set(job.allowed.map(keyOf));
+      if (states[at].some((state) => !allowed.has(keyOf(state)))) return { job };
+      if (!limit) this.count(job);
+    }
+    return limit && { limit };
+  }
+
+  private count({ candidate, allowed }: Job): void {
+    const { covered, passed } = this;
+    const layouts = (passed.get(candidate) ?? 0) + 1;
+    passed.set(candidate, layouts);
+    if (layouts < candidate.layouts.length) return;
+    passed.delete(candidate);
+    if (allowed.length === 0) return this.leaveOut(candidate, "has no final state to compare");
+    covered[candidate.origin === "generated" ? "generated" : "files"]++;
+    covered.runs += layouts;
+  }
+
+  private summary(): Omit<ConformReport, "verdict"> {
+    const { host, options, size, covered, omissions, searcher } = this;
+    const { states, resources } = searcher;
+    const [protocol, { against }] = [host.abilities.name, options];
+    const leftOut = omissions.list();
+    return { protocol, against, size, covered, leftOut, warnings: [], states, resources };
+  }
+
+  private incomplete(limit: Limit): ConformReport {
+    return { verdict: "incomplete", limit, ...this.summary() };
+  }
+
+  /** The batch says only that there is a failure, so the program is run again alone for its trace. */
+  private async failure({ job }: { job: Job }): Promise<ConformReport> {
+    const { host, options } = this;
+    const { candidate, workload, allowed } = job;
+    const { program, layout } = workload;
+    const trial = { program, layout, goal: { allowed }, against: options.against };
+    const unlimited = new Searcher({ ...options, timeout: undefined });
+    const report = await runTrial(host, trial, unlimited, options);
+    if (report.verdict === "incomplete") return this.incomplete(report.limit);
+    if (report.verdict === "pass") throw new Error("a program fails in its batch, but not alone");
+    const { failure, on, recording, detail } = report;
+    const isGenerated = candidate.origin === "generated";
+    const { text, name: file } = program.source;
+    return {
+      verdict: "fail",
+      ...this.summary(),
+      program: {
+        name: program.name,
+        ...(isGenerated ? { text: forbidding(program, failure.outcome) } : { file, text }),
+        instructions: sizeOf(program),
+      },
+      on,
+      failure,
+      ...(recording && { recording }),
+      ...(detail && { detail }),
+    };
+  }
+}
+
+/** A generated program, made to forbid an outcome in herd7's words. Its registers' names all differ. */
+function forbidding({ source }: Program, outcome?: string): string {
+  if (!outcome) return `${source.text}forbidden final false\n`;
+  const tests = [...outcome.matchAll(/(\$?\w+)\]?=(\d+);/g)].map(([, at, is]) => `${at} = ${is}`);
+  return `${source.text}forbidden final ${tests.join(" && ")}\n`;
+}

@@ -1,0 +1,36 @@
+import { readProgram } from "../program/formats/index.js";
+import { SC } from "../program/memory/sc.js";
+import { readLayout } from "../protocol/drive/workload.js";
+import type { ReachOnReport } from "../result/on-protocol.js";
+import type { InvalidResult } from "../result/result.js";
+import type { Input } from "./input.js";
+import { Checker } from "./programs/checker.js";
+import { loadProgram } from "./programs/library.js";
+import { loadHost, runTrial, stage, type Extras, type OnOptions } from "./programs/on-protocol.js";
+import { Searcher } from "./programs/searcher.js";
+import { specificationOf, withWarnings, type ReachOptions } from "./programs/setup.js";
+
+export type ReachOnOptions = Omit<ReachOptions, "model" | "buffer"> & OnOptions & Extras;
+
+/** Can the program reach a forbidden state on this protocol? */
+export const reachOn = (
+  input: Input,
+  protocol: Input,
+  options: ReachOnOptions = {},
+): Promise<ReachOnReport | InvalidResult> =>
+  withWarnings(async (warnings): Promise<ReachOnReport> => {
+    const searcher = new Searcher(options);
+    const program = readProgram(loadProgram(input));
+    const host = loadHost(protocol, options);
+    const layout = readLayout(program, options.blocks);
+    const goal = await specificationOf(new Checker(program, SC, searcher), options, warnings);
+    if (goal.limit) {
+      const { on } = stage(host, { program, layout });
+      const counts = { states: 0, transitions: 0, depth: 0, resources: searcher.resources };
+      const file = program.source.name;
+      return { verdict: "incomplete", limit: goal.limit, file, on, warnings, ...counts };
+    }
+    const trial = { program, layout, goal, against: options.spec };
+    const report = await runTrial(host, trial, searcher, options);
+    return { ...report, warnings: [...warnings, ...report.warnings] };
+  });

@@ -1,0 +1,105 @@
+import { resolve } from "node:path";
+import type { Command } from "commander";
+import type { ConformOptions } from "../api/conform.js";
+import { filesOf } from "../api/litmus.js";
+import { loadModelSources } from "../api/models.js";
+import { commandLine } from "../report/command.js";
+import { renderConform } from "../report/conform.js";
+import { blocksFlag } from "../report/on-protocol.js";
+import { plain } from "../report/text.js";
+import type { ConformReport } from "../result/on-protocol.js";
+import { MODEL_TITLES } from "../result/program.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import type { PageFlags } from "./html.js";
+import { addLimitFlags } from "./limit-flags.js";
+import { saving } from "./on-protocol.js";
+import { colour, finish, watched } from "./output.js";
+import { checkOutput, orInvalid, save, type Output } from "./save.js";
+import { addTraceFlags, renderTraceFile } from "./tracing.js";
+import { definition, oneOf, wholeNumber } from "./values.js";
+
+const EXAMPLES = `
+Examples:
+  fenceline conform msi --against sc
+  fenceline conform vips-m-doi --against sc -o smallest.sisd
+  fenceline conform vips-m-doi tests/ --against sisd`;
+
+const MOST_SIZE = 8;
+
+type Flags = ConformOptions & PageFlags & { json?: boolean; output?: string };
+
+export function addConform(program: Command): void {
+  const command = program
+    .command("conform")
+    .description("look for an outcome of a protocol that a memory model forbids")
+    .argument("<protocol>", "a .coh file, a bundled name, or - for standard input")
+    .argument("[programs...]", "programs or folders of them; default: the bundled litmus shapes")
+    .requiredOption(
+      "--against <model>",
+      "sc, tso, pso, sisd or si",
+      oneOf(...Object.keys(MODEL_TITLES)),
+    )
+    .option(
+      "--size <instructions>",
+      "also run all programs up to this size; default: 4, but 0 with programs",
+      (text) => (text === "0" ? 0 : wholeNumber(MOST_SIZE)(text)),
+    )
+    .option("-D, --define <name=value>", "set a parameter; repeatable", definition)
+    .option("--config <name>", "start from one of the protocol's named configurations")
+    .option("-o, --output <file>", "save the program that fails");
+  addTraceFlags(addLimitFlags(command))
+    .option("--html <file>", "write a page with the result")
+    .option("--json", "print one JSON object")
+    .addHelpText("after", EXAMPLES)
+    .action(async (protocol: string, programs: string[], flags: Flags) => {
+      const { json = false, output: path, ...options } = flags;
+      const { conform } = await import("../api/conform.js");
+      const result = await orInvalid(async () => {
+        const files = programs.flatMap(filesOf).map(String);
+        const output = path === undefined ? undefined : outputOf(path, protocol, files, flags);
+        const found = await saving<ConformReport>(
+          protocol,
+          files,
+          flags,
+          (input, extras) =>
+            watched((watchers) => conform(input, { ...options, programs, ...extras, ...watchers })),
+          async (report) =>
+            (await import("../report/html/on-protocol-pages.js")).conformPage(report),
+        );
+        if (output && found.verdict === "fail") save(output, found.program.text);
+        return found;
+      });
+      finish(
+        result,
+        json,
+        (found) =>
+          renderConform(found, colour) + renderTraceFile(found) + hint(found, protocol, flags),
+      );
+    });
+}
+
+function outputOf(path: string, protocol: string, files: readonly string[], flags: Flags): Output {
+  if ([flags.trace, flags.html].some((other) => other && resolve(other) === resolve(path))) {
+    throw new InputError(unplaced("-o names the same file as --trace or --html", path));
+  }
+  const imports = protocol === "-" ? [] : loadModelSources(protocol).map(({ name }) => name);
+  const inputs = [...files, ...imports];
+  const output = { path, what: "output", isOwn: () => false, force: flags.force, inputs };
+  checkOutput(output);
+  return output;
+}
+
+/** A generated program forbids its outcome itself, while a file may ask something else. */
+function hint(result: ConformReport, protocol: string, flags: Flags): string {
+  const { output, config, define = {}, against } = flags;
+  if (output === undefined) return "";
+  if (result.verdict !== "fail") return "No program was saved, as no failure was found.\n";
+  const args = [
+    ...(result.program.file || result.failure.of === "protocol"
+      ? ["conform", protocol, output, "--against", against]
+      : ["reach", output, "--on", protocol, "--blocks", blocksFlag(result.on)]),
+    ...(config ? ["--config", config] : []),
+    ...Object.entries(define).flatMap((pair) => ["-D", pair.join("=")]),
+  ];
+  return `Saved ${plain(output)}. To run it: ${commandLine(args)}\n`;
+}

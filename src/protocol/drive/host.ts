@@ -1,0 +1,120 @@
+// A protocol without its own software and properties, and what it can do for a program.
+
+import { InputError, reject, unplaced } from "../../source/diagnostic.js";
+import type { Span } from "../../source/source.js";
+import { Configuration, type ConfigOptions } from "../lower/configuration.js";
+import { Obligations } from "../lower/obligations.js";
+import { lowerProtocol, type ProtocolOptions } from "../lower/protocol.js";
+import { clausesOn } from "../lower/steering.js";
+import { Specification } from "../spec/specification.js";
+import { coversInRows, statementsOf, Table, type Event } from "../spec/table.js";
+import { OPERATIONS, type Abilities, type Operation } from "./requests.js";
+import { sizesOf, type Workload } from "./workload.js";
+
+const mentions = ({ source, start, end }: Span, pattern: RegExp): boolean =>
+  pattern.test(source.text.slice(start, end));
+
+export class Host {
+  readonly spec: Specification;
+  readonly abilities: Abilities;
+  /** The protocol's own operations that no software is given for, such as filling a TLB. */
+  readonly helpers: readonly string[];
+  readonly hasAssertions: boolean;
+
+  constructor(
+    whole: Specification,
+    readonly options: ConfigOptions,
+  ) {
+    const { cores, properties, exemptions, expectations, runs } = new Specification(
+      whole.name,
+      whole.isVariant,
+    );
+    const dropped = { cores, properties, exemptions, expectations, runs };
+    this.spec = Object.assign(new Specification(whole.name, whole.isVariant), whole, dropped);
+    // What is wrong with the protocol itself is reported before any program is blamed.
+    const { table } = lowerProtocol(whole, { config: options.config, define: this.ownDefines() })
+      .chip.cache;
+    this.abilities = abilitiesOf(whole, table, options);
+    this.helpers = [...whole.operations.values()]
+      .filter(({ name, fields }) => fields.length === 0 && clausesOn(whole, name.text).length === 0)
+      .map(({ name }) => name.text)
+      .filter((name) => name === "Update" || !OPERATIONS.some((each) => each === name));
+    this.hasAssertions = statementsOf(whole.controllers.values()).some(
+      ({ kind }) => kind === "assert",
+    );
+  }
+
+  private ownDefines(): ConfigOptions["define"] {
+    const { define = {} } = this.options;
+    if (String(define.DRF) === "true") this.refuse("-D DRF: a program drives the cores");
+    return define;
+  }
+
+  private refuse(message: string): never {
+    throw new InputError(unplaced(message, this.spec.name.source.name));
+  }
+
+  /** The chip is as large as the program needs, unless `-D` makes it larger. */
+  optionsFor(workload: Workload): ProtocolOptions {
+    const { config, define = {} } = this.options;
+    const sizes = sizesOf(workload);
+    const all = { ...sizes, ...define, DRF: false };
+    const { parameters } = new Configuration(this.spec, { config, define: all });
+    const needed = { ...sizes, TILES: workload.program.processes.length };
+    for (const [name, least] of Object.entries(needed)) {
+      if (Number(parameters[name]) >= least) continue;
+      const message = `-D ${name}: the program needs at least ${least}`;
+      throw new InputError(unplaced(message, workload.program.source.name));
+    }
+    this.checkStart(workload);
+    const covers = coversInRows(this.spec).map(({ name }) => name.text);
+    return { config, define: all, skip: ["swmr", "data-value", "progress", ...covers] };
+  }
+
+  /** A common variable sees one block's worth of memory, which is right only if all are alike. */
+  private checkStart({ layout, starts }: Workload): void {
+    const contents = layout.map((block) =>
+      starts.map(({ cells }) => block.map((variable) => cells.get(variable))).join(";"),
+    );
+    if (new Set(contents).size <= 1) return;
+    for (const { variables, isCommon } of this.spec.controllers.values()) {
+      for (const { name, initial, ...variable } of variables.values()) {
+        if (!initial || !(isCommon || variable.isCommon)) continue;
+        if (!mentions(initial.span, /\bmemory\b/)) continue;
+        reject(name, `'${name.text}' is common, and the program's blocks do not all start alike`);
+      }
+    }
+  }
+}
+
+function abilitiesOf(spec: Specification, table: Table, options: ConfigOptions): Abilities {
+  const hasRows = (name: string): boolean =>
+    table.entries(table.events.get(name) as Event).length > 0;
+  const lacks: Partial<Record<Operation, string>> = {};
+  for (const operation of OPERATIONS) {
+    const name = operation === "Update" ? "Store" : operation;
+    const field = spec.operations.get(name)?.fields[0]?.name.text;
+    if (field) lacks[operation] = `its ${name} takes '${field}', which a program does not give`;
+    else if (spec.cores.functions.has("location") && !table.events.get(name)?.isCommon) {
+      lacks[operation] = "its cores use synonyms, which a program does not have";
+    }
+  }
+  const hasAtomics = table.events.get("Atomic")?.use === "atomic" && hasRows("Atomic");
+  if (!hasAtomics) lacks.Update ??= whyNoUpdate(spec, options);
+  const fences = (["Acquire", "Release"] as const).filter(hasRows);
+  return { name: spec.name.text, fences, update: hasAtomics ? "Atomic" : "Update", lacks };
+}
+
+function whyNoUpdate(spec: Specification, options: ConfigOptions): string | undefined {
+  const { waived, skipped } = new Obligations(spec, new Configuration(spec, options), [], false);
+  const lead = "its cache has no rows for Atomic, and";
+  if (waived.has("swmr") || skipped.has("swmr")) return `${lead} it does not keep SWMR`;
+  const sources = [...spec.controllers.values()].flatMap(({ rows, actions, functions }) => [
+    ...rows.map(({ span }) => span.source),
+    ...[...actions.values(), ...functions.values()].map(({ name }) => name.source),
+  ]);
+  // A compare-and-swap that fails stores nothing, so its value must not have been passed on.
+  return sources.some(({ text }) => /\baccess\s*\.\s*value\b/.test(text))
+    ? `${lead} it uses a store's value before the store is performed`
+    : undefined;
+}

@@ -1,0 +1,198 @@
+// Tells of a program's run on a protocol: the instructions among the protocol's steps.
+
+import { elementPlace, fieldPlace, placeOver, type Place } from "../../core/interpreter/cells.js";
+import type { Firing } from "../../core/interpreter/interpreter.js";
+import { stateType } from "../../core/places.js";
+import { describeValue } from "../../core/types.js";
+import { labelOf, namedCells } from "../../program/program.js";
+import { stateLine } from "../../program/specification.js";
+import { showValue } from "../../program/terms.js";
+import type { Exchange, Move } from "../../result/exchange.js";
+import type { Change, Failure, Step } from "../../result/result.js";
+import { reject } from "../../source/diagnostic.js";
+import { locate } from "../../source/source.js";
+import type { Narrator } from "../../trace/narrator.js";
+import { parametersOf, type Vocabulary } from "../../trace/vocabulary.js";
+import { exchangeOf } from "../present/exchange.js";
+import { protocolNarrator } from "../present/narrator.js";
+import { ordinal, Snapshot } from "../present/snapshot.js";
+import { protocolVocabulary } from "../replay/vocabulary.js";
+import type { Stop } from "./automaton.js";
+import { FINAL, TRAP, type Driven } from "./drive.js";
+import { STRAY_VALUE } from "./table-driver.js";
+import { finalStateOf, type Workload } from "./workload.js";
+
+const STUCK = "from here on, some access of the program is never taken or never finished";
+
+export class DrivenNarrator implements Narrator {
+  private readonly inner: Narrator;
+  readonly value: Narrator["value"];
+
+  constructor(
+    private readonly driven: Driven,
+    private readonly workload: Workload,
+  ) {
+    this.inner = protocolNarrator(driven);
+    this.value = this.inner.value;
+  }
+
+  /** By process. */
+  stopsIn(state: Place): Stop[] {
+    const { chip, driver } = this.driven;
+    const cores = new Snapshot(chip, state).valueOf(driver.variables[0]);
+    return this.workload.program.processes.map(
+      (_, core) => driver.stops[ordinal(fieldPlace(elementPlace(cores, core), 0))].stop,
+    );
+  }
+
+  /** The final values that have been asked for, as herd7 writes them. */
+  outcomeIn(state: Place): string {
+    const { program } = this.workload;
+    const values = finalStateOf(this.stopsIn(state));
+    const shown = namedCells(program.cells).filter((cell) => values.has(cell));
+    return stateLine(program, shown, (cell) => values.get(cell) as bigint);
+  }
+
+  private nameOf(process: number): string {
+    return this.workload.program.processes[process].name;
+  }
+
+  private textOf({ edge, request, kind }: Stop): string {
+    if (edge) return labelOf(edge);
+    const variable = this.workload.program.cells[request?.variable ?? -1];
+    return `the final ${variable ? `load of ${variable.name}` : kind}`;
+  }
+
+  step(firing: Firing, before: Place, after: Place): Step {
+    const { origins, turns, chip } = this.driven;
+    const [origin, turn] = [origins.get(firing.rule), turns.get(firing.rule)];
+    if (turn !== undefined) return this.ownStep(firing, before);
+    const told = this.inner.step(firing, before, after);
+    const changes = told.changes.filter(({ path }) => !/^latest\b/.test(path));
+    const step = { ...told, changes, file: locate(firing.rule.span).file };
+    if (!origin) return { ...step, arguments: {}, changes: [...this.opening(firing), ...changes] };
+    const stops = this.stopsIn(before);
+    const { self } = firing.args;
+    const isIssue = origin.event.kind === "access";
+    const core = isIssue
+      ? ordinal(self)
+      : new Snapshot(chip, before)
+          .accesses()
+          .findIndex((access, at) => access !== new Snapshot(chip, after).accesses()[at]);
+    if (!stops[core]) return step;
+    const subject = `${this.nameOf(core)}: ${this.textOf(stops[core])}`;
+    return {
+      ...step,
+      rule: isIssue ? `${subject} | ${step.rule}` : step.rule,
+      ...(firing.output !== "" && {
+        output: subject + this.endOf(stops[core], Number(firing.output)),
+      }),
+    };
+  }
+
+  private endOf({ replies, moves, edge, kind }: Stop, column: number): string {
+    const { values, program } = this.workload;
+    const move = replies ? replies.get(values[column]) : moves[0];
+    const isOver = !edge || move?.edge;
+    if (!replies) return isOver ? " is done" : ` has done its ${kind}`;
+    const found = column < values.length ? showValue(program.cells, values[column]) : "none";
+    return ` reads ${found}${isOver || !move ? "" : ", and is tried again"}`;
+  }
+
+  private opening({ args }: Firing): Change[] {
+    const { program, starts } = this.workload;
+    const { cells, stops } = starts[ordinal(args.start)];
+    return namedCells(program.cells).flatMap((cell) => {
+      const { name, owner } = program.cells[cell];
+      if (owner !== undefined && !stops[owner].values.has(cell)) return [];
+      const path = owner === undefined ? name : `${this.nameOf(owner)}.${name}`;
+      return [{ path, from: "none", to: showValue(program.cells, cells.get(cell) as bigint) }];
+    });
+  }
+
+  private ownStep({ rule, args }: Firing, before: Place): Step {
+    const turn = this.driven.turns.get(rule);
+    const [stops, plain] = [this.stopsIn(before), { arguments: {}, changes: [] }];
+    if (typeof turn !== "number") {
+      const { line, file } = locate(rule.span);
+      return { ...plain, line, file, rule: "all processes wait for each other at their end" };
+    }
+    const { to, edge } = stops[turn].moves[ordinal(args.choice)];
+    const { span } = edge ?? to.edge ?? rule;
+    const text = edge ? labelOf(edge) : `turns to ${this.textOf(to)}`;
+    return { ...plain, rule: `${this.nameOf(turn)}: ${text}`, line: locate(span).line };
+  }
+
+  failure(failure: Failure, state: Place): Failure {
+    const stops = this.stopsIn(state);
+    const trapped = stops.find(({ trap }) => trap);
+    if (failure.name === TRAP && trapped?.edge) reject(trapped.edge.span, trapped.trap as string);
+    if (failure.kind === "invariant" && failure.name === FINAL) {
+      return { ...failure, message: this.outcomeIn(state) };
+    }
+    if (failure.name === STRAY_VALUE) return { ...failure, location: undefined };
+    const worded = this.inner.failure(failure, state);
+    if (worded.kind !== "liveness") return worded;
+    const pending = stops.flatMap((stop, process) =>
+      stop.request || stop.edge ? [`${this.nameOf(process)} is at ${this.textOf(stop)}`] : [],
+    );
+    return { ...worded, message: STUCK, outstanding: [...pending, ...(worded.outstanding ?? [])] };
+  }
+
+  /** A saved step of the software is known by its process and its instruction. */
+  vocabulary(): Vocabulary {
+    const { turns, model } = this.driven;
+    const inner = protocolVocabulary(this.driven);
+    const nameOf = (turn: unknown): string => (typeof turn === "number" ? `P${turn}` : `${turn}`);
+    const own = [...turns].map(([{ binders }, turn]) => ({
+      rule: nameOf(turn),
+      parameters: parametersOf(binders),
+    }));
+    return {
+      signatures: [...inner.signatures, ...own],
+      label(firing) {
+        const [label, turn] = [inner.label(firing), turns.get(firing.rule)];
+        return turn === undefined ? label : { ...label, rule: nameOf(turn) };
+      },
+      checks: (failure) =>
+        model.properties.some(({ name }) => name === failure.name)
+          ? [failure.name]
+          : inner.checks(failure),
+      whyNot: (label, state) =>
+        own.some(({ rule }) => rule === label.rule)
+          ? "the program is elsewhere"
+          : inner.whyNot(label, state),
+    };
+  }
+
+  /** The protocol's exchange, with a move on its core's lane for each step of the software. */
+  exchange(run: readonly Firing[]): Exchange {
+    const { turns, chip, model } = this.driven;
+    const kept = [...run.keys()].filter((at) => !turns.has(run[at].rule));
+    const { lanes, moves, flights } = exchangeOf(
+      this.driven,
+      kept.map((at) => run[at]),
+    );
+    const lines = lanes.map((lane) => lane.lines);
+    const placeAt = (at: number): Place => placeOver(stateType(model), run[at].state);
+    const all = run.slice(1).map((firing, previous): Move => {
+      const { rule } = this.step(firing, placeAt(previous), placeAt(previous + 1));
+      const move = moves[kept.indexOf(previous + 1) - 1];
+      if (move) {
+        lines[move.lane] = move.lines;
+        return rule.includes(" | ") ? { ...move, label: rule.split(" | ")[0] } : move;
+      }
+      const turn = turns.get(firing.rule);
+      const name = describeValue(chip.cache.id, typeof turn === "number" ? turn : 0);
+      const lane = lanes.findIndex((each) => each.name === name);
+      const label = typeof turn === "number" ? rule : "all have ended";
+      return { lane, event: label, label, lines: lines[lane], finishes: false };
+    });
+    const renumbered = flights.map(({ sent, received, ...flight }) => ({
+      ...flight,
+      sent: kept[sent],
+      ...(received !== undefined && { received: kept[received] }),
+    }));
+    return { lanes, moves: all, flights: renumbered };
+  }
+}
