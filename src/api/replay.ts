@@ -11,6 +11,8 @@ import { needsLargeStack, onLargeStack } from "./large-stack.js";
 import type { Limits } from "./limits.js";
 import { MURPHI_REPLAYER, PROTOCOL_REPLAYER } from "./model-replayers.js";
 import { statOf, type Sources } from "./models.js";
+import { ON_PROTOCOL } from "./programs/on-protocol.js";
+import { ON_PROTOCOL_REPLAYER } from "./programs/on-replayer.js";
 import { PROGRAM_REPLAYER } from "./programs/replayer.js";
 import type { Replayer } from "./replayer.js";
 
@@ -19,6 +21,7 @@ const REPLAYERS: ReadonlyMap<string, Replayer> = new Map([
   ["protocol", PROTOCOL_REPLAYER],
   ["murphi", MURPHI_REPLAYER],
   ["program", PROGRAM_REPLAYER],
+  [ON_PROTOCOL, ON_PROTOCOL_REPLAYER],
 ]);
 
 export interface ReplayOptions extends Limits {

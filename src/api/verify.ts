@@ -47,7 +47,7 @@ export async function verify(
   }
 }
 
-async function record(subject: Subject, confirmed: Confirmed): Promise<Recording> {
+export async function record(subject: Subject, confirmed: Confirmed): Promise<Recording> {
   const { language, settings } = subject;
   const stage = { ...subject, vocabulary: subject.vocabulary(), digest: await loadDigest() };
   return { language, settings, ...new Recorder(stage).record(confirmed) };

@@ -1,6 +1,7 @@
 // What `reach`, `litmus` and `fence` give back. Fields may be added but never renamed or removed.
 
 import type { Diagnostic } from "../source/diagnostic.js";
+import type { Placement, ProtocolWitness } from "./on-protocol.js";
 import type { Failure, InvalidResult, Limit, SearchSummary, Step } from "./result.js";
 import type { Recording } from "./saved-trace.js";
 
@@ -67,7 +68,11 @@ export type ReachResult = InvalidResult | ReachReport;
 export interface LitmusTest {
   readonly file: string;
   readonly name: string;
-  readonly model: MemoryModelName;
+  /** The memory model, or with `on` the protocol. */
+  readonly model: string;
+  readonly on?: Placement;
+  /** The protocol itself fails, so there may be further states. */
+  readonly failure?: ProtocolWitness;
   /** How often the condition's proposition holds, whatever its quantifier. */
   readonly observation: "Never" | "Sometimes" | "Always";
   /** herd7's state lines. */
@@ -91,7 +96,7 @@ export type LitmusResult = {
   readonly tests: readonly LitmusTest[];
 } & (
   | InvalidResult
-  | { readonly verdict: "pass" }
+  | { readonly verdict: "pass" | "fail" }
   | { readonly verdict: "incomplete"; readonly limit: Limit }
 );
 

@@ -14,10 +14,10 @@ export class Searcher {
   states = 0;
   private threads = 1;
   private memory = 0;
-  private readonly began = performance.now();
+  readonly began = performance.now();
   private readonly deadline: number;
 
-  constructor(private readonly limits: Limits) {
+  constructor(readonly limits: Limits) {
     this.deadline = this.began + 1000 * (limits.timeout ?? Infinity);
   }
 

@@ -127,7 +127,7 @@ export class Controller {
     });
   }
 
-  start(span: Span, memory: Expression): Statement[] {
+  start(span: Span, memory: (block?: Expression) => Expression): Statement[] {
     const [first] = this.table.states;
     const reset = (position: Position, perBlock: boolean): Statement[] => [
       ...(this.stateType && this.isPerBlock("state") === perBlock
@@ -138,7 +138,7 @@ export class Controller {
         .flatMap((each) =>
           each.reset(
             this.place(span, each.name, position),
-            each.keptIn?.includes(first) === false ? undefined : memory,
+            each.keptIn?.includes(first) === false ? undefined : memory(position.block),
           ),
         ),
     ];

@@ -14,6 +14,7 @@ import { RESERVED_PARTS, type Repertoire } from "../chip/access.js";
 import type { Chip, Ghost } from "../chip/chip.js";
 import { Controller, type Register } from "../chip/controller.js";
 import { Cores } from "../chip/cores.js";
+import type { Driver } from "../chip/driver.js";
 import { Queue, type MessageKind } from "../chip/queue.js";
 import { arrayIfNeeded } from "../chip/shape.js";
 import { find, type ControllerSpec } from "../spec/specification.js";
@@ -24,7 +25,7 @@ import { INT } from "./calls.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { lower, lowerInteger } from "./expressions.js";
 
-export function buildChip(definitions: LazyDefinitions): Chip {
+export function buildChip(definitions: LazyDefinitions, driver?: Driver): Chip {
   const { spec, shape } = definitions;
   const controllers = [...spec.controllers.values()].map((each) =>
     buildController(definitions, each),
@@ -39,7 +40,7 @@ export function buildChip(definitions: LazyDefinitions): Chip {
     cache,
     messages,
     queues: buildQueues(definitions, controllers, [...messages.values()]),
-    cores: new Cores(spec.name, repertoireOf(definitions, cache.table), shape),
+    cores: new Cores(spec.name, repertoireOf(definitions, cache.table), shape, driver),
     ghosts: new Map(
       [...spec.ghosts].map(([name, syntax]) => [name, buildGhost(definitions, syntax)]),
     ),

@@ -4,8 +4,9 @@ import type { Model, Rule } from "../../core/model.js";
 import { diagnose, type Diagnostic } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
 import type { Chip } from "../chip/chip.js";
+import type { Driver, Opening } from "../chip/driver.js";
 import { LosesSymmetry } from "../chip/identities.js";
-import { elementIfNeeded } from "../chip/shape.js";
+import { elementIfNeeded, type Shape } from "../chip/shape.js";
 import { forEach, makeArray, ranging } from "../chip/values.js";
 import { lint } from "../spec/lint.js";
 import type { Specification } from "../spec/specification.js";
@@ -22,6 +23,7 @@ export interface ProtocolOptions extends ConfigOptions {
   readonly skip?: readonly string[];
   /** Leaves out waived properties and the covers of other configurations. */
   readonly essentialsOnly?: boolean;
+  readonly driver?: (shape: Shape) => Driver;
 }
 
 /** A protocol as a core model, with what is needed to speak of it in its own words. */
@@ -53,7 +55,7 @@ export function lowerProtocol(spec: Specification, options: ProtocolOptions = {}
         configuration,
         obligations,
         warnings,
-        ...lowerModel(definitions, obligations),
+        ...lowerModel(definitions, obligations, options),
       };
     } catch (error) {
       if (!(error instanceof LosesSymmetry)) throw error;
@@ -67,10 +69,11 @@ export function lowerProtocol(spec: Specification, options: ProtocolOptions = {}
 function lowerModel(
   definitions: LazyDefinitions,
   obligations: Obligations,
+  { driver }: ProtocolOptions,
 ): Pick<Protocol, "model" | "chip" | "origins"> {
   definitions.checkAll();
   const span = definitions.spec.name;
-  const chip = buildChip(definitions);
+  const chip = buildChip(definitions, driver?.(definitions.shape));
   checkClauses(definitions.spec, chip);
   const top = { ...constantContext(definitions), chip };
   const { origins } = new RuleLowering(
@@ -94,17 +97,23 @@ function lowerModel(
 }
 
 /** Every word starts with the same value. It can be any, so that no value is special. */
-function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip): Rule {
+function anyOpening(span: Span, shape: Shape): Opening {
   const { binders, value } = ranging(span, "memory", shape.value);
   const memory = makeArray(span, shape.word, () => value, shape.block);
+  return { binders, memory: () => memory, statements: [] };
+}
+
+function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip): Rule {
+  const { binders, memory, ...opening } = cores.driver?.opening() ?? anyOpening(span, shape);
   const statements = [
+    ...opening.statements,
     ...controllers.flatMap((controller) => controller.start(span, memory)),
     ...cores.start(span, memory),
     ...[...ghosts.values()].flatMap(({ register, variable }) =>
       register.isCommon
-        ? register.reset(read(span, variable), memory)
+        ? register.reset(read(span, variable), memory())
         : forEach(span, shape.address, (block) =>
-            register.reset(elementIfNeeded(read(span, variable), block), memory),
+            register.reset(elementIfNeeded(read(span, variable), block), memory(block)),
           ),
     ),
   ];

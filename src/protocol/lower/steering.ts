@@ -66,7 +66,7 @@ function callHook(context: Context, name: Name, argument: Expression): Expressio
 
 /** A model can leave some cores idle by declaring `function active(core: L1): bool`. */
 export function isActive(top: Context, span: Span, self: Expression): Expression {
-  const declared = top.definitions.spec.functions.get("active");
+  const declared = !top.chip?.cores.driver && top.definitions.spec.functions.get("active");
   return declared ? expectBoolean(callHook(top, declared.name, self)) : truth(span, true);
 }
 
