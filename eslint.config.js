@@ -15,7 +15,7 @@ const FLOW = {
   protocol: ["trace", "program"],
   program: ["core", "result"],
   fence: ["program"],
-  conform: ["source"],
+  conform: ["program"],
   api: ["murphi", "protocol", "fence", "conform", "explore"],
   cli: ["api", "report"],
 };

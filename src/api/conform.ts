@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { interleavings } from "../conform/interleavings.js";
 import { readProgram } from "../program/formats/index.js";
 import { MEMORY_MODELS } from "../program/memory/index.js";
 import { namedCells, type Program } from "../program/program.js";
@@ -38,20 +39,30 @@ export const conform = (protocol: Input, options: ConformOptions): Promise<Confo
 interface Job {
   readonly candidate: Candidate;
   readonly workload: Workload;
-  readonly allowed: readonly FinalState[];
 }
 
 /** What ends the campaign early. */
 type Upset = { readonly limit: Limit } | { readonly job: Job };
 
 /** One search takes programs with about this many stops, which bounds its kernel and its memory. */
-const STOPS_IN_BATCH = 1500;
+const STOPS_IN_BATCH = 5000;
+/** Programs up to this size are too few to be worth kernels for each size. */
+const TINY = 3;
+
+/** A program's final states under the memory model. */
+interface Reference {
+  readonly states: readonly FinalState[];
+  readonly limit?: Limit;
+}
 
 class Campaign {
   private readonly searcher: Searcher;
   private readonly omissions = new Omissions();
   private readonly covered = { files: 0, generated: 0, runs: 0 };
   private readonly passed = new Map<Candidate, number>();
+  private readonly references = new WeakMap<Candidate, Reference>();
+  /** The jobs that wait for a search, by the size of their chip. */
+  private readonly batches = new Map<string, { jobs: Job[]; stops: number }>();
   private readonly size: number;
 
   constructor(
@@ -63,18 +74,9 @@ class Campaign {
   }
 
   async run(): Promise<ConformReport> {
-    const { host, options, omissions } = this;
-    const files = this.files();
-    const largest = Math.max(this.size, ...files.map(({ program }) => sizeOf(program)));
-    for (let size = 0; size <= largest; size++) {
-      const upset = await this.runAll(
-        files.filter(({ program }) => sizeOf(program) === size),
-        size > 0 && size <= this.size
-          ? generated(size, host.abilities, options.against, omissions)
-          : [],
-      );
-      if (upset) return "limit" in upset ? this.incomplete(upset.limit) : this.failure(upset);
-    }
+    const { host, omissions } = this;
+    const upset = await this.runAll();
+    if (upset) return "limit" in upset ? this.incomplete(upset.limit) : this.failure(upset.job);
     if (this.covered.runs > 0) return { verdict: "pass", ...this.summary() };
     const reasons = omissions.list().map(({ reason }) => reason);
     const message = `no program could be compared: ${reasons.join("; ")}`;
@@ -91,50 +93,82 @@ class Campaign {
       .map((program) => ({ program, origin, layouts: layoutsOf(program) }));
   }
 
-  /** Programs that need chips of one size are run together. */
-  private async runAll(...lists: Iterable<Candidate>[]): Promise<Upset | undefined> {
-    const batches = new Map<string, Job[]>();
-    for (const list of lists) {
-      for (const candidate of list) {
-        const jobs = await this.jobsOf(candidate);
-        if (!Array.isArray(jobs)) return jobs;
-        for (const job of jobs) {
-          const key = JSON.stringify(sizesOf(job.workload));
-          const batch = [...(batches.get(key) ?? []), job];
-          batches.set(key, batch);
-          if (batch.flatMap(({ workload }) => workload.stops.flat()).length < STOPS_IN_BATCH)
-            continue;
-          batches.delete(key);
-          const upset = await this.runBatch(batch);
-          if (upset) return upset;
+  private async runAll(): Promise<Upset | undefined> {
+    const { host, options, omissions } = this;
+    const files = this.files();
+    const largest = Math.max(this.size, ...files.map(({ program }) => sizeOf(program)));
+    for (let size = 0; size <= largest; size++) {
+      const isGenerated = size > 0 && size <= this.size;
+      const lists = [
+        files.filter(({ program }) => sizeOf(program) === size),
+        isGenerated ? generated(size, host.abilities, options.against, omissions) : [],
+      ];
+      for (const list of lists) {
+        for (const candidate of list) {
+          const upset = await this.take(candidate);
+          if (upset) return this.flush(upset);
         }
       }
+      const upset = isGenerated && size >= TINY && (await this.flush());
+      if (upset) return upset;
     }
-    for (const key of [...batches.keys()].sort()) {
-      const upset = await this.runBatch(batches.get(key) as Job[]);
+    return this.flush();
+  }
+
+  private async take(candidate: Candidate): Promise<Upset | undefined> {
+    const limit = await this.searcher.limitReached();
+    if (limit) return { limit };
+    for (const workload of await this.workloadsOf(candidate)) {
+      // Values that a program does not use add no states, so they need not be alike.
+      const key = JSON.stringify({ ...sizesOf(workload), VALUES: 0 });
+      const batch = this.batches.get(key) ?? { jobs: [], stops: 0 };
+      batch.jobs.push({ candidate, workload });
+      batch.stops += workload.stops.flat().length;
+      this.batches.set(key, batch);
+      if (batch.stops < STOPS_IN_BATCH) continue;
+      this.batches.delete(key);
+      const upset = await this.runBatch(batch.jobs);
       if (upset) return upset;
     }
     return undefined;
   }
 
-  private async jobsOf(candidate: Candidate): Promise<Job[] | Upset> {
-    const { host, searcher, options } = this;
+  /** Runs the jobs that wait. Once one has failed, only smaller ones are of interest. */
+  private async flush(upset?: Upset): Promise<Upset | undefined> {
+    const sizeOfJob = ({ candidate }: Job): number => sizeOf(candidate.program);
+    for (const { jobs } of this.batches.values()) {
+      if (upset && "limit" in upset) break;
+      const bound = upset ? sizeOfJob(upset.job) : Infinity;
+      const smaller = jobs.filter((job) => sizeOfJob(job) < bound);
+      const found = smaller.length > 0 ? await this.runBatch(smaller) : undefined;
+      if (found && (!upset || "job" in found)) upset = found;
+    }
+    this.batches.clear();
+    return upset;
+  }
+
+  private async workloadsOf(candidate: Candidate): Promise<Workload[]> {
     const { program, layouts, origin } = candidate;
-    const stop = await searcher.limitReached();
-    if (stop) return { limit: stop };
-    const cells = namedCells(program.cells);
+    const cells = withFilter(program, namedCells(program.cells));
     try {
-      const workloads = layouts.map((layout) =>
-        workloadOf(program, layout, withFilter(program, cells), host.abilities),
-      );
-      const checker = new Checker(program, MEMORY_MODELS[options.against], searcher);
-      const { states: allowed, limit } = await checker.finalStates(cells);
-      return limit ? { limit } : workloads.map((workload) => ({ candidate, workload, allowed }));
+      const workloads = layouts.map((it) => workloadOf(program, it, cells, this.host.abilities));
+      if (origin !== "generated") await this.referenceOf(candidate);
+      return workloads;
     } catch (error) {
       if (!(error instanceof InputError) || origin === "given") throw error;
       this.leaveOut(candidate, error.message.replace(/^'.*?' cannot run on/, "cannot run on"));
       return [];
     }
+  }
+
+  private async referenceOf(candidate: Candidate): Promise<Reference> {
+    const { program } = candidate;
+    const known = this.references.get(candidate);
+    if (known) return known;
+    const checker = new Checker(program, MEMORY_MODELS[this.options.against], this.searcher);
+    const { states, limit } = await checker.finalStates(namedCells(program.cells));
+    this.references.set(candidate, { states, limit });
+    return { states, limit };
   }
 
   private leaveOut({ program, origin }: Candidate, reason: string): void {
@@ -151,22 +185,34 @@ class Campaign {
     }
     if (fails) return { job: jobs[0] };
     for (const [at, job] of jobs.entries()) {
-      const cells = namedCells(job.candidate.program.cells);
-      const keyOf = (state: FinalState): string => cells.map((cell) => state.get(cell)).join();
-      const allowed = new Set(job.allowed.map(keyOf));
-      if (states[at].some((state) => !allowed.has(keyOf(state)))) return { job };
-      if (!limit) this.count(job);
+      const upset = await this.judge(job, states[at]);
+      if (upset) return upset;
+      if (!limit) this.count(job, states[at]);
     }
     return limit && { limit };
   }
 
-  private count({ candidate, allowed }: Job): void {
+  private async judge(job: Job, outcomes: readonly FinalState[]): Promise<Upset | undefined> {
+    const { program, origin } = job.candidate;
+    const cells = namedCells(program.cells);
+    const keyOf = (state: FinalState): string => cells.map((cell) => state.get(cell)).join();
+    const areAmong = (allowed: readonly FinalState[]): boolean => {
+      const keys = new Set(allowed.map(keyOf));
+      return outcomes.every((state) => keys.has(keyOf(state)));
+    };
+    if (origin === "generated" && areAmong(interleavings(program))) return undefined;
+    const { states, limit } = await this.referenceOf(job.candidate);
+    if (areAmong(states)) return undefined;
+    return limit ? { limit } : { job };
+  }
+
+  private count({ candidate }: Job, outcomes: readonly FinalState[]): void {
     const { covered, passed } = this;
     const layouts = (passed.get(candidate) ?? 0) + 1;
     passed.set(candidate, layouts);
     if (layouts < candidate.layouts.length) return;
     passed.delete(candidate);
-    if (allowed.length === 0) return this.leaveOut(candidate, "has no final state to compare");
+    if (outcomes.length === 0) return this.leaveOut(candidate, "has no final state on the protocol");
     covered[candidate.origin === "generated" ? "generated" : "files"]++;
     covered.runs += layouts;
   }
@@ -184,11 +230,13 @@ class Campaign {
   }
 
   /** The batch says only that there is a failure, so the program is run again alone for its trace. */
-  private async failure({ job }: { job: Job }): Promise<ConformReport> {
+  private async failure({ candidate, workload }: Job): Promise<ConformReport> {
     const { host, options } = this;
-    const { candidate, workload, allowed } = job;
+    const { states: allowed, limit } = await this.referenceOf(candidate);
     const { program, layout } = workload;
-    const trial = { program, layout, goal: { allowed }, against: options.against };
+    const trial = limit
+      ? { program, layout, wanted: namedCells(program.cells) }
+      : { program, layout, goal: { allowed }, against: options.against };
     const unlimited = new Searcher({ ...options, timeout: undefined });
     const report = await runTrial(host, trial, unlimited, options);
     if (report.verdict === "incomplete") return this.incomplete(report.limit);

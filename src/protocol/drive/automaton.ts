@@ -46,6 +46,7 @@ export interface Brief {
 }
 
 const MOST_STOPS = 20_000;
+const OUT_OF_THIN_AIR = "on this protocol, this writes a value that no order of the writes explains";
 
 export class Automaton {
   readonly stops: Stop[] = [];
@@ -127,8 +128,10 @@ export class Automaton {
       if ("effect" in way && request.value === undefined) {
         return way.effect ? [() => move(way.effect)] : [];
       }
-      // The values of a program without loops are worked out only as far as a run can take them.
-      if (request.value !== undefined && !possible[variable].has(request.value)) return [];
+      // A program without loops has values only as far as a run can take them, so a guess may lie beyond.
+      if (request.value !== undefined && !possible[variable].has(request.value)) {
+        return request.expected === undefined ? [() => move({ trap: OUT_OF_THIN_AIR })] : [];
+      }
       return this.add(stop, () =>
         "effect" in way
           ? { moves: [move(way.effect)] }

@@ -29,11 +29,11 @@ export interface Driven extends Protocol {
   readonly endings: readonly Variable[];
 }
 
-/** The workloads need chips of one size. With a specification, there is just one. */
+/** The workloads need chips of one size, but for their values. With a specification, there is just one. */
 export function drive(host: Host, workloads: readonly Workload[], goal?: Specification): Driven {
   const span = host.spec.name;
   const protocol = lowerProtocol(host.spec, {
-    ...host.optionsFor(workloads[0]),
+    ...host.optionsFor(workloads),
     driver: (shape) => new TableDriver(span, shape, workloads, host.helpers, host.hasAssertions),
   });
   const driver = protocol.chip.cores.driver as TableDriver;

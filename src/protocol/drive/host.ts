@@ -55,7 +55,8 @@ export class Host {
   }
 
   /** The chip is as large as the program needs, unless `-D` makes it larger. */
-  optionsFor(workload: Workload): ProtocolOptions {
+  optionsFor(workloads: readonly Workload[]): ProtocolOptions {
+    const workload = workloads.reduce((a, b) => (b.values.length > a.values.length ? b : a));
     const { config, define = {} } = this.options;
     const sizes = sizesOf(workload);
     const all = { ...sizes, ...define, DRF: false };
@@ -66,7 +67,7 @@ export class Host {
       const message = `-D ${name}: the program needs at least ${least}`;
       throw new InputError(unplaced(message, workload.program.source.name));
     }
-    this.checkStart(workload);
+    for (const each of workloads) this.checkStart(each);
     const covers = coversInRows(this.spec).map(({ name }) => name.text);
     return { config, define: all, skip: ["swmr", "data-value", "progress", ...covers] };
   }

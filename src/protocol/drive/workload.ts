@@ -1,7 +1,6 @@
 // A program made ready for a chip: where its variables lie, its values, automata and starts.
 
-import { possibleValues, roundsNeeded } from "../../program/lower/possible-values.js";
-import { TooManyValues, type PossibleValues } from "../../program/lower/possible-values.js";
+import { possibleValues, type PossibleValues } from "../../program/lower/possible-values.js";
 import { variablesOf, type Program } from "../../program/program.js";
 import type { FinalState } from "../../program/specification.js";
 import { figure, InputError, reject, unplaced } from "../../source/diagnostic.js";
@@ -24,7 +23,6 @@ export interface Workload {
 }
 
 const MOST_VALUES = 256;
-const MOST_ROUNDS = 300;
 const MOST_STARTS = 4096;
 
 export const sharedVariables = ({ cells }: Program): number[] =>
@@ -87,16 +85,11 @@ export function workloadOf(
 }
 
 function valuesOf(program: Program): PossibleValues {
-  let span = program.cells[0]?.span;
-  try {
-    const rounds = Math.min(MOST_ROUNDS, roundsNeeded(program));
-    const possible = possibleValues(program, rounds, MOST_VALUES);
-    if (possible.isComplete) return possible;
-  } catch (error) {
-    if (!(error instanceof TooManyValues)) throw error;
-    span = error.edge?.span ?? span;
-  }
-  return reject(span, `this may give over ${MOST_VALUES} values, which is the limit on a protocol`);
+  const possible = possibleValues(program, () => MOST_VALUES);
+  if (possible.isComplete) return possible;
+  const sizes = possible.values.map(({ size }) => size);
+  const { name, span } = program.cells[sizes.indexOf(Math.max(...sizes))];
+  return reject(span, `'${name}' may take too many values for a protocol; give it a small domain`);
 }
 
 /** A `*` that nothing uses needs only one of its values. */
