@@ -5,7 +5,7 @@ import { MEMORY_MODELS } from "../program/memory/index.js";
 import { namedCells, type Program } from "../program/program.js";
 import type { FinalState } from "../program/specification.js";
 import type { Host } from "../protocol/drive/host.js";
-import { sizesOf, workloadOf, type Workload } from "../protocol/drive/workload.js";
+import { sizesOf, type Workload } from "../protocol/drive/workload.js";
 import type { ConfigOptions } from "../protocol/lower/configuration.js";
 import type { ConformReport, ConformResult } from "../result/on-protocol.js";
 import type { MemoryModelName } from "../result/program.js";
@@ -14,10 +14,11 @@ import { InputError, unplaced } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
 import type { Limits } from "./limits.js";
 import { filesOf } from "./litmus.js";
+import { BatchPool, wholeWorkload } from "./programs/batches.js";
 import { generated, layoutsOf, Omissions, sizeOf, type Candidate } from "./programs/candidates.js";
 import { Checker } from "./programs/checker.js";
 import { LITMUS, loadProgram, programsIn } from "./programs/library.js";
-import { loadHost, outcomesOn, runTrial, withFilter, type Extras } from "./programs/on-protocol.js";
+import { loadHost, outcomesOn, runTrial, type Extras, type Outcomes } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 import { withWarnings } from "./programs/setup.js";
 
@@ -48,6 +49,7 @@ type Upset = { readonly limit: Limit } | { readonly job: Job };
 const STOPS_IN_BATCH = 5000;
 /** Programs up to this size are too few to be worth kernels for each size. */
 const TINY = 3;
+const BATCHES_PER_THREAD = 8;
 
 /** A program's final states under the memory model. */
 interface Reference {
@@ -63,6 +65,8 @@ class Campaign {
   private readonly references = new WeakMap<Candidate, Reference>();
   /** The jobs that wait for a search, by the size of their chip. */
   private readonly batches = new Map<string, { jobs: Job[]; stops: number }>();
+  private readonly full: Job[][] = [];
+  private readonly pool: BatchPool;
   private readonly size: number;
 
   constructor(
@@ -70,12 +74,13 @@ class Campaign {
     private readonly options: ConformOptions,
   ) {
     this.searcher = new Searcher(options);
+    this.pool = new BatchPool(host, this.searcher);
     this.size = options.size ?? (options.programs?.length ? 0 : DEFAULT_SIZE);
   }
 
   async run(): Promise<ConformReport> {
     const { host, omissions } = this;
-    const upset = await this.runAll();
+    const upset = await this.runAll().finally(() => this.pool.close());
     if (upset) return "limit" in upset ? this.incomplete(upset.limit) : this.failure(upset.job);
     if (this.covered.runs > 0) return { verdict: "pass", ...this.summary() };
     const reasons = omissions.list().map(({ reason }) => reason);
@@ -106,7 +111,7 @@ class Campaign {
       for (const list of lists) {
         for (const candidate of list) {
           const upset = await this.take(candidate);
-          if (upset) return this.flush(upset);
+          if (upset) return upset;
         }
       }
       const upset = isGenerated && size >= TINY && (await this.flush());
@@ -127,31 +132,34 @@ class Campaign {
       this.batches.set(key, batch);
       if (batch.stops < STOPS_IN_BATCH) continue;
       this.batches.delete(key);
-      const upset = await this.runBatch(batch.jobs);
-      if (upset) return upset;
+      this.full.push(batch.jobs);
     }
-    return undefined;
+    return this.full.length >= BATCHES_PER_THREAD * this.pool.size ? this.flush() : undefined;
   }
 
   /** Runs the jobs that wait. Once one has failed, only smaller ones are of interest. */
-  private async flush(upset?: Upset): Promise<Upset | undefined> {
-    const sizeOfJob = ({ candidate }: Job): number => sizeOf(candidate.program);
-    for (const { jobs } of this.batches.values()) {
-      if (upset && "limit" in upset) break;
-      const bound = upset ? sizeOfJob(upset.job) : Infinity;
-      const smaller = jobs.filter((job) => sizeOfJob(job) < bound);
-      const found = smaller.length > 0 ? await this.runBatch(smaller) : undefined;
-      if (found && (!upset || "job" in found)) upset = found;
-    }
+  private async flush(): Promise<Upset | undefined> {
+    const batches = [...this.full.splice(0), ...[...this.batches.values()].map(({ jobs }) => jobs)];
     this.batches.clear();
-    return upset;
+    const started = this.pool.start(batches.map((jobs) => jobs.map(({ workload }) => workload)));
+    const sizeOfJob = ({ candidate }: Job): number => sizeOf(candidate.program);
+    let failed: Job | undefined;
+    for (const [at, jobs] of batches.entries()) {
+      const bound = failed ? sizeOfJob(failed) : Infinity;
+      const smaller = jobs.filter((job) => sizeOfJob(job) < bound);
+      if (smaller.length === 0) continue;
+      // Jobs are in order of size, so the outcomes of the smaller ones come first.
+      const upset = await this.runBatch(smaller, await started[at]);
+      if (upset && "limit" in upset) return failed ? { job: failed } : upset;
+      failed = upset?.job ?? failed;
+    }
+    return failed && { job: failed };
   }
 
   private async workloadsOf(candidate: Candidate): Promise<Workload[]> {
     const { program, layouts, origin } = candidate;
-    const cells = withFilter(program, namedCells(program.cells));
     try {
-      const workloads = layouts.map((it) => workloadOf(program, it, cells, this.host.abilities));
+      const workloads = layouts.map((it) => wholeWorkload(program, it, this.host));
       if (origin !== "generated") await this.referenceOf(candidate);
       return workloads;
     } catch (error) {
@@ -175,14 +183,16 @@ class Campaign {
     this.omissions.add(reason, origin === "generated" ? undefined : program.source.name);
   }
 
-  private async runBatch(jobs: readonly Job[]): Promise<Upset | undefined> {
+  private async runBatch(jobs: readonly Job[], known?: Outcomes): Promise<Upset | undefined> {
     const workloads = jobs.map(({ workload }) => workload);
-    const { states, fails, limit } = await outcomesOn(this.host, workloads, this.searcher);
+    const { states, fails, limit } = known ?? (await outcomesOn(this.host, workloads, this.searcher));
     // The limits on states and memory are for each program, so a batch that meets one is split too.
-    if ((fails || limit === "states" || limit === "memory") && jobs.length > 1) {
+    const isUnclear = fails || limit === "states" || limit === "memory";
+    if (isUnclear && jobs.length > 1) {
       const half = jobs.length >> 1;
       return (await this.runBatch(jobs.slice(0, half))) ?? this.runBatch(jobs.slice(half));
     }
+    if (isUnclear && known) return this.runBatch(jobs);
     if (fails) return { job: jobs[0] };
     for (const [at, job] of jobs.entries()) {
       const upset = await this.judge(job, states[at]);
@@ -219,7 +229,9 @@ class Campaign {
 
   private summary(): Omit<ConformReport, "verdict"> {
     const { host, options, size, covered, omissions, searcher } = this;
-    const { states, resources } = searcher;
+    const { states } = searcher;
+    const threads = Math.max(searcher.resources.threads, this.pool.used);
+    const resources = { ...searcher.resources, threads };
     const [protocol, { against }] = [host.abilities.name, options];
     const leftOut = omissions.list();
     return { protocol, against, size, covered, leftOut, warnings: [], states, resources };

@@ -1,11 +1,12 @@
 import { parentPort, type MessagePort } from "node:worker_threads";
 import type { Progress } from "../result/result.js";
 import type { Reply, Request } from "./large-stack.js";
+import { searchParcel } from "./programs/batches.js";
 import { replay } from "./replay.js";
 import { perform } from "./testing/kinds.js";
 import { verify } from "./verify.js";
 
-const CALLS = { verify, replay, perform };
+const CALLS = { verify, replay, perform, searchParcel };
 export type Calls = typeof CALLS;
 
 const port = parentPort as MessagePort;

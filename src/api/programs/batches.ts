@@ -1,0 +1,116 @@
+// Searches batches of programs on further threads, since compiling their kernels is much of the work.
+
+import { availableParallelism } from "node:os";
+import { readProgram } from "../../program/formats/index.js";
+import { namedCells, type Program } from "../../program/program.js";
+import type { Host } from "../../protocol/drive/host.js";
+import { workloadOf, type Layout, type Workload } from "../../protocol/drive/workload.js";
+import type { ConfigOptions } from "../../protocol/lower/configuration.js";
+import { InputError } from "../../source/diagnostic.js";
+import { Source } from "../../source/source.js";
+import { Thread } from "../large-stack.js";
+import type { Limits } from "../limits.js";
+import { defaultMemory } from "../machine.js";
+import { loadHost, outcomesOn, withFilter, type Outcomes } from "./on-protocol.js";
+import { Searcher } from "./searcher.js";
+
+type Text = Pick<Source, "name" | "text">;
+
+interface Parcel {
+  readonly protocol: Text;
+  readonly programs: readonly (Text & { readonly layout: Layout })[];
+}
+
+/** With all that the program's text names. */
+export const wholeWorkload = (program: Program, layout: Layout, host: Host): Workload =>
+  workloadOf(program, layout, withFilter(program, namedCells(program.cells)), host.abilities);
+
+/** Gives nothing for bad input, which the main thread then meets and reports itself. */
+export async function searchParcel(
+  { protocol, programs }: Parcel,
+  options: Limits & ConfigOptions = {},
+): Promise<{ outcomes: Outcomes; states: number } | undefined> {
+  try {
+    const searcher = new Searcher(options);
+    const host = loadHost(protocol, options);
+    const workloads = programs.map(({ name, text, layout }) =>
+      wholeWorkload(readProgram(new Source(name, text)), layout, host),
+    );
+    return { outcomes: await outcomesOn(host, workloads, searcher), states: searcher.states };
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+const textOf = ({ name, text }: Source): Text => ({ name, text });
+
+export class BatchPool {
+  /** The most threads that have been at work together. */
+  used = 0;
+  readonly size: number;
+  private readonly threads: Thread[] = [];
+  private readonly stopper = new AbortController();
+  private working: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly host: Host,
+    private readonly searcher: Searcher,
+  ) {
+    this.size = searcher.limits.threads ?? availableParallelism();
+    const { signal } = searcher.limits;
+    signal?.addEventListener("abort", () => this.stopper.abort(), { signal: this.stopper.signal });
+  }
+
+  /** A batch that has no outcomes here is left to the caller. */
+  start(batches: readonly (readonly Workload[])[]): Promise<Outcomes | undefined>[] {
+    const count = Math.min(this.size, batches.length);
+    if (count < 2) return [];
+    this.used = Math.max(this.used, count);
+    while (this.threads.length < count) this.threads.push(new Thread());
+    const free = this.threads.slice(0, count);
+    const waiting: ((thread: Thread) => void)[] = [];
+    const results = batches.map(async (batch) => {
+      const thread = free.pop() ?? (await new Promise<Thread>((take) => waiting.push(take)));
+      try {
+        return this.stopper.signal.aborted ? undefined : await this.search(thread, batch, count);
+      } finally {
+        waiting.shift()?.(thread);
+      }
+    });
+    this.working = Promise.allSettled(results);
+    return results;
+  }
+
+  private async search(
+    thread: Thread,
+    batch: readonly Workload[],
+    sharers: number,
+  ): Promise<Outcomes | undefined> {
+    const { host, searcher } = this;
+    const { memory = defaultMemory(), maxStates, timeout } = searcher.limits;
+    const programs = batch.map(({ program, layout }) => ({ ...textOf(program.source), layout }));
+    const found = await thread.run(
+      "searchParcel",
+      { protocol: textOf(host.spec.name.source), programs },
+      {
+        ...host.options,
+        threads: 1,
+        memory: memory / sharers,
+        maxStates,
+        timeout: timeout && timeout - searcher.resources.seconds,
+        signal: this.stopper.signal,
+      },
+    );
+    searcher.states += found?.states ?? 0;
+    // With all the memory to itself, the batch may yet fit.
+    return found?.outcomes.limit === "memory" ? undefined : found?.outcomes;
+  }
+
+  /** Gives up what is under way. */
+  async close(): Promise<void> {
+    this.stopper.abort();
+    await this.working;
+    await Promise.all(this.threads.map((thread) => thread.close()));
+  }
+}

@@ -1,0 +1,45 @@
+import { expect, test } from "vitest";
+import { conform } from "../../src/api/conform.js";
+import { reachOn } from "../../src/api/reach-on.js";
+import { reach } from "../../src/api/reach.js";
+import { sketchesOf } from "../../src/conform/enumerate.js";
+import { gist } from "../support/protocols.js";
+
+test("programs are counted up to the names of processes and variables", () => {
+  const count = (size, fences = []) =>
+    [...sketchesOf(size, { accesses: ["load", "store"], fences })].length;
+  // By Burnside's lemma: 16 / 2 sequences of two accesses, and (10 + 2) / 2 pairs of processes.
+  expect([count(1), count(2)]).toEqual([2, 14]);
+  expect(count(3, ["fence"]) - count(3)).toBe(8);
+});
+
+test("masked words that hit during a write-through are caught", async () => {
+  const options = { against: "sisd", programs: ["OwnStale"], threads: 1 };
+  expect((await conform("vips-m-doi", options)).covered).toEqual({ files: 1, generated: 0, runs: 2 });
+  const { failure } = await conform("vips-m-doi/masked-words-hit", options);
+  expect(failure.outcome).toContain("0:r0=1; 0:r1=1; 1:r2=1;");
+});
+
+test("a generated program that fails can be run, and the model forbids its outcome", async () => {
+  const text = `protocol whole-lines extends "vips-m-doi"
+    cache L1 { action writeThrough() { send WT(Word, data) to home }
+      I on Store -> IV { send Get to home } }`;
+  const protocol = { name: "test.coh", text };
+  const options = { against: "sisd", programs: ["CoWW"], size: 2, threads: 1 };
+  const { program, on } = await conform(protocol, options);
+  expect([program.instructions, on.blocks]).toEqual([2, [["x", "y"]]]);
+  const saved = { name: "saved.sisd", text: program.text };
+  expect(gist(await reach(saved, { model: "sisd", threads: 1 }))).toBe("pass");
+  expect((await reachOn(saved, protocol, { blocks: "x+y", threads: 1 })).failure.of).toBe("program");
+});
+
+test("a protocol that does nothing does not conform", async () => {
+  const protocol = { name: "test.coh", text: "protocol idle\ncache L1 { stable I }" };
+  const result = await conform(protocol, { against: "sisd", programs: ["CoWW"], threads: 1 });
+  expect([result.verdict, gist(result)]).toEqual(["fail", "progress"]);
+});
+
+test("a limit is no pass", async () => {
+  const options = { against: "sc", programs: ["SB"], maxStates: 100, threads: 1 };
+  expect(await conform("msi", options)).toMatchObject({ verdict: "incomplete", limit: "states" });
+});
