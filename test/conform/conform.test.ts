@@ -17,7 +17,8 @@ test("masked words that hit during a write-through are caught", async () => {
   const options = { against: "sisd", programs: ["OwnStale"], threads: 1 };
   expect((await conform("vips-m-doi", options)).covered).toEqual({ files: 1, generated: 0, runs: 2 });
   const { failure } = await conform("vips-m-doi/masked-words-hit", options);
-  expect(failure.outcome).toContain("0:r0=1; 0:r1=1; 1:r2=1;");
+  // P1 has overwritten x before y, yet P0 reads the new y and then its own x.
+  expect(failure.outcome).toMatch(/^0:r0=1; 0:r1=1; .*\[x\]=0;/);
 });
 
 test("a generated program that fails can be run, and the model forbids its outcome", async () => {

@@ -37,7 +37,7 @@ test("a program fenced by fence is safe on vips-m-doi, and the unfenced one is n
 test("start values, stars, updates and final memory are those of SC", async () => {
   const program = sisd(`domain [0:3] data x = *, y = 2
     process P0 registers $a $s = * begin $a := x; cas(y, 2, $s); end
-    process P1 registers $b begin syncrd: $b := y; assume $b != 1; syncwr: x := 3; end`);
+    process P1 registers $b begin syncrd: $b := y; assume($b != 1); syncwr: x := 3; end`);
   const expected = await statesOf(program, { model: "sc" });
   expect(expected[0].length).toBeGreaterThan(10);
   expect(await statesOf(program, { on: "msi" })).toEqual(expected);
@@ -47,7 +47,7 @@ test("start values, stars, updates and final memory are those of SC", async () =
 test("a forbidden control state is found, also past a loop", async () => {
   const program = (fence) => `data x = 0, y = 0
     process P0 begin x := 1; ${fence} y := 1; end
-    process P1 registers $a begin L: $a := y; cbranch($a = 0) L; $a := x; assert $a = 1; end`;
+    process P1 registers $a begin L: $a := y; cbranch($a = 0) L; $a := x; assert($a = 1); end`;
   expect((await run(program(""), "vips-m-doi")).failure.of).toBe("program");
   expect(gist(await run(program("ssfence;"), "vips-m-doi"))).toBe("pass");
 });

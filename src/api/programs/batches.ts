@@ -29,14 +29,15 @@ export const wholeWorkload = (program: Program, layout: Layout, host: Host): Wor
 export async function searchParcel(
   { protocol, programs }: Parcel,
   options: Limits & ConfigOptions = {},
-): Promise<{ outcomes: Outcomes; states: number } | undefined> {
+): Promise<{ outcomes: Outcomes; states: number; memory: number } | undefined> {
   try {
     const searcher = new Searcher(options);
     const host = loadHost(protocol, options);
     const workloads = programs.map(({ name, text, layout }) =>
       wholeWorkload(readProgram(new Source(name, text)), layout, host),
     );
-    return { outcomes: await outcomesOn(host, workloads, searcher), states: searcher.states };
+    const outcomes = await outcomesOn(host, workloads, searcher);
+    return { outcomes, states: searcher.states, memory: searcher.memory };
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
@@ -103,6 +104,7 @@ export class BatchPool {
       },
     );
     searcher.states += found?.states ?? 0;
+    searcher.memory = Math.max(searcher.memory, found?.memory ?? 0);
     // With all the memory to itself, the batch may yet fit.
     return found?.outcomes.limit === "memory" ? undefined : found?.outcomes;
   }

@@ -18,11 +18,16 @@ import type { MemoryModel } from "../../program/memory/memory-model.js";
 import { defaultBuffer } from "../../program/memory/store-buffer.js";
 import type { Program } from "../../program/program.js";
 import { executionOf, valuesMet, type Execution, type Move } from "../../program/run/execution.js";
-import { badFinal, type FinalState, type Specification } from "../../program/specification.js";
+import {
+  badFinal,
+  badStates,
+  type FinalState,
+  type Specification,
+} from "../../program/specification.js";
 import { cellsIn, evaluate } from "../../program/terms.js";
 import { MODEL_TITLES } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
-import { reject } from "../../source/diagnostic.js";
+import { diagnose, reject, type Diagnostic } from "../../source/diagnostic.js";
 import { followPath } from "../../trace/run.js";
 import type { Searcher } from "./searcher.js";
 
@@ -37,6 +42,7 @@ export interface Answer {
 export class Checker {
   /** The bound on a store buffer, under a model that has them. */
   readonly buffer?: number;
+  onWarning?: (warning: Diagnostic) => void;
   private readonly encoder: Encoder;
 
   constructor(
@@ -57,11 +63,28 @@ export class Checker {
   }
 
   /** `program` is this checker's own, or that with fences put in. */
-  reach(specification: Specification, program = this.program): Promise<Answer> {
-    return this.ask(program, {
-      seeksForbidden: !specification.allowed,
+  async reach(specification: Specification, program = this.program): Promise<Answer> {
+    const question = {
+      seeksForbidden: true,
       badFinal: badFinal(program, specification),
-    });
+    };
+    const answer = await this.ask(
+      { ...program, forbidden: badStates(program, specification) },
+      question,
+    );
+    const { final } = program;
+    if (
+      final &&
+      question.badFinal &&
+      !answer.execution &&
+      !answer.limit &&
+      !answer.search.hits.at(-2)
+    ) {
+      this.onWarning?.(
+        diagnose(final.span, "this holds trivially, as the program has no final state"),
+      );
+    }
+    return answer;
   }
 
   /** The values of the cells in each final state that passes the program's filter. */
@@ -86,8 +109,12 @@ export class Checker {
             encoder.encoding.valueOf(readers[at](bytes, start) as number),
           ]),
         );
-        if (program.filter && evaluate(program.filter, (cell) => values.get(cell) as bigint) === 0n)
+        if (
+          program.filter &&
+          evaluate(program.filter, (cell) => values.get(cell) as bigint) === 0n
+        ) {
           return;
+        }
         const shown = cells.map((cell) => [cell, values.get(cell) as bigint] as const);
         found.set(shown.join(), new Map(shown));
       };
@@ -106,10 +133,12 @@ export class Checker {
     const search = await this.searcher.search(lowered.model, collector?.(lowered));
     const { ending, kernel } = search;
     if (ending.kind === "limit") return { search, limit: ending.limit };
-    if (ending.kind === "complete")
+    if (ending.kind === "complete") {
       return search.hits.at(-1) ? { search, limit: "buffer" } : { search };
-    if (ending.kind !== "violation")
+    }
+    if (ending.kind !== "violation") {
       throw new Error(`the search of a program ends in '${ending.kind}'`);
+    }
 
     const interpreter = new Interpreter(lowered.model);
     const { path } = ending;
@@ -122,8 +151,9 @@ export class Checker {
       run.length === path.length
         ? interpreter.violation(run[run.length - 1].state, "off")
         : undefined;
-    if (!violation?.span)
+    if (!violation?.span) {
       throw new Error(`the kernel and the interpreter disagree after ${run.length} steps`);
+    }
     if (violation.kind === "invariant") {
       const row = lowered.model.properties.findIndex((property) => property === violation.property);
       const forbidden = question.seeksForbidden ? program.forbidden[row] : undefined;

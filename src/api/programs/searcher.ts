@@ -13,7 +13,7 @@ export class Searcher {
   searches = 0;
   states = 0;
   private threads = 1;
-  private memory = 0;
+  memory = 0;
   readonly began = performance.now();
   private readonly deadline: number;
 
@@ -43,8 +43,9 @@ export class Searcher {
       onStates:
         onState &&
         ((bytes) => {
-          for (let start = 0; start < bytes.length; start += image.map.stateBytes)
+          for (let start = 0; start < bytes.length; start += image.map.stateBytes) {
             onState(bytes, start);
+          }
         }),
     });
     this.searches++;

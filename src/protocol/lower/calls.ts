@@ -16,12 +16,12 @@ import {
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
+import type { Chip } from "../chip/chip.js";
 import { computed } from "../chip/closure.js";
-import { memberAt, numberOf } from "../chip/identities.js";
 import { contains, countOver, indexOf, isSet } from "../chip/values.js";
 import type { ExpressionSyntax, FunctionSyntax, Name } from "../syntax/tree.js";
 import { routinesOf, withName, type Context, type Lower, type Operand } from "./context.js";
-import { currentBlock } from "./names.js";
+import { controllerWithId, currentBlock, observed } from "./names.js";
 
 type Call = ExpressionSyntax & { kind: "call" };
 
@@ -86,7 +86,7 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
     const isByNumber =
       operand.type.kind === "range" && (type.kind === "enum" || type.kind === "scalarset");
     return {
-      ...(isByNumber ? memberAt(span, operand, type) : fit(operand, type)),
+      ...(isByNumber ? context.numbering.memberAt(span, operand, type) : fit(operand, type)),
       span,
       isWritable: false,
     };
@@ -98,8 +98,39 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
   }
   const parts = partsOf(operand.type);
   return parts.length === 1
-    ? numberOf(span, operand, parts[0])
+    ? context.numbering.numberOf(span, operand, parts[0])
     : build.mismatch(operand, "a member of one enum or one kind of controller");
+}
+
+/** `c.f(x)` is the function of the controller `c`, as one of its rows would see it, but for `msg`. */
+export function lowerMethod(
+  lower: Lower,
+  context: Context,
+  call: ExpressionSyntax & { kind: "method" },
+): Operand {
+  const { name, span } = call;
+  const { line, ...self } = lower(context, call.whole);
+  const controller =
+    controllerWithId(context, self.type) ?? build.mismatch(self, "one kind of controller");
+  const chip = self.isSelf ? (context.chip as Chip) : observed(context, span);
+  const { functions } = controller.table.controller;
+  const declared =
+    functions.get(name.text) ??
+    reject(
+      name,
+      `${controller.name} has no function '${name.text}'${didYouMean(name.text, functions.keys())}`,
+    );
+  const types = declared.parameters.map(({ type }) => context.definitions.type(type));
+  const args = lowerArguments(lower, context, call, types);
+  const there: Context = {
+    ...context,
+    here: { controller, self, block: context.here?.block },
+    block: line ?? context.block,
+    message: undefined,
+    access: controller === chip.cache ? chip.cores.accessOf(span, self) : undefined,
+    routines: undefined,
+  };
+  return { ...evaluate(lower, there, { span, name, args }, declared, true), span };
 }
 
 function applyFunction(
@@ -116,11 +147,25 @@ function applyFunction(
     call,
     declared.parameters.map(({ type }) => definitions.type(type)),
   );
+  if (!declared.isLayout) return evaluate(lower, context, { ...call, args }, declared, isOwn);
+  const table = build.read(call.span, definitions.layoutFor(declared));
+  return args.reduce((whole, index) => build.element(call.span, whole, index), table);
+}
+
+/** What a function's body gives for these arguments. */
+export function evaluate(
+  lower: Lower,
+  context: Context,
+  { span, name, args }: { span: Span; name: Name; args: readonly Operand[] },
+  declared: FunctionSyntax,
+  isOwn = false,
+): Operand {
+  const { definitions } = context;
   if (Array.isArray(declared.body)) {
-    return build.call(call.span, definitions.routineFor(declared), args);
+    return build.call(span, definitions.routineFor(declared, context.numbering), args);
   }
   // A function that is one expression is expanded, so it folds in constants and can see the state.
-  definitions.countExpansion(call.name, context.depth);
+  definitions.countExpansion(name, context.depth);
   const own = isOwn
     ? {}
     : { here: undefined, message: undefined, access: undefined, routines: undefined };
@@ -155,6 +200,7 @@ function tileOf(context: Context, span: Span, node: Expression): Expression {
     return tileOf(context, span, node.operand);
   }
   const { definitions } = context;
+  const { numberOf } = context.numbering;
   const { shape, spec } = definitions;
   const home = spec.withRole("home");
   const tileOfPart = (part: UnionPart): Expression => {

@@ -82,13 +82,20 @@ function lowerModel(
     obligations,
     obligations.isChecked("unhandled-message"),
   );
-  const holders = [...chip.controllers, ...chip.queues, ...chip.ghosts.values()];
+  const properties = lowerProperties(top, obligations);
+  const start = startRule(span, chip, definitions);
+  const holders = [
+    ...chip.controllers,
+    ...chip.queues,
+    ...chip.ghosts.values(),
+    ...definitions.layouts,
+  ];
   const model = checkModel({
     span,
     variables: [...holders.map(({ variable }) => variable), ...chip.cores.variables],
-    starts: [startRule(span, chip)],
+    starts: [start],
     rules: [...origins.keys()],
-    properties: lowerProperties(top, obligations),
+    properties,
     marks: [...obligations.marks.values()],
     settings: [],
     failedGuardIsStep: true,
@@ -103,7 +110,7 @@ function anyOpening(span: Span, shape: Shape): Opening {
   return { binders, memory: () => memory, statements: [] };
 }
 
-function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip): Rule {
+function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip, { layouts }: LazyDefinitions): Rule {
   const { binders, memory, ...opening } = cores.driver?.opening() ?? anyOpening(span, shape);
   const statements = [
     ...opening.statements,
@@ -122,7 +129,8 @@ function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip): Rul
     span,
     binders,
     guard: truth(span, true),
-    body: { locals: [], statements },
+    // An initial value may be the first to use a layout, so the list is complete only now.
+    body: { locals: [], statements: [...layouts.flatMap(({ start }) => start), ...statements] },
     priority: 0,
   };
 }

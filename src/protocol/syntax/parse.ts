@@ -28,7 +28,17 @@ import {
 } from "./words.js";
 
 const KEYWORDS = [
-  ...(["param", "const", "enum", "record", "type", "function", "ghost"] as const),
+  ...([
+    "param",
+    "const",
+    "require",
+    "enum",
+    "record",
+    "type",
+    "function",
+    "layout",
+    "ghost",
+  ] as const),
   ...([
     "network",
     "message",
@@ -79,6 +89,11 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
       cursor.expect("=");
       return [{ kind, name, type, value: parseExpression(cursor) }];
     }
+    case "require": {
+      const name = parseQuoted(cursor);
+      cursor.expect(":");
+      return [{ kind, name, condition: parseExpression(cursor) }];
+    }
     case "enum":
       return [{ kind, name: parseName(cursor), members: braced(cursor, parseName) }];
     case "record":
@@ -90,6 +105,9 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
     }
     case "function":
       return [parseFunction(cursor)];
+    case "layout":
+      expectWord(cursor, "function");
+      return [{ ...parseFunction(cursor), isLayout: true }];
     case "ghost":
       return [parseVariable(cursor, isCommon)];
     case "network": {

@@ -31,6 +31,7 @@ export type ExpressionSyntax = Spanned<
   | { kind: "name"; name: Name }
   | { kind: "field"; whole: ExpressionSyntax; name: Name }
   | { kind: "index"; whole: ExpressionSyntax; index: ExpressionSyntax }
+  | { kind: "method"; whole: ExpressionSyntax; name: Name; args: ExpressionSyntax[] }
   | { kind: "call"; name: Name; args: ExpressionSyntax[] }
   | { kind: "unary"; operator: "!" | "-"; operand: ExpressionSyntax }
   | { kind: "binary"; operator: BinaryOperator; left: ExpressionSyntax; right: ExpressionSyntax }
@@ -100,6 +101,8 @@ export interface FunctionSyntax {
   readonly parameters: readonly TypedName[];
   readonly result: TypeSyntax;
   readonly body: ExpressionSyntax | BlockSyntax;
+  /** It is a table, filled in at the start. */
+  readonly isLayout?: boolean;
 }
 
 export interface ActionSyntax {
@@ -231,6 +234,13 @@ export type PropertySyntax = Spanned<{
   condition: ExpressionSyntax;
 }>;
 
+/** A condition on the parameters, whose name says what it asks for. */
+export interface Requirement {
+  readonly kind: "require";
+  readonly name: Name;
+  readonly condition: ExpressionSyntax;
+}
+
 export interface ConfigSyntax {
   readonly kind: "config";
   readonly name: Name;
@@ -257,7 +267,7 @@ export interface Expectation {
 export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
-  | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal);
+  | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal | Requirement);
 
 export interface FileSyntax {
   /** A library has none. */

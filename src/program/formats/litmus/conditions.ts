@@ -23,6 +23,10 @@ import type { TestBuilder } from "./test-builder.js";
 
 export const WORD_BITS = 64;
 
+/** A number as 64 signed bits, which is how arithmetic gives its results. */
+export const parseWord = (cursor: Cursor): bigint =>
+  BigInt.asIntN(WORD_BITS, parseInteger(cursor, WORD_BITS));
+
 export const isWord = (cursor: Cursor, ...words: string[]): boolean =>
   cursor.peek().kind === "name" && words.includes(cursor.peek().text);
 
@@ -53,21 +57,26 @@ const SIZES: Readonly<Record<string, number>> = {
   char: 8,
   short: 16,
   int: 32,
+  unsigned: 32,
   long: 64,
   intptr_t: 64,
   uintptr_t: 64,
 };
 
-function typeNamed(words: readonly string[]): IntegerType | undefined {
+/** As a signed or an unsigned number, or as an address. */
+export const fitsBits = (bits: number, value: bigint): boolean =>
+  [true, false].some((isSigned) => convertTo({ bits, isSigned }, value) === value);
+
+export function typeNamed(words: readonly string[]): IntegerType | undefined {
   const text = words.join(" ");
+  const named = ["char", "short", "long", "intptr_t", "uintptr_t", "int", "unsigned"].find((name) =>
+    words.includes(name),
+  );
   const bits = Number(
-    /int(\d+)_t/.exec(text)?.[1] ??
-      Object.entries(SIZES).find(
-        ([name]) => words.includes(name) && (name !== "int" || !words.includes("long")),
-      )?.[1],
+    /\b(?:u?int|[us])(8|16|32|64)(?:_t)?\b/.exec(text)?.[1] ?? (named && SIZES[named]),
   );
   return bits && !words.includes("*")
-    ? { bits, isSigned: !/\b(unsigned|uint)/.test(text) }
+    ? { bits, isSigned: !/\b(unsigned|uint|u\d)/.test(text) }
     : undefined;
 }
 
@@ -109,10 +118,11 @@ export class ConditionParser {
 
   private value(): bigint {
     const { cursor } = this;
-    if (acceptWord(cursor, "ATOMIC_INIT", "ATOMIC_VAR_INIT"))
+    if (acceptWord(cursor, "ATOMIC_INIT", "ATOMIC_VAR_INIT")) {
       return enclosed(cursor, "()", () => this.value());
+    }
     if (acceptWord(cursor, "NULL")) return 0n;
-    if (cursor.at("-") || cursor.peek().kind === "number") return parseInteger(cursor, WORD_BITS);
+    if (cursor.at("-") || cursor.peek().kind === "number") return parseWord(cursor);
     cursor.accept("&");
     return this.test.address(cursor.expectKind("name", "a number or a location"));
   }
@@ -123,13 +133,16 @@ export class ConditionParser {
 
   private location(): number {
     const { cursor, test } = this;
-    if (cursor.at("["))
+    if (cursor.at("[")) {
       return enclosed(cursor, "[]", () => test.variable(cursor.expectKind("name", "a location")));
-    if (!this.isAtRegister())
+    }
+    if (!this.isAtRegister()) {
       return test.variable(cursor.expectKind("name", "a location or a register"));
+    }
     const thread = cursor.next();
-    if (!/^P?\d+$/.test(thread.text))
+    if (!/^P?\d+$/.test(thread.text)) {
       reject(thread, `expected a thread's number, found '${thread.text}'`);
+    }
     cursor.next();
     const isSymbolic = cursor.accept("%");
     const token = cursor.expectKind("name", "a register");
@@ -144,23 +157,28 @@ export class ConditionParser {
     const locations: number[] = [];
     if (acceptWord(cursor, "locations")) {
       enclosed(cursor, "[]", () =>
-        separated(cursor, ";", () => cursor.at("]") || locations.push(this.location())),
+        separated(cursor, ";", () => {
+          if (!cursor.at("]")) locations.push(this.location());
+          cursor.accept("*");
+        }),
       );
     }
     const filter = acceptWord(cursor, "filter") ? this.proposition().term : undefined;
     const final = this.condition();
     cursor.accept(";");
     // What follows `with` are expectations for other tools.
-    if (cursor.peek().kind !== "end" && !isWord(cursor, "with"))
+    if (cursor.peek().kind !== "end" && !isWord(cursor, "with")) {
       cursor.unexpected("the end of the test");
+    }
     return { final, filter, locations };
   }
 
   private condition(): FinalCondition {
     const { cursor } = this;
     const start = cursor.peek();
-    if (start.kind === "end")
+    if (start.kind === "end") {
       return { quantifier: "forall", proposition: TRUE, text: "true", span: start };
+    }
     const isNegated = cursor.accept("~");
     const words = isNegated ? ["exists"] : ["exists", "forall", "final"];
     if (!isWord(cursor, ...words)) cursor.unexpected("'exists', '~exists' or 'forall'", words);
@@ -195,8 +213,9 @@ export class ConditionParser {
 
   private factor(): Proposition {
     const { cursor } = this;
-    if (cursor.accept("~") || acceptWord(cursor, "not"))
+    if (cursor.accept("~") || acceptWord(cursor, "not")) {
       return negated(cursor.nested(() => this.factor()));
+    }
     if (cursor.at("(")) return enclosed(cursor, "()", () => this.proposition());
     if (isWord(cursor, "true", "false")) {
       const { text } = cursor.next();
@@ -221,7 +240,8 @@ export class ConditionParser {
       const other = this.location();
       return atom(shown(other), locationName(test, other));
     }
-    const value = convertTo(test.cells[cell].shownAs, this.value());
+    const [type, written] = [test.cells[cell].shownAs, this.value()];
+    const value = type && fitsBits(type.bits, written) ? convertTo(type, written) : written;
     return atom(constant(value), showValue(test.cells, value));
   }
 }

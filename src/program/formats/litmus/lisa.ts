@@ -15,8 +15,8 @@ import {
   type Operator,
   type Term,
 } from "../../terms.js";
-import { enclosed, parseInteger, separated } from "../parsing.js";
-import { WORD_BITS } from "./conditions.js";
+import { enclosed, separated } from "../parsing.js";
+import { parseWord, WORD_BITS } from "./conditions.js";
 import { barrier, load, ordered, store, update, type Order } from "./orders.js";
 import { isAtCellEnd, jump, type Site } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";
@@ -123,8 +123,9 @@ export class LisaInstruction {
     const tag = (): string => {
       const start = cursor.peek();
       const text = separated(cursor, "-", () => cursor.expectKind("name", "a tag").text).join("-");
-      if (!known.includes(text))
+      if (!known.includes(text)) {
         this.test.scOnly.push({ span: cursor.since(start), text: `${mnemonic}[${text}]` });
+      }
       return text;
     };
     return enclosed(cursor, "[]", () => (cursor.at("]") ? [] : separated(cursor, ",", tag)));
@@ -149,9 +150,7 @@ export class LisaInstruction {
     if (isAtCellEnd(cursor)) cursor.unexpected("an operand");
     if (this.isAtRegister()) return cellTerm(this.register());
     return constant(
-      cursor.peek().kind === "name"
-        ? this.test.address(cursor.next())
-        : parseInteger(cursor, WORD_BITS),
+      cursor.peek().kind === "name" ? this.test.address(cursor.next()) : parseWord(cursor),
     );
   }
 

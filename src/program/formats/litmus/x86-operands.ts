@@ -4,8 +4,8 @@ import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import type { Token } from "../../../source/tokens.js";
 import { binary, cellTerm, constant, type Term } from "../../terms.js";
-import { enclosed, parseInteger } from "../parsing.js";
-import { WORD_BITS } from "./conditions.js";
+import { enclosed } from "../parsing.js";
+import { parseWord } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 
 export type Operand =
@@ -47,7 +47,7 @@ export function x86Register(token: Token, isLong: boolean): { name: string; bits
     token.text.replace("%", "").toLowerCase(),
   );
   const isSymbolic =
-    token.text.startsWith("%") && !/^%([a-d]h|[xyz]?mm\d+|[c-gs]s|[re]ip)$/i.test(token.text);
+    token.text.startsWith("%") && !/^%([a-d]h|[xyz]?mm\d+|[c-gs]s|[re][a-z]{2})$/i.test(token.text);
   return (
     known ??
     (isSymbolic
@@ -69,15 +69,17 @@ export class OperandParser {
     const brackets = isLong ? "()" : "[]";
     if (cursor.accept("$")) return { kind: "constant", value: this.constant() };
     if (this.isAtRegister()) return this.register();
-    if (cursor.at(brackets[0]))
+    if (cursor.at(brackets[0])) {
       return { kind: "memory", address: enclosed(cursor, brackets, () => this.address()) };
+    }
     const [start, value] = [cursor.peek(), this.constant()];
     if (!isLong || !cursor.at("(")) {
-      if (start.kind === "name")
+      if (start.kind === "name") {
         reject(
           start,
           `write ${brackets[0]}${start.text}${brackets[1]} for this location, or $${start.text} for its address`,
         );
+      }
       return { kind: "constant", value };
     }
     const isRelative = cursor.peek(2).text.toLowerCase() === "rip";
@@ -111,7 +113,7 @@ export class OperandParser {
     const { cursor } = this;
     if (cursor.peek().kind === "name") return constant(this.test.address(cursor.next()));
     return cursor.at("-") || cursor.peek().kind === "number"
-      ? constant(parseInteger(cursor, WORD_BITS))
+      ? constant(parseWord(cursor))
       : cursor.unexpected("an operand");
   }
 
