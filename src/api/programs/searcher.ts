@@ -13,11 +13,11 @@ export class Searcher {
   searches = 0;
   states = 0;
   private threads = 1;
-  private memory = 0;
-  private readonly began = performance.now();
+  memory = 0;
+  readonly began = performance.now();
   private readonly deadline: number;
 
-  constructor(private readonly limits: Limits) {
+  constructor(readonly limits: Limits) {
     this.deadline = this.began + 1000 * (limits.timeout ?? Infinity);
   }
 

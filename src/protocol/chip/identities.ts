@@ -33,7 +33,7 @@ export function identityType(
   return { kind: "enum", name, members: Array.from({ length: size }, (_, at) => `${name}_${at}`) };
 }
 
-function giveUpSymmetry(type: Type, loop?: Span): void {
+export function giveUpSymmetry(type: Type, loop?: Span): void {
   const symmetric = partsOf(type).find(({ kind }) => kind === "scalarset");
   if (symmetric) throw new LosesSymmetry(symmetric.name as string, loop);
 }
