@@ -246,7 +246,12 @@ class Fencing {
       );
     }
     if (set.length > 0 && /fenceline:\s*expect/i.test(program.source.text)) {
-      this.warnings.push(unplaced("the fenced program keeps the expectations of the unfenced one; bring them up to date", name));
+      this.warnings.push(
+        unplaced(
+          "the fenced program keeps the expectations of the unfenced one; bring them up to date",
+          name,
+        ),
+      );
     }
     const text = writeProgram(program, set);
     const again = await withWarnings(async () => {

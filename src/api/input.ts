@@ -6,6 +6,8 @@ import { Source } from "../source/source.js";
 /** A path, where `-` is standard input, or the text itself. */
 export type Input = string | { readonly text: string; readonly name?: string };
 
+export const STANDARD_INPUT = "<stdin>";
+
 const MAX_FILE_BYTES = 16 << 20;
 
 const CAUSES: Readonly<Record<string, string>> = {
@@ -18,7 +20,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 export function loadSource(input: Input): Source {
   if (input instanceof Source) return input;
   if (typeof input !== "string") return new Source(input.name ?? "<text>", input.text);
-  const name = input === "-" ? "<stdin>" : input;
+  const name = input === "-" ? STANDARD_INPUT : input;
   let bytes: Uint8Array;
   try {
     bytes = readStart(input);

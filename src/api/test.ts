@@ -19,7 +19,10 @@ export interface TestOptions extends Omit<Limits, "onProgress"> {
   readonly onCheck?: (check: CheckResult) => void;
 }
 
-export async function runTests({ entries }: Plan, options: TestOptions = {}): Promise<TestResult> {
+export async function runTests(
+  { entries, libraries }: Plan,
+  options: TestOptions = {},
+): Promise<TestResult> {
   const { deep, config, strict, onCheck, ...limits } = options;
   const began = performance.now();
   const chosen = entries.filter(
@@ -42,6 +45,9 @@ export async function runTests({ entries }: Plan, options: TestOptions = {}): Pr
   });
   await runAll(scheduled, limits);
   const warnings = [...new Map(warned.flat().map((each) => [JSON.stringify(each), each])).values()];
+  warnings.push(
+    ...libraries.map((file) => unplaced("this has no 'protocol' line, so it is not checked", file)),
+  );
   const whyNone =
     entries.length > 0
       ? `no model has a configuration '${config}'`

@@ -12,7 +12,7 @@ Examples:
   fenceline export msi --to murphi --dialect rumur -D TILES=2 -o msi.m`;
 
 /** Every export starts with a comment that has these words. */
-const isOwn = (text: string): boolean => /^.*exported by Fenceline/i.test(text);
+const isOwn = (text: string): boolean => /^(?!<!doctype).*exported by Fenceline/i.test(text);
 
 type Flags = ExportOptions & { output?: string; force?: boolean; json?: boolean };
 

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { Command } from "commander";
 import { fence, type FenceOptions } from "../api/fence.js";
 import type { Input } from "../api/input.js";
@@ -10,7 +9,7 @@ import { InputError, unplaced } from "../source/diagnostic.js";
 import { paging, type PageFlags } from "./html.js";
 import { colour, finish, watched } from "./output.js";
 import { loadProgramSources as load, programCommand } from "./program-flags.js";
-import { checkOutput, orInvalid, save } from "./save.js";
+import { checkOutput, isSameFile, orInvalid, save } from "./save.js";
 import { renderTraceFile, tracing } from "./tracing.js";
 import { oneOf, wholeNumber } from "./values.js";
 
@@ -83,7 +82,7 @@ async function fenceAndSave(
   { output: path, force, trace, html, ...options }: Flags,
 ): Promise<FenceResult> {
   if (path === undefined) return watched((watchers) => fence(input, { ...options, ...watchers }));
-  if ([trace, html].some((other) => other !== undefined && resolve(other) === resolve(path))) {
+  if ([trace, html].some((other) => isSameFile(path, other))) {
     throw new InputError(unplaced("-o names the same file as another flag", path));
   }
   const [source] = load(input);

@@ -1,11 +1,10 @@
 // `--html FILE`, for any command that has a page.
 
-import { resolve } from "node:path";
 import type { Input } from "../api/input.js";
 import type { Sources } from "../api/models.js";
 import type { InvalidResult } from "../result/result.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
-import { checkOutput, orInvalid, save } from "./save.js";
+import { checkOutput, isSameFile, orInvalid, save } from "./save.js";
 
 export interface PageFlags {
   readonly html?: string;
@@ -30,7 +29,7 @@ export async function paging<R extends { verdict: "pass" | "fail" | "incomplete"
 ): Promise<R | InvalidResult> {
   if (path === undefined) return work(input, false);
   return orInvalid(async () => {
-    if (trace !== undefined && resolve(trace) === resolve(path)) {
+    if (isSameFile(path, trace)) {
       throw new InputError(unplaced("--html and --trace name the same file", path));
     }
     const { PAGE_MARK } = await import("../report/html/frame.js");

@@ -2,6 +2,7 @@ import {
   accessSync,
   closeSync,
   constants,
+  fstatSync,
   openSync,
   readFileSync,
   realpathSync,
@@ -10,7 +11,8 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import { STANDARD_INPUT } from "../api/input.js";
 import { statOf } from "../api/models.js";
 import type { InvalidResult } from "../result/result.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
@@ -40,7 +42,11 @@ export function checkOutput({ path, what, isOwn, force, inputs }: Output): void 
     if (existing && !existing.isFile()) return;
     accessSync(dirname(existing ? realpathSync(path) : path), constants.W_OK);
     if (!existing) return;
-    if (inputs.map(statOf).some((it) => it?.ino === existing.ino && it.dev === existing.dev)) {
+    if (
+      inputs
+        .map((input) => (input === STANDARD_INPUT ? fstatSync(0) : statOf(input)))
+        .some((it) => it?.ino === existing.ino && it.dev === existing.dev)
+    ) {
       refuse(`this is an input, so the ${what} cannot replace it`);
     }
     if (!force && existing.size > 0 && !isOwn(readFileSync(path, "utf8"))) {
@@ -60,6 +66,17 @@ export function save(output: Output, text: string): void {
   });
 }
 
+/** Also through links, and for a file that does not exist yet. */
+export function isSameFile(a: string, b?: string): boolean {
+  const real = (path: string): string => {
+    if (statOf(path)) return realpathSync(path);
+    return statOf(dirname(path))
+      ? join(realpathSync(dirname(path)), basename(path))
+      : resolve(path);
+  };
+  return b !== undefined && real(a) === real(b);
+}
+
 function writing(path: string, act: () => void): void {
   try {
     act();
@@ -73,7 +90,7 @@ function writing(path: string, act: () => void): void {
 
 function replace(path: string, text: string): void {
   const draft = `${path}.${process.pid}.tmp`;
-  const file = openSync(draft, "wx");
+  const file = openSync(draft, "wx", Number(statOf(path)?.mode ?? 0o666));
   try {
     try {
       writeFileSync(file, text);

@@ -37,7 +37,14 @@ export function addTest(program: Command): void {
 async function test(paths: string[], flags: Flags): Promise<TestResult> {
   const { junit, force, json, ...options } = flags;
   const plan = await findChecks(paths);
-  const report = { what: "report", isOwn: isOwnJUnit, force, inputs: plan.inputs };
+  // A file that cannot be read may name further inputs, so then not even --force replaces a file.
+  const areInputsKnown = !plan.entries.some((entry) => "error" in entry);
+  const report = {
+    what: "report",
+    isOwn: isOwnJUnit,
+    force: force && areInputsKnown,
+    inputs: plan.inputs,
+  };
   if (junit !== undefined) checkOutput({ ...report, path: junit });
   const onCheck = (check: CheckResult): void => {
     if (!json) process.stdout.write(renderCheck(check, colour));

@@ -96,6 +96,24 @@ test("a check that outgrows its share of the memory gets all of it", async () =>
   expect(await statusWith(1.5 * resources.memory, 2)).toBe("pass");
 });
 
+test("a waived property that holds is not the failure that is expected", async () => {
+  const { checks } = await run({ "a.coh": `${LENDING}waive swmr\nexpect fail swmr` });
+  expect(checks).toMatchObject([
+    { status: "fail", message: expect.stringContaining('the waived "swmr" holds') },
+  ]);
+});
+
+test("a library that is asked for by name is warned of, and no unknown input is replaced", () => {
+  const cwd = folderOf({
+    "a.m": COUNTER,
+    "lib.coh": "const SPARE = 1",
+    "bad.coh": 'protocol bad import "lib.coh" ?',
+  });
+  expect(fenceline(["test", "a.m", "lib.coh"], { cwd }).stderr).toContain("so it is not checked");
+  expect(fenceline(["test", "bad.coh", "--junit", "lib.coh", "--force"], { cwd }).status).toBe(2);
+  expect(readFileSync(join(cwd, "lib.coh"), "utf8")).toBe("const SPARE = 1");
+});
+
 test("--strict fails a warning", async () => {
   const files = { "a.coh": LENDING.replace("message Get", "message Unsent, Get") };
   expect(await run(files)).toMatchObject({ verdict: "pass", warnings: [{ line: 4 }] });
@@ -110,6 +128,8 @@ test.each([
   [{ "a.coh": `${LENDING}expect pass\nexpect fail swmr` }, "contradicts"],
   [{ "a.coh": `${LENDING}expect pass in absent` }, "no configuration 'absent'"],
   [{ "a.trace.json": "{" }, "cut off"],
+  [{ "a.m": COUNTER, "bug.trace": "" }, "the file is empty"],
+  [{ "a.m": COUNTER, "bug.json": '<<<<<<< HEAD\n{"format": "fenceline-trace"}' }, "no trace file"],
 ])("%j is invalid", async (files, message) => {
   expect(await run(files)).toMatchObject({
     verdict: "invalid",

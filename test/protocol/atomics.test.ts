@@ -95,3 +95,14 @@ test("a model's own Atomic, and its own perform, are as any other names", async 
   expect(atomic).toMatchObject({ verdict: "pass", transitions: other.transitions });
   expect(gist(await checkProtocol(LENDING.replaceAll("Get", "Atomic")))).toBe("pass");
 });
+
+test("a message that hides the access is warned of, and a result of the wrong type fails", async () => {
+  const hiding = `message Atomic on request
+    cache L1 { I on Atomic { send Atomic to home } } home Directory { on Atomic {} }`;
+  const { warnings } = await checkVariant(hiding, { define: { TILES: 1 } });
+  expect(warnings.map(({ message }) => message).join()).toContain("hides the access");
+  const wrong = "operation Poll: bool cache L1 { I on Poll { finish with Value(0) } }";
+  expect(gist(await checkVariant(wrong, { define: { TILES: 1 } }))).toContain(
+    "no result that Poll can have",
+  );
+});

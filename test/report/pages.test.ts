@@ -109,7 +109,9 @@ test("fences stand in the source, each with the sets that have it", async (conte
   const page = await open(context, fencePage(FENCE, SOURCE));
   expect(await shown(page, ".added + tr th")).toEqual(["6", "11"]);
   expect(await shown(page, ".added .tag")).toEqual(["always", "A1"]);
-  expect(await shown(page, ".changed td")).toEqual(["write: y := 1;  locked P1, line 10, on the write A2"]);
+  expect(await shown(page, ".changed td")).toEqual([
+    "write: y := 1;  locked P1, line 10, on the write A2",
+  ]);
   expect(await page.locator("#explanations .witness").count()).toBe(1);
   expect(await page.content()).not.toContain("someone");
 });

@@ -19,12 +19,14 @@ export interface Plan {
   readonly entries: readonly Entry[];
   /** Every file that the checks read. */
   readonly inputs: readonly string[];
+  /** The files that were asked for by name, and state nothing to check. */
+  readonly libraries: readonly string[];
 }
 
 export async function findChecks(paths: readonly string[]): Promise<Plan> {
   const finder = new Finder();
   for (const path of paths) await finder.visit(path, true);
-  return { entries: finder.entries, inputs: finder.inputs };
+  return { entries: finder.entries, inputs: finder.inputs, libraries: finder.libraries };
 }
 
 const isPassedOver = (name: string): boolean => name.startsWith(".") || name === "node_modules";
@@ -34,6 +36,7 @@ const kindsNaming = (path: string): TestKind[] => KINDS.filter(({ files }) => fi
 class Finder {
   readonly entries: Entry[] = [];
   readonly inputs: string[] = [];
+  readonly libraries: string[] = [];
   private readonly seen = new Set<string>();
 
   async visit(path: string, isGiven: boolean): Promise<void> {
@@ -84,6 +87,7 @@ class Finder {
     for (const kind of kinds) {
       this.inputs.push(...(await kind.inputs(source)).map(({ name }) => name));
       const checks = await kind.checks(source);
+      if (isGiven && checks.length === 0) this.libraries.push(source.name);
       this.entries.push(...checks.map((check) => ({ ...check, kind: KINDS.indexOf(kind) })));
     }
   }

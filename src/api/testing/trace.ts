@@ -7,7 +7,11 @@ import { describeFailure } from "./verdict.js";
 
 export const TRACE_TESTS: TestKind<{ name: string; text: string }> = {
   files: /\.(json|trace)$/i,
-  claims: ({ name, text }) => /\.trace\.json$/i.test(name) || looksLikeTrace(text),
+  // A damaged trace must be reported, and not passed over as some other file.
+  claims: ({ name, text }) =>
+    /\.trace(\.json)?$/i.test(name) ||
+    looksLikeTrace(text) ||
+    (/\.json$/i.test(name) && text.includes('"fenceline-trace"')),
   checks: (source) => [
     {
       name: "replay",

@@ -44,9 +44,13 @@ export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<F
       : { status: "pass", message: states, warnings };
   }
   const { failure } = result;
-  const found = describeFailure(failure);
+  const isWaived = result.properties.some(
+    ({ name, expected }) => name === failure.name && !expected,
+  );
+  const found = isWaived ? `the waived "${failure.name}" holds` : describeFailure(failure);
   if (
     failing &&
+    !isWaived &&
     ("name" in failing ? failing.name === failure.name : failing.kind === failure.kind)
   ) {
     return { status: "pass", message: `${found}, as expected`, warnings };

@@ -59,7 +59,11 @@ function changesBetween(
 
 /** The start values of the cells that may start with any. */
 const chosenValues = (program: Program, { values }: Configuration): Record<string, string> =>
-  Object.fromEntries(program.cells.flatMap(({ initial }, cell) => (initial === undefined ? [[pathOf(program, cell), String(values[cell])]] : [])));
+  Object.fromEntries(
+    program.cells.flatMap(({ initial }, cell) =>
+      initial === undefined ? [[pathOf(program, cell), String(values[cell])]] : [],
+    ),
+  );
 
 export function narrate(
   machine: PlainMachine,
@@ -68,7 +72,12 @@ export function narrate(
 ): Witness["trace"] {
   const states = [start, ...turns.map(({ next }) => next)].map((each) => describe(machine, each));
   return {
-    start: { rule: "start", arguments: chosenValues(machine.program, start), line: 1, changes: changesBetween(new Map(), states[0]) },
+    start: {
+      rule: "start",
+      arguments: chosenValues(machine.program, start),
+      line: 1,
+      changes: changesBetween(new Map(), states[0]),
+    },
     steps: turns.map((turn, at) => ({
       ...heading(machine.program, turn),
       changes: changesBetween(states[at], states[at + 1]),

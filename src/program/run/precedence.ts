@@ -36,7 +36,10 @@ export class Precedence {
         for (const target of later[node]) if (rank[target] <= high) moving.add(target);
       }
       const between = order.slice(low, high + 1);
-      const reordered = [...between.filter((node) => !moving.has(node)), ...between.filter((node) => moving.has(node))];
+      const reordered = [
+        ...between.filter((node) => !moving.has(node)),
+        ...between.filter((node) => moving.has(node)),
+      ];
       reordered.forEach((node, at) => ([order[low + at], rank[node]] = [node, low + at]));
     }
     later[first].push(second);

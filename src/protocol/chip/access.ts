@@ -63,4 +63,12 @@ export const fitsResult = ({ type }: Expression, result: Type): boolean =>
 /** The parts of the record of a waiting access that no model can name. */
 const BOOKKEEPING = ["current", "performed", "location"];
 
-export const RESERVED_PARTS = ["operation", "block", "word", "value", "expected", ...BOOKKEEPING];
+export const RESERVED_PARTS = [
+  "self",
+  "operation",
+  "block",
+  "word",
+  "value",
+  "expected",
+  ...BOOKKEEPING,
+];

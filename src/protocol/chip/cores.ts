@@ -256,7 +256,16 @@ export class Cores {
     if (this.isAtomic(operation)) return this.finishAtomic(withData);
     const type = this.repertoire.results.get(operation) ?? this.shape.value;
     const result = source && fitsResult(source, type) ? convert(source, type) : none(span, type);
+    // One row can finish several operations, so a wrong type is a failure only where it is met.
+    const isWrong =
+      this.repertoire.results.has(operation) &&
+      source &&
+      source.type.kind !== "array" &&
+      !fitsResult(source, type);
     return [
+      ...(isWrong
+        ? [check(span, truth(span, false), "error", `this is no result that ${operation} can have`)]
+        : []),
       ...(operation === "Store" ? this.finishStore(completion) : []),
       ...(operation === "Release" ? (this.knowledge?.release(span, self) ?? []) : []),
       ...after(operation, result),

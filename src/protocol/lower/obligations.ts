@@ -73,8 +73,8 @@ export class Obligations implements Observer {
         ? unskippable(name.text)
         : NEVER_WAIVED.includes(name.text) && `${name.text} cannot be waived`;
     if (problem) reject(name, problem);
-    if (configs.length > 0 && !this.configuration.isAmong(configs)) return;
     if (condition && !this.configuration.meets(condition)) return;
+    if (configs.length > 0 && !this.configuration.isAmong(configs)) return;
     if (kind === "skip") this.skipped.add(name.text);
     else if (!this.skipped.has(name.text)) this.waived.set(name.text, name);
   }

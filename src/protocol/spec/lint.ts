@@ -14,11 +14,33 @@ interface Finding {
 export function lint(spec: Specification): Diagnostic[] {
   const tables = [...spec.controllers.values()].map((controller) => new Table(spec, controller));
   return (
-    [...tables.flatMap(unreachableStates), ...tables.flatMap(shadowedRows), ...unsentMessages(spec)]
+    [
+      ...tables.flatMap(unreachableStates),
+      ...tables.flatMap(shadowedRows),
+      ...unsentMessages(spec),
+      ...hiddenAtomic(spec),
+    ]
       // A variant is expected to strand parts of its base.
       .filter(({ span }) => !spec.isVariant || span.source === spec.name.source)
       .map(({ span, message }) => diagnose(span, message))
   );
+}
+
+/** A message of that name takes the place of the access, whose rows would then never fire. */
+function hiddenAtomic({ messages, controllers }: Specification): Finding[] {
+  const isAtomic = ({ text }: { text: string }): boolean => text === "Atomic";
+  const rows = [...controllers.values()]
+    .filter(({ role }) => role === "cache")
+    .flatMap((cache) => cache.rows);
+  const others = [...controllers.values()].filter(({ role }) => role !== "cache");
+  const isSentByOthers = statementsOf(others).some(
+    (each) => each.kind === "send" && isAtomic(each.message),
+  );
+  const row =
+    messages.has("Atomic") && !isSentByOthers && rows.find(({ events }) => events.some(isAtomic));
+  const message =
+    "this row is on the message Atomic, which hides the access of that name; no core issues atomics";
+  return row ? [{ span: row.span, message }] : [];
 }
 
 function unreachableStates(table: Table): Finding[] {
