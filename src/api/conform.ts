@@ -18,7 +18,13 @@ import { BatchPool, wholeWorkload } from "./programs/batches.js";
 import { generated, layoutsOf, Omissions, sizeOf, type Candidate } from "./programs/candidates.js";
 import { Checker } from "./programs/checker.js";
 import { LITMUS, loadProgram, programsIn } from "./programs/library.js";
-import { loadHost, outcomesOn, runTrial, type Extras, type Outcomes } from "./programs/on-protocol.js";
+import {
+  loadHost,
+  outcomesOn,
+  runTrial,
+  type Extras,
+  type Outcomes,
+} from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 import { withWarnings } from "./programs/setup.js";
 
@@ -185,7 +191,8 @@ class Campaign {
 
   private async runBatch(jobs: readonly Job[], known?: Outcomes): Promise<Upset | undefined> {
     const workloads = jobs.map(({ workload }) => workload);
-    const { states, fails, limit } = known ?? (await outcomesOn(this.host, workloads, this.searcher));
+    const { states, fails, limit } =
+      known ?? (await outcomesOn(this.host, workloads, this.searcher));
     // The limits on states and memory are for each program, so a batch that meets one is split too.
     const isUnclear = fails || limit === "states" || limit === "memory";
     if (isUnclear && jobs.length > 1) {
@@ -222,7 +229,8 @@ class Campaign {
     passed.set(candidate, layouts);
     if (layouts < candidate.layouts.length) return;
     passed.delete(candidate);
-    if (outcomes.length === 0) return this.leaveOut(candidate, "has no final state on the protocol");
+    if (outcomes.length === 0)
+      return this.leaveOut(candidate, "has no final state on the protocol");
     covered[candidate.origin === "generated" ? "generated" : "files"]++;
     covered.runs += layouts;
   }

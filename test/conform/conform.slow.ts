@@ -30,7 +30,12 @@ test(
 test(
   "the default catches masked words that hit, which is no bug for verify",
   () => {
-    const { failure, program } = json("conform", "vips-m-doi/masked-words-hit", "--against", "sisd");
+    const { failure, program } = json(
+      "conform",
+      "vips-m-doi/masked-words-hit",
+      "--against",
+      "sisd",
+    );
     expect([failure.of, program.name]).toEqual(["program", "OwnStale"]);
     const { bugs } = json("list").protocols.find(({ name }) => name === "vips-m-doi");
     expect(bugs.join()).not.toContain("masked-words-hit");
@@ -41,7 +46,8 @@ test(
 test(
   "on msi, every shape has exactly the final states of SC",
   () => {
-    const statesOf = (...flags) => json("litmus", "litmus/shapes", ...flags).tests.map((it) => it.states);
+    const statesOf = (...flags) =>
+      json("litmus", "litmus/shapes", ...flags).tests.map((it) => it.states);
     expect(statesOf("--on", "msi")).toEqual(statesOf("--model", "sc"));
   },
   LONG,

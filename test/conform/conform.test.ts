@@ -15,7 +15,11 @@ test("programs are counted up to the names of processes and variables", () => {
 
 test("masked words that hit during a write-through are caught", async () => {
   const options = { against: "sisd", programs: ["OwnStale"], threads: 1 };
-  expect((await conform("vips-m-doi", options)).covered).toEqual({ files: 1, generated: 0, runs: 2 });
+  expect((await conform("vips-m-doi", options)).covered).toEqual({
+    files: 1,
+    generated: 0,
+    runs: 2,
+  });
   const { failure } = await conform("vips-m-doi/masked-words-hit", options);
   // P1 has overwritten x before y, yet P0 reads the new y and then its own x.
   expect(failure.outcome).toMatch(/^0:r0=1; 0:r1=1; .*\[x\]=0;/);
@@ -31,7 +35,9 @@ test("a generated program that fails can be run, and the model forbids its outco
   expect([program.instructions, on.blocks]).toEqual([2, [["x", "y"]]]);
   const saved = { name: "saved.sisd", text: program.text };
   expect(gist(await reach(saved, { model: "sisd", threads: 1 }))).toBe("pass");
-  expect((await reachOn(saved, protocol, { blocks: "x+y", threads: 1 })).failure.of).toBe("program");
+  expect((await reachOn(saved, protocol, { blocks: "x+y", threads: 1 })).failure.of).toBe(
+    "program",
+  );
 });
 
 test("a protocol that does nothing does not conform", async () => {

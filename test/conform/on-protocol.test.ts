@@ -52,6 +52,12 @@ test("a forbidden control state is found, also past a loop", async () => {
   expect(gist(await run(program("ssfence;"), "vips-m-doi"))).toBe("pass");
 });
 
+test("a process whose unlock is under way has left its critical section", async () => {
+  const body = "begin cas(lock, 0, 1); CS: syncwr: lock := 0; end";
+  const program = `data lock = 0 process P0 ${body} process P1 ${body} forbidden P0:CS P1:CS`;
+  expect(gist(await run(program, "vips-m-doi"))).toBe("pass");
+});
+
 test("final values are what the protocol holds, and not the last that was stored", async () => {
   const forgetful = LENDING.replace("{ data = msg.data }", "").replace("memory in Free", "memory");
   const program = sisd("data x = 0 process P0 begin x := 1; end");

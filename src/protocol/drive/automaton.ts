@@ -46,7 +46,8 @@ export interface Brief {
 }
 
 const MOST_STOPS = 20_000;
-const OUT_OF_THIN_AIR = "on this protocol, this writes a value that no order of the writes explains";
+const OUT_OF_THIN_AIR =
+  "on this protocol, this writes a value that no order of the writes explains";
 
 export class Automaton {
   readonly stops: Stop[] = [];

@@ -61,7 +61,7 @@ export function drive(host: Host, workloads: readonly Workload[], goal?: Specifi
     rules: [...origins.keys(), ...turns.keys()],
     properties: [
       never(TRAP, span, some(span, ...driver.cores.map((core) => driver.isAt(core, "trap")))),
-      ...(goal ? forbidden(driver, workloads[0], goal) : []),
+      ...(goal ? forbidden(protocol, workloads[0], goal) : []),
       ...protocol.model.properties,
       { kind: "liveness", name: "progress", span, binders: [], condition: progress },
     ],
@@ -136,7 +136,8 @@ const never = (name: string, span: Span, condition: Expression): Property => ({
   condition: not(condition),
 });
 
-function forbidden(driver: TableDriver, workload: Workload, goal: Specification): Property[] {
+function forbidden({ chip }: Protocol, workload: Workload, goal: Specification): Property[] {
+  const driver = chip.cores.driver as TableDriver;
   const { program, possible } = workload;
   const span = program.final?.span ?? { source: program.source, start: 0, end: 0 };
   const stopOf = (process: number): Expression => driver.part(driver.cores[process], "stop");
@@ -144,7 +145,9 @@ function forbidden(driver: TableDriver, workload: Workload, goal: Specification)
     const tests = at.map((node, process) => {
       if (node === undefined) return truth(span, true);
       const entries = driver.stops.map(({ stop }) => (stop.node === node ? 1 : undefined));
-      return not(isNone(lookup(span, entries)(stopOf(process))));
+      // An access under way may have taken effect already, so its process has left the control state.
+      const { isWaiting } = chip.cores.accessOf(span, driver.cores[process]);
+      return all(span, not(isWaiting), not(isNone(lookup(span, entries)(stopOf(process)))));
     });
     return never(name, span, all(span, ...tests));
   });

@@ -110,7 +110,11 @@ function anyOpening(span: Span, shape: Shape): Opening {
   return { binders, memory: () => memory, statements: [] };
 }
 
-function startRule(span: Span, { shape, controllers, cores, ghosts }: Chip, { layouts }: LazyDefinitions): Rule {
+function startRule(
+  span: Span,
+  { shape, controllers, cores, ghosts }: Chip,
+  { layouts }: LazyDefinitions,
+): Rule {
   const { binders, memory, ...opening } = cores.driver?.opening() ?? anyOpening(span, shape);
   const statements = [
     ...opening.statements,
