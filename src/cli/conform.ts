@@ -1,13 +1,14 @@
-import { resolve } from "node:path";
+import { extname, resolve } from "node:path";
 import type { Command } from "commander";
 import type { ConformOptions } from "../api/conform.js";
 import { filesOf } from "../api/litmus.js";
 import { loadModelSources } from "../api/models.js";
+import { PROGRAM_ENDINGS } from "../program/formats/index.js";
 import { commandLine } from "../report/command.js";
 import { renderConform } from "../report/conform.js";
 import { blocksFlag } from "../report/on-protocol.js";
 import { plain } from "../report/text.js";
-import type { ConformReport } from "../result/on-protocol.js";
+import type { ConformReport, Culprit } from "../result/on-protocol.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import type { PageFlags } from "./html.js";
@@ -66,8 +67,10 @@ export function addConform(program: Command): void {
           async (report) =>
             (await import("../report/html/on-protocol-pages.js")).conformPage(report),
         );
-        if (output && found.verdict === "fail") save(output, found.program.text);
-        return found;
+        if (!output || found.verdict !== "fail") return found;
+        const fitting = withEnding(output, found.program);
+        save(fitting, found.program.text);
+        return { ...found, programFile: fitting.path };
       });
       finish(
         result,
@@ -89,11 +92,24 @@ function outputOf(path: string, protocol: string, files: readonly string[], flag
   return output;
 }
 
+/** A program is read by its ending, and which format fails is not known beforehand. */
+function withEnding(output: Output, { file = "generated.sisd" }: Culprit): Output {
+  const [given, needed] = [output.path, file].map((path) => extname(path).toLowerCase());
+  if (given === needed || !PROGRAM_ENDINGS.includes(given)) return output;
+  return { ...output, path: output.path.slice(0, -given.length) + needed, force: false };
+}
+
 /** A generated program forbids its outcome itself, while a file may ask something else. */
-function hint(result: ConformReport, protocol: string, flags: Flags): string {
-  const { output, config, define = {}, against } = flags;
-  if (output === undefined) return "";
-  if (result.verdict !== "fail") return "No program was saved, as no failure was found.\n";
+function hint(
+  result: ConformReport & { programFile?: string },
+  protocol: string,
+  flags: Flags,
+): string {
+  const { config, define = {}, against } = flags;
+  const output = result.programFile;
+  if (flags.output === undefined) return "";
+  if (!output || result.verdict !== "fail")
+    return "No program was saved, as no failure was found.\n";
   const args = [
     ...(result.program.file || result.failure.of === "protocol"
       ? ["conform", protocol, output, "--against", against]

@@ -3,6 +3,8 @@ import { conform } from "../../src/api/conform.js";
 import { reachOn } from "../../src/api/reach-on.js";
 import { reach } from "../../src/api/reach.js";
 import { sketchesOf } from "../../src/conform/enumerate.js";
+import { fenceline } from "../support/cli.js";
+import { scratchFolder } from "../support/folder.js";
 import { gist } from "../support/protocols.js";
 
 test("programs are counted up to the names of processes and variables", () => {
@@ -49,4 +51,12 @@ test("a protocol that does nothing does not conform", async () => {
 test("a limit is no pass", async () => {
   const options = { against: "sc", programs: ["SB"], maxStates: 100, threads: 1 };
   expect(await conform("msi", options)).toMatchObject({ verdict: "incomplete", limit: "states" });
+});
+
+test("the saved program has the ending of its format, and fails again", () => {
+  const cwd = scratchFolder();
+  const run = (...args) =>
+    fenceline(["conform", "vips-m-doi", ...args, "--against", "sc", "--threads", "1"], { cwd });
+  expect(run("SB", "-o", "saved.sisd").stdout).toContain("Saved saved.litmus.");
+  expect(run("saved.litmus").status).toBe(1);
 });

@@ -119,6 +119,8 @@ export async function runTrial(
     ...summary,
     failure: {
       ...failure,
+      // The condition in the file is not what a memory model forbids.
+      ...(isProgram && trial.against && { location: undefined }),
       of: isProgram ? "program" : "protocol",
       ...(isProgram && failure.name === FINAL && { outcome: narrator.outcomeIn(last) }),
     },

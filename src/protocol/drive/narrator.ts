@@ -106,7 +106,8 @@ export class DrivenNarrator implements Narrator {
       const { name, owner } = program.cells[cell];
       if (owner !== undefined && !stops[owner].values.has(cell)) return [];
       const path = owner === undefined ? name : `${this.nameOf(owner)}.${name}`;
-      return [{ path, from: "none", to: showValue(program.cells, cells.get(cell) as bigint) }];
+      const to = showValue(program.cells, cells.get(cell) as bigint);
+ return [{ path: `first ${path}`, from: "none", to }];
     });
   }
 

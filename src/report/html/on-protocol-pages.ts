@@ -1,4 +1,4 @@
-import type { Detail } from "../../result/exchange.js";
+import { blockName, type Detail } from "../../result/exchange.js";
 import type { ConformReport, Placement, ReachOnReport } from "../../result/on-protocol.js";
 import { MODEL_TITLES } from "../../result/program.js";
 import type { Failure, Verdict } from "../../result/result.js";
@@ -34,7 +34,7 @@ function page(
     verdict,
     facts: [
       on && configurationFact(on),
-      on && legendOf(on),
+      on && legendOf(on, (at) => `block ${blockName(at)}`),
       ...head.facts,
       failure && failureFact(failure),
     ],
