@@ -229,8 +229,9 @@ class Campaign {
     passed.set(candidate, layouts);
     if (layouts < candidate.layouts.length) return;
     passed.delete(candidate);
-    if (outcomes.length === 0)
+    if (outcomes.length === 0) {
       return this.leaveOut(candidate, "has no final state on the protocol");
+    }
     covered[candidate.origin === "generated" ? "generated" : "files"]++;
     covered.runs += layouts;
   }

@@ -108,8 +108,9 @@ function hint(
   const { config, define = {}, against } = flags;
   const output = result.programFile;
   if (flags.output === undefined) return "";
-  if (!output || result.verdict !== "fail")
+  if (!output || result.verdict !== "fail") {
     return "No program was saved, as no failure was found.\n";
+  }
   const args = [
     ...(result.program.file || result.failure.of === "protocol"
       ? ["conform", protocol, output, "--against", against]

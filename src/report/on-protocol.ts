@@ -10,7 +10,10 @@ export const blocksFlag = ({ blocks }: Placement): string =>
   blocks.map((block) => block.join("+")).join(",");
 
 /** What the trace's addresses, words and values stand for. */
-export function legendOf({ blocks, values }: Placement, blockName = (at: number) => `Address_${at}`): string {
+export function legendOf(
+  { blocks, values }: Placement,
+  blockName = (at: number) => `Address_${at}`,
+): string {
   const hasWords = blocks.some(({ length }) => length > 1);
   const places = blocks.flatMap((block, at) =>
     block.map((name, word) => `${name} is ${blockName(at)}${hasWords ? ` Word_${word}` : ""}`),

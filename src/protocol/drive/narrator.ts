@@ -107,7 +107,7 @@ export class DrivenNarrator implements Narrator {
       if (owner !== undefined && !stops[owner].values.has(cell)) return [];
       const path = owner === undefined ? name : `${this.nameOf(owner)}.${name}`;
       const to = showValue(program.cells, cells.get(cell) as bigint);
- return [{ path: `first ${path}`, from: "none", to }];
+      return [{ path: `first ${path}`, from: "none", to }];
     });
   }
 
