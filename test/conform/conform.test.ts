@@ -60,3 +60,8 @@ test("the saved program has the ending of its format, and fails again", () => {
   expect(run("SB", "-o", "saved.sisd").stdout).toContain("Saved saved.litmus.");
   expect(run("saved.litmus").status).toBe(1);
 });
+
+test("a copy that outlives its invalidation is caught by a bundled shape", async () => {
+  const options = { against: "sc", programs: ["MP+warm"], threads: 1 };
+  expect((await conform("msi/no-wait-for-acks", options)).failure.outcome).toContain("1:r1=0;");
+});
