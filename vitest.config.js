@@ -8,5 +8,7 @@ export default defineConfig({
     testTimeout: 120_000,
     // The product keeps no global state, and loading it once for each file would double the time.
     isolate: false,
+    // By default one core is left idle, which on two cores is half of them.
+    maxWorkers: "100%",
   },
 });

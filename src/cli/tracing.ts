@@ -60,8 +60,9 @@ export function tracing<R extends { verdict: string; recording?: Recording }>(
 /** A search is deterministic, so without a trace the command itself reproduces a failure. */
 export function renderTraceFile({ verdict, traceFile }: Traced<{ verdict: string }>): string {
   const command = commandLine(process.argv.slice(2));
-  if (traceFile === undefined)
+  if (traceFile === undefined) {
     return verdict === "fail" ? `To reproduce it: ${command}\nTo save it, add --trace FILE.\n` : "";
+  }
   if (traceFile === null) return "No trace was saved, as no failure was found.\n";
   return `Saved ${plain(traceFile)}. To reproduce it: ${commandLine(["replay", traceFile])}\n`;
 }

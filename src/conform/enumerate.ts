@@ -91,8 +91,9 @@ export function textOf(sketch: Sketch): string {
     const lines = process.map(({ kind, variable }) => {
       if (variable === undefined) return kind;
       const name = VARIABLES[variable];
-      if (kind !== "load")
+      if (kind !== "load") {
         return `${kind === "syncwr" ? "syncwr: " : ""}${name} := ${++writes[variable]}`;
+      }
       registers.push(`$r${loads++}`);
       return `${registers.at(-1)} := ${name}`;
     });

@@ -11,7 +11,8 @@ test("list gives absolute paths, and every command takes its names", () => {
   const { protocols, programs } = JSON.parse(fenceline(["list", "--json"]).stdout);
   const msi = protocols.find(({ name }) => name === "msi");
   expect([msi.path, ...msi.bugs].every(isAbsolute)).toBe(true);
-  expect(programs).toEqual([]);
+  expect(isAbsolute(programs.find(({ name }) => name === "dekker").path)).toBe(true);
+  expect(fenceline(["reach", "dekker", "--model", "sc"], { cwd: tmpdir() }).status).toBe(0);
   expect(fenceline(["list"]).stdout).toContain("msi/endless-retry");
   expect(fenceline(["verify", "msi/endless-retry"], { cwd: tmpdir() }).stdout).toMatch(
     /FAIL {2}progress[^]*in flight: GetM/,
