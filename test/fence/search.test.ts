@@ -78,7 +78,6 @@ test.each(Object.keys(KINDS))(
     });
     await fc.assert(property, { ...runs(model === "sisd" ? 8 : 3), endOnFailure: true });
   },
-  120_000,
 );
 
 test("a written program has the outcomes of the one that was searched", async () => {
