@@ -1,3 +1,6 @@
+import { availableParallelism } from "node:os";
+import type { SearchOptions } from "../explore/search.js";
+import { defaultMemory } from "./machine.js";
 import type { CheckOptions } from "./options.js";
 
 /** What a search may use, and who watches it. None of it changes what a model means. */
@@ -5,3 +8,18 @@ export type Limits = Pick<
   CheckOptions,
   "threads" | "memory" | "maxStates" | "timeout" | "signal" | "onProgress"
 >;
+
+/** `began` is when the command did, on the clock of `performance.now`. */
+export const deadlineOf = ({ timeout = Infinity }: Limits, began: number): number =>
+  began + 1000 * timeout;
+
+export const searchOptions = (limits: Limits, began: number): SearchOptions => ({
+  threads: limits.threads ?? availableParallelism(),
+  memory: limits.memory ?? defaultMemory(),
+  maxStates: limits.maxStates ?? Infinity,
+  deadline: deadlineOf(limits, began),
+  signal: limits.signal,
+  onProgress: limits.onProgress,
+});
+
+export const secondsSince = (began: number): number => Math.round(performance.now() - began) / 1000;

@@ -1,6 +1,6 @@
 import { readProgram } from "../program/formats/index.js";
 import type { Program } from "../program/program.js";
-import { compareStates, stateLine, type FinalState } from "../program/specification.js";
+import { compareStates, stateLine, withFilter, type FinalState } from "../program/specification.js";
 import { evaluate, TRUE } from "../program/terms.js";
 import type { Host } from "../protocol/drive/host.js";
 import { readLayout, workloadOf } from "../protocol/drive/workload.js";
@@ -9,15 +9,10 @@ import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
 import { statOf } from "./models.js";
 import { loadProgram, programsIn } from "./programs/library.js";
-import {
-  loadHost,
-  outcomesOn,
-  runTrial,
-  withFilter,
-  type OnOptions,
-} from "./programs/on-protocol.js";
+import { loadHost, outcomesOn, runTrial, type OnOptions } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 import { checkerFor, type ProgramOptions } from "./programs/setup.js";
+import { secondsSince } from "./limits.js";
 
 export interface LitmusOptions extends ProgramOptions, OnOptions {
   /** Is told of each test as soon as it has run. */
@@ -80,7 +75,7 @@ async function runTest(
   const checker = checkerFor(input, options, searcher);
   const { program, model, buffer } = checker;
   const { states, limit } = await checker.finalStates(program.observed);
-  const seconds = Math.round(performance.now() - began) / 1000;
+  const seconds = secondsSince(began);
   return {
     file: program.source.name,
     name: program.name,
@@ -113,7 +108,7 @@ async function runTestOn(
     ...observe(program, states[0]),
     failure: trial?.verdict === "fail" ? trial.failure : undefined,
     limit: trial?.verdict === "incomplete" ? trial.limit : limit,
-    seconds: Math.round(performance.now() - began) / 1000,
+    seconds: secondsSince(began),
   };
 }
 

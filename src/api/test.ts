@@ -1,7 +1,7 @@
 import type { CheckResult, Status, TestResult } from "../result/test.js";
 import { unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { locate } from "../source/source.js";
-import type { Limits } from "./limits.js";
+import { secondsSince, type Limits } from "./limits.js";
 import { invalidFinding, type Finding } from "./testing/check.js";
 import type { Entry, Plan } from "./testing/find.js";
 import { runAll, type Scheduled } from "./testing/schedule.js";
@@ -52,7 +52,7 @@ export async function runTests(
     entries.length > 0
       ? `no model has a configuration '${config}'`
       : "no model, program or trace was found";
-  return summarize(checks, warnings, Math.round(performance.now() - began) / 1000, whyNone);
+  return summarize(checks, warnings, secondsSince(began), whyNone);
 }
 
 function headOf(entry: Entry): Pick<CheckResult, "file" | "line" | "column" | "name" | "command"> {

@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { search } from "../explore/search.js";
 import { compileKernel } from "../kernel/compile.js";
 import { FUEL } from "../kernel/interface.js";
@@ -13,11 +12,11 @@ import { loadDigest } from "./digest.js";
 import type { Input } from "./input.js";
 import { isProtocol, loadModel } from "./models.js";
 import { needsLargeStack, onLargeStack } from "./large-stack.js";
-import { defaultMemory } from "./machine.js";
 import type { CheckOptions, VerifyOptions } from "./options.js";
 import { murphiSubject } from "./murphi-subject.js";
 import { protocolSubject } from "./protocol-subject.js";
 import type { Subject } from "./subject.js";
+import { searchOptions, secondsSince } from "./limits.js";
 
 /** With `record`, a failure also comes in the form that a trace file keeps. */
 export type RecordOptions = VerifyOptions & { readonly record?: boolean };
@@ -76,14 +75,7 @@ async function check(
 ): Promise<Checked> {
   const { model, scalarsets, deadlock } = subject;
   const kernel = compileKernel(model, { scalarsets, deadlock });
-  const result = await search(kernel.image, {
-    threads: options.threads ?? availableParallelism(),
-    memory: options.memory ?? defaultMemory(),
-    maxStates: options.maxStates ?? Infinity,
-    deadline: began + 1000 * (options.timeout ?? Infinity),
-    signal: options.signal,
-    onProgress: options.onProgress,
-  });
+  const result = await search(kernel.image, searchOptions(options, began));
   const { ending, states, depth, firings, threads, memory } = result;
   if (ending.kind === "exhausted") {
     const message = `gave up here: one state takes over ${figure(FUEL)} loop turns and calls`;
@@ -110,6 +102,6 @@ async function check(
       fired: firings[at],
     })),
     symmetry: scalarsets.map(({ name }) => name),
-    resources: { seconds: Math.round(performance.now() - began) / 1000, threads, memory },
+    resources: { seconds: secondsSince(began), threads, memory },
   };
 }

@@ -129,6 +129,16 @@ export function edgesByNode({ nodeCount, edges }: Process, side: "from" | "to"):
   return lists;
 }
 
+/** For each node, the edges that leave it. */
+export const outgoingEdges = (process: Process): Edge[][] =>
+  edgesByNode(process, "from").map((positions) => positions.map((at) => process.edges[at]));
+
+/** The edges that a path leads to, each before those after it, except round a cycle. */
+export function edgesInOrder(process: Process): Edge[] {
+  const outgoing = outgoingEdges(process);
+  return traverse(process).order.flatMap((node) => outgoing[node]);
+}
+
 export interface Traversal {
   /** The nodes that a path leads to, each before those after it, except along `backEdges`. */
   readonly order: readonly number[];

@@ -152,6 +152,9 @@ export const actionsOf = (instruction: Instruction): readonly Action[] => {
   return instruction.kind === "barrier" || instruction.kind === "trap" ? [] : [instruction];
 };
 
+export const allActions = (processes: readonly Process[]): Action[] =>
+  processes.flatMap(({ edges }) => edges.flatMap(({ instruction }) => actionsOf(instruction)));
+
 /** The shared variables that an instruction reads or writes. */
 export const variablesOf = (instruction: Instruction, kind?: "read" | "write"): number[] => [
   ...new Set(

@@ -3,9 +3,11 @@
 import { namedCells, type Forbidden, type Program } from "./program.js";
 import {
   binary,
+  cellsIn,
   cellTerm,
   constant,
   convertTo,
+  evaluate,
   isAddress,
   logical,
   not,
@@ -92,3 +94,11 @@ export function compareStates({ cells, observed }: Program, a: FinalState, b: Fi
   }
   return 0;
 }
+
+/** The cells whose final values are needed to list these. */
+export const withFilter = ({ filter }: Program, cells: readonly number[]): number[] => [
+  ...new Set([...cells, ...(filter ? cellsIn(filter) : [])]),
+];
+
+export const passesFilter = ({ filter }: Program, state: FinalState): boolean =>
+  !filter || evaluate(filter, (cell) => state.get(cell) as bigint) !== 0n;

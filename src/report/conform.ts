@@ -6,6 +6,7 @@ import { blocksFlag, describeWitness, protocolFailureLines, runLines } from "./o
 import { resourceLine } from "./reach.js";
 import { counted, paragraphs, plain } from "./text.js";
 import { LIMITS } from "./verify.js";
+import { baseName } from "../source/source.js";
 
 type Failed = ConformReport & { verdict: "fail" };
 
@@ -29,7 +30,7 @@ export function coverageLines({ covered, size, leftOut, verdict }: ConformReport
   return [
     `${lead}: ${counted(files + generated, "program")}${kinds}, in ${counted(runs, "block layout")}.`,
     ...leftOut.map(({ reason, count, files: paths }) => {
-      const names = paths.map((path) => path.replace(/.*[/\\]/, "")).join(", ");
+      const names = paths.map((path) => baseName(path)).join(", ");
       return plain(`Left out: ${figure(count)}, ${reason}${names && ` (${names})`}.`);
     }),
   ];

@@ -1,4 +1,5 @@
 import { figure } from "../source/diagnostic.js";
+import { baseName } from "../source/source.js";
 
 /** Users' text with its control and direction characters spelt out, so that it stays text. */
 export const plain = (text: string): string =>
@@ -25,7 +26,7 @@ export const listArguments = (values: Readonly<Record<string, string>> = {}): st
 
 /** A line of the model, or of a file that it imports or extends. */
 export const lineOf = ({ line, file }: { line: number; file?: string }): string =>
-  file === undefined ? `line ${line}` : `${plain(file.replace(/.*[/\\]/, ""))}:${line}`;
+  file === undefined ? `line ${line}` : `${plain(baseName(file))}:${line}`;
 
 /** Groups of lines, with an empty line between those that have any. */
 export const paragraphs = (groups: readonly (readonly string[])[]): string =>

@@ -67,3 +67,6 @@ export function quote(span: Span): string {
   const text = span.source.text.slice(span.start, span.end).replace(/\s+/g, " ");
   return text.length > 80 ? `${text.slice(0, 77)}...` : text;
 }
+
+/** A path without its folders. */
+export const baseName = (path: string): string => path.replace(/.*[/\\]/, "");

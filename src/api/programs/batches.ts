@@ -11,8 +11,9 @@ import { Source } from "../../source/source.js";
 import { Thread } from "../large-stack.js";
 import type { Limits } from "../limits.js";
 import { defaultMemory } from "../machine.js";
-import { loadHost, outcomesOn, withFilter, type Outcomes } from "./on-protocol.js";
+import { loadHost, outcomesOn, type Outcomes } from "./on-protocol.js";
 import { Searcher } from "./searcher.js";
+import { withFilter } from "../../program/specification.js";
 
 type Text = Pick<Source, "name" | "text">;
 

@@ -21,10 +21,11 @@ import { executionOf, valuesMet, type Execution, type Move } from "../../program
 import {
   badFinal,
   badStates,
+  passesFilter,
+  withFilter,
   type FinalState,
   type Specification,
 } from "../../program/specification.js";
-import { cellsIn, evaluate } from "../../program/terms.js";
 import { MODEL_TITLES } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
 import { diagnose, reject, type Diagnostic } from "../../source/diagnostic.js";
@@ -90,7 +91,7 @@ export class Checker {
   /** The values of the cells in each final state that passes the program's filter. */
   async finalStates(cells: readonly number[]): Promise<Answer & { states: FinalState[] }> {
     const { program, encoder } = this;
-    const collects = [...new Set([...cells, ...(program.filter ? cellsIn(program.filter) : [])])];
+    const collects = withFilter(program, cells);
     const found = new Map<string, FinalState>();
     const collector = ({
       model,
@@ -109,12 +110,7 @@ export class Checker {
             encoder.encoding.valueOf(readers[at](bytes, start) as number),
           ]),
         );
-        if (
-          program.filter &&
-          evaluate(program.filter, (cell) => values.get(cell) as bigint) === 0n
-        ) {
-          return;
-        }
+        if (!passesFilter(program, values)) return;
         const shown = cells.map((cell) => [cell, values.get(cell) as bigint] as const);
         found.set(shown.join(), new Map(shown));
       };

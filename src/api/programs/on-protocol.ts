@@ -5,8 +5,13 @@ import type { Firing } from "../../core/interpreter/interpreter.js";
 import { stateType } from "../../core/places.js";
 import { fieldReader } from "../../kernel/codec.js";
 import type { Program } from "../../program/program.js";
-import { badFinal, type FinalState, type Specification } from "../../program/specification.js";
-import { cellsIn, evaluate, showValue } from "../../program/terms.js";
+import {
+  badFinal,
+  passesFilter,
+  type FinalState,
+  type Specification,
+} from "../../program/specification.js";
+import { cellsIn, showValue } from "../../program/terms.js";
 import { drive, FINAL, type Driven } from "../../protocol/drive/drive.js";
 import { Host } from "../../protocol/drive/host.js";
 import { DrivenNarrator } from "../../protocol/drive/narrator.js";
@@ -25,6 +30,7 @@ import { isProtocol, loadModel, readSpecification } from "../models.js";
 import type { Subject } from "../subject.js";
 import { checkSubject, record } from "../verify.js";
 import type { Searcher } from "./searcher.js";
+import { baseName } from "../../source/source.js";
 
 export const ON_PROTOCOL = "program on a protocol";
 
@@ -75,7 +81,7 @@ export function stage(
       ...host.options,
       blocks: writeLayout(program, layout),
       against,
-      program: program.source.name.replace(/.*[/\\]/, ""),
+      program: baseName(program.source.name),
       text: program.source.text.split("\n"),
     },
     model: driven.model,
@@ -135,11 +141,6 @@ function detailOf(driven: Driven, narrator: DrivenNarrator, run: readonly Firing
   return { exchange, tables: stateTables(driven, taken) };
 }
 
-/** The cells that have to be loaded to list these. */
-export const withFilter = ({ filter }: Program, cells: readonly number[]): number[] => [
-  ...new Set([...cells, ...(filter ? cellsIn(filter) : [])]),
-];
-
 export interface Outcomes {
   /** For each workload, the final states that pass its program's filter. */
   readonly states: readonly FinalState[][];
@@ -169,9 +170,7 @@ export async function outcomesOn(
   for (const numbers of found.values()) {
     const { workload } = driver.stops[numbers[0]];
     const state = finalStateOf(numbers.map((number) => driver.stops[number].stop));
-    const { filter } = workload.program;
-    if (filter && evaluate(filter, (cell) => state.get(cell) as bigint) === 0n) continue;
-    states.get(workload)?.push(state);
+    if (passesFilter(workload.program, state)) states.get(workload)?.push(state);
   }
   const limit =
     ending.kind === "limit" ? ending.limit : ending.kind === "exhausted" ? "time" : undefined;

@@ -1,13 +1,11 @@
 // Searches programs on the engine, and keeps count across the searches of one command.
 
-import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Model } from "../../core/model.js";
 import { search, type SearchResult } from "../../explore/search.js";
 import { compileKernel } from "../../kernel/compile.js";
 import type { Limit, SearchSummary } from "../../result/result.js";
-import type { Limits } from "../limits.js";
-import { defaultMemory } from "../machine.js";
+import { deadlineOf, searchOptions, secondsSince, type Limits } from "../limits.js";
 
 export class Searcher {
   searches = 0;
@@ -15,15 +13,12 @@ export class Searcher {
   private threads = 1;
   memory = 0;
   readonly began = performance.now();
-  private readonly deadline: number;
 
-  constructor(readonly limits: Limits) {
-    this.deadline = this.began + 1000 * (limits.timeout ?? Infinity);
-  }
+  constructor(readonly limits: Limits) {}
 
   get resources(): SearchSummary["resources"] {
     const { threads, memory, began } = this;
-    return { seconds: Math.round(performance.now() - began) / 1000, threads, memory };
+    return { seconds: secondsSince(began), threads, memory };
   }
 
   /** `onState` is shown each stored state at the end, as some bytes and where it starts in them. */
@@ -31,15 +26,9 @@ export class Searcher {
     model: Model,
     onState?: (bytes: Uint8Array, start: number) => void,
   ): Promise<SearchResult> {
-    const { limits, deadline } = this;
     const { image } = compileKernel(model, { scalarsets: [], deadlock: "off" });
     const result = await search(image, {
-      threads: limits.threads ?? availableParallelism(),
-      memory: limits.memory ?? defaultMemory(),
-      maxStates: limits.maxStates ?? Infinity,
-      deadline,
-      signal: limits.signal,
-      onProgress: limits.onProgress,
+      ...searchOptions(this.limits, this.began),
       onStates:
         onState &&
         ((bytes) => {
@@ -59,6 +48,6 @@ export class Searcher {
   async limitReached(): Promise<Limit | undefined> {
     await nextTurn();
     if (this.limits.signal?.aborted) return "interrupt";
-    return performance.now() > this.deadline ? "time" : undefined;
+    return performance.now() > deadlineOf(this.limits, this.began) ? "time" : undefined;
   }
 }

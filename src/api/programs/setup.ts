@@ -4,7 +4,7 @@ import { readProgram } from "../../program/formats/index.js";
 import { defaultModel, MEMORY_MODELS } from "../../program/memory/index.js";
 import { SC } from "../../program/memory/sc.js";
 import { traverse } from "../../program/graph.js";
-import { actionsOf, namedCells, registersSetBy, type Program } from "../../program/program.js";
+import { allActions, namedCells, registersSetBy, type Program } from "../../program/program.js";
 import { recordRun } from "../../program/run/record.js";
 import type { Witnessed } from "../../program/run/witness.js";
 import type { Specification } from "../../program/specification.js";
@@ -97,9 +97,7 @@ function unreachableGoals({ processes, forbidden, final }: Program): Diagnostic[
 }
 
 function unsetRegisters({ cells, processes, final }: Program): Diagnostic[] {
-  const actions = processes.flatMap(({ edges }) =>
-    edges.flatMap(({ instruction }) => actionsOf(instruction)),
-  );
+  const actions = allActions(processes);
   const set = new Set(actions.flatMap(registersSetBy));
   return (final ? cellsIn(final.proposition) : [])
     .filter(

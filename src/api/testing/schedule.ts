@@ -4,7 +4,7 @@
 import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { Thread } from "../large-stack.js";
-import type { Limits } from "../limits.js";
+import { secondsSince, type Limits } from "../limits.js";
 import { defaultMemory } from "../machine.js";
 import type { Finding } from "./check.js";
 import type { Job } from "./kinds.js";
@@ -57,7 +57,7 @@ async function runLane(queue: Scheduled[], limits: Limits, outgrown?: Scheduled[
             queue.length = 0;
             throw new Error(`${title}: ${error.message}`, { cause: error });
           });
-      const seconds = Math.round(performance.now() - began) / 1000;
+      const seconds = secondsSince(began);
       if (outgrown && finding.limit === "memory") outgrown.push(next);
       else next.done(finding, seconds);
       if (seconds > KEEP_THREAD_SECONDS) await thread.close();

@@ -4,7 +4,7 @@
 
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
-import { actionsOf, termsOf, type Program } from "../program.js";
+import { allActions, termsOf, type Program } from "../program.js";
 import { cellsIn } from "../terms.js";
 import { directEncoding } from "./direct-encoding.js";
 import type { Encoding } from "./encoding.js";
@@ -49,9 +49,7 @@ export class Encoder {
 
   private table(): Encoding {
     const { program, known } = this;
-    const actions = program.processes.flatMap(({ edges }) =>
-      edges.flatMap(({ instruction }) => actionsOf(instruction)),
-    );
+    const actions = allActions(program.processes);
     const operands = actions.flatMap(termsOf).map(cellsIn);
     const wanted = Math.max(FIRST_ROOM, ...known.map(({ size }) => 2 * size));
     const room = (cell: number): number => {

@@ -1,7 +1,7 @@
 // Works out which values each cell can hold, under any memory model: a read may return whatever is
 // ever written, while registers are followed along the control graph.
 
-import { edgesByNode, traverse } from "../graph.js";
+import { edgesInOrder, traverse } from "../graph.js";
 import { actionsOf, variablesOf, type Action, type Edge, type Program } from "../program.js";
 import { cellsIn, forEachValuation, isWithin, type Term } from "../terms.js";
 
@@ -60,10 +60,7 @@ class Analysis {
       return new Set(Array.from({ length }, (_, at) => BigInt(domain.low + at)));
     });
     this.walks = processes.map((process, owner) => {
-      const outgoing = edgesByNode(process, "from");
-      const edges = traverse(process).order.flatMap((node) =>
-        outgoing[node].map((at) => process.edges[at]),
-      );
+      const edges = edgesInOrder(process);
       const own = [...cells.keys()].filter((cell) => cells[cell].owner === owner);
       const start = new Map(own.map((cell) => [cell, new Set(this.values[cell])]));
       return { edges, atNode: new Map([[0, start]]) };

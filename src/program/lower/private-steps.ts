@@ -1,7 +1,7 @@
 // A step that no other process can notice, and that nothing can disable, may as well happen at once.
 // Taking it before all others loses no forbidden or final state, and saves most interleavings.
 
-import { edgesByNode, traverse } from "../graph.js";
+import { outgoingEdges, traverse } from "../graph.js";
 import type { Instruction, Process } from "../program.js";
 
 /**
@@ -10,8 +10,8 @@ import type { Instruction, Process } from "../program.js";
  */
 export function hurriedNodes(process: Process, named: ReadonlySet<number>): ReadonlySet<number> {
   const hurried = new Set<number>();
-  edgesByNode(process, "from").forEach((positions, node) => {
-    const steps = positions.map((at) => process.edges[at].instruction);
+  outgoingEdges(process).forEach((edges, node) => {
+    const steps = edges.map(({ instruction }) => instruction);
     const isPrivate =
       steps.length === 1 ? mayBePrivate(steps[0]) : steps.every(({ kind }) => kind === "local");
     if (isPrivate && !named.has(node)) hurried.add(node);

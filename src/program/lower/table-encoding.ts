@@ -7,7 +7,7 @@ import { check, leave, select } from "../../core/statements.js";
 import { BOOLEAN, range, type RangeType } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
-import { actionsOf, termsOf, type Program } from "../program.js";
+import { allActions, termsOf, type Program } from "../program.js";
 import { cellsIn, evaluate, type Term } from "../terms.js";
 import { all, any, equal, not } from "./code.js";
 import type { Encoding, Scope } from "./encoding.js";
@@ -27,9 +27,7 @@ export class TableEncoding implements Encoding {
     program: Program,
     private readonly possible: PossibleValues,
   ) {
-    const actions = program.processes.flatMap(({ edges }) =>
-      edges.flatMap(({ instruction }) => actionsOf(instruction)),
-    );
+    const actions = allActions(program.processes);
     const constants = actions
       .flatMap(termsOf)
       .flatMap((term) => (term.kind === "constant" ? [term.value] : []));

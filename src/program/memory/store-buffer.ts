@@ -5,7 +5,7 @@ import type { Expression } from "../../core/model.js";
 import { hull } from "../../core/arithmetic.js";
 import { branch } from "../../core/statements.js";
 import { range, type RangeType, type Type } from "../../core/types.js";
-import { edgesByNode, traverse } from "../graph.js";
+import { edgesInOrder } from "../graph.js";
 import { choice, equal, isEmpty, not, set, unset } from "../lower/code.js";
 import type { Instruction, Process, Program } from "../program.js";
 import { plainlyWritten } from "./caches.js";
@@ -98,10 +98,7 @@ const drains = (step: Instruction): boolean =>
 
 /** The most writes on any path between two steps that drain the buffer. */
 function mostPending(process: Process): number {
-  const outgoing = edgesByNode(process, "from");
-  const edges = traverse(process).order.flatMap((node) =>
-    outgoing[node].map((at) => process.edges[at]),
-  );
+  const edges = edgesInOrder(process);
   const isBuffered = (step: Instruction): boolean => step.kind === "write" && step.mode === "plain";
   const writes = edges.filter(({ instruction }) => isBuffered(instruction)).length;
   const pending = new Array<number>(process.nodeCount).fill(0);

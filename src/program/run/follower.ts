@@ -3,7 +3,7 @@
 // that, and a saved event that is no longer possible is left out.
 
 import type { Label } from "../../result/saved-trace.js";
-import { edgesByNode } from "../graph.js";
+import { outgoingEdges } from "../graph.js";
 import { variablesOf, type Edge } from "../program.js";
 import type { Choice, Configuration, PlainMachine, SystemEvent, Turn } from "./machine.js";
 import { attempt, Blocked } from "./perform.js";
@@ -46,9 +46,7 @@ export class Follower {
     steps: readonly Label[],
   ) {
     this.savedVariables = new Set(steps.filter(isEvent).map((step) => this.variableOf(step)));
-    this.outgoing = machine.program.processes.map((process) =>
-      edgesByNode(process, "from").map((positions) => positions.map((at) => process.edges[at])),
-    );
+    this.outgoing = machine.program.processes.map(outgoingEdges);
   }
 
   processOf({ arguments: { process } }: Label): number {
@@ -68,16 +66,12 @@ export class Follower {
     const { access, outcome } = step.arguments;
     if (access) return edges.filter((edge) => accessOf(program, edge) === access);
     const same = edges.filter((edge) => isAlike(edge.text, step.rule) && edge.outcome === outcome);
-    return outcome?.startsWith("aims") || (same.length === 0 && outcome)
-      ? [
-          ...new Set([
-            ...same,
-            ...edges.filter(
-              (edge) => isTest(edge) && !(isAlike(edge.text, step.rule) && edge.outcome),
-            ),
-          ]),
-        ]
-      : same;
+    // A pointer's test is spelt anew when its access is written out.
+    const mayBeAnyTest = outcome && (outcome.startsWith("aims") || same.length === 0);
+    if (!mayBeAnyTest) return same;
+    const isOtherTest = (edge: Edge): boolean =>
+      isTest(edge) && !(isAlike(edge.text, step.rule) && edge.outcome);
+    return [...same, ...edges.filter(isOtherTest)];
   }
 
   /** The ways to take a saved step, or why there is none. */

@@ -1,7 +1,7 @@
 // A process as its core sees it: an automaton whose states, the stops, each fix the control state
 // and the live registers. So a chip needs only a table to run a program, or many programs at once.
 
-import { edgesByNode } from "../../program/graph.js";
+import { outgoingEdges } from "../../program/graph.js";
 import { liveRegisters, type Liveness } from "../../program/lower/liveness.js";
 import { hurriedNodes } from "../../program/lower/private-steps.js";
 import { variablesOf, type Edge, type Program } from "../../program/program.js";
@@ -66,7 +66,7 @@ export class Automaton {
     const graph = program.processes[process];
     const own = wanted.filter((cell) => program.cells[cell].owner === process);
     this.live = liveRegisters(graph, own);
-    this.outgoing = edgesByNode(graph, "from").map((all) => all.map((at) => graph.edges[at]));
+    this.outgoing = outgoingEdges(graph);
     this.operations = new Map(graph.edges.map((edge) => [edge, operationsOf(edge, chip)]));
     const named = program.forbidden.flatMap(({ at }) => at[process] ?? []);
     this.hurried = hurriedNodes(graph, new Set(named));

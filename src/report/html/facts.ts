@@ -5,7 +5,6 @@ import { lineOf } from "../text.js";
 import { div, list, span, tag, type Content } from "./markup.js";
 
 /** A page is passed around, so it names files without their folders. */
-export const baseName = (path: string): string => path.replace(/.*[/\\]/, "");
 
 export function configurationFact({
   name,

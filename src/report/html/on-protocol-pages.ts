@@ -7,12 +7,13 @@ import { legendOf, summaryOf } from "../on-protocol.js";
 import { counted } from "../text.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
-import { baseName, configurationFact, failureFact } from "./facts.js";
+import { configurationFact, failureFact } from "./facts.js";
 import { renderPage, section } from "./frame.js";
 import { tag } from "./markup.js";
 import { STEPPER_SCRIPT, STEPPER_STYLE } from "./stepper.js";
 import { STEPS_STYLE } from "./steps.js";
 import { TABLES_STYLE } from "./tables.js";
+import { baseName } from "../../source/source.js";
 
 interface Shown {
   readonly verdict: Exclude<Verdict, "invalid">;

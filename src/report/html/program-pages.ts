@@ -9,13 +9,14 @@ import {
 import { counted } from "../text.js";
 import { LIMITS } from "../verify.js";
 import { badState } from "../witness.js";
-import { baseName, failureFact } from "./facts.js";
+import { failureFact } from "./facts.js";
 import { grid, renderPage, section, type Page } from "./frame.js";
 import { listing, LISTING_STYLE, type Annotation } from "./listing.js";
 import { div, span, tag, type Content } from "./markup.js";
 import { STEPPER_SCRIPT, STEPPER_STYLE } from "./stepper.js";
 import { STEPS_STYLE } from "./steps.js";
 import { steppedWitness, stillWitness, WITNESS_STYLE } from "./witness.js";
+import { baseName } from "../../source/source.js";
 
 function programPage(
   report: ReachReport | FenceReport,

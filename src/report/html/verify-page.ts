@@ -5,12 +5,13 @@ import { counted, lineOf } from "../text.js";
 import { describeFailure, LIMITS } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
-import { baseName, configurationFact, failureFact, skippedFact } from "./facts.js";
+import { configurationFact, failureFact, skippedFact } from "./facts.js";
 import { grid, renderPage, section } from "./frame.js";
 import { span, tag, type Content, type Html } from "./markup.js";
 import { stepper, STEPPER_SCRIPT, STEPPER_STYLE } from "./stepper.js";
 import { historiesOf, stepList, STEPS_STYLE, valueTable } from "./steps.js";
 import { tablesSection, TABLES_STYLE } from "./tables.js";
+import { baseName } from "../../source/source.js";
 
 /** It has no times and no folders, so the same check gives the same file. */
 export function verifyPage(result: DetailedResult): string {
