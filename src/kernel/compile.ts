@@ -28,6 +28,8 @@ export interface KernelImage {
 
 export interface Kernel {
   readonly image: KernelImage;
+  /** The module's bytes. Two searches of the same bytes find the same packed states. */
+  readonly code: Uint8Array;
   /** The loops and routines that `map.exhaustedAt` counts, from 1. */
   readonly fuelSites: readonly Span[];
 }
@@ -77,7 +79,8 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
     exhaustedAt: unit.exhaustedAt.address.offset,
     end: memory.take(0, 64).offset,
   };
-  return { image: { module: module.compile("private"), map }, fuelSites: unit.fuelSites };
+  const code = module.encode("private");
+  return { image: { module: new WebAssembly.Module(code), map }, code, fuelSites: unit.fuelSites };
 }
 
 interface Batch {

@@ -50,6 +50,10 @@ export class ModuleBuilder {
   }
 
   compile(memory: "shared" | "private"): WebAssembly.Module {
+    return new WebAssembly.Module(this.encode(memory));
+  }
+
+  encode(memory: "shared" | "private"): Uint8Array<ArrayBuffer> {
     const imported = this.functions.filter(({ body }) => !body);
     const defined = this.functions.filter(({ body }) => body);
     const all = [...imported, ...defined];
@@ -61,7 +65,7 @@ export class ModuleBuilder {
       ...imported.map((each) => [...text("env"), ...text(each.name), 0x00, ...indexOf(each)]),
     ];
     const names = list(all.map((each) => [...indexOf(each), ...text(each.name)]));
-    const bytes = joined([
+    return joined([
       [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
       section(1, list(all.map(signature))),
       section(2, list(imports)),
@@ -71,7 +75,6 @@ export class ModuleBuilder {
       // Function names let a profiler tell the rules apart.
       section(0, joined([text("name"), section(1, names)])),
     ]);
-    return new WebAssembly.Module(bytes);
   }
 }
 
