@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import type { SearchOptions } from "../explore/search.js";
-import { defaultMemory } from "./machine.js";
+import { isMemoryShort, usableMemory } from "./machine.js";
 import type { CheckOptions } from "./options.js";
 
 /** What a search may use, and who watches it. None of it changes what a model means. */
@@ -15,7 +15,8 @@ export const deadlineOf = ({ timeout = Infinity }: Limits, began: number): numbe
 
 export const searchOptions = (limits: Limits, began: number): SearchOptions => ({
   threads: limits.threads ?? availableParallelism(),
-  memory: limits.memory ?? defaultMemory(),
+  memory: usableMemory(limits.memory),
+  isMemoryShort,
   maxStates: limits.maxStates ?? Infinity,
   deadline: deadlineOf(limits, began),
   signal: limits.signal,

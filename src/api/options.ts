@@ -20,4 +20,16 @@ export interface CheckOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-export type VerifyOptions = CheckOptions & MurphiOptions & ConfigOptions;
+/** For large runs. None of it changes what a model means. */
+export interface ScaleOptions {
+  /** `fingerprint` keeps 64-bit hashes in memory and the states on disk, and may miss states. */
+  readonly store?: "exact" | "fingerprint";
+  /** A folder to save the search in, and to resume it from. */
+  readonly checkpoint?: string;
+  /** Seconds. */
+  readonly checkpointEvery?: number;
+  /** Shares the search among the processes of an MPI job, which must all make the same call. */
+  readonly mpi?: boolean;
+}
+
+export type VerifyOptions = CheckOptions & ScaleOptions & MurphiOptions & ConfigOptions;

@@ -1,7 +1,9 @@
 import { search } from "../explore/search.js";
+import { ALONE, together, type Team } from "../explore/team.js";
 import { compileKernel } from "../kernel/compile.js";
 import { FUEL } from "../kernel/interface.js";
 import type { CheckedResult, VerifyResult } from "../result/result.js";
+import type { ScaleSummary } from "../result/scale.js";
 import type { Recording } from "../result/saved-trace.js";
 import { diagnose, figure, InputError, reject, type Diagnostic } from "../source/diagnostic.js";
 import { locate, type Source } from "../source/source.js";
@@ -12,7 +14,7 @@ import { loadDigest } from "./digest.js";
 import type { Input } from "./input.js";
 import { isProtocol, loadModel } from "./models.js";
 import { needsLargeStack, onLargeStack } from "./large-stack.js";
-import type { CheckOptions, VerifyOptions } from "./options.js";
+import type { CheckOptions, ScaleOptions, VerifyOptions } from "./options.js";
 import { murphiSubject } from "./murphi-subject.js";
 import { protocolSubject } from "./protocol-subject.js";
 import type { Subject } from "./subject.js";
@@ -21,19 +23,31 @@ import { searchOptions, secondsSince } from "./limits.js";
 /** With `record`, a failure also comes in the form that a trace file keeps. */
 export type RecordOptions = VerifyOptions & { readonly record?: boolean };
 
+export type Verified = VerifyResult & ScaleSummary & { recording?: Recording };
+
 /** Checks a protocol or a Murphi model. Bad input is a result too; only our own fault is thrown. */
-export async function verify(
-  input: Input,
-  options: RecordOptions = {},
-): Promise<VerifyResult & { recording?: Recording }> {
+export async function verify(input: Input, options: RecordOptions = {}): Promise<Verified> {
+  if (!options.mpi) return verifyAs(ALONE, input, options);
+  const { onRanks } = await import("./ranks.js");
+  return onRanks(input, options, (team) => verifyAs(team, input, options));
+}
+
+async function verifyAs(team: Team, input: Input, options: RecordOptions): Promise<Verified> {
   const began = performance.now();
   const warnings: Diagnostic[] = [];
   let source: Source | undefined;
   try {
-    source = loadModel(input);
-    const subject = (isProtocol(source) ? protocolSubject : murphiSubject)(source, options);
+    const subject = together(team, () => {
+      source = loadModel(input);
+      return (isProtocol(source) ? protocolSubject : murphiSubject)(source, options);
+    });
     warnings.push(...subject.warnings);
-    const { confirmed, ...checked } = await checkSubject(subject, options, warnings, began);
+    const { confirmed, ...checked } = await checkSubject(
+      subject,
+      { ...options, team },
+      warnings,
+      began,
+    );
     const result = subject.present?.(checked) ?? checked;
     if (!options.record || !confirmed) return result;
     return { ...result, recording: await record(subject, confirmed) };
@@ -41,7 +55,7 @@ export async function verify(
     if (error instanceof InputError) {
       return { verdict: "invalid", warnings, errors: [error.diagnostic] };
     }
-    if (!source || !needsLargeStack(error)) throw error;
+    if (!source || options.mpi || !needsLargeStack(error)) throw error;
     return onLargeStack("verify", { text: source.text, name: source.name }, options);
   }
 }
@@ -52,30 +66,40 @@ export async function record(subject: Subject, confirmed: Confirmed): Promise<Re
   return { language, settings, ...new Recorder(stage).record(confirmed) };
 }
 
-type Checked = CheckedResult & { readonly confirmed?: Confirmed };
+type SubjectOptions = CheckOptions & ScaleOptions & { readonly team?: Team };
+type Checked = CheckedResult & ScaleSummary & { readonly confirmed?: Confirmed };
 
 /** The engine's result, not yet in the language's own terms. */
 export function checkSubject(
   subject: Subject,
-  options: CheckOptions,
+  options: SubjectOptions,
   warnings: Diagnostic[],
   began: number,
 ): Promise<Checked> {
   return check(subject, options, warnings, began).catch((error: unknown) => {
     if (!(error instanceof BrokenSymmetry && subject.isSymmetric)) throw error;
-    return check({ ...subject, scalarsets: [] }, options, warnings, began);
+    // This is another search, so it cannot share the first one's checkpoint.
+    const checkpoint = options.checkpoint && `${options.checkpoint}/without-symmetry`;
+    return check({ ...subject, scalarsets: [] }, { ...options, checkpoint }, warnings, began);
   });
 }
 
 async function check(
   subject: Subject,
-  options: CheckOptions,
+  options: SubjectOptions,
   warnings: Diagnostic[],
   began: number,
 ): Promise<Checked> {
   const { model, scalarsets, deadlock } = subject;
-  const kernel = compileKernel(model, { scalarsets, deadlock });
-  const result = await search(kernel.image, searchOptions(options, began));
+  const { team = ALONE, store, checkpoint, checkpointEvery, mpi } = options;
+  const kernel = together(team, () => compileKernel(model, { scalarsets, deadlock }));
+  const isScaled = [store, checkpoint, checkpointEvery, mpi].some((each) => each !== undefined);
+  const scale = isScaled ? await import("./scale.js") : undefined;
+  const result = await search(kernel.image, {
+    ...searchOptions(options, began),
+    ...(await scale?.scaleOptions(subject, kernel, options, team)),
+  });
+  warnings.push(...result.warnings);
   const { ending, states, depth, firings, threads, memory } = result;
   if (ending.kind === "exhausted") {
     const message = `gave up here: one state takes over ${figure(FUEL)} loop turns and calls`;
@@ -103,5 +127,6 @@ async function check(
     })),
     symmetry: scalarsets.map(({ name }) => name),
     resources: { seconds: secondsSince(began), threads, memory },
+    ...scale?.summarize(result, options),
   };
 }

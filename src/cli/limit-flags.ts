@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { byteCount, seconds, wholeNumber } from "./values.js";
+import { byteCount, oneOf, seconds, wholeNumber } from "./values.js";
 
 const MAX_THREADS = 256;
 
@@ -9,3 +9,14 @@ export const addLimitFlags = (command: Command): Command =>
     .option("--memory <size>", "such as 512M or 16G; default: most of what is free", byteCount)
     .option("--max-states <count>", "stop a search before there are more states", wholeNumber())
     .option("--timeout <seconds>", "stop a search after this long", seconds);
+
+export const addScaleFlags = (command: Command): Command =>
+  command
+    .option(
+      "--store <kind>",
+      "exact (default), or fingerprint: 64-bit hashes",
+      oneOf("exact", "fingerprint"),
+    )
+    .option("--checkpoint <folder>", "save the search there; the same command resumes it")
+    .option("--checkpoint-every <seconds>", "default: 300", seconds)
+    .option("--mpi", "share the search among the ranks that mpirun starts");

@@ -5,6 +5,7 @@ const HALTED = 1;
 const DISCARDING = 2;
 const OUT_OF_MEMORY = 3;
 const KIBIBYTES = 4;
+const DISK_ERRNO = 5;
 const STATES = 3;
 
 export interface Budget {
@@ -64,6 +65,17 @@ export class Control {
     Atomics.store(this.ints, OUT_OF_MEMORY, 1);
     this.discard();
     return false;
+  }
+
+  /** States that cannot be spilled have nowhere to go either. */
+  runOutOfDisk(errno: number): false {
+    Atomics.store(this.ints, DISK_ERRNO, -errno);
+    return this.runOutOfMemory();
+  }
+
+  /** Why states could not be spilled, or 0. */
+  get diskErrno(): number {
+    return -this.ints[DISK_ERRNO];
   }
 
   get bytesUsed(): number {

@@ -1,6 +1,8 @@
+import { closeSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { Expander, type Harvest, type Job, type JobResult } from "./expander.js";
+import { Expander, type Job, type JobResult } from "./expander.js";
 import { precedes } from "./finding.js";
+import { addHarvest, type Harvest } from "./harvest.js";
 import { sizeOf } from "./levels.js";
 import type { Plan } from "./plan.js";
 import { Pool } from "./pool.js";
@@ -24,14 +26,15 @@ export class Crew {
   /** Called between turns. */
   onTurn = (): void => {};
   private pool?: Pool;
-  private total: Harvest;
+  private readonly total: Harvest;
   private turnEnds = performance.now() + TURN_MILLISECONDS;
 
   constructor(
     private readonly plan: Plan,
     private readonly options: CrewOptions,
+    ranks = 1,
   ) {
-    this.main = new Expander(plan);
+    this.main = new Expander(plan, ranks);
     this.total = this.main.harvest();
   }
 
@@ -55,7 +58,7 @@ export class Crew {
     for (const { finding, exhaustedAt, harvest } of shared ? await shared : []) {
       if (finding && precedes(finding, result.finding)) result = { ...result, finding };
       if (exhaustedAt !== 0) result = { ...result, exhaustedAt };
-      this.add(harvest);
+      addHarvest(this.total, harvest);
     }
     return result;
   }
@@ -78,23 +81,15 @@ export class Crew {
     return worthwhile > 0 && this.main.control.states >= STATES_BEFORE_WORKERS ? worthwhile : 0;
   }
 
-  /** What all the threads have gathered since the last call. */
+  /** What all the threads have gathered so far. Later jobs add to it. */
   harvest(): Harvest {
-    this.add(this.main.harvest());
-    const { total } = this;
-    this.total = this.main.harvest();
-    return total;
-  }
-
-  private add({ firings, hits, edges, goals }: Harvest): void {
-    firings.forEach((count, rule) => (this.total.firings[rule] += count));
-    hits.forEach((hit, at) => (this.total.hits[at] ||= hit));
-    for (const chunk of edges) this.total.edges.push(chunk);
-    for (const chunk of goals) this.total.goals.push(chunk);
+    addHarvest(this.total, this.main.harvest());
+    return this.total;
   }
 
   async close(): Promise<void> {
     this.main.control.isHalted = true;
     await this.pool?.close();
+    this.plan.files?.forEach((file) => closeSync(file));
   }
 }

@@ -1,10 +1,13 @@
-import { KernelInstance, type Tally } from "../kernel/instance.js";
+import { KernelInstance } from "../kernel/instance.js";
 import { Outcome, RECORD_HEADER_BYTES } from "../kernel/interface.js";
 import { Account, Control } from "./control.js";
 import { precedes, type Finding } from "./finding.js";
+import { FingerprintShard, type FingerprintShape } from "./fingerprint/shard.js";
+import { BYTES_PER_GOAL, BYTES_PER_NODE, bytesPerEdge, type Harvest } from "./harvest.js";
 import type { Segment } from "./levels.js";
 import { PairLog } from "./pairs.js";
 import type { Plan } from "./plan.js";
+import type { ShardMemory } from "./shard-memory.js";
 import { Shard } from "./shard.js";
 
 /** Work on one level, which the threads share batch by batch. */
@@ -20,18 +23,12 @@ export interface JobResult {
   readonly exhaustedAt: number;
 }
 
-/** What a thread has gathered. States are named `index * shards + shard`. */
-export interface Harvest extends Tally {
-  /** Pairs of a state and a parent of it, if the model has liveness goals. */
-  readonly edges: Uint32Array[];
-  /** Pairs of a goal and a state in which it holds. */
-  readonly goals: Uint32Array[];
+/** The way to the other ranks. */
+export interface Post {
+  send(records: Uint8Array): void;
+  /** Returns when all ranks have sent all that they have, and it is stored. */
+  finish(): void;
 }
-
-/** What the search for liveness will need: a pair, and then its place in the reversed graph. */
-const BYTES_PER_EDGE = 12;
-const BYTES_PER_NODE = 9;
-const BYTES_PER_GOAL = 8;
 
 /** Cuts a level into numbered batches, and gives those whose number this thread draws. */
 function* claimBatches(
@@ -54,19 +51,30 @@ function* claimBatches(
 /** One thread's part in a search. */
 export class Expander {
   readonly kernel: KernelInstance;
-  readonly shards: readonly Shard[];
+  readonly shards: readonly ShardMemory[];
   readonly control: Control;
-  private readonly edges = new PairLog();
+  /** If there is one, successors go through it and come back through `accept`. */
+  post?: Post;
+  /** By the rank of the parent. */
+  private readonly edges: PairLog[];
   private readonly goals = new PairLog();
   private readonly graphAccount: Account;
   private keepsEdges = false;
   private finding?: Finding;
   private sought?: { state: Uint8Array; box: number; hash: number };
 
-  constructor(plan: Plan) {
+  constructor(
+    readonly plan: Plan,
+    ranks = 1,
+  ) {
+    this.edges = Array.from({ length: ranks }, () => new PairLog(ranks));
     this.control = new Control(plan.budget, plan.control);
     this.graphAccount = new Account(this.control);
-    this.shards = plan.memories.map((memory) => new Shard(plan.shard, memory, this.control));
+    this.shards = plan.memories.map((memory, at) =>
+      plan.files
+        ? new FingerprintShard(plan.shard as FingerprintShape, memory, this.control, plan.files[at])
+        : new Shard(plan.shard, memory, this.control),
+    );
     this.kernel = new KernelInstance(plan.image, plan.outboxes, () => this.drain(), plan.settings);
   }
 
@@ -74,6 +82,7 @@ export class Expander {
   start(): number {
     const outcome = this.kernel.exports.start();
     this.drain();
+    this.post?.finish();
     return outcome;
   }
 
@@ -95,11 +104,20 @@ export class Expander {
       if (this.keepsEdges) this.noteGoals(count, firstId);
     }
     this.drain();
+    if (!child) this.post?.finish();
     return { finding: this.finding, exhaustedAt: kernel.exhaustedAt };
   }
 
   harvest(): Harvest {
-    return { ...this.kernel.takeTally(), edges: this.edges.take(), goals: this.goals.take() };
+    const edges = this.edges.map((log) => log.take());
+    return { ...this.kernel.takeTally(), edges, goals: this.goals.take() };
+  }
+
+  /** Stores records that are not in an outbox. `origin` is the rank of their parents. */
+  accept(box: number, records: Uint8Array, origin: number): void {
+    if (this.control.isDiscarding) return;
+    this.shards[box].lock();
+    this.store(box, records, origin);
   }
 
   private expand(from: number, to: number, firstId: number): number {
@@ -133,34 +151,44 @@ export class Expander {
     for (let box = 0; box < this.shards.length; box++) {
       const records = this.kernel.waiting(box);
       if (!records) continue;
-      if (this.sought || this.control.isDiscarding) this.kernel.empty(box);
-      else if (this.shards[box].tryLock()) this.store(box, records);
-      else busy.push(box);
+      if (this.sought || this.control.isDiscarding || this.deliver(box, records)) {
+        this.kernel.empty(box);
+      } else busy.push(box);
     }
     for (const box of busy) {
-      this.shards[box].lock();
-      this.store(box, this.kernel.waiting(box) as Uint8Array);
+      this.accept(box, this.kernel.waiting(box) as Uint8Array, 0);
+      this.kernel.empty(box);
     }
   }
 
-  private store(box: number, records: Uint8Array): void {
+  /** Says whether that could be done without waiting for the shard. */
+  private deliver(box: number, records: Uint8Array): boolean {
+    if (this.post) this.post.send(records);
+    else if (this.shards[box].tryLock()) this.store(box, records, 0);
+    else return false;
+    return true;
+  }
+
+  /** Needs the shard's lock, and gives it up. */
+  private store(box: number, records: Uint8Array, origin: number): void {
     const shard = this.shards[box];
     try {
       const added = shard.insert(records);
+      if (added < 0) return;
       if (added > 0) this.control.addStates(added);
-      if (added >= 0 && this.keepsEdges) this.noteEdges(box, shard.inserted(records.length));
+      if (this.kernel.map.goalCount > 0) this.graphAccount.add(BYTES_PER_NODE * added);
+      if (this.keepsEdges) this.noteEdges(box, shard.inserted(records.length), this.edges[origin]);
     } finally {
       shard.unlock();
     }
-    this.kernel.empty(box);
   }
 
-  private noteEdges(box: number, records: Uint32Array): void {
+  private noteEdges(box: number, records: Uint32Array, log: PairLog): void {
     const [stride, shards] = [this.kernel.recordBytes / 4, this.shards.length];
     if (this.shards[box].count * shards > 2 ** 32 - shards) this.control.runOutOfMemory();
-    if (!this.graphAccount.add((BYTES_PER_EDGE * records.length) / stride)) return;
+    if (!this.graphAccount.add((bytesPerEdge(this.edges.length) * records.length) / stride)) return;
     for (let at = 0; at < records.length; at += stride) {
-      this.edges.add(records[at] * shards + box, records[at + 1]);
+      log.add(records[at] * shards + box, records[at + 1]);
     }
   }
 
@@ -173,7 +201,7 @@ export class Expander {
       this.goals.add(at % goalCount, firstId + Math.floor(at / goalCount) * this.shards.length);
       reached++;
     }
-    this.graphAccount.add(BYTES_PER_NODE * count + BYTES_PER_GOAL * reached);
+    this.graphAccount.add(BYTES_PER_GOAL * reached);
   }
 
   private findParents({

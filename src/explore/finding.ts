@@ -9,3 +9,6 @@ export function precedes(finding: Finding, other?: Finding): boolean {
   if (!other) return true;
   return (finding.outcome - other.outcome || Buffer.compare(finding.state, other.state)) < 0;
 }
+
+export const least = (findings: readonly (Finding | undefined)[]): Finding | undefined =>
+  findings.reduce((best, each) => (each && precedes(each, best) ? each : best), undefined);

@@ -1,3 +1,5 @@
+import type { Account } from "./control.js";
+
 /** Some consecutive states of one shard. */
 export interface Segment {
   readonly shard: number;
@@ -8,17 +10,39 @@ export interface Segment {
 export const sizeOf = (segments: readonly Segment[]): number =>
   segments.reduce((sum, { start, end }) => sum + end - start, 0);
 
+/** A deep model makes these lists long, so they stay off the heap and count against the budget. */
+class Numbers {
+  length = 0;
+  items = new Uint32Array(1024);
+
+  constructor(private readonly account: Account) {}
+
+  push(item: number): void {
+    if (this.length === this.items.length) {
+      // If that is too much, the search ends with this level.
+      this.account.add(this.items.byteLength);
+      const longer = new Uint32Array(2 * this.length);
+      longer.set(this.items);
+      this.items = longer;
+    }
+    this.items[this.length++] = item;
+  }
+}
+
 /** Where each level's states lie. The arenas keep states in the order found, so they are the queue. */
 export class Levels {
   /** States in all the levels so far. */
   states = 0;
   private readonly ends: number[];
-  /** Shard, start and end of every segment, level after level. Deep models make this long. */
-  private readonly segments: number[] = [];
-  private readonly firsts: number[] = [0];
+  /** Shard, start and end of every segment, level after level. */
+  private readonly segments: Numbers;
+  private readonly firsts: Numbers;
 
-  constructor(shards: number) {
+  constructor(shards: number, account: Account) {
     this.ends = new Array<number>(shards).fill(0);
+    this.segments = new Numbers(account);
+    this.firsts = new Numbers(account);
+    this.firsts.push(0);
   }
 
   /** The number of the last level; the start states are level 0. */
@@ -26,27 +50,22 @@ export class Levels {
     return this.firsts.length - 2;
   }
 
-  /** Makes a level of the states that the shards have gained, and says whether there were any. */
-  close(shards: readonly { count: number }[]): boolean {
-    const before = this.states;
+  /** Makes a level of the states that the shards have gained. A rank's part of it may be empty. */
+  close(shards: readonly { count: number }[]): void {
     shards.forEach(({ count }, shard) => {
       if (count === this.ends[shard]) return;
-      this.segments.push(shard, this.ends[shard], count);
+      for (const item of [shard, this.ends[shard], count]) this.segments.push(item);
       this.states += count - this.ends[shard];
       this.ends[shard] = count;
     });
-    if (this.states > before) this.firsts.push(this.segments.length);
-    return this.states > before;
+    this.firsts.push(this.segments.length);
   }
 
   at(depth: number): Segment[] {
+    const [firsts, segments] = [this.firsts.items, this.segments.items];
     const level: Segment[] = [];
-    for (let at = this.firsts[depth]; at < this.firsts[depth + 1]; at += 3) {
-      level.push({
-        shard: this.segments[at],
-        start: this.segments[at + 1],
-        end: this.segments[at + 2],
-      });
+    for (let at = firsts[depth]; at < firsts[depth + 1]; at += 3) {
+      level.push({ shard: segments[at], start: segments[at + 1], end: segments[at + 2] });
     }
     return level;
   }

@@ -1,15 +1,20 @@
-const CHUNK_LENGTH = 1 << 16;
+const CHUNK_PAIRS = 1 << 15;
 
 /** A growing list of pairs of 32-bit numbers, in chunks so that it is never copied to grow. */
 export class PairLog {
   private chunks: Uint32Array[] = [];
-  private open = new Uint32Array(0);
+  private open: Uint32Array = new Uint32Array(0);
   private length = 0;
+
+  /** It is one of `logs` that a thread fills side by side. */
+  constructor(private readonly logs = 1) {}
 
   add(first: number, second: number): void {
     if (this.length === this.open.length) {
       if (this.length > 0) this.chunks.push(this.open);
-      this.open = new Uint32Array(CHUNK_LENGTH);
+      // Shared, so that a worker hands it over without a copy, which no budget would cover.
+      const pairs = Math.ceil(CHUNK_PAIRS / this.logs);
+      this.open = new Uint32Array(new SharedArrayBuffer(8 * pairs));
       this.length = 0;
     }
     this.open[this.length++] = first;

@@ -5,8 +5,9 @@ import { MAX_OUTBOXES, RECORD_HEADER_BYTES } from "../kernel/interface.js";
 import { PAGE_BYTES } from "../kernel/wasm/memory.js";
 import { MAX_PAGES } from "../kernel/wasm/module.js";
 import { Control, type Budget } from "./control.js";
+import { openSpillFiles, shapeFingerprints } from "./fingerprint/plan.js";
 import { compileShard, RECORDS_START } from "./shard-code.js";
-import type { ShardShape } from "./shard.js";
+import type { ShardShape } from "./shard-memory.js";
 
 /** All that a thread needs to take part in a search. It can be posted to a worker. */
 export interface Plan {
@@ -16,8 +17,18 @@ export interface Plan {
   readonly outboxes: OutboxShape;
   readonly shard: ShardShape;
   readonly memories: readonly WebAssembly.Memory[];
+  /** With fingerprints, each shard's open file of states. */
+  readonly files?: readonly number[];
   readonly budget: Budget;
   readonly control: SharedArrayBuffer;
+}
+
+export interface PlanOptions extends Budget {
+  readonly threads: number;
+  readonly settings?: readonly boolean[];
+  readonly store?: "exact" | "fingerprint";
+  /** By default as many as suit the threads and the memory. */
+  readonly shards?: number;
 }
 
 const LEAST_SHARDS = 8;
@@ -27,30 +38,39 @@ const BYTES_PER_SHARD = 3 * 2 ** 30;
 const OUTBOX_BYTES = 256 << 10;
 const MOST_OUTBOX_BYTES = 256 << 20;
 
-export function makePlan(
-  image: KernelImage,
-  budget: Budget,
-  threads: number,
-  settings: readonly boolean[] = [],
-): Plan {
+export function makePlan(image: KernelImage, options: PlanOptions): Plan {
+  const { threads, settings = [], store } = options;
+  const budget = { memory: options.memory, maxStates: options.maxStates };
   const { stateBytes } = image.map;
   const recordBytes = RECORD_HEADER_BYTES + stateBytes;
-  const wanted = Math.max(
-    LEAST_SHARDS,
-    SHARDS_PER_THREAD * threads,
-    Math.min(budget.memory, totalmem()) / BYTES_PER_SHARD,
-  );
+  const wanted =
+    options.shards ??
+    Math.max(
+      LEAST_SHARDS,
+      SHARDS_PER_THREAD * threads,
+      Math.min(budget.memory, totalmem()) / BYTES_PER_SHARD,
+    );
   const most = Math.min(MAX_OUTBOXES, MOST_OUTBOX_BYTES / recordBytes);
   const count = 2 ** Math.min(Math.ceil(Math.log2(wanted)), Math.floor(Math.log2(most)));
   const capacity = Math.ceil(Math.max(OUTBOX_BYTES / count, 8 << 10) / recordBytes);
-  const tableStart = 64 * Math.ceil((RECORDS_START + capacity * recordBytes) / 64);
-  const limits = { initial: Math.ceil(tableStart / PAGE_BYTES), maximum: MAX_PAGES, shared: true };
+  const outboxes = { count, capacity };
+  const recordsEnd = 64 * Math.ceil((RECORDS_START + capacity * recordBytes) / 64);
+  const shard =
+    store === "fingerprint"
+      ? shapeFingerprints(image.map, outboxes, recordsEnd, budget.memory)
+      : { module: compileShard(stateBytes, recordsEnd), stateBytes, tableStart: recordsEnd };
+  const limits = {
+    initial: Math.ceil(shard.tableStart / PAGE_BYTES),
+    maximum: MAX_PAGES,
+    shared: true,
+  };
   return {
     image,
     settings,
-    outboxes: { count, capacity },
-    shard: { module: compileShard(stateBytes, tableStart), stateBytes, tableStart },
+    outboxes,
+    shard,
     memories: Array.from({ length: count }, () => new WebAssembly.Memory(limits)),
+    files: store === "fingerprint" ? openSpillFiles(count) : undefined,
     budget,
     control: new Control(budget).buffer,
   };

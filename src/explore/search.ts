@@ -5,21 +5,34 @@ import type { KernelImage } from "../kernel/compile.js";
 import type { KernelInstance, Tally } from "../kernel/instance.js";
 import { Outcome } from "../kernel/interface.js";
 import type { Limit, Progress } from "../result/result.js";
-import type { Budget } from "./control.js";
+import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import type { Checkpoint } from "./checkpoint/checkpoint.js";
+import type { CheckpointOptions } from "./checkpoint/open.js";
+import { Account } from "./control.js";
 import { Crew, type CrewOptions } from "./crew.js";
-import type { Harvest } from "./expander.js";
-import { precedes, type Finding } from "./finding.js";
+import type { JobResult } from "./expander.js";
+import { describeErrno } from "./files.js";
+import { least, type Finding } from "./finding.js";
+import { cannotSpill } from "./fingerprint/plan.js";
+import { gatherTally, type Harvest } from "./harvest.js";
 import { Levels } from "./levels.js";
 import { ReversedGraph } from "./liveness.js";
-import { makePlan } from "./plan.js";
+import { makePlan, type PlanOptions } from "./plan.js";
+import { agree } from "./standing.js";
+import { firstUnmarked } from "./stranded.js";
+import { ALONE, sum, together, type Team } from "./team.js";
 
-export interface SearchOptions extends CrewOptions, Budget {
-  readonly settings?: readonly boolean[];
+export interface SearchOptions extends CrewOptions, PlanOptions {
+  /** Each of several ranks has one thread, and a budget of memory of its own. */
+  readonly team?: Team;
+  readonly checkpoint?: CheckpointOptions;
+  /** Whether the machine is running out, whatever the budget says. */
+  readonly isMemoryShort?: () => boolean;
   /** On the clock of `performance.now`. */
   readonly deadline?: number;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
-  /** Is shown all the stored states at the end, some at a time and in no fixed order. */
+  /** Is shown all of this rank's states at the end, some at a time and in no fixed order. */
   readonly onStates?: (packed: Uint8Array) => void;
 }
 
@@ -43,16 +56,34 @@ export interface SearchResult extends Tally {
   readonly memory: number;
   /** The main thread's kernel, for putting further states in canonical form. */
   readonly kernel: KernelInstance;
+  /** Of `states`, by rank. */
+  readonly shares: readonly number[];
+  /** The levels of the checkpoint at the start and at the end, or -1. */
+  readonly checkpoint?: { readonly resumedAt: number; readonly savedAt: number };
+  readonly warnings: readonly Diagnostic[];
 }
 
-const PROGRESS_MILLISECONDS = 200;
+const LOOK_MILLISECONDS = 200;
+/** A checkpoint's edges name states by shard, so a change to this needs a new version of its format. */
+const SHARDS_UNDER_SAVED_EDGES = 64;
 
 export async function search(image: KernelImage, options: SearchOptions): Promise<SearchResult> {
-  const budget = { memory: options.memory, maxStates: options.maxStates };
-  const crew = new Crew(makePlan(image, budget, options.threads, options.settings), options);
+  const { team = ALONE } = options;
+  const threads = team.size > 1 ? 1 : options.threads;
+  const savesEdges = options.checkpoint && image.map.goalCount > 0;
+  const shards = savesEdges ? SHARDS_UNDER_SAVED_EDGES : options.shards;
+  const plan = together(team, () => makePlan(image, { ...options, threads, shards }));
+  const crew = new Crew(plan, { ...options, threads }, team.size);
+  let checkpoint: Checkpoint | undefined;
   try {
-    return await new Search(crew, options).run();
+    if (team.size > 1) crew.main.post = (await import("./ranks/post.js")).openPost(team, crew.main);
+    if (options.checkpoint) {
+      const { openCheckpoint } = await import("./checkpoint/open.js");
+      checkpoint = await openCheckpoint(options.checkpoint, crew, team);
+    }
+    return await new Search(crew, options, team, checkpoint).run();
   } finally {
+    checkpoint?.close();
     await crew.close();
   }
 }
@@ -60,55 +91,95 @@ export async function search(image: KernelImage, options: SearchOptions): Promis
 class Search {
   private readonly levels: Levels;
   private readonly goalsHold: boolean[] = [];
+  private readonly warnings: Diagnostic[] = [];
   private readonly began = performance.now();
-  private lastProgress = this.began;
+  private lastLook = this.began;
+  /** In the levels of all ranks. */
+  private states = 0;
   private stoppedBy?: Limit;
 
   constructor(
     private readonly crew: Crew,
     private readonly options: SearchOptions,
+    private readonly team: Team,
+    private readonly checkpoint?: Checkpoint,
   ) {
-    this.levels = new Levels(crew.main.shards.length);
+    this.levels = new Levels(crew.main.shards.length, new Account(crew.main.control));
   }
 
   async run(): Promise<SearchResult> {
-    const { crew, levels, goalsHold } = this;
+    const { crew, levels, goalsHold, team, checkpoint } = this;
     const { control, kernel } = crew.main;
     crew.onTurn = () => this.watch();
     this.watch();
     const found = await this.explore();
+    this.save(found);
     const harvest = crew.harvest();
+    // Taken now, since looking for a path fires rules again.
+    const tally = gatherTally(team, harvest);
     let ending: Ending;
     if ("state" in found) {
       ending = { kind: "violation", path: await this.pathTo(found, levels.depth) };
     } else ending = found.kind === "complete" ? await this.judgeGoals(harvest) : found;
     if (this.options.onStates) this.showStates(this.options.onStates);
+    const errno = team.gather(control.diskErrno).find(Boolean);
+    if (errno) this.warnings.push(unplaced(cannotSpill(describeErrno(errno))));
     return {
       ending,
-      states: levels.states,
+      states: this.states,
       depth: Math.max(0, levels.depth),
-      firings: harvest.firings,
-      hits: harvest.hits,
+      ...tally,
       goalsHold,
-      threads: crew.threadsUsed,
-      memory: control.bytesUsed,
+      threads: sum(team.gather(crew.threadsUsed)),
+      memory: sum(team.gather(control.bytesUsed)),
       kernel,
+      shares: team.gather(levels.states),
+      checkpoint: checkpoint && { resumedAt: checkpoint.resumedAt, savedAt: checkpoint.savedAt },
+      warnings: this.warnings,
     };
   }
 
   private async explore(): Promise<Ending | Finding> {
-    const { crew, levels } = this;
-    const { control, kernel, shards } = crew.main;
-    const startOutcome = crew.main.start();
-    if (kernel.exhaustedAt !== 0) return { kind: "exhausted", site: kernel.exhaustedAt };
-    if (startOutcome !== Outcome.none) return { kind: "startFault" };
+    const { crew, levels, team, checkpoint } = this;
     for (;;) {
-      const limit = this.stoppedBy ?? control.limitReached;
-      if (limit) return { kind: "limit", limit };
-      if (!levels.close(shards)) return { kind: "complete" };
-      const { finding, exhaustedAt } = await crew.run({ segments: levels.at(levels.depth) });
+      const job = await this.findNextLevel();
+      const { finding, exhaustedAt, limit, stored } = agree(
+        team,
+        crew.main.control,
+        job,
+        this.stoppedBy,
+      );
       if (exhaustedAt !== 0) return { kind: "exhausted", site: exhaustedAt };
-      if (finding) return finding;
+      if (finding) return levels.depth < 0 ? { kind: "startFault" } : finding;
+      if (limit) return { kind: "limit", limit };
+      if (stored === this.states) return { kind: "complete" };
+      this.states = stored;
+      levels.close(crew.main.shards);
+      if (checkpoint) await checkpoint.add(levels.depth, levels.at(levels.depth));
+    }
+  }
+
+  /** Stores the states of the next level, which an earlier run may have found already. */
+  private async findNextLevel(): Promise<JobResult> {
+    const { crew, levels, checkpoint } = this;
+    if (checkpoint && levels.depth < checkpoint.resumedAt) {
+      await checkpoint.load();
+      return { exhaustedAt: 0 };
+    }
+    if (levels.depth >= 0) return crew.run({ segments: levels.at(levels.depth) });
+    const outcome = crew.main.start();
+    const finding = outcome === Outcome.none ? undefined : { outcome, state: new Uint8Array() };
+    return { finding, exhaustedAt: crew.main.kernel.exhaustedAt };
+  }
+
+  /** A verdict is worth more than its checkpoint, so a full disk does not take it away. */
+  private save(found: Ending | Finding): void {
+    try {
+      this.checkpoint?.save();
+    } catch (error) {
+      if (!(error instanceof InputError) || ("kind" in found && found.kind === "limit"))
+        throw error;
+      this.warnings.push(error.diagnostic);
     }
   }
 
@@ -126,20 +197,21 @@ class Search {
   }
 
   private watch(): void {
-    const { deadline = Infinity, signal, onProgress } = this.options;
+    const { deadline = Infinity, signal, onProgress, isMemoryShort } = this.options;
     const { control } = this.crew.main;
     const now = performance.now();
     if (signal?.aborted) this.stoppedBy ??= "interrupt";
     if (now > deadline) this.stoppedBy ??= "time";
     if (this.stoppedBy) control.isHalted = true;
-    if (!onProgress || now < this.lastProgress + PROGRESS_MILLISECONDS) return;
-    this.lastProgress = now;
-    const seconds = (now - this.began) / 1000;
-    onProgress({
-      states: control.states,
+    if (now < this.lastLook + LOOK_MILLISECONDS) return;
+    this.lastLook = now;
+    if (isMemoryShort?.()) control.runOutOfMemory();
+    // Within a level, the other ranks are taken to be as far as this one.
+    onProgress?.({
+      states: this.states + this.team.size * (control.states - this.levels.states),
       depth: this.levels.depth,
-      memory: control.bytesUsed,
-      seconds,
+      memory: this.team.size * control.bytesUsed,
+      seconds: (now - this.began) / 1000,
     });
   }
 
@@ -154,26 +226,33 @@ class Search {
         segments: this.levels.at(level),
         child: path.at(-1),
       });
-      if (!finding) throw new Error(`a state of level ${level + 1} has no parent`);
-      path.push(finding.state);
+      const parent = least(this.team.gather(finding));
+      if (!parent) throw new Error(`a state of level ${level + 1} has no parent`);
+      path.push(parent.state);
     }
     return path.reverse();
   }
 
   private async judgeGoals({ edges, goals }: Harvest): Promise<Ending> {
-    const { kernel, shards } = this.crew.main;
+    const { crew, team } = this;
+    const { kernel, shards } = crew.main;
     if (kernel.map.goalCount === 0) return { kind: "complete" };
+    if (team.gather(ReversedGraph.canHold(edges)).includes(false)) {
+      return { kind: "limit", limit: "memory" };
+    }
     const size = shards.length * Math.max(...shards.map(({ count }) => count));
-    const graph = new ReversedGraph(size, edges);
+    const graph = new ReversedGraph(size, edges, team);
     let worst: { goal: number; depth: number; finding: Finding } | undefined;
-    for (let goal = 0; goal < kernel.map.goalCount && !this.stoppedBy; goal++) {
+    let limit: Limit | undefined;
+    for (let goal = 0; goal < kernel.map.goalCount && !limit; goal++) {
       const { marks, count } = graph.reaching(goal, goals);
-      this.goalsHold.push(count === this.levels.states);
+      this.goalsHold.push(sum(team.gather(count)) === this.states);
       if (!this.goalsHold[goal]) {
-        const stranded = this.firstUnmarked(marks);
+        const stranded = firstUnmarked(marks, this.levels, crew.main, team);
         if (!worst || stranded.depth < worst.depth) worst = { goal, ...stranded };
       }
-      if (this.crew.isTurnOver) await this.crew.pause();
+      if (crew.isTurnOver) await crew.pause();
+      limit = team.gather(this.stoppedBy).find(Boolean);
     }
     if (worst) {
       return {
@@ -182,23 +261,6 @@ class Search {
         path: await this.pathTo(worst.finding, worst.depth),
       };
     }
-    return this.stoppedBy ? { kind: "limit", limit: this.stoppedBy } : { kind: "complete" };
-  }
-
-  private firstUnmarked(marks: Uint8Array): { depth: number; finding: Finding } {
-    const { kernel, shards } = this.crew.main;
-    for (let depth = 0; depth <= this.levels.depth; depth++) {
-      let finding: Finding | undefined;
-      for (const { shard, start, end } of this.levels.at(depth)) {
-        for (let index = start; index < end; index++) {
-          if (marks[index * shards.length + shard] !== 0) continue;
-          const candidate = { outcome: Outcome.none, state: new Uint8Array(kernel.map.stateBytes) };
-          shards[shard].read(index, index + 1, candidate.state, 0);
-          if (precedes(candidate, finding)) finding = candidate;
-        }
-      }
-      if (finding) return { depth, finding };
-    }
-    throw new Error("a goal fails, but every state reaches it");
+    return limit ? { kind: "limit", limit } : { kind: "complete" };
   }
 }

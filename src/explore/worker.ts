@@ -1,7 +1,8 @@
 // The entry point of a worker thread.
 
 import { workerData } from "node:worker_threads";
-import { Expander, type Harvest, type Job, type JobResult } from "./expander.js";
+import { Expander, type Job, type JobResult } from "./expander.js";
+import type { Harvest } from "./harvest.js";
 import type { Plan } from "./plan.js";
 
 export type WorkerResult = JobResult & { readonly harvest: Harvest };

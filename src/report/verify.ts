@@ -6,20 +6,22 @@ import type {
   PropertyResult,
   SearchSummary,
 } from "../result/result.js";
+import type { ScaleSummary } from "../result/scale.js";
 import { excerptLines, position } from "./diagnostics.js";
+import { scaleLines } from "./scale.js";
 import { counted, lineOf, listArguments, paragraphs, plain, size } from "./text.js";
 import { traceLines } from "./trace.js";
 
 /** The verdict comes last, where it is seen after a long trace. */
 export function renderVerification(
-  result: Conclusion & SearchSummary,
+  result: Conclusion & SearchSummary & ScaleSummary,
   colour: ChalkInstance,
 ): string {
   return paragraphs([
     result.verdict === "fail" ? traceLines(result.failure.trace, colour) : [],
     propertyLines(result, colour),
     unfiredLines(result, colour),
-    [...verdictLines(result, colour), colour.dim(statistics(result))],
+    [...verdictLines(result, colour), ...scaleLines(result), colour.dim(statistics(result))],
   ]);
 }
 

@@ -1,0 +1,36 @@
+// `verify` as one rank of an MPI job. Every rank gets the same result.
+
+import { isMainThread } from "node:worker_threads";
+import { joinWorld, type World } from "../explore/ranks/mpi.js";
+import type { Team } from "../explore/team.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import { STANDARD_INPUT, type Input } from "./input.js";
+import { onLargeStack } from "./large-stack.js";
+import type { RecordOptions, Verified } from "./verify.js";
+
+export async function onRanks(
+  input: Input,
+  options: RecordOptions,
+  work: (team: Team) => Promise<Verified>,
+): Promise<Verified> {
+  // One rank could not start again by itself when its stack overflows, so all begin on a large one.
+  if (isMainThread) {
+    const copy = typeof input === "string" ? input : { text: input.text, name: input.name };
+    return onLargeStack("verify", copy, options);
+  }
+  let world: World;
+  try {
+    if (typeof input === "string" ? input === "-" : input.name === STANDARD_INPUT) {
+      throw new InputError(unplaced("--mpi: every rank reads the model, so it must be a file"));
+    }
+    world = await joinWorld();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { verdict: "invalid", warnings: [], errors: [error.diagnostic], joined: false };
+  }
+  const result = await work(world);
+  world.leave();
+  if (world.size === 1 || (options.threads ?? 1) === 1) return result;
+  const warning = unplaced("--threads: each rank has one thread, so start a rank for each core");
+  return { ...result, warnings: [...result.warnings, warning] };
+}

@@ -1,0 +1,89 @@
+// Fingerprints, checkpoints and ranks: from the user's options to the search's, and back.
+
+import { hostname } from "node:os";
+import { missProbability } from "../explore/fingerprint/plan.js";
+import { CODE, difference, type Identity } from "../explore/identity.js";
+import type { SearchOptions, SearchResult } from "../explore/search.js";
+import type { Team } from "../explore/team.js";
+import type { Kernel } from "../kernel/compile.js";
+import type { ScaleSummary } from "../result/scale.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import { usableMemory } from "./machine.js";
+import type { CheckOptions, ScaleOptions } from "./options.js";
+import type { Subject } from "./subject.js";
+
+type Options = CheckOptions & ScaleOptions;
+
+const CHECKPOINT_SECONDS = 300;
+
+export async function scaleOptions(
+  subject: Subject,
+  kernel: Kernel,
+  options: Options,
+  team: Team,
+): Promise<Partial<SearchOptions>> {
+  const { store, checkpoint: folder, checkpointEvery: seconds = CHECKPOINT_SECONDS } = options;
+  if (folder === undefined && options.checkpointEvery !== undefined) {
+    throw new InputError(unplaced("--checkpoint-every needs --checkpoint, to name the folder"));
+  }
+  if (folder === undefined && !options.mpi) return { store };
+  const identity = await identify(subject, kernel, options, team);
+  requireAgreement(team, {
+    ...identity,
+    "--checkpoint": folder === undefined ? "unset" : "set",
+    "--max-states": String(options.maxStates ?? "unset"),
+  });
+  const neighbours = team.gather(hostname()).filter((name) => name === hostname()).length;
+  return {
+    store,
+    team,
+    memory: usableMemory(options.memory, neighbours),
+    checkpoint: folder === undefined ? undefined : { folder, seconds, identity },
+  };
+}
+
+/** The code alone decides. The settings are there so that a refusal can name its cause. */
+async function identify(
+  { settings, language, skipped }: Subject,
+  { code }: Kernel,
+  { store = "exact", detail }: Options,
+  team: Team,
+): Promise<Identity> {
+  const { default: loadHashes } = await import("xxhash-wasm");
+  const { h64Raw } = await loadHashes();
+  const { define = {}, config, symmetry, deadlock, dialect, loopLimit } = settings;
+  const flags = { config, symmetry, deadlock, dialect, "loop-limit": loopLimit, store };
+  const entries = [
+    ...Object.entries(define).map(([name, value]) => [`-D ${name}`, value]),
+    ...Object.entries(flags).map(([name, value]) => [`--${name}`, value]),
+    ["--skip", skipped.toSorted().join(" and ") || undefined],
+    // A page shows which cells were used, and so a protocol is compiled to note that.
+    ["--html", detail && language === "protocol" ? "set" : undefined],
+    ["a rank count of", team.size],
+    [CODE, h64Raw(code).toString(16)],
+  ];
+  return Object.fromEntries(
+    entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, `${value}`]),
+  );
+}
+
+function requireAgreement(team: Team, own: Identity): void {
+  team.gather(own).forEach((theirs, rank, [first]) => {
+    const other = difference(theirs, first);
+    if (!other) return;
+    throw new InputError(unplaced(`--mpi: unlike rank 0, rank ${rank} runs with ${other}`));
+  });
+}
+
+export function summarize(result: SearchResult, options: Options): ScaleSummary {
+  const { checkpoint: depths, states, shares } = result;
+  const { store, mpi, checkpoint: folder = "" } = options;
+  const orNull = (depth: number): number | null => (depth < 0 ? null : depth);
+  return {
+    ...(store === "fingerprint" && { missProbability: missProbability(states) }),
+    ...(mpi && { ranks: shares }),
+    ...(depths && {
+      checkpoint: { folder, resumedAt: orNull(depths.resumedAt), savedAt: orNull(depths.savedAt) },
+    }),
+  };
+}

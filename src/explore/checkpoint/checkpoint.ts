@@ -1,0 +1,119 @@
+// A checkpoint is the search as it stood before some level was expanded: all levels up to that one,
+// and what expanding the earlier ones gathered. Nothing of a level that was only begun is in it.
+
+import type { Tally } from "../../kernel/instance.js";
+import { Account } from "../control.js";
+import type { Crew } from "../crew.js";
+import { addTally, BYTES_PER_GOAL, bytesPerEdge, gatherTally } from "../harvest.js";
+import { Intake } from "../intake.js";
+import type { Segment } from "../levels.js";
+import type { Team } from "../team.js";
+import type { Folder } from "./folder.js";
+import { FRAME_BYTES, Kind, type Frame } from "./log.js";
+
+export class Checkpoint {
+  /** The last level that an earlier run left, or -1. */
+  readonly resumedAt: number;
+  private readonly account: Account;
+  private readonly intake: Intake;
+  private readonly buffer: Uint8Array;
+  /** How many chunks of each of `pairLists` the log holds. */
+  private logged: number[] = [];
+  private last?: { depth: number; tally: Tally };
+  private savedTime = performance.now();
+
+  constructor(
+    private readonly folder: Folder,
+    private readonly seconds: number,
+    private readonly crew: Crew,
+    private readonly team: Team,
+  ) {
+    const { depth, tally } = folder.manifest;
+    const { stateBytes } = crew.main.kernel.map;
+    this.resumedAt = depth;
+    this.account = new Account(crew.main.control);
+    this.intake = new Intake(crew.main, "states");
+    this.buffer = new Uint8Array(stateBytes * Math.ceil(FRAME_BYTES / stateBytes));
+    if (tally && team.rank === 0) addTally(crew.harvest(), tally);
+  }
+
+  /**
+   * Stores the next level of the earlier run. With as many shards as then, each state gets its old
+   * number, which the edges use. A limit cuts this short as it would the level's search.
+   */
+  async load(): Promise<void> {
+    const { crew, account } = this;
+    const { control } = crew.main;
+    const { edges, goals } = crew.harvest();
+    while (!control.isHalted && !control.isDiscarding) {
+      const { kind, rank, bytes } = this.folder.log.next();
+      if (kind === Kind.endOfLevel) break;
+      if (kind === Kind.states) this.intake.add(bytes);
+      else {
+        const cost = kind === Kind.edges ? bytesPerEdge(this.team.size) : BYTES_PER_GOAL;
+        account.add((cost * bytes.length) / 8);
+        (kind === Kind.edges ? edges[rank] : goals).push(new Uint32Array(bytes.buffer));
+      }
+      if (crew.isTurnOver) await crew.pause();
+    }
+    this.logged = this.pairLists.map(({ chunks }) => chunks.length);
+  }
+
+  /** Logs a level that has just been closed. That leaves little to do when a signal comes. */
+  async add(depth: number, level: readonly Segment[]): Promise<void> {
+    const { crew, folder, team } = this;
+    if (depth <= this.resumedAt) return;
+    for (const frame of this.framesOf(level)) {
+      folder.append(frame);
+      if (crew.isTurnOver) await crew.pause();
+    }
+    folder.confirm();
+    const { firings, hits } = crew.harvest();
+    this.last = { depth, tally: { firings: [...firings], hits: [...hits] } };
+    if (team.gather(performance.now() >= this.savedTime + 1000 * this.seconds)[0]) this.save();
+  }
+
+  /** Makes the last level that was logged the checkpoint. */
+  save(): void {
+    const { last, folder } = this;
+    if (!last || last.depth === folder.manifest.depth) return;
+    folder.commit(last.depth, gatherTally(this.team, last.tally));
+    this.savedTime = performance.now();
+  }
+
+  get savedAt(): number {
+    return this.folder.manifest.depth;
+  }
+
+  close(): void {
+    this.folder.close();
+  }
+
+  private get pairLists(): { kind: number; rank?: number; chunks: Uint32Array[] }[] {
+    const { edges, goals } = this.crew.harvest();
+    return [
+      { kind: Kind.goals, chunks: goals },
+      ...edges.map((chunks, rank) => ({ kind: Kind.edges, rank, chunks })),
+    ];
+  }
+
+  private *framesOf(level: readonly Segment[]): Generator<Frame> {
+    const { shards, kernel } = this.crew.main;
+    const { stateBytes } = kernel.map;
+    const step = this.buffer.length / stateBytes;
+    for (const { shard, start, end } of level) {
+      for (let from = start; from < end; from += step) {
+        const count = Math.min(step, end - from);
+        shards[shard].read(from, from + count, this.buffer, 0);
+        yield { kind: Kind.states, bytes: this.buffer.subarray(0, count * stateBytes) };
+      }
+    }
+    for (const [list, { kind, rank, chunks }] of this.pairLists.entries()) {
+      for (const { buffer, byteOffset, byteLength } of chunks.slice(this.logged[list])) {
+        yield { kind, rank, bytes: new Uint8Array(buffer, byteOffset, byteLength) };
+      }
+      this.logged[list] = chunks.length;
+    }
+    yield { kind: Kind.endOfLevel, bytes: new Uint8Array() };
+  }
+}

@@ -1,0 +1,127 @@
+// A checkpoint's folder: who may use it, whether it is sound, and how a checkpoint becomes final.
+
+import { existsSync, mkdirSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import type { XXHashAPI } from "xxhash-wasm";
+import type { Tally } from "../../kernel/instance.js";
+import { InputError, unplaced } from "../../source/diagnostic.js";
+import { orRefuse } from "../files.js";
+import { difference, type Identity } from "../identity.js";
+import { together, type Team } from "../team.js";
+import { Lock, LOCK_NAME } from "./lock.js";
+import { Log, LOG_NAME, logName, type Frame } from "./log.js";
+import {
+  damaged,
+  DRAFT,
+  MANIFEST,
+  readManifest,
+  writeManifest,
+  type Manifest,
+} from "./manifest.js";
+
+export class Folder {
+  /** The last checkpoint. */
+  manifest!: Manifest;
+  log!: Log;
+  private lock?: Lock;
+  private writeFailure?: InputError;
+
+  constructor(
+    readonly path: string,
+    private readonly identity: Identity,
+    private readonly team: Team,
+    private readonly xxhash: XXHashAPI,
+  ) {}
+
+  /** Changes no checkpoint that it refuses. */
+  open(): void {
+    const { path, team } = this;
+    const onAll = <T>(work: () => T): T =>
+      together(team, () =>
+        orRefuse(path, (cause) => `--checkpoint: cannot use this folder: ${cause}`, work),
+      );
+    onAll(() => {
+      mkdirSync(path, { recursive: true });
+      this.lock = new Lock(path, team.rank);
+    });
+    const own = onAll(() => (team.rank === 0 ? this.findManifest() : undefined));
+    this.manifest = team.gather(own)[0] as Manifest;
+    onAll(() => this.openLog());
+    onAll(() => this.log.cut(this.log.extent.length));
+  }
+
+  private findManifest(): Manifest {
+    const { path, identity } = this;
+    const found = readManifest(path, this.xxhash.h64ToString) ?? this.begin();
+    const other = difference(found.identity, identity);
+    if (!other) return found;
+    const remedy = "repeat that run's command, or name another folder";
+    throw new InputError(unplaced(`--checkpoint: it was made with ${other}; ${remedy}`, path));
+  }
+
+  /** A manifest comes before any log, so a log without one is not ours to overwrite. */
+  private begin(): Manifest {
+    const { path, identity } = this;
+    const names = readdirSync(path).filter((name) => !LOCK_NAME.test(name) && name !== DRAFT);
+    if (names.some((name) => LOG_NAME.test(name))) {
+      throw damaged(join(path, MANIFEST), "it is missing");
+    }
+    const manifest = { identity, depth: -1, logs: [] };
+    writeManifest(path, manifest, this.xxhash.h64ToString);
+    return manifest;
+  }
+
+  private openLog(): void {
+    const path = join(this.path, logName(this.team.rank));
+    const saved = this.manifest.logs.at(this.team.rank);
+    if (saved && !existsSync(path)) throw damaged(path, "it is missing");
+    this.log = new Log(path, this.xxhash.create64());
+    if (!saved) return;
+    while (this.log.extent.length < saved.length) {
+      if (!this.log.scan(saved.length)) throw damaged(path, "it is too short");
+    }
+    if (this.log.extent.checksum !== saved.checksum) throw damaged(path, "its checksum is wrong");
+  }
+
+  /** A failure is kept for `confirm`, since other ranks write other numbers of frames. */
+  append(frame: Frame): void {
+    if (this.writeFailure) return;
+    try {
+      this.writing(() => this.log.append(frame));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.writeFailure = error;
+    }
+  }
+
+  /** Fails on all ranks unless all have written all their frames. */
+  confirm(): void {
+    together(this.team, () => {
+      if (this.writeFailure) throw this.writeFailure;
+    });
+  }
+
+  /** Makes what the logs hold the checkpoint. */
+  commit(depth: number, tally: Tally): void {
+    const { path, team, identity, log } = this;
+    together(team, () => this.writing(() => log.sync()));
+    const manifest = { identity, depth, tally, logs: team.gather(log.extent) };
+    together(team, () => {
+      if (team.rank > 0) return;
+      this.writing(() => writeManifest(path, manifest, this.xxhash.h64ToString));
+    });
+    this.manifest = manifest;
+  }
+
+  private writing(write: () => void): void {
+    const { depth } = this.manifest;
+    const kept = depth < 0 ? "" : `; the checkpoint at depth ${depth} is intact`;
+    this.lock?.check();
+    orRefuse(this.path, (cause) => `--checkpoint: cannot write: ${cause}${kept}`, write);
+  }
+
+  close(): void {
+    this.log?.close();
+    this.lock?.release();
+  }
+}

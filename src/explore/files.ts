@@ -1,0 +1,41 @@
+// Whole reads and writes, since a single call may do only a part.
+
+import { readSync, writeSync } from "node:fs";
+import { getSystemErrorMap } from "node:util";
+import { InputError, unplaced } from "../source/diagnostic.js";
+
+export function writeAll(file: number, bytes: Uint8Array, position: number): void {
+  for (let done = 0; done < bytes.length;) {
+    done += writeSync(file, bytes, done, bytes.length - done, position + done);
+  }
+}
+
+/** Says whether the file was long enough to fill `bytes`. */
+export function readAll(file: number, bytes: Uint8Array, position: number): boolean {
+  for (let done = 0; done < bytes.length;) {
+    const more = readSync(file, bytes, done, bytes.length - done, position + done);
+    if (more === 0) return false;
+    done += more;
+  }
+  return true;
+}
+
+/** The number of an error of the system. Any other error is thrown on. */
+export function errnoOf(error: unknown): number {
+  const { errno } = error as NodeJS.ErrnoException;
+  if (errno === undefined) throw error;
+  return errno;
+}
+
+export const describeErrno = (errno: number): string =>
+  getSystemErrorMap().get(errno)?.[1] ??
+  (errno === -122 ? "disk quota exceeded" : `error ${-errno}`);
+
+/** Turns an error of the system into one for the user, about `path`. */
+export function orRefuse<T>(path: string, explain: (cause: string) => string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw new InputError(unplaced(explain(describeErrno(errnoOf(error))), path));
+  }
+}

@@ -1,0 +1,46 @@
+// What a large run adds below its verdict.
+
+import type { CheckedResult } from "../result/result.js";
+import type { ScaleSummary } from "../result/scale.js";
+import { figure } from "../source/diagnostic.js";
+import { counted, plain } from "./text.js";
+
+type Result = CheckedResult & ScaleSummary;
+
+export const scaleLines = (result: Result): string[] =>
+  [missLine(result), rankLine(result), checkpointLine(result), remedyLine(result)].filter(Boolean);
+
+function missLine({ missProbability: chance }: Result): string {
+  if (chance === undefined) return "";
+  const shown = chance < 0.001 ? chance.toExponential(1) : chance.toPrecision(2);
+  return `Only fingerprints were compared: the chance that a state was missed is ${shown}.`;
+}
+
+function rankLine({ ranks }: Result): string {
+  if (!ranks) return "";
+  const most = figure(Math.max(...ranks));
+  return `${counted(ranks.length, "rank")}, with at most ${most} of the states on one.`;
+}
+
+function checkpointLine({ checkpoint, verdict }: Result): string {
+  if (!checkpoint) return "";
+  const { folder, resumedAt, savedAt } = checkpoint;
+  const resumed = resumedAt === null ? [] : [`Resumed from depth ${resumedAt}.`];
+  if (verdict !== "incomplete" || savedAt === null) return resumed.join("");
+  const saved = `Saved up to depth ${savedAt} in ${plain(folder)}: the same command goes on from there.`;
+  return [...resumed, saved].join(" ");
+}
+
+function remedyLine(result: Result): string {
+  if (result.verdict !== "incomplete" || result.limit !== "memory") return "";
+  const remedies = [
+    "a larger --memory",
+    ...(result.missProbability === undefined ? ["--store fingerprint"] : []),
+    result.ranks ? "more machines" : "more machines with --mpi",
+  ];
+  const hasGraph = result.properties.some(({ kind }) => kind === "liveness");
+  const skip = hasGraph
+    ? " Liveness stores every edge, which --skip of those properties saves."
+    : "";
+  return `Try ${remedies.join(", ")}, or a smaller model.${skip}`;
+}
