@@ -1,19 +1,24 @@
 // From the end of a search to a verdict. No failure is reported that the interpreter does not see.
 
+import { responsesOf } from "../core/fairness.js";
+import type { Cells } from "../core/interpreter/cells.js";
 import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
 import type { Mark, Property } from "../core/model.js";
 import type { SearchResult } from "../explore/search.js";
-import { goalsOf } from "../kernel/properties.js";
+import { dutyNaming } from "../kernel/duties.js";
+import type { DutyMap } from "../kernel/interface.js";
+import { instancesOf } from "../kernel/properties.js";
 import type { Conclusion, PropertyResult } from "../result/result.js";
 import { diagnose, InputError } from "../source/diagnostic.js";
 import { coverFailure, Examiner, type Confirmed } from "../trace/failure.js";
+import { followLasso } from "../trace/lasso.js";
 import { followPath } from "../trace/run.js";
 import { DEADLOCK, type Subject } from "./subject.js";
 
 export class BrokenSymmetry extends InputError {}
 
 export const isComplete = ({ ending }: SearchResult): boolean =>
-  ending.kind === "complete" || ending.kind === "liveness";
+  ending.kind === "complete" || ending.kind === "liveness" || ending.kind === "lasso";
 
 export function conclude(
   subject: Subject,
@@ -46,18 +51,27 @@ function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed 
   if (ending.kind === "startFault") {
     return examiner.inStartState() ?? disagree(false, subject, []);
   }
-  if (ending.kind !== "violation" && ending.kind !== "liveness") return undefined;
+  if (!("path" in ending)) return undefined;
 
   const { path } = ending;
-  const run = followPath(
-    interpreter,
-    path.length,
-    (state, position) =>
-      Buffer.compare(kernel.representative(interpreter.type, state), path[position]) === 0,
-  );
+  const isOnPath = (state: Cells, position: number): boolean =>
+    Buffer.compare(kernel.representative(interpreter.type, state), path[position]) === 0;
+  if (ending.kind === "lasso") {
+    const dutyOf = dutyNaming(model, kernel.map.duties as DutyMap);
+    const lasso = followLasso(
+      interpreter,
+      { length: path.length, loop: ending.loop },
+      (firing, at) =>
+        isOnPath(firing.state, at) && dutyOf(firing) === (ending.duties[at - 1] ?? ""),
+    );
+    const response = instancesOf(model, "response")[ending.response];
+    const starved = lasso && examiner.starved(lasso, (property) => property === response);
+    return starved ?? disagree(scalarsets.length > 0, subject, lasso?.run ?? []);
+  }
+  const run = followPath(interpreter, path.length, isOnPath);
   let confirmed: Confirmed | undefined;
   if (run.length === path.length && ending.kind === "liveness") {
-    const goals = goalsOf(model);
+    const goals = instancesOf(model, "liveness");
     const property = goals[ending.goal];
     confirmed = examiner.stranded(run, property, ending.goal - goals.indexOf(property));
   } else if (run.length === path.length) confirmed = examiner.after(run, deadlock);
@@ -92,12 +106,15 @@ function judgeProperties(
 ): PropertyResult[] {
   const { model, deadlock } = subject;
   const ifComplete = (holds: boolean): boolean | null => (isComplete(result) ? holds : null);
-  const goals = goalsOf(model);
   const judge = (property: Property): boolean | null => {
     if (property === confirmed?.property) return false;
     if (property.kind === "invariant") return ifComplete(true);
-    const verdicts = goals.flatMap((each, goal) =>
-      each === property ? [result.goalsHold[goal]] : [],
+    const judged = property.kind === "liveness" ? result.goalsHold : result.responsesHold;
+    // Responses of one name are parts of one property.
+    const isPart = (each: Property): boolean =>
+      each === property || (each.kind === "response" && each.name === property.name);
+    const verdicts = instancesOf(model, property.kind).flatMap((each, at) =>
+      isPart(each) ? [judged[at]] : [],
     );
     if (verdicts.includes(false)) return false;
     return verdicts.every((holds) => holds) ? ifComplete(true) : null;
@@ -118,6 +135,9 @@ function judgeProperties(
       property.kind === "invariant" || property.kind === "liveness"
         ? [entry(property.name, property.kind, judge(property))]
         : [],
+    ),
+    ...[...new Map(responsesOf(model).map((each) => [each.name, each]))].map(([name, each]) =>
+      entry(name, "liveness", judge(each)),
     ),
     ...coversOf(subject, result).map(({ name, isHit }) =>
       entry(name, "cover", isHit || ifComplete(false)),

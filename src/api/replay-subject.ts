@@ -2,7 +2,8 @@
 // said once every other reason for its absence has been ruled out.
 
 import { placeOver } from "../core/interpreter/cells.js";
-import { Interpreter } from "../core/interpreter/interpreter.js";
+import { Interpreter, type Arguments } from "../core/interpreter/interpreter.js";
+import type { Property } from "../core/model.js";
 import type { Replayed } from "../result/replay.js";
 import type { Limit } from "../result/result.js";
 import type { SavedStep } from "../result/saved-trace.js";
@@ -72,8 +73,12 @@ class Replay {
     if (played.kind === "reproduced") {
       return { outcome: "reproduced", failure: played.confirmed.failure };
     }
-    const isLiveness = played.kind === "ended" && recording.failure.kind === "liveness";
-    const stranded = isLiveness ? await this.seekGoals(played.runs) : undefined;
+    const { kind, loop } = recording.failure;
+    let stranded: Replayed | undefined;
+    if (played.kind === "ended" && kind === "liveness") {
+      const { runs } = played;
+      stranded = await (loop === undefined ? this.seekGoals(runs) : this.seekLasso(runs, loop));
+    }
     if (played.other && stranded?.outcome !== "reproduced") {
       return { outcome: "different", failure: played.other.failure };
     }
@@ -133,6 +138,25 @@ class Replay {
       }
     }
     return undefined;
+  }
+
+  /**
+   * After an edit, the loop may close only after more turns, or need more steps to be fair. So if
+   * it does not starve as saved, only the whole search can say that the starvation is gone.
+   */
+  private async seekLasso(runs: readonly Run[], loop: number): Promise<Replayed | undefined> {
+    const { name, arguments: values = {} } = this.job.recording.failure;
+    const isMeant = (property: Property, args: Arguments): boolean =>
+      property.name === name && agree(spellArguments(args, this.stage.narrator.value), values);
+    for (const run of runs.filter(({ length }) => length === this.script.length)) {
+      const starved = this.player.examiner.starved({ run, loop }, isMeant);
+      if (starved) return { outcome: "reproduced", failure: starved.failure };
+    }
+    const result = await this.search(this.subject);
+    if (result.verdict === "incomplete") return undecided(result.limit);
+    if (result.verdict === "pass" || result.failure.kind === "cover") return undefined;
+    const { failure } = result;
+    return { outcome: failure.name === name ? "reproduced" : "different", failure };
   }
 
   /** A cover that is missed has no run, so only the whole search can tell. */

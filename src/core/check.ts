@@ -30,9 +30,12 @@ export function checkModel(model: Model): Model {
     checkTest(binders, guard, "an alias around a start state");
     refuseChoose(binders, span, "a start state");
   }
-  for (const { binders, condition, kind, span } of model.properties) {
+  for (const { binders, condition, trigger, kind, span } of model.properties) {
     checkTest(binders, condition, "a property");
-    if (kind === "liveness") refuseChoose(binders, span, "a liveness property");
+    if (trigger) checkTest(binders, trigger, "a property");
+    if (kind === "liveness" || kind === "response") {
+      refuseChoose(binders, span, "a liveness property");
+    }
   }
   return model;
 }

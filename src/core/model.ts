@@ -146,6 +146,22 @@ export interface Routine {
   body: Body;
 }
 
+/**
+ * A run is fair if it does each duty infinitely often that is enabled: in all its states from some
+ * point on (`weak`), or in infinitely many (`strong`).
+ */
+export interface Fairness {
+  readonly name: string;
+  readonly strength: "weak" | "strong";
+}
+
+/** Firings with the same fairness and the same values of `subject` do the same duty. */
+export interface Duty {
+  readonly fairness: Fairness;
+  /** Some of the rule's binders. A `choose` stands for its element. */
+  readonly subject: readonly Binder[];
+}
+
 /** A labelled step, with one instance for each way to bind its binders. */
 export interface Rule {
   readonly name: string;
@@ -156,6 +172,8 @@ export interface Rule {
   readonly body: Body;
   /** Of the enabled instances, only those with the lowest priority fire. */
   readonly priority: number;
+  /** With none, a run may neglect the rule for ever. */
+  readonly duty?: Duty;
 }
 
 /** A `cover` statement: some run must pass it with its condition true. */
@@ -170,12 +188,16 @@ export interface Property {
    * - `assumption`: a state in which an instance is false is dropped.
    * - `cover`: some instance holds in some state.
    * - `liveness`: for each instance, a state where it holds can be reached from every state.
+   * - `response`: in every fair run, each instance holds at or after every state in which its
+   *   `trigger` does. A run may end in any state where no duty is enabled.
    */
-  readonly kind: "invariant" | "assumption" | "cover" | "liveness";
+  readonly kind: "invariant" | "assumption" | "cover" | "liveness" | "response";
   readonly name: string;
   readonly span: Span;
   readonly binders: readonly Binder[];
   readonly condition: Expression;
+  /** By default true. */
+  readonly trigger?: Expression;
 }
 
 export interface Model {

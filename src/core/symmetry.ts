@@ -2,6 +2,7 @@
 
 import { diagnose, type Diagnostic } from "../source/diagnostic.js";
 import { quote } from "../source/source.js";
+import { responsesOf, subjectOf } from "./fairness.js";
 import { orderDependentStatement } from "./loop-order.js";
 import type { Model } from "./model.js";
 import { stateType } from "./places.js";
@@ -34,6 +35,7 @@ export function soundSymmetry(model: Model): Symmetry {
       leaveOut(set, property, `"${property.name}" follows one member through a run`);
     }
   }
+  for (const set of namedByFairness(model)) leaveOut(set, model, "fairness names its members");
   walkThroughCalls(stepCode(model), (node) => {
     if (node.kind !== "clear") return;
     for (const set of firstMembersStored(node.target.type)) {
@@ -65,10 +67,22 @@ export function orderWarnings(model: Model, scalarsets: readonly ScalarsetType[]
   return warnings;
 }
 
-function storedScalarsets(model: Model): ScalarsetType[] {
-  return [...typesWithin(stateType(model))]
+const scalarsetsWithin = (outer: Type): ScalarsetType[] =>
+  [...typesWithin(outer)]
     .flatMap((type) => scalarsetsIn(type.kind === "array" ? type.index : type))
     .filter(({ size }) => size > 1);
+
+const storedScalarsets = (model: Model): ScalarsetType[] => scalarsetsWithin(stateType(model));
+
+/** Members swap names along an edge of the reduced graph, so no response or duty may name one. */
+export function namedByFairness(model: Model): ScalarsetType[] {
+  const responses = responsesOf(model);
+  if (responses.length === 0) return [];
+  const binders = [
+    ...responses.flatMap(({ binders }) => binders),
+    ...model.rules.flatMap(({ duty }) => duty?.subject ?? []),
+  ];
+  return [...new Set(binders.flatMap((binder) => scalarsetsWithin(subjectOf(binder).type)))];
 }
 
 /** All code but the start states, which may be as lopsided as they like. */

@@ -110,7 +110,7 @@ export function walkThroughCalls(nodes: readonly Node[], visit: (node: Node) => 
 export const modelCode = ({ starts, rules, properties }: Model): Node[] => [
   ...[...starts, ...rules, ...properties].flatMap(({ binders }) => binders.flatMap(binderOperands)),
   ...[...starts, ...rules].flatMap(({ guard, body }) => [guard, ...body.statements]),
-  ...properties.map(({ condition }) => condition),
+  ...properties.flatMap(({ trigger, condition }) => (trigger ? [trigger, condition] : condition)),
 ];
 
 export function someNode(nodes: readonly Node[], test: (node: Node) => boolean): boolean {

@@ -28,7 +28,7 @@ export class Crew {
   private turnEnds = performance.now() + TURN_MILLISECONDS;
 
   constructor(
-    private readonly plan: Plan,
+    readonly plan: Plan,
     private readonly options: CrewOptions,
   ) {
     this.main = new Expander(plan);

@@ -8,6 +8,7 @@ import type { Limit, Progress } from "../result/result.js";
 import type { Budget } from "./control.js";
 import { Crew, type CrewOptions } from "./crew.js";
 import type { Harvest } from "./expander.js";
+import { judgeResponses, type LassoEnding, type Searched } from "./fair/judge.js";
 import { precedes, type Finding } from "./finding.js";
 import { Levels } from "./levels.js";
 import { ReversedGraph } from "./liveness.js";
@@ -30,7 +31,8 @@ export type Ending =
   | { readonly kind: "exhausted"; readonly site: number }
   | { readonly kind: "startFault" }
   | { readonly kind: "violation"; readonly path: readonly Uint8Array[] }
-  | { readonly kind: "liveness"; readonly goal: number; readonly path: readonly Uint8Array[] };
+  | { readonly kind: "liveness"; readonly goal: number; readonly path: readonly Uint8Array[] }
+  | LassoEnding;
 
 export interface SearchResult extends Tally {
   readonly ending: Ending;
@@ -39,6 +41,8 @@ export interface SearchResult extends Tally {
   readonly depth: number;
   /** For each liveness goal that was judged, whether it holds. */
   readonly goalsHold: readonly boolean[];
+  /** Likewise for the instances of responses. */
+  readonly responsesHold: readonly boolean[];
   readonly threads: number;
   readonly memory: number;
   /** The main thread's kernel, for putting further states in canonical form. */
@@ -82,6 +86,10 @@ class Search {
     if ("state" in found) {
       ending = { kind: "violation", path: await this.pathTo(found, levels.depth) };
     } else ending = found.kind === "complete" ? await this.judgeGoals(harvest) : found;
+    let responsesHold: boolean[] = [];
+    if (ending.kind === "complete" && kernel.map.responseCount > 0) {
+      ({ ending, hold: responsesHold } = await judgeResponses(this.searched(harvest)));
+    }
     if (this.options.onStates) this.showStates(this.options.onStates);
     return {
       ending,
@@ -90,6 +98,7 @@ class Search {
       firings: harvest.firings,
       hits: harvest.hits,
       goalsHold,
+      responsesHold,
       threads: crew.threadsUsed,
       memory: control.bytesUsed,
       kernel,
@@ -110,6 +119,16 @@ class Search {
       if (exhaustedAt !== 0) return { kind: "exhausted", site: exhaustedAt };
       if (finding) return finding;
     }
+  }
+
+  private searched({ firings }: Tally): Searched {
+    const { plan, main } = this.crew;
+    const breathe = async (): Promise<Limit | undefined> => {
+      if (this.crew.isTurnOver) await this.crew.pause();
+      return this.stoppedBy;
+    };
+    const transitions = firings.reduce((sum, count) => sum + count, 0);
+    return { plan, shards: main.shards, control: main.control, transitions, breathe };
   }
 
   private showStates(show: (packed: Uint8Array) => void): void {

@@ -5,7 +5,7 @@ import type { Span } from "../source/source.js";
 import { Stop } from "./code/context.js";
 import { FUEL, type MemoryMap } from "./interface.js";
 import { Outbox } from "./outbox.js";
-import { compileChecks, goalsOf } from "./properties.js";
+import { compileChecks, instancesOf } from "./properties.js";
 import { Successors } from "./successors.js";
 import { KernelUnit } from "./unit.js";
 import { i32, type Code } from "./wasm/code.js";
@@ -67,6 +67,10 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
     outcome: batch.outcome.address.offset,
     goals: batch.goals.offset,
     goalCount: batch.goalCount,
+    responses: batch.responses.offset,
+    responseCount: batch.responseCount,
+    duties: successors.duties?.map,
+    parentId: outbox.parentId.address.offset,
     outboxMask: outbox.mask.address.offset,
     outboxes: outbox.cursors.offset,
     firings: successors.firings.offset,
@@ -86,13 +90,17 @@ interface Batch {
   readonly inbox: Address;
   readonly outcome: Cell;
   readonly goals: Address;
+  readonly responseCount: number;
+  readonly responses: Address;
 }
 
 function takeBatch({ memory, model, words }: KernelUnit): Batch {
-  const goalCount = goalsOf(model).length;
+  const goalCount = instancesOf(model, "liveness").length;
+  const responseCount = instancesOf(model, "response").length;
   const size = Math.min(MOST_IN_BATCH, Math.ceil(INBOX_BYTES / (8 * words + goalCount)));
   const [inbox, goals] = [8 * words, goalCount].map((bytes) => memory.take(size * bytes, 64));
-  return { size, goalCount, inbox, goals, outcome: int(memory.take(4)) };
+  const [responses, outcome] = [memory.take(2 * responseCount), int(memory.take(4))];
+  return { size, goalCount, responseCount, inbox, goals, responses, outcome };
 }
 
 function exportExpand(
@@ -103,7 +111,7 @@ function exportExpand(
   prepare: Code,
 ): void {
   const { module, state, words } = unit;
-  const check = compileChecks(unit);
+  const check = compileChecks(unit, batch.responses);
   const expandOne = module.declare("expandOne", ["i32"], "i32").define((position) =>
     seq(
       prepare,

@@ -39,13 +39,14 @@ export class KernelInstance {
     private readonly outboxes: OutboxShape,
     drain: () => void,
     settings: readonly boolean[] = [],
+    noteFiring: KernelImports["noteFiring"] = () => {},
   ) {
     this.map = map;
     this.recordBytes = RECORD_HEADER_BYTES + map.stateBytes;
     this.outboxBytes = outboxes.capacity * this.recordBytes;
     const pages = Math.ceil(this.outboxStart(outboxes.count) / PAGE_BYTES);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-    const env = { memory, drain } satisfies KernelImports;
+    const env = { memory, drain, noteFiring } satisfies KernelImports;
     this.exports = new WebAssembly.Instance(module, { env }).exports as unknown as KernelExports;
     this.bytes = new Uint8Array(memory.buffer);
     this.ints = new Uint32Array(memory.buffer);

@@ -13,6 +13,13 @@ export interface MemoryMap {
   /** For each state of the inbox, a byte for each liveness instance: whether it holds there. */
   readonly goals: number;
   readonly goalCount: number;
+  /** For the last state expanded, a byte for each response instance, and then for each trigger. */
+  readonly responses: number;
+  readonly responseCount: number;
+  /** Only a model with responses has this. */
+  readonly duties?: DutyMap;
+  /** An i32: what the next record will name as its parent. */
+  readonly parentId: number;
   /** An i32: the number of outboxes, a power of two, less one. */
   readonly outboxMask: number;
   /** For each outbox, two i32s: where the next record goes, and where the outbox ends. */
@@ -29,6 +36,18 @@ export interface MemoryMap {
   readonly exhaustedAt: number;
   /** The first byte that the kernel does not use. */
   readonly end: number;
+}
+
+export interface DutyMap {
+  /** An i32. If it is set, every firing calls `noteFiring` and sends a state, even the same one. */
+  readonly isOn: number;
+  /** The subject of the duty that the firing does. */
+  readonly subject: number;
+  readonly subjectBytes: number;
+  /** For each rule, the number of its fairness, or -1. */
+  readonly fairnessByRule: readonly number[];
+  /** By that number. */
+  readonly isStrong: readonly boolean[];
 }
 
 export const MAX_OUTBOXES = 1024;
@@ -68,4 +87,6 @@ export interface KernelImports {
   readonly memory: WebAssembly.Memory;
   /** Called when an outbox is full. It must empty that one at least. */
   drain(): void;
+  /** See `DutyMap.isOn`. */
+  noteFiring(rule: number): void;
 }

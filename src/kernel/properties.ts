@@ -1,4 +1,5 @@
 import { mostInstances } from "../core/check.js";
+import { triggerOf } from "../core/fairness.js";
 import type { Model, Property } from "../core/model.js";
 import { test } from "./code/expressions.js";
 import { eachInstance, nest } from "./code/instances.js";
@@ -6,13 +7,13 @@ import { functionContext, stoppable } from "./code/routines.js";
 import type { KernelUnit } from "./unit.js";
 import { i32, type Code, type Label } from "./wasm/code.js";
 import { jumpIf, leave, seq, sequence, variable, when } from "./wasm/control.js";
-import { at, byte } from "./wasm/memory.js";
+import { at, byte, type Address } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
 
-/** The goals are the instances of the liveness properties, in order. This gives each one's property. */
-export const goalsOf = (model: Model): Property[] =>
+/** The instances of the properties of one kind, in order. This gives each one's property. */
+export const instancesOf = (model: Model, kind: Property["kind"]): Property[] =>
   model.properties
-    .filter(({ kind }) => kind === "liveness")
+    .filter((property) => property.kind === kind)
     .flatMap((property) => new Array<Property>(mostInstances(property.binders)).fill(property));
 
 /** Runs `judge` on the value of each instance. A fault sets `unit.stop`. */
@@ -44,24 +45,14 @@ export function compileAssumptions(unit: KernelUnit): Code {
     .call();
 }
 
-/** Checks the working state, writes its goals at the given address, and gives an `Outcome`. */
-export function compileChecks(unit: KernelUnit): WasmFunction {
-  let goalsBefore = 0;
-  const steps = unit.model.properties.map((property, position) => {
-    const firstGoal = goalsBefore;
-    if (property.kind === "liveness") goalsBefore += mostInstances(property.binders);
-    return { position, firstGoal, check: compileCheck(unit, property, position) };
-  });
-  return unit.module.declare("check", ["i32"], "i32").define((goals) => {
-    const calls = steps.map(({ position, firstGoal, check }) =>
-      seq(check.call(goals.add(firstGoal)), when(unit.stop, leave(i32(position + 1)))),
-    );
-    return seq(sequence(calls), i32(0));
-  });
-}
-
-function compileCheck(unit: KernelUnit, property: Property, position: number): WasmFunction {
-  return unit.module.declare(property.name, ["i32"]).define((goals) => {
+/**
+ * Checks the working state and gives an `Outcome`. It writes the goals, which are the instances of
+ * `liveness`, at the address that it is given; see `MemoryMap` for `responses`.
+ */
+export function compileChecks(unit: KernelUnit, responses: Address): WasmFunction {
+  const { model, module } = unit;
+  const [goals, answers] = [instancesOf(model, "liveness"), instancesOf(model, "response")];
+  const check = (property: Property, position: number, goalsAt: Code): Code => {
     switch (property.kind) {
       case "invariant":
         return eachValue(unit, property, (holds, fault) => jumpIf(holds.isZero(), fault));
@@ -70,11 +61,28 @@ function compileCheck(unit: KernelUnit, property: Property, position: number): W
           when(holds, byte(unit.hits.plus(position)).set(1)),
         );
       case "liveness":
-        return variable(goals, (goal) =>
-          eachValue(unit, property, (holds) => seq(byte(at(goal)).set(holds), goal.increase())),
-        );
+        return writeValues(unit, property, goalsAt.add(goals.indexOf(property)));
+      case "response": {
+        const first = responses.plus(answers.indexOf(property));
+        const triggers = writeValues(unit, triggerOf(property), first.plus(answers.length).pointer);
+        return seq(writeValues(unit, property, first.pointer), when(unit.stop.isZero(), triggers));
+      }
       case "assumption":
         return seq();
     }
+  };
+  const checks = model.properties.map((property, position) =>
+    module.declare(property.name, ["i32"]).define((goalsAt) => check(property, position, goalsAt)),
+  );
+  return module.declare("check", ["i32"], "i32").define((goalsAt) => {
+    const calls = checks.map((each, position) =>
+      seq(each.call(goalsAt), when(unit.stop, leave(i32(position + 1)))),
+    );
+    return seq(sequence(calls), i32(0));
   });
 }
+
+const writeValues = (unit: KernelUnit, property: Property, first: Code): Code =>
+  variable(first, (next) =>
+    eachValue(unit, property, (holds) => seq(byte(at(next)).set(holds), next.increase())),
+  );

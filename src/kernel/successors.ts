@@ -1,5 +1,6 @@
 // Fires rules. A rule works on the state in place; the parent is copied back after it.
 
+import { responsesOf } from "../core/fairness.js";
 import type { DeadlockMode, Rule } from "../core/model.js";
 import { Stop, type Context } from "./code/context.js";
 import { test } from "./code/expressions.js";
@@ -7,6 +8,7 @@ import { eachInstance, nest, type Nest } from "./code/instances.js";
 import { functionContext, stoppable } from "./code/routines.js";
 import { compileBody } from "./code/statements.js";
 import { RULE_BUDGET } from "./code/weight.js";
+import { DutyRecorder } from "./duties.js";
 import { Outcome } from "./interface.js";
 import type { Outbox } from "./outbox.js";
 import { compileAssumptions } from "./properties.js";
@@ -25,6 +27,7 @@ export class Successors {
   readonly fireRules: WasmFunction;
   /** Gives an `Outcome`. */
   readonly fireStarts: WasmFunction;
+  readonly duties?: DutyRecorder;
   private readonly hasMoved: Cell;
   private readonly hasFault: Cell;
   private readonly lowestEnabled: Cell;
@@ -41,6 +44,7 @@ export class Successors {
     this.firings = memory.take(8 * (model.rules.length + 1));
     [this.hasMoved, this.hasFault, this.lowestEnabled] = [unit.cell(), unit.cell(), unit.cell()];
     this.restore = copyWords(state.address, this.parent, words);
+    this.duties = responsesOf(model).length > 0 ? new DutyRecorder(unit) : undefined;
     const meetsAssumptions = compileAssumptions(unit);
     const blank = seq(zeroWords(this.parent, words), this.restore);
     this.fireRules = this.compileAll(
@@ -67,11 +71,19 @@ export class Successors {
         wordAt(this.firings, position).increase(),
         this.deadlock === "stuck" ? noteMove : NOTHING,
         sorter.sortWithin(state, this.parent.offset - state.address.offset),
+        isStart ? NOTHING : this.ifRecording(position, meetsAssumptions),
         when(isNew, seq(noteMove, when(meetsAssumptions, this.outbox.send.call())), leave()),
       );
       const recover = seq(when(stop.eq(Stop.fault), this.hasFault.set(1)), stop.set(Stop.none));
       return seq(when(stop.isZero(), complete), when(stop, recover), this.restore);
     });
+  }
+
+  private ifRecording(position: Code, meetsAssumptions: Code): Code {
+    if (!this.duties) return NOTHING;
+    const { isOn, noteFiring } = this.duties;
+    const send = when(meetsAssumptions, seq(noteFiring.call(position), this.outbox.send.call()));
+    return when(isOn, seq(send, this.restore, leave()));
   }
 
   private compileAll(
@@ -88,7 +100,8 @@ export class Successors {
       const enabled = test(context, rule.guard);
       if (enabled.constant === 0n) return NOTHING;
       const position = i32(positions.get(rule) ?? model.rules.length);
-      const fire = seq(runBody(context, rule), finish.call(position));
+      const keepSubject = this.duties?.keepSubject(context, rule) ?? NOTHING;
+      const fire = seq(keepSubject, runBody(context, rule), finish.call(position));
       return when(
         enabled,
         ranks.size > 1 ? this.ifNotOutranked(ranks.get(rule.priority) as number, fire) : fire,

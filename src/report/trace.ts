@@ -2,7 +2,7 @@ import type { ChalkInstance } from "chalk";
 import type { Change, Step, Trace } from "../result/result.js";
 import { lineOf, listArguments, plain } from "./text.js";
 
-export function traceLines({ start, steps }: Trace, colour: ChalkInstance): string[] {
+export function traceLines({ start, steps, loop }: Trace, colour: ChalkInstance): string[] {
   if (!start) return [];
   const width = Math.max("start".length, String(steps.length).length);
   const indent = " ".repeat(width + 4);
@@ -10,7 +10,15 @@ export function traceLines({ start, steps }: Trace, colour: ChalkInstance): stri
     `${colour.dim((number === 0 ? "start" : String(number)).padStart(width))}  ${heading(step, colour)}`,
     ...step.changes.map((change) => indent + changeLine(change, number === 0, colour)),
     ...outputLines(step).map((line) => `${indent}${colour.dim("|")} ${plain(line)}`),
+    ...(number === loop ? [colour.yellow(`${loopNotice(loop, steps.length)}.`)] : []),
   ]);
+}
+
+export function loopNotice(loop: number, length: number): string {
+  if (loop === length) return "The run may stay here for ever, as nothing has to happen";
+  const steps =
+    loop + 1 === length ? `Step ${length} repeats` : `Steps ${loop + 1} to ${length} repeat`;
+  return `${steps} for ever`;
 }
 
 function heading(step: Step, colour: ChalkInstance): string {

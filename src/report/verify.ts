@@ -8,7 +8,7 @@ import type {
 } from "../result/result.js";
 import { excerptLines, position } from "./diagnostics.js";
 import { counted, lineOf, listArguments, paragraphs, plain, size } from "./text.js";
-import { traceLines } from "./trace.js";
+import { loopNotice, traceLines } from "./trace.js";
 
 /** The verdict comes last, where it is seen after a long trace. */
 export function renderVerification(
@@ -18,6 +18,7 @@ export function renderVerification(
   return paragraphs([
     result.verdict === "fail" ? traceLines(result.failure.trace, colour) : [],
     propertyLines(result, colour),
+    fairnessLines(result).map(plain),
     unfiredLines(result, colour),
     [...verdictLines(result, colour), colour.dim(statistics(result))],
   ]);
@@ -50,6 +51,19 @@ export function configurationLine({
 }: NonNullable<SearchSummary["configuration"]>): string {
   const settings = Object.entries(parameters).map((pair) => pair.join("="));
   return plain(`${protocol}, ${name ?? "custom"} configuration: ${settings.join(" ")}`);
+}
+
+export function fairnessLines({ fairness }: SearchSummary): string[] {
+  if (!fairness) return [];
+  const { strong, weak, unpermuted } = fairness;
+  const line = (lead: string, names: readonly string[]): string[] =>
+    names.length > 0 ? [`${lead}: ${names.join(", ")}.`] : [];
+  return [
+    ...line("Assumed strongly fair, each message or occasion by itself", strong),
+    ...line("Assumed weakly fair, each message or occasion by itself", weak),
+    "Nothing else has to happen.",
+    ...line("Symmetry is off for what fairness names", unpermuted),
+  ];
 }
 
 function unfiredLines(
@@ -104,8 +118,14 @@ export function describeFailure({
 }: Failure): string {
   const quoted = `"${plain(name)}"${values ? ` (${listArguments(values)})` : ""}`;
   const where = within ? ` in ${plain(within)}` : "";
-  const when =
-    trace.steps.length === 0 ? "at the start" : `after ${counted(trace.steps.length, "step")}`;
+  const steps = trace.loop ?? trace.steps.length;
+  const when = steps === 0 ? "at the start" : `after ${counted(steps, "step")}`;
+  if (trace.loop !== undefined) {
+    const what = message
+      ? `${plain(name)} ${when}: ${plain(message)}`
+      : `Liveness ${quoted} fails ${when}`;
+    return `${what}. ${loopNotice(trace.loop, trace.steps.length)}.`;
+  }
   if (message) return `${plain(name)}${kind === "cover" ? "" : ` ${when}`}: ${plain(message)}.`;
   switch (kind) {
     case "invariant":

@@ -39,6 +39,8 @@ export interface Trace {
   /** Its changes are from the state in which all is undefined. A cover that fails has none. */
   readonly start?: Step;
   readonly steps: readonly Step[];
+  /** In a lasso, the steps after this many repeat for ever. If there are none, the run stays. */
+  readonly loop?: number;
 }
 
 export type FailureKind =
@@ -96,6 +98,13 @@ export interface SearchSummary {
   readonly rules: readonly RuleResult[];
   /** The scalarsets that were permuted. */
   readonly symmetry: readonly string[];
+  /** Where a property must come true in every fair run: what is fair, by message and event. */
+  readonly fairness?: {
+    readonly weak: readonly string[];
+    readonly strong: readonly string[];
+    /** The scalarsets that were not permuted, because fairness names their members. */
+    readonly unpermuted: readonly string[];
+  };
   /** For a protocol: all that the result holds for. The name is null if `-D` made a new one. */
   readonly configuration?: {
     readonly protocol: string;

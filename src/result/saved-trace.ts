@@ -26,6 +26,8 @@ export interface SavedFailure {
   readonly arguments?: Readonly<Record<string, string>>;
   /** A hash of each property or assertion of this name, so that its loss is no mend. */
   readonly checks: readonly string[];
+  /** As in `Trace`. */
+  readonly loop?: number;
 }
 
 /** A failure as its language saves it. */

@@ -2,6 +2,7 @@ import { placeOver, type Cells, type Place } from "../core/interpreter/cells.js"
 import { Fault } from "../core/interpreter/fault.js";
 import {
   firstFault,
+  type Arguments,
   type Firing,
   type Interpreter,
   type Violation,
@@ -10,6 +11,7 @@ import type { DeadlockMode, Property } from "../core/model.js";
 import type { Failure, FailureKind, Trace } from "../result/result.js";
 import { diagnose } from "../source/diagnostic.js";
 import type { Span } from "../source/source.js";
+import { unanswered, type Lasso } from "./lasso.js";
 import { spellArguments, type Narrator } from "./narrator.js";
 
 export interface Confirmed {
@@ -19,6 +21,10 @@ export interface Confirmed {
   /** The firings of its trace, from the start state. */
   readonly run: readonly Firing[];
 }
+
+/** To users, a response is one more kind of liveness. */
+export const shownKind = ({ kind }: Property): Exclude<Property["kind"], "response"> =>
+  kind === "response" ? "liveness" : kind;
 
 function locationOf(span: Span): Failure["location"] {
   const { file, line, column, excerpt } = diagnose(span, "");
@@ -58,9 +64,21 @@ export class Examiner {
     return this.describe({ kind: "liveness", name, span, args: found.args, property }, run);
   }
 
+  /** The first response that fails on the lasso, and that `isMeant`. */
+  starved(
+    lasso: Lasso,
+    isMeant: (property: Property, args: Arguments) => boolean,
+  ): Confirmed | undefined {
+    const found = unanswered(this.interpreter, lasso).find((it) => isMeant(it.property, it.args));
+    if (!found) return undefined;
+    const { name, span } = found.property;
+    return this.describe({ kind: "liveness", name, span, ...found }, lasso.run, lasso.loop);
+  }
+
   describe(
     violation: Omit<Violation, "kind"> & { kind: FailureKind },
     run: readonly Firing[],
+    loop?: number,
   ): Confirmed {
     const { kind, name, span, args = {}, firing, property } = violation;
     const isStart = run.length === 0;
@@ -70,7 +88,9 @@ export class Examiner {
       firing &&
       `${firing.faultInGuard ? "the guard of " : ""}${isStart ? "start state" : "rule"} "${firing.rule.name}"`;
     const within =
-      property && kind !== property.kind ? `${property.kind} "${property.name}"` : inRule;
+      property && kind !== shownKind(property)
+        ? `${shownKind(property)} "${property.name}"`
+        : inRule;
     const firings = isStep ? [...run, firing] : run;
     const failure: Failure = {
       kind,
@@ -78,7 +98,7 @@ export class Examiner {
       ...(Object.keys(args).length > 0 && { arguments: spellArguments(args, this.narrator.value) }),
       ...(within && { within }),
       ...(span && { location: locationOf(span) }),
-      trace: this.trace(firings),
+      trace: { ...this.trace(firings), ...(loop !== undefined && { loop }) },
     };
     const state = this.stateOf(run.at(-1)?.state);
     return { failure: this.narrator.failure(failure, state), property, run: firings };

@@ -8,7 +8,8 @@ import type { Source, Span } from "../source/source.js";
 export type Digest = (text: string) => string;
 
 const FORMAT = "fenceline-trace";
-const VERSION = 1;
+/** Version 2 adds the loop of a lasso. Any other trace is written as 1, which more releases read. */
+const VERSION = 2;
 
 /** Also finds a trace that has been cut off, or whose keys a tool has sorted. */
 export const looksLikeTrace = (text: string): boolean =>
@@ -16,7 +17,8 @@ export const looksLikeTrace = (text: string): boolean =>
 
 export function writeTrace(trace: SavedTrace, digest: Digest): string {
   const { expect, model, language, settings, failure, start, steps } = trace;
-  const head = { format: FORMAT, version: VERSION, expect, model, language };
+  const version = failure.loop === undefined ? 1 : VERSION;
+  const head = { format: FORMAT, version, expect, model, language };
   const checksum = checksumOf(trace, digest);
   return `${JSON.stringify({ ...head, settings, failure, start, steps, checksum }, null, 2)}\n`;
 }
@@ -78,6 +80,7 @@ const FIELDS: Readonly<Record<keyof SavedTrace | "checksum", Shape>> = {
     message: either(isAbsent, isText),
     arguments: either(isAbsent, mapOf(isText)),
     checks: listOf(isText),
+    loop: either(isAbsent, (value) => Number.isInteger(value) && (value as number) >= 0),
   }),
   start: either(isAbsent, isStep),
   steps: listOf(isStep),
@@ -91,10 +94,10 @@ export function readTrace(source: Source, digest: Digest): SavedTrace {
   const refuse = (key: string, message: string): never => reject(spanOfKey(source, key), message);
   if (format !== FORMAT) refuseFile(source, "this is no trace file; --trace writes those");
   if (typeof version === "number" && version > VERSION) {
-    const remedy = `this one reads version ${VERSION}, so upgrade it`;
+    const remedy = `this one reads up to version ${VERSION}, so upgrade it`;
     refuse("version", `a newer Fenceline wrote this trace, in version ${version}; ${remedy}`);
   }
-  if (version !== VERSION) refuse("version", "the trace has no valid version");
+  if (version !== 1 && version !== VERSION) refuse("version", "the trace has no valid version");
   if (!FIELDS.expect(fields.expect)) refuse("expect", '"expect" must be "reproduced" or "fixed"');
   for (const key of Object.keys(fields)) {
     if (!Object.hasOwn(FIELDS, key)) refuse(key, `a trace has no field "${key}"; ${REMEDY}`);

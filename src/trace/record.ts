@@ -56,6 +56,7 @@ export class Recorder {
     const name = nameOfFailure(confirmed);
     const checks = vocabulary.checks(name).map((text) => digest(text));
     const { message, arguments: values } = failure;
-    return { failure: { ...name, message, arguments: values, checks }, start, steps };
+    const { loop } = failure.trace;
+    return { failure: { ...name, message, arguments: values, checks, loop }, start, steps };
   }
 }

@@ -9,14 +9,15 @@ import type { Firing, Interpreter } from "../core/interpreter/interpreter.js";
 export function followPath(
   interpreter: Interpreter,
   length: number,
-  isInClass: (state: Cells, position: number) => boolean,
+  isInClass: (state: Cells, position: number, firing: Firing) => boolean,
+  begun: readonly Firing[] = [],
 ): Firing[] {
-  const run: Firing[] = [];
+  const run = [...begun];
   while (run.length < length) {
     const last = run.at(-1);
     const firings = last ? interpreter.successors(last.state) : interpreter.starts();
     const next = firings.find(
-      ({ fault, excluded, state }) => !fault && !excluded && isInClass(state, run.length),
+      (each) => !each.fault && !each.excluded && isInClass(each.state, run.length, each),
     );
     if (!next) break;
     run.push(next);

@@ -7,6 +7,7 @@ import { describeValue, isSimple, valueCount, type SimpleType } from "../core/ty
 import { modelCode, walkThroughCalls } from "../core/walk.js";
 import type { Label, SavedFailure } from "../result/saved-trace.js";
 import { quote, type Span } from "../source/source.js";
+import { shownKind } from "./failure.js";
 
 /** The steps that one rule can take. */
 export interface Signature {
@@ -62,8 +63,8 @@ export const agree = (a: Label["arguments"], b: Label["arguments"]): boolean =>
 export function checksIn(model: Model, { kind, name }: FailureName): string[] {
   const spans: Span[] = [
     ...model.properties
-      .filter((each) => each.kind === kind && stableName(each) === name)
-      .map(({ condition }) => condition.span),
+      .filter((each) => shownKind(each) === kind && stableName(each) === name)
+      .flatMap(({ trigger, condition }) => [...(trigger ? [trigger.span] : []), condition.span]),
     ...model.marks.filter((each) => kind === "cover" && each.name === name).map(({ span }) => span),
   ];
   if (kind === "assertion") {

@@ -102,7 +102,7 @@ test("a damaged trace is refused, and never counts as fixed", async () => {
     ["[]", "no trace file"],
     [text.slice(0, 500), "cut off"],
     [text.slice(0, -3), "cut off"],
-    [{ ...json, version: 2 }, "a newer Fenceline"],
+    [{ ...json, version: 3 }, "a newer Fenceline"],
     [{ ...json, version: "1" }, "no valid version"],
     [{ ...json, expect: "gone" }, '"expect" must be'],
     [{ ...json, expects: "fixed" }, 'no field "expects"'],

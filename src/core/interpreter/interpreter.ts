@@ -1,6 +1,7 @@
 // The meaning of rules and properties.
 
 import type { Span } from "../../source/source.js";
+import { triggerOf } from "../fairness.js";
 import type { Binder, DeadlockMode, FaultKind, Mark, Model, Property, Rule } from "../model.js";
 import type { Variable } from "../model.js";
 import { stateType } from "../places.js";
@@ -25,6 +26,8 @@ export type Arguments = Readonly<Record<string, Place>>;
 export interface Firing {
   readonly rule: Rule;
   readonly args: Arguments;
+  /** The values of the subject of the rule's duty. */
+  readonly subject?: readonly Cells[];
   /** The state that it leads to, or as far as it got before a fault. */
   readonly state: Cells;
   readonly output: string;
@@ -102,6 +105,8 @@ export class Interpreter {
       for (const { args, holds } of this.instances(property, state)) {
         if (kind === "invariant" && !holds) return { kind, name, span, property, args };
       }
+      // Only a fault in it matters here.
+      if (property.trigger) Array.from(this.instances(triggerOf(property), state));
     } catch (error) {
       return { ...asFault(error), property };
     }
@@ -137,10 +142,12 @@ export class Interpreter {
 
   private fire(rule: Rule, machine: Machine, working: Cells): Firing | undefined {
     const args = argumentsOf(machine, rule.binders);
+    const subject = rule.duty?.subject.map((each) => readCells(machine.boundValue(each) as Place));
     try {
       machine.runBody(rule.body);
       const state = this.sorted(working);
-      return { rule, args, state, output: machine.output, excluded: !this.meetsAssumptions(state) };
+      const excluded = !this.meetsAssumptions(state);
+      return { rule, args, subject, state, output: machine.output, excluded };
     } catch (error) {
       if (error instanceof Dropped) return undefined;
       const [fault, state] = [asFault(error), this.sorted(working)];

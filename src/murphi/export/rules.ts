@@ -126,6 +126,7 @@ export function startLines(unit: Unit, start: Rule): string[] {
 export function propertyLines(unit: Unit, property: Property): string[] {
   const { kind, binders, condition, span } = property;
   const name = quoted(unit.dialect, property.name);
+  if (kind === "response") return [`-- Left out, as Murphi has no fairness: ${name}`];
   if (unit.dialect === "cmurphi" && kind !== "invariant") {
     if (kind === "assumption") reject(span, "CMurphi has no assume; export for Rumur");
     return [`-- Left out, as CMurphi cannot check it: ${kind} ${name}`];

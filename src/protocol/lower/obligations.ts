@@ -8,7 +8,7 @@ import { checkName, isStandard, STANDARD, type Standard } from "../chip/shape.js
 import { not } from "../chip/values.js";
 import type { Specification } from "../spec/specification.js";
 import { allStatements, coversInRows } from "../spec/table.js";
-import type { CoverSyntax, Exemption, Name } from "../syntax/tree.js";
+import type { CoverSyntax, Exemption, ExpressionSyntax, Name } from "../syntax/tree.js";
 import type { Configuration } from "./configuration.js";
 import type { Observer } from "./frame.js";
 
@@ -21,6 +21,8 @@ export class Obligations implements Observer {
   readonly waived = new Map<string, Name>();
   /** The covers of other configurations, which need not be reached in this one. */
   readonly foreign = new Set<string>();
+  /** The claims and liveness properties of other configurations. */
+  private readonly unclaimed = new Set<string>();
   readonly marks = new Map<string, Mark>();
 
   /** With `essentialsOnly`, waived properties and foreign covers are left out altogether. */
@@ -37,7 +39,12 @@ export class Obligations implements Observer {
       ...STANDARD,
       ...namesOf(properties.filter(({ kind }) => kind === "invariant")),
     ];
-    const all = [...invariants, ...namesOf(covers)];
+    const responses = properties.filter((it) => it.kind === "liveness" || it.kind === "claim");
+    const all = [...invariants, ...namesOf(covers), ...namesOf(responses)];
+    for (const each of responses) {
+      const condition = each.kind === "claim" ? each.condition : undefined;
+      if (!this.applies(each.configs, condition)) this.unclaimed.add(each.name.text);
+    }
     for (const { name } of [...properties, ...inRows]) {
       const isAnother = (spec.properties.get(name.text)?.name ?? name) !== name;
       if (isAnother || isStandard(name.text)) {
@@ -66,6 +73,10 @@ export class Obligations implements Observer {
 
   private exempt({ kind, name, configs, condition }: Exemption, known: readonly string[]): void {
     if (!known.includes(name.text)) {
+      const declared = this.spec.properties.get(name.text)?.kind;
+      if (declared === "claim" || declared === "liveness") {
+        reject(name, `${name.text} cannot be waived; remove it, or expect it to fail`);
+      }
       reject(name, `there is no property '${name.text}' to ${kind}${didYouMean(name.text, known)}`);
     }
     const problem =
@@ -73,10 +84,14 @@ export class Obligations implements Observer {
         ? unskippable(name.text)
         : NEVER_WAIVED.includes(name.text) && `${name.text} cannot be waived`;
     if (problem) reject(name, problem);
-    if (condition && !this.configuration.meets(condition)) return;
-    if (configs.length > 0 && !this.configuration.isAmong(configs)) return;
+    if (!this.applies(configs, condition)) return;
     if (kind === "skip") this.skipped.add(name.text);
     else if (!this.skipped.has(name.text)) this.waived.set(name.text, name);
+  }
+
+  private applies(configs: readonly Name[], condition?: ExpressionSyntax): boolean {
+    if (condition && !this.configuration.meets(condition)) return false;
+    return configs.length === 0 || this.configuration.isAmong(configs);
   }
 
   private checkExpectations(known: readonly string[]): void {
@@ -92,6 +107,7 @@ export class Obligations implements Observer {
   isChecked(name: string): boolean {
     return (
       !this.skipped.has(name) &&
+      !this.unclaimed.has(name) &&
       !(this.essentialsOnly && (this.waived.has(name) || this.foreign.has(name)))
     );
   }

@@ -7,35 +7,25 @@ import { isQuiet } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
 import { all, equal, not, ranging, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
+import { isAccepted, isUsed, neededAccesses } from "./acceptance.js";
 import { isAnyTaken, matchesOn } from "./dispatch.js";
 import { lowerTest } from "./expressions.js";
 import type { Obligations } from "./obligations.js";
-import { clausesOn, isActive, isDemanded } from "./steering.js";
-import {
-  finishesAtOnce,
-  hasRoom,
-  isMapped,
-  isOffered,
-  messageContext,
-  occasions,
-  type ChipContext,
-} from "./triggers.js";
+import { lowerLiveness, lowerStarvation } from "./responses.js";
+import { clausesOn, isDemanded } from "./steering.js";
+import { isOffered, messageContext, occasions, type ChipContext } from "./triggers.js";
 
 export function lowerProperties(top: ChipContext, obligations: Obligations): Property[] {
   const { spec } = top.definitions;
   const span = spec.name;
-  const declared = [...spec.properties.values()].map(
-    ({ kind, name, span, condition }): Property => {
-      const { binders, value: block } = ranging(span, "block", top.chip.shape.address);
-      return {
-        kind,
-        name: name.text,
-        span,
-        binders,
-        condition: lowerTest({ ...top, block, observes: true }, condition),
-      };
-    },
-  );
+  const declared = [...spec.properties.values()].flatMap((syntax): Property[] => {
+    if (syntax.kind === "claim") return lowerStarvation(top, syntax);
+    if (syntax.kind === "liveness") return [lowerLiveness(top, syntax)];
+    const { kind, name, span } = syntax;
+    const { binders, value: block } = ranging(span, "block", top.chip.shape.address);
+    const condition = lowerTest({ ...top, block, observes: true }, syntax.condition);
+    return [{ kind, name: name.text, span, binders, condition }];
+  });
   const properties: Property[] = [
     singleWriter(top),
     ...declared,
@@ -134,12 +124,6 @@ function onOccasions(
   return (kind === "exists" ? some : all)(controller.table.controller.name, ...tests);
 }
 
-function isAccepted(context: ChipContext, span: Span, event: Event): Expression {
-  if (finishesAtOnce(context, event)) return build.truth(span, true);
-  const rows = matchesOn(context, event).filter(({ row }) => !row.stalls);
-  return all(span, ...(event.use ? [hasRoom(context, span)] : []), isAnyTaken(span, rows));
-}
-
 /** Whether some core has an access that it `must` issue next, and that passes the test. */
 function isAnyOwed(
   top: ChipContext,
@@ -165,23 +149,15 @@ function isAnyOwed(
 /** Without this, a cache with no rows would be quiet for ever, and pass. */
 function acceptsAccesses(top: ChipContext, span: Span): Expression {
   const { cache } = top.chip;
-  const hasRows = (event: Event): boolean => cache.table.entries(event).length > 0;
-  const needed = [...cache.table.events.values()].filter(
-    (event) =>
-      ["Load", "Store"].includes(event.name) ||
-      ((["Acquire", "Release"].includes(event.name) || event.use) && hasRows(event)),
-  );
-  const isUsed = (context: ChipContext, event: Event): Expression =>
-    all(span, isActive(top, span, context.here?.self as Expression), isMapped(context, event));
-  const accepted = needed.map((event) =>
+  const accepted = neededAccesses(top).map((event) =>
     onOccasions("forall", top, cache, event, (context) =>
-      build.implies(span, isUsed(context, event), isAccepted(context, span, event)),
+      build.implies(span, isUsed(top, context, event), isAccepted(context, span, event)),
     ),
   );
   const load = cache.table.events.get("Load") as Event;
   return all(
     span,
-    onOccasions("exists", top, cache, load, (context) => isUsed(context, load)),
+    onOccasions("exists", top, cache, load, (context) => isUsed(top, context, load)),
     ...accepted,
   );
 }

@@ -15,6 +15,7 @@ import type { Event } from "../spec/table.js";
 import { withPermissionChecks } from "./actions.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { isAnyTaken, matchesOn, withChoices, type Match } from "./dispatch.js";
+import { Duties } from "./fairness.js";
 import { Frame, type Observer } from "./frame.js";
 import { afterAccess, lowerBlock, lowerClauses } from "./statements.js";
 import {
@@ -40,6 +41,7 @@ export const rowName = (controller: Controller, row: Row): string =>
 
 export class RuleLowering {
   readonly origins = new Map<Rule, Origin>();
+  private readonly duties: Duties;
 
   constructor(
     private readonly top: ChipContext,
@@ -47,6 +49,7 @@ export class RuleLowering {
     private readonly observer: Observer,
     private readonly checksUnhandled: boolean,
   ) {
+    this.duties = new Duties(top.definitions.spec, top.chip);
     for (const controller of top.chip.controllers) {
       for (const event of controller.table.events.values()) {
         const canOccur = controller.table.entries(event).length > 0 || finishesAtOnce(top, event);
@@ -59,22 +62,22 @@ export class RuleLowering {
     for (const queue of top.chip.queues) this.addDeliveries(queue);
   }
 
+  /** The binders are those of the occasion, and then the others. */
   private add(
     origin: Origin,
     span: Span,
-    binders: readonly Binder[],
+    [occasion, others]: readonly [readonly Binder[], readonly Binder[]],
     guard: Expression,
     frame: Frame,
     statements: Statement[],
   ): void {
-    const { controller, event, row } = origin;
+    const { controller, event, queue, row } = origin;
     const name = row
       ? rowName(controller, row) + (row.events.length > 1 ? ` (${event.name})` : "")
       : `${controller.name}: no row on ${event.name}`;
-    this.origins.set(
-      { name, span, binders, guard, body: { locals: frame.locals, statements }, priority: 0 },
-      origin,
-    );
+    const [binders, body] = [[...occasion, ...others], { locals: frame.locals, statements }];
+    const duty = this.duties.of(controller, event, occasion, queue);
+    this.origins.set({ name, span, binders, guard, body, priority: 0, duty }, origin);
   }
 
   private frameFor({ block }: ChipContext, event: Event): Frame {
@@ -111,7 +114,7 @@ export class RuleLowering {
       this.add(
         { controller, event, row },
         row.span,
-        [...binders, ...match.binders],
+        [binders, match.binders],
         all(row.span, mayOccur, match.guard),
         frame,
         statements,
@@ -119,7 +122,7 @@ export class RuleLowering {
     }
     if (!finishesAtOnce(this.top, event)) return;
     const frame = this.frameFor(context, event);
-    this.add({ controller, event }, span, binders, mayOccur, frame, [
+    this.add({ controller, event }, span, [binders, []], mayOccur, frame, [
       ...issue(frame),
       ...cores.finish({
         span,
@@ -151,7 +154,7 @@ export class RuleLowering {
         this.add(
           { controller, event, queue, row },
           row.span,
-          [binder, named, ...match.binders],
+          [[binder], [named, ...match.binders]],
           all(row.span, arrives, match.guard),
           frame,
           statements,
@@ -167,7 +170,7 @@ export class RuleLowering {
       this.add(
         { controller, event, queue },
         span,
-        [binder, named],
+        [[binder], [named]],
         all(span, arrives, not(isAnyTaken(span, matches))),
         this.frameFor(context, event),
         [fail],

@@ -114,6 +114,11 @@ export function outstanding(chip: Chip, state: Snapshot): string[] {
   ];
 }
 
+function starvation({ stalled, self, core }: Failure["arguments"] = {}): string {
+  const who = self ?? core ?? "the core";
+  return stalled ? `the ${stalled} of ${who} is stalled for ever` : `${who} waits for ever`;
+}
+
 function reword(chip: Chip, failure: Failure, state: Snapshot): Failure {
   const { kind, name, trace } = failure;
   const [property, ...detail] = name.split(": ");
@@ -138,6 +143,11 @@ function reword(chip: Chip, failure: Failure, state: Snapshot): Failure {
       kind: "deadlock",
       message: "work is outstanding, but no message can be delivered and no event can occur",
     };
+  }
+  if (trace.loop !== undefined) {
+    return name === "starvation-free"
+      ? { ...failure, ...stuck, message: starvation(failure.arguments) }
+      : { ...failure, outstanding: stuck.outstanding };
   }
   if (kind === "liveness") {
     const goal = "no access waits, no message is in flight, and every load and store has a row";

@@ -1,3 +1,6 @@
+import { fairnessOf, responsesOf } from "../../core/fairness.js";
+import type { Fairness } from "../../core/model.js";
+import { namedByFairness } from "../../core/symmetry.js";
 import type { CheckedResult, PropertyResult, RuleResult } from "../../result/result.js";
 import { isStandard, STANDARD, type Standard } from "../chip/shape.js";
 import type { Protocol } from "../lower/protocol.js";
@@ -16,6 +19,7 @@ export function presentResult(protocol: Protocol, result: CheckedResult): Checke
       .map(({ name }) => name),
     rules: rowsOf(protocol, result),
     configuration: configurationOf(protocol),
+    ...(responsesOf(protocol.model).length > 0 && { fairness: assumptionsOf(protocol) }),
   };
   if (
     result.verdict !== "fail" ||
@@ -42,6 +46,15 @@ export const configurationOf = ({
   name: configuration.names.at(0) ?? null,
   parameters: configuration.parameters,
 });
+
+function assumptionsOf({ model }: Protocol): NonNullable<CheckedResult["fairness"]> {
+  const named = (wanted: Fairness["strength"]): string[] => {
+    const conditions = fairnessOf(model).filter(({ strength }) => strength === wanted);
+    return [...new Set(conditions.map(({ name }) => name))].sort();
+  };
+  const unpermuted = namedByFairness(model).map(({ name }) => name);
+  return { weak: named("weak"), strong: named("strong"), unpermuted };
+}
 
 const kindOf = (name: string): PropertyResult["kind"] =>
   name === "progress" ? "liveness" : name === "deadlock" ? "deadlock" : "invariant";

@@ -89,7 +89,11 @@ function declare(spec: Specification, declaration: Declaration): void {
       return declareCores(spec, declaration);
     case "invariant":
     case "cover":
+    case "liveness":
+    case "claim":
       return put(spec.properties, declaration);
+    case "fairness":
+      return put(spec.fairness, declaration);
     case "config":
       return put(spec.configs, declaration);
     case "waive":

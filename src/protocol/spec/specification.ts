@@ -6,6 +6,7 @@ import type { RunSyntax } from "../syntax/parse-script.js";
 import type {
   ActionSyntax,
   Cells,
+  ClaimSyntax,
   ClauseSyntax,
   ConfigSyntax,
   ConstantSyntax,
@@ -14,8 +15,10 @@ import type {
   Exemption,
   Expectation,
   ExpressionSyntax,
+  FairnessSyntax,
   FunctionSyntax,
   GroupSyntax,
+  LivenessSyntax,
   MessageSyntax,
   Name,
   NetworkSyntax,
@@ -69,7 +72,8 @@ export class Specification {
     functions: new Map(),
     clauses: [],
   };
-  readonly properties = new Map<string, PropertySyntax>();
+  readonly properties = new Map<string, PropertySyntax | LivenessSyntax | ClaimSyntax>();
+  readonly fairness = new Map<string, FairnessSyntax>();
   /** Covers within inherited rows that a later file took away. */
   readonly removedCovers = new Set<CoverSyntax>();
   readonly configs = new Map<string, ConfigSyntax>();

@@ -4,6 +4,7 @@ import type { Source } from "../../source/source.js";
 import { parseController, parseEvents, parseFunction, parseVariable } from "./parse-controller.js";
 import { parseCores } from "./parse-cores.js";
 import { parseExpression, parseTerm, parseType, parseTypedName } from "./parse-expressions.js";
+import { parseClaim, parseFairness, parseLiveness } from "./parse-liveness.js";
 import { parseRun } from "./parse-script.js";
 import { parseCondition, parseCover } from "./parse-statements.js";
 import type {
@@ -50,6 +51,7 @@ const KEYWORDS = [
     "common",
   ] as const),
   ...(["invariant", "cover", "config", "waive", "skip", "expect", "remove"] as const),
+  ...(["claim", "liveness", "fairness"] as const),
 ];
 
 export function parseFile(source: Source): FileSyntax {
@@ -140,6 +142,12 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
       }
       return [{ kind, span, name, configs, condition: condition ?? cursor.unexpected("':'") }];
     }
+    case "claim":
+      return [parseClaim(cursor, start)];
+    case "liveness":
+      return [parseLiveness(cursor, start)];
+    case "fairness":
+      return parseFairness(cursor);
     case "config":
       return [parseConfig(cursor)];
     case "waive":
@@ -155,8 +163,9 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
       return [{ kind, failing, configs: parseConfigList(cursor) }];
     }
     case "remove": {
-      const what = expectWord(cursor, "message", "invariant", "cover", "config", "waive", "skip");
-      const parse = what === "invariant" || what === "cover" ? parseQuoted : parseLabel;
+      const quoted = ["invariant", "cover", "liveness"];
+      const what = expectWord(cursor, "message", ...quoted, "claim", "config", "waive", "skip");
+      const parse = quoted.includes(what) ? parseQuoted : parseLabel;
       return separated(cursor, parse).map((name) => ({ kind, what, name }));
     }
     default:

@@ -234,6 +234,33 @@ export type PropertySyntax = Spanned<{
   condition: ExpressionSyntax;
 }>;
 
+/** With no `configs`, this and a claim apply to all of them. */
+export type LivenessSyntax = Spanned<{
+  kind: "liveness";
+  name: Name;
+  configs: Name[];
+  binders: BinderSyntax[];
+  trigger: ExpressionSyntax;
+  condition: ExpressionSyntax;
+}>;
+
+/** Of `starvation-free`. Its condition is on the parameters. */
+export type ClaimSyntax = Spanned<{
+  kind: "claim";
+  name: Name;
+  configs: Name[];
+  condition?: ExpressionSyntax;
+}>;
+
+export type Strength = "strong" | "weak" | "none";
+
+export interface FairnessSyntax {
+  readonly kind: "fairness";
+  /** A message, a network or an event. */
+  readonly name: Name;
+  readonly strength: Strength;
+}
+
 /** A condition on the parameters, whose name says what it asks for. */
 export interface Requirement {
   readonly kind: "require";
@@ -267,7 +294,8 @@ export interface Expectation {
 export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
-  | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal | Requirement);
+  | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal | Requirement)
+  | (LivenessSyntax | ClaimSyntax | FairnessSyntax);
 
 export interface FileSyntax {
   /** A library has none. */

@@ -2,7 +2,7 @@ import type { DetailedResult } from "../../result/exchange.js";
 import type { PropertyResult, SearchSummary, Trace } from "../../result/result.js";
 import { figure } from "../../source/diagnostic.js";
 import { counted, lineOf } from "../text.js";
-import { describeFailure, LIMITS } from "../verify.js";
+import { describeFailure, fairnessLines, LIMITS } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
 import { configurationFact, failureFact, skippedFact } from "./facts.js";
@@ -28,6 +28,7 @@ export function verifyPage(result: DetailedResult): string {
     facts: [
       configuration && configurationFact(configuration),
       searchFact(result),
+      result.fairness && fairnessLines(result).join(" "),
       skippedFact(result.skipped),
       failure && failureFact(failure),
     ],

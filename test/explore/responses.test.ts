@@ -1,0 +1,127 @@
+// Responses through the whole engine, on random models with two scalarsets.
+
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { checkSubject } from "../../src/api/verify.js";
+import { Interpreter } from "../../src/core/interpreter/interpreter.js";
+import { soundSymmetry } from "../../src/core/symmetry.js";
+import { PLAIN_NARRATOR } from "../../src/trace/narrator.js";
+import { dice } from "../support/dice.js";
+import { lower } from "../support/models.js";
+import { starves } from "../support/plain-fairness.js";
+
+/** Murphi has no fairness, so the two invariants stand for a response's parts. */
+const randomModel = dice.map((roll) => {
+  const kinds = roll.list(3, 6, () => roll.pick(["a", "a", "b"]));
+  const test = (kind) =>
+    roll.pick([`${kind}[i] = ${roll.below(3)}`, `${kind}[i] != ${roll.below(3)}`, "turn", "true"]);
+  const effect = (kind) =>
+    roll.pick([
+      `${kind}[i] := (${kind}[i] + 1) % 3`,
+      `${kind}[i] := ${roll.below(3)}; turn := !turn`,
+      `for j: ${kind.toUpperCase()} do ${kind}[j] := j = i ? 1 : 0 end`,
+    ]);
+  const watched = roll.pick(["a", "b", undefined]);
+  const condition = () =>
+    watched
+      ? `${watched}[i] = ${roll.below(3)}`
+      : `exists i: A do a[i] = ${roll.below(3)} end | ${roll.pick(["turn", "false"])}`;
+  const response = `invariant "p" ${condition()}; invariant "q" ${condition()};`;
+  const text = `
+    type A: scalarset(${roll.between(2, 3)}); B: scalarset(2);
+    var a: array [A] of 0..2; b: array [B] of 0..2; turn: boolean;
+    startstate begin clear a; clear b; turn := false end;
+    ${kinds.map((kind) => `ruleset i: ${kind.toUpperCase()} do rule ${test(kind)} ==> begin ${effect(kind)} end end;`).join("\n")}
+    ${watched ? `ruleset i: ${watched.toUpperCase()} do ${response} end;` : response}`;
+
+  const model = lower(text);
+  const mayBeStrong = roll.below(kinds.length);
+  const rules = model.rules.map((rule, at) => {
+    if (roll.chance(15)) return rule;
+    const fairness = { name: rule.name, strength: at === mayBeStrong ? "strong" : "weak" };
+    return { ...rule, duty: { fairness, subject: roll.chance(35) ? rule.binders : [] } };
+  });
+  const [trigger, answer] = model.properties;
+  const properties = [{ ...answer, kind: "response", trigger: trigger.condition }];
+  return { ...model, rules, properties, toString: () => text };
+});
+
+function plainVerdict(model) {
+  const interpreter = new Interpreter(model);
+  const [response] = model.properties;
+  const numbers = new Map();
+  const states = [];
+  const numberOf = ({ state }) => {
+    if (!numbers.has(state.join())) numbers.set(state.join(), states.push(state) - 1);
+    return numbers.get(state.join());
+  };
+  const dutyOf = ({ rule: { duty }, args }) =>
+    duty
+      ? `${duty.fairness.strength} ${duty.fairness.name} ${duty.subject.map(() => args.i.cells)}`
+      : "";
+  const starts = interpreter.starts().map(numberOf);
+  const edges = [];
+  for (const state of states) {
+    edges.push(interpreter.successors(state).map((it) => ({ to: numberOf(it), duty: dutyOf(it) })));
+  }
+  const [triggers, answers] = [response.trigger, response.condition].map((condition) =>
+    states.map((state) => [...interpreter.instances({ ...response, condition }, state)]),
+  );
+  const fails = answers[0].some((_, instance) => {
+    const graph = states.map((_, at) => ({
+      triggers: triggers[at][instance].holds,
+      answers: answers[at][instance].holds,
+      edges: edges[at],
+    }));
+    return starves(graph, starts, (duty) => duty.startsWith("strong"));
+  });
+  return fails ? "fail" : "pass";
+}
+
+const check = (model, scalarsets, options = { threads: 1 }) =>
+  checkSubject(
+    { model, scalarsets, deadlock: "off", skipped: [], narrator: PLAIN_NARRATOR },
+    options,
+    [],
+    performance.now(),
+  );
+
+describe("a response", () => {
+  it("gets the verdict of the definition, with and without symmetry", async () => {
+    const seen = new Set();
+    await fc.assert(
+      fc.asyncProperty(randomModel, async (model) => {
+        const expected = plainVerdict(model);
+        const [whole, reduced] = [
+          await check(model, []),
+          await check(model, soundSymmetry(model).scalarsets),
+        ];
+        expect([whole.verdict, reduced.verdict]).toEqual([expected, expected]);
+        seen.add(`${expected} ${reduced.states < whole.states ? "reduced" : "whole"}`);
+      }),
+    );
+    expect(seen.size).toBe(4);
+  });
+
+  it("goes round a reduced loop until the real state comes back", async () => {
+    const model = lower(`
+      type A: scalarset(3);
+      var next: array [A] of A; holder: A;
+      ruleset x: A; y: A; z: A do
+        startstate begin
+          assume x != y & y != z & x != z;
+          next[x] := y; next[y] := z; next[z] := x; holder := x
+        end
+      end;
+      rule "pass" true ==> begin holder := next[holder] end;
+      invariant "never" false;`);
+    const duty = { fairness: { name: "pass", strength: "weak" }, subject: [] };
+    const fair = {
+      ...model,
+      rules: [{ ...model.rules[0], duty }],
+      properties: [{ ...model.properties[0], kind: "response" }],
+    };
+    const { states, failure } = await check(fair, soundSymmetry(fair).scalarsets);
+    expect([states, failure.trace.loop, failure.trace.steps.length]).toEqual([1, 0, 3]);
+  });
+});
