@@ -1,13 +1,15 @@
 // Fingerprints, checkpoints and ranks: from the user's options to the search's, and back.
 
 import { hostname } from "node:os";
+import { responsesOf } from "../core/fairness.js";
 import { missProbability } from "../explore/fingerprint/plan.js";
 import { CODE, difference, type Identity } from "../explore/identity.js";
 import type { SearchOptions, SearchResult } from "../explore/search.js";
 import type { Team } from "../explore/team.js";
 import type { Kernel } from "../kernel/compile.js";
 import type { ScaleSummary } from "../result/scale.js";
-import { InputError, unplaced } from "../source/diagnostic.js";
+import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { conclude } from "./conclude.js";
 import { usableMemory } from "./machine.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
@@ -73,6 +75,23 @@ function requireAgreement(team: Team, own: Identity): void {
     if (!other) return;
     throw new InputError(unplaced(`--mpi: unlike rank 0, rank ${rank} runs with ${other}`));
   });
+}
+
+/** For a search that was complete, but could not judge the responses. All else is still reported. */
+export function concludeWithoutResponses(
+  subject: Subject,
+  result: SearchResult,
+  warnings: Diagnostic[],
+): ReturnType<typeof conclude> {
+  const { model } = subject;
+  for (const name of new Set(responsesOf(model).map((each) => each.name))) {
+    const message =
+      `"${name}" is about fair runs, and so needs the exact store on a single rank; ` +
+      "check it on a smaller model, and leave it out here with --skip";
+    warnings.push(unplaced(message, model.span.source.name));
+  }
+  const rest = conclude(subject, { ...result, ending: { kind: "complete" } });
+  return rest.verdict === "pass" ? { ...rest, verdict: "incomplete", limit: "property" } : rest;
 }
 
 export function summarize(result: SearchResult, options: Options): ScaleSummary {

@@ -111,14 +111,17 @@ async function check(
       "no start state exists or meets the assumptions, so there is nothing to check",
     );
   }
+  const isUnjudged = ending.kind === "limit" && ending.limit === "property";
   return {
-    ...conclude(subject, result),
+    ...(isUnjudged && scale
+      ? scale.concludeWithoutResponses(subject, result, warnings)
+      : conclude(subject, result)),
     file: model.span.source.name,
     warnings,
     states,
     transitions: firings.reduce((sum, count) => sum + count, 0),
     depth,
-    complete: isComplete(result),
+    complete: isUnjudged || isComplete(result),
     skipped: subject.skipped,
     rules: model.rules.map(({ name, span }, at) => ({
       name,

@@ -30,7 +30,7 @@ export class Crew {
   private turnEnds = performance.now() + TURN_MILLISECONDS;
 
   constructor(
-    private readonly plan: Plan,
+    readonly plan: Plan,
     private readonly options: CrewOptions,
     ranks = 1,
   ) {

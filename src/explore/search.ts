@@ -11,6 +11,7 @@ import type { CheckpointOptions } from "./checkpoint/open.js";
 import { Account } from "./control.js";
 import { Crew, type CrewOptions } from "./crew.js";
 import type { JobResult } from "./expander.js";
+import { judgeResponses, type Judgement, type LassoEnding } from "./fair/judge.js";
 import { describeErrno } from "./files.js";
 import { least, type Finding } from "./finding.js";
 import { cannotSpill } from "./fingerprint/plan.js";
@@ -43,7 +44,8 @@ export type Ending =
   | { readonly kind: "exhausted"; readonly site: number }
   | { readonly kind: "startFault" }
   | { readonly kind: "violation"; readonly path: readonly Uint8Array[] }
-  | { readonly kind: "liveness"; readonly goal: number; readonly path: readonly Uint8Array[] };
+  | { readonly kind: "liveness"; readonly goal: number; readonly path: readonly Uint8Array[] }
+  | LassoEnding;
 
 export interface SearchResult extends Tally {
   readonly ending: Ending;
@@ -52,6 +54,8 @@ export interface SearchResult extends Tally {
   readonly depth: number;
   /** For each liveness goal that was judged, whether it holds. */
   readonly goalsHold: readonly boolean[];
+  /** Likewise for the instances of responses. */
+  readonly responsesHold: readonly boolean[];
   readonly threads: number;
   readonly memory: number;
   /** The main thread's kernel, for putting further states in canonical form. */
@@ -121,6 +125,10 @@ class Search {
     if ("state" in found) {
       ending = { kind: "violation", path: await this.pathTo(found, levels.depth) };
     } else ending = found.kind === "complete" ? await this.judgeGoals(harvest) : found;
+    let responsesHold: boolean[] = [];
+    if (ending.kind === "complete" && kernel.map.responseCount > 0) {
+      ({ ending, hold: responsesHold } = await this.judgeResponses(tally));
+    }
     if (this.options.onStates) this.showStates(this.options.onStates);
     const errno = team.gather(control.diskErrno).find(Boolean);
     if (errno) this.warnings.push(unplaced(cannotSpill(describeErrno(errno))));
@@ -130,6 +138,7 @@ class Search {
       depth: Math.max(0, levels.depth),
       ...tally,
       goalsHold,
+      responsesHold,
       threads: sum(team.gather(crew.threadsUsed)),
       memory: sum(team.gather(control.bytesUsed)),
       kernel,
@@ -181,6 +190,20 @@ class Search {
         throw error;
       this.warnings.push(error.diagnostic);
     }
+  }
+
+  private async judgeResponses({ firings }: Tally): Promise<Judgement> {
+    const { plan, main } = this.crew;
+    // Fair cycles are sought in the whole graph of exact states, in one memory.
+    if (this.team.size > 1 || this.options.store === "fingerprint") {
+      return { ending: { kind: "limit", limit: "property" }, hold: [] };
+    }
+    const breathe = async (): Promise<Limit | undefined> => {
+      if (this.crew.isTurnOver) await this.crew.pause();
+      return this.stoppedBy;
+    };
+    const { shards, control } = main;
+    return judgeResponses({ plan, shards, control, transitions: sum(firings), breathe });
   }
 
   private showStates(show: (packed: Uint8Array) => void): void {

@@ -10,7 +10,7 @@ import type { ScaleSummary } from "../result/scale.js";
 import { excerptLines, position } from "./diagnostics.js";
 import { scaleLines } from "./scale.js";
 import { counted, lineOf, listArguments, paragraphs, plain, size } from "./text.js";
-import { traceLines } from "./trace.js";
+import { loopNotice, traceLines } from "./trace.js";
 
 /** The verdict comes last, where it is seen after a long trace. */
 export function renderVerification(
@@ -20,13 +20,14 @@ export function renderVerification(
   return paragraphs([
     result.verdict === "fail" ? traceLines(result.failure.trace, colour) : [],
     propertyLines(result, colour),
+    fairnessLines(result).map(plain),
     unfiredLines(result, colour),
     [...verdictLines(result, colour), ...scaleLines(result), colour.dim(statistics(result))],
   ]);
 }
 
 function propertyLines(
-  { properties, skipped, unreached = [], configuration }: SearchSummary,
+  { properties, skipped, unreached = [], configuration, limit }: SearchSummary & { limit?: Limit },
   colour: ChalkInstance,
 ): string[] {
   const line = ({ name, kind, holds, expected }: PropertyResult): string => {
@@ -38,6 +39,9 @@ function propertyLines(
   return [
     ...(configuration ? [configurationLine(configuration)] : []),
     ...properties.filter(({ holds }) => holds !== null).map(line),
+    ...properties
+      .filter(({ holds }) => holds === null && limit === "property")
+      .map(({ kind, name }) => `  ${colour.yellow("UNKNOWN")}  ${kind} "${plain(name)}"`),
     ...skipped.map((name) => `  ${colour.yellow("skipped")}  "${plain(name)}"`),
     ...unreached.map((name) =>
       colour.dim(`  not met  cover "${plain(name)}", which belongs to another configuration`),
@@ -52,6 +56,19 @@ export function configurationLine({
 }: NonNullable<SearchSummary["configuration"]>): string {
   const settings = Object.entries(parameters).map((pair) => pair.join("="));
   return plain(`${protocol}, ${name ?? "custom"} configuration: ${settings.join(" ")}`);
+}
+
+export function fairnessLines({ fairness }: SearchSummary): string[] {
+  if (!fairness) return [];
+  const { strong, weak, unpermuted } = fairness;
+  const line = (lead: string, names: readonly string[]): string[] =>
+    names.length > 0 ? [`${lead}: ${names.join(", ")}.`] : [];
+  return [
+    ...line("Assumed strongly fair, each message or occasion by itself", strong),
+    ...line("Assumed weakly fair, each message or occasion by itself", weak),
+    "Nothing else has to happen.",
+    ...line("Symmetry is off for what fairness names", unpermuted),
+  ];
 }
 
 function unfiredLines(
@@ -79,7 +96,7 @@ function verdictLines(result: Conclusion & SearchSummary, colour: ChalkInstance)
   if (result.verdict === "pass") return [`${colour.green.bold("PASS")}  No error found.`];
   if (result.verdict === "incomplete") {
     const proved =
-      result.depth > 0
+      result.depth > 0 && !result.complete
         ? ` Invariants, assertions and deadlock were checked within ${counted(result.depth - 1, "step")} of a start state.`
         : "";
     return [`${colour.yellow.bold("INCOMPLETE")}  No verdict: ${LIMITS[result.limit]}.${proved}`];
@@ -106,8 +123,14 @@ export function describeFailure({
 }: Failure): string {
   const quoted = `"${plain(name)}"${values ? ` (${listArguments(values)})` : ""}`;
   const where = within ? ` in ${plain(within)}` : "";
-  const when =
-    trace.steps.length === 0 ? "at the start" : `after ${counted(trace.steps.length, "step")}`;
+  const steps = trace.loop ?? trace.steps.length;
+  const when = steps === 0 ? "at the start" : `after ${counted(steps, "step")}`;
+  if (trace.loop !== undefined) {
+    const what = message
+      ? `${plain(name)} ${when}: ${plain(message)}`
+      : `Liveness ${quoted} fails ${when}`;
+    return `${what}. ${loopNotice(trace.loop, trace.steps.length)}.`;
+  }
   if (message) return `${plain(name)}${kind === "cover" ? "" : ` ${when}`}: ${plain(message)}.`;
   switch (kind) {
     case "invariant":
