@@ -1,0 +1,168 @@
+import * as fs from "node:fs";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { scratchFolder } from "../support/folder.js";
+import { check } from "../support/models.js";
+import { checkProtocol, LENDING } from "../support/protocols.js";
+import * as scale from "../support/scale.js";
+
+const { broken, cube, EARLY, essence, modelFile, run, savedDepth, start, trap } = scale;
+const { untilSaved, verifying, withSmallDisk } = scale;
+
+const SMALL = `const N: 1; ${cube(3, EARLY)}`;
+
+async function halfDone() {
+  const checkpoint = scratchFolder();
+  await check(SMALL, { checkpoint, maxStates: 500 });
+  return checkpoint;
+}
+
+const contents = (folder) =>
+  fs.readdirSync(folder).map((name) => [name, fs.readFileSync(join(folder, name), "hex")]);
+
+describe.each(["exact", "fingerprint"])("with the %s store, a resumed run", (store) => {
+  test.each([
+    ["covers and goals that only its first levels meet", "pass", cube(4, EARLY)],
+    ["an invariant", "fail", broken(4)],
+    ["liveness", "fail", trap(4)],
+  ])("is right about %s", async (_, verdict, text) => {
+    const checkpoint = scratchFolder();
+    let depth = null;
+    for (const limits of [
+      { maxStates: 30 },
+      { maxStates: 2000, threads: 20 },
+      { maxStates: 4000 },
+    ]) {
+      const part = await check(text, { store, checkpoint, ...limits });
+      expect(part.checkpoint).toMatchObject({ resumedAt: depth, savedAt: part.depth });
+      expect(essence(part)).toEqual(essence(await check(text, { maxStates: limits.maxStates })));
+      depth = part.depth;
+    }
+    const whole = essence(await check(text));
+    expect(whole.verdict).toBe(verdict);
+    // The second time, it resumes a run that has ended.
+    for (const _ of [1, 2])
+      expect(essence(await check(text, { store, checkpoint }))).toEqual(whole);
+  });
+});
+
+test("a resumed run finds the same starving run", async () => {
+  const [text, checkpoint] = [`${LENDING}claim starvation-free\n`, scratchFolder()];
+  expect((await checkProtocol(text, { checkpoint, maxStates: 10 })).limit).toBe("states");
+  expect(essence(await checkProtocol(text, { checkpoint }))).toEqual(
+    essence(await checkProtocol(text)),
+  );
+});
+
+test("memory that runs out within a level, or while resuming, loses nothing", async () => {
+  const [text, checkpoint] = [cube(4, EARLY), scratchFolder()];
+  const first = await check(text, { checkpoint, memory: 400 << 10 });
+  const second = await check(text, { checkpoint, memory: 200 << 10 });
+  expect([first.limit, second.limit]).toEqual(["memory", "memory"]);
+  expect(second.depth).toBeLessThan(first.depth);
+  expect(savedDepth(checkpoint)).toBe(first.depth);
+  expect(essence(await check(text, { checkpoint }))).toEqual(essence(await check(text)));
+});
+
+test("what a kill leaves beyond the checkpoint is ignored", async () => {
+  const checkpoint = await halfDone();
+  fs.appendFileSync(join(checkpoint, "levels-0.bin"), "half a frame");
+  fs.writeFileSync(join(checkpoint, "checkpoint.json.new"), '{"form');
+  // This process has that number, but was not born then.
+  const stale = `lock-0-${process.pid}-1-x@${encodeURIComponent(hostname())}`;
+  if (process.platform === "linux") fs.writeFileSync(join(checkpoint, stale), "");
+  expect(essence(await check(SMALL, { checkpoint }))).toEqual(essence(await check(SMALL)));
+  expect(fs.readdirSync(checkpoint).sort()).toEqual(["checkpoint.json", "levels-0.bin"]);
+});
+
+describe("is refused, and left as it was", () => {
+  async function expectRefusal(checkpoint, cause, text = SMALL, options = {}) {
+    const before = contents(checkpoint);
+    const { verdict, errors } = await check(text, { checkpoint, ...options });
+    expect(verdict).toBe("invalid");
+    expect(errors[0].message).toContain(cause);
+    expect(contents(checkpoint)).toEqual(before);
+  }
+
+  test.each([
+    ["a different model", SMALL.replace("% 10", "% 9"), {}],
+    ["a different model", `${SMALL} invariant a[1] != 1`, {}],
+    ["-D N unset, not 2", SMALL, { define: { N: "2" } }],
+    ["--store exact, not fingerprint", SMALL, { store: "fingerprint" }],
+    ["--deadlock stuttering, not off", SMALL, { deadlock: "off" }],
+    ["--skip unset, not home", SMALL, { skip: ["home"] }],
+  ])("for %s", async (cause, text, options) => {
+    await expectRefusal(await halfDone(), cause, text, options);
+  });
+
+  const edit = (change) => (path) =>
+    fs.writeFileSync(path, change(fs.readFileSync(path, "latin1")), "latin1");
+  test.each([
+    ["levels-0.bin", "checksum is wrong", edit((text) => `${text.slice(0, 13)}!${text.slice(14)}`)],
+    ["levels-0.bin", "too short", edit((text) => text.slice(0, -1))],
+    ["levels-0.bin", "missing", fs.rmSync],
+    ["checkpoint.json", "checksum is wrong", edit((text) => text.replace('"depth":', "$&1"))],
+    ["checkpoint.json", "cannot be read", edit((text) => text.slice(0, 50))],
+    ["checkpoint.json", "version 71", edit((text) => text.replace('"version":', "$&7"))],
+    ["checkpoint.json", "missing", fs.rmSync],
+  ])("for %s: %s", async (name, cause, damage) => {
+    const checkpoint = await halfDone();
+    damage(join(checkpoint, name));
+    await expectRefusal(checkpoint, cause);
+  });
+
+  test("while a run on another machine has touched its lock lately", async () => {
+    const checkpoint = await halfDone();
+    const lock = join(checkpoint, "lock-0-1-1-x@elsewhere");
+    fs.writeFileSync(lock, "");
+    await expectRefusal(checkpoint, "process 1 on elsewhere");
+    fs.utimesSync(lock, 0, 0);
+    expect((await check(SMALL, { checkpoint })).verdict).toBe("pass");
+  });
+});
+
+test("flags that would save nothing are refused", async () => {
+  const { errors } = await check(SMALL, { checkpoint: modelFile("") });
+  expect(errors[0].message).toContain("cannot use this folder");
+  expect((await check(SMALL, { checkpointEvery: 5 })).verdict).toBe("invalid");
+});
+
+test("a full disk is an error that keeps the earlier checkpoint", async () => {
+  const checkpoint = await halfDone();
+  const depth = savedDepth(checkpoint);
+  const blocks = Math.ceil(fs.statSync(join(checkpoint, "levels-0.bin")).size / 512) + 1;
+  const command = verifying(modelFile(SMALL), "--checkpoint", checkpoint);
+  const { status, result } = await run(withSmallDisk(blocks, command));
+  expect(status).toBe(2);
+  expect(result.errors[0].message).toMatch(`the checkpoint at depth ${depth} is intact`);
+  expect(essence(await check(SMALL, { checkpoint }))).toEqual(essence(await check(SMALL)));
+});
+
+test("a running search keeps others out, and after a kill or SIGTERM it is resumed", async () => {
+  const [text, checkpoint] = [cube(14), scratchFolder()];
+  const command = verifying(modelFile(text), "--checkpoint", checkpoint, "--threads", "1");
+  const killed = start([...command, "--checkpoint-every", "0.001"]);
+  await untilSaved(killed, checkpoint, 3);
+  killed.child.kill("SIGSTOP");
+  const { errors } = await check(text, { checkpoint, maxStates: 1 });
+  killed.child.kill("SIGKILL");
+  await killed.ended;
+  expect(errors[0].message).toContain(`using this folder: process ${killed.child.pid}`);
+
+  const depth = savedDepth(checkpoint);
+  const log = join(checkpoint, "levels-0.bin");
+  const size = fs.statSync(log).size;
+  const stopped = start(command);
+  await expect.poll(() => fs.statSync(log).size, { timeout: 60_000 }).toBeGreaterThan(4 * size);
+  stopped.child.kill("SIGTERM");
+  const { result } = await stopped.ended;
+  expect(result).toMatchObject({ limit: "interrupt", checkpoint: { resumedAt: depth } });
+  expect(savedDepth(checkpoint)).toBe(result.depth);
+  expect(result.depth).toBeGreaterThan(depth);
+
+  const maxStates = result.states;
+  expect(essence(await check(text, { checkpoint, maxStates }))).toEqual(
+    essence(await check(text, { maxStates })),
+  );
+});
