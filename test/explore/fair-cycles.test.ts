@@ -62,8 +62,9 @@ describe("the search for fair cycles", () => {
         const { states, starts, isStrong } = random;
         const graph = packed(states, starts, isStrong);
         const components = new FairComponents(graph);
-        // An earlier response must leave nothing behind.
-        components.among(() => true);
+        // What is kept from earlier responses must not change the answer.
+        components.among((at) => at % 3 !== 0);
+        components.among((at) => !states[at].answers || states[at].triggers);
         const lasso = lassoIn(states, graph, components);
         expect(lasso !== undefined).toBe(starves(states, starts, (duty) => isStrong[duty]));
         if (lasso) expectStarvation(random, graph, lasso);

@@ -12,6 +12,8 @@ const OUTSIDE = 0;
 /** The seven arrays below, and then those of the search for a lasso. */
 export const BYTES_PER_STATE = 4 * 7 + 24;
 
+type Selection = (state: number) => boolean;
+
 export class FairComponents {
   /** The states still in question are in groups, and only edges within a group count. */
   private readonly groups: Uint32Array;
@@ -25,6 +27,8 @@ export class FairComponents {
   private readonly doneIn: Uint32Array;
   private readonly seenIn: Uint32Array;
   private readonly enabling: Uint32Array;
+  /** Those that were found to hold no fair component. */
+  private readonly barren: Selection[] = [];
   private lastGroup = OUTSIDE;
   private visited = 0;
 
@@ -39,9 +43,24 @@ export class FairComponents {
   }
 
   /** Numbers the fair components among the allowed states, from 1, until the next call. */
-  among(isAllowed: (state: number) => boolean): Uint32Array {
-    const { groups, order } = this;
+  among(isAllowed: Selection): Uint32Array {
     this.fair.fill(OUTSIDE);
+    // Responses often ask about nearly the same states, and a part has no more than the whole.
+    if (this.barren.some((whole) => this.isWithin(isAllowed, whole))) return this.fair;
+    this.split(isAllowed);
+    if (!this.fair.some(Boolean)) this.barren.push(isAllowed);
+    return this.fair;
+  }
+
+  private isWithin(part: Selection, whole: Selection): boolean {
+    for (let state = 0; state < this.fair.length; state++) {
+      if (part(state) && !whole(state)) return false;
+    }
+    return true;
+  }
+
+  private split(isAllowed: Selection): void {
+    const { groups, order } = this;
     this.doneIn.fill(OUTSIDE);
     this.lastGroup = 1;
     for (let state = 0; state < groups.length; state++) groups[state] = isAllowed(state) ? 1 : 0;
@@ -55,7 +74,6 @@ export class FairComponents {
         isOpen = true;
       }
     }
-    return this.fair;
   }
 
   /** Tarjan's algorithm. A finished component leaves the group, so edges into it are not followed. */
@@ -81,11 +99,23 @@ export class FairComponents {
         lowest[caller] = Math.min(lowest[caller], lowest[state]);
       } else {
         const bottom = stack.lastIndexOf(state, height - 1);
-        this.judge(bottom, height);
+        if (height - bottom === 1 && this.mustLeave(state)) groups[state] = OUTSIDE;
+        else this.judge(bottom, height);
         height = bottom;
         depth--;
       }
     }
+  }
+
+  /** Most components are one state with no edge to itself, where any duty is enough to move on. */
+  private mustLeave(state: number): boolean {
+    const { firsts, targets, duties } = this.graph;
+    let hasDuty = false;
+    for (let edge = firsts[state]; edge < firsts[state + 1]; edge++) {
+      if (targets[edge] === state) return false;
+      hasDuty ||= duties[edge] !== NO_DUTY;
+    }
+    return hasDuty;
   }
 
   /** The component is this part of the stack. */
