@@ -8,15 +8,16 @@
 import type { ScalarsetType } from "../../core/types.js";
 import type { Place } from "../place.js";
 import type { Sorter } from "../sort.js";
-import { i32, i64, NOTHING, type Code } from "../wasm/code.js";
-import { bind, countUp, jumpIf, leave, loop, seq, times, variable, when } from "../wasm/control.js";
-import { int, intAt, wordAt, type Address, type Allocator, type Cell } from "../wasm/memory.js";
+import { i32, i64, NOTHING, type Code, type Label } from "../wasm/code.js";
+import { bind, bindBoth, block, countUp, jumpIf, leave, loop, seq, times, variable, when } from "../wasm/control.js";
+import { byte, int, intAt, wordAt, type Address, type Allocator, type Cell } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
 import { copyWords, wordsAbove, wordsDiffer, zeroWords } from "../wasm/words.js";
 import { Members } from "./members.js";
 import { Partition } from "./partition.js";
 import { rename } from "./rename.js";
 import { addSignatures } from "./signature.js";
+import { compareElements } from "./twins.js";
 
 export interface Workspace {
   readonly module: ModuleBuilder;
@@ -38,6 +39,8 @@ export class CanonicalForm {
   private readonly partitions: Address;
   /** For each member, its cell and its signature. */
   private readonly keys: Address;
+  /** For each member, a byte that says whether it is some value in the state. */
+  private readonly isNamed: Address;
   private readonly least: Address;
   private readonly leafCount: Cell;
   /** For each level, how many leaves had been seen when its present branch was entered. */
@@ -54,6 +57,7 @@ export class CanonicalForm {
     this.result = memory.take(8 * words, 16);
     this.least = memory.take(8 * words, 16);
     this.keys = memory.take(8 * levels);
+    this.isNamed = memory.take(8 * Math.ceil(levels / 8));
     this.leafCount = int(memory.take(4));
     this.leavesBefore = memory.take(4 * levels);
     this.partitions = memory.take(levels * Partition.bytesFor(this.members));
@@ -118,7 +122,8 @@ export class CanonicalForm {
       return seq(
         this.shiftToCells(partition),
         zeroWords(sums, this.members.count),
-        addSignatures(this.members, sums, state),
+        zeroWords(this.isNamed, Math.ceil(this.members.count / 8)),
+        addSignatures(this.members, sums, this.isNamed, state),
         this.eachMember(makeKey),
         partition.splitBy((member) => wordAt(sums, member)),
       );
@@ -144,20 +149,52 @@ export class CanonicalForm {
       });
   }
 
+  /** Whether all the members from `start` to `end` are plainly interchangeable; see `twins.ts`. */
+  private compileTwinTest(): WasmFunction {
+    const { module, state } = this.space;
+    return module.declare("areTwins", ["i32", "i32", "i32"], "i32").define((level, start, end) => {
+      const partition = this.partitionAt(level);
+      const compare = (a: Code, b: Code, different: Label): Code =>
+        this.members.inSetOf(a, (set, first) =>
+          bindBoth(a.sub(first).widen(), b.sub(first).widen(), (...pair) =>
+            compareElements(state, set, pair, different),
+          ),
+        );
+      const test = block((different) =>
+        bind(partition.memberAt(start), (first) =>
+          seq(
+            jumpIf(byte(this.isNamed.plus(first)), different),
+            countUp(start.add(1), end, (at) =>
+              bind(partition.memberAt(at), (other) =>
+                seq(
+                  jumpIf(byte(this.isNamed.plus(other)), different),
+                  compare(first, other, different),
+                ),
+              ),
+            ),
+            leave(i32(1)),
+          ),
+        ),
+      );
+      return seq(test, i32(0));
+    });
+  }
+
   /** Breaks up the cells of interchangeable members, and gives the number of cells gained. */
   private compileBreakTies(): WasmFunction {
-    const survives = this.compileRotationTest();
+    const [areTwins, survives] = [this.compileTwinTest(), this.compileRotationTest()];
     return this.space.module.declare("breakTies", ["i32"], "i32").define((level) =>
       variable(i32(0), (gained) => {
         const partition = this.partitionAt(level);
         const tryCell = (start: Code, end: Code): Code => {
           const size = end.sub(start);
           // One swap and one rotation generate every permutation of the cell.
-          const swaps = when(size.gt(1), survives.call(level, start, start.add(2)), i32(0));
           const rotates = when(size.gt(2), survives.call(level, start, end), i32(1));
+          const permutes = when(survives.call(level, start, start.add(2)), rotates, i32(0));
+          const isFree = when(areTwins.call(level, start, end), i32(1), permutes);
           return when(
-            swaps,
-            when(rotates, seq(partition.shatter(start, end), gained.increase(size.sub(1)))),
+            size.gt(1),
+            when(isFree, seq(partition.shatter(start, end), gained.increase(size.sub(1)))),
           );
         };
         return seq(partition.eachCell(tryCell), gained);

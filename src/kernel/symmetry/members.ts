@@ -2,7 +2,7 @@ import { componentsOf, isSimple, partStart, perType, valueCount } from "../../co
 import type { ScalarsetType, SimpleType, Type } from "../../core/types.js";
 import { bitsOf, elementOffset, fieldOffset, isSmall, maskOf } from "../layout.js";
 import { i32, select, type Code } from "../wasm/code.js";
-import { bind } from "../wasm/control.js";
+import { bind, sequence, when } from "../wasm/control.js";
 import { wordAt, type Address, type Allocator } from "../wasm/memory.js";
 
 /** A simple value that can name a member, within a flat value. */
@@ -59,8 +59,8 @@ export class Members {
   /** The number of the member at a position of `type`, or `count` if that is no member. */
   at(type: SimpleType, position: Code): Code {
     return bind(position, (value) => {
-      let [member, first] = [i32(this.count), 0];
-      for (const set of this.scalarsets) {
+      let member = i32(this.count);
+      for (const { set, first } of this.spans) {
         const start = partStart(type, set);
         if (start !== undefined) {
           member = select(
@@ -69,10 +69,21 @@ export class Members {
             member,
           );
         }
-        first += set.size;
       }
       return member;
     });
+  }
+
+  /** Runs the code for the member's scalarset, which is given the number of that set's first. */
+  inSetOf(member: Code, body: (set: ScalarsetType, first: number) => Code): Code {
+    return sequence(
+      this.spans.map(({ set, first }) => when(member.sub(first).below(set.size), body(set, first))),
+    );
+  }
+
+  get spans(): { set: ScalarsetType; first: number }[] {
+    let end = 0;
+    return this.scalarsets.map((set) => ({ set, first: (end += set.size) - set.size }));
   }
 
   /** The members that a flat value names, in the order of `referencesIn`. */

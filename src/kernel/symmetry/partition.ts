@@ -1,11 +1,13 @@
 import { i32, type Code } from "../wasm/code.js";
 import {
   bind,
+  bindBoth,
   block,
   countUp,
   jumpIf,
   seq,
   sequence,
+  times,
   variable,
   when,
   whileTrue,
@@ -13,6 +15,8 @@ import {
 import { intAt, type Address, type Cell } from "../wasm/memory.js";
 import { copyWords } from "../wasm/words.js";
 import type { Members } from "./members.js";
+
+const MOST_RANKED = 10;
 
 /** An ordered partition of the members into cells, each of members not yet told apart. */
 export class Partition {
@@ -36,14 +40,12 @@ export class Partition {
 
   /** One cell for each scalarset. */
   reset(): Code {
-    let end = 0;
     return sequence(
-      this.members.scalarsets.map(({ size }) => {
-        const start = (end += size) - size;
-        return countUp(start, end, (at) =>
-          seq(this.memberAt(at).set(at), this.cellOf(at).set(start)),
-        );
-      }),
+      this.members.spans.map(({ set, first }) =>
+        times(set.size, MOST_RANKED, (at) =>
+          seq(this.memberAt(at.add(first)).set(at.add(first)), this.cellOf(at.add(first)).set(first)),
+        ),
+      ),
     );
   }
 
@@ -73,6 +75,37 @@ export class Partition {
 
   /** Sorts the members by key, and starts a new cell at each new key. Gives the number of cells. */
   splitBy(keyOf: (member: Code) => Code): Code {
+    const { scalarsets, count } = this.members;
+    const isSmall = count <= 2 * MOST_RANKED && scalarsets.every(({ size }) => size <= MOST_RANKED);
+    return isSmall ? this.rankBy(keyOf) : this.sortBy(keyOf);
+  }
+
+  /** Compares all pairs. Keys are hashes, so the branches of a sort could not be predicted. */
+  private rankBy(keyOf: (member: Code) => Code): Code {
+    return variable(i32(0), (cells) => {
+      const place = (member: number, first: number, size: number): Code =>
+        bind(keyOf(i32(member)), (key) => {
+          const others = Array.from({ length: size }, (_, at) => first + at);
+          const count = (some: number[], test: (other: Code) => Code): Code =>
+            some.reduce((sum, other) => sum.add(test(keyOf(i32(other)))), i32(0));
+          const lesser = count(others.filter((other) => other !== member), (other) => other.below(key));
+          const equal = count(others.filter((other) => other < member), (other) => other.eq(key));
+          return bindBoth(lesser.add(first), equal, (cell, before) =>
+            seq(
+              this.cellOf(member).set(cell),
+              this.memberAt(cell.add(before)).set(member),
+              cells.increase(before.isZero()),
+            ),
+          );
+        });
+      const places = this.members.spans.flatMap(({ set: { size }, first }) =>
+        Array.from({ length: size }, (_, at) => place(first + at, first, size)),
+      );
+      return seq(sequence(places), cells);
+    });
+  }
+
+  private sortBy(keyOf: (member: Code) => Code): Code {
     const { count } = this.members;
     const insert = (position: Code): Code =>
       bind(this.memberAt(position), (member) =>

@@ -7,7 +7,7 @@ import { eachSlot } from "../multiset.js";
 import type { Place } from "../place.js";
 import { i64, NOTHING, type Code, type Operand } from "../wasm/code.js";
 import { bind, bindBoth, seq, sequence, times } from "../wasm/control.js";
-import { wordAt, type Address } from "../wasm/memory.js";
+import { byte, wordAt, type Address } from "../wasm/memory.js";
 import { unrollLimit, type Members } from "./members.js";
 
 const PATH_FACTOR = 0x9e3779b97f4a7c15n;
@@ -23,7 +23,8 @@ interface Path {
 
 const extend = (hash: Code, step: Operand): Code => hash.add(step).add(1).mul(PATH_FACTOR);
 
-export function addSignatures(members: Members, sums: Address, state: Place): Code {
+/** Also sets the byte in `isNamed` of each member that is some value. */
+export function addSignatures(members: Members, sums: Address, isNamed: Address, state: Place): Code {
   function addFact(bits: Code, hash: Code, parties: readonly Code[]): Code {
     const mixed = bind(bits.add(hash).mul(MIX_FACTOR), (product) => product.xor(product.shr(32)));
     const roleFactor = (role: number): bigint => MIX_FACTOR ** BigInt(role + 1);
@@ -41,7 +42,9 @@ export function addSignatures(members: Members, sums: Address, state: Place): Co
     if (members.isFlat(type)) {
       return bind(place.load(), (bits) =>
         members.named(type, bits, (named) =>
-          addFact(members.renamed(type, bits, named), hash, [...owners, ...named]),
+          seq(
+addFact(members.renamed(type, bits, named), hash, [...owners, ...named]),
+...named.map((member) => byte(isNamed.plus(member)).set(1))),
         ),
       );
     }
