@@ -5,7 +5,7 @@ import { responsesOf } from "../core/fairness.js";
 import { missProbability } from "../explore/fingerprint/plan.js";
 import { CODE, difference, type Identity } from "../explore/identity.js";
 import type { SearchOptions, SearchResult } from "../explore/search.js";
-import type { Team } from "../explore/team.js";
+import { together, type Team } from "../explore/team.js";
 import type { Kernel } from "../kernel/compile.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
@@ -25,9 +25,10 @@ export async function scaleOptions(
   team: Team,
 ): Promise<Partial<SearchOptions>> {
   const { store, checkpoint: folder, checkpointEvery: seconds = CHECKPOINT_SECONDS } = options;
-  if (folder === undefined && options.checkpointEvery !== undefined) {
+  together(team, () => {
+    if (folder !== undefined || options.checkpointEvery === undefined) return;
     throw new InputError(unplaced("--checkpoint-every needs --checkpoint, to name the folder"));
-  }
+  });
   if (folder === undefined && !options.mpi) return { store };
   const identity = await identify(subject, kernel, options, team);
   requireAgreement(team, {

@@ -1,7 +1,7 @@
 // Whole reads and writes, since a single call may do only a part.
 
 import { readSync, writeSync } from "node:fs";
-import { getSystemErrorMap } from "node:util";
+import { constants } from "node:os";
 import { InputError, unplaced } from "../source/diagnostic.js";
 
 export function writeAll(file: number, bytes: Uint8Array, position: number): void {
@@ -27,9 +27,22 @@ export function errnoOf(error: unknown): number {
   return errno;
 }
 
-export const describeErrno = (errno: number): string =>
-  getSystemErrorMap().get(errno)?.[1] ??
-  (errno === -122 ? "disk quota exceeded" : `error ${-errno}`);
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "a file has reached its size limit",
+  EACCES: "permission is denied",
+  EROFS: "the file system is read-only",
+  ENOENT: "there is no such folder",
+  EEXIST: "a file is in the way",
+  ENOTDIR: "a file is in the way",
+  EMFILE: "too many files are open",
+};
+
+export function describeErrno(errno: number): string {
+  const code = Object.entries(constants.errno).find(([, number]) => number === -errno)?.[0];
+  return CAUSES[code ?? ""] ?? `the system reports ${code ?? errno}`;
+}
 
 /** Turns an error of the system into one for the user, about `path`. */
 export function orRefuse<T>(path: string, explain: (cause: string) => string, work: () => T): T {

@@ -10,7 +10,7 @@ type Result = CheckedResult & ScaleSummary;
 export const scaleLines = (result: Result): string[] =>
   [missLine(result), rankLine(result), checkpointLine(result), remedyLine(result)].filter(Boolean);
 
-function missLine({ missProbability: chance }: Result): string {
+export function missLine({ missProbability: chance }: Result): string {
   if (chance === undefined) return "";
   const shown = chance < 0.001 ? chance.toExponential(1) : chance.toPrecision(2);
   return `Only fingerprints were compared: the chance that a state was missed is ${shown}.`;

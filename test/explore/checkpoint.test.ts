@@ -139,6 +139,18 @@ test("a full disk is an error that keeps the earlier checkpoint", async () => {
   expect(essence(await check(SMALL, { checkpoint }))).toEqual(essence(await check(SMALL)));
 });
 
+test.skipIf(!fs.existsSync("/dev/full"))(
+  "a disk that fills at the very end does not take the verdict away",
+  async () => {
+    const checkpoint = await halfDone();
+    const depth = savedDepth(checkpoint);
+    fs.symlinkSync("/dev/full", join(checkpoint, "checkpoint.json.new"));
+    const { verdict, warnings } = await check(SMALL, { checkpoint });
+    expect([verdict, savedDepth(checkpoint)]).toEqual(["pass", depth]);
+    expect(warnings[0].message).toContain("the disk is full");
+  },
+);
+
 test("a running search keeps others out, and after a kill or SIGTERM it is resumed", async () => {
   const [text, checkpoint] = [cube(14), scratchFolder()];
   const command = verifying(modelFile(text), "--checkpoint", checkpoint, "--threads", "1");

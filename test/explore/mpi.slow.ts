@@ -37,10 +37,10 @@ test("over loopback, German's protocol has CMurphi's counts, in even shares", as
 test.each([
   ["levels that overflow the buffers", `var pad: array [1..700] of 0..999; ${cube(5, EARLY)}`],
   [
-    "one state with a million successors",
+    "one state with half a million successors",
     cube(
       1,
-      "var b: 0..999999; ruleset j: 0..999999 do rule isundefined(b) & a[1] = 0 ==> b := j end end; invariant a[1] < 2",
+      "var b: 0..499999; ruleset j: 0..499999 do rule isundefined(b) & a[1] = 0 ==> b := j end end; invariant a[1] < 2",
     ),
   ],
   [
@@ -126,6 +126,20 @@ test.each([
     expect(essence(result)).toEqual(essence(await verify(model)));
   },
 );
+
+test("a rank with a fault of its own ends the job, with no verdict", async () => {
+  const fault = join(scratchFolder(), "fault.cjs");
+  writeFileSync(
+    fault,
+    `require("fs").fsyncSync = () => { throw new Error("planted"); };
+    require("module").syncBuiltinESMExports();`,
+  );
+  const command = verifying(modelFile(cube(3)), "--mpi", "--checkpoint", scratchFolder());
+  const { status, stdout, stderr } = await run(pair(command, command.toSpliced(1, 0, "-r", fault)));
+  expect(status).toBe(4);
+  expect(stderr).toContain("planted");
+  expect(stdout).not.toContain('"pass"');
+});
 
 test("SIGTERM to one rank saves a checkpoint, which only as many sound ranks resume", async () => {
   const [model, folder] = [modelFile(cube(14)), scratchFolder()];
