@@ -56,8 +56,9 @@ export function addVerify(program: Command): void {
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
     .action(async (model: string, { json = false, trace, html, force, ...options }: Flags) => {
-      if (options.mpi && !isFirstRank())
+      if (options.mpi && !isFirstRank()) {
         return assist(model, { ...options, detail: html !== undefined });
+      }
       const result = await tracing(model, { trace, force }, loadModelSources, (traced, record) =>
         paging<CheckedResult>(
           traced,

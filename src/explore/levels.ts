@@ -54,7 +54,9 @@ export class Levels {
   close(shards: readonly { count: number }[]): void {
     shards.forEach(({ count }, shard) => {
       if (count === this.ends[shard]) return;
-      for (const item of [shard, this.ends[shard], count]) this.segments.push(item);
+      this.segments.push(shard);
+      this.segments.push(this.ends[shard]);
+      this.segments.push(count);
       this.states += count - this.ends[shard];
       this.ends[shard] = count;
     });

@@ -67,11 +67,12 @@ export class Scatter {
   private binOf(hash: Code): Code {
     const { by, count } = this.shape;
     // Shards are picked as the kernel picks outboxes.
-    if (by === "shard")
+    if (by === "shard") {
       return hash
         .shr(32)
         .narrow()
         .and(count - 1);
+    }
     return hash
       .shr(64 - RANK_BITS)
       .mul(count)

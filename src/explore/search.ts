@@ -169,11 +169,10 @@ class Search {
   }
 
   /** Stores the states of the next level, which an earlier run may have found already. */
-  private async findNextLevel(): Promise<JobResult> {
+  private findNextLevel(): JobResult | Promise<JobResult> {
     const { crew, levels, checkpoint } = this;
     if (checkpoint && levels.depth < checkpoint.resumedAt) {
-      await checkpoint.load();
-      return { exhaustedAt: 0 };
+      return checkpoint.load().then(() => ({ exhaustedAt: 0 }));
     }
     if (levels.depth >= 0) return crew.run({ segments: levels.at(levels.depth) });
     const outcome = crew.main.start();
@@ -186,8 +185,9 @@ class Search {
     try {
       this.checkpoint?.save();
     } catch (error) {
-      if (!(error instanceof InputError) || ("kind" in found && found.kind === "limit"))
+      if (!(error instanceof InputError) || ("kind" in found && found.kind === "limit")) {
         throw error;
+      }
       this.warnings.push(error.diagnostic);
     }
   }

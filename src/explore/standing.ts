@@ -3,8 +3,8 @@
 import type { Limit } from "../result/result.js";
 import type { Control } from "./control.js";
 import type { JobResult } from "./expander.js";
-import { least, type Finding } from "./finding.js";
-import { sum, type Team } from "./team.js";
+import { precedes, type Finding } from "./finding.js";
+import type { Team } from "./team.js";
 
 export interface Standing {
   readonly finding?: Finding;
@@ -15,21 +15,29 @@ export interface Standing {
 }
 
 export function agree(team: Team, control: Control, job: JobResult, stoppedBy?: Limit): Standing {
-  const all = team.gather({
+  const own = {
     job,
     stoppedBy,
     limit: control.limitReached,
     stored: control.states,
     isCut: control.isHalted || control.isDiscarding,
-  });
-  const stored = sum(all.map((each) => each.stored));
-  const finding = least(all.map((each) => each.job.finding));
-  const exhaustedAt = all.find((each) => each.job.exhaustedAt !== 0)?.job.exhaustedAt ?? 0;
-  const limit =
-    all.find((each) => each.stoppedBy)?.stoppedBy ??
-    (stored > control.budget.maxStates ? "states" : all.find((each) => each.limit)?.limit);
+  };
+  let finding: Finding | undefined;
+  let stop: Limit | undefined;
+  let limit: Limit | undefined;
+  let [stored, exhaustedAt, isCut] = [0, 0, false];
+  // One plain loop, since a deep model comes here for nearly every state.
+  for (const each of team.gather(own)) {
+    if (each.job.finding && precedes(each.job.finding, finding)) finding = each.job.finding;
+    exhaustedAt ||= each.job.exhaustedAt;
+    stop ??= each.stoppedBy;
+    limit ??= each.limit;
+    stored += each.stored;
+    isCut ||= each.isCut;
+  }
+  limit = stop ?? (stored > control.budget.maxStates ? "states" : limit);
   // Going on from a level that lost successors could end in a false pass.
-  if (!finding && !limit && exhaustedAt === 0 && all.some(({ isCut }) => isCut)) {
+  if (isCut && !finding && !limit && exhaustedAt === 0) {
     throw new Error("a level was cut short for no reason");
   }
   return { finding, exhaustedAt, limit, stored };
