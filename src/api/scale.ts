@@ -3,13 +3,14 @@
 import { hostname } from "node:os";
 import { responsesOf } from "../core/fairness.js";
 import { missProbability } from "../explore/fingerprint/plan.js";
-import { CODE, difference, type Identity } from "../explore/identity.js";
+import { difference, type Identity } from "../explore/identity.js";
 import type { SearchOptions, SearchResult } from "../explore/search.js";
 import { together, type Team } from "../explore/team.js";
 import type { Kernel } from "../kernel/compile.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { conclude } from "./conclude.js";
+import { identify } from "./identity.js";
 import { usableMemory } from "./machine.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
@@ -30,12 +31,13 @@ export async function scaleOptions(
     throw new InputError(unplaced("--checkpoint-every needs --checkpoint, to name the folder"));
   });
   if (folder === undefined && !options.mpi) return { store };
-  const identity = await identify(subject, kernel, options, team);
-  requireAgreement(team, {
-    ...identity,
+  const identity = await identify(subject, kernel, options, team.size);
+  const settings = {
+    ...identity.settings,
     "--checkpoint": folder === undefined ? "unset" : "set",
     "--max-states": String(options.maxStates ?? "unset"),
-  });
+  };
+  requireAgreement(team, { ...identity, settings });
   const neighbours = team.gather(hostname()).filter((name) => name === hostname()).length;
   return {
     store,
@@ -45,34 +47,10 @@ export async function scaleOptions(
   };
 }
 
-/** The code alone decides. The settings are there so that a refusal can name its cause. */
-async function identify(
-  { settings, language, skipped }: Subject,
-  { code }: Kernel,
-  { store = "exact", detail }: Options,
-  team: Team,
-): Promise<Identity> {
-  const { default: loadHashes } = await import("xxhash-wasm");
-  const { h64Raw } = await loadHashes();
-  const { define = {}, config, symmetry, deadlock, dialect, loopLimit } = settings;
-  const flags = { config, symmetry, deadlock, dialect, "loop-limit": loopLimit, store };
-  const entries = [
-    ...Object.entries(define).map(([name, value]) => [`-D ${name}`, value]),
-    ...Object.entries(flags).map(([name, value]) => [`--${name}`, value]),
-    ["--skip", skipped.toSorted().join(" and ") || undefined],
-    // A page shows which cells were used, and so a protocol is compiled to note that.
-    ["--html", detail && language === "protocol" ? "set" : undefined],
-    ["a rank count of", team.size],
-    [CODE, h64Raw(code).toString(16)],
-  ];
-  return Object.fromEntries(
-    entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, `${value}`]),
-  );
-}
-
 function requireAgreement(team: Team, own: Identity): void {
   team.gather(own).forEach((theirs, rank, [first]) => {
-    const other = difference(theirs, first);
+    const other =
+      difference(theirs, first) ?? (theirs.code !== first.code && "another version of Fenceline");
     if (!other) return;
     throw new InputError(unplaced(`--mpi: unlike rank 0, rank ${rank} runs with ${other}`));
   });

@@ -1,14 +1,30 @@
-/** All that decides what a search finds, by the name under which a user would look for it. */
-export type Identity = Readonly<Record<string, string>>;
+/** All that decides what a search finds. The strings are hashes. */
+export interface Identity {
+  /** By the name under which a user would look for each. */
+  readonly settings: Readonly<Record<string, string>>;
+  /** Of the compiled model, which any release may change. */
+  readonly code: string;
+  /** Of the model's files. */
+  readonly text: string;
+  /** Of the meaning of a packed state's bits. */
+  readonly encoding: string;
+  /** Of the first levels. */
+  readonly probe: string;
+}
 
-/** The entry that holds a hash of the compiled model. It comes last, as it explains least. */
-export const CODE = "code";
-
-/** Names the first difference, as in `--symmetry off, not exact`. */
+/** Why one search cannot go on from the other, as in `--symmetry off, not exact`. */
 export function difference(theirs: Identity, ours: Identity): string | undefined {
-  const names = [...Object.keys(ours), ...Object.keys(theirs)].filter((name) => name !== CODE);
-  const name = names.find((each) => theirs[each] !== ours[each]);
-  if (name) return `${name} ${theirs[name] ?? "unset"}, not ${ours[name] ?? "unset"}`;
-  if (theirs[CODE] === ours[CODE]) return undefined;
-  return "a different model, or a version of Fenceline that compiles it differently";
+  const name = Object.keys({ ...ours.settings, ...theirs.settings }).find(
+    (each) => theirs.settings[each] !== ours.settings[each],
+  );
+  if (name) {
+    return `${name} ${theirs.settings[name] ?? "unset"}, not ${ours.settings[name] ?? "unset"}`;
+  }
+  // The same code does the same, whatever has happened to comments and names.
+  if (theirs.code === ours.code) return undefined;
+  if (theirs.text !== ours.text) return "a different model";
+  if (theirs.encoding !== ours.encoding)
+    return "a version of Fenceline that packs states differently";
+  if (theirs.probe !== ours.probe) return "a version of Fenceline that finds other states";
+  return undefined;
 }

@@ -33,7 +33,8 @@ class Numbers {
 export class Levels {
   /** States in all the levels so far. */
   states = 0;
-  private readonly ends: number[];
+  /** How many of those each shard has. */
+  readonly ends: number[];
   /** Shard, start and end of every segment, level after level. */
   private readonly segments: Numbers;
   private readonly firsts: Numbers;

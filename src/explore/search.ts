@@ -35,6 +35,8 @@ export interface SearchOptions extends CrewOptions, PlanOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Is shown all of this rank's states at the end, some at a time and in no fixed order. */
   readonly onStates?: (packed: Uint8Array) => void;
+  /** Leaves out of those a level that was only begun. */
+  readonly showsWholeLevels?: boolean;
 }
 
 /** A path is the packed representatives from a start state to the state at fault. */
@@ -210,9 +212,10 @@ class Search {
     const { kernel, shards } = this.crew.main;
     const { stateBytes, batchSize } = kernel.map;
     const batch = new Uint8Array(batchSize * stateBytes);
-    for (const shard of shards) {
-      for (let start = 0; start < shard.count; start += batchSize) {
-        const end = Math.min(shard.count, start + batchSize);
+    for (const [at, shard] of shards.entries()) {
+      const count = this.options.showsWholeLevels ? this.levels.ends[at] : shard.count;
+      for (let start = 0; start < count; start += batchSize) {
+        const end = Math.min(count, start + batchSize);
         shard.read(start, end, batch, 0);
         show(batch.subarray(0, (end - start) * stateBytes));
       }

@@ -2,8 +2,11 @@ import * as fs from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import loadHashes from "xxhash-wasm";
+import { verify } from "../../src/api/verify.js";
+import { readManifest, writeManifest } from "../../src/explore/checkpoint/manifest.js";
 import { scratchFolder } from "../support/folder.js";
-import { check } from "../support/models.js";
+import { check, projectPath } from "../support/models.js";
 import { checkProtocol, LENDING } from "../support/protocols.js";
 import * as scale from "../support/scale.js";
 
@@ -76,6 +79,37 @@ test("what a kill leaves beyond the checkpoint is ignored", async () => {
   expect(fs.readdirSync(checkpoint).sort()).toEqual(["checkpoint.json", "levels-0.bin"]);
 });
 
+/** Makes it look like the checkpoint of another release, whose code always differs. */
+async function fromAnotherRelease(folder, changes = {}) {
+  const { h64ToString } = await loadHashes();
+  const manifest = readManifest(folder, h64ToString);
+  const identity = { ...manifest.identity, code: "other", ...changes };
+  writeManifest(folder, { ...manifest, identity }, h64ToString);
+  return folder;
+}
+
+// Never make these again: users have such folders. If one is refused, the change needs a migration.
+test.each([
+  ["symmetric", "model.m", { states: 286, transitions: 2860, depth: 30 }],
+  ["progress", "model.coh", { states: 168, transitions: 545, depth: 9 }],
+])("the %s checkpoint of format 1 is still resumed", async (name, file, counts) => {
+  const folder = scratchFolder();
+  fs.cpSync(projectPath(`test/fixtures/checkpoints/${name}`), folder, { recursive: true });
+  const [model, depth] = [join(folder, file), savedDepth(folder)];
+  const result = await verify(model, { checkpoint: await fromAnotherRelease(folder) });
+  expect(result).toMatchObject({ verdict: "pass", checkpoint: { resumedAt: depth }, ...counts });
+  expect(depth).toBeGreaterThan(2);
+  expect(result.depth).toBeGreaterThan(depth);
+  expect(essence(result)).toEqual(essence(await verify(model)));
+});
+
+test("comments may change, and with another release line ends may", async () => {
+  const commented = await check(`-- a note\n${SMALL}`, { checkpoint: await halfDone() });
+  const checkpoint = await fromAnotherRelease(await halfDone());
+  const converted = await check(SMALL.replaceAll("\n", "\r\n"), { checkpoint });
+  for (const result of [commented, converted]) expect(result.checkpoint.resumedAt).toBe(13);
+});
+
 describe("is refused, and left as it was", () => {
   async function expectRefusal(checkpoint, cause, text = SMALL, options = {}) {
     const before = contents(checkpoint);
@@ -94,6 +128,13 @@ describe("is refused, and left as it was", () => {
     ["--skip unset, not home", SMALL, { skip: ["home"] }],
   ])("for %s", async (cause, text, options) => {
     await expectRefusal(await halfDone(), cause, text, options);
+  });
+
+  test.each([
+    ["packs states differently", { encoding: "other" }],
+    ["finds other states", { probe: "other" }],
+  ])("for a release that %s", async (cause, changes) => {
+    await expectRefusal(await fromAnotherRelease(await halfDone(), changes), cause);
   });
 
   const edit = (change) => (path) =>

@@ -40,7 +40,7 @@ test.each([
     "one state with half a million successors",
     cube(
       1,
-      "var b: 0..499999; ruleset j: 0..499999 do rule isundefined(b) & a[1] = 0 ==> b := j end end; invariant a[1] < 2",
+      "var b: 0..499999; ruleset j: 0..499999 do rule isundefined(b) & a[1] = 0 ==> b := j end end; invariant isundefined(b)",
     ),
   ],
   [

@@ -1,0 +1,103 @@
+// What a search is, so that a checkpoint or another rank can be told to belong to it. Checkpoints
+// hold these entries, and later releases must compute the same ones: see test/fixtures/checkpoints.
+
+import type { XXHashAPI } from "xxhash-wasm";
+import { stateType } from "../core/places.js";
+import {
+  componentsOf,
+  isSimple,
+  lowest,
+  partsOf,
+  perType,
+  valueCount,
+  type Type,
+} from "../core/types.js";
+import type { Identity } from "../explore/identity.js";
+import { search } from "../explore/search.js";
+import type { Kernel, KernelImage } from "../kernel/compile.js";
+import { bitsOf, elementOffset, fieldOffset } from "../kernel/layout.js";
+import { loadModelSources } from "./models.js";
+import type { CheckOptions, ScaleOptions } from "./options.js";
+import type { Subject } from "./subject.js";
+
+const PROBE_STATES = 2000;
+const PROBE_BYTES = 16 << 20;
+const PROBE_SHARDS = 64;
+
+export async function identify(
+  subject: Subject,
+  { code, image }: Kernel,
+  options: CheckOptions & ScaleOptions,
+  ranks: number,
+): Promise<Identity> {
+  const { default: loadHashes } = await import("xxhash-wasm");
+  const xxhash = await loadHashes();
+  const texts = loadModelSources(subject.model.span.source).map(({ text }) => text);
+  return {
+    settings: settingsOf(subject, options, ranks),
+    code: xxhash.h64Raw(code).toString(16),
+    text: xxhash.h64ToString(texts.join("\0").replace(/\r\n?/g, "\n")),
+    encoding: encodingOf(subject, xxhash),
+    probe: options.checkpoint === undefined ? "" : await probe(image, xxhash),
+  };
+}
+
+function settingsOf(
+  { settings, language, skipped }: Subject,
+  { store = "exact", detail }: CheckOptions & ScaleOptions,
+  ranks: number,
+): Identity["settings"] {
+  const { define = {}, config, symmetry, deadlock, dialect, loopLimit } = settings;
+  const flags = { config, symmetry, deadlock, dialect, "loop-limit": loopLimit, store };
+  const entries = [
+    ...Object.entries(define).map(([name, value]) => [`-D ${name}`, value]),
+    ...Object.entries(flags).map(([name, value]) => [`--${name}`, value]),
+    ["--skip", skipped.toSorted().join(" and ") || undefined],
+    // A page shows which cells were used, and so a protocol is compiled to note that.
+    ["--html", detail && language === "protocol" ? "set" : undefined],
+    ["a rank count of", ranks],
+  ];
+  return Object.fromEntries(
+    entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, `${value}`]),
+  );
+}
+
+/** What each bit of a state means, what is permuted, and which hit and goal is whose. */
+function encodingOf({ model, scalarsets }: Subject, { h64ToString }: XXHashAPI): string {
+  const shapeOf = (type: Type): unknown => {
+    if (type.kind === "record")
+      return type.fields.map(({ name }, at) => [name, fieldOffset(type, at)]);
+    if (type.kind === "array") return [digestOf(type.index), elementOffset(type, 1)];
+    if (type.kind === "multiset") return [type.capacity, elementOffset(type, 1)];
+    const parts = partsOf(type).map((part) => (part.kind === "enum" ? part.members : part.size));
+    return isSimple(type) && [lowest(type), valueCount(type), parts];
+  };
+  const digestOf: (type: Type) => string = perType((type) =>
+    h64ToString(JSON.stringify([bitsOf(type), shapeOf(type), componentsOf(type).map(digestOf)])),
+  );
+  const names = [...scalarsets, ...model.properties, ...model.marks].map(({ name }) => name);
+  return h64ToString(JSON.stringify([digestOf(stateType(model)), names]));
+}
+
+/** Searches the first levels, for their representatives, where those are routed, and the firings. */
+async function probe(image: KernelImage, { h64ToString }: XXHashAPI): Promise<string> {
+  const { stateBytes } = image.map;
+  const states: Uint8Array[] = [];
+  const { kernel, depth, firings, hits } = await search(image, {
+    threads: 1,
+    shards: PROBE_SHARDS,
+    memory: Infinity,
+    maxStates: Math.min(PROBE_STATES, Math.ceil(PROBE_BYTES / stateBytes)),
+    showsWholeLevels: true,
+    onStates(packed) {
+      for (let at = 0; at < packed.length; at += stateBytes) {
+        states.push(packed.slice(at, at + stateBytes));
+      }
+    },
+  });
+  const routed = states.sort(Buffer.compare).map((state) => {
+    const { box, hash } = kernel.route(state);
+    return [Buffer.from(state).toString("hex"), box, hash];
+  });
+  return h64ToString(JSON.stringify([depth, firings, hits, routed]));
+}
