@@ -43,6 +43,13 @@ const CATALOGUE = {
   "icci-coherence-deactivation": [190_129, 855_455],
   "hierarchical-moesi": [578_560, 2_756_224],
   dapsco: [72_716, 285_237],
+  "token-cmp": [560_539, 3_444_457],
+  "direct-coherence-numa": [851_168, 3_998_661],
+  "dico-cmp": [2_010_602, 8_631_348, { TILES: 2, LIVENESS: false }],
+  "dico-cmp-hints": [335_008, 1_595_830],
+  "dico-cmp-sharing-codes": [384_607, 1_623_651],
+  "dico-providers": [432_794, 1_895_301, { TILES: 2, AREA: 1 }],
+  "dico-arin": [643_420, 2_671_961, { TILES: 2, AREA: 1 }],
 };
 
 const countsOf = ({ verdict, states, transitions }) => ({ verdict, states, transitions });
