@@ -65,8 +65,9 @@ function settingsOf(
 /** What each bit of a state means, what is permuted, and which hit and goal is whose. */
 function encodingOf({ model, scalarsets }: Subject, { h64ToString }: XXHashAPI): string {
   const shapeOf = (type: Type): unknown => {
-    if (type.kind === "record")
+    if (type.kind === "record") {
       return type.fields.map(({ name }, at) => [name, fieldOffset(type, at)]);
+    }
     if (type.kind === "array") return [digestOf(type.index), elementOffset(type, 1)];
     if (type.kind === "multiset") return [type.capacity, elementOffset(type, 1)];
     const parts = partsOf(type).map((part) => (part.kind === "enum" ? part.members : part.size));

@@ -23,8 +23,9 @@ export function difference(theirs: Identity, ours: Identity): string | undefined
   // The same code does the same, whatever has happened to comments and names.
   if (theirs.code === ours.code) return undefined;
   if (theirs.text !== ours.text) return "a different model";
-  if (theirs.encoding !== ours.encoding)
+  if (theirs.encoding !== ours.encoding) {
     return "a version of Fenceline that packs states differently";
+  }
   if (theirs.probe !== ours.probe) return "a version of Fenceline that finds other states";
   return undefined;
 }
