@@ -16,6 +16,15 @@ export const fairnessOf = ({ rules }: Model): Fairness[] => [
   ...new Set(rules.flatMap(({ duty }) => duty?.fairness ?? [])),
 ];
 
+/** The names of the model's fairness conditions, by strength. */
+export function assumedFairness(model: Model): Record<Fairness["strength"], string[]> {
+  const named = (wanted: Fairness["strength"]): string[] => {
+    const conditions = fairnessOf(model).filter(({ strength }) => strength === wanted);
+    return [...new Set(conditions.map(({ name }) => name))].sort();
+  };
+  return { weak: named("weak"), strong: named("strong") };
+}
+
 /** What a binder stands for in a duty: its value, or the element that it chose. */
 export function subjectOf(binder: Binder): Expression {
   const { span } = binder.variable;

@@ -25,7 +25,7 @@ export function renderVerification(
 }
 
 function propertyLines(
-  { properties, skipped, unreached = [], configuration }: SearchSummary,
+  { properties, skipped, unreached = [], unclaimed = [], configuration }: SearchSummary,
   colour: ChalkInstance,
 ): string[] {
   const line = ({ name, kind, holds, expected }: PropertyResult): string => {
@@ -38,6 +38,10 @@ function propertyLines(
     ...(configuration ? [configurationLine(configuration)] : []),
     ...properties.filter(({ holds }) => holds !== null).map(line),
     ...skipped.map((name) => `  ${colour.yellow("skipped")}  "${plain(name)}"`),
+    ...unclaimed.map(
+      (name) =>
+        `  ${colour.yellow("skipped")}  "${plain(name)}", which is claimed only for other parameters`,
+    ),
     ...unreached.map((name) =>
       colour.dim(`  not met  cover "${plain(name)}", which belongs to another configuration`),
     ),

@@ -113,6 +113,8 @@ export interface SearchSummary {
   };
   /** For a protocol: the covers of other configurations that this one does not reach. */
   readonly unreached?: readonly string[];
+  /** For a protocol: the claims that it makes only under other parameters, and so were not checked. */
+  readonly unclaimed?: readonly string[];
   /** What may differ from run to run. */
   readonly resources: {
     readonly seconds: number;

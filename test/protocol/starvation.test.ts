@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { exportModel } from "../../src/api/export.js";
 import { repeatable } from "../support/models.js";
-import { checkProtocol, gist, LENDING } from "../support/protocols.js";
+import { checkProtocol, checkVariant, gist, LENDING } from "../support/protocols.js";
 import { expectOutcome, saved } from "../support/traces.js";
 
 const CLAIMED = `${LENDING}claim starvation-free\n`;
@@ -86,8 +86,18 @@ describe("starvation-free", () => {
 
   it("can be claimed for some parameters alone", async () => {
     const text = `${LENDING}claim starvation-free if TILES > 2`;
-    expect(holds(await checkProtocol(text))).toEqual([]);
+    expect(await checkProtocol(text)).toMatchObject({ unclaimed: ["starvation-free"] });
     expect(holds(await checkProtocol(text, { define: { TILES: 3 } }))).toEqual([false]);
+  });
+
+  it("stays claimed when -D changes its configuration", async () => {
+    const text = `${LENDING}claim starvation-free in default`;
+    expect(holds(await checkProtocol(text, { define: { VALUES: 1 } }))).toEqual([false]);
+  });
+
+  it("lets a variant remove a message that has a fairness", async () => {
+    const text = "param TILES = 2\nremove message GetX";
+    expect(gist(await checkVariant(text, {}, "dico-cmp"))).not.toContain("network or event");
   });
 
   it("is named as left out of an export", () => {
@@ -122,8 +132,17 @@ describe("a saved lasso", () => {
     const { json, after } = await saved("a.coh", CLAIMED);
     expect([json.version, json.failure.loop]).toEqual([2, 1]);
     expectOutcome(await after(), "reproduced");
-    expectOutcome(await after([["claim", "fairness strong Get\nclaim"]]), "clean");
+    const assumed = await after([["claim", "fairness strong Get\nclaim"]]);
+    expectOutcome(assumed, "clean");
+    expect(assumed.warnings[0].message).toContain("has itself been edited");
     expectOutcome(await after([["claim starvation-free", ""]]), "stale");
+  });
+
+  it("notices an edit of its trigger", async () => {
+    const text = `${LENDING}liveness "own": whenever home.state == Lent eventually quiet`;
+    const { after } = await saved("a.coh", text);
+    const { warnings } = await after([["whenever home.state == Lent", "whenever false"]]);
+    expect(warnings[0].message).toContain("has itself been edited");
   });
 
   it("is not mended by a loop that merely takes longer to close", async () => {

@@ -23,6 +23,8 @@ export interface ConfigOptions {
 export class Configuration {
   readonly settings: Settings;
   readonly parameters: Readonly<Record<string, string | number | boolean>>;
+  /** The named configuration that it started from. */
+  readonly base: string;
   /** Empty if `-D` has made it differ from all. */
   readonly names: readonly string[];
 
@@ -32,6 +34,7 @@ export class Configuration {
   ) {
     const all = [DEFAULT_CONFIG, ...spec.configs.keys()];
     this.demand("--config", "configuration", config, all);
+    this.base = config;
     const given = Object.entries(define).map(([name, value]): [string, ExpressionSyntax] => {
       this.demand(`-D ${name}`, "parameter", name, [...this.declaredParameters().keys()]);
       return [name, parseLoneExpression(new Source(`-D ${name}`, String(value)))];

@@ -22,7 +22,7 @@ export class Obligations implements Observer {
   /** The covers of other configurations, which need not be reached in this one. */
   readonly foreign = new Set<string>();
   /** The claims and liveness properties of other configurations. */
-  private readonly unclaimed = new Set<string>();
+  readonly unclaimed = new Set<string>();
   readonly marks = new Map<string, Mark>();
 
   /** With `essentialsOnly`, waived properties and foreign covers are left out altogether. */
@@ -43,7 +43,10 @@ export class Obligations implements Observer {
     const all = [...invariants, ...namesOf(covers), ...namesOf(responses)];
     for (const each of responses) {
       const condition = each.kind === "claim" ? each.condition : undefined;
-      if (!this.applies(each.configs, condition)) this.unclaimed.add(each.name.text);
+      // A run that starts from one of its configurations keeps it, whatever `-D` changes.
+      const isInherited = each.configs.some(({ text }) => text === configuration.base);
+      if (!this.applies(isInherited ? [] : each.configs, condition))
+        this.unclaimed.add(each.name.text);
     }
     for (const { name } of [...properties, ...inRows]) {
       const isAnother = (spec.properties.get(name.text)?.name ?? name) !== name;

@@ -30,8 +30,12 @@ export function lowerLiveness(top: ChipContext, syntax: LivenessSyntax): Propert
     name: syntax.name.text,
     span,
     binders,
-    trigger: all(span, ...admitted, lowerTest(context, syntax.trigger)),
-    condition: lowerTest(context, syntax.condition),
+    // A saved trace notices an edit by the text of these spans.
+    trigger: {
+      ...all(span, ...admitted, lowerTest(context, syntax.trigger)),
+      span: syntax.trigger.span,
+    },
+    condition: { ...lowerTest(context, syntax.condition), span: syntax.condition.span },
   };
 }
 

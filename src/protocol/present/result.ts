@@ -1,5 +1,4 @@
-import { fairnessOf, responsesOf } from "../../core/fairness.js";
-import type { Fairness } from "../../core/model.js";
+import { assumedFairness, responsesOf } from "../../core/fairness.js";
 import { namedByFairness } from "../../core/symmetry.js";
 import type { CheckedResult, PropertyResult, RuleResult } from "../../result/result.js";
 import { isStandard, STANDARD, type Standard } from "../chip/shape.js";
@@ -17,6 +16,7 @@ export function presentResult(protocol: Protocol, result: CheckedResult): Checke
     unreached: result.properties
       .filter((each) => isForeign(each) && each.holds === false)
       .map(({ name }) => name),
+    ...(obligations.unclaimed.size > 0 && { unclaimed: [...obligations.unclaimed] }),
     rules: rowsOf(protocol, result),
     configuration: configurationOf(protocol),
     ...(responsesOf(protocol.model).length > 0 && { fairness: assumptionsOf(protocol) }),
@@ -47,14 +47,10 @@ export const configurationOf = ({
   parameters: configuration.parameters,
 });
 
-function assumptionsOf({ model }: Protocol): NonNullable<CheckedResult["fairness"]> {
-  const named = (wanted: Fairness["strength"]): string[] => {
-    const conditions = fairnessOf(model).filter(({ strength }) => strength === wanted);
-    return [...new Set(conditions.map(({ name }) => name))].sort();
-  };
-  const unpermuted = namedByFairness(model).map(({ name }) => name);
-  return { weak: named("weak"), strong: named("strong"), unpermuted };
-}
+const assumptionsOf = ({ model }: Protocol): NonNullable<CheckedResult["fairness"]> => ({
+  ...assumedFairness(model),
+  unpermuted: namedByFairness(model).map(({ name }) => name),
+});
 
 const kindOf = (name: string): PropertyResult["kind"] =>
   name === "progress" ? "liveness" : name === "deadlock" ? "deadlock" : "invariant";

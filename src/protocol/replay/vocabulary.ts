@@ -1,6 +1,7 @@
 // A saved step of a protocol is what the chip chose to do next: this event, at this controller. It
 // names neither the row nor the state, so it follows the protocol wherever its table now leads.
 
+import { assumedFairness, responsesOf } from "../../core/fairness.js";
 import { placeOver } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
 import type { Rule } from "../../core/model.js";
@@ -34,7 +35,12 @@ export function protocolVocabulary(protocol: Protocol): Vocabulary {
     label: (firing) => labelOf(protocol, firing),
     checks({ kind, name }) {
       if (kind === "cover" && obligations.foreign.has(name)) return [];
-      if (!isStandard(name)) return checksIn(model, { kind, name });
+      if (!isStandard(name)) {
+        const own = checksIn(model, { kind, name });
+        // To assume more fairness is to edit the property, and mends nothing.
+        const isResponse = responsesOf(model).some((each) => each.name === name);
+        return isResponse ? [...own, JSON.stringify(assumedFairness(model))] : own;
+      }
       const isWaived = obligations.waived.has(name);
       return obligations.isChecked(name) && isWaived === (kind === "cover") ? [name] : [];
     },

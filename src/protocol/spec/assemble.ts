@@ -122,6 +122,7 @@ function remove(spec: Specification, removal: Removal): void {
   if (covers.length > 0) return covers.forEach((cover) => spec.removedCovers.add(cover));
   if (what !== "message") return take(spec.properties, removal);
   take(spec.messages, removal);
+  spec.fairness.delete(name.text);
   for (const controller of spec.controllers.values()) {
     const others = (row: Row): Name[] => row.events.filter(({ text }) => text !== name.text);
     controller.rows = controller.rows.map((row) => ({ ...row, events: others(row) }));

@@ -74,12 +74,14 @@ function status({ kind, holds, expected }: PropertyResult): Html {
   return span(holds === expected ? "good" : "bad", expected ? word : `${word}, and is waived`);
 }
 
-function propertiesSection({ properties, skipped, unreached = [] }: SearchSummary): Content {
+function propertiesSection(result: SearchSummary): Content {
+  const { properties, skipped, unreached = [], unclaimed = [] } = result;
   const rows = [
     ...properties
       .filter(({ holds }) => holds !== null)
       .map((each) => [status(each), each.kind, each.name]),
     ...unreached.map((name) => [span("muted", "not required"), "cover", name]),
+    ...unclaimed.map((name) => [span("muted", "not claimed"), "liveness", name]),
     ...skipped.map((name) => [span("muted", "skipped"), "", name]),
   ];
   const open = properties.filter(({ holds }) => holds === null).map(({ name }) => `"${name}"`);
