@@ -19,6 +19,7 @@ import type { Limit } from "../result/result.js";
 import { diagnose, InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
 import { Checker } from "./programs/checker.js";
+import { FencedChecker } from "./programs/fenced-checker.js";
 import {
   checkerFor,
   failureFields,
@@ -151,6 +152,7 @@ class Fencing {
     const { limit, ...specification } = await specificationOf(checker, options, this.warnings);
     if (limit) return { solutions: [], stop: { kind: "limit", limit } };
     this.specification = specification;
+    const fenced = new FencedChecker(checker, specification);
     return insertFences({
       program,
       model,
@@ -159,7 +161,7 @@ class Fencing {
       maxSolutions: options.maxSolutions ?? Infinity,
       limitReached: () => searcher.limitReached(),
       reachable: async (fences) => {
-        const answer = await checker.reach(specification, withFences(program, fences));
+        const answer = await fenced.reach(fences);
         if (answer.limit !== "buffer") return answer;
         this.limit = "buffer";
         return {};

@@ -2,9 +2,9 @@
 
 import { isBarrier, strengthened } from "../program/fences.js";
 import type { MemoryModel } from "../program/memory/memory-model.js";
-import type { Instruction, Program } from "../program/program.js";
+import type { Edge, Instruction, Program } from "../program/program.js";
 import type { Execution } from "../program/run/execution.js";
-import type { Constraint } from "../program/run/precedence.js";
+import type { Constraint, Precedence } from "../program/run/precedence.js";
 import { Timing, type TimedStep } from "../program/run/timing.js";
 import type { Candidate } from "./positions.js";
 
@@ -19,7 +19,7 @@ export const withoutFences = (execution: Execution): Execution => ({
 
 /** Fences are named by their positions among the candidates. */
 export class WitnessAnalysis {
-  private readonly timing: Timing;
+  private readonly precedence: Precedence;
   private readonly constraints: readonly (readonly Constraint[])[];
   /** Those that the run meets, cheapest first. */
   private readonly relevant: readonly number[];
@@ -30,9 +30,14 @@ export class WitnessAnalysis {
     readonly execution: Execution,
     candidates: readonly Candidate[],
   ) {
-    const timing = (this.timing = new Timing(execution, model));
+    const timing = new Timing(execution, model);
+    this.precedence = timing.precedence();
+    const stepsByEdge = new Map<Edge, TimedStep[]>();
+    for (const step of timing.steps) {
+      if (!stepsByEdge.get(step.edge)?.push(step)) stepsByEdge.set(step.edge, [step]);
+    }
     const stepsAlong = (process: number, edge: number): TimedStep[] =>
-      timing.steps.filter((step) => step.edge === program.processes[process].edges[edge]);
+      stepsByEdge.get(program.processes[process].edges[edge]) ?? [];
     this.constraints = candidates.map((fence) => {
       if (!isBarrier(fence)) {
         return stepsAlong(fence.process, fence.edge).flatMap((step) =>
@@ -58,10 +63,12 @@ export class WitnessAnalysis {
    * joined by as many others as leave the run possible, so a sound set needs one of the rest.
    */
   requirement(fences: readonly number[]): number[] | undefined {
-    const precedence = this.timing.precedence();
-    if (!precedence.tryAdd(fences.flatMap((fence) => this.constraints[fence]))) return undefined;
-    return this.relevant
-      .filter((fence) => !precedence.tryAdd(this.constraints[fence]))
-      .sort((a, b) => a - b);
+    const { precedence, constraints, relevant } = this;
+    const fits = (fence: number): boolean => precedence.tryAdd(constraints[fence]);
+    return precedence.trial(() =>
+      fences.every(fits)
+        ? relevant.filter((fence) => !fits(fence)).sort((a, b) => a - b)
+        : undefined,
+    );
   }
 }

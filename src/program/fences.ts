@@ -55,7 +55,8 @@ export const withFences = (program: Program, fences: readonly Fence[]): Program 
   ),
 });
 
-function fenceProcess(process: Process, fences: readonly Fence[]): Process {
+/** The fences are all its own. */
+export function fenceProcess(process: Process, fences: readonly Fence[]): Process {
   const edges = process.edges.map((edge): Edge => ({ ...edge, origin: edge }));
   for (const fence of fences) {
     if (isBarrier(fence)) continue;

@@ -156,13 +156,14 @@ export const allActions = (processes: readonly Process[]): Action[] =>
   processes.flatMap(({ edges }) => edges.flatMap(({ instruction }) => actionsOf(instruction)));
 
 /** The shared variables that an instruction reads or writes. */
-export const variablesOf = (instruction: Instruction, kind?: "read" | "write"): number[] => [
-  ...new Set(
-    actionsOf(instruction).flatMap((action) =>
-      action.kind !== "local" && action.kind === (kind ?? action.kind) ? [action.variable] : [],
-    ),
-  ),
-];
+export function variablesOf(instruction: Instruction, kind?: "read" | "write"): number[] {
+  const variables: number[] = [];
+  for (const action of actionsOf(instruction)) {
+    if (action.kind === "local" || action.kind !== (kind ?? action.kind)) continue;
+    if (!variables.includes(action.variable)) variables.push(action.variable);
+  }
+  return variables;
+}
 
 export function termsOf(action: Action): Term[] {
   if (action.kind === "write") return [action.value];

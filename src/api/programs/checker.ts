@@ -73,19 +73,17 @@ export class Checker {
       { ...program, forbidden: badStates(program, specification) },
       question,
     );
-    const { final } = program;
-    if (
-      final &&
-      question.badFinal &&
-      !answer.execution &&
-      !answer.limit &&
-      !answer.search.hits.at(-2)
-    ) {
-      this.onWarning?.(
-        diagnose(final.span, "this holds trivially, as the program has no final state"),
-      );
-    }
+    if (!answer.execution && !answer.limit && !answer.search.hits.at(-2)) this.warnOfNoEnd();
     return answer;
+  }
+
+  /** A complete search has met no final state. */
+  warnOfNoEnd(): void {
+    const { final } = this.program;
+    if (!final) return;
+    this.onWarning?.(
+      diagnose(final.span, "this holds trivially, as the program has no final state"),
+    );
   }
 
   /** The values of the cells in each final state that passes the program's filter. */

@@ -37,11 +37,15 @@ export class Searcher {
           }
         }),
     });
-    this.searches++;
-    this.states += result.states;
-    this.threads = Math.max(this.threads, result.threads);
-    this.memory = Math.max(this.memory, result.memory);
+    this.count(result);
     return result;
+  }
+
+  count({ states, threads, memory }: Pick<SearchResult, "states" | "threads" | "memory">): void {
+    this.searches++;
+    this.states += states;
+    this.threads = Math.max(this.threads, threads);
+    this.memory = Math.max(this.memory, memory);
   }
 
   /** Lets signals through, and says whether the command should end. */

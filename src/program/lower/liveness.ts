@@ -2,57 +2,85 @@
 // differ only in their past become one.
 
 import { edgesByNode } from "../graph.js";
-import {
-  actionsOf,
-  registersSetBy,
-  termsOf,
-  variablesOf,
-  type Instruction,
-  type Process,
-} from "../program.js";
-import { cellsIn } from "../terms.js";
+import { actionsOf, registersSetBy, termsOf, type Instruction, type Process } from "../program.js";
+import { partsOf, type Term } from "../terms.js";
 
-/** A set of cells for each node. */
-export type Liveness = readonly ReadonlySet<number>[];
+/** A bit for each cell, since the fence search solves for each fenced program anew. */
+export type CellSet = bigint;
 
-type Transfer = (instruction: Instruction, after: ReadonlySet<number>) => Iterable<number>;
+/** By node. */
+export type Liveness = readonly CellSet[];
 
-function solve(process: Process, atEnd: readonly number[], before: Transfer): Liveness {
-  const incoming = edgesByNode(process, "to");
-  const live = incoming.map((_, node) => new Set(node === process.end ? atEnd : []));
-  const pending = new Set([...incoming.keys()].reverse());
-  for (const node of pending) {
-    pending.delete(node);
-    for (const { from, instruction } of incoming[node].map((at) => process.edges[at])) {
-      const { size } = live[from];
-      for (const cell of [...before(instruction, live[node])]) live[from].add(cell);
-      if (live[from].size > size) pending.add(from);
-    }
-  }
-  return live;
+const only = (cell: number): CellSet => 1n << BigInt(cell);
+
+export const cellSet = (cells: readonly number[]): CellSet =>
+  cells.reduce((set, cell) => set | only(cell), 0n);
+
+export const hasCell = (set: CellSet, cell: number): boolean => (set & only(cell)) !== 0n;
+
+export function cellsOf(set: CellSet): number[] {
+  const cells: number[] = [];
+  for (let cell = 0; set !== 0n; cell++, set >>= 1n) if (set & 1n) cells.push(cell);
+  return cells;
 }
 
-export const liveRegisters = (process: Process, observed: readonly number[]): Liveness =>
-  solve(process, observed, (instruction, after) =>
-    actionsOf(instruction).reduceRight(
-      (live, action) => {
-        const written = registersSetBy(action);
-        return [
-          ...live.filter((cell) => !written.includes(cell)),
-          ...termsOf(action).flatMap(cellsIn),
-        ];
-      },
-      [...after],
-    ),
-  );
+/** What an instruction needs, and what it lets through of what is needed after it. */
+interface Transfer {
+  readonly uses: CellSet;
+  readonly keeps: CellSet;
+}
+
+const EVERY_CELL = -1n;
+
+/** Fenced programs share most of their instructions, so each transfer is worked out once. */
+function solver(
+  transferOf: (instruction: Instruction) => Transfer,
+): (process: Process, atEnd?: readonly number[]) => Liveness {
+  const known = new WeakMap<Instruction, Transfer>();
+  return (process, atEnd = []) => {
+    const incoming = edgesByNode(process, "to");
+    const live = incoming.map(() => 0n);
+    live[process.end] = cellSet(atEnd);
+    const pending = [...incoming.keys()];
+    for (let node; (node = pending.pop()) !== undefined;) {
+      for (const at of incoming[node]) {
+        const { from, instruction } = process.edges[at];
+        let transfer = known.get(instruction);
+        if (!transfer) known.set(instruction, (transfer = transferOf(instruction)));
+        const before = live[from] | transfer.uses | (live[node] & transfer.keeps);
+        if (before !== live[from]) pending.push(from);
+        live[from] = before;
+      }
+    }
+    return live;
+  };
+}
+
+const withOperands = (set: CellSet, term: Term): CellSet =>
+  term.kind === "cell" ? set | only(term.cell) : partsOf(term).reduce(withOperands, set);
+
+/** Is also given the registers that are observed at the end. */
+export const liveRegisters = solver((instruction) => {
+  let uses = 0n;
+  let keeps = EVERY_CELL;
+  for (const action of actionsOf(instruction)) {
+    uses |= termsOf(action).reduce(withOperands, 0n) & keeps;
+    keeps &= ~cellSet(registersSetBy(action));
+  }
+  return { uses, keeps };
+});
 
 /** The variables of which the process may yet read the clean copy that it has now. */
-export const liveCopies = (process: Process): Liveness =>
-  solve(process, [], (instruction, after) => {
-    if (instruction.kind === "barrier") return instruction.barrier === "ssfence" ? after : [];
-    if (instruction.kind === "read" && instruction.mode === "plain") {
-      return [...after, instruction.variable];
-    }
-    const replaced = variablesOf(instruction);
-    return [...after].filter((variable) => !replaced.includes(variable));
-  });
+export const liveCopies = solver((instruction) => {
+  if (instruction.kind === "barrier") {
+    return { uses: 0n, keeps: instruction.barrier === "ssfence" ? EVERY_CELL : 0n };
+  }
+  if (instruction.kind === "read" && instruction.mode === "plain") {
+    return { uses: only(instruction.variable), keeps: EVERY_CELL };
+  }
+  let keeps = EVERY_CELL;
+  for (const action of actionsOf(instruction)) {
+    if (action.kind !== "local") keeps &= ~only(action.variable);
+  }
+  return { uses: 0n, keeps };
+});

@@ -14,7 +14,7 @@ import { cellsIn, type Term } from "../terms.js";
 import { all, equal, isEmpty, not, set, State, unset } from "./code.js";
 import type { Encoding, Scope } from "./encoding.js";
 import { InstructionLowering } from "./instructions.js";
-import { liveRegisters, type Liveness } from "./liveness.js";
+import { cellSet, cellsOf, hasCell, liveRegisters, type Liveness } from "./liveness.js";
 import { hurriedNodes } from "./private-steps.js";
 
 export interface Setting {
@@ -194,10 +194,10 @@ class Lowering {
   /** Moves the process on, and clears what it will not use again. */
   private arrive(process: number, { from, to, instruction }: Edge): Block {
     const live = this.live[process];
-    const held = new Set([...live[from], ...actionsOf(instruction).flatMap(registersSetBy)]);
+    const held = live[from] | cellSet(actionsOf(instruction).flatMap(registersSetBy));
     return [
       set(this.counters[process], to),
-      ...[...held].filter((cell) => !live[to].has(cell)).map((cell) => unset(this.cells[cell])),
+      ...cellsOf(held & ~live[to]).map((cell) => unset(this.cells[cell])),
       ...(this.memory.forget?.(process, from, to) ?? []),
     ];
   }
@@ -212,7 +212,7 @@ class Lowering {
     const binders: Binder[] = [];
     const statements = program.cells.flatMap(({ owner, initial }, cell) => {
       const [place, type] = [this.cells[cell], setting.encoding.typeOf(cell)];
-      if (owner !== undefined && !this.live[owner][0].has(cell)) return [];
+      if (owner !== undefined && !hasCell(this.live[owner][0], cell)) return [];
       if (initial !== undefined) return [set(place, setting.encoding.codeOf(initial))];
       if (owner === undefined && !used.has(cell)) return [set(place, type.low)];
       binders.push(each(span, startBinder(cell), type));

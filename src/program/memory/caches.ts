@@ -6,7 +6,7 @@ import { clear } from "../../core/statements.js";
 import { range, valueCount, type RangeType } from "../../core/types.js";
 import { figure, reject } from "../../source/diagnostic.js";
 import { all, calculate, compare, equal, item, not, set, type State } from "../lower/code.js";
-import { liveCopies, type Liveness } from "../lower/liveness.js";
+import { cellsOf, hasCell, liveCopies, type Liveness } from "../lower/liveness.js";
 import { variablesOf, type Process } from "../program.js";
 import type { Machine } from "./memory-model.js";
 
@@ -20,7 +20,7 @@ export class Caches {
   private readonly live: readonly Liveness[];
 
   constructor({ program: { processes, cells }, state, shared }: Machine) {
-    this.live = processes.map(liveCopies);
+    this.live = processes.map((process) => liveCopies(process));
     this.dirty = processes.map(
       (process) =>
         new Map(
@@ -34,10 +34,8 @@ export class Caches {
       ({ edges }) => new Set(edges.flatMap(({ instruction }) => variablesOf(instruction, "write"))),
     );
     this.stale = processes.map((process, p) => {
-      const read = new Set(this.live[p].flatMap((variables) => [...variables]));
-      const contested = [...read].filter((x) =>
-        written.some((own, other) => other !== p && own.has(x)),
-      );
+      const read = cellsOf(this.live[p].reduce((all, variables) => all | variables));
+      const contested = read.filter((x) => written.some((own, other) => other !== p && own.has(x)));
       return new Map(
         contested.map((x) => {
           const { name, span } = cells[x];
@@ -56,13 +54,11 @@ export class Caches {
 
   /** The control states from which a process can read a variable before it drops its copy. */
   nodesThatMayRead(process: number, variable: number): number[] {
-    return this.live[process].flatMap((live, node) => (live.has(variable) ? [node] : []));
+    return this.live[process].flatMap((live, node) => (hasCell(live, variable) ? [node] : []));
   }
 
   lostBetween(process: number, from: number, to: number): number[] {
-    return [...this.live[process][from]].filter(
-      (variable) => !this.live[process][to].has(variable),
-    );
+    return cellsOf(this.live[process][from] & ~this.live[process][to]);
   }
 }
 

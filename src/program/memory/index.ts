@@ -1,5 +1,5 @@
 import type { MemoryModelName } from "../../result/program.js";
-import type { Program } from "../program.js";
+import type { Process, Program } from "../program.js";
 import type { MemoryModel } from "./memory-model.js";
 import { PSO } from "./pso.js";
 import { SC } from "./sc.js";
@@ -21,14 +21,16 @@ export const defaultModel = ({ dialect }: Program): MemoryModel =>
 export const hasBuffers = ({ hardware }: MemoryModel): boolean =>
   hardware !== "caches" && hardware !== "none";
 
-/** The program with each instruction replaced by what it amounts to. Edges keep their positions. */
+/** The process with each instruction replaced by what it amounts to. Edges keep their positions. */
+export const interpretedProcess = (process: Process, model: MemoryModel): Process => ({
+  ...process,
+  edges: process.edges.map((edge) => {
+    const instruction = model.interpret(edge.instruction);
+    return instruction === edge.instruction ? edge : { ...edge, instruction };
+  }),
+});
+
 export const interpreted = (program: Program, model: MemoryModel): Program => ({
   ...program,
-  processes: program.processes.map((process) => ({
-    ...process,
-    edges: process.edges.map((edge) => ({
-      ...edge,
-      instruction: model.interpret(edge.instruction),
-    })),
-  })),
+  processes: program.processes.map((process) => interpretedProcess(process, model)),
 });

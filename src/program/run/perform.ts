@@ -6,6 +6,8 @@ export class Blocked {
   constructor(readonly reason: string) {}
 }
 
+export const NO_RESULT = "its operands give no result";
+
 export function demand(condition: unknown, reason: string): asserts condition {
   if (!condition) throw new Blocked(reason);
 }
@@ -33,7 +35,7 @@ export function perform(
   const written = new Map<number, bigint>();
   const valueOf = (term: Term): bigint => {
     const value = evaluate(term, (cell) => values[cell]);
-    demand(value !== undefined, "its operands give no result");
+    demand(value !== undefined, NO_RESULT);
     return value;
   };
   const fitting = (cell: number, value: bigint): bigint => {

@@ -7,6 +7,8 @@ export class Precedence {
   /** The nodes such that every edge leads forwards, and each node's position there. */
   private readonly order: number[];
   private readonly rank: number[];
+  /** Where each edge that came after the first ones starts. */
+  private readonly added: number[] = [];
 
   constructor(size: number, constraints: readonly Constraint[]) {
     this.later = Array.from({ length: size }, () => []);
@@ -17,18 +19,31 @@ export class Precedence {
     this.order.forEach((node, position) => (this.rank[node] = position));
   }
 
+  /** Takes back all that `work` adds. The order stays valid, and so a second trial needs no sorting. */
+  trial<T>(work: () => T): T {
+    const before = this.added.length;
+    const result = work();
+    this.takeBackTo(before);
+    return result;
+  }
+
   /** Adds all the constraints and gives true, or none if they would close a cycle. */
   tryAdd(constraints: readonly Constraint[]): boolean {
-    const edges = constraints.filter(([first, second]) => first !== second);
-    const refused = edges.findIndex(([first, second]) => !this.add(first, second));
-    for (const [first] of edges.slice(0, Math.max(0, refused))) this.later[first].pop();
-    return refused < 0;
+    const before = this.added.length;
+    const fits = constraints.every((each) => each[0] === each[1] || this.add(each[0], each[1]));
+    if (!fits) this.takeBackTo(before);
+    return fits;
+  }
+
+  private takeBackTo(count: number): void {
+    while (this.added.length > count) this.later[this.added.pop() as number].pop();
   }
 
   /** Only the nodes between the two ends are looked at, and those after `second` move behind `first`. */
   private add(first: number, second: number): boolean {
     const { later, order, rank } = this;
-    const [low, high] = [rank[second], rank[first]];
+    const low = rank[second];
+    const high = rank[first];
     if (low < high) {
       const moving = new Set([second]);
       for (const node of moving) {
@@ -36,13 +51,13 @@ export class Precedence {
         for (const target of later[node]) if (rank[target] <= high) moving.add(target);
       }
       const between = order.slice(low, high + 1);
-      const reordered = [
-        ...between.filter((node) => !moving.has(node)),
-        ...between.filter((node) => moving.has(node)),
-      ];
-      reordered.forEach((node, at) => ([order[low + at], rank[node]] = [node, low + at]));
+      let position = low;
+      const put = (node: number): void => void (order[(rank[node] = position++)] = node);
+      between.filter((node) => !moving.has(node)).forEach(put);
+      between.filter((node) => moving.has(node)).forEach(put);
     }
     later[first].push(second);
+    this.added.push(first);
     return true;
   }
 

@@ -1,0 +1,175 @@
+// One process with its registers folded into its control states. It is built as a search reaches
+// it, so an edge that is never enabled costs nothing, and no instruction is evaluated twice on the
+// same values.
+
+import { edgesByNode } from "../graph.js";
+import { cellsOf, hasCell, liveCopies, type Liveness } from "../lower/liveness.js";
+import { hurriedNodes } from "../lower/private-steps.js";
+import { variablesOf, type Cell, type Instruction, type Process } from "../program.js";
+import type { Move } from "../run/execution.js";
+import { attempt, Blocked, NO_RESULT, perform } from "../run/perform.js";
+import { evaluate } from "../terms.js";
+import { MOST_CODES, TooHard, type ValueCodes } from "./values.js";
+
+/** A node, and the values of the registers that are live there. */
+export interface Station {
+  readonly id: number;
+  readonly node: number;
+  /** By cell; all the others are 0. */
+  readonly registers: readonly bigint[];
+  readonly isHurried: boolean;
+  /** By variable: whether a clean copy may still be read. */
+  readonly mayRead: readonly boolean[];
+  exits: readonly Exit[] | undefined;
+}
+
+/** An edge from a station. */
+export interface Exit {
+  readonly from: Station;
+  readonly edge: number;
+  readonly instruction: Instruction;
+  readonly reads: readonly number[];
+  /** The variables that it reads or writes. */
+  readonly touches: readonly number[];
+  /** By the codes that it reads, as the digits of one number. Null if it blocks on them. */
+  readonly arrivals: Map<number, Arrival | null>;
+}
+
+export interface Arrival {
+  /** The edge, and the local steps that were bound to follow it. */
+  readonly moves: readonly Move[];
+  readonly to: Station;
+  readonly writes: readonly { readonly variable: number; readonly code: number }[];
+  /** The variables whose clean copies are of no more use. */
+  readonly lost: readonly number[];
+}
+
+type Step = Pick<Arrival, "to" | "writes"> & { readonly move: Move };
+
+/** What is the same for a process whatever its fences. */
+export interface Role {
+  readonly process: number;
+  readonly cells: readonly Cell[];
+  readonly codes: ValueCodes;
+  /** The nodes that forbidden states name. */
+  readonly named: ReadonlySet<number>;
+  readonly joinsLocalSteps: boolean;
+}
+
+/** More digits would not be exact. */
+const MOST_READS = 10;
+
+export class Automaton {
+  readonly stations: Station[] = [];
+  private readonly byKey = new Map<string, Station>();
+  private readonly outgoing: readonly number[][];
+  private readonly hurried: ReadonlySet<number>;
+  private readonly copies: Liveness;
+  private readonly flags = new Map<bigint, boolean[]>();
+
+  /** The graph has been through the memory model's `interpret`. */
+  constructor(
+    private readonly role: Role,
+    private readonly graph: Process,
+    readonly live: Liveness,
+  ) {
+    this.outgoing = edgesByNode(graph, "from");
+    this.hurried = hurriedNodes(graph, role.named);
+    this.copies = liveCopies(graph);
+  }
+
+  /** `values` is by cell. */
+  stationAt(node: number, values: readonly bigint[]): Station {
+    const live = cellsOf(this.live[node]);
+    const key = live.reduce((text, cell) => `${text} ${values[cell]}`, String(node));
+    let station = this.byKey.get(key);
+    if (station) return station;
+    const registers = values.map(() => 0n);
+    for (const cell of live) registers[cell] = values[cell];
+    station = {
+      id: this.stations.length,
+      node,
+      registers,
+      isHurried: this.hurried.has(node),
+      mayRead: this.flagsOf(this.copies[node]),
+      exits: undefined,
+    };
+    this.stations.push(station);
+    this.byKey.set(key, station);
+    return station;
+  }
+
+  /** Those whose tests pass. */
+  exitsOf(from: Station): readonly Exit[] {
+    return (from.exits ??= this.findExits(from));
+  }
+
+  /** `seen` has the code of each of the exit's `reads`, the first as its lowest digit. */
+  arrival(exit: Exit, seen: number): Arrival | null {
+    let arrival = exit.arrivals.get(seen);
+    if (arrival === undefined) {
+      const first = this.follow(exit, seen);
+      arrival = first && this.onward(exit.from, first);
+      exit.arrivals.set(seen, arrival);
+    }
+    return arrival;
+  }
+
+  /** A private step with no alternative comes next in every run, so the state before it is skipped. */
+  private onward(from: Station, { move, to, writes }: Step): Arrival {
+    const moves = [move];
+    while (this.role.joinsLocalSteps && to.isHurried && to.node !== this.graph.end) {
+      const exits = this.exitsOf(to);
+      const step =
+        exits.length === 1 && exits[0].instruction.kind === "local" && this.follow(exits[0], 0);
+      if (!step) break;
+      moves.push(step.move);
+      to = step.to;
+    }
+    return { moves, to, writes, lost: cellsOf(this.copies[from.node] & ~this.copies[to.node]) };
+  }
+
+  private findExits(from: Station): Exit[] {
+    const exits: Exit[] = [];
+    const valueOf = (cell: number): bigint => from.registers[cell];
+    for (const edge of this.outgoing[from.node]) {
+      const { instruction } = this.graph.edges[edge];
+      if (instruction.kind === "local" && evaluate(instruction.guard, valueOf) === 0n) continue;
+      const touches = variablesOf(instruction);
+      const reads = variablesOf(instruction, "read");
+      if (instruction.kind === "trap" || reads.length > MOST_READS) throw new TooHard();
+      exits.push({ from, edge, instruction, reads, touches, arrivals: new Map() });
+    }
+    return exits;
+  }
+
+  private follow({ from, edge, instruction, reads }: Exit, seen: number): Step | null {
+    const { process, cells, codes } = this.role;
+    const load = ({ variable }: { variable: number }): bigint => {
+      const digit = Math.floor(seen / MOST_CODES ** reads.indexOf(variable)) % MOST_CODES;
+      return codes.valueOf(variable, digit);
+    };
+    const values = from.registers.slice();
+    const written = attempt(() => perform(cells, instruction, values, load));
+    if (written instanceof Blocked) {
+      if (written.reason === NO_RESULT) throw new TooHard();
+      return null;
+    }
+    const { to } = this.graph.edges[edge];
+    const writes: Arrival["writes"][number][] = [];
+    written.forEach((value, variable) =>
+      writes.push({ variable, code: codes.codeOf(variable, value) }),
+    );
+    return {
+      move: { process, edge, value: instruction.kind === "read" ? load(instruction) : undefined },
+      to: this.stationAt(to, values),
+      writes,
+    };
+  }
+
+  private flagsOf(set: bigint): boolean[] {
+    const flags = this.flags.get(set) ?? this.role.cells.map((_, cell) => hasCell(set, cell));
+    this.flags.set(set, flags);
+    return flags;
+  }
+}

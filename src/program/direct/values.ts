@@ -1,0 +1,22 @@
+/** The program is beyond the direct search, and is left to the kernel. */
+export class TooHard {}
+
+/** A set of a variable's values must fit a small integer. */
+export const MOST_CODES = 30;
+
+/** Numbers the values of each variable as they turn up. */
+export class ValueCodes {
+  private readonly values: bigint[][] = [];
+
+  codeOf(variable: number, value: bigint): number {
+    const values = (this.values[variable] ??= []);
+    const code = values.indexOf(value);
+    if (code >= 0) return code;
+    if (values.length === MOST_CODES) throw new TooHard();
+    return values.push(value) - 1;
+  }
+
+  valueOf(variable: number, code: number): bigint {
+    return this.values[variable][code];
+  }
+}

@@ -1,0 +1,106 @@
+import { readdirSync, readFileSync } from "node:fs";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { specificationOf } from "../../src/api/programs/setup.js";
+import { parseCosts } from "../../src/fence/costs.js";
+import { candidatesOf, clash } from "../../src/fence/positions.js";
+import { DirectSearch } from "../../src/program/direct/search.js";
+import { withFences } from "../../src/program/fences.js";
+import { witnessOf } from "../../src/program/run/witness.js";
+import { dice } from "../support/dice.js";
+import { checkerOf, complaint, fenceOf, runs, setsOf } from "../support/programs.js";
+import { randomProgram } from "../support/random-program.js";
+
+const EVERY_KIND = parseCosts("fence=1,ssfence=1,llfence=1,syncwr=1,syncrd=1,locked=1", {});
+
+function randomFences(d, program) {
+  const all = candidatesOf(program, EVERY_KIND, d.pick(["state", "edge"]));
+  return d
+    .list(0, 6, () => d.pick(all))
+    .filter((fence, at, list) => !list.slice(0, at).some((other) => clash(fence, other)));
+}
+
+/** Both forms of the direct search serve all the sets, as they would in a fence search. */
+async function holdToKernel(checker, specification, sets) {
+  const { program, model } = checker;
+  const [plain, joined] = [false, true].map(
+    (joins) => new DirectSearch(program, model, specification, joins),
+  );
+  for (const fences of sets) {
+    const fenced = withFences(program, fences);
+    const { execution, search } = await checker.reach(specification, fenced);
+    for (const direct of [plain, joined]) {
+      const answer = direct.reach(fences, Infinity);
+      expect(Boolean(answer.execution), program.source.text).toBe(Boolean(execution));
+      // This plays the run on the plain machine, and throws if that refuses it.
+      if (execution) witnessOf(fenced, model, answer.execution, specification);
+      else if (specification.allowed) expect(answer.ends).toBe(Boolean(search.hits.at(-2)));
+      if (!execution && direct === plain) expect(answer.states).toBe(search.states);
+    }
+  }
+}
+
+test.each(["sisd", "si"])("under %s the direct search has the kernel's states", async (model) => {
+  const property = fc.asyncProperty(dice, async (d) => {
+    const checker = checkerOf(randomProgram(d, { most: 6 }), { model });
+    const { states } = await checker.finalStates([...checker.program.cells.keys()]);
+    const missing = d.below(states.length + 1);
+    const sets = [[], randomFences(d, checker.program)];
+    await holdToKernel(checker, {}, sets);
+    await holdToKernel(checker, { allowed: states.filter((_, at) => at !== missing) }, [[]]);
+    await holdToKernel(checker, { allowed: states }, sets);
+  });
+  await fc.assert(property, { ...runs(model === "sisd" ? 15 : 4), endOnFailure: true });
+});
+
+const LIBRARY = new URL("../../litmus/", import.meta.url);
+const WITH_UPDATES = readdirSync(new URL("shapes", LIBRARY))
+  .filter((name) => /(xchg|rmw).*\.litmus$/.test(name))
+  .map((name) => `shapes/${name}`);
+
+test.each([...WITH_UPDATES, "algorithms/testtas.rmm", "splash2/radiosity-fixed.rmm"])(
+  "the direct search has the kernel's states in %s",
+  async (name) => {
+    const checker = checkerOf(readFileSync(new URL(name, LIBRARY), "utf8"), { model: "sisd" });
+    const everywhere = candidatesOf(checker.program, parseCosts("fence=1", {}), "state");
+    await holdToKernel(checker, await specificationOf(checker, {}, []), [[], everywhere]);
+  },
+);
+
+const storeBuffering = (before = "nop", start = "0 : [0:1]") => `forbidden E E
+data x = 0 : [0:1] y = 0 : [0:1] z = ${start}
+process registers $r = 0 : [0:40] text ${before};
+  write: x := 1;
+  read: y = 0; E: nop
+process text
+  write: y := 1;
+  read: x = 0; E: nop`;
+
+test("the kernel takes over where a variable has too many values", async () => {
+  const text = storeBuffering("read: $r := z", "* : [0:40]");
+  const { program, model } = checkerOf(text);
+  expect(new DirectSearch(program, model, {}).reach([], Infinity)).toBeUndefined();
+  expect(setsOf(await fenceOf(text, { cost: "fence=1" }))).toEqual(["P0 fence 5, P1 fence 8"]);
+});
+
+test("a limit on the states holds for a small search too", async () => {
+  const result = await fenceOf(storeBuffering(), { maxStates: 3 });
+  expect(result).toMatchObject({ verdict: "incomplete", limit: "states" });
+});
+
+test("a step with no meaning is bad input, not a step that blocks", async () => {
+  const text = `C divide
+{}
+P0(int *x) { int r0 = READ_ONCE(*x); int r1 = 1 / r0; }
+exists (0:r1=1)`;
+  expect(complaint(await fenceOf(text))).toMatch(/^3:\d+ .*division by zero/);
+});
+
+test("a program that never ends is warned of", async () => {
+  const text = `C spin
+{}
+P0(int *x) { int r0 = 0; while (r0 == 0) { r0 = READ_ONCE(*x); } }
+exists (0:r0=1)`;
+  const { warnings } = await fenceOf(text);
+  expect(warnings.map(({ message }) => message).join()).toContain("has no final state");
+});
