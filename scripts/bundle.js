@@ -1,15 +1,55 @@
-// Joins each entry point with our own modules. Node takes longer to load them one by one than a
+// Joins each entry point with what it imports. Node takes longer to load modules one by one than a
 // small model takes to check.
 
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { buildSync } from "esbuild";
 
+const COMMON = { bundle: true, platform: "node", target: "node20" };
+
+/** The licences of the packages that have been copied in. */
+function notices({ inputs }) {
+  const folders = Object.keys(inputs).flatMap((file) => /.*node_modules\/[^/]+/.exec(file) ?? []);
+  return [...new Set(folders)].map((folder) => {
+    const name = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+    return `${basename(folder)}\n\n${readFileSync(join(folder, name), "utf8")}`;
+  });
+}
+
 buildSync({
-  entryPoints: ["src/cli/main.ts", "src/explore/worker.ts", "src/api/large-stack-worker.ts"],
+  ...COMMON,
+  entryPoints: ["src/explore/worker.ts", "src/api/large-stack-worker.ts"],
   outbase: "src",
   outdir: "dist",
-  bundle: true,
   packages: "external",
-  platform: "node",
   format: "esm",
-  target: "node20",
 });
+
+// The package's `bin`. As CommonJS, it saves Node from setting up its loader of ES modules.
+buildSync({
+  ...COMMON,
+  entryPoints: ["src/cli/main.ts"],
+  outfile: "dist/cli/main.cjs",
+  define: { "import.meta.url": "ownUrl" },
+  banner: { js: '"use strict"; const ownUrl = require("node:url").pathToFileURL(__filename);' },
+});
+
+// V8 tells by the length of a script alone whether bytecode belongs to it, so none may be left over.
+for (const file of readdirSync("dist/cli")) {
+  if (file.endsWith(".cache")) rmSync(join("dist/cli", file));
+}
+
+// The script that src/cli/code-cache.ts loads. It keeps its names, for stacks and profiles.
+const { metafile } = buildSync({
+  ...COMMON,
+  entryPoints: ["src/cli/commands.ts"],
+  outfile: "dist/cli/commands.cjs",
+  define: { "import.meta.url": "ownUrl" },
+  banner: { js: '(function (module, require, ownUrl) { "use strict";' },
+  footer: { js: "})" },
+  minifyWhitespace: true,
+  lineLimit: 200,
+  metafile: true,
+});
+writeFileSync("dist/cli/NOTICES", notices(metafile).join("\n\n"));
+await import("./fill-cache.js");

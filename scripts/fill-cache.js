@@ -1,0 +1,35 @@
+// V8 compiles a function when it is first called, so a command runs before its bytecode is saved.
+// Each needs a process of its own, or V8 would hand it the functions of those before it.
+
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { cacheOf, loadCommands } from "../dist/cli/code-cache.js";
+
+const REHEARSALS = {
+  verify: ["msi -D TILES=2", "german -D NODES=2", "mi -D CACHES=2", "lost-invalidation"],
+  litmus: ["SB", "SB --model tso"],
+  reach: ["litmus/splash2/radiosity.rmm", "litmus/algorithms/cas.sisd"],
+  fence: ["litmus/splash2/radiosity.rmm", "litmus/algorithms/dekker.sisd"],
+  // This comes last, since a command with no cache of its own would start from it.
+  other: [],
+};
+
+async function rehearse(command) {
+  const { script, commands } = loadCommands(command);
+  for (const line of REHEARSALS[command]) {
+    process.argv.splice(2, Infinity, command, ...line.split(" "), "--threads", "1");
+    await commands.runCommand();
+    if (process.exitCode > 1) throw new Error(`'${command} ${line}' ends in ${process.exitCode}`);
+  }
+  writeFileSync(cacheOf(command), script.createCachedData());
+  process.exitCode = 0;
+}
+
+const [self, command] = [fileURLToPath(import.meta.url), process.argv[2]];
+if (command) await rehearse(command);
+else {
+  for (const each of Object.keys(REHEARSALS)) {
+    execFileSync(process.execPath, [self, each], { stdio: ["ignore", "ignore", "pipe"] });
+  }
+}
