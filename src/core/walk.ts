@@ -19,6 +19,8 @@ export function binderOperands(binder: Binder): Expression[] {
   }
 }
 
+const NONE: readonly Node[] = [];
+
 /** The expressions and statements directly within a node. The bodies of routines are not. */
 export function children(node: Node): readonly Node[] {
   switch (node.kind) {
@@ -26,7 +28,7 @@ export function children(node: Node): readonly Node[] {
     case "undefined":
     case "setting":
     case "variable":
-      return [];
+      return NONE;
     case "field":
       return [node.record];
     case "element":
@@ -86,9 +88,10 @@ export function children(node: Node): readonly Node[] {
 
 /** Visits nodes and all within them, each before its children. */
 export function walk(nodes: readonly Node[], visit: (node: Node) => void): void {
-  for (const node of nodes) {
-    visit(node);
-    walk(children(node), visit);
+  // This mostly runs before V8 has optimised it, and an iterator would then take most of its time.
+  for (let at = 0; at < nodes.length; at++) {
+    visit(nodes[at]);
+    walk(children(nodes[at]), visit);
   }
 }
 

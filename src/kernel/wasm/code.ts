@@ -25,8 +25,8 @@ export interface Extent {
   readonly body: readonly Part[];
 }
 
-/** A number is a byte, and a bigint is a signed LEB128. */
-export type Part = number | bigint | Code | LocalName | Label | FunctionName | Extent;
+/** A number is a byte. */
+export type Part = number | Code | LocalName | Label | FunctionName | Extent;
 
 /** A number or bigint takes the type of the other operand. */
 export type Operand = Code | number | bigint;
@@ -37,16 +37,27 @@ const unsigned = (value: bigint, bits: number): bigint => BigInt.asUintN(bits, v
 const distance = (value: bigint, bits: number): bigint => value & BigInt(bits - 1);
 
 export class Code {
-  readonly kind = "code";
+  // With `declare`, each field is written once and not twice, which shows in every compile.
+  declare readonly kind: "code";
+  declare readonly type: ResultType;
+  declare readonly parts: readonly Part[];
+  /** Its value, signed, if that is known. */
+  declare readonly constant?: bigint;
+  /** Whether it is cheap and gives the same value each time, so that it needs no local. */
+  declare readonly isStable: boolean;
 
   constructor(
-    readonly type: ResultType,
-    readonly parts: readonly Part[],
-    /** Its value, signed, if that is known. */
-    readonly constant?: bigint,
-    /** Whether it is cheap and gives the same value each time, so that it needs no local. */
-    readonly isStable = constant !== undefined,
-  ) {}
+    type: ResultType,
+    parts: readonly Part[],
+    constant?: bigint,
+    isStable = constant !== undefined,
+  ) {
+    this.kind = "code";
+    this.type = type;
+    this.parts = parts;
+    this.constant = constant;
+    this.isStable = isStable;
+  }
 
   add(other: Operand): Code {
     if (this.constant === 0n) return this.coerce(other);
@@ -170,15 +181,28 @@ export class Code {
   }
 }
 
-export function i32(value: number | bigint): Code {
-  const constant = BigInt.asIntN(32, BigInt(value));
-  return new Code("i32", [0x41, constant], constant);
+const MOST_CONSTANTS = 1 << 12;
+
+/** A few offsets and masks make up most of a kernel, so each is built and encoded once. */
+function constants(
+  type: ValueType,
+  opcode: number,
+  bits: number,
+): (value: number | bigint) => Code {
+  const known = new Map<number | bigint, Code>();
+  return (value) => {
+    let code = known.get(value);
+    if (code) return code;
+    const constant = BigInt.asIntN(bits, BigInt(value));
+    code = new Code(type, [opcode, ...signedLeb(constant)], constant);
+    if (known.size === MOST_CONSTANTS) known.clear();
+    known.set(value, code);
+    return code;
+  };
 }
 
-export function i64(value: number | bigint): Code {
-  const constant = BigInt.asIntN(64, BigInt(value));
-  return new Code("i64", [0x42, constant], constant);
-}
+export const i32 = constants("i32", 0x41, 32);
+export const i64 = constants("i64", 0x42, 64);
 
 export const NOTHING = new Code("void", []);
 
@@ -200,6 +224,13 @@ export function unsignedLeb(value: number): number[] {
   const bytes: number[] = [];
   for (; value >= 0x80; value = Math.floor(value / 0x80)) bytes.push((value % 0x80) | 0x80);
   bytes.push(value);
+  return bytes;
+}
+
+function signedLeb(value: bigint): number[] {
+  const bytes: number[] = [];
+  for (; value < -64n || value > 63n; value >>= 7n) bytes.push(Number(value & 0x7fn) | 0x80);
+  bytes.push(Number(value) & 0x7f);
   return bytes;
 }
 

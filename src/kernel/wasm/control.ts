@@ -48,8 +48,9 @@ export const bindBoth = (a: Code, b: Code, use: (a: Code, b: Code) => Code): Cod
 
 export function when(condition: Code, then: Code, otherwise = NOTHING): Code {
   if (condition.constant !== undefined) return condition.constant === 0n ? otherwise : then;
-  const arms = otherwise === NOTHING ? [then] : [then, 0x05, otherwise];
-  const body: Part[] = [0x04, TYPE_CODES[then.type], ...arms, 0x0b];
+  const type = TYPE_CODES[then.type];
+  const body: Part[] =
+    otherwise === NOTHING ? [0x04, type, then, 0x0b] : [0x04, type, then, 0x05, otherwise, 0x0b];
   return new Code(then.type, [condition, { kind: "extent", of: { kind: "label" }, body }]);
 }
 
