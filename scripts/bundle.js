@@ -3,9 +3,30 @@
 
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { buildSync } from "esbuild";
+import { build, buildSync } from "esbuild";
 
 const COMMON = { bundle: true, platform: "node", target: "node20" };
+
+/** Commander needs this module only for commands that are other executables, and it loads slowly. */
+const NO_SUBPROCESSES = {
+  name: "no subprocesses",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      /node_modules.commander/.test(importer) ? { path, namespace: "empty" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
+  },
+};
+
+/**
+ * One other character would double the script's size in memory. Once templates are plain strings,
+ * esbuild leaves such characters only in patterns, where an escape means the same.
+ */
+const inAscii = (script) =>
+  script.replace(/\\?[^]/g, (text) => {
+    const code = text.charCodeAt(text.length - 1);
+    return code < 0x80 ? text : `\\u${code.toString(16).padStart(4, "0")}`;
+  });
 
 /** The licences of the packages that have been copied in. */
 function notices({ inputs }) {
@@ -40,7 +61,7 @@ for (const file of readdirSync("dist/cli")) {
 }
 
 // The script that src/cli/code-cache.ts loads. It keeps its names, for stacks and profiles.
-const { metafile } = buildSync({
+const { metafile, outputFiles } = await build({
   ...COMMON,
   entryPoints: ["src/cli/commands.ts"],
   outfile: "dist/cli/commands.cjs",
@@ -49,7 +70,12 @@ const { metafile } = buildSync({
   footer: { js: "})" },
   minifyWhitespace: true,
   lineLimit: 200,
+  // A script that is loaded from bytecode cannot `import()`. For the templates, see `inAscii`.
+  supported: { "dynamic-import": false, "template-literal": false },
+  plugins: [NO_SUBPROCESSES],
   metafile: true,
+  write: false,
 });
+writeFileSync(outputFiles[0].path, inAscii(outputFiles[0].text));
 writeFileSync("dist/cli/NOTICES", notices(metafile).join("\n\n"));
 await import("./fill-cache.js");
