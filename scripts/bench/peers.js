@@ -15,8 +15,11 @@ export function withConstants(text, define = {}) {
   }, text);
 }
 
-const succeeds = (folder, command, ...args) =>
-  spawnSync(command, args, { cwd: folder }).status === 0;
+function succeeds(folder, command, ...args) {
+  const { status, error } = spawnSync(command, args, { cwd: folder, stdio: "ignore" });
+  if (error) throw error;
+  return status === 0;
+}
 
 /** Gives the command that runs the verifier, or nothing if Rumur does not read the model. */
 export function buildRumur(folder, text, { symmetry, threads, optimise = true, flags = [] }) {
@@ -36,10 +39,18 @@ export function buildRumur(folder, text, { symmetry, threads, optimise = true, f
 }
 
 /** `mu` is CMurphi's compiler, in the `src` folder beside its `include`. */
-export function buildCMurphi(folder, text, { mu, isReduced, megabytes }) {
+export function buildCMurphi(folder, text, { mu, isReduced, megabytes, optimise = true }) {
   writeFileSync(join(folder, "cmurphi.m"), text);
   const include = join(dirname(mu), "..", "include");
-  const compiler = ["-O3", "-march=native", "-w", "-I", include, "-o", "cmurphi", "cmurphi.cpp"];
+  const compiler = [
+    ...(optimise ? ["-O3", "-march=native"] : []),
+    "-w",
+    "-I",
+    include,
+    "-o",
+    "cmurphi",
+    "cmurphi.cpp",
+  ];
   // Packed states are faster, but CMurphi cannot pack every union.
   const built = [["-b"], []].some(
     (packing) =>
