@@ -8,7 +8,8 @@ import type { Answer, Checker } from "./checker.js";
 /** The direct search visits about this many states in the time that a kernel takes to build. */
 const STATES_FOR_A_KERNEL = 5000;
 const STATES_FOR_AN_EDGE = 150;
-/** It cannot be interrupted, so this keeps it to a fraction of a second. */
+/** It cannot be interrupted, so these keep it to a fraction of a second. */
+const MOST_STATES = 200_000;
 const MOST_BYTES = 32 << 20;
 
 export class FencedChecker {
@@ -43,7 +44,7 @@ export class FencedChecker {
     return Math.min(
       STATES_FOR_A_KERNEL + STATES_FOR_AN_EDGE * edges,
       Math.min(memory / 4, MOST_BYTES) / stateBytes,
-      maxStates,
+      Math.min(maxStates, MOST_STATES),
     );
   }
 }

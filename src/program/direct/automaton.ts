@@ -58,6 +58,8 @@ export interface Role {
 
 /** More digits would not be exact. */
 const MOST_READS = 10;
+/** A station takes far more memory than a state, and pays only if many states share it. */
+const MOST_STATIONS = 20_000;
 
 export class Automaton {
   readonly stations: Station[] = [];
@@ -84,6 +86,7 @@ export class Automaton {
     const key = live.reduce((text, cell) => `${text} ${values[cell]}`, String(node));
     let station = this.byKey.get(key);
     if (station) return station;
+    if (this.stations.length === MOST_STATIONS) throw new TooHard();
     const registers = values.map(() => 0n);
     for (const cell of live) registers[cell] = values[cell];
     station = {

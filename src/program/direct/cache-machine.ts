@@ -177,8 +177,9 @@ export class CacheMachine {
 
   private areClean(p: number, variables: readonly number[]): boolean {
     const entries = this.layout.entries[p];
-    for (let at = 0; at < variables.length; at++)
+    for (let at = 0; at < variables.length; at++) {
       if (this.state[entries[variables[at]]] < 0) return false;
+    }
     return true;
   }
 }

@@ -29,7 +29,7 @@ interface Fenced {
 }
 
 /** Sets that are tried one after another mostly agree on all but one process. */
-const MOST_KEPT = 64;
+const MOST_KEPT = 16;
 
 export class DirectSearch {
   private readonly layout: RowLayout;

@@ -81,8 +81,9 @@ export class StateTable {
 
 function hashOf(row: Int32Array): number {
   let hash = 0;
-  for (let at = 0; at < row.length; at++)
+  for (let at = 0; at < row.length; at++) {
     hash = Math.imul(hash + row[at], 0x2c1b3c6d) ^ (hash >> 15);
+  }
   return hash ^ (hash >> 15);
 }
 
