@@ -58,14 +58,20 @@ const WITH_UPDATES = readdirSync(new URL("shapes", LIBRARY))
   .filter((name) => /(xchg|rmw).*\.litmus$/.test(name))
   .map((name) => `shapes/${name}`);
 
-test.each([...WITH_UPDATES, "algorithms/testtas.rmm", "splash2/radiosity-fixed.rmm"])(
-  "the direct search has the kernel's states in %s",
-  async (name) => {
-    const checker = checkerOf(readFileSync(new URL(name, LIBRARY), "utf8"), { model: "sisd" });
-    const everywhere = candidatesOf(checker.program, parseCosts("fence=1", {}), "state");
-    await holdToKernel(checker, await specificationOf(checker, {}, []), [[], everywhere]);
-  },
-);
+test.each([
+  ...WITH_UPDATES,
+  "shapes/MP.litmus",
+  "shapes/SB.litmus",
+  "algorithms/testtas.rmm",
+  "splash2/radiosity-fixed.rmm",
+])("the direct search has the kernel's states in %s", async (name) => {
+  const checker = checkerOf(readFileSync(new URL(name, LIBRARY), "utf8"), { model: "sisd" });
+  const all = candidatesOf(checker.program, EVERY_KIND, "state");
+  const everywhere = Object.keys(EVERY_KIND.kinds).map((one) =>
+    all.filter(({ kind }) => kind === one),
+  );
+  await holdToKernel(checker, await specificationOf(checker, {}, []), [[], ...everywhere]);
+});
 
 const storeBuffering = (before = "nop", start = "0 : [0:1]") => `forbidden E E
 data x = 0 : [0:1] y = 0 : [0:1] z = ${start}
