@@ -9,8 +9,12 @@ import { cacheOf, loadCommands } from "../dist/cli/code-cache.js";
 const REHEARSALS = {
   verify: ["msi -D TILES=2", "german -D NODES=2", "mi -D CACHES=2", "lost-invalidation"],
   litmus: ["SB", "SB --model tso"],
-  reach: ["litmus/splash2/radiosity.rmm", "litmus/algorithms/cas.sisd"],
-  fence: ["litmus/splash2/radiosity.rmm", "litmus/algorithms/dekker.sisd"],
+  reach: [
+    "litmus/algorithms/mcslock.rmm",
+    "litmus/splash2/radiosity-fixed.rmm --json",
+    "litmus/algorithms/cas.sisd",
+  ],
+  fence: ["litmus/algorithms/mcslock.rmm --cost fence=1", "litmus/algorithms/dekker.sisd --json"],
   // This comes last, since a command with no cache of its own would start from it.
   other: [],
 };
