@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { projectPath } from "./models.js";
 
-export const BIN = projectPath("dist/cli/main.js");
+export const BIN = projectPath("dist/cli/main.cjs");
 
 /** Runs the built command, by default from the project's root. */
 export function fenceline(args, { input, env, cwd = projectPath("") } = {}) {

@@ -19,13 +19,17 @@ const weights = new WeakMap<Node, number>();
 /** The number of nodes, with loops unrolled. */
 export function weightOf(nodes: readonly Node[]): number {
   let total = 0;
-  for (const node of nodes) {
-    if (!weights.has(node)) {
-      const inner = weightOf(children(node));
-      const copies = "binder" in node ? copiesOf(node.binder, inner, LOOP_BUDGET) : 1;
-      weights.set(node, 1 + copies * inner);
-    }
-    total += weights.get(node) as number;
+  for (let at = 0; at < nodes.length; at++) {
+    const node = nodes[at];
+    total += "binder" in node ? weightOfLoop(node) : 1 + weightOf(children(node));
   }
   return total;
+}
+
+function weightOfLoop(loop: Node & { binder: Binder }): number {
+  if (!weights.has(loop)) {
+    const inner = weightOf(children(loop));
+    weights.set(loop, 1 + copiesOf(loop.binder, inner, LOOP_BUDGET) * inner);
+  }
+  return weights.get(loop) as number;
 }

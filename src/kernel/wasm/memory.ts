@@ -1,6 +1,6 @@
 // Loads and stores.
 
-import { Code, i32, i64, unsignedLeb, type Operand, type ValueType } from "./code.js";
+import { Code, i32, i64, unsignedLeb, type Operand, type Part, type ValueType } from "./code.js";
 
 export const PAGE_BYTES = 65536;
 
@@ -24,8 +24,9 @@ export class Address {
   }
 
   access(type: ValueType | "void", opcode: number[], value?: Code): Code {
-    const operands = [this.base ?? i32(0), ...(value ? [value] : [])];
-    return new Code(type, [...operands, ...opcode, 0, ...unsignedLeb(this.offset)]);
+    const base = this.base ?? i32(0);
+    const operands: Part[] = value ? [base, value] : [base];
+    return new Code(type, operands.concat(opcode, 0, unsignedLeb(this.offset)));
   }
 }
 

@@ -2,7 +2,7 @@
 // and the live registers. So a chip needs only a table to run a program, or many programs at once.
 
 import { outgoingEdges } from "../../program/graph.js";
-import { liveRegisters, type Liveness } from "../../program/lower/liveness.js";
+import { cellsOf, liveRegisters, type Liveness } from "../../program/lower/liveness.js";
 import { hurriedNodes } from "../../program/lower/private-steps.js";
 import { variablesOf, type Edge, type Program } from "../../program/program.js";
 import { figure, reject } from "../../source/diagnostic.js";
@@ -91,7 +91,9 @@ export class Automaton {
   }
 
   private at(node: number, registers: Values): Stop {
-    const values = new Map([...this.live[node]].map((cell) => [cell, registers.get(cell) ?? 0n]));
+    const values = new Map(
+      cellsOf(this.live[node]).map((cell) => [cell, registers.get(cell) ?? 0n]),
+    );
     const key = `${node} ${[...values.values()].join()}`;
     const isEnd = node === this.brief.program.processes[this.process].end;
     const stop = this.known.get(key) ?? (isEnd ? this.end(node, values) : this.fork(node, values));

@@ -1,5 +1,6 @@
 // A program made ready for a chip: where its variables lie, its values, automata and starts.
 
+import { cellsOf } from "../../program/lower/liveness.js";
 import { possibleValues, type PossibleValues } from "../../program/lower/possible-values.js";
 import { variablesOf, type Program } from "../../program/program.js";
 import type { FinalState } from "../../program/specification.js";
@@ -70,7 +71,7 @@ export function workloadOf(
   const automata = program.processes.map((_, process) => new Automaton(brief, process));
   const used = new Set([
     ...wanted.filter((cell) => program.cells[cell].owner === undefined),
-    ...automata.flatMap(({ live }) => [...live[0]]),
+    ...automata.flatMap(({ live }) => cellsOf(live[0])),
     ...program.processes.flatMap(({ edges }) =>
       edges.flatMap(({ instruction }) => variablesOf(instruction, "read")),
     ),
