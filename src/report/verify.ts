@@ -27,7 +27,14 @@ export function renderVerification(
 }
 
 function propertyLines(
-  { properties, skipped, unreached = [], configuration, limit }: SearchSummary & { limit?: Limit },
+  {
+    properties,
+    skipped,
+    unreached = [],
+    unclaimed = [],
+    configuration,
+    limit,
+  }: SearchSummary & { limit?: Limit },
   colour: ChalkInstance,
 ): string[] {
   const line = ({ name, kind, holds, expected }: PropertyResult): string => {
@@ -43,6 +50,10 @@ function propertyLines(
       .filter(({ holds }) => holds === null && limit === "property")
       .map(({ kind, name }) => `  ${colour.yellow("UNKNOWN")}  ${kind} "${plain(name)}"`),
     ...skipped.map((name) => `  ${colour.yellow("skipped")}  "${plain(name)}"`),
+    ...unclaimed.map(
+      (name) =>
+        `  ${colour.yellow("skipped")}  "${plain(name)}", which is claimed only for other parameters`,
+    ),
     ...unreached.map((name) =>
       colour.dim(`  not met  cover "${plain(name)}", which belongs to another configuration`),
     ),
