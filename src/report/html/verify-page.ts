@@ -2,6 +2,7 @@ import type { DetailedResult } from "../../result/exchange.js";
 import type { PropertyResult, SearchSummary, Trace } from "../../result/result.js";
 import { figure } from "../../source/diagnostic.js";
 import { counted, lineOf } from "../text.js";
+import { missLine } from "../scale.js";
 import { describeFailure, fairnessLines, LIMITS } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
@@ -28,6 +29,7 @@ export function verifyPage(result: DetailedResult): string {
     facts: [
       configuration && configurationFact(configuration),
       searchFact(result),
+      missLine(result),
       result.fairness && fairnessLines(result).join(" "),
       skippedFact(result.skipped),
       failure && failureFact(failure),
