@@ -1,15 +1,81 @@
-// Joins each entry point with our own modules. Node takes longer to load them one by one than a
+// Joins each entry point with what it imports. Node takes longer to load modules one by one than a
 // small model takes to check.
 
-import { buildSync } from "esbuild";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { build, buildSync } from "esbuild";
+
+const COMMON = { bundle: true, platform: "node", target: "node20" };
+
+/** Commander needs this module only for commands that are other executables, and it loads slowly. */
+const NO_SUBPROCESSES = {
+  name: "no subprocesses",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      /node_modules.commander/.test(importer) ? { path, namespace: "empty" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
+  },
+};
+
+/**
+ * One other character would double the script's size in memory. Once templates are plain strings,
+ * esbuild leaves such characters only in patterns, where an escape means the same.
+ */
+const inAscii = (script) =>
+  script.replace(/\\?[^]/g, (text) => {
+    const code = text.charCodeAt(text.length - 1);
+    return code < 0x80 ? text : `\\u${code.toString(16).padStart(4, "0")}`;
+  });
+
+/** The licences of the packages that have been copied in. */
+function notices({ inputs }) {
+  const folders = Object.keys(inputs).flatMap((file) => /.*node_modules\/[^/]+/.exec(file) ?? []);
+  return [...new Set(folders)].map((folder) => {
+    const name = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+    return `${basename(folder)}\n\n${readFileSync(join(folder, name), "utf8")}`;
+  });
+}
 
 buildSync({
-  entryPoints: ["src/cli/main.ts", "src/explore/worker.ts", "src/api/large-stack-worker.ts"],
+  ...COMMON,
+  entryPoints: ["src/explore/worker.ts", "src/api/large-stack-worker.ts"],
   outbase: "src",
   outdir: "dist",
-  bundle: true,
   packages: "external",
-  platform: "node",
   format: "esm",
-  target: "node20",
 });
+
+// The package's `bin`. As CommonJS, it saves Node from setting up its loader of ES modules.
+buildSync({
+  ...COMMON,
+  entryPoints: ["src/cli/main.ts"],
+  outfile: "dist/cli/main.cjs",
+  define: { "import.meta.url": "ownUrl" },
+  banner: { js: '"use strict"; const ownUrl = require("node:url").pathToFileURL(__filename);' },
+});
+
+// V8 tells by the length of a script alone whether bytecode belongs to it, so none may be left over.
+for (const file of readdirSync("dist/cli")) {
+  if (file.endsWith(".cache")) rmSync(join("dist/cli", file));
+}
+
+// The script that src/cli/code-cache.ts loads. It keeps its names, for stacks and profiles.
+const { metafile, outputFiles } = await build({
+  ...COMMON,
+  entryPoints: ["src/cli/commands.ts"],
+  outfile: "dist/cli/commands.cjs",
+  define: { "import.meta.url": "ownUrl" },
+  banner: { js: '(function (module, require, ownUrl) { "use strict";' },
+  footer: { js: "})" },
+  minifyWhitespace: true,
+  lineLimit: 200,
+  // A script that is loaded from bytecode cannot `import()`. For the templates, see `inAscii`.
+  supported: { "dynamic-import": false, "template-literal": false },
+  plugins: [NO_SUBPROCESSES],
+  metafile: true,
+  write: false,
+});
+writeFileSync(outputFiles[0].path, inAscii(outputFiles[0].text));
+writeFileSync("dist/cli/NOTICES", notices(metafile).join("\n\n"));
+await import("./fill-cache.js");

@@ -33,7 +33,8 @@ class Numbers {
 export class Levels {
   /** States in all the levels so far. */
   states = 0;
-  private readonly ends: number[];
+  /** How many of those each shard has. */
+  readonly ends: number[];
   /** Shard, start and end of every segment, level after level. */
   private readonly segments: Numbers;
   private readonly firsts: Numbers;
@@ -54,7 +55,9 @@ export class Levels {
   close(shards: readonly { count: number }[]): void {
     shards.forEach(({ count }, shard) => {
       if (count === this.ends[shard]) return;
-      for (const item of [shard, this.ends[shard], count]) this.segments.push(item);
+      this.segments.push(shard);
+      this.segments.push(this.ends[shard]);
+      this.segments.push(count);
       this.states += count - this.ends[shard];
       this.ends[shard] = count;
     });

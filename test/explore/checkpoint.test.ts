@@ -2,8 +2,11 @@ import * as fs from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import loadHashes from "xxhash-wasm";
+import { verify } from "../../src/api/verify.js";
+import { readManifest, writeManifest } from "../../src/explore/checkpoint/manifest.js";
 import { scratchFolder } from "../support/folder.js";
-import { check } from "../support/models.js";
+import { check, projectPath } from "../support/models.js";
 import { checkProtocol, LENDING } from "../support/protocols.js";
 import * as scale from "../support/scale.js";
 
@@ -76,6 +79,37 @@ test("what a kill leaves beyond the checkpoint is ignored", async () => {
   expect(fs.readdirSync(checkpoint).sort()).toEqual(["checkpoint.json", "levels-0.bin"]);
 });
 
+/** Makes it look like the checkpoint of another release, whose code always differs. */
+async function fromAnotherRelease(folder, changes = {}) {
+  const { h64ToString } = await loadHashes();
+  const manifest = readManifest(folder, h64ToString);
+  const identity = { ...manifest.identity, code: "other", ...changes };
+  writeManifest(folder, { ...manifest, identity }, h64ToString);
+  return folder;
+}
+
+// Never make these again: users have such folders. If one is refused, the change needs a migration.
+test.each([
+  ["symmetric", "model.m", { states: 286, transitions: 2860, depth: 30 }],
+  ["progress", "model.coh", { states: 168, transitions: 545, depth: 9 }],
+])("the %s checkpoint of format 1 is still resumed", async (name, file, counts) => {
+  const folder = scratchFolder();
+  fs.cpSync(projectPath(`test/fixtures/checkpoints/${name}`), folder, { recursive: true });
+  const [model, depth] = [join(folder, file), savedDepth(folder)];
+  const result = await verify(model, { checkpoint: await fromAnotherRelease(folder) });
+  expect(result).toMatchObject({ verdict: "pass", checkpoint: { resumedAt: depth }, ...counts });
+  expect(depth).toBeGreaterThan(2);
+  expect(result.depth).toBeGreaterThan(depth);
+  expect(essence(result)).toEqual(essence(await verify(model)));
+});
+
+test("comments may change, and with another release line ends may", async () => {
+  const commented = await check(`-- a note\n${SMALL}`, { checkpoint: await halfDone() });
+  const checkpoint = await fromAnotherRelease(await halfDone());
+  const converted = await check(SMALL.replaceAll("\n", "\r\n"), { checkpoint });
+  for (const result of [commented, converted]) expect(result.checkpoint.resumedAt).toBe(13);
+});
+
 describe("is refused, and left as it was", () => {
   async function expectRefusal(checkpoint, cause, text = SMALL, options = {}) {
     const before = contents(checkpoint);
@@ -94,6 +128,13 @@ describe("is refused, and left as it was", () => {
     ["--skip unset, not home", SMALL, { skip: ["home"] }],
   ])("for %s", async (cause, text, options) => {
     await expectRefusal(await halfDone(), cause, text, options);
+  });
+
+  test.each([
+    ["packs states differently", { encoding: "other" }],
+    ["finds other states", { probe: "other" }],
+  ])("for a release that %s", async (cause, changes) => {
+    await expectRefusal(await fromAnotherRelease(await halfDone(), changes), cause);
   });
 
   const edit = (change) => (path) =>
@@ -138,6 +179,18 @@ test("a full disk is an error that keeps the earlier checkpoint", async () => {
   expect(result.errors[0].message).toMatch(`the checkpoint at depth ${depth} is intact`);
   expect(essence(await check(SMALL, { checkpoint }))).toEqual(essence(await check(SMALL)));
 });
+
+test.skipIf(!fs.existsSync("/dev/full"))(
+  "a disk that fills at the very end does not take the verdict away",
+  async () => {
+    const checkpoint = await halfDone();
+    const depth = savedDepth(checkpoint);
+    fs.symlinkSync("/dev/full", join(checkpoint, "checkpoint.json.new"));
+    const { verdict, warnings } = await check(SMALL, { checkpoint });
+    expect([verdict, savedDepth(checkpoint)]).toEqual(["pass", depth]);
+    expect(warnings[0].message).toContain("the disk is full");
+  },
+);
 
 test("a running search keeps others out, and after a kill or SIGTERM it is resumed", async () => {
   const [text, checkpoint] = [cube(14), scratchFolder()];

@@ -2,6 +2,7 @@ import type { DetailedResult } from "../../result/exchange.js";
 import type { PropertyResult, SearchSummary, Trace } from "../../result/result.js";
 import { figure } from "../../source/diagnostic.js";
 import { counted, lineOf } from "../text.js";
+import { missLine } from "../scale.js";
 import { describeFailure, fairnessLines, LIMITS } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
@@ -28,6 +29,7 @@ export function verifyPage(result: DetailedResult): string {
     facts: [
       configuration && configurationFact(configuration),
       searchFact(result),
+      missLine(result),
       result.fairness && fairnessLines(result).join(" "),
       skippedFact(result.skipped),
       failure && failureFact(failure),
@@ -74,12 +76,14 @@ function status({ kind, holds, expected }: PropertyResult): Html {
   return span(holds === expected ? "good" : "bad", expected ? word : `${word}, and is waived`);
 }
 
-function propertiesSection({ properties, skipped, unreached = [] }: SearchSummary): Content {
+function propertiesSection(result: SearchSummary): Content {
+  const { properties, skipped, unreached = [], unclaimed = [] } = result;
   const rows = [
     ...properties
       .filter(({ holds }) => holds !== null)
       .map((each) => [status(each), each.kind, each.name]),
     ...unreached.map((name) => [span("muted", "not required"), "cover", name]),
+    ...unclaimed.map((name) => [span("muted", "not claimed"), "liveness", name]),
     ...skipped.map((name) => [span("muted", "skipped"), "", name]),
   ];
   const open = properties.filter(({ holds }) => holds === null).map(({ name }) => `"${name}"`);
