@@ -18,8 +18,9 @@ const FLOW = {
   conform: ["program"],
   api: ["murphi", "protocol", "fence", "conform", "explore"],
   cli: ["api", "report"],
+  library: ["api"],
 };
-const MAY_USE_NODE = ["explore", "api", "cli"];
+const MAY_USE_NODE = ["explore", "api", "cli", "library"];
 
 const reachable = (folder) => [folder, ...FLOW[folder].flatMap(reachable)];
 

@@ -9,6 +9,7 @@ import type { ExportResult } from "../result/result.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import type { Source } from "../source/source.js";
 import type { Input } from "./input.js";
+import { orInvalidSync } from "./invalid.js";
 import { isProtocol, loadModel, readSpecification } from "./models.js";
 
 export interface ExportOptions extends ConfigOptions {
@@ -17,17 +18,11 @@ export interface ExportOptions extends ConfigOptions {
   readonly dialect?: Dialect;
 }
 
-export function exportModel(input: Input, options: ExportOptions): ExportResult {
-  try {
+export const exportModel = (input: Input, options: ExportOptions): ExportResult =>
+  orInvalidSync(() => {
     const source = loadModel(input);
     return (isProtocol(source) ? exportProtocol : exportMurphi)(source, options);
-  } catch (error) {
-    if (error instanceof InputError) {
-      return { verdict: "invalid", warnings: [], errors: [error.diagnostic] };
-    }
-    throw error;
-  }
-}
+  });
 
 function exportProtocol(source: Source, options: ExportOptions): ExportResult {
   const protocol = lowerProtocol(readSpecification(source), { ...options, essentialsOnly: true });

@@ -8,7 +8,7 @@ export type Input = string | { readonly text: string; readonly name?: string };
 
 export const STANDARD_INPUT = "<stdin>";
 
-const MAX_FILE_BYTES = 16 << 20;
+export const MAX_FILE_BYTES = 16 << 20;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file",
@@ -19,7 +19,12 @@ const CAUSES: Readonly<Record<string, string>> = {
 
 export function loadSource(input: Input): Source {
   if (input instanceof Source) return input;
-  if (typeof input !== "string") return new Source(input.name ?? "<text>", input.text);
+  if (typeof input !== "string") {
+    const { name = "<text>", text } = input;
+    checkSize(name, text);
+    // Node leaves a byte-order mark in the text that it reads.
+    return new Source(name, text.replace(/^\ufeff/, ""));
+  }
   const name = input === "-" ? STANDARD_INPUT : input;
   let bytes: Uint8Array;
   try {
@@ -28,10 +33,13 @@ export function loadSource(input: Input): Source {
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new InputError(unplaced(`cannot read the file: ${CAUSES[code] ?? message}`, name));
   }
-  if (bytes.length > MAX_FILE_BYTES) {
-    throw new InputError(unplaced("the file is larger than 16 MiB", name));
-  }
+  checkSize(name, bytes);
   return new Source(name, decode(bytes));
+}
+
+function checkSize(name: string, { length }: string | Uint8Array): void {
+  if (length <= MAX_FILE_BYTES) return;
+  throw new InputError(unplaced(`the file is larger than ${MAX_FILE_BYTES >> 20} MiB`, name));
 }
 
 /** Reads one byte past the limit at most, since a pipe or device may never end. */
@@ -41,10 +49,24 @@ function readStart(path: string): Uint8Array {
     const bytes = Buffer.allocUnsafeSlow(MAX_FILE_BYTES + 1);
     let length = 0;
     for (let count = 1; count > 0 && length < bytes.length; length += count) {
-      count = readSync(file, bytes, length, bytes.length - length, null);
+      count = readSome(file, bytes.subarray(length));
     }
     return bytes.subarray(0, length);
   } finally {
     if (file !== 0) closeSync(file);
+  }
+}
+
+const RETRY_MILLISECONDS = 10;
+
+/** Waits for a pipe or terminal that another program has left in non-blocking mode. */
+function readSome(file: number, into: Uint8Array): number {
+  for (;;) {
+    try {
+      return readSync(file, into);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MILLISECONDS);
+    }
   }
 }

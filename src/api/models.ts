@@ -6,11 +6,16 @@ import { fileURLToPath } from "node:url";
 import { assemble } from "../protocol/spec/assemble.js";
 import type { Specification } from "../protocol/spec/specification.js";
 import { InputError, reject, unplaced } from "../source/diagnostic.js";
-import type { Source } from "../source/source.js";
+import { endingOf, kindOfFile, USES } from "../source/endings.js";
+import { baseName, type Source } from "../source/source.js";
 import { didYouMean } from "../source/suggest.js";
+import { afterComments } from "../source/tokens.js";
 import { loadSource, type Input } from "./input.js";
+import { diagnosticOf } from "./invalid.js";
 
 export const MODELS = fileURLToPath(new URL("../../models/", import.meta.url));
+
+export const LITMUS = join(MODELS, "..", "litmus");
 
 export function statOf(path: string): ReturnType<typeof statSync> {
   try {
@@ -41,21 +46,36 @@ function resolve(path: string, written: string): string {
 }
 
 export function loadModel(input: Input): Source {
-  if (typeof input !== "string" || input === "-") return loadSource(input);
-  const path = resolve(input, input);
-  if (statOf(path) || !BUNDLED_NAME.test(input)) return loadSource(path);
-  const folder = input.includes("/") ? `${dirname(input)}/` : "";
+  const source = loadSource(typeof input === "string" && input !== "-" ? findModel(input) : input);
+  const kind = kindOfFile(source.name);
+  if (kind === "program" || kind === "trace") {
+    throw new InputError(unplaced(USES[kind], source.name));
+  }
+  return source;
+}
+
+function findModel(written: string): string {
+  const path = resolve(written, written);
+  if (statOf(path) || !BUNDLED_NAME.test(written)) return path;
+  if (isBundledProgram(written)) throw new InputError(unplaced(USES.program, written));
+  const folder = written.includes("/") ? `${dirname(written)}/` : "";
   const names = [".coh", ".m"]
     .flatMap((ending) => bundledNames(ending, folder))
     .map((name) => folder + name);
-  const hint = didYouMean(input, names) || "; 'fenceline list' shows those";
-  throw new InputError(unplaced(`there is no such file or bundled model${hint}`, input));
+  const hint = didYouMean(written, names) || "; 'fenceline list' shows those";
+  throw new InputError(unplaced(`there is no such file or bundled model${hint}`, written));
 }
+
+const isBundledProgram = (name: string): boolean =>
+  readdirSync(LITMUS, { recursive: true, encoding: "utf8" }).some(
+    (path) => baseName(path).toLowerCase() === name.toLowerCase() + endingOf(path),
+  );
 
 /** By its ending, or if that says nothing, by how it starts. */
 export function isProtocol({ name, text }: Source): boolean {
-  if (/\.(coh|m)$/i.test(name)) return /coh$/i.test(name);
-  return /^\s*(\/\/|protocol\s)/.test(text.replace(/^\s*\/\*[^]*?\*\//, ""));
+  const kind = kindOfFile(name);
+  if (kind === "protocol" || kind === "murphi") return kind === "protocol";
+  return /^(\/\/|protocol\s)/.test(afterComments(text));
 }
 
 export const readSpecification = (
@@ -72,8 +92,7 @@ export const readSpecification = (
       onImport?.(imported);
       return { source: imported, identity: realpathSync(path) };
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      return reject(written, `${path}: ${error.message}`);
+      return reject(written, `${path}: ${diagnosticOf(error).message}`);
     }
   });
 

@@ -2,11 +2,12 @@ import { realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { JudgedReplay, Replayed, ReplayResult } from "../result/replay.js";
 import type { SavedTrace, Scalar, TraceExpectation } from "../result/saved-trace.js";
-import { diagnose, InputError, reject, type Diagnostic } from "../source/diagnostic.js";
+import { diagnose, reject, type Diagnostic } from "../source/diagnostic.js";
 import type { Source } from "../source/source.js";
 import { readTrace, spanOfField, spanOfStep } from "../trace/file.js";
 import { hashSources, loadDigest } from "./digest.js";
 import { loadSource, type Input } from "./input.js";
+import { orInvalid } from "./invalid.js";
 import { needsLargeStack, onLargeStack } from "./large-stack.js";
 import type { Limits } from "./limits.js";
 import { MURPHI_REPLAYER, PROTOCOL_REPLAYER } from "./model-replayers.js";
@@ -28,47 +29,49 @@ export interface ReplayOptions extends Limits {
   /** By default, what the file expects. */
   readonly expect?: TraceExpectation;
   /** In place of the one that the trace names. */
-  readonly model?: string;
+  readonly model?: Input;
   readonly define?: Readonly<Record<string, Scalar>>;
 }
 
 /** Runs a saved trace on its model as that is now. Bad input is a result too. */
-export async function replay(input: Input, options: ReplayOptions = {}): Promise<ReplayResult> {
-  const { expect, model, define = {}, ...limits } = options;
-  const warnings: Diagnostic[] = [];
-  let file: Source | undefined;
-  try {
-    file = loadSource(input);
-    const digest = await loadDigest();
-    const trace = readTrace(file, digest);
-    const sources = loadModelOf(file, trace, model);
-    const job = { recording: trace, sources, define, limits, digest, warnings };
-    const replayed = await replayerOf(file, trace).replay(job);
-    if (replayed.outcome === "stale") {
-      const { step, reason } = replayed;
-      const span =
-        step === undefined ? spanOfField(file, "failure") : spanOfStep(file, trace, step);
-      const errors = [diagnose(span, `the trace is stale: ${reason}`)];
-      return { verdict: "invalid", outcome: "stale", warnings, errors };
+export const replay = (input: Input, options: ReplayOptions = {}): Promise<ReplayResult> =>
+  orInvalid(async (warnings) => {
+    const file = loadSource(input);
+    try {
+      return await replayFile(file, options, warnings);
+    } catch (error) {
+      if (!needsLargeStack(error)) throw error;
+      return onLargeStack("replay", { text: file.text, name: file.name }, options);
     }
-    const expected = expect ?? trace.expect;
-    return {
-      verdict: judge(replayed, expected),
-      warnings,
-      file: file.name,
-      model: sources[0].name,
-      modelChanged: hashSources(sources, digest) !== trace.model.hash,
-      expected,
-      saved: { kind: trace.failure.kind, name: trace.failure.name },
-      ...replayed,
-    };
-  } catch (error) {
-    if (error instanceof InputError) {
-      return { verdict: "invalid", warnings, errors: [error.diagnostic] };
-    }
-    if (!file || !needsLargeStack(error)) throw error;
-    return onLargeStack("replay", { text: file.text, name: file.name }, options);
+  });
+
+async function replayFile(
+  file: Source,
+  { expect, model, define = {}, ...limits }: ReplayOptions,
+  warnings: Diagnostic[],
+): Promise<ReplayResult> {
+  const digest = await loadDigest();
+  const trace = readTrace(file, digest);
+  const sources = loadModelOf(file, trace, model);
+  const job = { recording: trace, sources, define, limits, digest, warnings };
+  const replayed = await replayerOf(file, trace).replay(job);
+  if (replayed.outcome === "stale") {
+    const { step, reason } = replayed;
+    const span = step === undefined ? spanOfField(file, "failure") : spanOfStep(file, trace, step);
+    const errors = [diagnose(span, `the trace is stale: ${reason}`)];
+    return { verdict: "invalid", outcome: "stale", warnings, errors };
   }
+  const expected = expect ?? trace.expect;
+  return {
+    verdict: judge(replayed, expected),
+    warnings,
+    file: file.name,
+    model: sources[0].name,
+    modelChanged: hashSources(sources, digest) !== trace.model.hash,
+    expected,
+    saved: { kind: trace.failure.kind, name: trace.failure.name },
+    ...replayed,
+  };
 }
 
 function judge({ outcome }: Replayed, expected: TraceExpectation): JudgedReplay["verdict"] {
@@ -82,7 +85,7 @@ const replayerOf = (file: Source, { language }: SavedTrace): Replayer =>
   reject(spanOfField(file, "language"), `this Fenceline cannot replay a trace of a ${language}`);
 
 /** The model that a trace names, or else `instead`, with its imports. */
-export function loadModelOf(file: Source, trace: SavedTrace, instead?: string): Sources {
+export function loadModelOf(file: Source, trace: SavedTrace, instead?: Input): Sources {
   const replayer = replayerOf(file, trace);
   if (instead !== undefined) return replayer.load(instead);
   if ("bundled" in trace.model) return replayer.load(trace.model.bundled);

@@ -1,9 +1,9 @@
-import { extname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type { Command } from "commander";
 import type { ConformOptions } from "../api/conform.js";
+import { orInvalid } from "../api/invalid.js";
 import { filesOf } from "../api/litmus.js";
 import { loadModelSources } from "../api/models.js";
-import { PROGRAM_ENDINGS } from "../program/formats/index.js";
 import { commandLine } from "../report/command.js";
 import { renderConform } from "../report/conform.js";
 import { blocksFlag } from "../report/on-protocol.js";
@@ -11,11 +11,12 @@ import { plain } from "../report/text.js";
 import type { ConformReport, Culprit } from "../result/on-protocol.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
+import { endingOf, kindOfFile } from "../source/endings.js";
 import type { PageFlags } from "./html.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { saving } from "./on-protocol.js";
 import { colour, finish, watched } from "./output.js";
-import { checkOutput, orInvalid, save, type Output } from "./save.js";
+import { checkOutput, save, type Output } from "./save.js";
 import { addTraceFlags, renderTraceFile } from "./tracing.js";
 import { definition, oneOf, wholeNumber } from "./values.js";
 
@@ -94,8 +95,8 @@ function outputOf(path: string, protocol: string, files: readonly string[], flag
 
 /** A program is read by its ending, and which format fails is not known beforehand. */
 function withEnding(output: Output, { file = "generated.sisd" }: Culprit): Output {
-  const [given, needed] = [output.path, file].map((path) => extname(path).toLowerCase());
-  if (given === needed || !PROGRAM_ENDINGS.includes(given)) return output;
+  const [given, needed] = [output.path, file].map(endingOf);
+  if (given === needed || kindOfFile(output.path) !== "program") return output;
   return { ...output, path: output.path.slice(0, -given.length) + needed, force: false };
 }
 

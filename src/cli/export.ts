@@ -1,9 +1,10 @@
 import type { Command } from "commander";
 import { exportModel, type ExportOptions } from "../api/export.js";
+import { orInvalid } from "../api/invalid.js";
 import { loadModelSources } from "../api/models.js";
 import { modelCommand } from "./model-command.js";
 import { finish } from "./output.js";
-import { orInvalid, save } from "./save.js";
+import { save } from "./save.js";
 import { oneOf } from "./values.js";
 
 const EXAMPLES = `

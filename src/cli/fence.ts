@@ -1,15 +1,16 @@
 import type { Command } from "commander";
 import { fence, type FenceOptions } from "../api/fence.js";
 import type { Input } from "../api/input.js";
-import { PROGRAM_ENDINGS } from "../program/formats/index.js";
+import { orInvalid } from "../api/invalid.js";
 import { renderFence } from "../report/fence.js";
 import { plain } from "../report/text.js";
 import type { FenceReport, FenceResult } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
+import { endingOf, kindOfFile } from "../source/endings.js";
 import { paging, type PageFlags } from "./html.js";
 import { colour, finish, watched } from "./output.js";
 import { loadProgramSources as load, programCommand } from "./program-flags.js";
-import { checkOutput, isSameFile, orInvalid, save } from "./save.js";
+import { checkOutput, isSameFile, save } from "./save.js";
 import { renderTraceFile, tracing } from "./tracing.js";
 import { oneOf, wholeNumber } from "./values.js";
 
@@ -86,8 +87,8 @@ async function fenceAndSave(
     throw new InputError(unplaced("-o names the same file as another flag", path));
   }
   const [source] = load(input);
-  const [from, to] = [source.name, path].map((name) =>
-    PROGRAM_ENDINGS.find((ending) => name.toLowerCase().endsWith(ending)),
+  const [from, to] = [source.name, path].map(
+    (name) => kindOfFile(name) === "program" && endingOf(name),
   );
   if (from && to && from !== to) {
     throw new InputError(unplaced(`-o keeps the program's format, so name the file ${from}`, path));

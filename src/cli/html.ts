@@ -1,10 +1,11 @@
 // `--html FILE`, for any command that has a page.
 
 import type { Input } from "../api/input.js";
+import { orInvalid } from "../api/invalid.js";
 import type { Sources } from "../api/models.js";
 import type { InvalidResult } from "../result/result.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
-import { checkOutput, isSameFile, orInvalid, save } from "./save.js";
+import { checkOutput, isSameFile, save } from "./save.js";
 
 export interface PageFlags {
   readonly html?: string;

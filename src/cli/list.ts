@@ -3,11 +3,17 @@ import { list } from "../api/list.js";
 import { renderList } from "../report/list.js";
 import { colour, finish } from "./output.js";
 
+const EXAMPLES = `
+Examples:
+  fenceline list
+  fenceline list --json`;
+
 export function addList(program: Command): void {
   program
     .command("list")
     .description("list the bundled models; any command takes their names in place of a path")
     .option("--json", "print one JSON object")
+    .addHelpText("after", EXAMPLES)
     .action(({ json = false }: { json?: boolean }) =>
       finish(list(), json, (result) => renderList(result, colour)),
     );

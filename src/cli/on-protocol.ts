@@ -2,12 +2,13 @@
 
 import { Option, type Command } from "commander";
 import type { Input } from "../api/input.js";
+import { orInvalid } from "../api/invalid.js";
 import { loadModelSources } from "../api/models.js";
 import type { Extras, OnOptions } from "../api/programs/on-protocol.js";
 import type { InvalidResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
 import { paging, type PageFlags } from "./html.js";
-import { checkOutput, orInvalid } from "./save.js";
+import { checkOutput } from "./save.js";
 import { tracing } from "./tracing.js";
 import { definition } from "./values.js";
 

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { orInvalid } from "../api/invalid.js";
 import { loadProgram } from "../api/programs/library.js";
 import type { OnOptions } from "../api/programs/on-protocol.js";
 import type { ReachOptions } from "../api/programs/setup.js";
@@ -12,7 +13,6 @@ import { paging, type PageFlags } from "./html.js";
 import { addOnFlags, saving } from "./on-protocol.js";
 import { colour, finish, watched } from "./output.js";
 import { loadProgramSources as load, programCommand } from "./program-flags.js";
-import { orInvalid } from "./save.js";
 import { renderTraceFile, tracing } from "./tracing.js";
 
 const EXAMPLES = `

@@ -14,7 +14,7 @@ import {
 import { basename, dirname, join, resolve } from "node:path";
 import { STANDARD_INPUT } from "../api/input.js";
 import { statOf } from "../api/models.js";
-import type { InvalidResult } from "../result/result.js";
+import { decode } from "../source/decode.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 
 /** A file that a flag asks for. */
@@ -49,11 +49,15 @@ export function checkOutput({ path, what, isOwn, force, inputs }: Output): void 
     ) {
       refuse(`this is an input, so the ${what} cannot replace it`);
     }
-    if (!force && existing.size > 0 && !isOwn(readFileSync(path, "utf8"))) {
+    if (!force && existing.size > 0 && !isOwn(readEarlier(path))) {
       refuse(`this file exists and is no earlier ${what}; --force replaces it`);
     }
   });
 }
+
+/** The text that an output would replace. An editor may have saved it in another encoding. */
+export const readEarlier = (path: string): string =>
+  writing(path, () => decode(readFileSync(path)));
 
 /** Writes a file whole or not at all. Throws an `InputError` if it does not. */
 export function save(output: Output, text: string): void {
@@ -77,9 +81,9 @@ export function isSameFile(a: string, b?: string): boolean {
   return b !== undefined && real(a) === real(b);
 }
 
-function writing(path: string, act: () => void): void {
+function writing<T>(path: string, act: () => T): T {
   try {
-    act();
+    return act();
   } catch (error) {
     if (error instanceof InputError) throw error;
     const { code } = error as NodeJS.ErrnoException;
@@ -100,15 +104,5 @@ function replace(path: string, text: string): void {
     renameSync(draft, path);
   } finally {
     rmSync(draft, { force: true });
-  }
-}
-
-/** Makes a result of the `InputError` that a command's own work may throw. */
-export async function orInvalid<R>(act: () => R | Promise<R>): Promise<R | InvalidResult> {
-  try {
-    return await act();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return { verdict: "invalid", warnings: [], errors: [error.diagnostic] };
   }
 }

@@ -1,5 +1,6 @@
 import { relative, sep } from "node:path";
 import type { Command } from "commander";
+import { orInvalid } from "../api/invalid.js";
 import { findChecks, runTests, type TestOptions } from "../api/test.js";
 import { renderAnnotations } from "../report/annotations.js";
 import { isOwnJUnit, writeJUnit } from "../report/junit.js";
@@ -7,7 +8,7 @@ import { renderCheck, renderSummary } from "../report/test.js";
 import type { CheckResult, TestResult } from "../result/test.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { colour, finish, watched } from "./output.js";
-import { checkOutput, orInvalid, save } from "./save.js";
+import { checkOutput, save } from "./save.js";
 
 const EXAMPLES = `
 Examples:

@@ -3,15 +3,16 @@
 import type { Command } from "commander";
 import { hashSources, loadDigest } from "../api/digest.js";
 import type { Input } from "../api/input.js";
+import { orInvalid } from "../api/invalid.js";
 import { statOf, type Sources } from "../api/models.js";
 import { referenceTo } from "../api/replay.js";
 import { commandLine } from "../report/command.js";
 import { plain } from "../report/text.js";
 import type { InvalidResult } from "../result/result.js";
-import type { Recording } from "../result/saved-trace.js";
+import type { Recording, TraceExpectation } from "../result/saved-trace.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { looksLikeTrace, writeTrace } from "../trace/file.js";
-import { checkOutput, orInvalid, save } from "./save.js";
+import { checkOutput, readEarlier, save } from "./save.js";
 
 export interface TraceFlags {
   readonly trace?: string;
@@ -23,8 +24,11 @@ export const addTraceFlags = (command: Command): Command =>
     .option("--trace <file>", "save a failure there, for 'replay' and 'test'")
     .option("--force", "replace a file that Fenceline did not write");
 
-/** `traceFile` is null if there was no failure to save. */
-type Traced<R> = R & { readonly traceFile?: string | null };
+type Traced<R> = R & {
+  /** Null if there was no failure to save. */
+  readonly traceFile?: string | null;
+  readonly traceExpects?: TraceExpectation;
+};
 
 /**
  * Runs a search, and saves the `recording` that it gives when it is asked to `record`. `load` reads
@@ -52,17 +56,31 @@ export function tracing<R extends { verdict: string; recording?: Recording }>(
     const { recording, ...rest } = await search(source, true);
     const result = rest as R;
     if (!recording) return { ...result, traceFile: null };
-    save(output, writeTrace({ expect: "reproduced", model, ...recording }, digest));
-    return { ...result, traceFile: path };
+    const expect = expectationAt(path);
+    save(output, writeTrace({ expect, model, ...recording }, digest));
+    return { ...result, traceFile: path, traceExpects: expect };
   });
 }
 
+/** A trace that guards against a bug must go on failing when it is saved again with that bug back. */
+function expectationAt(path: string): TraceExpectation {
+  const text = statOf(path)?.isFile() ? readEarlier(path) : "";
+  return looksLikeTrace(text) && /"expect"\s*:\s*"fixed"/.test(text) ? "fixed" : "reproduced";
+}
+
 /** A search is deterministic, so without a trace the command itself reproduces a failure. */
-export function renderTraceFile({ verdict, traceFile }: Traced<{ verdict: string }>): string {
+export function renderTraceFile({
+  verdict,
+  traceFile,
+  traceExpects,
+}: Traced<{ verdict: string }>): string {
   const command = commandLine(process.argv.slice(2));
   if (traceFile === undefined) {
     return verdict === "fail" ? `To reproduce it: ${command}\nTo save it, add --trace FILE.\n` : "";
   }
   if (traceFile === null) return "No trace was saved, as no failure was found.\n";
-  return `Saved ${plain(traceFile)}. To reproduce it: ${commandLine(["replay", traceFile])}\n`;
+  const isGuard = traceExpects === "fixed";
+  const replay = commandLine(["replay", traceFile, ...(isGuard ? ["--expect", "reproduced"] : [])]);
+  const note = isGuard ? ', which still expects "fixed"' : "";
+  return `Saved ${plain(traceFile)}${note}. To reproduce it: ${replay}\n`;
 }

@@ -25,7 +25,7 @@ const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
 const FLAGS = ["-D", "--skip", "--loop-limit", ...CHOICES.keys()];
 
 export const readExpectations = (source: Source): MurphiExpectation[] =>
-  directivesIn(source, /--[ \t]*fenceline:(.*)/dgi).map(parseExpectation);
+  directivesIn(source, /--[^\S\n]*fenceline:(.*)/dgi).map(parseExpectation);
 
 const unquoted = ({ text }: Name): string => text.replaceAll('"', "");
 

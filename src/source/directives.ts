@@ -34,11 +34,13 @@ export class Directive {
 export const directivesIn = (source: Source, pattern: RegExp): Directive[] =>
   [...source.text.matchAll(pattern)].map((comment) => {
     const [start, end] = (comment.indices as RegExpIndicesArray)[1];
-    const words = [...comment[1].matchAll(/(?:"[^"]*"|\S)+/g)].map(({ 0: text, index }) => ({
-      source,
-      text,
-      start: start + index,
-      end: start + index + text.length,
-    }));
+    const words = [...comment[1].matchAll(/(?:["“][^"“”]*["”]|\S)+/g)].map(
+      ({ 0: text, index }) => ({
+        source,
+        text: text.replace(/^“([^]*)”$/, '"$1"'),
+        start: start + index,
+        end: start + index + text.length,
+      }),
+    );
     return new Directive({ source, start: comment.index, end }, words);
   });

@@ -35,12 +35,34 @@ const LOOKALIKES: Readonly<Record<string, string>> = {
   "−": "a typeset minus where '-' belongs",
   "…": "an ellipsis where '..' belongs",
   "'": "strings take double quotes",
+  "‘": "strings take double quotes",
+  "’": "strings take double quotes",
+  "”": "a closing quote where a string should open",
+  "\u00ad": "a soft hyphen, which editors do not show; delete it",
+  "\x1b": "a terminal's colour code; copy the text again without them",
   "\0": "this does not look like a text file",
 };
+
+/** What a paper typesets, and what stands for it where a language does not read the sign itself. */
+const TYPESET: Readonly<Record<string, string>> = {
+  "≠": "!=",
+  "≤": "<=",
+  "≥": ">=",
+  "≔": ":=",
+  "→": "->",
+  "⇒": "=>",
+  "×": "*",
+  "∗": "*",
+};
+
+/** Text from a PDF has one character for the `fl` of `flag`. */
+const withoutLigatures = (word: string): string =>
+  word.replace(/[\ufb00-\ufb06]/g, (ligature) => ligature.normalize("NFKC"));
 
 /** The tokens of a source, closed by one of kind `end`. `text` may have parts of it blanked out. */
 export function tokenize(source: Source, lexicon: Lexicon, text = source.text): Token[] {
   const tokens: Token[] = [];
+  const hasLigatures = withoutLigatures(text) !== text;
   let start = 0;
   const match = (pattern: RegExp): string | undefined => {
     pattern.lastIndex = start;
@@ -51,8 +73,9 @@ export function tokenize(source: Source, lexicon: Lexicon, text = source.text): 
     start += written.length;
   };
   const addWord = (kind: Token["kind"], written: string): void => {
-    const keyword = lexicon.keyword(written);
-    add(keyword ? "keyword" : kind, written, keyword ?? lexicon.synonyms.get(written));
+    const word = hasLigatures ? withoutLigatures(written) : written;
+    const keyword = lexicon.keyword(word);
+    add(keyword ? "keyword" : kind, written, keyword ?? lexicon.synonyms.get(word) ?? word);
   };
 
   while (start < text.length) {
@@ -71,6 +94,18 @@ export function tokenize(source: Source, lexicon: Lexicon, text = source.text): 
   return tokens;
 }
 
+/** The text from its first word on, for telling its format. Block comments are always passed over. */
+export function afterComments(text: string, lineComment?: RegExp): string {
+  const patterns = [SPACE, /\/\*[^]*?\*\//y, ...(lineComment ? [lineComment] : [])];
+  let start = 0;
+  const passes = (pattern: RegExp): boolean => {
+    pattern.lastIndex = start;
+    return pattern.test(text) && Boolean((start = pattern.lastIndex));
+  };
+  while (patterns.some(passes));
+  return text.slice(start);
+}
+
 function endOfComment(source: Source, start: number): number {
   const close = source.text.indexOf("*/", start + 2);
   if (close < 0) reject({ source, start, end: start + 2 }, "this comment is never closed by '*/'");
@@ -84,6 +119,6 @@ function rejectCharacter(source: Source, start: number): never {
   if ('"“„'.includes(character)) reject(span, "this string is never closed");
   const code = `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
   const shown = /\p{C}/u.test(character) ? code : `'${character}' (${code})`;
-  const hint = LOOKALIKES[character];
+  const hint = LOOKALIKES[character] ?? (TYPESET[character] && `type '${TYPESET[character]}'`);
   reject(span, `unexpected character ${shown}${hint ? `: ${hint}` : ""}`);
 }

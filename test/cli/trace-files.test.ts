@@ -89,6 +89,17 @@ test("only an earlier trace is replaced unasked, and an input never", () => {
   expect(readdirSync(cwd).sort()).toEqual(["a.coh", "bug.coh", "link", "notes", "t"]);
 });
 
+test("a trace that expects a mend still does when it is saved again", () => {
+  const cwd = scratchFolder();
+  const path = join(cwd, "t.json");
+  const save = () => fenceline(["reach", "SB", "--trace", "t.json"], { cwd }).stdout;
+  save();
+  const guard = readFileSync(path, "utf8").replace('"reproduced"', '"fixed"');
+  writeFileSync(path, `\ufeff${guard}`, "utf16le");
+  expect(save()).toContain("fenceline replay t.json --expect reproduced");
+  expect(readFileSync(path, "utf8")).toBe(guard);
+});
+
 test("a damaged trace is refused, and never counts as fixed", async () => {
   const { trace, json } = await saved("a.m", BUGGY);
   const text = readFileSync(trace, "utf8");

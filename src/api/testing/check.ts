@@ -2,6 +2,7 @@
 
 import type { CheckResult } from "../../result/test.js";
 import type { Diagnostic } from "../../source/diagnostic.js";
+import type { FileKind } from "../../source/endings.js";
 import type { Source, Span } from "../../source/source.js";
 import type { Limits } from "../limits.js";
 
@@ -25,8 +26,8 @@ export type Finding = Pick<CheckResult, "status" | "message" | "cause" | "limit"
 
 /** Several kinds may claim one file, and each adds its checks. */
 export interface TestKind<Task = unknown> {
-  /** The names of the files in a folder that are worth reading. */
-  readonly files: RegExp;
+  /** The files in a folder that are worth reading. */
+  readonly files: FileKind;
   claims(source: Source): boolean;
   /** None for a library. Throws an `InputError` for bad input. */
   checks(source: Source): Check<Task>[] | Promise<Check<Task>[]>;

@@ -3,8 +3,10 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, unplaced, type Diagnostic } from "../../source/diagnostic.js";
+import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
-import { loadSource } from "../input.js";
+import { loadSource, MAX_FILE_BYTES } from "../input.js";
+import { diagnosticOf } from "../invalid.js";
 import { loadModel, statOf } from "../models.js";
 import { bundledProgram, loadProgram } from "../programs/library.js";
 import type { Check, TestKind } from "./check.js";
@@ -31,7 +33,14 @@ export async function findChecks(paths: readonly string[]): Promise<Plan> {
 
 const isPassedOver = (name: string): boolean => name.startsWith(".") || name === "node_modules";
 
-const kindsNaming = (path: string): TestKind[] => KINDS.filter(({ files }) => files.test(path));
+const kindsNaming = (path: string): TestKind[] =>
+  KINDS.filter(({ files }) => files === kindOfFile(path));
+
+/** A file of any kind, or else a bundled program or model. */
+const loadGiven = (path: string): Source =>
+  statOf(path) || kindOfFile(path)
+    ? loadSource(path)
+    : (bundledProgram(path) ? loadProgram : loadModel)(path);
 
 class Finder {
   readonly entries: Entry[] = [];
@@ -43,21 +52,15 @@ class Finder {
     try {
       const stat = statOf(path);
       if (stat?.isDirectory()) return await this.visitFolder(path);
-      if (isGiven) {
-        return await this.addFile(
-          stat || !bundledProgram(path) ? loadModel(path) : loadProgram(path),
-          isGiven,
-        );
-      }
+      if (isGiven) return await this.addFile(loadGiven(path), isGiven);
       // A link that leads nowhere is read, and so reported; a pipe might never end.
       const isReadable = !stat || stat.isFile();
-      const isLargeData = /\.json$/i.test(path) && Number(stat?.size) > 16 << 20;
+      const isLargeData = /\.json$/i.test(path) && Number(stat?.size) > MAX_FILE_BYTES;
       if (isReadable && kindsNaming(path).length > 0 && (!isLargeData || /trace/i.test(path))) {
         await this.addFile(loadSource(path), isGiven);
       }
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.entries.push({ path, error: error.diagnostic });
+      this.entries.push({ path, error: diagnosticOf(error) });
     }
   }
 

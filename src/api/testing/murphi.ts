@@ -5,7 +5,7 @@ import type { TestKind } from "./check.js";
 import { checkVerdict, type VerdictTask } from "./verdict.js";
 
 export const MURPHI_TESTS: TestKind<VerdictTask> = {
-  files: /\.m$/i,
+  files: "murphi",
   claims: (source) => !isProtocol(source),
   checks: (source) =>
     expectationsOf(source).map(({ span, failing, isDeep, flags, options }) => ({

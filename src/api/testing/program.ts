@@ -5,8 +5,9 @@ import {
   type Claim,
   type ProgramExpectation,
 } from "../../program/expectations.js";
-import { PROGRAM_ENDINGS, readProgram } from "../../program/formats/index.js";
+import { readProgram } from "../../program/formats/index.js";
 import type { FenceResult, LitmusResult, ReachResult } from "../../result/program.js";
+import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { fence, type FenceOptions } from "../fence.js";
 import type { Input } from "../input.js";
@@ -16,11 +17,9 @@ import { invalidFinding, type TestKind } from "./check.js";
 
 type ProgramTask = Omit<ProgramExpectation, "span"> & { readonly input: Input };
 
-const FILES = new RegExp(`(${PROGRAM_ENDINGS.map((ending) => `\\${ending}`).join("|")})$`, "i");
-
 export const PROGRAM_TESTS: TestKind<ProgramTask> = {
-  files: FILES,
-  claims: ({ name }) => FILES.test(name),
+  files: "program",
+  claims: ({ name }) => kindOfFile(name) === "program",
   checks: (source) =>
     expectationsOf(source).map(({ span, ...expectation }) => {
       const flags = Object.entries(expectation.options).flatMap(([name, value]) => [

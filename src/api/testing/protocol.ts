@@ -11,7 +11,7 @@ import { checkVerdict, type VerdictTask } from "./verdict.js";
 const DEFAULT = "default";
 
 export const PROTOCOL_TESTS: TestKind<VerdictTask | RunTask> = {
-  files: /\.coh$/i,
+  files: "protocol",
   claims: isProtocol,
   checks: (source) => (isLibrary(source) ? [] : [...protocolChecks(source), ...runChecks(source)]),
   inputs: (source) => (isLibrary(source) ? [] : loadModelSources(source)),

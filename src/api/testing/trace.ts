@@ -6,7 +6,7 @@ import { invalidFinding, type TestKind } from "./check.js";
 import { describeFailure } from "./verdict.js";
 
 export const TRACE_TESTS: TestKind<{ name: string; text: string }> = {
-  files: /\.(json|trace)$/i,
+  files: "trace",
   // A damaged trace must be reported, and not passed over as some other file.
   claims: ({ name, text }) =>
     /\.trace(\.json)?$/i.test(name) ||

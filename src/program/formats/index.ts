@@ -1,7 +1,10 @@
 // The three formats, by their files' endings.
 
 import type { FenceKind } from "../../result/program.js";
+import { InputError, unplaced } from "../../source/diagnostic.js";
+import { ENDINGS, endingOf, kindOfFile, USES } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
+import { afterComments } from "../../source/tokens.js";
 import type { Fence } from "../fences.js";
 import type { Program } from "../program.js";
 import { parseLitmus } from "./litmus/read.js";
@@ -11,13 +14,14 @@ import { writeRmm } from "./rmm/write.js";
 import { parseSisd } from "./sisd/read.js";
 import { writeSisd } from "./sisd/write.js";
 
-export const PROGRAM_ENDINGS = [".sisd", ".rmm", ".litmus"];
+export const PROGRAM_ENDINGS: readonly string[] = ENDINGS.program;
 
 /** By its ending, or if that says nothing, by its first word. */
 function formatOf({ name, text }: Source): string {
-  const ending = PROGRAM_ENDINGS.find((each) => name.toLowerCase().endsWith(each));
-  const [word] = /\w*/.exec(text.replace(/^(?:\s|\/\/.*|\/\*[^]*?\*\/)*/, "")) as string[];
-  if (ending) return ending;
+  const kind = kindOfFile(name);
+  if (kind === "program") return endingOf(name);
+  if (kind) throw new InputError(unplaced(USES[kind], name));
+  const [word] = /\w*/.exec(afterComments(text, /\/\/.*/y)) as string[];
   if (word === "forbidden" || word === "macro") return ".rmm";
   return word === "data" || word === "domain" ? ".sisd" : ".litmus";
 }

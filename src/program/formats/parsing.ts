@@ -3,7 +3,9 @@
 import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
-import type { Domain } from "../program.js";
+import { didYouMean } from "../../source/suggest.js";
+import type { Token } from "../../source/tokens.js";
+import type { Domain, Instruction } from "../program.js";
 import { binary, logical, type Operator, type Term } from "../terms.js";
 
 /** Operators that group to the left, with the loosest level first. */
@@ -57,6 +59,41 @@ export function parseInteger(cursor: Cursor, bits: number): bigint {
     reject(token, `this number has more than ${bits} bits`);
   }
   return sign * BigInt(token.text);
+}
+
+export const isRegister = ({ kind, text }: Token): boolean =>
+  kind === "symbol" && text.startsWith("$");
+
+/** What a name stands for. `complaint` goes before a name that is unknown. */
+export function lookUp(
+  names: ReadonlyMap<string, number>,
+  token: Token,
+  complaint: string,
+): number {
+  return (
+    names.get(token.text) ??
+    reject(token, `${complaint} '${token.text}'${didYouMean(token.text, names.keys())}`)
+  );
+}
+
+/** The `, EXPECTED, VALUE` of a `cas`. Gives the instruction for any variable. */
+export function parseCasOperands(
+  cursor: Cursor,
+  mode: "sync" | "locked",
+  term: () => Term,
+): (variable: number) => Instruction {
+  const [expected, value] = [0, 1].map(() => {
+    cursor.expect(",");
+    return term();
+  });
+  return (variable) => ({
+    kind: "atomic",
+    mode,
+    actions: [
+      { kind: "read", mode: "sync", variable, expected },
+      { kind: "write", mode: "sync", variable, value },
+    ],
+  });
 }
 
 /** Of the numbers in a format with domains. */

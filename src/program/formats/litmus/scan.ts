@@ -27,7 +27,7 @@ const LEXICON: Lexicon = {
 export function scan(source: Source): { dialect: Dialect; name: string; tokens: Token[] } {
   const { text } = source;
   const start = skipComments(source, 0);
-  const [header, architecture = "", name = ""] = /^(\w*)[ \t]*([^\s{]*)/.exec(
+  const [header, architecture = "", name = ""] = /^(\w*)[^\S\n]*([^\s{]*)/.exec(
     text.slice(start, start + 1000),
   ) as string[];
   const span = { source, start, end: start + architecture.length };
@@ -48,7 +48,7 @@ export function scan(source: Source): { dialect: Dialect; name: string; tokens: 
     LEXICON,
     blank(text.slice(0, body)) + withoutComments(source, body, dialect),
   );
-  return { dialect, name: name.replace(/\.litmus$/, ""), tokens };
+  return { dialect, name: name.replace(/\.litmus$/i, ""), tokens };
 }
 
 const blank = (text: string): string => text.replace(/[^\n]/g, " ");
@@ -73,7 +73,8 @@ function skipComments(source: Source, at: number): number {
 
 /** A brace does not count in a comment, a description or a line of metadata. */
 function startOfInitialState(source: Source, from: number): number {
-  const marks = /\(\*|\{|"[^"\n]*"|^[ \t]*\w+[ \t]*=.*|\/\/.*|\/\*[^]*?(?:\*\/|$(?!\n))/gm;
+  const marks =
+    /\(\*|\{|"[^"\n]*"|“[^“”\n]*”|^[^\S\n]*\w+[^\S\n]*=.*|\/\/.*|\/\*[^]*?(?:\*\/|$(?!\n))/gm;
   marks.lastIndex = from;
   for (let found; (found = marks.exec(source.text));) {
     if (found[0] === "{") return found.index;

@@ -2,8 +2,6 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
-import { didYouMean } from "../../../source/suggest.js";
-import type { Token } from "../../../source/tokens.js";
 import type { Cell } from "../../program.js";
 import {
   binary,
@@ -22,6 +20,8 @@ import {
   COMPARISONS,
   DOMAIN_BITS,
   enclosed,
+  isRegister,
+  lookUp,
   parseInteger,
   parseOperators,
   separated,
@@ -52,9 +52,6 @@ export interface Location {
   readonly first: number;
   readonly last: number;
 }
-
-export const isRegister = ({ kind, text }: Token): boolean =>
-  kind === "symbol" && text.startsWith("$");
 
 export class ExpressionParser {
   constructor(
@@ -159,13 +156,6 @@ export class ExpressionParser {
       pointer.kind === "constant";
     return isLiteral ? { targets } : { targets, pointer };
   }
-}
-
-function lookUp(names: Names, token: Token, complaint: string): number {
-  return (
-    names.get(token.text) ??
-    reject(token, `${complaint} '${token.text}'${didYouMean(token.text, names.keys())}`)
-  );
 }
 
 const MOST_SUMS = 100_000;

@@ -4,8 +4,8 @@ import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import type { Action, Instruction, Mode } from "../../program.js";
 import { assign, assume, binary, constant, NOP } from "../../terms.js";
-import { enclosed, separated } from "../parsing.js";
-import { isRegister, type ExpressionParser, type Location, type Target } from "./expressions.js";
+import { enclosed, isRegister, parseCasOperands, separated } from "../parsing.js";
+import type { ExpressionParser, Location, Target } from "./expressions.js";
 
 export interface Simple {
   readonly location?: Location;
@@ -92,18 +92,8 @@ function parseWrite(
 
 function parseCas(cursor: Cursor, parser: ExpressionParser): Simple {
   const location = parser.location();
-  const [expected, value] = [0, 1].map(() => {
-    cursor.expect(",");
-    return parser.expression();
-  });
-  const actions = (variable: number): Action[] => [
-    { kind: "read", mode: "sync", variable, expected },
-    { kind: "write", mode: "sync", variable, value },
-  ];
-  return {
-    location,
-    make: (variable) => [[{ kind: "atomic", mode: "locked", actions: actions(variable) }]],
-  };
+  const cas = parseCasOperands(cursor, "locked", () => parser.expression());
+  return { location, make: (variable) => [[cas(variable)]] };
 }
 
 /** As in Memorax, the whole block drains the store buffer if any alternative writes. */

@@ -12,9 +12,15 @@ import {
   type Program,
 } from "../../program.js";
 import { isWithin } from "../../terms.js";
-import { DOMAIN_BITS, enclosed, parseDomain, parseInteger, separated } from "../parsing.js";
+import {
+  DOMAIN_BITS,
+  enclosed,
+  isRegister,
+  parseDomain,
+  parseInteger,
+  separated,
+} from "../parsing.js";
 import { AutomatonBuilder } from "./automaton.js";
-import { isRegister } from "./expressions.js";
 import type { Layout } from "./layout.js";
 import { expandMacros, type Expansion } from "./macros.js";
 

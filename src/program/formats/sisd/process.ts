@@ -3,7 +3,6 @@
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import type { Span } from "../../../source/source.js";
-import { didYouMean } from "../../../source/suggest.js";
 import type { Token } from "../../../source/tokens.js";
 import { GraphBuilder } from "../../graph.js";
 import type { Instruction, Process, Wording } from "../../program.js";
@@ -24,11 +23,13 @@ import {
   COMPARISONS,
   DOMAIN_BITS,
   enclosed,
+  isRegister,
+  lookUp,
+  parseCasOperands,
   parseInteger,
   parseOperators,
   textOf,
 } from "../parsing.js";
-import { isRegister } from "../rmm/expressions.js";
 
 /** A statement, and the control state before it. */
 export interface Line {
@@ -181,19 +182,7 @@ export class ProcessParser {
 
   private cas(): Instruction {
     const variable = this.variable();
-    const [expected, value] = [0, 1].map(() => {
-      this.cursor.expect(",");
-      return this.term();
-    });
-    const mode = "sync";
-    return {
-      kind: "atomic",
-      mode,
-      actions: [
-        { kind: "read", mode, variable, expected },
-        { kind: "write", mode, variable, value },
-      ],
-    };
+    return parseCasOperands(this.cursor, "sync", () => this.term())(variable);
   }
 
   private term(): Term {
@@ -202,13 +191,7 @@ export class ProcessParser {
 
   private variable(): number {
     const token = this.cursor.expectKind("name", "a variable");
-    return (
-      this.variables.get(token.text) ??
-      reject(
-        token,
-        `there is no variable '${token.text}'${didYouMean(token.text, this.variables.keys())}`,
-      )
-    );
+    return lookUp(this.variables, token, "there is no variable");
   }
 
   private register(): number {
@@ -220,10 +203,6 @@ export class ProcessParser {
       );
     }
     if (!isRegister(token)) this.cursor.unexpected("a register");
-    const hint = didYouMean(token.text, this.registers.keys());
-    return (
-      this.registers.get(this.cursor.next().text) ??
-      reject(token, `${this.graph.name} has no register '${token.text}'${hint}`)
-    );
+    return lookUp(this.registers, this.cursor.next(), `${this.graph.name} has no register`);
   }
 }

@@ -15,8 +15,7 @@ import {
   type Program,
 } from "../../program.js";
 import { cellsIn, isWithin, logical } from "../../terms.js";
-import { DOMAIN_BITS, parseDomain, parseInteger, textOf } from "../parsing.js";
-import { isRegister } from "../rmm/expressions.js";
+import { DOMAIN_BITS, isRegister, lookUp, parseDomain, parseInteger, textOf } from "../parsing.js";
 import { parseTerm, ProcessParser, type Line } from "./process.js";
 
 const KEYWORDS = new Set(
@@ -207,13 +206,7 @@ class Parser {
     const proposition = parseTerm(cursor, () => {
       const token = cursor.peek();
       if (token.kind === "name" && cursor.mark(1) !== ":") {
-        return (
-          variables.get(cursor.next().text) ??
-          reject(
-            token,
-            `there is no variable '${token.text}'${didYouMean(token.text, variables.keys())}`,
-          )
-        );
+        return lookUp(variables, cursor.next(), "there is no variable");
       }
       const found = this.qualified(({ registers }, name) => registers.has(name), "register");
       return parsers[found.process].registers.get(found.token.text) as number;

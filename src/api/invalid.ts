@@ -1,0 +1,36 @@
+// Bad input is a result too; only our own fault is thrown.
+
+import type { InvalidResult } from "../result/result.js";
+import { InputError, type Diagnostic } from "../source/diagnostic.js";
+
+/** What the user did wrong. Any other error is thrown on. */
+export function diagnosticOf(error: unknown): Diagnostic {
+  if (error instanceof InputError) return error.diagnostic;
+  throw error;
+}
+
+/** The warnings that `work` has added by the time it throws an `InputError` stay in the result. */
+export async function orInvalid<R>(
+  work: (warnings: Diagnostic[]) => R | Promise<R>,
+): Promise<R | InvalidResult> {
+  const warnings: Diagnostic[] = [];
+  try {
+    return await work(warnings);
+  } catch (error) {
+    return invalid(diagnosticOf(error), warnings);
+  }
+}
+
+export function orInvalidSync<R>(work: () => R): R | InvalidResult {
+  try {
+    return work();
+  } catch (error) {
+    return invalid(diagnosticOf(error), []);
+  }
+}
+
+const invalid = (error: Diagnostic, warnings: Diagnostic[]): InvalidResult => ({
+  verdict: "invalid",
+  warnings,
+  errors: [error],
+});

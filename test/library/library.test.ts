@@ -1,0 +1,106 @@
+import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect, test } from "vitest";
+import * as library from "../../src/index.js";
+import { fenceline } from "../support/cli.js";
+import { scratchFolder } from "../support/folder.js";
+import { projectPath } from "../support/models.js";
+
+const { fence, litmus, reach, replay, verify } = library;
+
+const ENDLESS = {
+  text: "var a: array [1..14] of 0..9; startstate clear a end; ruleset i: 1..14 do rule a[i] := (a[i] + 1) % 10 end end",
+};
+const TRACE = projectPath("litmus/shapes/SB.trace.json");
+
+const untimed = (result) =>
+  JSON.parse(JSON.stringify(result), (key, value) =>
+    key === "resources" || key === "seconds" ? undefined : value,
+  );
+
+test("only the five functions are exported", () => {
+  expect(Object.keys(library).sort()).toEqual(["fence", "litmus", "reach", "replay", "verify"]);
+});
+
+test("calls at the same time each give what --json prints", async () => {
+  const calls = [
+    [
+      verify("msi/lost-write-back", { define: { TILES: 2 } }),
+      "verify msi/lost-write-back -DTILES=2",
+    ],
+    [reach("MP", { on: "msi" }), "reach MP --on msi"],
+    [litmus(["SB", "MP"], { model: "pso" }), "litmus SB MP --model pso"],
+    [fence("SB", { cost: { fence: 3 } }), "fence SB --cost fence=3"],
+    [replay(pathToFileURL(TRACE)), "replay", TRACE],
+  ];
+  const results = await Promise.all(calls.map(([call]) => call));
+  expect(results.map(({ verdict }) => verdict)).toEqual(["fail", "pass", "pass", "pass", "pass"]);
+  calls.forEach(([, words, ...more], at) => {
+    const { stdout } = fenceline([...words.split(" "), ...more, "--json"]);
+    expect(untimed(results[at])).toEqual(untimed(JSON.parse(stdout)));
+    expect(results[at]).toStrictEqual(JSON.parse(JSON.stringify(results[at])));
+  });
+});
+
+test.each([
+  [verify, "msi", { defines: { TILES: 4 } }, "no option 'defines'; did you mean 'define'?"],
+  [verify, "msi", { define: new Map([["TILES", 4]]) }, "'define' must be an object"],
+  [verify, "msi", { symmetry: false }, `'symmetry' must be "exact" or "off"`],
+  [verify, "msi", { skip: "swmr" }, "'skip' must be an array"],
+  [verify, "msi", { threads: 0 }, "'threads' must be a whole number"],
+  [verify, "msi", { memory: "2G" }, "'memory' must be a number of bytes"],
+  [verify, "msi", { timeout: NaN }, "'timeout' must be a number of seconds"],
+  [verify, "protocol p\n", {}, "or { text, name }"],
+  [verify, undefined, {}, "the input must be"],
+  [verify, "-", {}, "no such file"],
+  [verify, "dekker", {}, "this is a program"],
+  [verify, "litmus/shapes/SB.litmus", {}, "this is a program"],
+  [verify, TRACE, {}, "'replay' runs it"],
+  [reach, "models/msi.coh", {}, "this is a protocol"],
+  [reach, "SB", null, "the options must be an object"],
+  [reach, "SB", { model: "TSO" }, "'model' must be"],
+  [reach, "SB", { on: "msi", model: "tso" }, "no option 'model'"],
+  [litmus, [], {}, "no program"],
+  [fence, "SB", { cost: { fense: 1 } }, "did you mean 'fence'?"],
+  [replay, TRACE, { expect: "mended" }, "'expect' must be"],
+])("bad call %# is invalid", async (call, input, options, message) => {
+  const { verdict, errors } = await call(input, options);
+  expect([verdict, errors[0].message]).toEqual(["invalid", expect.stringContaining(message)]);
+});
+
+test.each([
+  [verify, "msi"],
+  [reach, "dekker"],
+  [litmus, "SB"],
+  [fence, "dekker"],
+])("an aborted signal ends call %# as incomplete", async (call, name) => {
+  const result = await call(name, { signal: AbortSignal.abort(), onProgress() {} });
+  expect(result).toMatchObject({ verdict: "incomplete", limit: "interrupt" });
+});
+
+test("what onProgress throws stops the search and rejects the call", async () => {
+  const onProgress = () => {
+    throw new Error("mine");
+  };
+  await expect(verify(ENDLESS, { threads: 1, onProgress })).rejects.toThrow("mine");
+});
+
+test("the built library prints nothing, sets no exit status, and leaves no worker", () => {
+  const script = join(scratchFolder(), "host.mjs");
+  writeFileSync(
+    script,
+    `import { verify } from "${pathToFileURL(projectPath("dist/index.js"))}";
+    const workers = [];
+    process.on("worker", (worker) => workers.push(worker));
+    const controller = new AbortController();
+    const onProgress = () => workers.length > 0 && controller.abort();
+    const options = { threads: 2, signal: controller.signal, onProgress };
+    const results = await Promise.all([verify(${JSON.stringify(ENDLESS)}, options), verify("absent")]);
+    console.log(results[0].limit, results[1].verdict, workers.map(({ threadId }) => threadId));`,
+  );
+  const { status, stdout, stderr } = spawnSync(process.execPath, [script], { encoding: "utf8" });
+  // A worker that has ended has the id -1.
+  expect([status, stdout, stderr]).toEqual([0, "interrupt invalid [ -1 ]\n", ""]);
+});
