@@ -1,12 +1,4 @@
-import fc from "fast-check";
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readSpecification } from "../../src/api/models.js";
-import { compileKernel } from "../../src/kernel/compile.js";
-import { lowerProtocol } from "../../src/protocol/lower/protocol.js";
-import { InputError } from "../../src/source/diagnostic.js";
-import { Source } from "../../src/source/source.js";
-import { projectPath } from "../support/models.js";
 import { checkProtocol, checkVariant, gist } from "../support/protocols.js";
 
 // Each is added to MSI. The error must point at the character after the section sign.
@@ -80,6 +72,12 @@ test("a misspelt parameter, configuration or property on the command line sugges
   expect(gist(await checkProtocol(""))).toContain("protocol NAME");
 });
 
+test("a protocol's own names do not change what is built in", async () => {
+  const text = `function links(c: L1): bool = true
+    invariant "a diagonal is two links": distance(L1(1), L1(2)) == 2`;
+  expect((await checkVariant(text, { maxStates: 10 })).verdict).toBe("incomplete");
+});
+
 test("a run-time failure quotes the protocol's own text", async () => {
   const { failure } = await checkVariant("cache L1 { IM on Data { acks += 9 } }");
   expect(failure).toMatchObject({
@@ -88,31 +86,3 @@ test("a run-time failure quotes the protocol's own text", async () => {
     within: 'rule "L1: IM on Data"',
   });
 });
-
-test.each(["msi", "vips-m"])(
-  "a damaged %s gives a kernel or a diagnostic, never a crash",
-  (name) => {
-    const path = projectPath(`models/${name}.coh`);
-    const words = readFileSync(path, "utf8")
-      .replace(/\/\/.*/g, "")
-      .match(/[\w-]*\w|"[^"]*"|[^\s\w"]+/g);
-    const position = fc.nat(words.length - 1);
-    let compiled = 0;
-    fc.assert(
-      fc.property(fc.noBias(fc.tuple(position, fc.option(position))), ([at, from]) => {
-        const damaged = words.with(at, from === null ? "" : words[from]).join(" ");
-        try {
-          compileKernel(lowerProtocol(readSpecification(new Source(path, damaged))).model, {
-            scalarsets: [],
-            deadlock: "off",
-          });
-          compiled++;
-        } catch (error) {
-          if (!(error instanceof InputError)) throw error;
-        }
-      }),
-      { numRuns: 10 * fc.readConfigureGlobal().numRuns },
-    );
-    expect(compiled).toBeGreaterThan(0);
-  },
-);

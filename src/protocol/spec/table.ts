@@ -1,5 +1,6 @@
 // A controller's rows as a table of states by events, with no parameter evaluated.
 
+import { MAX_NESTING } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
 import {
@@ -30,6 +31,13 @@ export interface Entry {
   readonly states: readonly string[];
 }
 
+/** The rows on one event. The rest is worked out when it is first asked for. */
+interface Column {
+  readonly rows: Row[];
+  entries?: readonly Entry[];
+  cells?: ReadonlyMap<string, readonly Entry[]>;
+}
+
 const CORE_EVENTS: readonly Event[] = [
   { name: "Load", kind: "access", isCommon: false, use: "load" },
   { name: "Store", kind: "access", isCommon: false, use: "store" },
@@ -58,6 +66,9 @@ export class Table {
   readonly states: readonly string[];
   /** All that could reach this controller, whether or not it has rows for them. */
   readonly events = new Map<string, Event>();
+  /** By the name of an event, so that no lookup has to go through all the rows. */
+  private readonly columns = new Map<string, Column>();
+  private readonly groups = new Map<string, string[]>();
 
   constructor(
     spec: Specification,
@@ -87,7 +98,11 @@ export class Table {
     if (controller.role === "cache" && !this.events.has(ATOMIC.name)) {
       this.events.set(ATOMIC.name, ATOMIC);
     }
-    for (const row of controller.rows) this.checkRow(row);
+    for (const row of controller.rows) {
+      this.checkRow(row);
+      for (const name of new Set(row.events.map(({ text }) => text)))
+        this.column(name).rows.push(row);
+    }
   }
 
   /** Whether rows on this event can name states. */
@@ -103,11 +118,19 @@ export class Table {
       if (removedStates.has(name.text)) return [];
       if (within.includes(name.text)) reject(name, `the group '${name.text}' contains itself`);
       const group = this.builtInGroup(name.text) ?? groups.get(name.text)?.states;
-      if (group) return this.expand(group, [...within, name.text]);
+      if (group) return this.expandGroup(name, group, within);
       const hint = didYouMean(name.text, [...states.keys(), ...groups.keys()]);
       return reject(name, `${owner.text} has no state '${name.text}'${hint}`);
     });
     return [...new Set(named)];
+  }
+
+  private expandGroup(name: Name, members: readonly Name[], within: readonly string[]): string[] {
+    if (within.length === MAX_NESTING)
+      reject(name, `groups nest more than ${MAX_NESTING} levels deep`);
+    const states = this.groups.get(name.text) ?? this.expand(members, [...within, name.text]);
+    this.groups.set(name.text, states);
+    return states;
   }
 
   isGroup(name: string): boolean {
@@ -121,15 +144,19 @@ export class Table {
   }
 
   /** In the order in which they are tried. */
-  entries(event: Event): Entry[] {
+  entries(event: Event): readonly Entry[] {
+    return (this.column(event.name).entries ??= this.findEntries(event));
+  }
+
+  private findEntries(event: Event): Entry[] {
     const all = this.hasStatesOn(event) ? this.states : [ANY_STATE];
-    const cellsOf = ({ states }: { states: readonly Name[] }): readonly string[] =>
+    const statesOf = ({ states }: { states: readonly Name[] }): readonly string[] =>
       states.length > 0 ? this.expand(states) : all;
     const names = ({ events }: { events: readonly Name[] }): boolean =>
       events.some(({ text }) => text === event.name);
-    return this.controller.rows.filter(names).flatMap((row) => {
-      const removed = row.removed.filter(names).flatMap(cellsOf);
-      const states = cellsOf(row).filter((state) => !removed.includes(state));
+    return this.column(event.name).rows.flatMap((row) => {
+      const removed = row.removed.filter(names).flatMap(statesOf);
+      const states = statesOf(row).filter((state) => !removed.includes(state));
       return states.length > 0 ? [{ row, states }] : [];
     });
   }
@@ -140,10 +167,14 @@ export class Table {
   }
 
   /** The entries that one cell can come to: those up to the first without a condition. */
-  cell(state: string, event: Event): Entry[] {
-    const entries = this.entries(event).filter(({ states }) => states.includes(state));
-    const last = entries.findIndex(({ row }) => isUnconditional(row));
-    return last < 0 ? entries : entries.slice(0, last + 1);
+  cell(state: string, event: Event): readonly Entry[] {
+    return (this.column(event.name).cells ??= cellsOf(this.entries(event))).get(state) ?? [];
+  }
+
+  private column(event: string): Column {
+    const column = this.columns.get(event) ?? { rows: [] };
+    this.columns.set(event, column);
+    return column;
   }
 
   private builtInGroup(name: string): Name[] | undefined {
@@ -176,6 +207,19 @@ export class Table {
 
 const isUnconditional = ({ condition, choices }: Row): boolean =>
   !condition && choices.every(({ kind }) => kind === "type");
+
+function cellsOf(entries: readonly Entry[]): Map<string, Entry[]> {
+  const cells = new Map<string, Entry[]>();
+  for (const entry of entries) {
+    for (const state of entry.states) {
+      const cell = cells.get(state) ?? [];
+      const last = cell.at(-1);
+      if (!last || !isUnconditional(last.row)) cell.push(entry);
+      cells.set(state, cell);
+    }
+  }
+  return cells;
+}
 
 function statementsIn(holders: readonly { body: BlockSyntax }[]): StatementSyntax[] {
   const statements: StatementSyntax[] = [];
