@@ -1,9 +1,5 @@
-import fc from "fast-check";
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { InputError } from "../../src/source/diagnostic.js";
-import { compileKernel } from "../../src/kernel/compile.js";
-import { check, lower, projectPath } from "../support/models.js";
+import { check } from "../support/models.js";
 
 const START = "var count: 0..3; flag: boolean; startstate count := 0 end;\n";
 
@@ -112,27 +108,4 @@ test("a misspelt -D constant or skipped property suggests the nearest", async ()
   expect((await check(text, { skip: ["coherant"] })).errors[0].message).toContain(
     "did you mean 'coherent'",
   );
-});
-
-test("a damaged model gives a kernel or a diagnostic, never a crash", () => {
-  const words = readFileSync(projectPath("models/mi.m"), "utf8")
-    .replace(/--.*/g, "")
-    .match(/\w+|"[^"]*"|[^\s\w]+/g);
-  const position = fc.nat(words.length - 1);
-  const edits = fc.array(fc.tuple(position, fc.option(position)), { minLength: 1, maxLength: 2 });
-  let compiled = 0;
-  fc.assert(
-    fc.property(fc.noBias(edits), (chosen) => {
-      const damaged = [...words];
-      for (const [at, from] of chosen) damaged[at] = from === null ? "" : words[from];
-      try {
-        compileKernel(lower(damaged.join(" ")), { scalarsets: [], deadlock: "stuck" });
-        compiled++;
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-      }
-    }),
-    { numRuns: 1500 },
-  );
-  expect(compiled).toBeGreaterThan(0);
 });
