@@ -1,5 +1,6 @@
 import type { Cursor } from "../source/cursor.js";
-import type { Lexicon } from "../source/tokens.js";
+import { word } from "../source/phrases.js";
+import { TYPESET, type Lexicon } from "../source/tokens.js";
 import type { Dialect } from "./dialect.js";
 
 const BLOCKS =
@@ -14,18 +15,7 @@ const KEYWORDS: ReadonlySet<string> = new Set([
 
 const QUANTIFIER_SIGNS: Readonly<Record<string, string>> = { "∀": "forall", "∃": "exists" };
 
-const SYNONYMS: ReadonlyMap<string, string> = new Map([
-  ["==", "="],
-  ["≔", ":="],
-  ["≠", "!="],
-  ["≤", "<="],
-  ["≥", ">="],
-  ["¬", "!"],
-  ["∧", "&&"],
-  ["∨", "||"],
-  ["→", "->"],
-  ["⇒", "==>"],
-]);
+const SYNONYMS: ReadonlyMap<string, string> = new Map([["==", "="], ...TYPESET, ["⇒", "==>"]]);
 
 export const murphiLexicon = (dialect: Dialect): Lexicon => ({
   lineComment: /--[^\n]*/y,
@@ -33,17 +23,14 @@ export const murphiLexicon = (dialect: Dialect): Lexicon => ({
   synonyms: SYNONYMS,
   escapes: dialect === "rumur",
   keyword(text) {
-    const word = text.toLowerCase();
-    if (KEYWORDS.has(word)) return word;
+    const lower = text.toLowerCase();
+    if (KEYWORDS.has(lower)) return lower;
     return text.length === 1 ? QUANTIFIER_SIGNS[text] : undefined;
   },
 });
 
 /** The name ahead in lower case, for words that are keywords only in some places. */
-export function wordAhead(cursor: Cursor, ahead = 0): string {
-  const { kind, text } = cursor.peek(ahead);
-  return kind === "name" ? text.toLowerCase() : "";
-}
+export const wordAhead = (cursor: Cursor, ahead = 0): string => word(cursor, ahead).toLowerCase();
 
 /** `end` closes anything; a longer form closes only its own construct. */
 export function expectEnd(cursor: Cursor, opener: { text: string; start: number }): void {

@@ -2,6 +2,7 @@
 
 import type { Cursor } from "../source/cursor.js";
 import { reject } from "../source/diagnostic.js";
+import { enclosed, listed, separated } from "../source/phrases.js";
 import type { Token } from "../source/tokens.js";
 import { expectEnd, wordAhead } from "./lexicon.js";
 import type {
@@ -85,13 +86,6 @@ function parseOperand(cursor: Cursor): ExpressionSyntax {
   return { ...enclosed(cursor, "()", parseExpression), span: cursor.since(start) };
 }
 
-export function enclosed<T>(cursor: Cursor, brackets: string, parse: (cursor: Cursor) => T): T {
-  cursor.expect(brackets[0]);
-  const inside = parse(cursor);
-  cursor.expect(brackets[1]);
-  return inside;
-}
-
 /** Two things between round brackets. */
 export function parsePair<A, B>(
   cursor: Cursor,
@@ -118,7 +112,7 @@ export function parseNamed(cursor: Cursor): ExpressionSyntax {
     const [binder, condition] = parsePair(cursor, parseChooser, parseExpression);
     return { kind: "count", span: cursor.since(name), binders: [binder], condition };
   }
-  const args = enclosed(cursor, "()", () => parseList(cursor, ")"));
+  const args = listed(cursor, "()", parseExpression);
   return { kind: "call", span: cursor.since(name), name, args };
 }
 
@@ -137,16 +131,6 @@ function parseSelectors(cursor: Cursor, name: Name): ExpressionSyntax {
     }
     return place;
   });
-}
-
-/** Expressions between commas, up to `closer`, which is left in place. */
-export function parseList(cursor: Cursor, closer: string): ExpressionSyntax[] {
-  const list: ExpressionSyntax[] = [];
-  while (!cursor.at(closer)) {
-    list.push(parseExpression(cursor));
-    if (!cursor.accept(",")) break;
-  }
-  return list;
 }
 
 export function expectDo(cursor: Cursor): void {
@@ -235,7 +219,10 @@ function parseTypeForm(cursor: Cursor, start: Token): Unspanned<TypeSyntax> {
   }
   if (opening === "union{") {
     cursor.next();
-    return { kind: "union", parts: enclosed(cursor, "{}", parseParts) };
+    return {
+      kind: "union",
+      parts: enclosed(cursor, "{}", () => separated(cursor, ",", parseType)),
+    };
   }
   return parseRangeOrName(cursor, start);
 }
@@ -259,10 +246,4 @@ function parseMembers(cursor: Cursor): Name[] {
   const members: Name[] = [];
   for (; !cursor.at("}"); cursor.accept(",")) members.push(cursor.expectKind("name"));
   return members;
-}
-
-function parseParts(cursor: Cursor): TypeSyntax[] {
-  const parts = [parseType(cursor)];
-  while (cursor.accept(",")) parts.push(parseType(cursor));
-  return parts;
 }

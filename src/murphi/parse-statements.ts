@@ -1,4 +1,5 @@
 import type { Cursor } from "../source/cursor.js";
+import { listedUpTo } from "../source/phrases.js";
 import { reject } from "../source/diagnostic.js";
 import { didYouMean } from "../source/suggest.js";
 import type { Token } from "../source/tokens.js";
@@ -7,7 +8,6 @@ import {
   expectDo,
   parseChooser,
   parseExpression,
-  parseList,
   parseNamed,
   parseNames,
   parsePair,
@@ -115,7 +115,7 @@ function parseSwitch(cursor: Cursor, start: Token): StatementSyntax {
   const subject = parseExpression(cursor);
   const cases = [];
   while (cursor.accept("case")) {
-    const labels = parseList(cursor, ":");
+    const labels = listedUpTo(cursor, ":", parseExpression);
     cursor.expect(":");
     cases.push({ labels, body: parseBlock(cursor) });
   }

@@ -2,13 +2,13 @@
 
 import { Cursor } from "../source/cursor.js";
 import { reject } from "../source/diagnostic.js";
+import { enclosed } from "../source/phrases.js";
 import type { Source } from "../source/source.js";
 import { didYouMean } from "../source/suggest.js";
 import { tokenize, type Token } from "../source/tokens.js";
 import type { Dialect } from "./dialect.js";
 import { expectEnd, murphiLexicon, wordAhead } from "./lexicon.js";
 import {
-  enclosed,
   expectDo,
   isInfix,
   parseChooser,

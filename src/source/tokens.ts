@@ -43,17 +43,19 @@ const LOOKALIKES: Readonly<Record<string, string>> = {
   "\0": "this does not look like a text file",
 };
 
-/** What a paper typesets, and what stands for it where a language does not read the sign itself. */
-const TYPESET: Readonly<Record<string, string>> = {
-  "≠": "!=",
-  "≤": "<=",
-  "≥": ">=",
-  "≔": ":=",
-  "→": "->",
-  "⇒": "=>",
-  "×": "*",
-  "∗": "*",
-};
+/** What a paper typesets. A language reads those that its `symbol` matches; the rest get a hint. */
+export const TYPESET: ReadonlyMap<string, string> = new Map([
+  ["≔", ":="],
+  ["≠", "!="],
+  ["≤", "<="],
+  ["≥", ">="],
+  ["¬", "!"],
+  ["∧", "&&"],
+  ["∨", "||"],
+  ["→", "->"],
+  ["−", "-"],
+  ["×", "*"],
+]);
 
 /** Text from a PDF has one character for the `fl` of `flag`. */
 const withoutLigatures = (word: string): string =>
@@ -119,6 +121,7 @@ function rejectCharacter(source: Source, start: number): never {
   if ('"“„'.includes(character)) reject(span, "this string is never closed");
   const code = `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
   const shown = /\p{C}/u.test(character) ? code : `'${character}' (${code})`;
-  const hint = LOOKALIKES[character] ?? (TYPESET[character] && `type '${TYPESET[character]}'`);
+  const typed = TYPESET.get(character);
+  const hint = LOOKALIKES[character] ?? (typed && `a typeset '${typed}'`);
   reject(span, `unexpected character ${shown}${hint ? `: ${hint}` : ""}`);
 }

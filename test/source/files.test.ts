@@ -17,7 +17,7 @@ const utf16 = (text) => Buffer.from(text, "utf16le");
 
 /** Each fails, so that its result has a trace with lines in it. */
 const SAMPLES = {
-  ".coh": [verify, `/* Café */ /* */ ${LENDING}invariant "never filled": home.state == Free\n`],
+  ".coh": [verify, `/* Café */ /* */ ${LENDING}invariant "never filled": home.state != Lent\n`],
   ".m": [verify, `-- Café\n${read("models/lost-invalidation.m")}`],
   ".sisd": [reach, `// Café\n${read("litmus/algorithms/cas.sisd")}`],
   ".rmm": [reach, `/* Café */\n${read("litmus/algorithms/testtas.rmm")}`],
@@ -45,6 +45,7 @@ const PASTED = {
   "non-breaking spaces": (text) =>
     text.replace(/"[^"\n]*"| /g, (it) => (it === " " ? "\u00a0" : it)),
   "curly quotes": (text) => text.replace(/"([^"\n]*)"/g, "“$1”"),
+  "typeset operators": (text) => text.replace(/(?<=^.*cbranch.*|invariant.*)!=/gm, "≠"),
   "a ligature in one word": (text) => text.replace("finish", "\ufb01nish"),
 };
 
@@ -83,7 +84,7 @@ test("a folder's Murphi models are found by any of their endings, with what they
 });
 
 test.each([
-  ["a ≠ b", "'≠' (U+2260): type '!='"],
+  ["a × b", "'×' (U+00D7): a typeset '*'"],
   ["a – b", "a dash where '-'"],
   ["‘a’", "strings take double quotes"],
   ["\x1b[1ma", "a terminal's colour code"],

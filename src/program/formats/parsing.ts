@@ -2,6 +2,7 @@
 
 import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
+import { nestedIn } from "../../source/phrases.js";
 import type { Span } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import type { Token } from "../../source/tokens.js";
@@ -35,20 +36,6 @@ export function combineTerms(operator: string, left: Term, right: Term): Term {
     return logical(operator === "&&" ? "all" : "any", [left, right]);
   }
   return binary(operator === "=" ? "==" : (operator as Operator), left, right);
-}
-
-/** One or more of something, with a mark between them. */
-export function separated<T>(cursor: Cursor, mark: string, parse: () => T): T[] {
-  const items = [parse()];
-  while (cursor.accept(mark)) items.push(parse());
-  return items;
-}
-
-export function enclosed<T>(cursor: Cursor, [open, close]: string, parse: () => T): T {
-  cursor.expect(open);
-  const inner = cursor.nested(parse);
-  cursor.expect(close);
-  return inner;
 }
 
 export function parseInteger(cursor: Cursor, bits: number): bigint {
@@ -102,7 +89,7 @@ export const DOMAIN_BITS = 31;
 /** `[LOW:HIGH]` */
 export function parseDomain(cursor: Cursor): Domain {
   const start = cursor.peek();
-  const [low, high] = enclosed(cursor, "[]", () => {
+  const [low, high] = nestedIn(cursor, "[]", () => {
     const first = parseInteger(cursor, DOMAIN_BITS);
     cursor.expect(":");
     return [first, parseInteger(cursor, DOMAIN_BITS)].map(Number);

@@ -1,8 +1,8 @@
 import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
+import { acceptWord, enclosed, listed, separated, word } from "../../source/phrases.js";
 import { didYouMean } from "../../source/suggest.js";
 import {
-  enclosed,
   parseBinders,
   parseExpression,
   parseInitial,
@@ -22,7 +22,7 @@ import type {
   StateSyntax,
   VariableSyntax,
 } from "./tree.js";
-import { acceptWord, braced, expectWord, listed, parseName, separated, word } from "./words.js";
+import { braced, expectWord, parseName } from "./words.js";
 
 const MEMBERS = [
   "stable",
@@ -38,7 +38,8 @@ const MEMBERS = [
 
 export function parseController(cursor: Cursor, role: Role, isCommon: boolean): ControllerSyntax {
   const name = parseName(cursor);
-  const count = role === "controller" && cursor.at("[") ? enclosed(cursor, "[]") : undefined;
+  const count =
+    role === "controller" && cursor.at("[") ? enclosed(cursor, "[]", parseExpression) : undefined;
   return {
     kind: "controller",
     role,
@@ -61,11 +62,11 @@ function parseMember(cursor: Cursor): MemberSyntax[] {
   switch (keyword) {
     case "stable":
     case "transient":
-      return separated(cursor, () => parseState(cursor, keyword === "stable"));
+      return separated(cursor, ",", () => parseState(cursor, keyword === "stable"));
     case "group": {
       const name = parseName(cursor);
       cursor.expect("=");
-      return [{ kind: "group", name, states: separated(cursor, parseName) }];
+      return [{ kind: "group", name, states: separated(cursor, ",", parseName) }];
     }
     case "common":
       return expectWord(cursor, "var", "event") === "var"
@@ -95,7 +96,7 @@ function parseState(cursor: Cursor, isStable: boolean): StateSyntax {
 export function parseVariable(cursor: Cursor, isCommon: boolean): VariableSyntax {
   const { name, type } = parseTypedName(cursor);
   const initial = cursor.accept("=") ? parseInitial(cursor) : undefined;
-  const keptIn = acceptWord(cursor, "in") ? separated(cursor, parseName) : undefined;
+  const keptIn = acceptWord(cursor, "in") ? separated(cursor, ",", parseName) : undefined;
   return { kind: "var", name, type, isCommon, initial, keptIn };
 }
 
@@ -104,7 +105,7 @@ export const parseEvents = (
   kind: EventSyntax["kind"],
   isCommon: boolean,
 ): EventSyntax[] =>
-  separated(cursor, () => ({
+  separated(cursor, ",", () => ({
     kind,
     name: parseName(cursor),
     isCommon,
@@ -130,16 +131,17 @@ export function parseFunction(cursor: Cursor): FunctionSyntax {
 
 function parseRemoval(cursor: Cursor): MemberSyntax[] {
   const what = ["state", "var"].find((each) => acceptWord(cursor, each));
-  if (what) return separated(cursor, parseName).map((name) => ({ kind: "remove", what, name }));
+  if (what)
+    return separated(cursor, ",", parseName).map((name) => ({ kind: "remove", what, name }));
   const states = parseStates(cursor);
   expectWord(cursor, "on");
-  return [{ kind: "removeRows", states, events: separated(cursor, parseName) }];
+  return [{ kind: "removeRows", states, events: separated(cursor, ",", parseName) }];
 }
 
 const parseStates = (cursor: Cursor): Name[] =>
   ["on", "stalls"].includes(word(cursor))
     ? []
-    : separated(cursor, () => cursor.expectKind("name", "a row or '}'"));
+    : separated(cursor, ",", () => cursor.expectKind("name", "a row or '}'"));
 
 function parseRow(cursor: Cursor): RowSyntax {
   const start = cursor.peek();
@@ -150,7 +152,7 @@ function parseRow(cursor: Cursor): RowSyntax {
       : didYouMean(start.text, MEMBERS);
   if (hint) reject(start, `'${start.text}' starts neither a row nor a declaration${hint}`);
   const stalls = expectWord(cursor, "on", "stalls") === "stalls";
-  const events = separated(cursor, () => cursor.expectKind("name", "a message or event"));
+  const events = separated(cursor, ",", () => cursor.expectKind("name", "a message or event"));
   const choices = !stalls && acceptWord(cursor, "choose") ? parseBinders(cursor) : [];
   const condition = acceptWord(cursor, "if") ? parseCondition(cursor) : undefined;
   const next =

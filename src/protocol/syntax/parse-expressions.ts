@@ -3,6 +3,7 @@
 import { MAX_INTEGER } from "../../core/limits.js";
 import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
+import { acceptWord, enclosed, listed, separated, word } from "../../source/phrases.js";
 import type { Span } from "../../source/source.js";
 import type {
   BinaryOperator,
@@ -12,7 +13,7 @@ import type {
   TypedName,
   TypeSyntax,
 } from "./tree.js";
-import { acceptWord, expectWord, listed, parseName, separated, word } from "./words.js";
+import { expectWord, parseName } from "./words.js";
 
 /** From loosest to tightest. */
 const LEVELS = [
@@ -119,18 +120,11 @@ function parseOperand(cursor: Cursor): ExpressionSyntax {
       const parts = { span: cursor.since(start), whole, name };
       whole = args ? { kind: "method", ...parts, args } : { kind: "field", ...parts };
     } else {
-      const index = enclosed(cursor, "[]");
+      const index = enclosed(cursor, "[]", parseExpression);
       whole = { kind: "index", span: cursor.since(start), whole, index };
     }
   }
   return whole;
-}
-
-export function enclosed(cursor: Cursor, brackets: string): ExpressionSyntax {
-  cursor.expect(brackets[0]);
-  const inside = parseExpression(cursor);
-  cursor.expect(brackets[1]);
-  return inside;
 }
 
 const QUANTIFIERS = ["all", "any", "count", "sum"];
@@ -144,7 +138,8 @@ function parseAtom(cursor: Cursor): ExpressionSyntax {
     }
     return { kind: "number", span: start, value };
   }
-  if (cursor.at("(")) return { ...enclosed(cursor, "()"), span: cursor.since(start) };
+  if (cursor.at("("))
+    return { ...enclosed(cursor, "()", parseExpression), span: cursor.since(start) };
   if (cursor.at("{", "[")) return parseCollection(cursor);
   const name = cursor.expectKind("name", "an expression");
   const isBinderNext = word(cursor) !== "" && (cursor.mark(1) === ":" || word(cursor, 1) === "in");
@@ -161,7 +156,7 @@ export const parseArguments = (cursor: Cursor): ExpressionSyntax[] =>
 
 function parseQuantified(cursor: Cursor, quantifier: Quantifier, start: Span): ExpressionSyntax {
   const binders = parseBinders(cursor);
-  const body = enclosed(cursor, "{}");
+  const body = enclosed(cursor, "{}", parseExpression);
   const span = cursor.since(start);
   // Counting over two binders adds up the counts over the inner one.
   const outer = quantifier === "count" ? "sum" : quantifier;
@@ -193,7 +188,7 @@ function parseCollection(cursor: Cursor): ExpressionSyntax {
   return { kind: isSet ? "filter" : "tabulate", span: cursor.since(start), binder, body };
 }
 
-export const parseBinders = (cursor: Cursor): BinderSyntax[] => separated(cursor, parseBinder);
+export const parseBinders = (cursor: Cursor): BinderSyntax[] => separated(cursor, ",", parseBinder);
 
 function parseBinder(cursor: Cursor): BinderSyntax {
   cursor.deepen();

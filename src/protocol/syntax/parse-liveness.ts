@@ -1,17 +1,10 @@
 import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
+import { acceptWord, separated } from "../../source/phrases.js";
 import { parseBinders, parseExpression } from "./parse-expressions.js";
 import { parseCondition } from "./parse-statements.js";
 import type { ClaimSyntax, FairnessSyntax, LivenessSyntax, Name } from "./tree.js";
-import {
-  acceptWord,
-  expectWord,
-  parseConfigList,
-  parseLabel,
-  parseName,
-  parseQuoted,
-  separated,
-} from "./words.js";
+import { expectWord, parseConfigList, parseLabel, parseName, parseQuoted } from "./words.js";
 
 export function parseClaim(cursor: Cursor, start: Name): ClaimSyntax {
   const name = parseLabel(cursor);
@@ -35,5 +28,5 @@ export function parseLiveness(cursor: Cursor, start: Name): LivenessSyntax {
 
 export function parseFairness(cursor: Cursor): FairnessSyntax[] {
   const strength = expectWord(cursor, "strong", "weak", "none");
-  return separated(cursor, parseName).map((name) => ({ kind: "fairness", name, strength }));
+  return separated(cursor, ",", parseName).map((name) => ({ kind: "fairness", name, strength }));
 }

@@ -2,9 +2,10 @@
 
 import { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
+import { acceptWord, separated, word } from "../../source/phrases.js";
 import type { Name, Span } from "../../source/source.js";
 import type { Token } from "../../source/tokens.js";
-import { acceptWord, parseConfigList, separated, word } from "./words.js";
+import { parseConfigList } from "./words.js";
 
 export interface ChoiceSyntax {
   readonly name: Name;
@@ -78,7 +79,7 @@ function parseAccess(cursor: Cursor): AccessSyntax {
     else if (name.text !== "late") expected(cursor, "'='");
     else late.push(cursor.acceptKind("name") ?? expected(cursor, "a message"));
   };
-  if (acceptWord(cursor, "with")) separated(cursor, parseChoice);
+  if (acceptWord(cursor, "with")) separated(cursor, ",", parseChoice);
   if (!isAtEnd(cursor)) expected(cursor, "';' before the next access");
   return { span: cursor.since(who), who, event, block, word: index, value, choices, late };
 }

@@ -1,18 +1,10 @@
 import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
+import { acceptWord, separated, word } from "../../source/phrases.js";
 import { didYouMean } from "../../source/suggest.js";
 import { parseArguments, parseBinders, parseExpression, parseType } from "./parse-expressions.js";
 import type { BlockSyntax, CoverSyntax, Name, StatementSyntax } from "./tree.js";
-import {
-  acceptWord,
-  braced,
-  expectWord,
-  parseConfigList,
-  parseName,
-  parseQuoted,
-  separated,
-  word,
-} from "./words.js";
+import { braced, expectWord, parseConfigList, parseName, parseQuoted } from "./words.js";
 
 const KEYWORDS = [
   "send",
@@ -41,7 +33,7 @@ function parseStatement(cursor: Cursor): StatementSyntax {
       const message = cursor.expectKind("name", "a message");
       const args = cursor.at("(") ? parseArguments(cursor) : [];
       expectWord(cursor, "to");
-      const targets = separated(cursor, () => parseExpression(cursor));
+      const targets = separated(cursor, ",", () => parseExpression(cursor));
       return { kind: "send", span: cursor.since(start), message, args, targets };
     }
     case "finish": {

@@ -1,5 +1,6 @@
 import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
+import { acceptWord, listed, separated } from "../../source/phrases.js";
 import type { Source } from "../../source/source.js";
 import { parseController, parseEvents, parseFunction, parseVariable } from "./parse-controller.js";
 import { parseCores } from "./parse-cores.js";
@@ -16,16 +17,13 @@ import type {
   Name,
 } from "./tree.js";
 import {
-  acceptWord,
   braced,
   cursorOver,
   expectWord,
-  listed,
   parseConfigList,
   parseLabel,
   parseName,
   parseQuoted,
-  separated,
 } from "./words.js";
 
 const KEYWORDS = [
@@ -166,7 +164,7 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
       const quoted = ["invariant", "cover", "liveness"];
       const what = expectWord(cursor, "message", ...quoted, "claim", "config", "waive", "skip");
       const parse = quoted.includes(what) ? parseQuoted : parseLabel;
-      return separated(cursor, parse).map((name) => ({ kind, what, name }));
+      return separated(cursor, ",", parse).map((name) => ({ kind, what, name }));
     }
     default:
       return cursor.unexpected("a declaration", [...KEYWORDS, "import", "protocol"]);
@@ -174,7 +172,7 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
 }
 
 function parseMessages(cursor: Cursor, isCommon: boolean): MessageSyntax[] {
-  const messages = separated(cursor, () => ({
+  const messages = separated(cursor, ",", () => ({
     name: parseName(cursor),
     fields: cursor.at("(") ? listed(cursor, "()", parseTypedName) : [],
   }));

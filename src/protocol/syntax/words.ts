@@ -1,30 +1,20 @@
 // No word is reserved: the parser knows keywords by their place, so new ones break no old model.
 
 import { Cursor } from "../../source/cursor.js";
+import { acceptWord, separated } from "../../source/phrases.js";
 import type { Source } from "../../source/source.js";
-import { tokenize, type Lexicon } from "../../source/tokens.js";
+import { tokenize, TYPESET, type Lexicon } from "../../source/tokens.js";
 import type { Name } from "./tree.js";
 
 const LEXICON: Lexicon = {
   lineComment: /\/\/[^\n]*/y,
-  symbol: /\.\.|->|=>|[<>!=+-]=|<<|>>|&&|\|\||[-+*/%^&|!<>=?:;,.()[\]{}→]/y,
-  synonyms: new Map([["→", "->"]]),
+  symbol: /\.\.|->|=>|[<>!=+-]=|<<|>>|&&|\|\||[-+*/%^&|!<>=?:;,.()[\]{}→≠≤≥¬∧∨]/y,
+  synonyms: TYPESET,
   escapes: false,
   keyword: () => undefined,
 };
 
 export const cursorOver = (source: Source): Cursor => new Cursor(tokenize(source, LEXICON));
-
-export function word(cursor: Cursor, ahead = 0): string {
-  const { kind, text } = cursor.peek(ahead);
-  return kind === "name" ? text : "";
-}
-
-export function acceptWord(cursor: Cursor, wanted: string): boolean {
-  const found = word(cursor) === wanted;
-  if (found) cursor.next();
-  return found;
-}
 
 export function expectWord<Word extends string>(cursor: Cursor, ...wanted: Word[]): Word {
   const found = wanted.find((each) => acceptWord(cursor, each));
@@ -47,24 +37,6 @@ export function parseLabel(cursor: Cursor): Name {
   return { ...start, end, text: start.source.text.slice(start.start, end) };
 }
 
-export function separated<T>(cursor: Cursor, parse: (cursor: Cursor) => T): T[] {
-  const items = [parse(cursor)];
-  while (cursor.accept(",")) items.push(parse(cursor));
-  return items;
-}
-
-/** Items between brackets and commas; there may be none, and a last comma. */
-export function listed<T>(cursor: Cursor, brackets: string, parse: (cursor: Cursor) => T): T[] {
-  const items: T[] = [];
-  cursor.expect(brackets[0]);
-  while (!cursor.at(brackets[1])) {
-    items.push(parse(cursor));
-    if (!cursor.accept(",")) break;
-  }
-  cursor.expect(brackets[1]);
-  return items;
-}
-
 /** Items between braces, which need nothing between them. */
 export function braced<T>(cursor: Cursor, parse: (cursor: Cursor) => T): T[] {
   const items: T[] = [];
@@ -79,4 +51,4 @@ export function braced<T>(cursor: Cursor, parse: (cursor: Cursor) => T): T[] {
 }
 
 export const parseConfigList = (cursor: Cursor): Name[] =>
-  acceptWord(cursor, "in") ? separated(cursor, parseLabel) : [];
+  acceptWord(cursor, "in") ? separated(cursor, ",", parseLabel) : [];

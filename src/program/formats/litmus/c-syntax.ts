@@ -2,10 +2,11 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn, separated } from "../../../source/phrases.js";
 import type { Name, Spanned } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
 import type { IntegerType } from "../../program.js";
-import { enclosed, parseOperators, separated } from "../parsing.js";
+import { parseOperators } from "../parsing.js";
 import { parseWord, typeNamed } from "./conditions.js";
 
 export type CExpression = Spanned<
@@ -96,7 +97,7 @@ function parseUnary(cursor: Cursor): CExpression {
     };
   };
   if (cursor.at("(") && isType(cursor.peek(1))) {
-    const type = conversionTo(typeNamed(enclosed(cursor, "()", () => parseType(cursor))));
+    const type = conversionTo(typeNamed(nestedIn(cursor, "()", () => parseType(cursor))));
     return type ? { kind: "cast", type, operand: operand(), span: cursor.since(start) } : operand();
   }
   if (cursor.accept("++", "--")) return stepped(operand(), start, false);
@@ -110,7 +111,7 @@ function parseUnary(cursor: Cursor): CExpression {
 
 function parsePrimary(cursor: Cursor): CExpression {
   const start = cursor.peek();
-  if (cursor.at("(")) return enclosed(cursor, "()", () => parseExpression(cursor));
+  if (cursor.at("(")) return nestedIn(cursor, "()", () => parseExpression(cursor));
   if (start.kind === "number") {
     const value = /^0[0-7]+$/.test(start.text)
       ? BigInt(`0o${cursor.next().text}`)
@@ -120,7 +121,7 @@ function parsePrimary(cursor: Cursor): CExpression {
   }
   const name = cursor.expectKind("name", "an expression");
   if (!cursor.at("(")) return { kind: "name", name, span: name };
-  const args = enclosed(cursor, "()", () =>
+  const args = nestedIn(cursor, "()", () =>
     cursor.at(")") ? [] : separated(cursor, ",", () => parseExpression(cursor)),
   );
   return { kind: "call", name, args, span: cursor.since(start) };

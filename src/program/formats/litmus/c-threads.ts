@@ -2,14 +2,14 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { acceptWord, isWord, nestedIn, separated } from "../../../source/phrases.js";
 import type { Span } from "../../../source/source.js";
 import { constant, TRUE } from "../../terms.js";
 import { breakBefore, insertion, type Edit } from "../edits.js";
-import { enclosed, separated } from "../parsing.js";
 import { Emitter } from "./c-emitter.js";
 import { CEvaluator } from "./c-expressions.js";
 import { conversionTo, isType, parseExpression, parseType, type CExpression } from "./c-syntax.js";
-import { acceptWord, isWord, typeNamed } from "./conditions.js";
+import { typeNamed } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 
 /** The body of an `if` or a loop that has no braces of its own. */
@@ -46,7 +46,7 @@ export class CThread {
     this.emitter = new Emitter(test, test.threads.length - 1, graph);
     this.evaluator = new CEvaluator(this.emitter);
     this.end = graph.node();
-    enclosed(cursor, "()", () =>
+    nestedIn(cursor, "()", () =>
       separated(cursor, ",", () => {
         parseType(cursor);
         const name = cursor.acceptKind("name");
@@ -61,7 +61,7 @@ export class CThread {
     const { cursor, bare } = this;
     this.bare = undefined;
     this.scoped(() =>
-      enclosed(cursor, "{}", () => {
+      nestedIn(cursor, "{}", () => {
         while (!cursor.at("}") && cursor.peek().kind !== "end") this.statement();
       }),
     );
@@ -156,7 +156,7 @@ export class CThread {
   }
 
   private condition(): CExpression {
-    return enclosed(this.cursor, "()", () => parseExpression(this.cursor));
+    return nestedIn(this.cursor, "()", () => parseExpression(this.cursor));
   }
 
   private conditional(start: Span): void {
@@ -180,7 +180,7 @@ export class CThread {
     const keyword = cursor.next().text;
     const { test, step } =
       keyword === "for"
-        ? enclosed(cursor, "()", () => this.forHeader())
+        ? nestedIn(cursor, "()", () => this.forHeader())
         : { test: keyword === "while" ? this.condition() : undefined, step: undefined };
     const header = cursor.since(start);
     const [head, next, exit] = [graph.innerNode(), graph.innerNode(), graph.innerNode()];

@@ -2,6 +2,7 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { acceptWord, isWord, nestedIn, separated } from "../../../source/phrases.js";
 import type { Token } from "../../../source/tokens.js";
 import type { FinalCondition, IntegerType } from "../../program.js";
 import { locationName } from "../../specification.js";
@@ -18,7 +19,7 @@ import {
   TRUE,
   type Term,
 } from "../../terms.js";
-import { enclosed, parseInteger, separated } from "../parsing.js";
+import { parseInteger } from "../parsing.js";
 import type { TestBuilder } from "./test-builder.js";
 
 export const WORD_BITS = 64;
@@ -26,13 +27,6 @@ export const WORD_BITS = 64;
 /** A number as 64 signed bits, which is how arithmetic gives its results. */
 export const parseWord = (cursor: Cursor): bigint =>
   BigInt.asIntN(WORD_BITS, parseInteger(cursor, WORD_BITS));
-
-export const isWord = (cursor: Cursor, ...words: string[]): boolean =>
-  cursor.peek().kind === "name" && words.includes(cursor.peek().text);
-
-export function acceptWord(cursor: Cursor, ...words: string[]): boolean {
-  return isWord(cursor, ...words) && Boolean(cursor.next());
-}
 
 /** Whether the program has ended, and what follows it begins. */
 export const isAtEpilogue = (cursor: Cursor): boolean =>
@@ -90,7 +84,7 @@ export class ConditionParser {
 
   initialState(): void {
     const { cursor } = this;
-    enclosed(cursor, "{}", () => {
+    nestedIn(cursor, "{}", () => {
       do if (!cursor.at(";", "}")) this.initialItem();
       while (cursor.accept(";"));
     });
@@ -119,7 +113,7 @@ export class ConditionParser {
   private value(): bigint {
     const { cursor } = this;
     if (acceptWord(cursor, "ATOMIC_INIT", "ATOMIC_VAR_INIT")) {
-      return enclosed(cursor, "()", () => this.value());
+      return nestedIn(cursor, "()", () => this.value());
     }
     if (acceptWord(cursor, "NULL")) return 0n;
     if (cursor.at("-") || cursor.peek().kind === "number") return parseWord(cursor);
@@ -134,7 +128,7 @@ export class ConditionParser {
   private location(): number {
     const { cursor, test } = this;
     if (cursor.at("[")) {
-      return enclosed(cursor, "[]", () => test.variable(cursor.expectKind("name", "a location")));
+      return nestedIn(cursor, "[]", () => test.variable(cursor.expectKind("name", "a location")));
     }
     if (!this.isAtRegister()) {
       return test.variable(cursor.expectKind("name", "a location or a register"));
@@ -156,7 +150,7 @@ export class ConditionParser {
     while (acceptWord(cursor, "scopes", "regions")) while (!isAtEpilogue(cursor)) cursor.next();
     const locations: number[] = [];
     if (acceptWord(cursor, "locations")) {
-      enclosed(cursor, "[]", () =>
+      nestedIn(cursor, "[]", () =>
         separated(cursor, ";", () => {
           if (!cursor.at("]")) locations.push(this.location());
           cursor.accept("*");
@@ -216,7 +210,7 @@ export class ConditionParser {
     if (cursor.accept("~") || acceptWord(cursor, "not")) {
       return negated(cursor.nested(() => this.factor()));
     }
-    if (cursor.at("(")) return enclosed(cursor, "()", () => this.proposition());
+    if (cursor.at("(")) return nestedIn(cursor, "()", () => this.proposition());
     if (isWord(cursor, "true", "false")) {
       const { text } = cursor.next();
       return { term: text === "true" ? TRUE : FALSE, text, level: 0 };

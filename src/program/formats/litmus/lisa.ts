@@ -2,6 +2,7 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn, separated } from "../../../source/phrases.js";
 import { didYouMean } from "../../../source/suggest.js";
 import type { Token } from "../../../source/tokens.js";
 import type { Barrier, Instruction } from "../../program.js";
@@ -15,7 +16,6 @@ import {
   type Operator,
   type Term,
 } from "../../terms.js";
-import { enclosed, separated } from "../parsing.js";
 import { parseWord, WORD_BITS } from "./conditions.js";
 import { barrier, load, ordered, store, update, type Order } from "./orders.js";
 import { isAtCellEnd, jump, type Site } from "./table.js";
@@ -128,7 +128,7 @@ export class LisaInstruction {
       }
       return text;
     };
-    return enclosed(cursor, "[]", () => (cursor.at("]") ? [] : separated(cursor, ",", tag)));
+    return nestedIn(cursor, "[]", () => (cursor.at("]") ? [] : separated(cursor, ",", tag)));
   }
 
   private isAtRegister(): boolean {
@@ -157,7 +157,7 @@ export class LisaInstruction {
   private operation(): Term {
     const { cursor } = this;
     if (!cursor.at("(")) return this.operand();
-    return enclosed(cursor, "()", () => {
+    return nestedIn(cursor, "()", () => {
       const name = cursor.expectKind("name", "an operator");
       const operator =
         OPERATORS.get(name.text) ?? reject(name, `the operator '${name.text}' is not supported`);
@@ -167,7 +167,7 @@ export class LisaInstruction {
 
   private address(): Term {
     const { cursor } = this;
-    if (cursor.at("[")) return enclosed(cursor, "[]", () => this.address());
+    if (cursor.at("[")) return nestedIn(cursor, "[]", () => this.address());
     if (cursor.peek().kind !== "name" && !cursor.at("%")) cursor.unexpected("a location");
     const base = this.operand();
     return cursor.accept("+") ? binary("+", base, this.operand()) : base;

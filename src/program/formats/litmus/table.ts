@@ -2,6 +2,7 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { separated } from "../../../source/phrases.js";
 import type { Span } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
 import { inRunningOrder, type InsertedBarrier } from "../../fences.js";
@@ -9,7 +10,7 @@ import type { GraphBuilder } from "../../graph.js";
 import type { Barrier, Wording } from "../../program.js";
 import { assume, NOP, not, type Term } from "../../terms.js";
 import { breakBefore, insertion, lineStart, type Edit } from "../edits.js";
-import { separated, textOf } from "../parsing.js";
+import { textOf } from "../parsing.js";
 import { isAtEpilogue } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 

@@ -2,9 +2,9 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn } from "../../../source/phrases.js";
 import type { Token } from "../../../source/tokens.js";
 import { binary, cellTerm, constant, type Term } from "../../terms.js";
-import { enclosed } from "../parsing.js";
 import { parseWord } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 
@@ -70,7 +70,7 @@ export class OperandParser {
     if (cursor.accept("$")) return { kind: "constant", value: this.constant() };
     if (this.isAtRegister()) return this.register();
     if (cursor.at(brackets[0])) {
-      return { kind: "memory", address: enclosed(cursor, brackets, () => this.address()) };
+      return { kind: "memory", address: nestedIn(cursor, brackets, () => this.address()) };
     }
     const [start, value] = [cursor.peek(), this.constant()];
     if (!isLong || !cursor.at("(")) {
@@ -83,7 +83,7 @@ export class OperandParser {
       return { kind: "constant", value };
     }
     const isRelative = cursor.peek(2).text.toLowerCase() === "rip";
-    const base = enclosed(cursor, "()", () =>
+    const base = nestedIn(cursor, "()", () =>
       isRelative ? void (cursor.next(), cursor.next()) : this.address(),
     );
     return { kind: "memory", address: base ? binary("+", base, value) : value };

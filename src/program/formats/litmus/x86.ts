@@ -2,6 +2,7 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { separated } from "../../../source/phrases.js";
 import type { Token } from "../../../source/tokens.js";
 import type { Action, Assignment, Barrier, Instruction } from "../../program.js";
 import {
@@ -16,7 +17,6 @@ import {
   variableAt,
   type Term,
 } from "../../terms.js";
-import { separated } from "../parsing.js";
 import { barrier, load, store, update } from "./orders.js";
 import { isAtCellEnd, jump, type Site } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";

@@ -3,11 +3,11 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn, separated } from "../../../source/phrases.js";
 import { join } from "../../../source/source.js";
 import { GraphBuilder } from "../../graph.js";
 import type { Instruction, Wording } from "../../program.js";
 import { assume, NOP, not } from "../../terms.js";
-import { enclosed, separated } from "../parsing.js";
 import { ExpressionParser, type Location, type Scope } from "./expressions.js";
 import { parseSimple, pointerTest } from "./instructions.js";
 import { entrance, exit, type Access, type Item, type Layout, type Slot } from "./layout.js";
@@ -93,7 +93,7 @@ export class AutomatonBuilder {
   private statement(from: number, item: Item): number {
     const { cursor, graph } = this;
     if (cursor.at("{")) {
-      const { items, end } = enclosed(cursor, "{}", () => this.list(from));
+      const { items, end } = nestedIn(cursor, "{}", () => this.list(from));
       item.items = items;
       return end;
     }
@@ -110,7 +110,7 @@ export class AutomatonBuilder {
     if (!cursor.accept("either")) return this.simple(from, item);
     const alternative = (): number =>
       this.branch(from, [":", "goto", "while"].includes(this.wordAhead()));
-    return this.joined(enclosed(cursor, "{}", () => separated(cursor, "or", alternative)));
+    return this.joined(nestedIn(cursor, "{}", () => separated(cursor, "or", alternative)));
   }
 
   private joined(ends: readonly number[]): number {

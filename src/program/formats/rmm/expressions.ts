@@ -2,6 +2,7 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn, separated } from "../../../source/phrases.js";
 import type { Cell } from "../../program.js";
 import {
   binary,
@@ -19,12 +20,10 @@ import {
   combineTerms,
   COMPARISONS,
   DOMAIN_BITS,
-  enclosed,
   isRegister,
   lookUp,
   parseInteger,
   parseOperators,
-  separated,
 } from "../parsing.js";
 
 type Names = ReadonlyMap<string, number>;
@@ -74,7 +73,7 @@ export class ExpressionParser {
     if (isRegister(token)) return cellTerm(this.register());
     if (token.kind === "number") return constant(parseInteger(cursor, DOMAIN_BITS));
     if (cursor.accept("-")) return cursor.nested(() => binary("-", FALSE, this.unit()));
-    if (cursor.at("(")) return enclosed(cursor, "()", () => this.expression());
+    if (cursor.at("(")) return nestedIn(cursor, "()", () => this.expression());
     if (token.kind === "name") {
       reject(
         token,
@@ -96,7 +95,7 @@ export class ExpressionParser {
   private atom(): Term {
     const { cursor } = this;
     if (cursor.at("true", "false")) return cursor.next().text === "true" ? TRUE : FALSE;
-    if (cursor.at("[")) return enclosed(cursor, "[]", () => this.condition());
+    if (cursor.at("[")) return nestedIn(cursor, "[]", () => this.condition());
     const left = this.expression();
     if (!cursor.at(...COMPARISONS)) {
       cursor.unexpected("a comparison (conditions are grouped by square brackets)");
@@ -128,7 +127,7 @@ export class ExpressionParser {
       }
       return lookUp(globals, name, "there is no global variable");
     }
-    const owner = enclosed(cursor, "[]", () => {
+    const owner = nestedIn(cursor, "[]", () => {
       if (cursor.accept("my")) return process;
       const [token, other] = [cursor.peek(), Number(parseInteger(cursor, DOMAIN_BITS))];
       if (other < 0 || other + 1 >= locals.length) {
@@ -142,7 +141,7 @@ export class ExpressionParser {
   private pointer(): Pick<Location, "targets" | "pointer"> {
     const { cursor, scope } = this;
     const [open, first] = [cursor.peek(), cursor.position];
-    const pointer = enclosed(cursor, "[]", () => this.expression());
+    const pointer = nestedIn(cursor, "[]", () => this.expression());
     const indices = possibleSums(pointer, scope.cells);
     const targets = [...scope.globals.values()]
       .map((variable, index) => ({ variable, index }))

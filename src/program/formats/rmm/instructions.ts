@@ -2,9 +2,10 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn, separated } from "../../../source/phrases.js";
 import type { Action, Instruction, Mode } from "../../program.js";
 import { assign, assume, binary, constant, NOP } from "../../terms.js";
-import { enclosed, isRegister, parseCasOperands, separated } from "../parsing.js";
+import { isRegister, parseCasOperands } from "../parsing.js";
 import type { ExpressionParser, Location, Target } from "./expressions.js";
 
 export interface Simple {
@@ -54,7 +55,7 @@ export function parseSimple(cursor: Cursor, parser: ExpressionParser): Simple {
     case "syncwr":
       return parseWrite(cursor, parser, word === "write" ? "plain" : "sync");
     case "cas":
-      return enclosed(cursor, "()", () => parseCas(cursor, parser));
+      return nestedIn(cursor, "()", () => parseCas(cursor, parser));
     case "locked":
       return cursor.accept("write")
         ? parseWrite(cursor, parser, "locked")
@@ -98,7 +99,7 @@ function parseCas(cursor: Cursor, parser: ExpressionParser): Simple {
 
 /** As in Memorax, the whole block drains the store buffer if any alternative writes. */
 function parseLocked(cursor: Cursor, parser: ExpressionParser): Simple {
-  const alternatives = enclosed(cursor, "{}", () =>
+  const alternatives = nestedIn(cursor, "{}", () =>
     separated(cursor, "or", () => lockedList(cursor, parser)).flat(),
   );
   const mode = alternatives.flat().some(({ kind }) => kind === "write") ? "locked" : "plain";
@@ -120,7 +121,7 @@ function lockedItem(cursor: Cursor, parser: ExpressionParser): Action[][] {
   if (start.kind === "name" && cursor.mark(1) === ":") {
     reject(start, "a label cannot stand inside a locked block");
   }
-  if (cursor.at("{")) return enclosed(cursor, "{}", () => lockedList(cursor, parser));
+  if (cursor.at("{")) return nestedIn(cursor, "{}", () => lockedList(cursor, parser));
   const { location, make } = parseSimple(cursor, parser);
   const flatten = (instruction: Instruction): readonly Action[] => {
     if (instruction.kind === "barrier" || instruction.kind === "trap") {

@@ -2,6 +2,7 @@
 
 import { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn, separated } from "../../../source/phrases.js";
 import { join, quote, type Source } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
 import {
@@ -12,14 +13,7 @@ import {
   type Program,
 } from "../../program.js";
 import { isWithin } from "../../terms.js";
-import {
-  DOMAIN_BITS,
-  enclosed,
-  isRegister,
-  parseDomain,
-  parseInteger,
-  separated,
-} from "../parsing.js";
+import { DOMAIN_BITS, isRegister, parseDomain, parseInteger } from "../parsing.js";
 import { AutomatonBuilder } from "./automaton.js";
 import type { Layout } from "./layout.js";
 import { expandMacros, type Expansion } from "./macros.js";
@@ -140,7 +134,7 @@ function parseDeclarations(cursor: Cursor): Declaration[] {
     const [keyword, first] = [cursor.peek(), cursor.position];
     cursor.expect("process");
     const count = cursor.at("(")
-      ? Number(enclosed(cursor, "()", () => parseInteger(cursor, DOMAIN_BITS)))
+      ? Number(nestedIn(cursor, "()", () => parseInteger(cursor, DOMAIN_BITS)))
       : 1;
     if (count < 1 || declarations.length + count > MAX_PROCESSES) {
       reject(

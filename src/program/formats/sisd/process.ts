@@ -2,6 +2,7 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn } from "../../../source/phrases.js";
 import type { Span } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
 import { GraphBuilder } from "../../graph.js";
@@ -22,7 +23,6 @@ import {
   combineTerms,
   COMPARISONS,
   DOMAIN_BITS,
-  enclosed,
   isRegister,
   lookUp,
   parseCasOperands,
@@ -47,7 +47,7 @@ const STATEMENTS =
 /** `cell` parses whatever names a register or a variable. */
 export function parseTerm(cursor: Cursor, cell: () => number): Term {
   const unit = (): Term => {
-    if (cursor.at("(")) return enclosed(cursor, "()", whole);
+    if (cursor.at("(")) return nestedIn(cursor, "()", whole);
     if (cursor.at("true", "false")) return cursor.next().text === "true" ? TRUE : FALSE;
     if (cursor.accept("-")) return binary("-", FALSE, cursor.nested(unit));
     const token = cursor.peek();
@@ -127,7 +127,7 @@ export class ProcessParser {
     };
     if (cursor.accept("goto")) graph.edge(from, this.target(), NOP, wording());
     else if (cursor.accept("cbranch", "assert")) {
-      const condition = enclosed(cursor, "()", () => this.term());
+      const condition = nestedIn(cursor, "()", () => this.term());
       const [yes, no] = start.text === "assert" ? [to, graph.node()] : [this.target(), to];
       graph.edge(from, yes, assume(condition), wording(true));
       graph.edge(from, no, assume(not(condition)), wording(false));
@@ -155,8 +155,8 @@ export class ProcessParser {
       return { kind: "barrier", barrier: word };
     }
     if (cursor.accept("nop")) return NOP;
-    if (cursor.accept("assume")) return assume(enclosed(cursor, "()", () => this.term()));
-    if (cursor.accept("cas")) return enclosed(cursor, "()", () => this.cas());
+    if (cursor.accept("assume")) return assume(nestedIn(cursor, "()", () => this.term()));
+    if (cursor.accept("cas")) return nestedIn(cursor, "()", () => this.cas());
     const mode = cursor.accept("syncwr", "syncrd") ? "sync" : "plain";
     if (mode === "sync") cursor.expect(":");
     else if (

@@ -4,7 +4,7 @@ import { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import type { Source, Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
-import { tokenize, type Lexicon, type Token } from "../../../source/tokens.js";
+import { tokenize, TYPESET, type Lexicon, type Token } from "../../../source/tokens.js";
 import {
   MAX_PROCESSES,
   namedCells,
@@ -27,15 +27,7 @@ const LEXICON: Lexicon = {
   lineComment: /\/\/.*/y,
   symbol: /\$\w+|:=|[!=<>]=|&&|\|\||[-+*=<>!:;,()[\]≠≤≥¬∧∨−]/y,
   keyword: (text) => (KEYWORDS.has(text) ? text : undefined),
-  synonyms: new Map([
-    ["≠", "!="],
-    ["≤", "<="],
-    ["≥", ">="],
-    ["¬", "!"],
-    ["∧", "&&"],
-    ["∨", "||"],
-    ["−", "-"],
-  ]),
+  synonyms: TYPESET,
   escapes: false,
 };
 
