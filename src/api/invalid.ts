@@ -9,6 +9,13 @@ export function diagnosticOf(error: unknown): Diagnostic {
   throw error;
 }
 
+/** The same as a result. */
+export const refusal = (error: unknown, warnings: Diagnostic[] = []): InvalidResult => ({
+  verdict: "invalid",
+  warnings,
+  errors: [diagnosticOf(error)],
+});
+
 /** The warnings that `work` has added by the time it throws an `InputError` stay in the result. */
 export async function orInvalid<R>(
   work: (warnings: Diagnostic[]) => R | Promise<R>,
@@ -17,7 +24,7 @@ export async function orInvalid<R>(
   try {
     return await work(warnings);
   } catch (error) {
-    return invalid(diagnosticOf(error), warnings);
+    return refusal(error, warnings);
   }
 }
 
@@ -25,12 +32,6 @@ export function orInvalidSync<R>(work: () => R): R | InvalidResult {
   try {
     return work();
   } catch (error) {
-    return invalid(diagnosticOf(error), []);
+    return refusal(error);
   }
 }
-
-const invalid = (error: Diagnostic, warnings: Diagnostic[]): InvalidResult => ({
-  verdict: "invalid",
-  warnings,
-  errors: [error],
-});
