@@ -6,8 +6,8 @@ import { fileURLToPath } from "node:url";
 import { assemble } from "../protocol/spec/assemble.js";
 import type { Specification } from "../protocol/spec/specification.js";
 import { InputError, reject, unplaced } from "../source/diagnostic.js";
-import { endingOf, kindOfFile, USES } from "../source/endings.js";
-import { baseName, type Source } from "../source/source.js";
+import { kindOfFile, USES } from "../source/endings.js";
+import { stemOf, type Source } from "../source/source.js";
 import { didYouMean } from "../source/suggest.js";
 import { afterComments } from "../source/tokens.js";
 import { loadSource, type Input } from "./input.js";
@@ -68,7 +68,7 @@ function findModel(written: string): string {
 
 const isBundledProgram = (name: string): boolean =>
   readdirSync(LITMUS, { recursive: true, encoding: "utf8" }).some(
-    (path) => baseName(path).toLowerCase() === name.toLowerCase() + endingOf(path),
+    (path) => kindOfFile(path) === "program" && stemOf(path).toLowerCase() === name.toLowerCase(),
   );
 
 /** By its ending, or if that says nothing, by how it starts. */

@@ -70,3 +70,6 @@ export function quote(span: Span): string {
 
 /** A path without its folders. */
 export const baseName = (path: string): string => path.replace(/.*[/\\]/, "");
+
+/** A path without its folders and its ending. */
+export const stemOf = (path: string): string => baseName(path).replace(/\.[^.]*$/, "");

@@ -3,7 +3,7 @@
 import { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import { nestedIn, separated } from "../../../source/phrases.js";
-import { join, quote, type Source } from "../../../source/source.js";
+import { join, quote, stemOf, type Source } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
 import {
   MAX_PROCESSES,
@@ -85,7 +85,7 @@ export function parseRmm(source: Source): ParsedRmm {
   });
 
   const program: Program = {
-    name: source.name.replace(/.*[/\\]|\.[^.]*$/g, ""),
+    name: stemOf(source.name),
     source,
     dialect: "rmm",
     cells,

@@ -2,7 +2,7 @@
 
 import { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
-import type { Source, Span } from "../../../source/source.js";
+import { stemOf, type Source, type Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import { tokenize, TYPESET, type Lexicon, type Token } from "../../../source/tokens.js";
 import {
@@ -81,9 +81,8 @@ class Parser {
     const observed = namedCells(cells).filter(
       (cell) => !final || cellsIn(final.proposition).includes(cell),
     );
-    const name = source.name.replace(/.*[/\\]|\.[^.]*$/g, "");
     const program: Program = {
-      name,
+      name: stemOf(source.name),
       source,
       dialect: "sisd",
       cells,
