@@ -100,8 +100,9 @@ export class Table {
     }
     for (const row of controller.rows) {
       this.checkRow(row);
-      for (const name of new Set(row.events.map(({ text }) => text)))
+      for (const name of new Set(row.events.map(({ text }) => text))) {
         this.column(name).rows.push(row);
+      }
     }
   }
 
@@ -126,8 +127,9 @@ export class Table {
   }
 
   private expandGroup(name: Name, members: readonly Name[], within: readonly string[]): string[] {
-    if (within.length === MAX_NESTING)
+    if (within.length === MAX_NESTING) {
       reject(name, `groups nest more than ${MAX_NESTING} levels deep`);
+    }
     const states = this.groups.get(name.text) ?? this.expand(members, [...within, name.text]);
     this.groups.set(name.text, states);
     return states;

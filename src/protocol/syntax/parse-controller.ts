@@ -131,8 +131,9 @@ export function parseFunction(cursor: Cursor): FunctionSyntax {
 
 function parseRemoval(cursor: Cursor): MemberSyntax[] {
   const what = ["state", "var"].find((each) => acceptWord(cursor, each));
-  if (what)
+  if (what) {
     return separated(cursor, ",", parseName).map((name) => ({ kind: "remove", what, name }));
+  }
   const states = parseStates(cursor);
   expectWord(cursor, "on");
   return [{ kind: "removeRows", states, events: separated(cursor, ",", parseName) }];

@@ -138,8 +138,9 @@ function parseAtom(cursor: Cursor): ExpressionSyntax {
     }
     return { kind: "number", span: start, value };
   }
-  if (cursor.at("("))
+  if (cursor.at("(")) {
     return { ...enclosed(cursor, "()", parseExpression), span: cursor.since(start) };
+  }
   if (cursor.at("{", "[")) return parseCollection(cursor);
   const name = cursor.expectKind("name", "an expression");
   const isBinderNext = word(cursor) !== "" && (cursor.mark(1) === ":" || word(cursor, 1) === "in");
