@@ -9,7 +9,6 @@ import { API_EXAMPLE } from "../support/api-example.js";
 import { scratchFolder } from "../support/folder.js";
 import { projectPath } from "../support/models.js";
 
-const PROTOCOL = "msi";
 const TEN_MINUTES = 600_000;
 
 /** What npm and Vitest tell their children about this project would mislead those in another. */
@@ -76,7 +75,7 @@ test.each(Object.keys(SOURCES))(
     );
 
     const fenceline = (...args) => run(home, "npx", "--no", "fenceline", ...args);
-    expect(fenceline("verify", PROTOCOL)).toContain("PASS");
+    expect(fenceline("verify", "dico-cmp")).toContain("PASS");
     expect(fenceline("fence", "dekker")).toContain("at a cost of 24");
     const traces = "node_modules/fenceline/litmus/shapes";
     expect(fenceline("replay", `${traces}/SB.trace.json`)).toContain("reproduces");
