@@ -12,12 +12,14 @@ import type { MemoryModelName } from "../result/program.js";
 import type { Limit } from "../result/result.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
+import { orInvalid } from "./invalid.js";
 import type { Limits } from "./limits.js";
 import { filesOf } from "./litmus.js";
+import { LITMUS } from "./models.js";
 import { BatchPool, wholeWorkload } from "./programs/batches.js";
 import { generated, layoutsOf, Omissions, sizeOf, type Candidate } from "./programs/candidates.js";
 import { Checker } from "./programs/checker.js";
-import { LITMUS, loadProgram, programsIn } from "./programs/library.js";
+import { loadProgram, programsIn } from "./programs/library.js";
 import {
   loadHost,
   outcomesOn,
@@ -26,7 +28,6 @@ import {
   type Outcomes,
 } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
-import { withWarnings } from "./programs/setup.js";
 
 export const DEFAULT_SIZE = 4;
 
@@ -40,7 +41,7 @@ export interface ConformOptions extends Limits, ConfigOptions, Extras {
 
 /** Does the protocol give some program an outcome that the memory model forbids? */
 export const conform = (protocol: Input, options: ConformOptions): Promise<ConformResult> =>
-  withWarnings(() => new Campaign(loadHost(protocol, options), options).run());
+  orInvalid(() => new Campaign(loadHost(protocol, options), options).run());
 
 /** A program in one layout. */
 interface Job {

@@ -18,15 +18,10 @@ import type {
 import type { Limit } from "../result/result.js";
 import { diagnose, InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
+import { orInvalid } from "./invalid.js";
 import { Checker } from "./programs/checker.js";
 import { FencedChecker } from "./programs/fenced-checker.js";
-import {
-  checkerFor,
-  failureFields,
-  specificationOf,
-  withWarnings,
-  type ReachOptions,
-} from "./programs/setup.js";
+import { checkerFor, failureFields, specificationOf, type ReachOptions } from "./programs/setup.js";
 
 export interface FenceOptions extends ReachOptions {
   /** The kinds allowed and their costs, as `--cost` takes them or by kind. */
@@ -43,7 +38,7 @@ export interface FenceOptions extends ReachOptions {
 
 /** All the cheapest sets of fences that make the program safe. */
 export const fence = (input: Input, options: FenceOptions = {}): Promise<FenceResult> =>
-  withWarnings((warnings) => new Fencing(checkerFor(input, options), options, warnings).run());
+  orInvalid((warnings) => new Fencing(checkerFor(input, options), options, warnings).run());
 
 type Verdict =
   | Pick<FenceReport & { verdict: "pass" }, "verdict">
@@ -256,7 +251,7 @@ class Fencing {
       );
     }
     const text = writeProgram(program, set);
-    const again = await withWarnings(async () => {
+    const again = await orInvalid(async () => {
       const written = checkerFor({ text, name }, { model: model.name, buffer }, searcher);
       const specification = await specificationOf(written, this.options, []);
       return specification.limit

@@ -7,6 +7,7 @@ import { readLayout, workloadOf } from "../protocol/drive/workload.js";
 import type { LitmusResult, LitmusTest } from "../result/program.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
+import { diagnosticOf } from "./invalid.js";
 import { statOf } from "./models.js";
 import { loadProgram, programsIn } from "./programs/library.js";
 import { loadHost, outcomesOn, runTrial, type OnOptions } from "./programs/on-protocol.js";
@@ -30,8 +31,7 @@ export async function litmus(
     try {
       return await work();
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      errors.push(error.diagnostic);
+      errors.push(diagnosticOf(error));
       return undefined;
     }
   };
@@ -114,7 +114,7 @@ async function runTestOn(
 
 type Observation = Omit<LitmusTest, "file" | "name" | "model" | "seconds">;
 
-export function observe(program: Program, finalStates: readonly FinalState[]): Observation {
+function observe(program: Program, finalStates: readonly FinalState[]): Observation {
   const { quantifier = "forall", proposition = TRUE, text = "true" } = program.final ?? {};
   const lines = new Map(
     finalStates

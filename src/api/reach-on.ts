@@ -4,11 +4,12 @@ import { readLayout } from "../protocol/drive/workload.js";
 import type { ReachOnReport } from "../result/on-protocol.js";
 import type { InvalidResult } from "../result/result.js";
 import type { Input } from "./input.js";
+import { orInvalid } from "./invalid.js";
 import { Checker } from "./programs/checker.js";
 import { loadProgram } from "./programs/library.js";
 import { loadHost, runTrial, stage, type Extras, type OnOptions } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
-import { specificationOf, withWarnings, type ReachOptions } from "./programs/setup.js";
+import { specificationOf, type ReachOptions } from "./programs/setup.js";
 
 export type ReachOnOptions = Omit<ReachOptions, "model" | "buffer"> & OnOptions & Extras;
 
@@ -18,7 +19,7 @@ export const reachOn = (
   protocol: Input,
   options: ReachOnOptions = {},
 ): Promise<ReachOnReport | InvalidResult> =>
-  withWarnings(async (warnings): Promise<ReachOnReport> => {
+  orInvalid(async (warnings): Promise<ReachOnReport> => {
     const searcher = new Searcher(options);
     const program = readProgram(loadProgram(input));
     const host = loadHost(protocol, options);

@@ -1,17 +1,12 @@
 import { witnessOf } from "../program/run/witness.js";
 import type { ReachResult } from "../result/program.js";
 import type { Input } from "./input.js";
-import {
-  checkerFor,
-  failureFields,
-  specificationOf,
-  withWarnings,
-  type ReachOptions,
-} from "./programs/setup.js";
+import { orInvalid } from "./invalid.js";
+import { checkerFor, failureFields, specificationOf, type ReachOptions } from "./programs/setup.js";
 
 /** Can the program reach a forbidden state? */
 export const reach = (input: Input, options: ReachOptions = {}): Promise<ReachResult> =>
-  withWarnings(async (warnings): Promise<ReachResult> => {
+  orInvalid(async (warnings): Promise<ReachResult> => {
     const checker = checkerFor(input, options);
     const { program, model, buffer, searcher } = checker;
     const specification = await specificationOf(checker, options, warnings);

@@ -5,11 +5,11 @@ import { stateTables } from "../protocol/present/coverage.js";
 import { configurationOf } from "../protocol/present/result.js";
 import type { Specification } from "../protocol/spec/specification.js";
 import { parseScript, type AccessSyntax, type RunSyntax } from "../protocol/syntax/parse-script.js";
-import type { InvalidResult } from "../result/result.js";
 import type { PlayedResult, RunCheck, RunExpectation, RunResult } from "../result/run.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { locate, Source } from "../source/source.js";
 import type { Input } from "./input.js";
+import { orInvalidSync } from "./invalid.js";
 import { isProtocol, loadModel, readSpecification } from "./models.js";
 
 export interface RunOptions extends Omit<ProtocolOptions, "essentialsOnly"> {
@@ -19,21 +19,12 @@ export interface RunOptions extends Omit<ProtocolOptions, "essentialsOnly"> {
 
 /** Plays a script such as `0 store a; 1 load a`. Bad input is a result too. */
 export const run = (input: Input, script: string, options: RunOptions = {}): RunResult =>
-  orInvalid(() => {
+  orInvalidSync(() => {
     const spec = specificationOf(input);
     const source = new Source("<script>", script);
     const accesses = parseScript({ source, start: 0, end: source.text.length });
     return playOn(lowerProtocol(spec, options), accesses, options.detail);
   });
-
-function orInvalid<Result>(work: () => Result): Result | InvalidResult {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return { verdict: "invalid", warnings: [], errors: [error.diagnostic] };
-  }
-}
 
 function specificationOf(input: Input): Specification {
   const source = loadModel(input);
@@ -76,7 +67,7 @@ export function runExpectations({ runs, configs }: Specification): RunExpectatio
 
 /** `input` is the model that `runExpectations` found the expectation in. */
 export const checkRunExpectation = (input: Input, expectation: RunExpectation): RunCheck =>
-  orInvalid(() => {
+  orInvalidSync(() => {
     const spec = specificationOf(input);
     const { config, location } = expectation;
     const isMeant = ({ span }: RunSyntax): boolean =>

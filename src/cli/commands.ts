@@ -8,10 +8,12 @@ import { addFence } from "./fence.js";
 import { addList } from "./list.js";
 import { addLitmus } from "./litmus.js";
 import { finish, OUR_OWN_FAULT } from "./output.js";
+import { OVERVIEW } from "./overview.js";
 import { addReach } from "./reach.js";
 import { addReplay } from "./replay.js";
 import { addTest } from "./test.js";
 import { addRun } from "./run.js";
+import { usageCause } from "./usage.js";
 import { addVerify } from "./verify.js";
 
 const wantsJson = (): boolean => process.argv.includes("--json");
@@ -21,6 +23,7 @@ function buildProgram(): Command {
   const { version, description } = JSON.parse(manifest) as Record<string, string>;
   const program = new Command("fenceline").description(description).version(version);
   program.exitOverride().configureOutput({ outputError: () => {} });
+  program.addHelpText("after", OVERVIEW);
   addVerify(program);
   addReach(program);
   addLitmus(program);
@@ -34,10 +37,9 @@ function buildProgram(): Command {
   return program;
 }
 
-function reportUsage({ code, exitCode, message }: CommanderError): void {
-  if (exitCode === 0) return;
-  const cause = code === "commander.help" ? "name a command" : message.replace(/^error: /, "");
-  const errors = [unplaced(cause.replace(/\n\(Did you mean (.*)\)$/, "; did you mean $1"))];
+function reportUsage(error: CommanderError): void {
+  if (error.exitCode === 0) return;
+  const errors = [unplaced(usageCause(error, process.argv.slice(2)))];
   finish({ verdict: "invalid", warnings: [], errors }, wantsJson(), () => "");
 }
 

@@ -1,5 +1,6 @@
 import type { ChalkInstance } from "chalk";
 import type { ListResult } from "../result/result.js";
+import { stemOf } from "../source/source.js";
 
 export function renderList(
   { protocols, murphi, programs }: ListResult,
@@ -8,8 +9,7 @@ export function renderList(
   const width = Math.max(...[...protocols, ...murphi, ...programs].map(({ name }) => name.length));
   const entry = ({ name, summary }: ListResult["murphi"][number]): string =>
     `  ${colour.bold(name.padEnd(width))}  ${summary}`;
-  const bug = (name: string, path: string): string =>
-    colour.dim(`    ${name}/${path.replace(/.*[/\\]|\.coh$/g, "")}`);
+  const bug = (name: string, path: string): string => colour.dim(`    ${name}/${stemOf(path)}`);
   const lines = [
     "Protocols, each with its seeded bugs:",
     ...protocols.flatMap((protocol) => [

@@ -1,6 +1,6 @@
 // What a file's name says about its content. Case never matters.
 
-export const ENDINGS = {
+const ENDINGS = {
   protocol: [".coh"],
   murphi: [".m", ".mur", ".murphi"],
   program: [".sisd", ".rmm", ".litmus"],

@@ -38,6 +38,17 @@ test.each([
 });
 
 test.each([
+  ["verify german -ndl", "unknown option '-ndl'; for CMurphi's flag: use --deadlock off"],
+  ["-a vips reach lock.rmm", "for Memorax's flag: use --model"],
+  ["litmus SB -timeout 3", "two hyphens"],
+  ["fencins lock.rmm", "is 'fence' here"],
+  ["mine.coh", "try fenceline verify mine.coh"],
+])("fenceline %s gets advice", (words, advice) => {
+  const { status, stderr } = fenceline(words.split(" "));
+  expect([status, stderr]).toEqual([2, expect.stringContaining(advice)]);
+});
+
+test.each([
   [["verify", "models/lost-invalidation.m"], 1],
   [["litmus", "SB", "MP"], 0],
 ])("a closed pipe does not change the status of %j", async (args, status) => {

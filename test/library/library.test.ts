@@ -59,6 +59,7 @@ test.each([
   [verify, "litmus/shapes/SB.litmus", {}, "this is a program"],
   [verify, TRACE, {}, "'replay' runs it"],
   [reach, "models/msi.coh", {}, "this is a protocol"],
+  [reach, "msi", {}, "this is a protocol"],
   [reach, "SB", null, "the options must be an object"],
   [reach, "SB", { model: "TSO" }, "'model' must be"],
   [reach, "SB", { on: "msi", model: "tso" }, "no option 'model'"],

@@ -1,18 +1,15 @@
 // Finds programs: the user's files, and those that come with the package.
 
 import { readdirSync } from "node:fs";
-import { extname, join } from "node:path";
-import { PROGRAM_ENDINGS } from "../../program/formats/index.js";
+import { join } from "node:path";
 import { InputError, unplaced } from "../../source/diagnostic.js";
-import type { Source } from "../../source/source.js";
+import { kindOfFile, USES } from "../../source/endings.js";
+import { stemOf, type Source } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import { loadSource, type Input } from "../input.js";
-import { MODELS, statOf } from "../models.js";
+import { bundledNames, LITMUS, statOf } from "../models.js";
 
-export const LITMUS = join(MODELS, "..", "litmus");
-
-const isProgramFile = (name: string): boolean =>
-  PROGRAM_ENDINGS.includes(extname(name).toLowerCase());
+const isProgramFile = (name: string): boolean => kindOfFile(name) === "program";
 
 /** So that `MP` comes before `MP+fences`. */
 const stem = (name: string): string => name.replace(/\.(?=\w+$)/, " ");
@@ -38,7 +35,7 @@ export function programsIn(folder: string): string[] {
 
 /** A program's name is that of its file, without folder and ending. */
 export const bundledPrograms = (): { name: string; path: string }[] =>
-  programsIn(LITMUS).map((path) => ({ name: path.replace(/.*[/\\]|\.\w+$/g, ""), path }));
+  programsIn(LITMUS).map((path) => ({ name: stemOf(path), path }));
 
 export const bundledProgram = (name: string): string | undefined =>
   bundledPrograms().find((program) => program.name.toLowerCase() === name.toLowerCase())?.path;
@@ -52,6 +49,7 @@ export function loadProgram(input: Input): Source {
   const path =
     existing && !existing.isDirectory() ? input : (bundledProgram(input) ?? (existing && input));
   if (path) return loadSource(path);
+  if (bundledNames(".coh").includes(input)) throw new InputError(unplaced(USES.protocol, input));
   const hint =
     didYouMean(
       input,

@@ -10,7 +10,7 @@ import type { Witnessed } from "../../program/run/witness.js";
 import type { Specification } from "../../program/specification.js";
 import { cellsIn } from "../../program/terms.js";
 import type { MemoryModelName, Witness } from "../../result/program.js";
-import type { InvalidResult, Limit } from "../../result/result.js";
+import type { Limit } from "../../result/result.js";
 import type { Recording } from "../../result/saved-trace.js";
 import { diagnose, InputError, unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { loadDigest } from "../digest.js";
@@ -114,19 +114,4 @@ export async function failureFields(
 ): Promise<{ failure: Witness; recording?: Recording }> {
   const recording = record && recordRun(witnessed, spec ? { spec } : {}, await loadDigest());
   return { failure: witnessed.witness, ...(recording && { recording }) };
-}
-
-/** Bad input is a result too; only our own fault is thrown. */
-export async function withWarnings<R>(
-  work: (warnings: Diagnostic[]) => Promise<R>,
-): Promise<R | InvalidResult> {
-  const warnings: Diagnostic[] = [];
-  try {
-    return await work(warnings);
-  } catch (error) {
-    if (error instanceof InputError) {
-      return { verdict: "invalid", warnings, errors: [error.diagnostic] };
-    }
-    throw error;
-  }
 }

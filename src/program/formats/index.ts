@@ -2,7 +2,7 @@
 
 import type { FenceKind } from "../../result/program.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
-import { ENDINGS, endingOf, kindOfFile, USES } from "../../source/endings.js";
+import { endingOf, kindOfFile, USES } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { afterComments } from "../../source/tokens.js";
 import type { Fence } from "../fences.js";
@@ -13,8 +13,6 @@ import { readRmm } from "./rmm/read.js";
 import { writeRmm } from "./rmm/write.js";
 import { parseSisd } from "./sisd/read.js";
 import { writeSisd } from "./sisd/write.js";
-
-export const PROGRAM_ENDINGS: readonly string[] = ENDINGS.program;
 
 /** By its ending, or if that says nothing, by its first word. */
 function formatOf({ name, text }: Source): string {
