@@ -6,13 +6,15 @@ import type {
   PropertyResult,
   SearchSummary,
 } from "../result/result.js";
+import type { ScaleSummary } from "../result/scale.js";
 import { excerptLines, position } from "./diagnostics.js";
+import { scaleLines } from "./scale.js";
 import { counted, lineOf, listArguments, paragraphs, plain, size } from "./text.js";
 import { loopNotice, traceLines } from "./trace.js";
 
 /** The verdict comes last, where it is seen after a long trace. */
 export function renderVerification(
-  result: Conclusion & SearchSummary,
+  result: Conclusion & SearchSummary & ScaleSummary,
   colour: ChalkInstance,
 ): string {
   return paragraphs([
@@ -20,12 +22,19 @@ export function renderVerification(
     propertyLines(result, colour),
     fairnessLines(result).map(plain),
     unfiredLines(result, colour),
-    [...verdictLines(result, colour), colour.dim(statistics(result))],
+    [...verdictLines(result, colour), ...scaleLines(result), colour.dim(statistics(result))],
   ]);
 }
 
 function propertyLines(
-  { properties, skipped, unreached = [], unclaimed = [], configuration }: SearchSummary,
+  {
+    properties,
+    skipped,
+    unreached = [],
+    unclaimed = [],
+    configuration,
+    limit,
+  }: SearchSummary & { limit?: Limit },
   colour: ChalkInstance,
 ): string[] {
   const line = ({ name, kind, holds, expected }: PropertyResult): string => {
@@ -37,6 +46,9 @@ function propertyLines(
   return [
     ...(configuration ? [configurationLine(configuration)] : []),
     ...properties.filter(({ holds }) => holds !== null).map(line),
+    ...properties
+      .filter(({ holds }) => holds === null && limit === "property")
+      .map(({ kind, name }) => `  ${colour.yellow("UNKNOWN")}  ${kind} "${plain(name)}"`),
     ...skipped.map((name) => `  ${colour.yellow("skipped")}  "${plain(name)}"`),
     ...unclaimed.map(
       (name) =>
@@ -95,7 +107,7 @@ function verdictLines(result: Conclusion & SearchSummary, colour: ChalkInstance)
   if (result.verdict === "pass") return [`${colour.green.bold("PASS")}  No error found.`];
   if (result.verdict === "incomplete") {
     const proved =
-      result.depth > 0
+      result.depth > 0 && !result.complete
         ? ` Invariants, assertions and deadlock were checked within ${counted(result.depth - 1, "step")} of a start state.`
         : "";
     return [`${colour.yellow.bold("INCOMPLETE")}  No verdict: ${LIMITS[result.limit]}.${proved}`];

@@ -3,7 +3,7 @@
 import type { Limit } from "../../result/result.js";
 import type { Control } from "../control.js";
 import type { Plan } from "../plan.js";
-import type { Shard } from "../shard.js";
+import type { ShardMemory } from "../shard-memory.js";
 import { BYTES_PER_STATE, FairComponents } from "./components.js";
 import { findLasso } from "./lasso.js";
 import { Survey } from "./survey.js";
@@ -25,7 +25,7 @@ export interface Judgement {
 
 export interface Searched {
   readonly plan: Plan;
-  readonly shards: readonly Shard[];
+  readonly shards: readonly ShardMemory[];
   readonly control: Control;
   readonly transitions: number;
   /** Lets signals and timers through now and then, and says whether one has ended the search. */

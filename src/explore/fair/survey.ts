@@ -6,7 +6,7 @@ import { KernelInstance } from "../../kernel/instance.js";
 import type { DutyMap } from "../../kernel/interface.js";
 import type { Control } from "../control.js";
 import type { Plan } from "../plan.js";
-import type { Shard } from "../shard.js";
+import type { ShardMemory } from "../shard-memory.js";
 import { NO_DUTY, type DutyGraph, type Response } from "./graph.js";
 
 /** Numbers the duties as they turn up. */
@@ -49,7 +49,7 @@ export class Survey {
   /** There must be no more than `mostEdges`. */
   constructor(
     plan: Plan,
-    private readonly shards: readonly Shard[],
+    private readonly shards: readonly ShardMemory[],
     private readonly control: Control,
     mostEdges: number,
   ) {

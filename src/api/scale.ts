@@ -1,0 +1,87 @@
+// Fingerprints, checkpoints and ranks: from the user's options to the search's, and back.
+
+import { hostname } from "node:os";
+import { responsesOf } from "../core/fairness.js";
+import { missProbability } from "../explore/fingerprint/plan.js";
+import { difference, type Identity } from "../explore/identity.js";
+import type { SearchOptions, SearchResult } from "../explore/search.js";
+import { together, type Team } from "../explore/team.js";
+import type { Kernel } from "../kernel/compile.js";
+import type { ScaleSummary } from "../result/scale.js";
+import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { conclude } from "./conclude.js";
+import { identify } from "./identity.js";
+import { usableMemory } from "./machine.js";
+import type { CheckOptions, ScaleOptions } from "./options.js";
+import type { Subject } from "./subject.js";
+
+type Options = CheckOptions & ScaleOptions;
+
+const CHECKPOINT_SECONDS = 300;
+
+export async function scaleOptions(
+  subject: Subject,
+  kernel: Kernel,
+  options: Options,
+  team: Team,
+): Promise<Partial<SearchOptions>> {
+  const { store, checkpoint: folder, checkpointEvery: seconds = CHECKPOINT_SECONDS } = options;
+  together(team, () => {
+    if (folder !== undefined || options.checkpointEvery === undefined) return;
+    throw new InputError(unplaced("--checkpoint-every needs --checkpoint, to name the folder"));
+  });
+  if (folder === undefined && !options.mpi) return { store };
+  const identity = await identify(subject, kernel, options, team.size);
+  const settings = {
+    ...identity.settings,
+    "--checkpoint": folder === undefined ? "unset" : "set",
+    "--max-states": String(options.maxStates ?? "unset"),
+  };
+  requireAgreement(team, { ...identity, settings });
+  const neighbours = team.gather(hostname()).filter((name) => name === hostname()).length;
+  return {
+    store,
+    team,
+    memory: usableMemory(options.memory, neighbours),
+    checkpoint: folder === undefined ? undefined : { folder, seconds, identity },
+  };
+}
+
+function requireAgreement(team: Team, own: Identity): void {
+  team.gather(own).forEach((theirs, rank, [first]) => {
+    const other =
+      difference(theirs, first) ?? (theirs.code !== first.code && "another version of Fenceline");
+    if (!other) return;
+    throw new InputError(unplaced(`--mpi: unlike rank 0, rank ${rank} runs with ${other}`));
+  });
+}
+
+/** For a search that was complete, but could not judge the responses. All else is still reported. */
+export function concludeWithoutResponses(
+  subject: Subject,
+  result: SearchResult,
+  warnings: Diagnostic[],
+): ReturnType<typeof conclude> {
+  const { model } = subject;
+  for (const name of new Set(responsesOf(model).map((each) => each.name))) {
+    const message =
+      `"${name}" is about fair runs, and so needs the exact store on a single rank; ` +
+      "check it on a smaller model, and leave it out here with --skip";
+    warnings.push(unplaced(message, model.span.source.name));
+  }
+  const rest = conclude(subject, { ...result, ending: { kind: "complete" } });
+  return rest.verdict === "pass" ? { ...rest, verdict: "incomplete", limit: "property" } : rest;
+}
+
+export function summarize(result: SearchResult, options: Options): ScaleSummary {
+  const { checkpoint: depths, states, shares } = result;
+  const { store, mpi, checkpoint: folder = "" } = options;
+  const orNull = (depth: number): number | null => (depth < 0 ? null : depth);
+  return {
+    ...(store === "fingerprint" && { missProbability: missProbability(states) }),
+    ...(mpi && { ranks: shares }),
+    ...(depths && {
+      checkpoint: { folder, resumedAt: orNull(depths.resumedAt), savedAt: orNull(depths.savedAt) },
+    }),
+  };
+}
