@@ -2,8 +2,11 @@
 
 import type { Cursor } from "../../source/cursor.js";
 import { reject } from "../../source/diagnostic.js";
+import { nestedIn } from "../../source/phrases.js";
 import type { Span } from "../../source/source.js";
-import type { Domain } from "../program.js";
+import { didYouMean } from "../../source/suggest.js";
+import type { Token } from "../../source/tokens.js";
+import type { Domain, Instruction } from "../program.js";
 import { binary, logical, type Operator, type Term } from "../terms.js";
 
 /** Operators that group to the left, with the loosest level first. */
@@ -35,20 +38,6 @@ export function combineTerms(operator: string, left: Term, right: Term): Term {
   return binary(operator === "=" ? "==" : (operator as Operator), left, right);
 }
 
-/** One or more of something, with a mark between them. */
-export function separated<T>(cursor: Cursor, mark: string, parse: () => T): T[] {
-  const items = [parse()];
-  while (cursor.accept(mark)) items.push(parse());
-  return items;
-}
-
-export function enclosed<T>(cursor: Cursor, [open, close]: string, parse: () => T): T {
-  cursor.expect(open);
-  const inner = cursor.nested(parse);
-  cursor.expect(close);
-  return inner;
-}
-
 export function parseInteger(cursor: Cursor, bits: number): bigint {
   const sign = cursor.accept("-") ? -1n : 1n;
   const token = cursor.expectKind("number");
@@ -59,13 +48,48 @@ export function parseInteger(cursor: Cursor, bits: number): bigint {
   return sign * BigInt(token.text);
 }
 
+export const isRegister = ({ kind, text }: Token): boolean =>
+  kind === "symbol" && text.startsWith("$");
+
+/** What a name stands for. `complaint` goes before a name that is unknown. */
+export function lookUp(
+  names: ReadonlyMap<string, number>,
+  token: Token,
+  complaint: string,
+): number {
+  return (
+    names.get(token.text) ??
+    reject(token, `${complaint} '${token.text}'${didYouMean(token.text, names.keys())}`)
+  );
+}
+
+/** The `, EXPECTED, VALUE` of a `cas`. Gives the instruction for any variable. */
+export function parseCasOperands(
+  cursor: Cursor,
+  mode: "sync" | "locked",
+  term: () => Term,
+): (variable: number) => Instruction {
+  const [expected, value] = [0, 1].map(() => {
+    cursor.expect(",");
+    return term();
+  });
+  return (variable) => ({
+    kind: "atomic",
+    mode,
+    actions: [
+      { kind: "read", mode: "sync", variable, expected },
+      { kind: "write", mode: "sync", variable, value },
+    ],
+  });
+}
+
 /** Of the numbers in a format with domains. */
 export const DOMAIN_BITS = 31;
 
 /** `[LOW:HIGH]` */
 export function parseDomain(cursor: Cursor): Domain {
   const start = cursor.peek();
-  const [low, high] = enclosed(cursor, "[]", () => {
+  const [low, high] = nestedIn(cursor, "[]", () => {
     const first = parseInteger(cursor, DOMAIN_BITS);
     cursor.expect(":");
     return [first, parseInteger(cursor, DOMAIN_BITS)].map(Number);

@@ -2,7 +2,8 @@
 
 import { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
-import { join, quote, type Source } from "../../../source/source.js";
+import { nestedIn, separated } from "../../../source/phrases.js";
+import { join, quote, stemOf, type Source } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
 import {
   MAX_PROCESSES,
@@ -12,9 +13,8 @@ import {
   type Program,
 } from "../../program.js";
 import { isWithin } from "../../terms.js";
-import { DOMAIN_BITS, enclosed, parseDomain, parseInteger, separated } from "../parsing.js";
+import { DOMAIN_BITS, isRegister, parseDomain, parseInteger } from "../parsing.js";
 import { AutomatonBuilder } from "./automaton.js";
-import { isRegister } from "./expressions.js";
 import type { Layout } from "./layout.js";
 import { expandMacros, type Expansion } from "./macros.js";
 
@@ -85,7 +85,7 @@ export function parseRmm(source: Source): ParsedRmm {
   });
 
   const program: Program = {
-    name: source.name.replace(/.*[/\\]|\.[^.]*$/g, ""),
+    name: stemOf(source.name),
     source,
     dialect: "rmm",
     cells,
@@ -134,7 +134,7 @@ function parseDeclarations(cursor: Cursor): Declaration[] {
     const [keyword, first] = [cursor.peek(), cursor.position];
     cursor.expect("process");
     const count = cursor.at("(")
-      ? Number(enclosed(cursor, "()", () => parseInteger(cursor, DOMAIN_BITS)))
+      ? Number(nestedIn(cursor, "()", () => parseInteger(cursor, DOMAIN_BITS)))
       : 1;
     if (count < 1 || declarations.length + count > MAX_PROCESSES) {
       reject(
