@@ -5,6 +5,7 @@ import { joinWorld, type World } from "../explore/ranks/mpi.js";
 import type { Team } from "../explore/team.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { STANDARD_INPUT, type Input } from "./input.js";
+import { refusal } from "./invalid.js";
 import { onLargeStack } from "./large-stack.js";
 import type { RecordOptions, Verified } from "./verify.js";
 
@@ -25,8 +26,7 @@ export async function onRanks(
     }
     world = await joinWorld();
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return { verdict: "invalid", warnings: [], errors: [error.diagnostic], joined: false };
+    return { ...refusal(error), joined: false };
   }
   const result = await work(world);
   world.leave();

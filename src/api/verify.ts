@@ -5,13 +5,14 @@ import { FUEL } from "../kernel/interface.js";
 import type { CheckedResult, VerifyResult } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
 import type { Recording } from "../result/saved-trace.js";
-import { diagnose, figure, InputError, reject, type Diagnostic } from "../source/diagnostic.js";
+import { diagnose, figure, reject, type Diagnostic } from "../source/diagnostic.js";
 import { locate, type Source } from "../source/source.js";
 import type { Confirmed } from "../trace/failure.js";
 import { Recorder } from "../trace/record.js";
 import { BrokenSymmetry, conclude, isComplete } from "./conclude.js";
 import { loadDigest } from "./digest.js";
 import type { Input } from "./input.js";
+import { refusal } from "./invalid.js";
 import { isProtocol, loadModel } from "./models.js";
 import { needsLargeStack, onLargeStack } from "./large-stack.js";
 import type { CheckOptions, ScaleOptions, VerifyOptions } from "./options.js";
@@ -52,10 +53,7 @@ async function verifyAs(team: Team, input: Input, options: RecordOptions): Promi
     if (!options.record || !confirmed) return result;
     return { ...result, recording: await record(subject, confirmed) };
   } catch (error) {
-    if (error instanceof InputError) {
-      return { verdict: "invalid", warnings, errors: [error.diagnostic] };
-    }
-    if (!source || options.mpi || !needsLargeStack(error)) throw error;
+    if (!source || options.mpi || !needsLargeStack(error)) return refusal(error, warnings);
     return onLargeStack("verify", { text: source.text, name: source.name }, options);
   }
 }

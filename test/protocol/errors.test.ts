@@ -4,6 +4,10 @@ import { checkProtocol, checkVariant, gist } from "../support/protocols.js";
 // Each is added to MSI. The error must point at the character after the section sign.
 test.each([
   ["§mesage Foo on request", "did you mean 'message'"],
+  [
+    'param BLOCKS = 2; layout function far(c: L1): bool = §distance(c, home) > 1; cover "c": any c: L1 { far(c) }',
+    "block",
+  ],
   ["message Foo on §reqest", "did you mean 'request'"],
   ["message Foo(§from: L1) on request", "already has 'from'"],
   ["cache L1 { §stabel E }", "did you mean 'stable'"],

@@ -13,12 +13,13 @@ import {
   type Type,
   type UnionPart,
 } from "../../core/types.js";
-import { reject } from "../../source/diagnostic.js";
+import { InputError, reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import type { Chip } from "../chip/chip.js";
 import { computed } from "../chip/closure.js";
 import { contains, countOver, indexOf, isSet } from "../chip/values.js";
+import { PRELUDE } from "../spec/prelude.js";
 import type { ExpressionSyntax, FunctionSyntax, Name } from "../syntax/tree.js";
 import { routinesOf, withName, type Context, type Lower, type Operand } from "./context.js";
 import { controllerWithId, currentBlock, observed } from "./names.js";
@@ -68,7 +69,8 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
   const own = routinesOf(context)?.functions.get(name.text);
   const declared = own ?? definitions.spec.functions.get(name.text);
   if (declared) {
-    return { ...applyFunction(lower, context, call, declared, own !== undefined), span };
+    const apply = (): Operand => applyFunction(lower, context, call, declared, own !== undefined);
+    return { ...(declared.name.source === PRELUDE ? blaming(span, apply) : apply()), span };
   }
   const type = definitions.typeNamed(name);
   if (type?.kind === "record") return construct(lower, context, call, type);
@@ -100,6 +102,16 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
   return parts.length === 1
     ? context.numbering.numberOf(span, operand, parts[0])
     : build.mismatch(operand, "a member of one enum or one kind of controller");
+}
+
+/** The user cannot see the text of a built-in function, so its error is shown at the call. */
+function blaming(call: Span, apply: () => Operand): Operand {
+  try {
+    return apply();
+  } catch (error) {
+    if (!(error instanceof InputError) || error.diagnostic.file !== PRELUDE.name) throw error;
+    return reject(call, error.message);
+  }
 }
 
 /** `c.f(x)` is the function of the controller `c`, as one of its rows would see it, but for `msg`. */
