@@ -2,8 +2,8 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn } from "../../../source/phrases.js";
 import type { Span } from "../../../source/source.js";
-import { didYouMean } from "../../../source/suggest.js";
 import type { Token } from "../../../source/tokens.js";
 import { GraphBuilder } from "../../graph.js";
 import type { Instruction, Process, Wording } from "../../program.js";
@@ -23,12 +23,13 @@ import {
   combineTerms,
   COMPARISONS,
   DOMAIN_BITS,
-  enclosed,
+  isRegister,
+  lookUp,
+  parseCasOperands,
   parseInteger,
   parseOperators,
   textOf,
 } from "../parsing.js";
-import { isRegister } from "../rmm/expressions.js";
 
 /** A statement, and the control state before it. */
 export interface Line {
@@ -46,7 +47,7 @@ const STATEMENTS =
 /** `cell` parses whatever names a register or a variable. */
 export function parseTerm(cursor: Cursor, cell: () => number): Term {
   const unit = (): Term => {
-    if (cursor.at("(")) return enclosed(cursor, "()", whole);
+    if (cursor.at("(")) return nestedIn(cursor, "()", whole);
     if (cursor.at("true", "false")) return cursor.next().text === "true" ? TRUE : FALSE;
     if (cursor.accept("-")) return binary("-", FALSE, cursor.nested(unit));
     const token = cursor.peek();
@@ -126,7 +127,7 @@ export class ProcessParser {
     };
     if (cursor.accept("goto")) graph.edge(from, this.target(), NOP, wording());
     else if (cursor.accept("cbranch", "assert")) {
-      const condition = enclosed(cursor, "()", () => this.term());
+      const condition = nestedIn(cursor, "()", () => this.term());
       const [yes, no] = start.text === "assert" ? [to, graph.node()] : [this.target(), to];
       graph.edge(from, yes, assume(condition), wording(true));
       graph.edge(from, no, assume(not(condition)), wording(false));
@@ -154,8 +155,8 @@ export class ProcessParser {
       return { kind: "barrier", barrier: word };
     }
     if (cursor.accept("nop")) return NOP;
-    if (cursor.accept("assume")) return assume(enclosed(cursor, "()", () => this.term()));
-    if (cursor.accept("cas")) return enclosed(cursor, "()", () => this.cas());
+    if (cursor.accept("assume")) return assume(nestedIn(cursor, "()", () => this.term()));
+    if (cursor.accept("cas")) return nestedIn(cursor, "()", () => this.cas());
     const mode = cursor.accept("syncwr", "syncrd") ? "sync" : "plain";
     if (mode === "sync") cursor.expect(":");
     else if (
@@ -181,19 +182,7 @@ export class ProcessParser {
 
   private cas(): Instruction {
     const variable = this.variable();
-    const [expected, value] = [0, 1].map(() => {
-      this.cursor.expect(",");
-      return this.term();
-    });
-    const mode = "sync";
-    return {
-      kind: "atomic",
-      mode,
-      actions: [
-        { kind: "read", mode, variable, expected },
-        { kind: "write", mode, variable, value },
-      ],
-    };
+    return parseCasOperands(this.cursor, "sync", () => this.term())(variable);
   }
 
   private term(): Term {
@@ -202,13 +191,7 @@ export class ProcessParser {
 
   private variable(): number {
     const token = this.cursor.expectKind("name", "a variable");
-    return (
-      this.variables.get(token.text) ??
-      reject(
-        token,
-        `there is no variable '${token.text}'${didYouMean(token.text, this.variables.keys())}`,
-      )
-    );
+    return lookUp(this.variables, token, "there is no variable");
   }
 
   private register(): number {
@@ -220,10 +203,6 @@ export class ProcessParser {
       );
     }
     if (!isRegister(token)) this.cursor.unexpected("a register");
-    const hint = didYouMean(token.text, this.registers.keys());
-    return (
-      this.registers.get(this.cursor.next().text) ??
-      reject(token, `${this.graph.name} has no register '${token.text}'${hint}`)
-    );
+    return lookUp(this.registers, this.cursor.next(), `${this.graph.name} has no register`);
   }
 }

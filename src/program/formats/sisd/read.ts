@@ -2,9 +2,9 @@
 
 import { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
-import type { Source, Span } from "../../../source/source.js";
+import { stemOf, type Source, type Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
-import { tokenize, type Lexicon, type Token } from "../../../source/tokens.js";
+import { tokenize, TYPESET, type Lexicon, type Token } from "../../../source/tokens.js";
 import {
   MAX_PROCESSES,
   namedCells,
@@ -15,8 +15,7 @@ import {
   type Program,
 } from "../../program.js";
 import { cellsIn, isWithin, logical } from "../../terms.js";
-import { DOMAIN_BITS, parseDomain, parseInteger, textOf } from "../parsing.js";
-import { isRegister } from "../rmm/expressions.js";
+import { DOMAIN_BITS, isRegister, lookUp, parseDomain, parseInteger, textOf } from "../parsing.js";
 import { parseTerm, ProcessParser, type Line } from "./process.js";
 
 const KEYWORDS = new Set(
@@ -28,15 +27,7 @@ const LEXICON: Lexicon = {
   lineComment: /\/\/.*/y,
   symbol: /\$\w+|:=|[!=<>]=|&&|\|\||[-+*=<>!:;,()[\]≠≤≥¬∧∨−]/y,
   keyword: (text) => (KEYWORDS.has(text) ? text : undefined),
-  synonyms: new Map([
-    ["≠", "!="],
-    ["≤", "<="],
-    ["≥", ">="],
-    ["¬", "!"],
-    ["∧", "&&"],
-    ["∨", "||"],
-    ["−", "-"],
-  ]),
+  synonyms: TYPESET,
   escapes: false,
 };
 
@@ -90,9 +81,8 @@ class Parser {
     const observed = namedCells(cells).filter(
       (cell) => !final || cellsIn(final.proposition).includes(cell),
     );
-    const name = source.name.replace(/.*[/\\]|\.[^.]*$/g, "");
     const program: Program = {
-      name,
+      name: stemOf(source.name),
       source,
       dialect: "sisd",
       cells,
@@ -207,13 +197,7 @@ class Parser {
     const proposition = parseTerm(cursor, () => {
       const token = cursor.peek();
       if (token.kind === "name" && cursor.mark(1) !== ":") {
-        return (
-          variables.get(cursor.next().text) ??
-          reject(
-            token,
-            `there is no variable '${token.text}'${didYouMean(token.text, variables.keys())}`,
-          )
-        );
+        return lookUp(variables, cursor.next(), "there is no variable");
       }
       const found = this.qualified(({ registers }, name) => registers.has(name), "register");
       return parsers[found.process].registers.get(found.token.text) as number;
