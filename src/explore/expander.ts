@@ -6,7 +6,7 @@ import { FingerprintShard, type FingerprintShape } from "./fingerprint/shard.js"
 import { BYTES_PER_GOAL, BYTES_PER_NODE, bytesPerEdge, type Harvest } from "./harvest.js";
 import type { Segment } from "./levels.js";
 import { PairLog } from "./pairs.js";
-import type { Plan } from "./plan.js";
+import { outboxCapacity, type Plan } from "./plan.js";
 import type { ShardMemory } from "./shard-memory.js";
 import { Shard } from "./shard.js";
 
@@ -93,6 +93,7 @@ export class Expander {
     this.finding = undefined;
     this.sought = child && { state: child, ...kernel.route(child) };
     this.keepsEdges = goalCount > 0 && !child;
+    kernel.resize(outboxCapacity(this.plan, child || this.post ? 0 : control.bytesUsed));
 
     for (const { shard, start, end } of claimBatches(segments, batchSize, control)) {
       this.shards[shard].read(start, end, kernel.bytes, inbox);
@@ -171,16 +172,24 @@ export class Expander {
 
   /** Needs the shard's lock, and gives it up. */
   private store(box: number, records: Uint8Array, origin: number): void {
-    const shard = this.shards[box];
+    const step = this.plan.outboxes.capacity * this.kernel.recordBytes;
     try {
-      const added = shard.insert(records);
-      if (added < 0) return;
-      if (added > 0) this.control.addStates(added);
-      if (this.kernel.map.goalCount > 0) this.graphAccount.add(BYTES_PER_NODE * added);
-      if (this.keepsEdges) this.noteEdges(box, shard.inserted(records.length), this.edges[origin]);
+      for (let at = 0; at < records.length && !this.control.isDiscarding; at += step) {
+        this.insert(box, records.subarray(at, at + step), origin);
+      }
     } finally {
-      shard.unlock();
+      this.shards[box].unlock();
     }
+  }
+
+  /** A shard takes no more at once than an outbox holds at its smallest. */
+  private insert(box: number, records: Uint8Array, origin: number): void {
+    const shard = this.shards[box];
+    const added = shard.insert(records);
+    if (added < 0) return;
+    if (added > 0) this.control.addStates(added);
+    if (this.kernel.map.goalCount > 0) this.graphAccount.add(BYTES_PER_NODE * added);
+    if (this.keepsEdges) this.noteEdges(box, shard.inserted(records.length), this.edges[origin]);
   }
 
   private noteEdges(box: number, records: Uint32Array, log: PairLog): void {

@@ -34,8 +34,14 @@ export interface PlanOptions extends Budget {
 const LEAST_SHARDS = 8;
 const SHARDS_PER_THREAD = 4;
 const BYTES_PER_SHARD = 3 * 2 ** 30;
-/** All of a thread's outboxes together should stay in its second-level cache. */
+/** While the visited set is small, a thread's outboxes together stay in its second-level cache. */
 const OUTBOX_BYTES = 256 << 10;
+/**
+ * In a large one, finding a page costs as much as reading from it. A long run of look-ups in one
+ * shard finds each page once, so the outboxes grow to this share of the set, up to a limit for all.
+ */
+const OUTBOX_SHARE = 1 / 32;
+const GROWN_OUTBOX_BYTES = 48 << 20;
 const MOST_OUTBOX_BYTES = 256 << 20;
 
 export function makePlan(image: KernelImage, options: PlanOptions): Plan {
@@ -53,7 +59,8 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
   const most = Math.min(MAX_OUTBOXES, MOST_OUTBOX_BYTES / recordBytes);
   const count = 2 ** Math.min(Math.ceil(Math.log2(wanted)), Math.floor(Math.log2(most)));
   const capacity = Math.ceil(Math.max(OUTBOX_BYTES / count, 8 << 10) / recordBytes);
-  const outboxes = { count, capacity };
+  const grown = Math.min(GROWN_OUTBOX_BYTES / threads, OUTBOX_SHARE * budget.memory) / count;
+  const outboxes = { count, capacity, most: Math.max(capacity, Math.floor(grown / recordBytes)) };
   const recordsEnd = 64 * Math.ceil((RECORDS_START + capacity * recordBytes) / 64);
   const shard =
     store === "fingerprint"
@@ -74,4 +81,11 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
     budget,
     control: new Control(budget).buffer,
   };
+}
+
+/** How many records each outbox should hold, once the search has stored so many bytes. */
+export function outboxCapacity({ outboxes, image }: Plan, stored: number): number {
+  const { count, capacity, most = capacity } = outboxes;
+  const wanted = (OUTBOX_SHARE * stored) / count / (RECORD_HEADER_BYTES + image.map.stateBytes);
+  return Math.max(capacity, Math.min(most, Math.floor(wanted)));
 }

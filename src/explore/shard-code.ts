@@ -25,10 +25,12 @@ import {
 import {
   Address,
   at,
+  copyBytes,
   int,
   intAt,
   lanesMatching,
   vector,
+  zeroBytes,
   type Cell,
 } from "../kernel/wasm/memory.js";
 import { ModuleBuilder } from "../kernel/wasm/module.js";
@@ -41,6 +43,8 @@ export interface ShardExports {
    * record's hash is replaced by its state's index.
    */
   insert(records: number, slots: number, count: number): number;
+  /** Moves the arena behind a table of more slots, which it leaves empty. */
+  makeRoom(count: number, slotsBefore: number, slots: number): void;
   /** Fills an empty table from the arena. */
   rebuild(count: number, slots: number): void;
 }
@@ -169,6 +173,11 @@ export function compileShard(stateBytes: number, tableStart: number): WebAssembl
   };
   exportInParts("insert", insertRecords);
   exportInParts("rebuild", enterStates);
+  module.export("makeRoom", ["i32", "i32", "i32"], "void").define((count, before, slots) => {
+    const table = new Address(tableStart);
+    const [from, to] = [before, slots].map((each) => table.plus(each.shl(2)));
+    return seq(copyBytes(to, from, count.mul(stateBytes)), zeroBytes(table, slots.shl(2)));
+  });
   return module.compile("shared");
 }
 

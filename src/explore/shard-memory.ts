@@ -101,3 +101,11 @@ export abstract class ShardMemory<Exports = unknown, Shape extends ShardShape = 
     this.bytes = new Uint8Array(this.memory.buffer);
   }
 }
+
+/**
+ * `set` and `copy` move shared memory a word at a time. Filling a buffer with a pattern as long as
+ * itself is a plain `memcpy`, so the two must not overlap.
+ */
+export function copyBytes(from: Uint8Array, to: Uint8Array, offset: number): void {
+  if (from.length > 0) Buffer.from(to.buffer, to.byteOffset + offset, from.length).fill(from);
+}

@@ -1,6 +1,6 @@
 import { RECORD_HEADER_BYTES } from "../kernel/interface.js";
 import { RECORDS_START, type ShardExports } from "./shard-code.js";
-import { COUNT, ShardMemory, SLOTS } from "./shard-memory.js";
+import { copyBytes, COUNT, ShardMemory, SLOTS } from "./shard-memory.js";
 
 const FIRST_SLOTS = 16;
 const MOST_LOAD = 0.75;
@@ -11,14 +11,18 @@ export class Shard extends ShardMemory<ShardExports> {
     const incoming = records.length / (RECORD_HEADER_BYTES + this.shape.stateBytes);
     const before = this.count;
     if (!this.reserve(before + incoming)) return -1;
-    this.bytes.set(records, RECORDS_START);
+    copyBytes(records, this.bytes, RECORDS_START);
     this.header[COUNT] = this.exports.insert(incoming, this.header[SLOTS], before);
     return this.count - before;
   }
 
   read(start: number, end: number, target: Uint8Array, offset: number): void {
     this.lock();
-    target.set(this.bytes.subarray(this.stateAddress(start), this.stateAddress(end)), offset);
+    copyBytes(
+      this.bytes.subarray(this.stateAddress(start), this.stateAddress(end)),
+      target,
+      offset,
+    );
     this.unlock();
   }
 
@@ -37,9 +41,7 @@ export class Shard extends ShardMemory<ShardExports> {
 
   /** The arena moves up to make room, since an old table left behind could never be freed. */
   private enlargeTable(slots: number): void {
-    const arena = this.stateAddress(0, slots);
-    this.bytes.copyWithin(arena, this.stateAddress(0), this.stateAddress(this.count));
-    this.bytes.fill(0, this.shape.tableStart, arena);
+    this.exports.makeRoom(this.count, this.header[SLOTS], slots);
     this.header[SLOTS] = slots;
     this.exports.rebuild(this.count, slots);
   }

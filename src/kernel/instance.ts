@@ -15,6 +15,8 @@ export interface OutboxShape {
   readonly count: number;
   /** Records in each. */
   readonly capacity: number;
+  /** The most to which `resize` can raise that. Pages cost nothing until they are touched. */
+  readonly most?: number;
 }
 
 /** What the kernel has counted. */
@@ -32,7 +34,7 @@ export class KernelInstance {
   readonly bytes: Uint8Array;
   readonly ints: Uint32Array;
   readonly recordBytes: number;
-  private readonly outboxBytes: number;
+  private outboxBytes: number;
 
   constructor(
     { module, map }: KernelImage,
@@ -43,7 +45,7 @@ export class KernelInstance {
   ) {
     this.map = map;
     this.recordBytes = RECORD_HEADER_BYTES + map.stateBytes;
-    this.outboxBytes = outboxes.capacity * this.recordBytes;
+    this.outboxBytes = (outboxes.most ?? outboxes.capacity) * this.recordBytes;
     const pages = Math.ceil(this.outboxStart(outboxes.count) / PAGE_BYTES);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const env = { memory, drain, noteFiring } satisfies KernelImports;
@@ -52,9 +54,15 @@ export class KernelInstance {
     this.ints = new Uint32Array(memory.buffer);
     this.bytes.set(settings.map(Number), map.settings);
     this.ints[map.outboxMask / 4] = outboxes.count - 1;
-    for (let box = 0; box < outboxes.count; box++) {
+    this.resize(outboxes.capacity);
+  }
+
+  /** Empties the outboxes, and gives each room for so many records. */
+  resize(capacity: number): void {
+    this.outboxBytes = capacity * this.recordBytes;
+    for (let box = 0; box < this.outboxes.count; box++) {
       this.empty(box);
-      this.ints[map.outboxes / 4 + 2 * box + 1] = this.outboxStart(box + 1);
+      this.ints[this.map.outboxes / 4 + 2 * box + 1] = this.outboxStart(box + 1);
     }
   }
 

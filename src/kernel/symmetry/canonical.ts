@@ -9,8 +9,28 @@ import type { ScalarsetType } from "../../core/types.js";
 import type { Place } from "../place.js";
 import type { Sorter } from "../sort.js";
 import { i32, i64, NOTHING, type Code, type Label } from "../wasm/code.js";
-import { bind, bindBoth, block, countUp, jumpIf, leave, loop, seq, times, variable, when } from "../wasm/control.js";
-import { byte, int, intAt, wordAt, type Address, type Allocator, type Cell } from "../wasm/memory.js";
+import {
+  bind,
+  bindBoth,
+  block,
+  countUp,
+  jumpIf,
+  leave,
+  loop,
+  seq,
+  times,
+  variable,
+  when,
+} from "../wasm/control.js";
+import {
+  byte,
+  int,
+  intAt,
+  wordAt,
+  type Address,
+  type Allocator,
+  type Cell,
+} from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
 import { copyWords, wordsAbove, wordsDiffer, zeroWords } from "../wasm/words.js";
 import { Members } from "./members.js";

@@ -43,7 +43,10 @@ export class Partition {
     return sequence(
       this.members.spans.map(({ set, first }) =>
         times(set.size, MOST_RANKED, (at) =>
-          seq(this.memberAt(at.add(first)).set(at.add(first)), this.cellOf(at.add(first)).set(first)),
+          seq(
+            this.memberAt(at.add(first)).set(at.add(first)),
+            this.cellOf(at.add(first)).set(first),
+          ),
         ),
       ),
     );
@@ -88,8 +91,14 @@ export class Partition {
           const others = Array.from({ length: size }, (_, at) => first + at);
           const count = (some: number[], test: (other: Code) => Code): Code =>
             some.reduce((sum, other) => sum.add(test(keyOf(i32(other)))), i32(0));
-          const lesser = count(others.filter((other) => other !== member), (other) => other.below(key));
-          const equal = count(others.filter((other) => other < member), (other) => other.eq(key));
+          const lesser = count(
+            others.filter((other) => other !== member),
+            (other) => other.below(key),
+          );
+          const equal = count(
+            others.filter((other) => other < member),
+            (other) => other.eq(key),
+          );
           return bindBoth(lesser.add(first), equal, (cell, before) =>
             seq(
               this.cellOf(member).set(cell),

@@ -1,8 +1,9 @@
 import { valueCount, type ArrayType } from "../../core/types.js";
+import { bitsOf, isSmall } from "../layout.js";
 import { eachSlot } from "../multiset.js";
 import type { Place } from "../place.js";
-import { NOTHING, type Code } from "../wasm/code.js";
-import { bind, seq, sequence, times } from "../wasm/control.js";
+import { i64, NOTHING, type Code } from "../wasm/code.js";
+import { bind, seq, sequence, times, variable } from "../wasm/control.js";
 import { unrollLimit, type Members } from "./members.js";
 
 /** Applies the members' shifts to `from`. `to` starts as a copy of it, and ends unsorted. */
@@ -21,10 +22,13 @@ export function rename(members: Members, from: Place, to: Place, copies = 1): Co
   );
 }
 
-const renameFlat = (members: Members, from: Place, to: Place): Code =>
+const renamedFlat = (members: Members, from: Place): Code =>
   bind(from.load(), (bits) =>
-    members.named(from.type, bits, (named) => to.store(members.renamed(from.type, bits, named))),
+    members.named(from.type, bits, (named) => members.renamed(from.type, bits, named)),
   );
+
+const renameFlat = (members: Members, from: Place, to: Place): Code =>
+  to.store(renamedFlat(members, from));
 
 function renameArray(members: Members, from: Place, to: Place, copies: number): Code {
   const { index, element } = from.type as ArrayType;
@@ -35,11 +39,22 @@ function renameArray(members: Members, from: Place, to: Place, copies: number): 
     const inner = rename(members, source, target, count <= limit ? copies * count : copies);
     return seq(moves ? target.copyFrom(source) : NOTHING, inner);
   };
-  return times(count, limit, (at) => {
-    const position = at.widen();
-    const renamed = moves ? position.add(members.shiftOf(members.at(index, position))) : position;
-    return from.element(position, (source) =>
-      to.element(renamed, (target) => renameElement(source, target)),
-    );
-  });
+  const eachElement = (move: (source: Place, position: Code) => Code): Code =>
+    times(count, limit, (at) => {
+      const position = at.widen();
+      const renamed = moves ? position.add(members.shiftOf(members.at(index, position))) : position;
+      return from.element(position, (source) => move(source, renamed));
+    });
+  if (!isSmall(from.type) || !members.isFlat(element)) {
+    return eachElement((source, at) => to.element(at, (target) => renameElement(source, target)));
+  }
+  // Stores to one word would each wait for the last, so the array is put together in a local.
+  return variable(i64(0), (whole) =>
+    seq(
+      eachElement((source, at) =>
+        whole.set(whole.or(renamedFlat(members, source).shl(at.mul(bitsOf(element))))),
+      ),
+      to.store(whole),
+    ),
+  );
 }

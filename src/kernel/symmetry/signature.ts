@@ -24,7 +24,12 @@ interface Path {
 const extend = (hash: Code, step: Operand): Code => hash.add(step).add(1).mul(PATH_FACTOR);
 
 /** Also sets the byte in `isNamed` of each member that is some value. */
-export function addSignatures(members: Members, sums: Address, isNamed: Address, state: Place): Code {
+export function addSignatures(
+  members: Members,
+  sums: Address,
+  isNamed: Address,
+  state: Place,
+): Code {
   function addFact(bits: Code, hash: Code, parties: readonly Code[]): Code {
     const mixed = bind(bits.add(hash).mul(MIX_FACTOR), (product) => product.xor(product.shr(32)));
     const roleFactor = (role: number): bigint => MIX_FACTOR ** BigInt(role + 1);
@@ -43,8 +48,9 @@ export function addSignatures(members: Members, sums: Address, isNamed: Address,
       return bind(place.load(), (bits) =>
         members.named(type, bits, (named) =>
           seq(
-addFact(members.renamed(type, bits, named), hash, [...owners, ...named]),
-...named.map((member) => byte(isNamed.plus(member)).set(1))),
+            addFact(members.renamed(type, bits, named), hash, [...owners, ...named]),
+            ...named.map((member) => byte(isNamed.plus(member)).set(1)),
+          ),
         ),
       );
     }

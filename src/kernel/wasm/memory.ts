@@ -86,11 +86,11 @@ export function lanesMatching(lanes: Code, mask: Code, value: Code): Code {
 
 export const ZERO_VECTOR = new Code("v128", [i64(0), 0xfd, 0x12]);
 
-export const copyBytes = (to: Address, from: Address, bytes: number): Code =>
-  new Code("void", [to.pointer, from.pointer, i32(bytes), 0xfc, 0x0a, 0, 0]);
+export const copyBytes = (to: Address, from: Address, bytes: Operand): Code =>
+  new Code("void", [to.pointer, from.pointer, i32(0).coerce(bytes), 0xfc, 0x0a, 0, 0]);
 
-export const zeroBytes = (to: Address, bytes: number): Code =>
-  new Code("void", [to.pointer, i32(0), i32(bytes), 0xfc, 0x0b, 0]);
+export const zeroBytes = (to: Address, bytes: Operand): Code =>
+  new Code("void", [to.pointer, i32(0), i32(0).coerce(bytes), 0xfc, 0x0b, 0]);
 
 /** Hands out the fixed addresses of a module. */
 export class Allocator {
