@@ -24,7 +24,9 @@ function eachValue(
 ): Code {
   const nests = nest([property], ({ condition }) => [condition]);
   return stoppable(functionContext(unit, nests[0].code), (context) =>
-    eachInstance(context, nests, ({ condition }) => judge(test(context, condition), context.fault)),
+    eachInstance(context, nests, ([{ condition }]) =>
+      judge(test(context, condition), context.fault),
+    ),
   );
 }
 

@@ -3,7 +3,7 @@
 import { responsesOf } from "../core/fairness.js";
 import type { DeadlockMode, Rule } from "../core/model.js";
 import { Stop, type Context } from "./code/context.js";
-import { test } from "./code/expressions.js";
+import { whenEnabled } from "./code/guards.js";
 import { eachInstance, nest, type Nest } from "./code/instances.js";
 import { functionContext, stoppable } from "./code/routines.js";
 import { compileBody } from "./code/statements.js";
@@ -96,16 +96,11 @@ export class Successors {
     const priorities = [...new Set(rules.map(({ priority }) => priority))].sort((a, b) => a - b);
     const ranks = new Map(priorities.map((priority, rank) => [priority, rank]));
     const positions = new Map(model.rules.map((rule, position) => [rule, position]));
-    const tryRule = (context: Context, rule: Rule): Code => {
-      const enabled = test(context, rule.guard);
-      if (enabled.constant === 0n) return NOTHING;
+    const fireRule = (context: Context, rule: Rule): Code => {
       const position = i32(positions.get(rule) ?? model.rules.length);
       const keepSubject = this.duties?.keepSubject(context, rule) ?? NOTHING;
       const fire = seq(keepSubject, runBody(context, rule), finish.call(position));
-      return when(
-        enabled,
-        ranks.size > 1 ? this.ifNotOutranked(ranks.get(rule.priority) as number, fire) : fire,
-      );
+      return ranks.size > 1 ? this.ifNotOutranked(ranks.get(rule.priority) as number, fire) : fire;
     };
     const ordered = rules.toSorted((a, b) => a.priority - b.priority);
     const calls = inBatches(nest(ordered, ({ guard, body }) => [guard, ...body.statements])).map(
@@ -118,7 +113,9 @@ export class Successors {
           .declare(`${name} batch`)
           .define(() =>
             stoppable(outer, (context) =>
-              eachInstance(context, nests, (rule) => tryRule(context, rule)),
+              eachInstance(context, nests, (some) =>
+                whenEnabled(context, some, (rule) => fireRule(context, rule)),
+              ),
             ),
           );
         return seq(batch.call(), when(stop, leave(i32(Outcome.guardFault))));

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { logic, not } from "../../src/core/expressions.js";
 import { sameCells } from "../../src/core/interpreter/cells.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
 import { Outcome } from "../../src/kernel/interface.js";
@@ -45,6 +46,21 @@ function compare(model, kernel, state, deadlock, seen) {
   return moved;
 }
 
+/** Murphi's guards share no objects. This makes several rules of each, from the same few tests. */
+function withSharedTests(model, random) {
+  const rules = model.rules.flatMap((rule) => {
+    const { guard } = rule;
+    const tests = [guard, not(guard.span, guard), ...(guard.operands ?? [])].filter(
+      ({ type }) => type === guard.type,
+    );
+    return random.list(2, 3, () => {
+      const chosen = random.list(1, 3, () => random.pick(tests));
+      return { ...rule, guard: logic(guard.span, "and", chosen) };
+    });
+  });
+  return { ...model, rules };
+}
+
 test.each(["cmurphi", "rumur"])(
   "the kernel agrees with the interpreter on random %s models",
   (dialect) => {
@@ -53,7 +69,8 @@ test.each(["cmurphi", "rumur"])(
       const text = randomModel(random);
       const deadlock = random.pick(["stuttering", "stuck", "off"]);
       try {
-        const model = lower(text, { dialect });
+        const read = lower(text, { dialect });
+        const model = random.chance(30) ? withSharedTests(read, random) : read;
         const kernel = kernelOf(model, { deadlock });
         const starts = new Interpreter(model)
           .starts()

@@ -9,18 +9,19 @@
 import { NO_DUTY, stateCount, type DutyGraph } from "./graph.js";
 
 const OUTSIDE = 0;
-/** The seven arrays below, and then those of the search for a lasso. */
-export const BYTES_PER_STATE = 4 * 7 + 24;
+// A state's mark, in one cache line: the states still in question are in groups, and only edges within
+// a group count; and when the present round came to it.
+const [MARK, GROUP, ORDER] = [2, 0, 1];
+// A frame of the depth-first search: its state, its next edge, and the lowest order that it reaches.
+const [CALL, STATE, EDGE, LOWEST] = [3, 0, 1, 2];
+/** The arrays below, and then those of the search for a lasso. */
+export const BYTES_PER_STATE = 4 * (MARK + CALL + 2) + 24;
 
 type Selection = (state: number) => boolean;
 
 export class FairComponents {
-  /** The states still in question are in groups, and only edges within a group count. */
-  private readonly groups: Uint32Array;
+  private readonly marks: Uint32Array;
   private readonly fair: Uint32Array;
-  private readonly order: Uint32Array;
-  private readonly lowest: Uint32Array;
-  private readonly nextEdges: Uint32Array;
   private readonly calls: Uint32Array;
   private readonly stack: Uint32Array;
   /** By duty: the last group that does it, and the last state and number of states that enable it. */
@@ -29,14 +30,13 @@ export class FairComponents {
   private readonly enabling: Uint32Array;
   /** Those that were found to hold no fair component. */
   private readonly barren: Selection[] = [];
+  private readonly sink = new Int32Array(1);
   private lastGroup = OUTSIDE;
   private visited = 0;
 
   constructor(private readonly graph: DutyGraph) {
-    const byState = (): Uint32Array => new Uint32Array(stateCount(graph));
-    [this.groups, this.fair, this.order] = [byState(), byState(), byState()];
-    [this.lowest, this.nextEdges] = [byState(), byState()];
-    [this.calls, this.stack] = [byState(), byState()];
+    const byState = (size: number): Uint32Array => new Uint32Array(size * stateCount(graph));
+    [this.marks, this.calls, this.fair, this.stack] = [MARK, CALL, 1, 1].map(byState);
     const duties = graph.isStrong.length;
     [this.doneIn, this.enabling] = [new Uint32Array(duties), new Uint32Array(duties)];
     this.seenIn = new Uint32Array(duties);
@@ -60,17 +60,19 @@ export class FairComponents {
   }
 
   private split(isAllowed: Selection): void {
-    const { groups, order } = this;
+    const { marks, fair } = this;
     this.doneIn.fill(OUTSIDE);
     this.lastGroup = 1;
-    for (let state = 0; state < groups.length; state++) groups[state] = isAllowed(state) ? 1 : 0;
+    for (let state = 0; state < fair.length; state++) {
+      marks[MARK * state + GROUP] = isAllowed(state) ? 1 : OUTSIDE;
+    }
     for (let isOpen = true; isOpen;) {
       isOpen = false;
-      order.fill(0);
+      for (let at = ORDER; at < marks.length; at += MARK) marks[at] = 0;
       this.visited = 0;
-      for (let state = 0; state < groups.length; state++) {
-        if (groups[state] === OUTSIDE || order[state] !== 0) continue;
-        this.splitFrom(state);
+      for (let at = 0; at < marks.length; at += MARK) {
+        if (marks[at + GROUP] === OUTSIDE || marks[at + ORDER] !== 0) continue;
+        this.splitFrom(at / MARK);
         isOpen = true;
       }
     }
@@ -79,32 +81,52 @@ export class FairComponents {
   /** Tarjan's algorithm. A finished component leaves the group, so edges into it are not followed. */
   private splitFrom(root: number): void {
     const { firsts, targets } = this.graph;
-    const { groups, order, lowest, nextEdges, calls, stack } = this;
-    const group = groups[root];
-    let [depth, height] = [0, 0];
-    const enter = (state: number): void => {
-      order[state] = lowest[state] = ++this.visited;
-      nextEdges[state] = firsts[state];
-      calls[depth++] = stack[height++] = state;
-    };
-    for (enter(root); depth > 0;) {
-      const state = calls[depth - 1];
-      if (nextEdges[state] < firsts[state + 1]) {
-        const target = targets[nextEdges[state]++];
-        if (groups[target] !== group) continue;
-        if (order[target] === 0) enter(target);
-        else lowest[state] = Math.min(lowest[state], order[target]);
-      } else if (lowest[state] < order[state]) {
-        const caller = calls[--depth - 1];
-        lowest[caller] = Math.min(lowest[caller], lowest[state]);
-      } else {
-        const bottom = stack.lastIndexOf(state, height - 1);
-        if (height - bottom === 1 && this.mustLeave(state)) groups[state] = OUTSIDE;
-        else this.judge(bottom, height);
-        height = bottom;
-        depth--;
+    const { marks, calls, stack } = this;
+    const group = marks[MARK * root + GROUP];
+    let [top, height] = [-CALL, 0];
+    for (let next = root; next >= 0 || top >= 0;) {
+      if (next >= 0) {
+        top += CALL;
+        calls[top + STATE] = stack[height++] = next;
+        calls[top + EDGE] = firsts[next];
+        calls[top + LOWEST] = marks[MARK * next + ORDER] = ++this.visited;
+        this.warm(next);
+        next = -1;
       }
+      const state = calls[top + STATE];
+      let [edge, lowest] = [calls[top + EDGE], calls[top + LOWEST]];
+      for (const end = firsts[state + 1]; edge < end && next < 0; edge++) {
+        const mark = MARK * targets[edge];
+        if (marks[mark + GROUP] !== group) continue;
+        if (marks[mark + ORDER] === 0) next = targets[edge];
+        else lowest = Math.min(lowest, marks[mark + ORDER]);
+      }
+      calls[top + EDGE] = edge;
+      calls[top + LOWEST] = lowest;
+      if (next >= 0) continue;
+      top -= CALL;
+      if (lowest === marks[MARK * state + ORDER]) height = this.close(state, height);
+      else calls[top + LOWEST] = Math.min(calls[top + LOWEST], lowest);
     }
+  }
+
+  /** The search waits for memory at each step. Loads that nothing waits for overlap, so these go first. */
+  private warm(state: number): void {
+    const { firsts, targets, duties } = this.graph;
+    let sum = duties[firsts[state]] | 0;
+    for (let edge = firsts[state]; edge < firsts[state + 1]; edge++) {
+      sum ^= this.marks[MARK * targets[edge]] ^ firsts[targets[edge]];
+    }
+    this.sink[0] = sum;
+  }
+
+  /** Takes a component off the stack, down to its first state, and gives the new height. */
+  private close(first: number, height: number): number {
+    let bottom = height - 1;
+    while (this.stack[bottom] !== first) bottom--;
+    if (bottom + 1 < height || !this.mustLeave(first)) this.judge(bottom, height);
+    else this.marks[MARK * first + GROUP] = OUTSIDE;
+    return bottom;
   }
 
   /** Most components are one state with no edge to itself, where any duty is enough to move on. */
@@ -121,9 +143,9 @@ export class FairComponents {
   /** The component is this part of the stack. */
   private judge(from: number, to: number): void {
     const { firsts, duties, isStrong } = this.graph;
-    const { groups, stack, doneIn, enabling } = this;
+    const { marks, stack, doneIn, enabling } = this;
     const group = ++this.lastGroup;
-    for (let at = from; at < to; at++) groups[stack[at]] = group;
+    for (let at = from; at < to; at++) marks[MARK * stack[at] + GROUP] = group;
     const enabled = this.tally(from, to, group);
     const undone = enabled.filter((duty) => doneIn[duty] !== group);
     const isHopeless = undone.some((duty) => enabling[duty] === to - from);
@@ -137,21 +159,21 @@ export class FairComponents {
       for (let edge = firsts[state]; stays && edge < firsts[state + 1]; edge++) {
         stays = !isStrong[duties[edge]] || doneIn[duties[edge]] === group;
       }
-      if (!stays) groups[state] = OUTSIDE;
+      if (!stays) marks[MARK * state + GROUP] = OUTSIDE;
     }
   }
 
   /** Gives the duties that the component enables. */
   private tally(from: number, to: number, group: number): number[] {
     const { firsts, targets, duties } = this.graph;
-    const { groups, stack, doneIn, seenIn, enabling } = this;
+    const { marks, stack, doneIn, seenIn, enabling } = this;
     const enabled: number[] = [];
     for (let at = from; at < to; at++) {
       const state = stack[at];
       for (let edge = firsts[state]; edge < firsts[state + 1]; edge++) {
         const duty = duties[edge];
         if (duty === NO_DUTY) continue;
-        if (groups[targets[edge]] === group) doneIn[duty] = group;
+        if (marks[MARK * targets[edge] + GROUP] === group) doneIn[duty] = group;
         if (enabling[duty] === 0) enabled.push(duty);
         else if (seenIn[duty] === state) continue;
         seenIn[duty] = state;

@@ -42,16 +42,25 @@ export function nest<Item extends Bound>(
   return nests;
 }
 
+/** `body` is given neighbouring items together, if they stand under the same binders. */
 export function eachInstance<Item>(
   context: Context,
   nests: readonly Nest<Item>[],
-  body: (item: Item) => Code,
+  body: (items: readonly Item[]) => Code,
 ): Code {
-  return sequence(
-    nests.map((each) => {
-      if ("item" in each) return body(each.item);
+  const steps: Code[] = [];
+  let items: Item[] = [];
+  nests.forEach((each, at) => {
+    if ("item" in each) {
+      items.push(each.item);
+      if (at + 1 < nests.length && "item" in nests[at + 1]) return;
+      steps.push(body(items));
+      items = [];
+    } else {
       const loop = { binder: each.binder, unrolled: each.unrolled, spendsFuel: false };
-      return eachBinding(context, evaluator, loop, () => eachInstance(context, each.inner, body));
-    }),
-  );
+      const inner = (): Code => eachInstance(context, each.inner, body);
+      steps.push(eachBinding(context, evaluator, loop, inner));
+    }
+  });
+  return sequence(steps);
 }
