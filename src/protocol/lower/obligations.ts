@@ -45,8 +45,9 @@ export class Obligations implements Observer {
       const condition = each.kind === "claim" ? each.condition : undefined;
       // A run that starts from one of its configurations keeps it, whatever `-D` changes.
       const isInherited = each.configs.some(({ text }) => text === configuration.base);
-      if (!this.applies(isInherited ? [] : each.configs, condition))
+      if (!this.applies(isInherited ? [] : each.configs, condition)) {
         this.unclaimed.add(each.name.text);
+      }
     }
     for (const { name } of [...properties, ...inRows]) {
       const isAnother = (spec.properties.get(name.text)?.name ?? name) !== name;

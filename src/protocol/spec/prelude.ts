@@ -17,6 +17,8 @@ param DRF = false
 function min(a: int, b: int): int = a < b ? a : b
 function max(a: int, b: int): int = a > b ? a : b
 function abs(a: int): int = a < 0 ? -a : a
+function links(a: int, b: int): int = abs(a % WIDTH - b % WIDTH) + abs(a / WIDTH - b / WIDTH)
+// It does not call links, since a protocol may declare a function of that name.
 function distance(a: Node, b: Node): int =
   abs(tile(a) % WIDTH - tile(b) % WIDTH) + abs(tile(a) / WIDTH - tile(b) / WIDTH)
 function masked(data: Block, mask: set of Word): Block = [w: Word => w in mask ? data[w] : none]
