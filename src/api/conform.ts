@@ -19,7 +19,7 @@ import { LITMUS } from "./models.js";
 import { BatchPool, wholeWorkload } from "./programs/batches.js";
 import { generated, layoutsOf, Omissions, sizeOf, type Candidate } from "./programs/candidates.js";
 import { Checker } from "./programs/checker.js";
-import { loadProgram, programsIn } from "./programs/library.js";
+import { loadProgram, programsIn } from "./programs/bundled.js";
 import {
   loadHost,
   outcomesOn,
@@ -29,7 +29,7 @@ import {
 } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 
-export const DEFAULT_SIZE = 4;
+const DEFAULT_SIZE = 4;
 
 export interface ConformOptions extends Limits, ConfigOptions, Extras {
   readonly against: MemoryModelName;

@@ -9,6 +9,8 @@ export type Limits = Pick<
   "threads" | "memory" | "maxStates" | "timeout" | "signal" | "onProgress"
 >;
 
+export const MAX_THREADS = 256;
+
 /** `began` is when the command did, on the clock of `performance.now`. */
 export const deadlineOf = ({ timeout = Infinity }: Limits, began: number): number =>
   began + 1000 * timeout;

@@ -3,7 +3,7 @@ import { parseFile } from "../protocol/syntax/parse.js";
 import type { ListResult } from "../result/result.js";
 import { loadSource } from "./input.js";
 import { bundledNames, MODELS } from "./models.js";
-import { bundledPrograms } from "./programs/library.js";
+import { bundledPrograms } from "./programs/bundled.js";
 
 /** A model's first line of comment. */
 const summaryOf = (path: string): string =>

@@ -9,7 +9,7 @@ import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import type { Input } from "./input.js";
 import { diagnosticOf } from "./invalid.js";
 import { statOf } from "./models.js";
-import { loadProgram, programsIn } from "./programs/library.js";
+import { loadProgram, programsIn } from "./programs/bundled.js";
 import { loadHost, outcomesOn, runTrial, type OnOptions } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 import { checkerFor, type ProgramOptions } from "./programs/setup.js";

@@ -104,3 +104,10 @@ export function loadModelSources(input: Input): Sources {
   if (isProtocol(sources[0])) readSpecification(sources[0], (each) => sources.push(each));
   return sources;
 }
+
+/** For a command that cannot use a Murphi model, and says so with `refusal`. */
+export function loadProtocol(input: Input, refusal: string): Specification {
+  const source = loadModel(input);
+  if (!isProtocol(source)) throw new InputError(unplaced(refusal, source.name));
+  return readSpecification(source);
+}

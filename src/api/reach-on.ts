@@ -6,7 +6,7 @@ import type { InvalidResult } from "../result/result.js";
 import type { Input } from "./input.js";
 import { orInvalid } from "./invalid.js";
 import { Checker } from "./programs/checker.js";
-import { loadProgram } from "./programs/library.js";
+import { loadProgram } from "./programs/bundled.js";
 import { loadHost, runTrial, stage, type Extras, type OnOptions } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 import { specificationOf, type ReachOptions } from "./programs/setup.js";

@@ -6,11 +6,11 @@ import { configurationOf } from "../protocol/present/result.js";
 import type { Specification } from "../protocol/spec/specification.js";
 import { parseScript, type AccessSyntax, type RunSyntax } from "../protocol/syntax/parse-script.js";
 import type { PlayedResult, RunCheck, RunExpectation, RunResult } from "../result/run.js";
-import { InputError, unplaced } from "../source/diagnostic.js";
+import { InputError } from "../source/diagnostic.js";
 import { locate, Source } from "../source/source.js";
 import type { Input } from "./input.js";
 import { orInvalidSync } from "./invalid.js";
-import { isProtocol, loadModel, readSpecification } from "./models.js";
+import { loadProtocol } from "./models.js";
 
 export interface RunOptions extends Omit<ProtocolOptions, "essentialsOnly"> {
   /** Adds what only a page needs. */
@@ -26,13 +26,8 @@ export const run = (input: Input, script: string, options: RunOptions = {}): Run
     return playOn(lowerProtocol(spec, options), accesses, options.detail);
   });
 
-function specificationOf(input: Input): Specification {
-  const source = loadModel(input);
-  if (isProtocol(source)) return readSpecification(source);
-  throw new InputError(
-    unplaced("'run' needs a protocol; a Murphi model has no cores", source.name),
-  );
-}
+const specificationOf = (input: Input): Specification =>
+  loadProtocol(input, "'run' needs a protocol; a Murphi model has no cores");
 
 function playOn(protocol: Protocol, script: readonly AccessSyntax[], detail = false): PlayedResult {
   const played = play(protocol, script);

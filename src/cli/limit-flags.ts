@@ -1,7 +1,6 @@
 import type { Command } from "commander";
+import { MAX_THREADS } from "../api/limits.js";
 import { byteCount, oneOf, seconds, wholeNumber } from "./values.js";
-
-const MAX_THREADS = 256;
 
 export const addLimitFlags = (command: Command): Command =>
   command

@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import type { Input } from "../api/input.js";
 import type { Sources } from "../api/models.js";
-import { loadProgram } from "../api/programs/library.js";
+import { loadProgram } from "../api/programs/bundled.js";
 import { MAX_BUFFER } from "../program/memory/store-buffer.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { addLimitFlags } from "./limit-flags.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { orInvalid } from "../api/invalid.js";
-import { loadProgram } from "../api/programs/library.js";
+import { loadProgram } from "../api/programs/bundled.js";
 import type { OnOptions } from "../api/programs/on-protocol.js";
 import type { ReachOptions } from "../api/programs/setup.js";
 import { reachOn } from "../api/reach-on.js";

@@ -14,7 +14,7 @@ import { oneOf, repeated, wholeNumber } from "./values.js";
 const EXAMPLES = `
 Examples:
   fenceline verify msi -D TILES=4
-  fenceline verify models/german.m -D NODES=4 --symmetry off --json
+  fenceline verify german -D NODES=4 --symmetry off --json
   mpirun -n 64 fenceline verify msi -D TILES=6 --mpi --store fingerprint --checkpoint saved`;
 
 const PATIENCE_MILLISECONDS = 10_000;

@@ -1,7 +1,7 @@
 // All straight-line programs of a size, up to the names of processes and variables.
 
 export const VARIABLES = ["x", "y"];
-export const MOST_PROCESSES = 3;
+const MOST_PROCESSES = 3;
 
 export type AccessKind = "load" | "store" | "syncwr";
 export type FenceKind = "fence" | "ssfence" | "llfence";

@@ -15,7 +15,7 @@ export interface OutboxShape {
   readonly count: number;
   /** Records in each. */
   readonly capacity: number;
-  /** The most to which `resize` can raise that. Pages cost nothing until they are touched. */
+  /** The most to which `resize` can raise that. */
   readonly most?: number;
 }
 
@@ -31,10 +31,12 @@ export interface Tally {
 export class KernelInstance {
   readonly map: MemoryMap;
   readonly exports: KernelExports;
-  readonly bytes: Uint8Array;
-  readonly ints: Uint32Array;
+  /** `resize` may replace these. */
+  bytes: Uint8Array;
+  ints: Uint32Array;
   readonly recordBytes: number;
-  private outboxBytes: number;
+  private readonly memory: WebAssembly.Memory;
+  private outboxBytes = 0;
 
   constructor(
     { module, map }: KernelImage,
@@ -45,9 +47,10 @@ export class KernelInstance {
   ) {
     this.map = map;
     this.recordBytes = RECORD_HEADER_BYTES + map.stateBytes;
-    this.outboxBytes = (outboxes.most ?? outboxes.capacity) * this.recordBytes;
-    const pages = Math.ceil(this.outboxStart(outboxes.count) / PAGE_BYTES);
-    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    const [initial, maximum] = [outboxes.capacity, outboxes.most ?? outboxes.capacity].map(
+      (capacity) => this.pagesFor(capacity),
+    );
+    const memory = (this.memory = new WebAssembly.Memory({ initial, maximum }));
     const env = { memory, drain, noteFiring } satisfies KernelImports;
     this.exports = new WebAssembly.Instance(module, { env }).exports as unknown as KernelExports;
     this.bytes = new Uint8Array(memory.buffer);
@@ -59,11 +62,22 @@ export class KernelInstance {
 
   /** Empties the outboxes, and gives each room for so many records. */
   resize(capacity: number): void {
+    const missing = this.pagesFor(capacity) - this.bytes.length / PAGE_BYTES;
+    if (missing > 0) {
+      this.memory.grow(missing);
+      this.bytes = new Uint8Array(this.memory.buffer);
+      this.ints = new Uint32Array(this.memory.buffer);
+    }
     this.outboxBytes = capacity * this.recordBytes;
     for (let box = 0; box < this.outboxes.count; box++) {
       this.empty(box);
       this.ints[this.map.outboxes / 4 + 2 * box + 1] = this.outboxStart(box + 1);
     }
+  }
+
+  private pagesFor(capacity: number): number {
+    const end = this.map.end + this.outboxes.count * capacity * this.recordBytes;
+    return Math.ceil(end / PAGE_BYTES);
   }
 
   private outboxStart(box: number): number {

@@ -1,6 +1,7 @@
 // JavaScript has no compiler to catch a misspelt option, and one that was passed over would give a
 // pass for another question than the one asked.
 
+import { MAX_THREADS } from "../api/limits.js";
 import { MAX_BUFFER } from "../program/memory/store-buffer.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
@@ -50,7 +51,7 @@ const INPUT: Check = {
 };
 
 const SEARCH: Checks<Options.SearchOptions> = {
-  threads: wholeNumber(256),
+  threads: wholeNumber(MAX_THREADS),
   memory: amountOf("bytes"),
   maxStates: wholeNumber(),
   timeout: amountOf("seconds"),

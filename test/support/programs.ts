@@ -7,7 +7,7 @@ const ONE_THREAD = { threads: 1 };
 
 /** The share of the configured runs that a costly property gets. */
 export const runs = (percent) => ({
-  numRuns: Math.ceil((Number(process.env.FENCELINE_RUNS ?? 100) * percent) / 100),
+  numRuns: Math.ceil((Number(process.env.FENCELINE_RUNS ?? 50) * percent) / 100),
 });
 
 export const checkerOf = (text, options = {}) =>

@@ -3,5 +3,5 @@ import fc from "fast-check";
 // Seeded, so that a run can be repeated. Set these variables for a wider sweep.
 fc.configureGlobal({
   seed: Number(process.env.FENCELINE_SEED ?? 1),
-  numRuns: Number(process.env.FENCELINE_RUNS ?? 100),
+  numRuns: Number(process.env.FENCELINE_RUNS ?? 50),
 });

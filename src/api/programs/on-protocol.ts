@@ -24,9 +24,8 @@ import type { Detail } from "../../result/exchange.js";
 import type { Placement, ReachOnReport } from "../../result/on-protocol.js";
 import type { MemoryModelName } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
-import { InputError, unplaced } from "../../source/diagnostic.js";
 import type { Input } from "../input.js";
-import { isProtocol, loadModel, readSpecification } from "../models.js";
+import { loadProtocol } from "../models.js";
 import type { Subject } from "../subject.js";
 import { checkSubject, record } from "../verify.js";
 import type { Searcher } from "./searcher.js";
@@ -49,11 +48,8 @@ export interface Extras {
 }
 
 export function loadHost(input: Input, { config, define }: ConfigOptions): Host {
-  const source = loadModel(input);
-  if (isProtocol(source)) return new Host(readSpecification(source), { config, define });
-  throw new InputError(
-    unplaced("a program runs on a .coh protocol, and this is none", source.name),
-  );
+  const spec = loadProtocol(input, "a program runs on a .coh protocol, and this is none");
+  return new Host(spec, { config, define });
 }
 
 /** A program on a protocol, and what it must not do. */

@@ -3,7 +3,7 @@ import { replayRun } from "../../program/run/replay.js";
 import { MODEL_TITLES } from "../../result/program.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import type { Replayer } from "../replayer.js";
-import { loadProgram } from "./library.js";
+import { loadProgram } from "./bundled.js";
 import { checkerFor, specificationOf, type ReachOptions } from "./setup.js";
 
 export const PROGRAM_REPLAYER: Replayer = {

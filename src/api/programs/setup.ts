@@ -17,7 +17,7 @@ import { loadDigest } from "../digest.js";
 import type { Input } from "../input.js";
 import type { Limits } from "../limits.js";
 import { Checker } from "./checker.js";
-import { loadProgram } from "./library.js";
+import { loadProgram } from "./bundled.js";
 import { Searcher } from "./searcher.js";
 
 export interface ProgramOptions extends Limits {

@@ -8,7 +8,7 @@ import type { Source } from "../../source/source.js";
 import { loadSource, MAX_FILE_BYTES } from "../input.js";
 import { diagnosticOf } from "../invalid.js";
 import { loadModel, statOf } from "../models.js";
-import { bundledProgram, loadProgram } from "../programs/library.js";
+import { bundledProgram, loadProgram } from "../programs/bundled.js";
 import type { Check, TestKind } from "./check.js";
 import { KINDS } from "./kinds.js";
 

@@ -8,7 +8,7 @@ import { NONE } from "../present/spelling.js";
 import type { Moment, Stage } from "./stage.js";
 
 /** The steps that one access may try. */
-export const MAX_STEPS = 5000;
+const MAX_STEPS = 5000;
 
 export interface Ending {
   /** `stuck` and `circles` say how the run with no events ends; no events help it. */
