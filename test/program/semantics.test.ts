@@ -28,23 +28,38 @@ test.each([
   expect(verdicts.size).toBe(2);
 });
 
+const twoProcesses = (...texts) =>
+  "forbidden BAD BAD data x = 0 : [0:2] y = 0 : [0:2]" +
+  texts.map((text) => ` process registers $r = 0 : [0:2] text ${text}; BAD: nop`).join("");
+// A read passes a write in the first, and a write passes a write in the second.
+const STORE_BUFFERING = twoProcesses(
+  "write: x := 1; read: $r := y",
+  "write: y := 1; read: $r := x",
+);
+const CROSSED_WRITES = twoProcesses("write: x := 1; write: y := 2", "write: y := 1; write: x := 2");
+
 test.each([
   ["sc", "tso", "pso"],
   ["sc", "si", "sisd"],
-])("%s lies within %s, and that within %s", async (...models) => {
-  const strict = new Set();
-  const property = fc.asyncProperty(dice, async (d) => {
-    const text = randomProgram(d, { loops: models[1] === "si" });
+])("%s lies strictly within %s, and that within %s", async (...models) => {
+  /** The models that allow more than the one before them; none may allow less. */
+  async function weakerOn(text) {
+    const weaker = [];
     let stronger;
     for (const model of models) {
       const { finals } = await finalsOf(checkerOf(text, { model }));
       expect(finals, text).toEqual(expect.arrayContaining(stronger ?? []));
-      if (finals.length > stronger?.length) strict.add(model);
+      if (finals.length > stronger?.length) weaker.push(model);
       stronger = finals;
     }
+    return weaker;
+  }
+  expect(await weakerOn(STORE_BUFFERING)).toEqual([models[1]]);
+  expect(await weakerOn(CROSSED_WRITES)).toEqual([models[2]]);
+  const property = fc.asyncProperty(dice, async (d) => {
+    await weakerOn(randomProgram(d, { loops: models[1] === "si" }));
   });
   await fc.assert(property, { ...runs(60), endOnFailure: true });
-  expect([...strict].sort()).toEqual(models.slice(1).sort());
 });
 
 test("a generous domain gives the results of a tight one", async () => {
