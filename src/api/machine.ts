@@ -7,7 +7,7 @@ import { dirname, join } from "node:path";
 /** The share of the free memory that a search may take; the rest is for Node and for others. */
 const SHARE = 0.85;
 /** The same where the user asks for more. */
-const MOST_SHARE = 0.95;
+const MAX_SHARE = 0.95;
 /** What Node needs beside the search's own storage: workers, buffers and the result. */
 const RESERVE = 96 << 20;
 
@@ -72,7 +72,7 @@ export const defaultMemory = (): number => usableMemory();
 /** What each of `sharers` processes may store: what was `asked`, but never more than there is. */
 export function usableMemory(asked?: number, sharers = 1): number {
   const free = freeMemory() / sharers;
-  const most = Math.max(free / 4, MOST_SHARE * free - RESERVE);
+  const most = Math.max(free / 4, MAX_SHARE * free - RESERVE);
   return Math.floor(Math.max(0, Math.min(asked ?? SHARE * free, most)));
 }
 

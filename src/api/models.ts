@@ -1,6 +1,6 @@
 // Finds models: the user's files, and those that come with the package.
 
-import { readdirSync, realpathSync, statSync } from "node:fs";
+import { readdirSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { assemble } from "../protocol/spec/assemble.js";
@@ -10,20 +10,13 @@ import { kindOfFile, USES } from "../source/endings.js";
 import { stemOf, type Source } from "../source/source.js";
 import { didYouMean } from "../source/suggest.js";
 import { afterComments } from "../source/tokens.js";
+import { statOf } from "./folders.js";
 import { loadSource, type Input } from "./input.js";
 import { diagnosticOf } from "./invalid.js";
 
 export const MODELS = fileURLToPath(new URL("../../models/", import.meta.url));
 
 export const LITMUS = join(MODELS, "..", "litmus");
-
-export function statOf(path: string): ReturnType<typeof statSync> {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
 
 /** The names, without their ending, of the files in a folder of the bundled models. */
 export function bundledNames(ending: string, folder = ""): string[] {

@@ -4,14 +4,14 @@
 import { placeOver } from "../core/interpreter/cells.js";
 import { Interpreter, type Arguments } from "../core/interpreter/interpreter.js";
 import type { Property } from "../core/model.js";
-import type { Replayed } from "../result/replay.js";
+import { MAX_RUNS, type Replayed } from "../result/replay.js";
 import type { Limit } from "../result/result.js";
 import type { SavedStep } from "../result/saved-trace.js";
 import { unplaced } from "../source/diagnostic.js";
 import { coverFailure } from "../trace/failure.js";
 import { PLAIN_NARRATOR, spellArguments } from "../trace/narrator.js";
 import { onwardModel } from "../trace/onward.js";
-import { MOST_RUNS, Player, type Run } from "../trace/player.js";
+import { Player, type Run } from "../trace/player.js";
 import type { Stage } from "../trace/record.js";
 import { lostCheck, lostFromStep, misfit } from "../trace/staleness.js";
 import { agree, parametersOf, stableName } from "../trace/vocabulary.js";
@@ -83,7 +83,7 @@ class Replay {
       return { outcome: "different", failure: played.other.failure };
     }
     if (played.kind === "ambiguous") {
-      const reason = `by step ${played.step}, the trace can mean over ${MOST_RUNS} runs; give each rule a name of its own`;
+      const reason = `by step ${played.step}, the trace can mean over ${MAX_RUNS} runs; give each rule a name of its own`;
       return { outcome: "undecided", limit: "states", reason };
     }
     return stranded ?? this.ending(played.runs[0]);

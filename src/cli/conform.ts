@@ -26,7 +26,7 @@ Examples:
   fenceline conform vips-m-doi --against sc -o smallest.sisd
   fenceline conform vips-m-doi tests/ --against sisd`;
 
-const MOST_SIZE = 8;
+const MAX_SIZE = 8;
 
 type Flags = ConformOptions & PageFlags & { json?: boolean; output?: string };
 
@@ -44,7 +44,7 @@ export function addConform(program: Command): void {
     .option(
       "--size <instructions>",
       "also run all programs up to this size; default: 4, but 0 with programs",
-      (text) => (text === "0" ? 0 : wholeNumber(MOST_SIZE)(text)),
+      (text) => (text === "0" ? 0 : wholeNumber(MAX_SIZE)(text)),
     )
     .option("-D, --define <name=value>", "set a parameter; repeatable", definition)
     .option("--config <name>", "start from one of the protocol's named configurations")

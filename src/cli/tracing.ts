@@ -2,9 +2,10 @@
 
 import type { Command } from "commander";
 import { hashSources, loadDigest } from "../api/digest.js";
+import { statOf } from "../api/folders.js";
 import type { Input } from "../api/input.js";
 import { orInvalid } from "../api/invalid.js";
-import { statOf, type Sources } from "../api/models.js";
+import { type Sources } from "../api/models.js";
 import { referenceTo } from "../api/replay.js";
 import { commandLine } from "../report/command.js";
 import { plain } from "../report/text.js";

@@ -1,7 +1,7 @@
 // All straight-line programs of a size, up to the names of processes and variables.
 
 export const VARIABLES = ["x", "y"];
-const MOST_PROCESSES = 3;
+const MAX_PROCESSES = 3;
 
 export type AccessKind = "load" | "store" | "syncwr";
 export type FenceKind = "fence" | "ssfence" | "llfence";
@@ -59,7 +59,7 @@ function keyOf(sketch: Sketch): string {
 
 export function* sketchesOf(size: number, alphabet: Alphabet): Generator<Sketch> {
   const seen = new Set<string>();
-  for (const lengths of partitions(size, MOST_PROCESSES).reverse()) {
+  for (const lengths of partitions(size, MAX_PROCESSES).reverse()) {
     for (const sketch of product(lengths.map((length) => processesOf(length, alphabet)))) {
       const key = keyOf(sketch);
       if (!seen.has(key)) yield sketch;

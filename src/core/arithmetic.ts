@@ -37,7 +37,7 @@ function rawResult(operator: ArithmeticOperator, a: number, b: number): number {
 const shiftLeft = (value: number, distance: number): number =>
   Math.abs(distance) >= 64 ? 0 : Math.floor(value * 2 ** distance);
 
-export function compare(operator: OrderOperator, a: number, b: number): boolean {
+export function compare<T extends number | bigint>(operator: OrderOperator, a: T, b: T): boolean {
   switch (operator) {
     case "<":
       return a < b;

@@ -1,7 +1,7 @@
 // Builders of expressions. Each checks its operands' types and folds constants, but leaves a
 // constant operation that fails to fail when, and if, it runs.
 
-import { reject } from "../source/diagnostic.js";
+import { counted, reject } from "../source/diagnostic.js";
 import { quote, type Span } from "../source/source.js";
 import { didYouMean } from "../source/suggest.js";
 import { calculate, compare, hull, resultRange } from "./arithmetic.js";
@@ -292,7 +292,7 @@ export function call(span: Span, routine: Routine, args: readonly Expression[]):
 
 export function checkArgumentCount(span: Span, { name, parameters }: Routine, count: number): void {
   if (count === parameters.length) return;
-  const wanted = `${parameters.length} argument${parameters.length === 1 ? "" : "s"}`;
+  const wanted = counted(parameters.length, "argument");
   reject(span, `'${name}' takes ${wanted}, not ${count}`);
 }
 

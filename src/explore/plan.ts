@@ -42,7 +42,7 @@ const OUTBOX_BYTES = 256 << 10;
  */
 const OUTBOX_SHARE = 1 / 32;
 const GROWN_OUTBOX_BYTES = 48 << 20;
-const MOST_OUTBOX_BYTES = 256 << 20;
+const MAX_OUTBOX_BYTES = 256 << 20;
 
 export function makePlan(image: KernelImage, options: PlanOptions): Plan {
   const { threads, settings = [], store } = options;
@@ -56,7 +56,7 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
       SHARDS_PER_THREAD * threads,
       Math.min(budget.memory, totalmem()) / BYTES_PER_SHARD,
     );
-  const most = Math.min(MAX_OUTBOXES, MOST_OUTBOX_BYTES / recordBytes);
+  const most = Math.min(MAX_OUTBOXES, MAX_OUTBOX_BYTES / recordBytes);
   const count = 2 ** Math.min(Math.ceil(Math.log2(wanted)), Math.floor(Math.log2(most)));
   const capacity = Math.ceil(Math.max(OUTBOX_BYTES / count, 8 << 10) / recordBytes);
   const grown = Math.min(GROWN_OUTBOX_BYTES / threads, OUTBOX_SHARE * budget.memory) / count;

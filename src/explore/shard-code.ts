@@ -51,7 +51,7 @@ export interface ShardExports {
 
 const BUCKET_SLOTS = 8;
 const LINE_BYTES = 64;
-const MOST_LINES_TOUCHED = 4;
+const MAX_LINES_TOUCHED = 4;
 /** Few enough that the cache lines touched for them are still there when they are used. */
 const AT_ONCE = 256;
 
@@ -197,7 +197,7 @@ function touch(size: Code, cellsOf: (item: Code) => Code[]): Code {
 function insertRecords(table: Table, from: Code, size: Code, count: Local): Code {
   const { stateBytes } = table;
   const [words, recordBytes] = [stateBytes / 8, RECORD_HEADER_BYTES + stateBytes];
-  const lines = Math.min(MOST_LINES_TOUCHED, Math.ceil(stateBytes / LINE_BYTES));
+  const lines = Math.min(MAX_LINES_TOUCHED, Math.ceil(stateBytes / LINE_BYTES));
   const touched = [
     ...Array.from({ length: lines }, (_, line) => line * LINE_BYTES),
     stateBytes - 4,

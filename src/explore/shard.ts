@@ -3,7 +3,7 @@ import { RECORDS_START, type ShardExports } from "./shard-code.js";
 import { copyBytes, COUNT, ShardMemory, SLOTS } from "./shard-memory.js";
 
 const FIRST_SLOTS = 16;
-const MOST_LOAD = 0.75;
+const MAX_LOAD = 0.75;
 
 /** A shard that keeps whole states, in an arena behind its table. */
 export class Shard extends ShardMemory<ShardExports> {
@@ -32,7 +32,7 @@ export class Shard extends ShardMemory<ShardExports> {
 
   private reserve(states: number): boolean {
     let slots = Math.max(FIRST_SLOTS, this.header[SLOTS]);
-    while (states > MOST_LOAD * slots) slots *= 2;
+    while (states > MAX_LOAD * slots) slots *= 2;
     const end = this.stateAddress(states, slots);
     if (!this.claim(end - this.shape.tableStart, end)) return false;
     if (slots > this.header[SLOTS]) this.enlargeTable(slots);

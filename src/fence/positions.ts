@@ -19,7 +19,7 @@ export type PositionRule = "state" | "edge";
 
 export type Candidate = Fence & { readonly cost: number };
 
-const MOST_EDGES = 14;
+const MAX_EDGES = 14;
 
 /** The edge that a fence goes before, or changes. */
 export const edgeOf = ({ processes }: Program, fence: Fence): Edge =>
@@ -66,10 +66,10 @@ function fencesOf(graph: Process, process: number, rule: PositionRule): Fence[] 
   return graph.edges.flatMap(({ from: node, instruction, span }, edge) => {
     const [into, outOf] = [incoming[node], outgoing[node]];
     const hasPlace = edge === outOf[0] && into.length > 0 && !graph.inner.has(node);
-    if (hasPlace && rule === "edge" && Math.max(into.length, outOf.length) > MOST_EDGES) {
+    if (hasPlace && rule === "edge" && Math.max(into.length, outOf.length) > MAX_EDGES) {
       reject(
         span,
-        `over ${MOST_EDGES} edges meet here, which gives too many positions; use --positions state`,
+        `over ${MAX_EDGES} edges meet here, which gives too many positions; use --positions state`,
       );
     }
     const places = hasPlace ? placesAt(into, outOf, rule) : [];

@@ -34,7 +34,7 @@ export interface Kernel {
   readonly fuelSites: readonly Span[];
 }
 
-const MOST_IN_BATCH = 256;
+const MAX_IN_BATCH = 256;
 const INBOX_BYTES = 32 << 10;
 /** A batch returns after this much work, so that time limits and Ctrl-C are noticed. */
 const FUEL_PER_CALL = 1 << 22;
@@ -100,7 +100,7 @@ interface Batch {
 function takeBatch({ memory, model, words }: KernelUnit): Batch {
   const goalCount = instancesOf(model, "liveness").length;
   const responseCount = instancesOf(model, "response").length;
-  const size = Math.min(MOST_IN_BATCH, Math.ceil(INBOX_BYTES / (8 * words + goalCount)));
+  const size = Math.min(MAX_IN_BATCH, Math.ceil(INBOX_BYTES / (8 * words + goalCount)));
   const [inbox, goals] = [8 * words, goalCount].map((bytes) => memory.take(size * bytes, 64));
   const [responses, outcome] = [memory.take(2 * responseCount), int(memory.take(4))];
   return { size, goalCount, responseCount, inbox, goals, responses, outcome };

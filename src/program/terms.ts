@@ -1,5 +1,6 @@
 // Expressions over registers. Values are exact integers; false is 0 and all else is true.
 
+import { compare } from "../core/arithmetic.js";
 import type { Assignment, Cell, IntegerType, Local } from "./program.js";
 
 export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=";
@@ -117,13 +118,10 @@ function apply(operator: Operator, a: bigint, b: bigint): bigint | boolean | und
     case "!=":
       return a !== b;
     case "<":
-      return a < b;
     case "<=":
-      return a <= b;
     case ">":
-      return a > b;
     case ">=":
-      return a >= b;
+      return compare(operator, a, b);
     case "+":
       return a + b;
     case "-":

@@ -1,10 +1,10 @@
 import type { ChalkInstance } from "chalk";
 import type { ConformReport } from "../result/on-protocol.js";
 import { MODEL_TITLES } from "../result/program.js";
-import { figure } from "../source/diagnostic.js";
+import { counted, figure } from "../source/diagnostic.js";
 import { blocksFlag, describeWitness, protocolFailureLines, runLines } from "./on-protocol.js";
 import { resourceLine } from "./reach.js";
-import { counted, paragraphs, plain } from "./text.js";
+import { paragraphs, plain } from "./text.js";
 import { LIMITS } from "./verify.js";
 import { baseName } from "../source/source.js";
 

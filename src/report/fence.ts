@@ -1,7 +1,8 @@
 import type { ChalkInstance } from "chalk";
 import { MODEL_TITLES, type FenceReport, type PlacedFence } from "../result/program.js";
+import { counted } from "../source/diagnostic.js";
 import { placeLines, resourceLine, upToBound } from "./reach.js";
-import { counted, paragraphs, plain } from "./text.js";
+import { paragraphs, plain } from "./text.js";
 import { LIMITS } from "./verify.js";
 import { badState, witnessLines } from "./witness.js";
 

@@ -1,8 +1,9 @@
 import { Chalk } from "chalk";
 import { MODEL_TITLES, type LitmusTest, type MemoryModelName } from "../result/program.js";
+import { counted } from "../source/diagnostic.js";
 import { protocolFailureLines, runLines } from "./on-protocol.js";
 import { upToBound } from "./reach.js";
-import { counted, paragraphs, plain } from "./text.js";
+import { paragraphs, plain } from "./text.js";
 import { LIMITS } from "./verify.js";
 
 const KINDS = { exists: "Allowed", "~exists": "Forbidden", forall: "Required" };

@@ -1,8 +1,9 @@
 import type { ChalkInstance } from "chalk";
 import type { Placement, ProtocolWitness, ReachOnReport } from "../result/on-protocol.js";
+import { counted } from "../source/diagnostic.js";
 import { excerptLines, position } from "./diagnostics.js";
 import { resourceLine } from "./reach.js";
-import { counted, paragraphs, plain } from "./text.js";
+import { paragraphs, plain } from "./text.js";
 import { traceLines } from "./trace.js";
 import { configurationLine, describeFailure, failureLines, LIMITS } from "./verify.js";
 

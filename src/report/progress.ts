@@ -1,6 +1,6 @@
 import type { Progress } from "../result/result.js";
-import { figure } from "../source/diagnostic.js";
-import { counted, size } from "./text.js";
+import { counted, figure } from "../source/diagnostic.js";
+import { size } from "./text.js";
 
 export function renderProgress({ states, seconds, depth, memory }: Progress): string {
   const rate = figure(Math.round(states / seconds));

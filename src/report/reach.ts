@@ -1,7 +1,8 @@
 import type { ChalkInstance } from "chalk";
 import { MODEL_TITLES, type ReachReport, type Witness } from "../result/program.js";
+import { counted } from "../source/diagnostic.js";
 import { excerptLines, position } from "./diagnostics.js";
-import { counted, paragraphs, size } from "./text.js";
+import { paragraphs, size } from "./text.js";
 import { LIMITS } from "./verify.js";
 import { badState, witnessLines } from "./witness.js";
 

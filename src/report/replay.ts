@@ -1,6 +1,7 @@
 import type { ChalkInstance } from "chalk";
 import type { JudgedReplay } from "../result/replay.js";
-import { counted, plain } from "./text.js";
+import { counted } from "../source/diagnostic.js";
+import { plain } from "./text.js";
 import { traceLines } from "./trace.js";
 import { failureLines } from "./verify.js";
 

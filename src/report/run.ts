@@ -2,7 +2,8 @@ import type { ChalkInstance } from "chalk";
 import type { Exchange, Flight, LineState } from "../result/exchange.js";
 import { blockName } from "../result/exchange.js";
 import type { AccessResult, PlayedResult } from "../result/run.js";
-import { counted, plain } from "./text.js";
+import { counted } from "../source/diagnostic.js";
+import { plain } from "./text.js";
 import { configurationLine, failureLines } from "./verify.js";
 
 /** The steps of one access, with what came of it. */
@@ -37,12 +38,12 @@ export function describeTotal({ accesses }: PlayedResult): string {
 export const describeLimit = ({ unfinished = "" }: PlayedResult): string =>
   `No verdict: '${plain(unfinished)}' takes too many steps to get quiet.`;
 
-const MOST_IDLE_LANES = 2;
+const MAX_IDLE_LANES = 2;
 
 /** The lanes to draw. On a large chip, those that take no part are left out. */
 export function shownLanes({ lanes, moves, flights }: Exchange): number[] {
   const used = new Set([...moves.map(({ lane }) => lane), ...flights.map(({ to }) => to)]);
-  const showsAll = lanes.length - used.size <= MOST_IDLE_LANES || used.size === 0;
+  const showsAll = lanes.length - used.size <= MAX_IDLE_LANES || used.size === 0;
   return [...lanes.keys()].filter((lane) => showsAll || used.has(lane));
 }
 
@@ -67,7 +68,7 @@ export function transitionsOf({ lanes, moves }: Exchange): Transition[][] {
 }
 
 /** A run that goes round in circles is long, and its start and end say it all. */
-const MOST_LINES = 200;
+const MAX_LINES = 200;
 
 export function renderRun(result: PlayedResult, colour: ChalkInstance): string {
   const drawing = new Drawing(result, colour);
@@ -125,8 +126,8 @@ class Drawing {
     const steps = Array.from({ length: lastStep - firstStep + 1 }, (_, at) =>
       this.step(firstStep + at),
     );
-    const excess = steps.length - MOST_LINES;
-    if (excess > 1) steps.splice(MOST_LINES / 2, excess, `  ... ${counted(excess, "step")} ...`);
+    const excess = steps.length - MAX_LINES;
+    if (excess > 1) steps.splice(MAX_LINES / 2, excess, `  ... ${counted(excess, "step")} ...`);
     return [`${colour.bold(plain(title))}: ${note}`, colour.dim(this.heading()), ...steps];
   }
 

@@ -2,8 +2,8 @@
 
 import type { CheckedResult } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
-import { figure } from "../source/diagnostic.js";
-import { counted, plain } from "./text.js";
+import { counted, figure } from "../source/diagnostic.js";
+import { plain } from "./text.js";
 
 type Result = CheckedResult & ScaleSummary;
 

@@ -1,8 +1,9 @@
 import type { ChalkInstance } from "chalk";
 import type { CheckResult, Status, TestResult } from "../result/test.js";
+import { counted } from "../source/diagnostic.js";
 import { commandLine } from "./command.js";
 import { position } from "./diagnostics.js";
-import { counted, plain } from "./text.js";
+import { plain } from "./text.js";
 
 const LABELS: Readonly<Record<Status, [label: string, hue: "green" | "red" | "yellow"]>> = {
   pass: ["ok", "green"],

@@ -1,4 +1,3 @@
-import { figure } from "../source/diagnostic.js";
 import { baseName } from "../source/source.js";
 
 /** Users' text with its control and direction characters spelt out, so that it stays text. */
@@ -6,9 +5,6 @@ export const plain = (text: string): string =>
   text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (character) =>
     character === "\t" ? " " : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
-
-export const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${figure(count)} ${count === 1 ? one : many}`;
 
 export function size(bytes: number): string {
   const units = ["KiB", "MiB", "GiB", "TiB"];

@@ -7,9 +7,10 @@ import type {
   SearchSummary,
 } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
+import { counted } from "../source/diagnostic.js";
 import { excerptLines, position } from "./diagnostics.js";
 import { scaleLines } from "./scale.js";
-import { counted, lineOf, listArguments, paragraphs, plain, size } from "./text.js";
+import { lineOf, listArguments, paragraphs, plain, size } from "./text.js";
 import { loopNotice, traceLines } from "./trace.js";
 
 /** The verdict comes last, where it is seen after a long trace. */

@@ -1,6 +1,7 @@
 import type { ChalkInstance } from "chalk";
 import type { Witness, WitnessStep } from "../result/program.js";
-import { counted, listArguments, plain } from "./text.js";
+import { counted } from "../source/diagnostic.js";
+import { listArguments, plain } from "./text.js";
 
 const WIDEST_COLUMN = 44;
 

@@ -2,6 +2,9 @@ import type { Diagnostic } from "../source/diagnostic.js";
 import type { Failure, InvalidResult, Limit, Trace } from "./result.js";
 import type { SavedFailure, TraceExpectation } from "./saved-trace.js";
 
+/** Steps that can mean more runs than this leave a replay undecided. */
+export const MAX_RUNS = 500;
+
 /** What became of a saved run, in any language. Only `blocked` and `clean` count as fixed. */
 export type Replayed =
   /** The run ends in the saved failure, or in a `different` one. */

@@ -47,3 +47,6 @@ export function reject(span: Span, message: string): never {
 /** A number with thousands separators. `toLocaleString` would load ICU data at start-up. */
 export const figure = (value: number): string =>
   value >= 1e21 ? value.toExponential(1) : String(value).replace(/\B(?=(\d{3})+$)/g, ",");
+
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${figure(count)} ${count === 1 ? one : many}`;

@@ -5,6 +5,7 @@ import type { Cells } from "../core/interpreter/cells.js";
 import { Fault } from "../core/interpreter/fault.js";
 import { Interpreter, type Arguments, type Firing } from "../core/interpreter/interpreter.js";
 import type { Property } from "../core/model.js";
+import { MAX_RUNS } from "../result/replay.js";
 import type { Recording, SavedStep } from "../result/saved-trace.js";
 import { Examiner, type Confirmed } from "./failure.js";
 import { nameOfFailure, Recorder, type Stage } from "./record.js";
@@ -24,8 +25,6 @@ export type Played =
       /** The first failure on the way, which is not the saved one. */
       readonly other?: Confirmed;
     };
-
-export const MOST_RUNS = 500;
 
 export class Player {
   readonly examiner: Examiner;
@@ -71,7 +70,7 @@ export class Player {
       if (next.size === 0) return { kind: "ended", runs, other };
       const exact = next.get(script[at].state);
       runs = exact ? [exact] : [...next.values()];
-      if (runs.length > MOST_RUNS) return { kind: "ambiguous", step: at, other };
+      if (runs.length > MAX_RUNS) return { kind: "ambiguous", step: at, other };
     }
   }
 

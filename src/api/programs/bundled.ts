@@ -1,13 +1,13 @@
 // Finds programs: the user's files, and those that come with the package.
 
-import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { kindOfFile, USES } from "../../source/endings.js";
 import { stemOf, type Source } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
+import { entriesOf, statOf } from "../folders.js";
 import { loadSource, type Input } from "../input.js";
-import { bundledNames, LITMUS, statOf } from "../models.js";
+import { bundledNames, LITMUS } from "../models.js";
 
 const isProgramFile = (name: string): boolean => kindOfFile(name) === "program";
 
@@ -16,21 +16,13 @@ const stem = (name: string): string => name.replace(/\.(?=\w+$)/, " ");
 
 /** The programs in a folder and below it, in a fixed order. Links to folders are not followed. */
 export function programsIn(folder: string): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true })
-      .filter(({ name }) => !name.startsWith(".") && name !== "node_modules")
-      .sort((a, b) => (stem(a.name) < stem(b.name) ? -1 : 1))
-      .flatMap((entry) => {
-        const path = join(folder, entry.name);
-        if (entry.isDirectory()) return programsIn(path);
-        return isProgramFile(entry.name) && (statOf(path)?.isFile() ?? true) ? [path] : [];
-      });
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError(
-      unplaced(`cannot read the folder (${(error as NodeJS.ErrnoException).code})`, folder),
-    );
-  }
+  return entriesOf(folder)
+    .sort((a, b) => (stem(a.name) < stem(b.name) ? -1 : 1))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return programsIn(path);
+      return isProgramFile(entry.name) && (statOf(path)?.isFile() ?? true) ? [path] : [];
+    });
 }
 
 /** A program's name is that of its file, without folder and ending. */

@@ -9,8 +9,8 @@ import type { Answer, Checker } from "./checker.js";
 const STATES_FOR_A_KERNEL = 5000;
 const STATES_FOR_AN_EDGE = 150;
 /** It cannot be interrupted, so these keep it to a fraction of a second. */
-const MOST_STATES = 200_000;
-const MOST_BYTES = 32 << 20;
+const MAX_STATES = 200_000;
+const MAX_BYTES = 32 << 20;
 
 export class FencedChecker {
   private direct?: DirectSearch;
@@ -43,8 +43,8 @@ export class FencedChecker {
     const edges = program.processes.reduce((sum, process) => sum + process.edges.length, 0);
     return Math.min(
       STATES_FOR_A_KERNEL + STATES_FOR_AN_EDGE * edges,
-      Math.min(memory / 4, MOST_BYTES) / stateBytes,
-      Math.min(maxStates, MOST_STATES),
+      Math.min(memory / 4, MAX_BYTES) / stateBytes,
+      Math.min(maxStates, MAX_STATES),
     );
   }
 }

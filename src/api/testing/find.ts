@@ -1,13 +1,14 @@
 // From paths to the checks that their files state.
 
-import { readdirSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, unplaced, type Diagnostic } from "../../source/diagnostic.js";
+import { type Diagnostic } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
+import { entriesOf, statOf } from "../folders.js";
 import { loadSource, MAX_FILE_BYTES } from "../input.js";
 import { diagnosticOf } from "../invalid.js";
-import { loadModel, statOf } from "../models.js";
+import { loadModel } from "../models.js";
 import { bundledProgram, loadProgram } from "../programs/bundled.js";
 import type { Check, TestKind } from "./check.js";
 import { KINDS } from "./kinds.js";
@@ -30,8 +31,6 @@ export async function findChecks(paths: readonly string[]): Promise<Plan> {
   for (const path of paths) await finder.visit(path, true);
   return { entries: finder.entries, inputs: finder.inputs, libraries: finder.libraries };
 }
-
-const isPassedOver = (name: string): boolean => name.startsWith(".") || name === "node_modules";
 
 const kindsNaming = (path: string): TestKind[] =>
   KINDS.filter(({ files }) => files === kindOfFile(path));
@@ -71,16 +70,8 @@ class Finder {
 
   private async visitFolder(path: string): Promise<void> {
     if (!this.isNew(path)) return;
-    let names: string[];
-    try {
-      names = readdirSync(path);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      throw new InputError(unplaced(`cannot read the folder (${code})`, path));
-    }
-    for (const name of names.sort()) {
-      if (!isPassedOver(name)) await this.visit(join(path, name), false);
-    }
+    const names = entriesOf(path).map(({ name }) => name);
+    for (const name of names.sort()) await this.visit(join(path, name), false);
   }
 
   private async addFile(source: Source, isGiven: boolean): Promise<void> {

@@ -7,6 +7,7 @@ import {
 } from "../../program/expectations.js";
 import { readProgram } from "../../program/formats/index.js";
 import type { FenceResult, LitmusResult, ReachResult } from "../../result/program.js";
+import { counted } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { fence, type FenceOptions } from "../fence.js";
@@ -98,10 +99,10 @@ async function ask(
     };
   }
   const result = await fence(input, options);
-  const say = (cost?: number, sets?: number): string =>
+  const say = (cost?: number, sets = 0): string =>
     cost === undefined
       ? "unrepairable"
-      : `cost ${cost}${claim.sets === undefined ? "" : ` in ${sets} ${sets === 1 ? "set" : "sets"}`}`;
+      : `cost ${cost}${claim.sets === undefined ? "" : ` in ${counted(sets, "set")}`}`;
   return {
     result,
     wanted: say(claim.cost, claim.sets),

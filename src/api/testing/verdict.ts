@@ -1,7 +1,7 @@
 // Holds what `verify` finds against what a model expects.
 
 import type { Failure } from "../../result/result.js";
-import { figure } from "../../source/diagnostic.js";
+import { counted } from "../../source/diagnostic.js";
 import type { Limits } from "../limits.js";
 import type { VerifyOptions } from "../options.js";
 import { verify } from "../verify.js";
@@ -17,7 +17,7 @@ export interface VerdictTask {
 export function describeFailure({ kind, name, trace }: Failure): string {
   const { length } = trace.steps;
   if (kind === "cover") return `cover "${name}" is missed`;
-  const when = `after ${length} ${length === 1 ? "step" : "steps"}`;
+  const when = `after ${counted(length, "step")}`;
   if (kind === "deadlock") return `deadlock ${when}`;
   const isProperty = ["invariant", "assertion", "liveness"].includes(kind);
   return isProperty ? `"${name}" fails ${when}` : `${kind} failure ${when}: ${name}`;
@@ -28,7 +28,7 @@ export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<F
   const result = await verify(input, { ...options, ...limits });
   const { warnings } = result;
   if (result.verdict === "invalid") return invalidFinding(result.errors[0], warnings);
-  const states = `${figure(result.states)} ${result.states === 1 ? "state" : "states"}`;
+  const states = counted(result.states, "state");
   if (result.verdict === "incomplete") {
     const { limit } = result;
     return { status: "incomplete", limit, message: `cut short (${limit}) at ${states}`, warnings };

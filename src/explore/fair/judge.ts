@@ -33,7 +33,7 @@ export interface Searched {
 }
 
 const BYTES_PER_EDGE = 8;
-const MOST_NUMBERED = 2 ** 31 - 1;
+const MAX_NUMBERED = 2 ** 31 - 1;
 
 export async function judgeResponses(searched: Searched): Promise<Judgement> {
   const { plan, shards, control, transitions, breathe } = searched;
@@ -42,7 +42,7 @@ export async function judgeResponses(searched: Searched): Promise<Judgement> {
   const cut = (limit: Limit): Judgement => ({ ending: { kind: "limit", limit }, hold });
   const flagBytes = control.states * 2 * responseCount;
   const bytes = flagBytes + control.states * (4 + BYTES_PER_STATE) + transitions * BYTES_PER_EDGE;
-  const fits = Math.max(flagBytes, transitions) <= MOST_NUMBERED;
+  const fits = Math.max(flagBytes, transitions) <= MAX_NUMBERED;
   if (!fits || !control.charge(Math.ceil(bytes / 1024))) return cut("memory");
 
   const survey = new Survey(plan, shards, control, transitions);

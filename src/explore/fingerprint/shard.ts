@@ -9,7 +9,7 @@ export type FingerprintShape = ShardShape & FingerprintLayout;
 
 /** Between these loads, 8 bytes a slot are 9.4 to 11.8 bytes a state. */
 const LEAST_LOAD = 0.68;
-const MOST_LOAD = 0.85;
+const MAX_LOAD = 0.85;
 /**
  * Beyond this many slots, a hash's new home is above its old slot. An exception would take a run
  * of 13,000 full slots, and could only make a state count twice.
@@ -76,7 +76,7 @@ export class FingerprintShard extends ShardMemory<FingerprintExports, Fingerprin
   private reserve(states: number): boolean {
     const { stateBytes, slotBytes, tailStart, tableStart } = this.shape;
     const before = this.header[SLOTS];
-    const slots = states > MOST_LOAD * before ? Math.ceil(states / LEAST_LOAD) : before;
+    const slots = states > MAX_LOAD * before ? Math.ceil(states / LEAST_LOAD) : before;
     const tail = Math.min(tableStart - tailStart, states * stateBytes);
     if (!this.claim(tail + slots * slotBytes, tableStart + slots * slotBytes)) return false;
     if (slots > before) this.enlargeTable(before, slots);

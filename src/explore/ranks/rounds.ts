@@ -5,7 +5,7 @@ import { InputError, unplaced } from "../../source/diagnostic.js";
 import type { Team } from "../team.js";
 
 const BYTES_PER_PEER = 1 << 20;
-const MOST_BYTES = 64 << 20;
+const MAX_BYTES = 64 << 20;
 /** MPI counts bytes and offsets in signed 32-bit integers. */
 const MPI_LIMIT = 2 ** 31 - 1;
 
@@ -15,7 +15,7 @@ export const FIRST_FLAG = 2;
 
 /** How many items a rank may hold for each of the others. */
 export function capacityFor(ranks: number, itemBytes: number): number {
-  const capacity = Math.ceil(Math.min(BYTES_PER_PEER, MOST_BYTES / ranks) / itemBytes);
+  const capacity = Math.ceil(Math.min(BYTES_PER_PEER, MAX_BYTES / ranks) / itemBytes);
   if (ranks * capacity * itemBytes <= MPI_LIMIT) return capacity;
   throw new InputError(unplaced(`--mpi: the states are too wide for ${ranks} ranks; use fewer`));
 }

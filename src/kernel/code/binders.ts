@@ -15,7 +15,7 @@ import {
 } from "../wasm/control.js";
 import { spendFuel, type Binding, type Context, type Evaluator } from "./context.js";
 
-const MOST_PAID_AHEAD = 64;
+const MAX_PAID_AHEAD = 64;
 
 export interface Loop {
   readonly binder: Binder;
@@ -51,7 +51,7 @@ export function eachBinding(
   const valueAt = (index: number): Code => i64(index).mul(step).add(first);
   if (unrolled) return sequence(Array.from({ length: count }, (_, index) => run(valueAt(index))));
   // Paying ahead is cheaper, but a long loop may well end early.
-  const [ahead, each] = count <= MOST_PAID_AHEAD ? [spend(count), run] : [NOTHING, turn];
+  const [ahead, each] = count <= MAX_PAID_AHEAD ? [spend(count), run] : [NOTHING, turn];
   return variable(i64(first), (value) =>
     seq(ahead, whileTrue(value.ne(valueAt(count)), bind(value, each), value.increase(step))),
   );

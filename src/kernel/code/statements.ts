@@ -28,12 +28,12 @@ export interface BodyContext extends Context {
 }
 
 /** The nesting that each local adds is bounded by keeping the rest in memory. */
-const MOST_IN_LOCALS = 64;
+const MAX_IN_LOCALS = 64;
 
 export function compileBody(context: BodyContext, { locals, statements }: Body): Code {
   const inLocals = locals
     .filter((local) => isSmall(local.type) && !context.addressed.has(local))
-    .slice(0, MOST_IN_LOCALS);
+    .slice(0, MAX_IN_LOCALS);
   const resets = locals
     .filter((local) => !inLocals.includes(local))
     .map((local) => {

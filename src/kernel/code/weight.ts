@@ -4,14 +4,14 @@ import { fixedValues } from "../../core/expressions.js";
 import type { Binder } from "../../core/model.js";
 import { children, type Node } from "../../core/walk.js";
 
-const MOST_TURNS = 16;
+const MAX_TURNS = 16;
 export const LOOP_BUDGET = 400;
 export const RULE_BUDGET = 1200;
 
 /** How many copies of its body a binder makes. */
 export function copiesOf(binder: Binder, bodyWeight: number, budget: number): number {
   const count = fixedValues(binder)?.count ?? Infinity;
-  return count <= MOST_TURNS && count * bodyWeight <= budget ? count : 1;
+  return count <= MAX_TURNS && count * bodyWeight <= budget ? count : 1;
 }
 
 const weights = new WeakMap<Node, number>();

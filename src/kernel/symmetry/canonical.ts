@@ -48,7 +48,7 @@ export interface Workspace {
 }
 
 const LEAF_STORE_BYTES = 1 << 20;
-const MOST_LEAVES = 4096;
+const MAX_LEAVES = 4096;
 const UNROLLED_MEMBERS = 16;
 
 export class CanonicalForm {
@@ -228,7 +228,7 @@ export class CanonicalForm {
    */
   private compileLeaf(): WasmFunction {
     const { memory, module, words } = this.space;
-    const capacity = Math.min(MOST_LEAVES, Math.ceil(LEAF_STORE_BYTES / (8 * words)));
+    const capacity = Math.min(MAX_LEAVES, Math.ceil(LEAF_STORE_BYTES / (8 * words)));
     const leaves = memory.take(8 * words * capacity, 16);
     const leafAt = (index: Code): Address => leaves.plus(index.mul(8 * words));
     const { result, least, leafCount } = this;

@@ -16,7 +16,7 @@ import { intAt, type Address, type Cell } from "../wasm/memory.js";
 import { copyWords } from "../wasm/words.js";
 import type { Members } from "./members.js";
 
-const MOST_RANKED = 10;
+const MAX_RANKED = 10;
 
 /** An ordered partition of the members into cells, each of members not yet told apart. */
 export class Partition {
@@ -42,7 +42,7 @@ export class Partition {
   reset(): Code {
     return sequence(
       this.members.spans.map(({ set, first }) =>
-        times(set.size, MOST_RANKED, (at) =>
+        times(set.size, MAX_RANKED, (at) =>
           seq(
             this.memberAt(at.add(first)).set(at.add(first)),
             this.cellOf(at.add(first)).set(first),
@@ -79,7 +79,7 @@ export class Partition {
   /** Sorts the members by key, and starts a new cell at each new key. Gives the number of cells. */
   splitBy(keyOf: (member: Code) => Code): Code {
     const { scalarsets, count } = this.members;
-    const isSmall = count <= 2 * MOST_RANKED && scalarsets.every(({ size }) => size <= MOST_RANKED);
+    const isSmall = count <= 2 * MAX_RANKED && scalarsets.every(({ size }) => size <= MAX_RANKED);
     return isSmall ? this.rankBy(keyOf) : this.sortBy(keyOf);
   }
 

@@ -181,7 +181,7 @@ export class Code {
   }
 }
 
-const MOST_CONSTANTS = 1 << 12;
+const MAX_CONSTANTS = 1 << 12;
 
 /** A few offsets and masks make up most of a kernel, so each is built and encoded once. */
 function constants(
@@ -195,7 +195,7 @@ function constants(
     if (code) return code;
     const constant = BigInt.asIntN(bits, BigInt(value));
     code = new Code(type, [opcode, ...signedLeb(constant)], constant);
-    if (known.size === MOST_CONSTANTS) known.clear();
+    if (known.size === MAX_CONSTANTS) known.clear();
     known.set(value, code);
     return code;
   };

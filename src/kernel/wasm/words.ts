@@ -6,13 +6,13 @@ import { copyBytes, vector, vectorsDiffer, word, wordAt, zeroBytes } from "./mem
 import { ZERO_VECTOR, type Address } from "./memory.js";
 
 /** A vector load stalls on words that were just stored singly, which short runs cannot make up. */
-const MOST_SINGLY = 4;
+const MAX_SINGLY = 4;
 /** Beyond this, the call that `memory.copy` and `memory.fill` cost is worth it. */
-const MOST_UNROLLED = 64;
+const MAX_UNROLLED = 64;
 
 /** The byte offsets of the vectors, and then of the single words, that make up a run. */
 function split(words: number): [number[], number[]] {
-  const vectors = words > MOST_SINGLY ? words >> 1 : 0;
+  const vectors = words > MAX_SINGLY ? words >> 1 : 0;
   return [
     Array.from({ length: vectors }, (_, index) => 16 * index),
     Array.from({ length: words - 2 * vectors }, (_, index) => 16 * vectors + 8 * index),
@@ -20,7 +20,7 @@ function split(words: number): [number[], number[]] {
 }
 
 export function copyWords(to: Address, from: Address, words: number): Code {
-  if (words > MOST_UNROLLED) return copyBytes(to, from, 8 * words);
+  if (words > MAX_UNROLLED) return copyBytes(to, from, 8 * words);
   const [vectors, singles] = split(words);
   return sequence([
     ...vectors.map((offset) => vector(to.plus(offset)).set(vector(from.plus(offset)))),
@@ -29,7 +29,7 @@ export function copyWords(to: Address, from: Address, words: number): Code {
 }
 
 export function zeroWords(to: Address, words: number): Code {
-  if (words > MOST_UNROLLED) return zeroBytes(to, 8 * words);
+  if (words > MAX_UNROLLED) return zeroBytes(to, 8 * words);
   const [vectors, singles] = split(words);
   return sequence([
     ...vectors.map((offset) => vector(to.plus(offset)).set(ZERO_VECTOR)),
@@ -38,7 +38,7 @@ export function zeroWords(to: Address, words: number): Code {
 }
 
 export function wordsDiffer(a: Address, b: Address, words: number): Code {
-  if (words > MOST_UNROLLED) return firstDifference(a, b, words, () => i32(1));
+  if (words > MAX_UNROLLED) return firstDifference(a, b, words, () => i32(1));
   const [vectors, singles] = split(words);
   const tests: Code[] = [];
   if (vectors.length > 0) {

@@ -9,7 +9,7 @@ import { variablesOf, type Cell, type Instruction, type Process } from "../progr
 import type { Move } from "../run/execution.js";
 import { attempt, Blocked, NO_RESULT, perform } from "../run/perform.js";
 import { evaluate } from "../terms.js";
-import { MOST_CODES, TooHard, type ValueCodes } from "./values.js";
+import { MAX_CODES, TooHard, type ValueCodes } from "./values.js";
 
 /** A node, and the values of the registers that are live there. */
 export interface Station {
@@ -57,9 +57,9 @@ export interface Role {
 }
 
 /** More digits would not be exact. */
-const MOST_READS = 10;
+const MAX_READS = 10;
 /** A station takes far more memory than a state, and pays only if many states share it. */
-const MOST_STATIONS = 20_000;
+const MAX_STATIONS = 20_000;
 
 export class Automaton {
   readonly stations: Station[] = [];
@@ -86,7 +86,7 @@ export class Automaton {
     const key = live.reduce((text, cell) => `${text} ${values[cell]}`, String(node));
     let station = this.byKey.get(key);
     if (station) return station;
-    if (this.stations.length === MOST_STATIONS) throw new TooHard();
+    if (this.stations.length === MAX_STATIONS) throw new TooHard();
     const registers = values.map(() => 0n);
     for (const cell of live) registers[cell] = values[cell];
     station = {
@@ -140,7 +140,7 @@ export class Automaton {
       if (instruction.kind === "local" && evaluate(instruction.guard, valueOf) === 0n) continue;
       const touches = variablesOf(instruction);
       const reads = variablesOf(instruction, "read");
-      if (instruction.kind === "trap" || reads.length > MOST_READS) throw new TooHard();
+      if (instruction.kind === "trap" || reads.length > MAX_READS) throw new TooHard();
       exits.push({ from, edge, instruction, reads, touches, arrivals: new Map() });
     }
     return exits;
@@ -149,7 +149,7 @@ export class Automaton {
   private follow({ from, edge, instruction, reads }: Exit, seen: number): Step | null {
     const { process, cells, codes } = this.role;
     const load = ({ variable }: { variable: number }): bigint => {
-      const digit = Math.floor(seen / MOST_CODES ** reads.indexOf(variable)) % MOST_CODES;
+      const digit = Math.floor(seen / MAX_CODES ** reads.indexOf(variable)) % MAX_CODES;
       return codes.valueOf(variable, digit);
     };
     const values = from.registers.slice();

@@ -6,7 +6,7 @@ import { plainlyWritten } from "../memory/caches.js";
 import type { Program } from "../program.js";
 import type { Move } from "../run/execution.js";
 import type { Arrival, Automaton, Exit, Station } from "./automaton.js";
-import { MOST_CODES } from "./values.js";
+import { MAX_CODES } from "./values.js";
 
 /** Where the parts of a state lie in its row. The stations come first. */
 export class RowLayout {
@@ -103,7 +103,7 @@ export class CacheMachine {
     let seen = 0;
     for (let at = reads.length - 1; at >= 0; at--) {
       const entry = state[entries[reads[at]]];
-      seen = seen * MOST_CODES + (entry < 0 ? ~entry : state[layout.llc[reads[at]]]);
+      seen = seen * MAX_CODES + (entry < 0 ? ~entry : state[layout.llc[reads[at]]]);
     }
     const arrival = this.automata[p].arrival(exit, seen);
     if (!arrival) return false;

@@ -29,7 +29,7 @@ interface Fenced {
 }
 
 /** Sets that are tried one after another mostly agree on all but one process. */
-const MOST_KEPT = 16;
+const MAX_KEPT = 16;
 
 export class DirectSearch {
   private readonly layout: RowLayout;
@@ -95,7 +95,7 @@ export class DirectSearch {
     const observed = this.wanted.filter((cell) => cells[cell].owner === process);
     const live = liveRegisters(graph, observed);
     fenced = { graph, automaton: new Automaton(role, interpretedProcess(graph, this.model), live) };
-    if (this.kept.size === MOST_KEPT) this.kept.clear();
+    if (this.kept.size === MAX_KEPT) this.kept.clear();
     this.kept.set(key, fenced);
     return fenced;
   }

@@ -2,7 +2,7 @@
 export class TooHard {}
 
 /** A set of a variable's values must fit a small integer. */
-export const MOST_CODES = 30;
+export const MAX_CODES = 30;
 
 /** Numbers the values of each variable as they turn up. */
 export class ValueCodes {
@@ -12,7 +12,7 @@ export class ValueCodes {
     const values = (this.values[variable] ??= []);
     const code = values.indexOf(value);
     if (code >= 0) return code;
-    if (values.length === MOST_CODES) throw new TooHard();
+    if (values.length === MAX_CODES) throw new TooHard();
     return values.push(value) - 1;
   }
 

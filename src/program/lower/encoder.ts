@@ -14,7 +14,7 @@ import { TableEncoding } from "./table-encoding.js";
 const FIRST_ROOM = 16;
 /** The values that are only guessed at should not make any lookup larger than this. */
 const GUESSED_ROWS = 2000;
-const MOST_VALUES = 500;
+const MAX_VALUES = 500;
 
 export class Encoder {
   encoding: Encoding;
@@ -38,10 +38,10 @@ export class Encoder {
         "this can be reached with a division by zero, a shift out of range, or arithmetic on an address",
       );
     }
-    if (this.known.some(({ size }) => size > MOST_VALUES)) {
+    if (this.known.some(({ size }) => size > MAX_VALUES)) {
       reject(
         step,
-        `this gives ever more values, and an unbounded domain is not supported (the limit is ${MOST_VALUES})`,
+        `this gives ever more values, and an unbounded domain is not supported (the limit is ${MAX_VALUES})`,
       );
     }
     this.encoding = this.table();
@@ -57,7 +57,7 @@ export class Encoder {
         1,
         ...operands.filter((cells) => cells.includes(cell)).map(({ length }) => length),
       );
-      return Math.max(4, Math.min(wanted, MOST_VALUES, Math.floor(GUESSED_ROWS ** (1 / arity))));
+      return Math.max(4, Math.min(wanted, MAX_VALUES, Math.floor(GUESSED_ROWS ** (1 / arity))));
     };
     return new TableEncoding(program, possibleValues(program, room, known));
   }

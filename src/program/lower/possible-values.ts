@@ -29,7 +29,7 @@ export function possibleValues(
   return { values: analysis.values, isComplete: analysis.isComplete };
 }
 
-const MOST_WORK = 500_000;
+const MAX_WORK = 500_000;
 
 /** A round passes once over every edge, and where no process has a loop, each write happens once. */
 function roundsNeeded({ processes }: Program): number {
@@ -157,7 +157,7 @@ class Analysis {
   /** Says whether the analysis may go on. */
   private spend(work: number): boolean {
     this.work += work;
-    this.isComplete &&= this.work <= MOST_WORK;
-    return this.work <= MOST_WORK;
+    this.isComplete &&= this.work <= MAX_WORK;
+    return this.work <= MAX_WORK;
   }
 }

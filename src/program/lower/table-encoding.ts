@@ -16,7 +16,7 @@ import type { PossibleValues } from "./possible-values.js";
 /** The failure of a step whose result is not in the table, or that has no result. */
 export const OUTSIDE_TABLE = "outside the table";
 
-const MOST_ROWS = 100_000;
+const MAX_ROWS = 100_000;
 
 export class TableEncoding implements Encoding {
   private readonly table: readonly bigint[];
@@ -117,7 +117,7 @@ export class TableEncoding implements Encoding {
 
   private checkSize(span: Span, cells: readonly number[]): void {
     const rows = cells.reduce((product, cell) => product * this.possible.values[cell].size, 1);
-    if (rows > MOST_ROWS) {
+    if (rows > MAX_ROWS) {
       reject(
         span,
         "the operands here can have over 100,000 combinations of values, so their domain counts as unbounded",

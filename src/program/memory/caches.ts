@@ -10,7 +10,7 @@ import { cellsOf, hasCell, liveCopies, type Liveness } from "../lower/liveness.j
 import { variablesOf, type Process } from "../program.js";
 import type { Machine } from "./memory-model.js";
 
-const MOST_VALUES = 4096;
+export const MAX_CACHED_VALUES = 4096;
 
 export class Caches {
   /** By process and variable: the value that awaits its write-back, or undefined. */
@@ -40,10 +40,10 @@ export class Caches {
         contested.map((x) => {
           const { name, span } = cells[x];
           const type = shared(x).type as RangeType;
-          if (valueCount(type) > MOST_VALUES) {
+          if (valueCount(type) > MAX_CACHED_VALUES) {
             reject(
               span,
-              `'${name}' can take ${figure(valueCount(type))} values, and a cached variable may take 4,096; narrow its domain`,
+              `'${name}' can take ${figure(valueCount(type))} values, and a cached variable may take ${figure(MAX_CACHED_VALUES)}; narrow its domain`,
             );
           }
           return [x, new ValueSet(state, `${process.name}.stale.${name}`, type)];

@@ -1,6 +1,6 @@
 // What becomes of a saved run on the program as it is now.
 
-import type { Replayed } from "../../result/replay.js";
+import { MAX_RUNS, type Replayed } from "../../result/replay.js";
 import type { Label, Recording } from "../../result/saved-trace.js";
 import { badFinal, finalGoal, type Specification } from "../specification.js";
 import { isWithin } from "../terms.js";
@@ -9,8 +9,6 @@ import type { Configuration, PlainMachine } from "./machine.js";
 import { narrate, pathOf } from "./narrate.js";
 import { Blocked } from "./perform.js";
 import { badStateOf, failureOf } from "./witness.js";
-
-const MOST_RUNS = 500;
 
 export function replayRun(
   machine: PlainMachine,
@@ -40,11 +38,11 @@ export function replayRun(
       ),
     );
     const { visited, resting } = settle(follower, paths, upcoming, destinations);
-    if (visited.length > MOST_RUNS) {
+    if (visited.length > MAX_RUNS) {
       return {
         outcome: "undecided",
         limit: "states",
-        reason: `the steps can mean over ${MOST_RUNS} runs`,
+        reason: `the steps can mean over ${MAX_RUNS} runs`,
       };
     }
     for (const path of visited) {
@@ -85,7 +83,7 @@ function settle(
     const reached = new Map(resting.map((path) => [keyOf(path), path]));
     resting = [];
     for (const [key, path] of reached) {
-      if (visited.set(key, path).size > MOST_RUNS) break;
+      if (visited.set(key, path).size > MAX_RUNS) break;
       const node = path.now.counters[process];
       const isUnderWay = step !== undefined || node !== (destinations[process] ?? node);
       const { onward, mayStay } = follower.stray(path, process, isUnderWay, step);

@@ -45,7 +45,7 @@ export interface Brief {
   readonly wanted: readonly number[];
 }
 
-const MOST_STOPS = 20_000;
+const MAX_STOPS = 20_000;
 const OUT_OF_THIN_AIR =
   "on this protocol, this writes a value that no order of the writes explains";
 
@@ -81,9 +81,9 @@ export class Automaton {
 
   private add(stop: Omit<Stop, "moves">, next?: () => Partial<Stop>): Stop {
     const added: Stop = { moves: [], ...stop };
-    if (this.stops.push(added) > MOST_STOPS) {
+    if (this.stops.push(added) > MAX_STOPS) {
       const { name, edges } = this.brief.program.processes[this.process];
-      const message = `with its registers ${name} has over ${figure(MOST_STOPS)} states, too many to run on a protocol`;
+      const message = `with its registers ${name} has over ${figure(MAX_STOPS)} states, too many to run on a protocol`;
       reject((stop.edge ?? edges[0]).span, message);
     }
     if (next) this.unfinished.push(() => Object.assign(added, next()));

@@ -23,8 +23,8 @@ export interface Workload {
   readonly starts: readonly { readonly cells: Values; readonly stops: readonly Stop[] }[];
 }
 
-const MOST_VALUES = 256;
-const MOST_STARTS = 4096;
+const MAX_VALUES = 256;
+const MAX_STARTS = 4096;
 
 export const sharedVariables = ({ cells }: Program): number[] =>
   [...cells.keys()].filter((cell) => cells[cell].owner === undefined);
@@ -86,7 +86,7 @@ export function workloadOf(
 }
 
 function valuesOf(program: Program): PossibleValues {
-  const possible = possibleValues(program, () => MOST_VALUES);
+  const possible = possibleValues(program, () => MAX_VALUES);
   if (possible.isComplete) return possible;
   const sizes = possible.values.map(({ size }) => size);
   const { name, span } = program.cells[sizes.indexOf(Math.max(...sizes))];
@@ -98,11 +98,8 @@ function startValues({ cells }: Program, used: ReadonlySet<number>): Values[] {
   let starts: Values[] = [new Map()];
   cells.forEach(({ initial, domain = { low: 0, high: 0 }, span }, cell) => {
     const length = initial === undefined && used.has(cell) ? domain.high - domain.low + 1 : 1;
-    if (starts.length * length > MOST_STARTS) {
-      reject(
-        span,
-        `with this there are over ${figure(MOST_STARTS)} starts, too many on a protocol`,
-      );
+    if (starts.length * length > MAX_STARTS) {
+      reject(span, `with this there are over ${figure(MAX_STARTS)} starts, too many on a protocol`);
     }
     starts = starts.flatMap((start) =>
       Array.from({ length }, (_, at) =>

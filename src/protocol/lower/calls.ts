@@ -13,7 +13,7 @@ import {
   type Type,
   type UnionPart,
 } from "../../core/types.js";
-import { InputError, reject } from "../../source/diagnostic.js";
+import { counted, InputError, reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import type { Chip } from "../chip/chip.js";
@@ -40,10 +40,7 @@ function checkCount(
   wanted: number,
 ): void {
   if (args.length !== wanted) {
-    reject(
-      span,
-      `${name.text} takes ${wanted} argument${wanted === 1 ? "" : "s"}, not ${args.length}`,
-    );
+    reject(span, `${name.text} takes ${counted(wanted, "argument")}, not ${args.length}`);
   }
 }
 

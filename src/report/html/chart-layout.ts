@@ -21,7 +21,7 @@ export const CHAPTER = 34;
 const TEXT = 12;
 const LOOP = 36;
 /** No one bend gets an arrow past more steps than this. */
-const MOST_AVOIDED = 40;
+const MAX_AVOIDED = 40;
 
 const outwards = (count: number, unit: number): number[] =>
   Array.from({ length: 2 * count + 1 }, (_, at) => Math.ceil(at / 2) * (at % 2 ? -unit : unit));
@@ -152,7 +152,7 @@ export class ChartLayout {
     if (flight.from === flight.to) return { flight, curve: bent(-LOOP) };
     const passed = this.nodes.slice(flight.sent, (flight.received ?? Infinity) - 1);
     const straight = bent(0);
-    if (passed.length === 0 || passed.length > MOST_AVOIDED) return { flight, curve: straight };
+    if (passed.length === 0 || passed.length > MAX_AVOIDED) return { flight, curve: straight };
     const curves = BENDS.map(bent);
     const hits = curves.map((curve) => {
       const points = pointsOn(curve, 5);

@@ -6,7 +6,7 @@ import {
   type PlacedFence,
   type ReachReport,
 } from "../../result/program.js";
-import { counted } from "../text.js";
+import { counted } from "../../source/diagnostic.js";
 import { LIMITS } from "../verify.js";
 import { badState } from "../witness.js";
 import { failureFact } from "./facts.js";

@@ -6,7 +6,7 @@ import { legend, section } from "./frame.js";
 import { div, span, tag, verbatim, type Content, type Html } from "./markup.js";
 import { atSteps } from "./stepper.js";
 
-const MOST_COLUMNS = 9;
+const MAX_COLUMNS = 9;
 
 /** What the colours say. Only a complete search shows that an entry can never be taken. */
 const MEANINGS = {
@@ -48,7 +48,7 @@ function tally(tables: readonly StateTable[]): string {
 
 /** A wide table in parts of about equal width, each with the states that have an entry there. */
 function narrowed(table: StateTable): StateTable[] {
-  const parts = Math.ceil(table.events.length / MOST_COLUMNS);
+  const parts = Math.ceil(table.events.length / MAX_COLUMNS);
   if (parts === 1) return [table];
   return Array.from({ length: parts }, (_, part) => {
     const [from, to] = [part, part + 1].map((at) => Math.round((at * table.events.length) / parts));

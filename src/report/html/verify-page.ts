@@ -1,7 +1,7 @@
 import type { DetailedResult } from "../../result/exchange.js";
 import type { PropertyResult, SearchSummary, Trace } from "../../result/result.js";
-import { figure } from "../../source/diagnostic.js";
-import { counted, lineOf } from "../text.js";
+import { counted, figure } from "../../source/diagnostic.js";
+import { lineOf } from "../text.js";
 import { missLine } from "../scale.js";
 import { describeFailure, fairnessLines, LIMITS } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";

@@ -1,6 +1,6 @@
 // What a call of a C primitive does.
 
-import { reject } from "../../../source/diagnostic.js";
+import { counted, reject } from "../../../source/diagnostic.js";
 import type { Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import type { Action, Instruction } from "../../program.js";
@@ -62,10 +62,7 @@ export function emitCall(
   const orderCount = primitive.order !== "explicit" ? 0 : primitive.kind === "compare" ? 2 : 1;
   const count = primitive.arguments + orderCount;
   if (args.length !== count) {
-    reject(
-      name,
-      `'${name.text}' takes ${count} argument${count === 1 ? "" : "s"}, not ${args.length}`,
-    );
+    reject(name, `'${name.text}' takes ${counted(count, "argument")}, not ${args.length}`);
   }
   if (primitive.isScOnly) emitter.test.scOnly.push({ span: name, text: name.text });
   const orders = args.slice(primitive.arguments).map((argument) => orderOf(emitter, argument));

@@ -157,7 +157,7 @@ export class ExpressionParser {
   }
 }
 
-const MOST_SUMS = 100_000;
+const MAX_SUMS = 100_000;
 
 /** Which numbers a sum of registers can equal, by their domains. */
 function possibleSums(term: Term, cells: readonly Cell[]): (index: number) => boolean {
@@ -167,7 +167,7 @@ function possibleSums(term: Term, cells: readonly Cell[]): (index: number) => bo
   for (const cell of cellsIn(term)) {
     const [{ domain }, factor] = [cells[cell], valueWith(cell) - valueWith()];
     // A target too many only adds a branch that is never taken.
-    if (!domain || sums.size * (domain.high - domain.low + 1) > MOST_SUMS) return () => true;
+    if (!domain || sums.size * (domain.high - domain.low + 1) > MAX_SUMS) return () => true;
     const values = Array.from({ length: domain.high - domain.low + 1 }, (_, at) => domain.low + at);
     sums = new Set([...sums].flatMap((sum) => values.map((value) => sum + factor * value)));
   }

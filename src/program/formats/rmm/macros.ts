@@ -1,6 +1,6 @@
 // RMM's tokens, with its macros expanded. Each token remembers the calls that it came through.
 
-import { figure, reject } from "../../../source/diagnostic.js";
+import { counted, figure, reject } from "../../../source/diagnostic.js";
 import { join, type Source, type Span } from "../../../source/source.js";
 import { tokenize, type Lexicon, type Token } from "../../../source/tokens.js";
 
@@ -118,7 +118,7 @@ class Expander {
     if (args.length !== length) {
       reject(
         name,
-        `the macro '${name.text}' takes ${length} argument${length === 1 ? "" : "s"}, not ${args.length}`,
+        `the macro '${name.text}' takes ${counted(length, "argument")}, not ${args.length}`,
       );
     }
     if (depth === MAX_DEPTH) {
