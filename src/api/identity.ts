@@ -13,10 +13,9 @@ import {
   type Type,
 } from "../core/types.js";
 import type { Identity } from "../explore/identity.js";
-import { search } from "../explore/search.js";
+import { search, type SearchOptions } from "../explore/search.js";
 import type { Kernel, KernelImage } from "../kernel/compile.js";
 import { bitsOf, elementOffset, fieldOffset } from "../kernel/layout.js";
-import { loadModelSources } from "./models.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
 
@@ -24,21 +23,25 @@ const PROBE_STATES = 2000;
 const PROBE_BYTES = 16 << 20;
 const PROBE_SHARDS = 64;
 
+export type Stops = Pick<SearchOptions, "deadline" | "signal">;
+
+/** Its `probe` is empty without a checkpoint, and if one of the `stops` came first. */
 export async function identify(
   subject: Subject,
   { code, image }: Kernel,
   options: CheckOptions & ScaleOptions,
   ranks: number,
+  stops: Stops,
 ): Promise<Identity> {
   const { default: loadHashes } = await import("xxhash-wasm");
   const xxhash = await loadHashes();
-  const texts = loadModelSources(subject.model.span.source).map(({ text }) => text);
+  const texts = [subject.model.span.source, ...(subject.imports ?? [])].map(({ text }) => text);
   return {
     settings: settingsOf(subject, options, ranks),
     code: xxhash.h64Raw(code).toString(16),
     text: xxhash.h64ToString(texts.join("\0").replace(/\r\n?/g, "\n")),
     encoding: encodingOf(subject, xxhash),
-    probe: options.checkpoint === undefined ? "" : await probe(image, xxhash),
+    probe: options.checkpoint === undefined ? "" : await probe(image, xxhash, stops),
   };
 }
 
@@ -81,10 +84,16 @@ function encodingOf({ model, scalarsets }: Subject, { h64ToString }: XXHashAPI):
 }
 
 /** Searches the first levels, for their representatives, where those are routed, and the firings. */
-async function probe(image: KernelImage, { h64ToString }: XXHashAPI): Promise<string> {
+async function probe(
+  image: KernelImage,
+  { h64ToString }: XXHashAPI,
+  { deadline, signal }: Stops,
+): Promise<string> {
   const { stateBytes } = image.map;
   const states: Uint8Array[] = [];
-  const { kernel, depth, firings, hits } = await search(image, {
+  const { ending, kernel, depth, firings, hits } = await search(image, {
+    deadline,
+    signal,
     threads: 1,
     shards: PROBE_SHARDS,
     memory: Infinity,
@@ -96,6 +105,7 @@ async function probe(image: KernelImage, { h64ToString }: XXHashAPI): Promise<st
       }
     },
   });
+  if (ending.kind === "limit" && ["time", "interrupt"].includes(ending.limit)) return "";
   const routed = states.sort(Buffer.compare).map((state) => {
     const { box, hash } = kernel.route(state);
     return [Buffer.from(state).toString("hex"), box, hash];

@@ -33,7 +33,12 @@ export class Thread {
   ): Promise<ResultOf<Call>> {
     const worker = (this.worker ??= new Worker(
       createRequire(import.meta.url).resolve("#large-stack-worker"),
-      { workerData: HAS_LARGE_STACK, resourceLimits: { stackSizeMb: LARGE_STACK_MB } },
+      // Flags of the host, such as --input-type, would keep a worker from starting.
+      {
+        execArgv: [],
+        workerData: HAS_LARGE_STACK,
+        resourceLimits: { stackSizeMb: LARGE_STACK_MB },
+      },
     ));
     const interrupt = (): void => worker.postMessage("interrupt" satisfies Request);
     worker.postMessage({ call, input, options } satisfies Request);

@@ -12,7 +12,9 @@ import { DEADLOCK, type Subject } from "./subject.js";
 
 export function protocolSubject(source: Source, options: VerifyOptions): Subject {
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
-  const lowered = lowerProtocol(readSpecification(source), { ...options, skip });
+  const imports: Source[] = [];
+  const specification = readSpecification(source, (each) => imports.push(each));
+  const lowered = lowerProtocol(specification, { ...options, skip });
   const protocol = options.detail ? watchCells(lowered) : lowered;
   const { model, obligations, warnings } = protocol;
   const { config = "default", define = {}, symmetry = "exact" } = options;
@@ -20,6 +22,7 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
     language: "protocol",
     settings: { config, define, parameters: protocol.configuration.parameters, symmetry, skip },
     model,
+    imports,
     scalarsets: options.symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
     isSymmetric: true,
     // A protocol's deadlock is one of its invariants.

@@ -10,7 +10,7 @@ import type { Kernel } from "../kernel/compile.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { conclude } from "./conclude.js";
-import { identify } from "./identity.js";
+import { identify, type Stops } from "./identity.js";
 import { usableMemory } from "./machine.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
@@ -24,6 +24,7 @@ export async function scaleOptions(
   kernel: Kernel,
   options: Options,
   team: Team,
+  stops: Stops,
 ): Promise<Partial<SearchOptions>> {
   const { store, checkpoint: folder, checkpointEvery: seconds = CHECKPOINT_SECONDS } = options;
   together(team, () => {
@@ -31,19 +32,21 @@ export async function scaleOptions(
     throw new InputError(unplaced("--checkpoint-every needs --checkpoint, to name the folder"));
   });
   if (folder === undefined && !options.mpi) return { store };
-  const identity = await identify(subject, kernel, options, team.size);
+  const identity = await identify(subject, kernel, options, team.size, stops);
   const settings = {
     ...identity.settings,
     "--checkpoint": folder === undefined ? "unset" : "set",
     "--max-states": String(options.maxStates ?? "unset"),
   };
-  requireAgreement(team, { ...identity, settings });
+  requireAgreement(team, { ...identity, settings, probe: "" });
+  // What stopped a probe stops the search at once too, so the folder is left as it is.
+  const saves = folder !== undefined && team.gather(identity.probe).every(Boolean);
   const neighbours = team.gather(hostname()).filter((name) => name === hostname()).length;
   return {
     store,
     team,
     memory: usableMemory(options.memory, neighbours),
-    checkpoint: folder === undefined ? undefined : { folder, seconds, identity },
+    checkpoint: saves ? { folder, seconds, identity } : undefined,
   };
 }
 
@@ -74,13 +77,13 @@ export function concludeWithoutResponses(
 }
 
 export function summarize(result: SearchResult, options: Options): ScaleSummary {
-  const { checkpoint: depths, states, shares } = result;
-  const { store, mpi, checkpoint: folder = "" } = options;
+  const { checkpoint: depths = { resumedAt: -1, savedAt: -1 }, states, shares } = result;
+  const { store, mpi, checkpoint: folder } = options;
   const orNull = (depth: number): number | null => (depth < 0 ? null : depth);
   return {
     ...(store === "fingerprint" && { missProbability: missProbability(states) }),
     ...(mpi && { ranks: shares }),
-    ...(depths && {
+    ...(folder !== undefined && {
       checkpoint: { folder, resumedAt: orNull(depths.resumedAt), savedAt: orNull(depths.savedAt) },
     }),
   };

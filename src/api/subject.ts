@@ -3,6 +3,7 @@ import type { ScalarsetType } from "../core/types.js";
 import type { CheckedResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
 import type { Diagnostic } from "../source/diagnostic.js";
+import type { Source } from "../source/source.js";
 import type { Narrator } from "../trace/narrator.js";
 import type { Vocabulary } from "../trace/vocabulary.js";
 
@@ -11,6 +12,8 @@ export const DEADLOCK = "deadlock";
 /** A model of any language, ready to be searched. */
 export interface Subject extends Pick<Recording, "language" | "settings"> {
   readonly model: Model;
+  /** The other files that went into the model, as they were then. */
+  readonly imports?: readonly Source[];
   /** Those to permute. */
   readonly scalarsets: readonly ScalarsetType[];
   /**

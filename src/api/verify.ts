@@ -93,9 +93,10 @@ async function check(
   const kernel = together(team, () => compileKernel(model, { scalarsets, deadlock }));
   const isScaled = [store, checkpoint, checkpointEvery, mpi].some((each) => each !== undefined);
   const scale = isScaled ? await import("./scale.js") : undefined;
+  const limits = searchOptions(options, began);
   const result = await search(kernel.image, {
-    ...searchOptions(options, began),
-    ...(await scale?.scaleOptions(subject, kernel, options, team)),
+    ...limits,
+    ...(await scale?.scaleOptions(subject, kernel, options, team, limits)),
   });
   warnings.push(...result.warnings);
   const { ending, states, depth, firings, threads, memory } = result;

@@ -1,4 +1,5 @@
 const CHUNK_PAIRS = 1 << 15;
+const SMALL_CHUNK_NUMBERS = 1 << 12;
 
 /** A growing list of pairs of 32-bit numbers, in chunks so that it is never copied to grow. */
 export class PairLog {
@@ -28,6 +29,22 @@ export class PairLog {
     this.length = 0;
     return taken;
   }
+}
+
+/**
+ * A chunk costs hundreds of bytes besides its pairs, and a narrow level leaves one of a few. Joining
+ * only chunks of like size copies each pair a few times at most. The list is changed in place.
+ */
+export function joinLastChunks(chunks: Uint32Array[]): Uint32Array[] {
+  while (chunks.length > 1) {
+    const [earlier, later] = chunks.slice(-2);
+    if (earlier.length > Math.min(SMALL_CHUNK_NUMBERS, 2 * later.length)) break;
+    const both = new Uint32Array(earlier.length + later.length);
+    both.set(earlier);
+    both.set(later, earlier.length);
+    chunks.splice(-2, 2, both);
+  }
+  return chunks;
 }
 
 export function eachPair(

@@ -37,13 +37,13 @@ async function guardingProgress<Options extends SearchOptions, Result>(
   const controller = new AbortController();
   const abort = (): void => controller.abort();
   const thrown: unknown[] = [];
+  const fail = (error: unknown): void => {
+    thrown.push(error);
+    abort();
+  };
+  // In a promise's executor, the callback's exception and its rejected promise come to the same.
   const guarded: typeof onProgress = (progress) => {
-    try {
-      if (thrown.length === 0) onProgress(progress);
-    } catch (error) {
-      thrown.push(error);
-      abort();
-    }
+    if (thrown.length === 0) new Promise((resolve) => resolve(onProgress(progress))).catch(fail);
   };
   if (signal?.aborted) abort();
   signal?.addEventListener("abort", abort);

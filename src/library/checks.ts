@@ -1,6 +1,7 @@
 // JavaScript has no compiler to catch a misspelt option, and one that was passed over would give a
 // pass for another question than the one asked.
 
+import { fileURLToPath } from "node:url";
 import { MAX_THREADS } from "../api/limits.js";
 import { MAX_BUFFER } from "../program/memory/store-buffer.js";
 import { MODEL_TITLES } from "../result/program.js";
@@ -40,10 +41,18 @@ const amountOf = (unit: string): Check => ({
   fits: (value) => typeof value === "number" && value > 0,
 });
 
+function namesFile(url: URL): boolean {
+  try {
+    return fileURLToPath(url) !== "";
+  } catch {
+    return false;
+  }
+}
+
 const INPUT: Check = {
   wanted: "a path, a file: URL, a bundled name, or { text, name }",
   fits(value) {
-    if (value instanceof URL) return value.protocol === "file:";
+    if (value instanceof URL) return namesFile(value);
     if (typeof value === "string") return !value.includes("\n");
     const { text, name = "" } = isRecord(value) ? value : {};
     return typeof text === "string" && typeof name === "string";
@@ -75,7 +84,7 @@ export const VERIFY: Checks<Options.VerifyOptions> = {
   dialect: oneOf("cmurphi", "rumur"),
   skip: {
     wanted: "an array of names",
-    fits: (value) => Array.isArray(value) && value.every(typed("string").fits),
+    fits: (value) => Array.isArray(value) && [...value].every(typed("string").fits),
   },
   loopLimit: wholeNumber(),
 };

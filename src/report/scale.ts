@@ -1,6 +1,6 @@
 // What a large run adds below its verdict.
 
-import type { CheckedResult } from "../result/result.js";
+import type { CheckedResult, Limit } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { counted, figure } from "../source/diagnostic.js";
 import { plain } from "./text.js";
@@ -22,12 +22,21 @@ function rankLine({ ranks }: Result): string {
   return `${counted(ranks.length, "rank")}, with at most ${most} of the states on one.`;
 }
 
-function checkpointLine({ checkpoint, verdict }: Result): string {
-  if (!checkpoint) return "";
-  const { folder, resumedAt, savedAt } = checkpoint;
+/** What gets a saved search past each limit that can be got past. */
+const GOING_ON: Partial<Record<Limit, string>> = {
+  time: "the same command",
+  interrupt: "the same command",
+  states: "a larger --max-states",
+  memory: "a run with more memory",
+};
+
+function checkpointLine(result: Result): string {
+  if (!result.checkpoint) return "";
+  const { folder, resumedAt, savedAt } = result.checkpoint;
   const resumed = resumedAt === null ? [] : [`Resumed from depth ${resumedAt}.`];
-  if (verdict !== "incomplete" || savedAt === null) return resumed.join("");
-  const saved = `Saved up to depth ${savedAt} in ${plain(folder)}: the same command goes on from there.`;
+  const next = result.verdict === "incomplete" && GOING_ON[result.limit];
+  if (!next || savedAt === null) return resumed.join("");
+  const saved = `Saved up to depth ${savedAt} in ${plain(folder)}: ${next} goes on from there.`;
   return [...resumed, saved].join(" ");
 }
 

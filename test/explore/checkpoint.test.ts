@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import loadHashes from "xxhash-wasm";
 import { verify } from "../../src/api/verify.js";
 import { readManifest, writeManifest } from "../../src/explore/checkpoint/manifest.js";
+import { joinLastChunks } from "../../src/explore/pairs.js";
 import { scratchFolder } from "../support/folder.js";
 import { check, projectPath } from "../support/models.js";
 import { checkProtocol, LENDING } from "../support/protocols.js";
@@ -64,8 +65,26 @@ test("memory that runs out within a level, or while resuming, loses nothing", as
   const second = await check(text, { checkpoint, memory: 200 << 10 });
   expect([first.limit, second.limit]).toEqual(["memory", "memory"]);
   expect(second.depth).toBeLessThan(first.depth);
+  expect(second.transitions).toBe(0);
   expect(savedDepth(checkpoint)).toBe(first.depth);
   expect(essence(await check(text, { checkpoint }))).toEqual(essence(await check(text)));
+});
+
+test("a run that is stopped before its search has begun saves nothing", async () => {
+  const checkpoint = scratchFolder();
+  const result = await check(SMALL, { checkpoint, signal: AbortSignal.abort() });
+  expect(result).toMatchObject({ limit: "interrupt", checkpoint: { savedAt: null } });
+  expect(fs.readdirSync(checkpoint)).toEqual([]);
+});
+
+test("the edges of many narrow levels end up in few chunks, in their order", () => {
+  const [chunks, numbers] = [[], Array.from({ length: 100_000 }, (_, at) => at)];
+  for (let at = 0; at < numbers.length; at += 2) {
+    chunks.push(Uint32Array.of(at, at + 1));
+    joinLastChunks(chunks);
+  }
+  expect(chunks.length).toBeLessThan(40);
+  expect(chunks.flatMap((chunk) => [...chunk])).toEqual(numbers);
 });
 
 test("what a kill leaves beyond the checkpoint is ignored", async () => {
@@ -128,6 +147,18 @@ describe("is refused, and left as it was", () => {
     ["--skip unset, not home", SMALL, { skip: ["home"] }],
   ])("for %s", async (cause, text, options) => {
     await expectRefusal(await halfDone(), cause, text, options);
+  });
+
+  test("for an import that was saved anew while the first run started", async () => {
+    const [folder, checkpoint] = [scratchFolder(), scratchFolder()];
+    const [top, base] = ["top.coh", "base.coh"].map((name) => join(folder, name));
+    const msi = fs.readFileSync(projectPath("models/msi.coh"), "utf8");
+    fs.writeFileSync(top, 'protocol top extends "base.coh"');
+    fs.writeFileSync(base, msi);
+    const first = verify(top, { checkpoint, maxStates: 100 });
+    fs.writeFileSync(base, msi.replace("acks == 1", "acks >= 1"));
+    expect((await first).limit).toBe("states");
+    expect((await verify(top, { checkpoint })).errors[0].message).toContain("a different model");
   });
 
   test.each([

@@ -53,6 +53,8 @@ test.each([
   [verify, "msi", { memory: "2G" }, "'memory' must be a number of bytes"],
   [verify, "msi", { timeout: NaN }, "'timeout' must be a number of seconds"],
   [verify, "protocol p\n", {}, "or { text, name }"],
+  [verify, "msi", { skip: new Array(1) }, "'skip' must be an array"],
+  [verify, new URL("file:///a%2Fb.m"), {}, "the input must be"],
   [verify, undefined, {}, "the input must be"],
   [verify, "-", {}, "no such file"],
   [verify, "dekker", {}, "this is a program"],
@@ -81,11 +83,25 @@ test.each([
   expect(result).toMatchObject({ verdict: "incomplete", limit: "interrupt" });
 });
 
-test("what onProgress throws stops the search and rejects the call", async () => {
-  const onProgress = () => {
-    throw new Error("mine");
-  };
+function fail() {
+  throw new Error("mine");
+}
+
+test.each([
+  ["throws", fail],
+  ["rejects with", async () => fail()],
+])("what onProgress %s stops the search and rejects the call", async (_, onProgress) => {
   await expect(verify(ENDLESS, { threads: 1, onProgress })).rejects.toThrow("mine");
+});
+
+test("deep recursion is checked in a host that has flags of its own", () => {
+  const text = `var x: 0..1; startstate x := 0 end; rule x := 1 - x end;
+    function f(n: 0..5000): 0..5000; begin if n = 0 then return 0 else return f(n - 1) + 1 end end;
+    invariant f(4900) = 0`;
+  const script = `import { verify } from "${pathToFileURL(projectPath("dist/index.js"))}";
+    console.log((await verify(${JSON.stringify({ text })})).verdict);`;
+  const flags = ["--input-type=module", "--eval", script];
+  expect(spawnSync(process.execPath, flags, { encoding: "utf8" }).stdout).toBe("fail\n");
 });
 
 test("the built library prints nothing, sets no exit status, and leaves no worker", () => {

@@ -7,6 +7,7 @@ import type { Crew } from "../crew.js";
 import { addTally, BYTES_PER_GOAL, bytesPerEdge, gatherTally } from "../harvest.js";
 import { Intake } from "../intake.js";
 import type { Segment } from "../levels.js";
+import { joinLastChunks } from "../pairs.js";
 import type { Team } from "../team.js";
 import type { Folder } from "./folder.js";
 import { FRAME_BYTES, Kind, type Frame } from "./log.js";
@@ -28,13 +29,11 @@ export class Checkpoint {
     private readonly crew: Crew,
     private readonly team: Team,
   ) {
-    const { depth, tally } = folder.manifest;
     const { stateBytes } = crew.main.kernel.map;
-    this.resumedAt = depth;
+    this.resumedAt = folder.manifest.depth;
     this.account = new Account(crew.main.control);
     this.intake = new Intake(crew.main, "states");
     this.buffer = new Uint8Array(stateBytes * Math.ceil(FRAME_BYTES / stateBytes));
-    if (tally && team.rank === 0) addTally(crew.harvest(), tally);
   }
 
   /**
@@ -56,18 +55,22 @@ export class Checkpoint {
       }
       if (crew.isTurnOver) await crew.pause();
     }
-    this.logged = this.pairLists.map(({ chunks }) => chunks.length);
+    this.notePairsLogged();
   }
 
   /** Logs a level that has just been closed. That leaves little to do when a signal comes. */
   async add(depth: number, level: readonly Segment[]): Promise<void> {
     const { crew, folder, team } = this;
+    // The saved tally is of all the saved levels, so it counts only once they are all back.
+    const { tally } = folder.manifest;
+    if (depth === this.resumedAt && tally && team.rank === 0) addTally(crew.harvest(), tally);
     if (depth <= this.resumedAt) return;
     for (const frame of this.framesOf(level)) {
       folder.append(frame);
       if (crew.isTurnOver) await crew.pause();
     }
     folder.confirm();
+    this.notePairsLogged();
     const { firings, hits } = crew.harvest();
     this.last = { depth, tally: { firings: [...firings], hits: [...hits] } };
     if (team.gather(performance.now() >= this.savedTime + 1000 * this.seconds)[0]) this.save();
@@ -97,6 +100,10 @@ export class Checkpoint {
     ];
   }
 
+  private notePairsLogged(): void {
+    this.logged = this.pairLists.map(({ chunks }) => joinLastChunks(chunks).length);
+  }
+
   private *framesOf(level: readonly Segment[]): Generator<Frame> {
     const { shards, kernel } = this.crew.main;
     const { stateBytes } = kernel.map;
@@ -112,7 +119,6 @@ export class Checkpoint {
       for (const { buffer, byteOffset, byteLength } of chunks.slice(this.logged[list])) {
         yield { kind, rank, bytes: new Uint8Array(buffer, byteOffset, byteLength) };
       }
-      this.logged[list] = chunks.length;
     }
     yield { kind: Kind.endOfLevel, bytes: new Uint8Array() };
   }

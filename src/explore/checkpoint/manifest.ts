@@ -28,7 +28,7 @@ export interface Manifest {
 type Digest = (text: string) => string;
 
 export function damaged(path: string, cause: string): InputError {
-  const remedy = "restore the folder from a copy, or delete it to start again";
+  const remedy = "restore the folder from a copy, or name another to start again";
   return new InputError(unplaced(`--checkpoint: this file is damaged: ${cause}; ${remedy}`, path));
 }
 
