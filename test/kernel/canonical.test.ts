@@ -97,8 +97,32 @@ describe("where no signature separates the members", () => {
     expectExact(ring(6), cycles(lengths));
   });
 
-  // Signatures do not link the ends of these edges, so the search alone has to tell graphs apart.
-  test("graphs whose edges no signature sees", () => {
+  // Both are strongly regular with the same parameters, so their points tie even with one singled out.
+  test("the rook's graph beside Shrikhande's", () => {
+    const { type, scalarsets, reduced } = setUp(
+      "type P: scalarset(32); var edge: array [P] of array [P] of boolean;",
+    );
+    const moves = { rook: "01 02 03 10 20 30", shrikhande: "01 03 10 30 11 33" };
+    const points = [...Array(32).keys()];
+    const graph = (...halves) =>
+      points.flatMap((a) =>
+        points.map((b) => {
+          const move = `${((a >> 2) - (b >> 2)) & 3}${(a - b) & 3}`;
+          return Number(a >> 4 === b >> 4 && halves[a >> 4].includes(move));
+        }),
+      );
+    const mixed = graph(moves.rook, moves.shrikhande);
+    const form = reduced.key(mixed);
+    expect(reduced.key(graph(moves.rook, moves.rook))).not.toBe(form);
+    fc.assert(
+      fc.property(fc.shuffledSubarray(points, { minLength: 32 }), (order) => {
+        expect(reduced.key(permute(type, mixed, new Map([[scalarsets[0], order]])))).toBe(form);
+      }),
+      { numRuns: 10 },
+    );
+  });
+
+  test("graphs whose edges are arrays wider than a word", () => {
     const subject = setUp(`type P: scalarset(5);
       var edges: multiset [10] of array [0..1] of record point: P; padding: 0..9999999999 end;`);
     const order = fc.shuffledSubarray([0, 1, 2, 3, 4], { minLength: 5 });
@@ -171,4 +195,23 @@ test.each([
   ],
 ])("there is one state for each class of %s", async (_, states, text) => {
   expect(await check(text, { deadlock: "off" })).toMatchObject({ verdict: "pass", states });
+});
+
+// Each group is filled before the next, so a state is known by the number of members in groups.
+test.each([
+  ["a set", "array [P] of boolean", "clear group", "group[p] := true"],
+  [
+    "a list",
+    "array [0..3] of record p: P; pad: 0..9999999999 end",
+    "undefine group",
+    "group[n].p := p",
+  ],
+  ["a multiset", "multiset [4] of P", "undefine group", "multisetadd(p, group)"],
+])("24 members in messages that each hold %s of four", async (_, type, reset, add) => {
+  const text = `type P: scalarset(24); Group: ${type};
+    var net: multiset [6] of Group; group: Group; used: array [P] of boolean; n: 0..4;
+    startstate clear used; ${reset}; n := 0 end;
+    ruleset p: P do rule !used[p] ==> used[p] := true; ${add}; n := n + 1;
+      if n = 4 then multisetadd(group, net); ${reset}; n := 0 end end end`;
+  expect(await check(text, { deadlock: "off" })).toMatchObject({ verdict: "pass", states: 25 });
 });

@@ -6,7 +6,7 @@ import { valueCount, type ArrayType } from "../../core/types.js";
 import { eachSlot } from "../multiset.js";
 import type { Place } from "../place.js";
 import { i64, NOTHING, type Code, type Operand } from "../wasm/code.js";
-import { bind, bindBoth, seq, sequence, times } from "../wasm/control.js";
+import { bind, bindBoth, seq, sequence, times, variable } from "../wasm/control.js";
 import { byte, wordAt, type Address } from "../wasm/memory.js";
 import { unrollLimit, type Members } from "./members.js";
 
@@ -23,6 +23,19 @@ interface Path {
 
 const extend = (hash: Code, step: Operand): Code => hash.add(step).add(1).mul(PATH_FACTOR);
 
+/** Unlike `extend` it is not linear, so a sum of mixed hashes keeps each one's parts together. */
+const mix = (hash: Code): Code =>
+  bind(hash.mul(MIX_FACTOR), (product) => product.xor(product.shr(32)));
+
+/** A hash of the terms that `each` adds, in whatever order. */
+const sumOf = (each: (add: (term: Code) => Code) => Code): Code =>
+  variable(i64(0), (sum) =>
+    seq(
+      each((term) => sum.increase(mix(term))),
+      sum,
+    ),
+  );
+
 /** Also sets the byte in `isNamed` of each member that is some value. */
 export function addSignatures(
   members: Members,
@@ -31,9 +44,8 @@ export function addSignatures(
   state: Place,
 ): Code {
   function addFact(bits: Code, hash: Code, parties: readonly Code[]): Code {
-    const mixed = bind(bits.add(hash).mul(MIX_FACTOR), (product) => product.xor(product.shr(32)));
     const roleFactor = (role: number): bigint => MIX_FACTOR ** BigInt(role + 1);
-    return bind(mixed, (fact) =>
+    return bind(mix(bits.add(hash)), (fact) =>
       sequence(
         parties.map((member, role) => wordAt(sums, member).increase(fact.mul(roleFactor(role)))),
       ),
@@ -76,9 +88,30 @@ export function addSignatures(
         members.named(type, bits, (named) => members.renamed(type, bits, named));
       return extend(hash, bind(place.load(), renamed));
     }
-    return type.kind === "record"
-      ? type.fields.reduce((sum, _, at) => digest(place.field(at), sum), hash)
-      : hash;
+    if (type.kind === "record") {
+      return type.fields.reduce((sum, _, at) => digest(place.field(at), sum), hash);
+    }
+    return extend(hash, type.kind === "array" ? digestArray(place) : digestMultiset(place));
+  }
+
+  function digestArray(place: Place): Code {
+    const { index } = place.type as ArrayType;
+    const cellAt = (at: Code): Code => at.add(members.shiftOf(members.at(index, at)));
+    return sumOf((add) =>
+      times(valueCount(index), 1, (at) =>
+        bind(at.widen(), (position) =>
+          place.element(position, (element) =>
+            add(digest(element, extend(i64(0), cellAt(position)))),
+          ),
+        ),
+      ),
+    );
+  }
+
+  function digestMultiset(place: Place): Code {
+    return sumOf((add) =>
+      eachSlot(place, (slot) => place.slot(slot, (element) => add(digest(element, i64(0))))),
+    );
   }
 
   function visitWords(place: Place, { hash, owners }: Path): Code {
