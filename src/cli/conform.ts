@@ -18,7 +18,7 @@ import { saving } from "./on-protocol.js";
 import { colour, finish, watched } from "./output.js";
 import { checkOutput, save, type Output } from "./save.js";
 import { addTraceFlags, renderTraceFile } from "./tracing.js";
-import { definition, oneOf, wholeNumber } from "./values.js";
+import { definition, fileName, oneOf, wholeNumber } from "./values.js";
 
 const EXAMPLES = `
 Examples:
@@ -48,9 +48,9 @@ export function addConform(program: Command): void {
     )
     .option("-D, --define <name=value>", "set a parameter; repeatable", definition)
     .option("--config <name>", "start from one of the protocol's named configurations")
-    .option("-o, --output <file>", "save the program that fails");
+    .option("-o, --output <file>", "save the program that fails", fileName);
   addTraceFlags(addLimitFlags(command))
-    .option("--html <file>", "write a page with the result")
+    .option("--html <file>", "write a page with the result", fileName)
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
     .action(async (protocol: string, programs: string[], flags: Flags) => {
@@ -97,7 +97,9 @@ function outputOf(path: string, protocol: string, files: readonly string[], flag
 function withEnding(output: Output, { file = "generated.sisd" }: Culprit): Output {
   const [given, needed] = [output.path, file].map(endingOf);
   if (given === needed || kindOfFile(output.path) !== "program") return output;
-  return { ...output, path: output.path.slice(0, -given.length) + needed, force: false };
+  const path = output.path.slice(0, -given.length) + needed;
+  const remedy = `the program needs the ending ${needed}, so give -o this name, with --force`;
+  return { ...output, path, force: false, remedy };
 }
 
 /** A generated program forbids its outcome itself, while a file may ask something else. */

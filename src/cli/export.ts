@@ -5,7 +5,7 @@ import { loadModelSources } from "../api/models.js";
 import { modelCommand } from "./model-command.js";
 import { finish } from "./output.js";
 import { save } from "./save.js";
-import { oneOf } from "./values.js";
+import { fileName, oneOf } from "./values.js";
 
 const EXAMPLES = `
 Examples:
@@ -29,7 +29,7 @@ export function addExport(program: Command): void {
       "the Murphi to write: cmurphi (default) or rumur",
       oneOf("cmurphi", "rumur"),
     )
-    .option("-o, --output <file>", "write there, and not to standard output")
+    .option("-o, --output <file>", "write there, and not to standard output", fileName)
     .option("--force", "let -o replace a file that is no earlier export")
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)

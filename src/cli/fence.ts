@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { InvalidArgumentError, type Command } from "commander";
 import { fence, type FenceOptions } from "../api/fence.js";
 import type { Input } from "../api/input.js";
 import { orInvalid } from "../api/invalid.js";
@@ -12,12 +12,12 @@ import { colour, finish, watched } from "./output.js";
 import { loadProgramSources as load, programCommand } from "./program-flags.js";
 import { checkOutput, isSameFile, save } from "./save.js";
 import { renderTraceFile, tracing } from "./tracing.js";
-import { oneOf, wholeNumber } from "./values.js";
+import { fileName, oneOf, wholeNumber } from "./values.js";
 
 const EXAMPLES = `
 Examples:
   fenceline fence dekker --explain
-  fenceline fence lock.rmm --cost fence=10,llfence=5,llfence@12=off -o fenced.rmm`;
+  fenceline fence testtas --cost fence=10,llfence=5,llfence@26=off -o fenced.rmm`;
 
 type Flags = FenceOptions & PageFlags & { output?: string; json?: boolean };
 
@@ -40,12 +40,18 @@ const addFlags = (command: Command): Command =>
     )
     .option("--max-solutions <count>", "stop after this many sets", wholeNumber())
     .option("--explain", "show, for each fence of a set, the run that appears without it")
-    .option("-o, --output <file>", "write the fenced program")
+    .option("-o, --output <file>", "write the fenced program", outputName)
     .option(
       "--solution <number>",
       "the set to explain and write; default: the first",
       wholeNumber(),
     );
+
+/** The parser of flags takes Memorax's `-o1` for `-o 1`. */
+function outputName(text: string): string {
+  if (text !== "1" || !process.argv.includes("-o1")) return fileName(text);
+  throw new InvalidArgumentError("For Memorax's -o1, use --max-solutions 1.");
+}
 
 export function addFence(program: Command): void {
   programCommand(

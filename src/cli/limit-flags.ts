@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { MAX_THREADS } from "../api/limits.js";
-import { byteCount, oneOf, seconds, wholeNumber } from "./values.js";
+import { byteCount, fileName, oneOf, seconds, wholeNumber } from "./values.js";
 
 export const addLimitFlags = (command: Command): Command =>
   command
@@ -16,6 +16,6 @@ export const addScaleFlags = (command: Command): Command =>
       "exact (default), or fingerprint: 64-bit hashes",
       oneOf("exact", "fingerprint"),
     )
-    .option("--checkpoint <folder>", "save the search there; the same command resumes it")
+    .option("--checkpoint <folder>", "save the search there; the same command resumes it", fileName)
     .option("--checkpoint-every <seconds>", "default: 300", seconds)
     .option("--mpi", "share the search among the ranks that mpirun starts");

@@ -8,7 +8,7 @@ import { MAX_BUFFER } from "../program/memory/store-buffer.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { addTraceFlags } from "./tracing.js";
-import { oneOf, wholeNumber } from "./values.js";
+import { fileName, oneOf, wholeNumber } from "./values.js";
 
 export const loadProgramSources = (input: Input): Sources => [loadProgram(input)];
 
@@ -41,6 +41,6 @@ export function programCommand(
     oneOf("sc"),
   );
   return addTraceFlags(addLimitFlags(addOwn(command)))
-    .option("--html <file>", "write a page with the result")
+    .option("--html <file>", "write a page with the result", fileName)
     .option("--json", "print one JSON object");
 }

@@ -18,7 +18,7 @@ import { renderTraceFile, tracing } from "./tracing.js";
 const EXAMPLES = `
 Examples:
   fenceline reach dekker
-  fenceline reach lock.rmm --model tso --buffer 6
+  fenceline reach testtas --model tso --buffer 6
   fenceline reach MP --on vips-m-doi --blocks x+y`;
 
 type Flags = ReachOptions & PageFlags & OnOptions & { json?: boolean; on?: string };

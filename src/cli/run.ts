@@ -1,12 +1,15 @@
 import type { Command } from "commander";
+import { statOf } from "../api/folders.js";
+import { orInvalidSync } from "../api/invalid.js";
 import { loadModelSources } from "../api/models.js";
 import type { RunOptions } from "../api/run.js";
 import { renderRun } from "../report/run.js";
 import type { PlayedResult } from "../result/run.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
 import { paging, type PageFlags } from "./html.js";
 import { modelCommand } from "./model-command.js";
 import { colour, finish } from "./output.js";
-import { repeated } from "./values.js";
+import { fileName, repeated } from "./values.js";
 
 const EXAMPLES = `
 An access is CORE EVENT [BLOCK[[WORD]]] [= VALUE] [with CHOICE, ...]. Blocks are a, b and so on.
@@ -17,11 +20,22 @@ Examples:
 
 type Flags = RunOptions & PageFlags & { json?: boolean };
 
+function inline(script: string): string {
+  if (/\s/.test(script) || !statOf(script)?.isFile()) return script;
+  const message = `give the accesses themselves, not their file, as in "$(cat FILE)"`;
+  throw new InputError(unplaced(message, script));
+}
+
 export function addRun(program: Command): void {
-  modelCommand(program, "run", "play accesses on a protocol, and count messages and hops")
-    .argument("<script>", 'accesses such as "0 store a; 1 load a"')
+  modelCommand(
+    program,
+    "run",
+    "play accesses on a protocol, and count messages and hops",
+    "a .coh file",
+  )
+    .argument("<script>", 'the accesses themselves, such as "0 store a; 1 load a"')
     .option("--skip <property>", "leave a property out; repeatable", repeated)
-    .option("--html <file>", "write a page with the chart")
+    .option("--html <file>", "write a page with the chart", fileName)
     .option("--force", "let --html replace a file that is no earlier page")
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
@@ -29,7 +43,8 @@ export function addRun(program: Command): void {
       const { run } = await import("../api/run.js");
       const result = await paging<PlayedResult>(model, flags, {
         load: loadModelSources,
-        work: (input, detail) => run(input, script, { ...flags, detail }),
+        work: (input, detail) =>
+          orInvalidSync(() => run(input, inline(script), { ...flags, detail })),
         draw: async (played) => (await import("../report/html/run-page.js")).runPage(played),
       });
       finish(result, json, (shown) => renderRun(shown, colour));

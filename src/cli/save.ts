@@ -25,12 +25,15 @@ export interface Output {
   /** Whether a text is an earlier one of its kind, which needs no `force` to be replaced. */
   isOwn(text: string): boolean;
   readonly force?: boolean;
+  /** What to do about a file in the way, where `--force` alone would not help. */
+  readonly remedy?: string;
   /** The paths of all that the command reads. Not even `force` replaces those. */
   readonly inputs: readonly string[];
 }
 
 /** Throws an `InputError` if `save` would refuse, so that no long search is lost to a bad path. */
-export function checkOutput({ path, what, isOwn, force, inputs }: Output): void {
+export function checkOutput(output: Output): void {
+  const { path, what, isOwn, force, inputs, remedy = "--force replaces it" } = output;
   const refuse = (message: string): never => {
     throw new InputError(unplaced(message, path));
   };
@@ -50,7 +53,7 @@ export function checkOutput({ path, what, isOwn, force, inputs }: Output): void 
       refuse(`this is an input, so the ${what} cannot replace it`);
     }
     if (!force && existing.size > 0 && !isOwn(readEarlier(path))) {
-      refuse(`this file exists and is no earlier ${what}; --force replaces it`);
+      refuse(`this file exists and is no earlier ${what}; ${remedy}`);
     }
   });
 }

@@ -9,6 +9,7 @@ import type { CheckResult, TestResult } from "../result/test.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { colour, finish, watched } from "./output.js";
 import { checkOutput, save } from "./save.js";
+import { fileName } from "./values.js";
 
 const EXAMPLES = `
 Examples:
@@ -25,7 +26,7 @@ export function addTest(program: Command): void {
     .option("--deep", "add the large configurations")
     .option("--config <name>", "check only the configurations of this name")
     .option("--strict", "let a warning fail its check")
-    .option("--junit <file>", "write a JUnit report there")
+    .option("--junit <file>", "write a JUnit report there", fileName)
     .option("--force", "let --junit replace a file that is no earlier report");
   addLimitFlags(command)
     .option("--json", "print one JSON object")

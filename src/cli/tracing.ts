@@ -14,6 +14,7 @@ import type { Recording, TraceExpectation } from "../result/saved-trace.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { looksLikeTrace, writeTrace } from "../trace/file.js";
 import { checkOutput, readEarlier, save } from "./save.js";
+import { fileName } from "./values.js";
 
 export interface TraceFlags {
   readonly trace?: string;
@@ -22,7 +23,7 @@ export interface TraceFlags {
 
 export const addTraceFlags = (command: Command): Command =>
   command
-    .option("--trace <file>", "save a failure there, for 'replay' and 'test'")
+    .option("--trace <file>", "save a failure there, for 'replay' and 'test'", fileName)
     .option("--force", "replace a file that Fenceline did not write");
 
 type Traced<R> = R & {

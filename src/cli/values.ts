@@ -45,4 +45,10 @@ export function definition(
   return { ...earlier, [name]: value };
 }
 
+/** A forgotten name would make a file of the next flag. */
+export function fileName(text: string): string {
+  if (!text.startsWith("-")) return text;
+  throw new InvalidArgumentError(`Give a file's name, or write ./${text} if this is one.`);
+}
+
 export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];

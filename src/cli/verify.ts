@@ -9,7 +9,7 @@ import { addLimitFlags, addScaleFlags } from "./limit-flags.js";
 import { modelCommand } from "./model-command.js";
 import { colour, finish, watched } from "./output.js";
 import { addTraceFlags, renderTraceFile, tracing, type TraceFlags } from "./tracing.js";
-import { oneOf, repeated, wholeNumber } from "./values.js";
+import { fileName, oneOf, repeated, wholeNumber } from "./values.js";
 
 const EXAMPLES = `
 Examples:
@@ -52,7 +52,7 @@ export function addVerify(program: Command): void {
     .option("--skip <property>", "leave a property out; repeatable", repeated)
     .option("--loop-limit <turns>", "turns that one while loop may take", wholeNumber());
   addTraceFlags(addScaleFlags(addLimitFlags(command)))
-    .option("--html <file>", "write a page with the result")
+    .option("--html <file>", "write a page with the result", fileName)
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
     .action(async (model: string, { json = false, trace, html, force, ...options }: Flags) => {

@@ -24,8 +24,12 @@ const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
 ]);
 const FLAGS = ["-D", "--skip", "--loop-limit", ...CHOICES.keys()];
 
+/** Lenient, as an expectation that is passed over would let a test pass unchecked. */
+const DIRECTIVE =
+  /(?:--[^\S\n]*fenceline:|\bfenceline[^\S\n]*(?::[^\S\n]*)?(?=expect\b))(.*?)(?=\*\/|$)/dgim;
+
 export const readExpectations = (source: Source): MurphiExpectation[] =>
-  directivesIn(source, /--[^\S\n]*fenceline:(.*)/dgi).map(parseExpectation);
+  directivesIn(source, DIRECTIVE).map(parseExpectation);
 
 const unquoted = ({ text }: Name): string => text.replaceAll('"', "");
 

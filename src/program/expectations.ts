@@ -35,7 +35,9 @@ const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
 const FLAGS = ["--model", "--buffer", "--cost", ...CHOICES.keys()];
 
 export const readExpectations = (source: Source): ProgramExpectation[] =>
-  directivesIn(source, /\bfenceline:(.*?)(?=\*[/)]|$)/dgim).flatMap(parseExpectation);
+  directivesIn(source, /\bfenceline(?::|[^\S\n]+(?::|(?=expect\b)))(.*?)(?=\*[/)]|$)/dgim).flatMap(
+    parseExpectation,
+  );
 
 function parseExpectation(directive: Directive): ProgramExpectation[] {
   directive.take("'expect'", ["expect"]);

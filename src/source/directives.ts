@@ -3,6 +3,7 @@
 import { reject } from "./diagnostic.js";
 import type { Name, Source, Span } from "./source.js";
 import { didYouMean } from "./suggest.js";
+import { withPlainSpaces } from "./tokens.js";
 
 /** The words of one comment, which are taken from the left. */
 export class Directive {
@@ -37,7 +38,7 @@ export const directivesIn = (source: Source, pattern: RegExp): Directive[] =>
     const words = [...comment[1].matchAll(/(?:["“][^"“”]*["”]|\S)+/g)].map(
       ({ 0: text, index }) => ({
         source,
-        text: text.replace(/^“([^]*)”$/, '"$1"'),
+        text: withPlainSpaces(text).replace(/^“([^]*)”$/, '"$1"'),
         start: start + index,
         end: start + index + text.length,
       }),

@@ -61,6 +61,9 @@ export const TYPESET: ReadonlyMap<string, string> = new Map([
 const withoutLigatures = (word: string): string =>
   word.replace(/[\ufb00-\ufb06]/g, (ligature) => ligature.normalize("NFKC"));
 
+/** A quoted name must match one that is typed, as in `--skip`. */
+export const withPlainSpaces = (text: string): string => text.replace(/[\u00a0\u2007\u202f]/g, " ");
+
 /** The tokens of a source, closed by one of kind `end`. `text` may have parts of it blanked out. */
 export function tokenize(source: Source, lexicon: Lexicon, text = source.text): Token[] {
   const tokens: Token[] = [];
@@ -88,7 +91,7 @@ export function tokenize(source: Source, lexicon: Lexicon, text = source.text): 
     else if ((found = match(lexicon.symbol))) addWord("symbol", found);
     else if ((found = match(NUMBER))) add("number", found);
     else if ((found = match(lexicon.escapes ? ESCAPED_STRING : PLAIN_STRING))) {
-      add("string", found, found.slice(1, -1));
+      add("string", found, withPlainSpaces(found.slice(1, -1)));
     } else rejectCharacter(source, start);
   }
   const end = tokens.at(-1)?.end ?? 0;
@@ -114,14 +117,19 @@ function endOfComment(source: Source, start: number): number {
   return close + 2;
 }
 
-function rejectCharacter(source: Source, start: number): never {
-  const point = source.text.codePointAt(start) ?? 0;
+/** A character with its code, for a message. */
+export function characterAt(text: string, offset: number): string {
+  const point = text.codePointAt(offset) ?? 0;
   const character = String.fromCodePoint(point);
+  const code = `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
+  return /\p{C}/u.test(character) ? code : `'${character}' (${code})`;
+}
+
+function rejectCharacter(source: Source, start: number): never {
+  const character = String.fromCodePoint(source.text.codePointAt(start) ?? 0);
   const span = { source, start, end: start + character.length };
   if ('"“„'.includes(character)) reject(span, "this string is never closed");
-  const code = `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
-  const shown = /\p{C}/u.test(character) ? code : `'${character}' (${code})`;
   const typed = TYPESET.get(character);
   const hint = LOOKALIKES[character] ?? (typed && `a typeset '${typed}'`);
-  reject(span, `unexpected character ${shown}${hint ? `: ${hint}` : ""}`);
+  reject(span, `unexpected character ${characterAt(source.text, start)}${hint ? `: ${hint}` : ""}`);
 }

@@ -3,6 +3,7 @@
 import type { SavedTrace } from "../result/saved-trace.js";
 import { InputError, reject, unplaced } from "../source/diagnostic.js";
 import type { Source, Span } from "../source/source.js";
+import { characterAt, withPlainSpaces } from "../source/tokens.js";
 
 /** A hash of a text, as 16 hexadecimal digits. */
 export type Digest = (text: string) => string;
@@ -109,7 +110,9 @@ export function readTrace(source: Source, digest: Digest): SavedTrace {
   if (fields.checksum !== checksumOf(trace, digest)) {
     refuse("checksum", `the trace has been edited, as its checksum does not match; ${REMEDY}`);
   }
-  return trace;
+  // The names of rules and properties are read with plain spaces, which a trace may lack.
+  const renamed = JSON.parse(withPlainSpaces(JSON.stringify(trace))) as SavedTrace;
+  return { ...renamed, model: trace.model };
 }
 
 function parse(source: Source): Record<string, unknown> {
@@ -118,12 +121,27 @@ function parse(source: Source): Record<string, unknown> {
     return isObject(value) ? value : {};
   } catch (error) {
     if (source.text.trim() === "") refuseFile(source, "the file is empty");
-    if (!/^\s*\{/.test(source.text)) return {};
-    const last = source.text.trimEnd().length - 1;
-    const position = /at position (\d+)/.exec((error as Error).message)?.[1];
-    const start = Math.min(last, Number(position ?? last));
-    return reject({ source, start, end: start + 1 }, "the trace is cut off, or is no valid JSON");
+    if (!/^\s*\{/.test(source.text) && !source.text.includes(`"${FORMAT}"`)) return {};
+    return rejectSyntax(source, error as Error);
   }
+}
+
+const JSON_TOKEN = /[ \t\n{}[\]:,]+|"(?:\\.|[^"\\\n])*"?|[-+.\w]+/y;
+
+/** Node gives no position for a character that JSON has no use for. */
+function rejectSyntax(source: Source, { message }: Error): never {
+  const { text } = source;
+  const refuseAt = (start: number, cause: string): never =>
+    reject({ source, start, end: start + 1 }, cause);
+  let stray = (JSON_TOKEN.lastIndex = 0);
+  while (JSON_TOKEN.test(text)) stray = JSON_TOKEN.lastIndex;
+  const position = Number(/at position (\d+)/.exec(message)?.[1] ?? stray);
+  if (position === stray && stray < text.length) {
+    const cause = text.startsWith("<<<<<<<", stray) ? "a merge conflict" : characterAt(text, stray);
+    refuseAt(stray, `the trace is no valid JSON, as it holds ${cause}`);
+  }
+  const last = text.trimEnd().length - 1;
+  return refuseAt(Math.min(last, position), "the trace is cut off, or is no valid JSON");
 }
 
 function refuseFile({ name }: Source, message: string): never {

@@ -129,7 +129,10 @@ test.each([
   [{ "a.coh": `${LENDING}expect pass in absent` }, "no configuration 'absent'"],
   [{ "a.trace.json": "{" }, "cut off"],
   [{ "a.m": COUNTER, "bug.trace": "" }, "the file is empty"],
-  [{ "a.m": COUNTER, "bug.json": '<<<<<<< HEAD\n{"format": "fenceline-trace"}' }, "no trace file"],
+  [
+    { "a.m": COUNTER, "bug.json": '<<<<<<< HEAD\n{"format": "fenceline-trace"}' },
+    "a merge conflict",
+  ],
 ])("%j is invalid", async (files, message) => {
   expect(await run(files)).toMatchObject({
     verdict: "invalid",
@@ -202,4 +205,23 @@ test("the bundled Murphi models, and MSI's bugs and traces, do what they expect"
   expect(checks.filter(({ status }) => status !== "pass" && status !== "skipped")).toEqual([]);
   const count = (ending) => checks.filter(({ file }) => file.endsWith(ending)).length;
   expect(Math.min(count(".coh"), count(".m"), count(".trace.json"))).toBeGreaterThanOrEqual(3);
+});
+
+test.each([
+  "/* fenceline: expect fail deadlock */",
+  "/* Known:\n   fenceline: expect fail deadlock\n*/",
+  "-- fenceline expect fail deadlock",
+  "-- Fenceline : expect fail deadlock",
+])("the expectation %j is not passed over", async (comment) => {
+  expect((await run({ "a.m": COUNTER + comment })).verdict).toBe("fail");
+});
+
+test("a file with no 'protocol' line is named, unless a model imports it", async () => {
+  const files = { "lib.coh": "const SPARE = 1", "lost.coh": "const LOST = 1" };
+  const model = LENDING.replace(/protocol .*/, '$&\nimport "lib.coh"');
+  const { verdict, warnings } = await run({ ...files, "a.coh": model });
+  expect(verdict).toBe("pass");
+  expect(warnings.filter(({ line }) => !line)).toMatchObject([
+    { file: expect.stringContaining("lost.coh") },
+  ]);
 });

@@ -42,10 +42,14 @@ test.each([
   ["-a vips reach lock.rmm", "for Memorax's flag: use --model"],
   ["litmus SB -timeout 3", "two hyphens"],
   ["fencins lock.rmm", "is 'fence' here"],
+  ["fence dekker -o1", "use --max-solutions 1"],
+  ["verify msi --trace --json", "Give a file's name"],
+  ["export msi --to dot -o -", "write ./- if"],
+  ["run msi package.json", "give the accesses themselves"],
   ["mine.coh", "try fenceline verify mine.coh"],
 ])("fenceline %s gets advice", (words, advice) => {
-  const { status, stderr } = fenceline(words.split(" "));
-  expect([status, stderr]).toEqual([2, expect.stringContaining(advice)]);
+  const { status, stdout, stderr } = fenceline(words.split(" "));
+  expect([status, stdout + stderr]).toEqual([2, expect.stringContaining(advice)]);
 });
 
 test.each([

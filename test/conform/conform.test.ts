@@ -59,6 +59,7 @@ test("the saved program has the ending of its format, and fails again", () => {
     fenceline(["conform", "vips-m-doi", ...args, "--against", "sc", "--threads", "1"], { cwd });
   expect(run("SB", "-o", "saved.sisd").stdout).toContain("Saved saved.litmus.");
   expect(run("saved.litmus").status).toBe(1);
+  expect(run("SB", "-o", "saved.sisd", "--force").stderr).toContain("give -o this name");
 });
 
 test("a copy that outlives its invalidation is caught by a bundled shape", async () => {

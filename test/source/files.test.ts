@@ -5,9 +5,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { loadDigest } from "../../src/api/digest.js";
 import { findChecks } from "../../src/api/test.js";
 import { reach, replay, verify } from "../../src/index.js";
-import { BIN } from "../support/cli.js";
+import { writeTrace } from "../../src/trace/file.js";
+import { BIN, fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { projectPath } from "../support/models.js";
 import { LENDING } from "../support/protocols.js";
@@ -42,9 +44,12 @@ const SAVED = {
 
 /** No one pastes a trace from a paper, and its checksum would refuse one. */
 const PASTED = {
-  "non-breaking spaces": (text) =>
-    text.replace(/"[^"\n]*"| /g, (it) => (it === " " ? "\u00a0" : it)),
+  "non-breaking spaces": (text) => text.replaceAll(" ", "\u00a0"),
   "curly quotes": (text) => text.replace(/"([^"\n]*)"/g, "“$1”"),
+  "curly quotes in Windows-1252": (text) =>
+    Buffer.from(text.replace(/"([^"\n]*)"/g, "\x93$1\x94"), "latin1"),
+  "curly quotes in UTF-8, beside Latin-1": (text) =>
+    Buffer.from(text.replace(/"([^"\n]*)"/g, "\xe2\x80\x9c$1\xe2\x80\x9d"), "latin1"),
   "typeset operators": (text) => text.replace(/(?<=^.*cbranch.*|invariant.*)!=/gm, "≠"),
   "a ligature in one word": (text) => text.replace("finish", "\ufb01nish"),
 };
@@ -92,6 +97,27 @@ test.each([
 ])("pasted text such as %j is named as the cause", async (text, message) => {
   const { errors } = await verify({ text: `protocol p\ninvariant "i": ${text}` });
   expect(errors[0]).toMatchObject({ line: 2, message: expect.stringContaining(message) });
+});
+
+test.each([
+  ['"expect"', "“expect”", "'“' (U+201C)"],
+  ['"expect": ', '"expect":\u00a0', "(U+00A0)"],
+  ['  "expect"', '<<<<<<< HEAD\n  "expect"', "a merge conflict"],
+])("a trace in which %j became %j is refused at that line", async (clean, damaged, message) => {
+  const text = SAMPLES[".trace.json"][1];
+  const line = text.split("\n").findIndex((each) => each.includes(clean)) + 1;
+  const { errors } = await replay({ text: text.replace(clean, damaged) });
+  expect(errors[0]).toMatchObject({ line, message: expect.stringContaining(message) });
+});
+
+test("a trace that has a non-breaking space in a name still replays", async () => {
+  const folder = scratchFolder();
+  const [model, path] = [join(folder, "a.m"), join(folder, "a.trace")];
+  writeFileSync(model, SAMPLES[".m"][1]);
+  fenceline(["verify", model, "--trace", path]);
+  const saved = JSON.parse(readFileSync(path, "utf8").replace("no stale", "no\u00a0stale"));
+  writeFileSync(path, writeTrace(saved, await loadDigest()));
+  expect(await replay(path)).toMatchObject({ outcome: "reproduced" });
 });
 
 test("standard input may be slow, and in non-blocking mode", async () => {

@@ -22,14 +22,14 @@ export interface Plan {
   readonly entries: readonly Entry[];
   /** Every file that the checks read. */
   readonly inputs: readonly string[];
-  /** The files that were asked for by name, and state nothing to check. */
+  /** The files that state nothing to check, and were asked for by name or are imported by none. */
   readonly libraries: readonly string[];
 }
 
 export async function findChecks(paths: readonly string[]): Promise<Plan> {
   const finder = new Finder();
   for (const path of paths) await finder.visit(path, true);
-  return { entries: finder.entries, inputs: finder.inputs, libraries: finder.libraries };
+  return { entries: finder.entries, inputs: finder.inputs, libraries: finder.unchecked() };
 }
 
 const kindsNaming = (path: string): TestKind[] =>
@@ -41,10 +41,14 @@ const loadGiven = (path: string): Source =>
     ? loadSource(path)
     : (bundledProgram(path) ? loadProgram : loadModel)(path);
 
+const identityOf = (path: string): string =>
+  statOf(path)?.isFIFO() || !statOf(path) ? path : realpathSync(path);
+
 class Finder {
   readonly entries: Entry[] = [];
   readonly inputs: string[] = [];
-  readonly libraries: string[] = [];
+  private readonly libraries: { path: string; isGiven: boolean }[] = [];
+  private readonly imported = new Set<string>();
   private readonly seen = new Set<string>();
 
   async visit(path: string, isGiven: boolean): Promise<void> {
@@ -63,8 +67,14 @@ class Finder {
     }
   }
 
+  unchecked(): string[] {
+    return this.libraries
+      .filter(({ path, isGiven }) => isGiven || !this.imported.has(identityOf(path)))
+      .map(({ path }) => path);
+  }
+
   private isNew(path: string): boolean {
-    const identity = statOf(path)?.isFIFO() || !statOf(path) ? path : realpathSync(path);
+    const identity = identityOf(path);
     return !this.seen.has(identity) && Boolean(this.seen.add(identity));
   }
 
@@ -79,9 +89,12 @@ class Finder {
     if (kinds.length === 0 || !this.isNew(source.name)) return;
     this.inputs.push(source.name);
     for (const kind of kinds) {
-      this.inputs.push(...(await kind.inputs(source)).map(({ name }) => name));
+      for (const { name } of await kind.inputs(source)) {
+        this.inputs.push(name);
+        this.imported.add(identityOf(name));
+      }
       const checks = await kind.checks(source);
-      if (isGiven && checks.length === 0) this.libraries.push(source.name);
+      if (checks.length === 0) this.libraries.push({ path: source.name, isGiven });
       this.entries.push(...checks.map((check) => ({ ...check, kind: KINDS.indexOf(kind) })));
     }
   }
