@@ -135,7 +135,9 @@ test("a rank with a fault of its own ends the job, with no verdict", async () =>
     require("module").syncBuiltinESMExports();`,
   );
   const command = verifying(modelFile(cube(3)), "--mpi", "--checkpoint", scratchFolder());
-  const { status, stdout, stderr } = await run(pair(command, command.toSpliced(1, 0, "-r", fault)));
+  // A rank searches in a worker, which inherits the environment but not Node's flags.
+  const faulty = ["env", `NODE_OPTIONS=--require ${JSON.stringify(fault)}`, ...command];
+  const { status, stdout, stderr } = await run(pair(command, faulty));
   expect(status).toBe(4);
   expect(stderr).toContain("planted");
   expect(stdout).not.toContain('"pass"');
