@@ -5,12 +5,13 @@ import type { Cells } from "../core/interpreter/cells.js";
 import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
 import type { Mark, Property } from "../core/model.js";
 import type { SearchResult } from "../explore/search.js";
+import { unpack } from "../kernel/codec.js";
 import { dutyNaming } from "../kernel/duties.js";
 import type { DutyMap } from "../kernel/interface.js";
 import { instancesOf } from "../kernel/properties.js";
 import type { Conclusion, PropertyResult } from "../result/result.js";
 import { diagnose, InputError } from "../source/diagnostic.js";
-import { coverFailure, Examiner, type Confirmed } from "../trace/failure.js";
+import { coverFailure, Examiner, type Confirmed, type Expected } from "../trace/failure.js";
 import { followLasso } from "../trace/lasso.js";
 import { followPath } from "../trace/run.js";
 import { DEADLOCK, type Subject } from "./subject.js";
@@ -23,9 +24,10 @@ export const isComplete = ({ ending }: SearchResult): boolean =>
 export function conclude(
   subject: Subject,
   result: SearchResult,
+  expected?: Expected,
 ): Conclusion & { properties: PropertyResult[]; confirmed?: Confirmed } {
   const { ending } = result;
-  const confirmed = confirm(subject, result);
+  const confirmed = confirm(subject, result, expected);
   const properties = judgeProperties(subject, result, confirmed);
   if (confirmed) return { verdict: "fail", failure: confirmed.failure, properties, confirmed };
   if (ending.kind !== "complete") {
@@ -44,7 +46,19 @@ export function conclude(
   return { verdict: "fail", failure, properties, confirmed: { failure, property, run: [] } };
 }
 
-function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed | undefined {
+/** Tells whether a packed state fails as expected. */
+export function failsAs(subject: Subject, expected: Expected): (state: Uint8Array) => boolean {
+  const interpreter = new Interpreter(subject.model);
+  const examiner = new Examiner(interpreter, subject.narrator);
+  return (state) =>
+    examiner.expectedIn(unpack(interpreter.type, state), subject.deadlock, expected) !== undefined;
+}
+
+function confirm(
+  subject: Subject,
+  { ending, kernel }: SearchResult,
+  expected?: Expected,
+): Confirmed | undefined {
   const { model, deadlock, narrator, scalarsets } = subject;
   const interpreter = new Interpreter(model);
   const examiner = new Examiner(interpreter, narrator);
@@ -74,7 +88,7 @@ function confirm(subject: Subject, { ending, kernel }: SearchResult): Confirmed 
     const goals = instancesOf(model, "liveness");
     const property = goals[ending.goal];
     confirmed = examiner.stranded(run, property, ending.goal - goals.indexOf(property));
-  } else if (run.length === path.length) confirmed = examiner.after(run, deadlock);
+  } else if (run.length === path.length) confirmed = examiner.after(run, deadlock, expected);
   return confirmed ?? disagree(scalarsets.length > 0, subject, run);
 }
 

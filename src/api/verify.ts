@@ -7,9 +7,9 @@ import type { ScaleSummary } from "../result/scale.js";
 import type { Recording } from "../result/saved-trace.js";
 import { diagnose, figure, reject, type Diagnostic } from "../source/diagnostic.js";
 import { locate, type Source } from "../source/source.js";
-import type { Confirmed } from "../trace/failure.js";
+import type { Confirmed, Expected } from "../trace/failure.js";
 import { Recorder } from "../trace/record.js";
-import { BrokenSymmetry, conclude, isComplete } from "./conclude.js";
+import { BrokenSymmetry, conclude, failsAs, isComplete } from "./conclude.js";
 import { loadDigest } from "./digest.js";
 import type { Input } from "./input.js";
 import { refusal } from "./invalid.js";
@@ -21,8 +21,13 @@ import { protocolSubject } from "./protocol-subject.js";
 import type { Subject } from "./subject.js";
 import { searchOptions, secondsSince } from "./limits.js";
 
+interface Expecting {
+  /** Is reported if it is one of several that tie for the first failure. Not for `mpi`. */
+  readonly expected?: Expected;
+}
+
 /** With `record`, a failure also comes in the form that a trace file keeps. */
-export type RecordOptions = VerifyOptions & { readonly record?: boolean };
+export type RecordOptions = VerifyOptions & Expecting & { readonly record?: boolean };
 
 export type Verified = VerifyResult & ScaleSummary & { recording?: Recording };
 
@@ -64,7 +69,7 @@ export async function record(subject: Subject, confirmed: Confirmed): Promise<Re
   return { language, settings, ...new Recorder(stage).record(confirmed) };
 }
 
-type SubjectOptions = CheckOptions & ScaleOptions & { readonly team?: Team };
+type SubjectOptions = CheckOptions & ScaleOptions & Expecting & { readonly team?: Team };
 type Checked = CheckedResult & ScaleSummary & { readonly confirmed?: Confirmed };
 
 /** The engine's result, not yet in the language's own terms. */
@@ -89,13 +94,14 @@ async function check(
   began: number,
 ): Promise<Checked> {
   const { model, scalarsets, deadlock } = subject;
-  const { team = ALONE, store, checkpoint, checkpointEvery, mpi } = options;
+  const { team = ALONE, store, checkpoint, checkpointEvery, mpi, expected } = options;
   const kernel = together(team, () => compileKernel(model, { scalarsets, deadlock }));
   const isScaled = [store, checkpoint, checkpointEvery, mpi].some((each) => each !== undefined);
   const scale = isScaled ? await import("./scale.js") : undefined;
   const limits = searchOptions(options, began);
   const result = await search(kernel.image, {
     ...limits,
+    isPreferred: expected && failsAs(subject, expected),
     ...(await scale?.scaleOptions(subject, kernel, options, team, limits)),
   });
   warnings.push(...result.warnings);
@@ -114,7 +120,7 @@ async function check(
   return {
     ...(isUnjudged && scale
       ? scale.concludeWithoutResponses(subject, result, warnings)
-      : conclude(subject, result)),
+      : conclude(subject, result, expected)),
     file: model.span.source.name,
     warnings,
     states,

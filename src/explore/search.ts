@@ -22,6 +22,7 @@ import { makePlan, type PlanOptions } from "./plan.js";
 import { agree } from "./standing.js";
 import { firstUnmarked } from "./stranded.js";
 import { ALONE, sum, together, type Team } from "./team.js";
+import { preferredTie } from "./ties.js";
 
 export interface SearchOptions extends CrewOptions, PlanOptions {
   /** Each of several ranks has one thread, and a budget of memory of its own. */
@@ -33,6 +34,8 @@ export interface SearchOptions extends CrewOptions, PlanOptions {
   readonly deadline?: number;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
+  /** Chooses among the packed states that fail alike in one level. It is for a single rank. */
+  readonly isPreferred?: (state: Uint8Array) => boolean;
   /** Is shown all of this rank's states at the end, some at a time and in no fixed order. */
   readonly onStates?: (packed: Uint8Array) => void;
   /** Leaves out of those a level that was only begun. */
@@ -125,7 +128,7 @@ class Search {
     const tally = gatherTally(team, harvest);
     let ending: Ending;
     if ("state" in found) {
-      ending = { kind: "violation", path: await this.pathTo(found, levels.depth) };
+      ending = { kind: "violation", path: await this.pathTo(this.breakTie(found), levels.depth) };
     } else ending = found.kind === "complete" ? await this.judgeGoals(harvest) : found;
     let responsesHold: boolean[] = [];
     if (ending.kind === "complete" && kernel.map.responseCount > 0) {
@@ -239,6 +242,12 @@ class Search {
       memory: this.team.size * control.bytesUsed,
       seconds: (now - this.began) / 1000,
     });
+  }
+
+  private breakTie(found: Finding): Finding {
+    const { crew, levels, options } = this;
+    if (!options.isPreferred) return found;
+    return preferredTie(found, levels.at(levels.depth), crew.main, options.isPreferred);
   }
 
   /** Parents are found by expanding the earlier levels again, so no state has to store one. */

@@ -5,7 +5,9 @@ import {
   innerPlaces,
   isOccupied,
   placeOver,
+  setSlot,
   slotsOf,
+  undefinedCells,
 } from "../core/interpreter/cells.js";
 import type { Cells, Place } from "../core/interpreter/cells.js";
 import { isSimple, type RecordType, type SimpleType, type Type } from "../core/types.js";
@@ -41,6 +43,42 @@ function packPlace(
       packPlace(elementPlace(place, slot), start, put);
       put(start + bitsOf(type.element), 1n);
     }
+  }
+}
+
+export function unpack(type: Type, packed: Uint8Array): Cells {
+  const words = new BigUint64Array(Uint8Array.from(packed).buffer);
+  const cells = undefinedCells(type);
+  unpackPlace(placeOver(type, cells), 0, (offset, bits) =>
+    BigInt.asUintN(bits, words[Math.floor(offset / WORD_BITS)] >> BigInt(offset % WORD_BITS)),
+  );
+  return cells;
+}
+
+function unpackPlace(
+  place: Place,
+  offset: number,
+  get: (offset: number, bits: number) => bigint,
+): void {
+  const { type } = place;
+  if (isSimple(type)) {
+    const code = get(offset, bitsOf(type));
+    if (code !== 0n) place.cells[place.start] = Number(code + codeBias(type));
+  } else if (type.kind === "multiset") {
+    for (const slot of slotsOf(place)) {
+      const start = offset + elementOffset(type, slot);
+      if (get(start + bitsOf(type.element), 1) === 0n) continue;
+      setSlot(place, slot, []);
+      unpackPlace(elementPlace(place, slot), start, get);
+    }
+  } else if (type.kind === "record") {
+    innerPlaces(place).forEach((field, at) =>
+      unpackPlace(field, offset + fieldOffset(type, at), get),
+    );
+  } else if (type.kind === "array") {
+    innerPlaces(place).forEach((item, at) =>
+      unpackPlace(item, offset + elementOffset(type, at), get),
+    );
   }
 }
 

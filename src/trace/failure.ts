@@ -1,7 +1,7 @@
 import { placeOver, type Cells, type Place } from "../core/interpreter/cells.js";
 import { Fault } from "../core/interpreter/fault.js";
 import {
-  firstFault,
+  firstFaults,
   type Arguments,
   type Firing,
   type Interpreter,
@@ -21,6 +21,12 @@ export interface Confirmed {
   /** The firings of its trace, from the start state. */
   readonly run: readonly Firing[];
 }
+
+/** The failure that a model expects, by its name or its kind. */
+export type Expected = { readonly name: string } | { readonly kind: string };
+
+export const isExpected = ({ name, kind }: Failure, expected: Expected): boolean =>
+  "name" in expected ? expected.name === name : expected.kind === kind;
 
 /** To users, a response is one more kind of liveness. */
 export const shownKind = ({ kind }: Property): Exclude<Property["kind"], "response"> =>
@@ -42,13 +48,30 @@ export class Examiner {
   ) {}
 
   inStartState(): Confirmed | undefined {
-    const violation = firstFault(this.interpreter.starts());
+    const [violation] = firstFaults(this.interpreter.starts());
     return violation && this.describe(violation, []);
   }
 
-  after(run: readonly Firing[], deadlock: DeadlockMode): Confirmed | undefined {
-    const violation = this.interpreter.violation(run[run.length - 1].state, deadlock);
+  after(
+    run: readonly Firing[],
+    deadlock: DeadlockMode,
+    expected?: Expected,
+  ): Confirmed | undefined {
+    const { state } = run[run.length - 1];
+    const violation =
+      (expected && this.expectedIn(state, deadlock, expected)) ??
+      this.interpreter.violation(state, deadlock);
     return violation && this.describe(violation, run);
+  }
+
+  expectedIn(state: Cells, deadlock: DeadlockMode, expected: Expected): Violation | undefined {
+    return this.interpreter.tiedViolations(state, deadlock).find(({ kind, name }) => {
+      const shown = this.narrator.failure(
+        { kind, name, trace: { steps: [] } },
+        this.stateOf(state),
+      );
+      return isExpected(shown, expected);
+    });
   }
 
   /** `run` ends in a state from which this instance of the property cannot be reached. */

@@ -60,6 +60,20 @@ test("every configuration is checked against its own expectation", async () => {
   expect((await run(files, { deep: true })).counts).toMatchObject({ pass: 10, skipped: 0 });
 });
 
+test.each([
+  ["in different states", 'rule x = 1 ==> assert false "a" end; rule x = 2 ==> error "b" end;'],
+  ["in one state", 'rule x = 1 ==> assert false "a" end; rule x = 1 ==> error "b" end;'],
+])("any of the failures that tie %s meets an expectation, but no later one", async (_, rules) => {
+  const expectations = ['"a"', '"b"', "assertion", "error", '"later"', "range"];
+  const result = await run({
+    "tie.m": `var x: 0..4; startstate x := 0 end;
+      ruleset v: 1..3 do rule x = 0 ==> x := v end end; ${rules}
+      rule x = 3 ==> x := 4 end; rule x = 4 ==> error "later" end;
+      ${expectations.map((each) => `-- fenceline: expect fail ${each} --deadlock off`).join("\n")}`,
+  });
+  expect(result.checks.map(({ status }) => status).join(" ")).toBe("pass pass pass pass fail fail");
+});
+
 test("an expectation that is not met fails, and a search that is cut short meets none", async () => {
   const result = await run(
     {

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { logic, not } from "../../src/core/expressions.js";
-import { sameCells } from "../../src/core/interpreter/cells.js";
+import { placeOver, sameCells, sortMultisets } from "../../src/core/interpreter/cells.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
+import { unpack } from "../../src/kernel/codec.js";
 import { Outcome } from "../../src/kernel/interface.js";
 import { dice } from "../support/dice.js";
 import { kernelOf } from "../support/kernel.js";
@@ -24,6 +25,9 @@ function compare(model, kernel, state, deadlock, seen) {
   const violation = interpreter.violation(state, deadlock);
   const firings = interpreter.successors(state).filter(({ fault }) => !fault);
   const moved = firings.filter((each) => !each.excluded && !sameCells(each.state, state));
+  const unpacked = unpack(interpreter.type, Buffer.from(kernel.key(state), "hex"));
+  sortMultisets(placeOver(interpreter.type, unpacked));
+  expect(unpacked).toEqual(state);
   const got = kernel.expand(state);
   expect(got.outcome).toBe(outcomeOf(model, violation));
   seen.add(violation?.kind ?? "none");

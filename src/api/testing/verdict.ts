@@ -2,6 +2,7 @@
 
 import type { Failure } from "../../result/result.js";
 import { counted } from "../../source/diagnostic.js";
+import { isExpected, type Expected } from "../../trace/failure.js";
 import type { Limits } from "../limits.js";
 import type { VerifyOptions } from "../options.js";
 import { verify } from "../verify.js";
@@ -10,8 +11,8 @@ import { invalidFinding, type Finding } from "./check.js";
 export interface VerdictTask {
   readonly input: { readonly name: string; readonly text: string };
   readonly options: VerifyOptions;
-  /** The name or the kind of the failure. With neither, it must pass. */
-  readonly failing?: { readonly name: string } | { readonly kind: string };
+  /** Without this, it must pass. */
+  readonly failing?: Expected;
 }
 
 export function describeFailure({ kind, name, trace }: Failure): string {
@@ -25,7 +26,7 @@ export function describeFailure({ kind, name, trace }: Failure): string {
 
 export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<Finding> {
   const { input, options, failing } = task;
-  const result = await verify(input, { ...options, ...limits });
+  const result = await verify(input, { ...options, ...limits, expected: failing });
   const { warnings } = result;
   if (result.verdict === "invalid") return invalidFinding(result.errors[0], warnings);
   const states = counted(result.states, "state");
@@ -48,11 +49,7 @@ export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<F
     ({ name, expected }) => name === failure.name && !expected,
   );
   const found = isWaived ? `the waived "${failure.name}" holds` : describeFailure(failure);
-  if (
-    failing &&
-    !isWaived &&
-    ("name" in failing ? failing.name === failure.name : failing.kind === failure.kind)
-  ) {
+  if (failing && !isWaived && isExpected(failure, failing)) {
     return { status: "pass", message: `${found}, as expected`, warnings };
   }
   const { location } = failure;

@@ -88,15 +88,20 @@ export class Interpreter {
 
   /** The first of: a property that fails; deadlock; a guard that fails; a rule that fails. */
   violation(state: Cells, deadlock: DeadlockMode): Violation | undefined {
+    return this.tiedViolations(state, deadlock)[0];
+  }
+
+  /** That violation, and after it the other guards or rules that fail if it is one of those. */
+  tiedViolations(state: Cells, deadlock: DeadlockMode): Violation[] {
     for (const property of this.model.properties) {
       const violation = property.kind !== "assumption" && this.propertyViolation(property, state);
-      if (violation) return violation;
+      if (violation) return [violation];
     }
     const firings = this.successors(state);
     const moves = (firing: Firing): boolean =>
       deadlock === "stuck" || firing.fault !== undefined || !sameCells(firing.state, state);
-    if (deadlock !== "off" && !firings.some(moves)) return { kind: "deadlock", name: "deadlock" };
-    return firstFault(firings);
+    if (deadlock !== "off" && !firings.some(moves)) return [{ kind: "deadlock", name: "deadlock" }];
+    return firstFaults(firings);
   }
 
   private propertyViolation(property: Property, state: Cells): Violation | undefined {
@@ -169,10 +174,12 @@ export class Interpreter {
   }
 }
 
-/** A guard's fault comes first, because its trace can be a step shorter. */
-export function firstFault(firings: readonly Firing[]): Violation | undefined {
-  const firing = firings.find((each) => each.faultInGuard) ?? firings.find((each) => each.fault);
-  return firing?.fault && { ...firing.fault, firing };
+/** Faults in guards come first, because their traces can be a step shorter. */
+export function firstFaults(firings: readonly Firing[]): Violation[] {
+  const inGuards = firings.filter((each) => each.faultInGuard);
+  return (inGuards.length > 0 ? inGuards : firings).flatMap((firing) =>
+    firing.fault ? [{ ...firing.fault, firing }] : [],
+  );
 }
 
 function asFault(error: unknown): Fault {
