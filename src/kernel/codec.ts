@@ -14,71 +14,59 @@ import { isSimple, type RecordType, type SimpleType, type Type } from "../core/t
 import { bitsOf, codeBias, elementOffset, fieldOffset, WORD_BITS } from "./layout.js";
 
 export function pack(type: Type, cells: Cells, words: BigUint64Array): void {
-  words.fill(0n);
-  packPlace(placeOver(type, cells), 0, (offset, code) => {
+  const put = (offset: number, code: bigint): void => {
     words[Math.floor(offset / WORD_BITS)] |= code << BigInt(offset % WORD_BITS);
+  };
+  words.fill(0n);
+  walk(placeOver(type, cells), 0, {
+    value(simple, cell, offset) {
+      const value = cells[cell];
+      if (value !== undefined) put(offset, BigInt(value) - codeBias(simple));
+    },
+    slot(multiset, slot, flagOffset) {
+      if (isOccupied(multiset, slot)) put(flagOffset, 1n);
+    },
   });
-}
-
-function packPlace(
-  place: Place,
-  offset: number,
-  put: (offset: number, code: bigint) => void,
-): void {
-  const { type } = place;
-  if (isSimple(type)) {
-    const value = place.cells[place.start];
-    if (value !== undefined) put(offset, BigInt(value) - codeBias(type));
-  } else if (type.kind === "record") {
-    innerPlaces(place).forEach((field, at) =>
-      packPlace(field, offset + fieldOffset(type, at), put),
-    );
-  } else if (type.kind === "array") {
-    innerPlaces(place).forEach((item, at) =>
-      packPlace(item, offset + elementOffset(type, at), put),
-    );
-  } else if (type.kind === "multiset") {
-    for (const slot of slotsOf(place).filter((each) => isOccupied(place, each))) {
-      const start = offset + elementOffset(type, slot);
-      packPlace(elementPlace(place, slot), start, put);
-      put(start + bitsOf(type.element), 1n);
-    }
-  }
 }
 
 export function unpack(type: Type, packed: Uint8Array): Cells {
   const words = new BigUint64Array(Uint8Array.from(packed).buffer);
+  const get = (offset: number, bits: number): bigint =>
+    BigInt.asUintN(bits, words[Math.floor(offset / WORD_BITS)] >> BigInt(offset % WORD_BITS));
   const cells = undefinedCells(type);
-  unpackPlace(placeOver(type, cells), 0, (offset, bits) =>
-    BigInt.asUintN(bits, words[Math.floor(offset / WORD_BITS)] >> BigInt(offset % WORD_BITS)),
-  );
+  walk(placeOver(type, cells), 0, {
+    value(simple, cell, offset) {
+      const code = get(offset, bitsOf(simple));
+      if (code !== 0n) cells[cell] = Number(code + codeBias(simple));
+    },
+    slot(multiset, slot, flagOffset) {
+      if (get(flagOffset, 1) === 1n) setSlot(multiset, slot, []);
+    },
+  });
   return cells;
 }
 
-function unpackPlace(
-  place: Place,
-  offset: number,
-  get: (offset: number, bits: number) => bigint,
-): void {
+/** Is told at which bit each part of a value is packed. */
+interface Visitor {
+  value(type: SimpleType, cell: number, offset: number): void;
+  /** The slot's element is visited next if the slot is occupied by then. */
+  slot(multiset: Place, slot: number, flagOffset: number): void;
+}
+
+function walk(place: Place, offset: number, visitor: Visitor): void {
   const { type } = place;
   if (isSimple(type)) {
-    const code = get(offset, bitsOf(type));
-    if (code !== 0n) place.cells[place.start] = Number(code + codeBias(type));
+    visitor.value(type, place.start, offset);
+  } else if (type.kind === "record") {
+    innerPlaces(place).forEach((field, at) => walk(field, offset + fieldOffset(type, at), visitor));
+  } else if (type.kind === "array") {
+    innerPlaces(place).forEach((item, at) => walk(item, offset + elementOffset(type, at), visitor));
   } else if (type.kind === "multiset") {
     for (const slot of slotsOf(place)) {
       const start = offset + elementOffset(type, slot);
-      if (get(start + bitsOf(type.element), 1) === 0n) continue;
-      setSlot(place, slot, []);
-      unpackPlace(elementPlace(place, slot), start, get);
+      visitor.slot(place, slot, start + bitsOf(type.element));
+      if (isOccupied(place, slot)) walk(elementPlace(place, slot), start, visitor);
     }
-  } else if (type.kind === "record") {
-    innerPlaces(place).forEach((field, at) =>
-      unpackPlace(field, offset + fieldOffset(type, at), get),
-    );
-  } else if (type.kind === "array") {
-    innerPlaces(place).forEach((item, at) =>
-      unpackPlace(item, offset + elementOffset(type, at), get),
-    );
   }
 }
 
