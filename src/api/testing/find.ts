@@ -41,8 +41,10 @@ const loadGiven = (path: string): Source =>
     ? loadSource(path)
     : (bundledProgram(path) ? loadProgram : loadModel)(path);
 
-const identityOf = (path: string): string =>
-  statOf(path)?.isFIFO() || !statOf(path) ? path : realpathSync(path);
+function identityOf(path: string): string {
+  const stats = statOf(path);
+  return !stats || stats.isFIFO() ? path : realpathSync(path);
+}
 
 class Finder {
   readonly entries: Entry[] = [];
