@@ -43,13 +43,18 @@ test.each([
   ["litmus SB -timeout 3", "two hyphens"],
   ["fencins lock.rmm", "is 'fence' here"],
   ["fence dekker -o1", "use --max-solutions 1"],
-  ["verify msi --trace --json", "Give a file's name"],
   ["export msi --to dot -o -", "write ./- if"],
   ["run msi package.json", "give the accesses themselves"],
   ["mine.coh", "try fenceline verify mine.coh"],
 ])("fenceline %s gets advice", (words, advice) => {
-  const { status, stdout, stderr } = fenceline(words.split(" "));
-  expect([status, stdout + stderr]).toEqual([2, expect.stringContaining(advice)]);
+  const { status, stderr } = fenceline(words.split(" "));
+  expect([status, stderr]).toEqual([2, expect.stringContaining(advice)]);
+});
+
+test("--json is not taken for a forgotten file name, and the advice comes as JSON", () => {
+  const { status, stdout } = fenceline(["verify", "msi", "--trace", "--json"]);
+  expect(status).toBe(2);
+  expect(JSON.parse(stdout).errors[0].message).toContain("Give a file's name");
 });
 
 test.each([
