@@ -21,7 +21,13 @@ import type { Input } from "./input.js";
 import { orInvalid } from "./invalid.js";
 import { Checker } from "./programs/checker.js";
 import { FencedChecker } from "./programs/fenced-checker.js";
-import { checkerFor, failureFields, specificationOf, type ReachOptions } from "./programs/setup.js";
+import {
+  checkerFor,
+  defaultModelWarnings,
+  failureFields,
+  specificationOf,
+  type ReachOptions,
+} from "./programs/setup.js";
 
 export interface FenceOptions extends ReachOptions {
   /** The kinds allowed and their costs, as `--cost` takes them or by kind. */
@@ -56,6 +62,7 @@ class Fencing {
     private readonly options: FenceOptions,
     private readonly warnings: Diagnostic[],
   ) {
+    warnings.push(...defaultModelWarnings(checker, options));
     this.costs = this.chooseCosts();
   }
 

@@ -2,17 +2,18 @@ import { readProgram } from "../program/formats/index.js";
 import type { Program } from "../program/program.js";
 import { compareStates, stateLine, withFilter, type FinalState } from "../program/specification.js";
 import { evaluate, TRUE } from "../program/terms.js";
+import { noFinalState, unsetNames } from "../program/warnings.js";
 import type { Host } from "../protocol/drive/host.js";
 import { readLayout, workloadOf } from "../protocol/drive/workload.js";
 import type { LitmusResult, LitmusTest } from "../result/program.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { statOf } from "./folders.js";
-import type { Input } from "./input.js";
+import { loadSource, type Input } from "./input.js";
 import { diagnosticOf } from "./invalid.js";
 import { loadProgram, programsIn } from "./programs/bundled.js";
 import { loadHost, outcomesOn, runTrial, type OnOptions } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
-import { checkerFor, type ProgramOptions } from "./programs/setup.js";
+import { checkerFor, defaultModelWarnings, type ProgramOptions } from "./programs/setup.js";
 import { secondsSince } from "./limits.js";
 
 export interface LitmusOptions extends ProgramOptions, OnOptions {
@@ -26,6 +27,7 @@ export async function litmus(
   options: LitmusOptions = {},
 ): Promise<LitmusResult> {
   const [tests, errors]: [LitmusTest[], Diagnostic[]] = [[], []];
+  const warnings: Diagnostic[] = [];
   const searcher = new Searcher(options);
   const noting = async <T>(work: () => T | Promise<T>): Promise<T | undefined> => {
     try {
@@ -37,25 +39,33 @@ export async function litmus(
   };
   const { on } = options;
   const host = on === undefined ? undefined : await noting(() => loadHost(on, options));
-  if (errors.length > 0) return { verdict: "invalid", warnings: [], errors, tests };
+  if (errors.length > 0) return { verdict: "invalid", warnings, errors, tests };
   const files: Input[] = [];
   for (const input of [inputs].flat()) files.push(...((await noting(() => filesOf(input))) ?? []));
   let stoppedBy;
+  let started = 0;
   for (const file of files) {
     if ((stoppedBy = await searcher.limitReached())) break;
+    started++;
     const test = await noting(() =>
-      host ? runTestOn(file, host, options, searcher) : runTest(file, options, searcher),
+      host
+        ? runTestOn(file, host, options, searcher, warnings)
+        : runTest(file, options, searcher, warnings),
     );
     if (test) tests.push(test);
     if (test) options.onTest?.(test);
   }
-  const limit = stoppedBy ?? tests.find((test) => test.limit)?.limit;
-  if (errors.length > 0) return { verdict: "invalid", warnings: [], errors, tests };
-  if (tests.some(({ failure }) => failure)) return { verdict: "fail", warnings: [], tests };
-  return limit
-    ? { verdict: "incomplete", limit, warnings: [], tests }
-    : { verdict: "pass", warnings: [], tests };
+  const notRun = files.slice(started).map(nameOf);
+  const report = { warnings, tests, ...(stoppedBy && { notRun }) };
+  if (errors.length > 0) return { verdict: "invalid", errors, ...report };
+  if (tests.some(({ failure }) => failure)) return { verdict: "fail", ...report };
+  const limits = tests.flatMap((test) => test.limit ?? []);
+  const limit = stoppedBy ?? limits.find((each) => each !== "buffer") ?? limits.at(0);
+  return limit ? { verdict: "incomplete", limit, ...report } : { verdict: "pass", ...report };
 }
+
+const nameOf = (input: Input): string =>
+  typeof input === "string" ? input : loadSource(input).name;
 
 export function filesOf(input: Input): Input[] {
   if (typeof input !== "string" || !statOf(input)?.isDirectory()) return [input];
@@ -70,17 +80,21 @@ async function runTest(
   input: Input,
   options: ProgramOptions,
   searcher: Searcher,
+  warnings: Diagnostic[],
 ): Promise<LitmusTest> {
   const began = performance.now();
   const checker = checkerFor(input, options, searcher);
   const { program, model, buffer } = checker;
+  warnings.push(...defaultModelWarnings(checker, options), ...unsetNames(program));
   const { states, limit } = await checker.finalStates(program.observed);
+  if (!limit && states.length === 0) warnings.push(...noFinalState(program));
   const seconds = secondsSince(began);
   return {
     file: program.source.name,
     name: program.name,
     model: model.name,
-    ...observe(program, states),
+    // A search that only fills a store buffer is complete for the bound that the result gives.
+    ...observe(program, states, !limit || limit === "buffer"),
     limit,
     buffer,
     seconds,
@@ -92,9 +106,11 @@ async function runTestOn(
   host: Host,
   { blocks }: OnOptions,
   searcher: Searcher,
+  warnings: Diagnostic[],
 ): Promise<LitmusTest> {
   const began = performance.now();
   const program = readProgram(loadProgram(input));
+  warnings.push(...unsetNames(program));
   const [layout, wanted] = [readLayout(program, blocks), withFilter(program, program.observed)];
   const workload = workloadOf(program, layout, wanted, host.abilities);
   const { states, on, fails, limit } = await outcomesOn(host, [workload], searcher);
@@ -105,7 +121,7 @@ async function runTestOn(
     name: program.name,
     model: on.protocol,
     on,
-    ...observe(program, states[0]),
+    ...observe(program, states[0], !limit && !fails),
     failure: trial?.verdict === "fail" ? trial.failure : undefined,
     limit: trial?.verdict === "incomplete" ? trial.limit : limit,
     seconds: secondsSince(began),
@@ -114,7 +130,12 @@ async function runTestOn(
 
 type Observation = Omit<LitmusTest, "file" | "name" | "model" | "seconds">;
 
-function observe(program: Program, finalStates: readonly FinalState[]): Observation {
+/** Of a search that is not complete, gives only what no further state could change. */
+function observe(
+  program: Program,
+  finalStates: readonly FinalState[],
+  isComplete: boolean,
+): Observation {
   const { quantifier = "forall", proposition = TRUE, text = "true" } = program.final ?? {};
   const lines = new Map(
     finalStates
@@ -129,12 +150,14 @@ function observe(program: Program, finalStates: readonly FinalState[]): Observat
   );
   const positive = [...lines.values()].filter(Boolean).length;
   const negative = lines.size - positive;
+  const observation = positive === 0 ? "Never" : negative === 0 ? "Always" : "Sometimes";
+  const hasWitness = (quantifier === "forall" ? negative : positive) > 0;
   return {
-    observation: positive === 0 ? "Never" : negative === 0 ? "Always" : "Sometimes",
+    observation: isComplete || observation === "Sometimes" ? observation : undefined,
     states: [...lines.keys()],
     quantifier,
     proposition: text,
-    holds: { exists: positive > 0, "~exists": positive === 0, forall: negative === 0 }[quantifier],
+    holds: isComplete || hasWitness ? hasWitness === (quantifier === "exists") : undefined,
     positive,
     negative,
   };

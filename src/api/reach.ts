@@ -2,13 +2,20 @@ import { witnessOf } from "../program/run/witness.js";
 import type { ReachResult } from "../result/program.js";
 import type { Input } from "./input.js";
 import { orInvalid } from "./invalid.js";
-import { checkerFor, failureFields, specificationOf, type ReachOptions } from "./programs/setup.js";
+import {
+  checkerFor,
+  defaultModelWarnings,
+  failureFields,
+  specificationOf,
+  type ReachOptions,
+} from "./programs/setup.js";
 
 /** Can the program reach a forbidden state? */
 export const reach = (input: Input, options: ReachOptions = {}): Promise<ReachResult> =>
   orInvalid(async (warnings): Promise<ReachResult> => {
     const checker = checkerFor(input, options);
     const { program, model, buffer, searcher } = checker;
+    warnings.push(...defaultModelWarnings(checker, options));
     const specification = await specificationOf(checker, options, warnings);
     const answer = specification.limit ? undefined : await checker.reach(specification);
     const { states = 0, depth = 0, firings = [] } = answer?.search ?? {};

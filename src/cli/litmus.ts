@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { litmus, type LitmusOptions } from "../api/litmus.js";
-import { renderLitmusTest } from "../report/litmus.js";
-import { LIMITS } from "../report/verify.js";
+import { renderLitmusTest, renderUnfinished } from "../report/litmus.js";
 import type { LitmusTest } from "../result/program.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { addOnFlags } from "./on-protocol.js";
@@ -27,11 +26,9 @@ export function addLitmus(program: Command): void {
         const onTest = (test: LitmusTest): unknown =>
           json || process.stdout.write(renderLitmusTest(test, colour));
         const result = await watched(({ signal }) => litmus(paths, { ...options, signal, onTest }));
-        finish(result, json, (all) =>
-          all.verdict === "incomplete" && all.limit !== "buffer"
-            ? `INCOMPLETE  Not all is listed: ${LIMITS[all.limit]}.\n`
-            : "",
-        );
+        // The tests have been printed whatever the verdict is, and so is this.
+        if (!json) process.stdout.write(renderUnfinished(result));
+        finish(result, json, () => "");
       },
     );
 }

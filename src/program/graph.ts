@@ -61,8 +61,8 @@ export class GraphBuilder {
     this.labelledNodes.add(node);
   }
 
-  hasLabel(name: string): boolean {
-    return this.labels.has(name);
+  labelNames(): Iterable<string> {
+    return this.labels.keys();
   }
 
   isLabelled(node: number): boolean {

@@ -21,6 +21,8 @@ export interface Cell {
   readonly initial?: bigint;
   /** A flag or an intermediate result, which the program's text does not name. */
   readonly isTemporary?: boolean;
+  /** Only a final condition names it, which a litmus test allows. */
+  readonly isUndeclared?: boolean;
   /** How a final value is read, where that differs from how it is stored. */
   readonly shownAs?: IntegerType;
 }
@@ -126,6 +128,14 @@ export interface FinalCondition {
   readonly span: Span;
 }
 
+/** A place where a condition, a filter or a list of locations names a cell. */
+export interface Mention {
+  readonly cell: number;
+  readonly span: Span;
+  /** The name stands for the variable's address, and not for its value. */
+  readonly isAddress?: boolean;
+}
+
 export interface Program {
   readonly name: string;
   readonly source: Source;
@@ -138,6 +148,9 @@ export interface Program {
   readonly filter?: Term;
   /** The cells that a final state shows, in order. */
   readonly observed: readonly number[];
+  readonly mentions: readonly Mention[];
+  /** Marks a test for C11 or the Linux kernel, whose own memory models Fenceline does not have. */
+  readonly languageMark?: Span;
   /** Tags and primitives that have a meaning under SC alone. */
   readonly scOnly: readonly Wording[];
 }

@@ -1,5 +1,10 @@
 import { Chalk } from "chalk";
-import { MODEL_TITLES, type LitmusTest, type MemoryModelName } from "../result/program.js";
+import {
+  MODEL_TITLES,
+  type LitmusResult,
+  type LitmusTest,
+  type MemoryModelName,
+} from "../result/program.js";
 import { counted } from "../source/diagnostic.js";
 import { protocolFailureLines, runLines } from "./on-protocol.js";
 import { upToBound } from "./reach.js";
@@ -10,7 +15,7 @@ const KINDS = { exists: "Allowed", "~exists": "Forbidden", forall: "Required" };
 
 /** herd7's block, and a sentence after it. Our counts are of final states, not of executions. */
 export function renderLitmusTest(test: LitmusTest, colour = new Chalk({ level: 0 })): string {
-  const { name, quantifier, states, positive, negative, on, failure } = test;
+  const { name, quantifier, states, positive, negative, observation, holds, on, failure } = test;
   if (on && failure) {
     const verdict = protocolFailureLines(on, failure, colour);
     return `${paragraphs([[plain(`Test ${name}`), ...runLines(on, failure, colour)], verdict])}\n`;
@@ -20,11 +25,11 @@ export function renderLitmusTest(test: LitmusTest, colour = new Chalk({ level: 0
     `Test ${name} ${KINDS[quantifier]}`,
     `States ${states.length}`,
     ...states,
-    `${test.limit ? "Loop " : ""}${test.holds ? "Ok" : "No"}`,
+    ...(holds === undefined ? [] : [`${test.limit ? "Loop " : ""}${holds ? "Ok" : "No"}`]),
     "Witnesses",
     `Positive: ${meeting} Negative: ${failing}`,
     `Condition ${quantifier} (${test.proposition})`,
-    `Observation ${name} ${test.observation} ${positive} ${negative}`,
+    ...(observation ? [`Observation ${name} ${observation} ${positive} ${negative}`] : []),
     `Time ${name} ${test.seconds.toFixed(2)}`,
     sentence(test),
   ];
@@ -33,10 +38,25 @@ export function renderLitmusTest(test: LitmusTest, colour = new Chalk({ level: 0
 
 function sentence({ model, on, observation, positive, states, limit, buffer }: LitmusTest): string {
   const where = on ? `On ${model}` : `Under ${MODEL_TITLES[model as MemoryModelName]}`;
-  if (limit && limit !== "buffer") return `${where} there may be further states: ${LIMITS[limit]}.`;
+  if (!observation || (limit && limit !== "buffer")) {
+    return `${where} there may be further states${limit ? `: ${LIMITS[limit]}` : ""}.`;
+  }
   const under = limit ? `${where} ${upToBound(buffer)}` : where;
   const caveat = limit ? "; a buffer fills, so there may be more" : "";
   if (states.length === 0) return `${under}, the program has no final state${caveat}.`;
   const verdict = { Never: "forbidden", Sometimes: "allowed", Always: "certain" }[observation];
   return `${under}, the outcome is ${verdict}: it holds in ${positive} of ${counted(states.length, "final state")}${caveat}.`;
+}
+
+/** Names the files that a limit cut short or left out. */
+export function renderUnfinished(result: LitmusResult): string {
+  const cut = result.tests.filter(({ limit }) => limit && limit !== "buffer");
+  const lines = [
+    ...cut.map(({ file }) => `Cut short: ${plain(file)}`),
+    ...(result.notRun ?? []).map((file) => `Not run: ${plain(file)}`),
+  ];
+  if (result.verdict === "incomplete" && result.limit !== "buffer") {
+    lines.push(`INCOMPLETE  Not all is listed: ${LIMITS[result.limit]}.`);
+  }
+  return lines.map((line) => `${line}\n`).join("");
 }

@@ -73,14 +73,17 @@ export interface LitmusTest {
   readonly on?: Placement;
   /** The protocol itself fails, so there may be further states. */
   readonly failure?: ProtocolWitness;
-  /** How often the condition's proposition holds, whatever its quantifier. */
-  readonly observation: "Never" | "Sometimes" | "Always";
+  /**
+   * How often the condition's proposition holds, whatever its quantifier. Absent if the search was
+   * cut before that was known.
+   */
+  readonly observation?: "Never" | "Sometimes" | "Always";
   /** herd7's state lines. */
   readonly states: readonly string[];
   readonly quantifier: "exists" | "~exists" | "forall";
   readonly proposition: string;
-  /** Whether the quantified condition is true. */
-  readonly holds: boolean;
+  /** Whether the quantified condition is true. Absent if the search was cut before that was known. */
+  readonly holds?: boolean;
   /** Final states in which the proposition is true, and false. */
   readonly positive: number;
   readonly negative: number;
@@ -94,6 +97,8 @@ export interface LitmusTest {
 export type LitmusResult = {
   readonly warnings: readonly Diagnostic[];
   readonly tests: readonly LitmusTest[];
+  /** The files that a timeout or an interrupt kept from being started. */
+  readonly notRun?: readonly string[];
 } & (
   | InvalidResult
   | { readonly verdict: "pass" | "fail" }

@@ -258,12 +258,18 @@ test("the initial state can give a C thread a register, and a wide constant is n
 
 test.each([
   [
-    functions(["while (!READ_ONCE(*x));"], "forall x=5"),
+    functions(["while (!READ_ONCE(*x)); *x = 1;"], "forall x=5"),
     "this holds trivially, as the program has no final state",
   ],
-  [functions(["int r = *x;"], "exists 0:q=1"), "nothing sets 'q', so it is always 0"],
+  [
+    functions(["int r = *x;"], "exists 0:q=1"),
+    "nothing sets 'q', so it is always 0; did you mean 'r'?",
+  ],
 ])("a pass that says little has a warning %#", async (text, message) => {
-  expect(await reachOf(text)).toMatchObject({ verdict: "pass", warnings: [{ message }] });
+  expect(await reachOf(text, { model: "sisd" })).toMatchObject({
+    verdict: "pass",
+    warnings: [{ message }],
+  });
 });
 
 test("reach forbids exists and ~exists, and enforces forall", async () => {

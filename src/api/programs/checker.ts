@@ -26,9 +26,10 @@ import {
   type FinalState,
   type Specification,
 } from "../../program/specification.js";
+import { noFinalState } from "../../program/warnings.js";
 import { MODEL_TITLES } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
-import { diagnose, reject, type Diagnostic } from "../../source/diagnostic.js";
+import { reject, type Diagnostic } from "../../source/diagnostic.js";
 import { followPath } from "../../trace/run.js";
 import type { Searcher } from "./searcher.js";
 
@@ -79,11 +80,7 @@ export class Checker {
 
   /** A complete search has met no final state. */
   warnOfNoEnd(): void {
-    const { final } = this.program;
-    if (!final) return;
-    this.onWarning?.(
-      diagnose(final.span, "this holds trivially, as the program has no final state"),
-    );
+    for (const warning of noFinalState(this.program)) this.onWarning?.(warning);
   }
 
   /** The values of the cells in each final state that passes the program's filter. */

@@ -1,20 +1,21 @@
 // What `reach`, `litmus` and `fence` share.
 
+import { readExpectations } from "../../program/expectations.js";
 import { readProgram } from "../../program/formats/index.js";
 import { defaultModel, MEMORY_MODELS } from "../../program/memory/index.js";
 import { SC } from "../../program/memory/sc.js";
-import { traverse } from "../../program/graph.js";
-import { allActions, namedCells, registersSetBy, type Program } from "../../program/program.js";
+import { namedCells, type Program } from "../../program/program.js";
 import { recordRun } from "../../program/run/record.js";
 import type { Witnessed } from "../../program/run/witness.js";
 import type { Specification } from "../../program/specification.js";
-import { cellsIn } from "../../program/terms.js";
-import type { MemoryModelName, Witness } from "../../result/program.js";
+import { unreachableGoals, unsetNames } from "../../program/warnings.js";
+import { MODEL_TITLES, type MemoryModelName, type Witness } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
 import type { Recording } from "../../result/saved-trace.js";
 import { diagnose, InputError, unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { loadDigest } from "../digest.js";
 import type { Input } from "../input.js";
+import { orInvalidSync } from "../invalid.js";
 import type { Limits } from "../limits.js";
 import { Checker } from "./checker.js";
 import { loadProgram } from "./bundled.js";
@@ -44,6 +45,22 @@ export function checkerFor(
   return new Checker(program, model, searcher, options.buffer);
 }
 
+/** Warns if nobody chose the model, and the test's language has another one of its own. */
+export function defaultModelWarnings(
+  { program, model }: Checker,
+  options: ProgramOptions,
+): Diagnostic[] {
+  if (options.model || !program.languageMark || isExpectedUnder(program, model.name)) return [];
+  const message = `this test is judged under ${MODEL_TITLES[model.name]} by default, which is not the memory model of C11 or of the Linux kernel, so they may allow an outcome that is forbidden here; choose a model with --model`;
+  return [diagnose(program.languageMark, message)];
+}
+
+/** A malformed expectation is an error to `test` alone. */
+function isExpectedUnder({ source }: Program, model: MemoryModelName): boolean {
+  const stated = orInvalidSync(() => readExpectations(source));
+  return Array.isArray(stated) && stated.some(({ options }) => options.model === model);
+}
+
 /** What is to be forbidden, unless a limit ends the search for SC's final states. */
 export async function specificationOf(
   checker: Checker,
@@ -54,6 +71,7 @@ export async function specificationOf(
   const refuse = (message: string): never => {
     throw new InputError(unplaced(message, program.source.name));
   };
+  warnings.push(...unsetNames(program));
   if (spec) {
     const { states, limit } = await new Checker(program, SC, searcher).finalStates(
       namedCells(program.cells),
@@ -73,39 +91,11 @@ export async function specificationOf(
   ) {
     refuse("the program forbids nothing; state a property in it, or use --spec sc");
   }
-  warnings.push(...unreachableGoals(program), ...unsetRegisters(program));
+  warnings.push(...unreachableGoals(program));
   checker.onWarning = (warning) =>
-    warnings.some(({ line }) => line === warning.line) || warnings.push(warning);
+    warnings.some(({ line, column }) => line === warning.line && column === warning.column) ||
+    warnings.push(warning);
   return {};
-}
-
-/** A property that the control graph alone rules out is probably a slip. */
-function unreachableGoals({ processes, forbidden, final }: Program): Diagnostic[] {
-  const reachable = processes.map((process) => new Set(traverse(process).order));
-  const goals = [
-    ...forbidden,
-    ...(final ? [{ span: final.span, at: processes.map(({ end }) => end) }] : []),
-  ];
-  return goals.flatMap(({ span, at }) => {
-    const stuck = at.findIndex(
-      (node, process) => node !== undefined && !reachable[process].has(node),
-    );
-    return stuck < 0
-      ? []
-      : [diagnose(span, `this holds trivially, as no path takes ${processes[stuck].name} there`)];
-  });
-}
-
-function unsetRegisters({ cells, processes, final }: Program): Diagnostic[] {
-  const actions = allActions(processes);
-  const set = new Set(actions.flatMap(registersSetBy));
-  return (final ? cellsIn(final.proposition) : [])
-    .filter(
-      (cell) => cells[cell].owner !== undefined && cells[cell].initial === 0n && !set.has(cell),
-    )
-    .map((cell) =>
-      diagnose(cells[cell].span, `nothing sets '${cells[cell].name}', so it is always 0`),
-    );
 }
 
 export async function failureFields(

@@ -95,7 +95,7 @@ async function ask(
     return {
       result,
       wanted: claim.observation ?? "Ok",
-      found: claim.observation ? test?.observation : test?.holds ? "Ok" : "No",
+      found: claim.observation ? (test?.observation ?? "") : test?.holds ? "Ok" : "No",
     };
   }
   const result = await fence(input, options);

@@ -4,7 +4,7 @@ import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import { acceptWord, isWord, nestedIn, separated } from "../../../source/phrases.js";
 import type { Token } from "../../../source/tokens.js";
-import type { FinalCondition, IntegerType } from "../../program.js";
+import type { FinalCondition, IntegerType, Mention } from "../../program.js";
 import { locationName } from "../../specification.js";
 import {
   binary,
@@ -13,10 +13,12 @@ import {
   constant,
   convertTo,
   FALSE,
+  isAddress,
   logical,
   not,
   showValue,
   TRUE,
+  variableAt,
   type Term,
 } from "../../terms.js";
 import { parseInteger } from "../parsing.js";
@@ -38,6 +40,7 @@ export interface Epilogue {
   readonly final: FinalCondition;
   readonly filter?: Term;
   readonly locations: readonly number[];
+  readonly mentions: readonly Mention[];
 }
 
 /** A proposition with its normal form. Its `level` says how loosely that binds. */
@@ -75,6 +78,8 @@ export function typeNamed(words: readonly string[]): IntegerType | undefined {
 }
 
 export class ConditionParser {
+  private readonly mentions: Mention[] = [];
+
   constructor(
     private readonly cursor: Cursor,
     private readonly test: TestBuilder,
@@ -144,15 +149,22 @@ export class ConditionParser {
     return test.register(Number(thread.text.replace("P", "")), name, cursor.since(thread));
   }
 
+  private mentionedLocation(): number {
+    const [start, cell] = [this.cursor.peek(), this.location()];
+    this.mentions.push({ cell, span: this.cursor.since(start) });
+    return cell;
+  }
+
   epilogue(): Epilogue {
-    const { cursor } = this;
+    const { cursor, test, mentions } = this;
+    const declared = test.cells.length;
     // Scopes and regions matter only to tags, and those that could use them have a meaning under SC alone.
     while (acceptWord(cursor, "scopes", "regions")) while (!isAtEpilogue(cursor)) cursor.next();
     const locations: number[] = [];
     if (acceptWord(cursor, "locations")) {
       nestedIn(cursor, "[]", () =>
         separated(cursor, ";", () => {
-          if (!cursor.at("]")) locations.push(this.location());
+          if (!cursor.at("]")) locations.push(this.mentionedLocation());
           cursor.accept("*");
         }),
       );
@@ -164,7 +176,8 @@ export class ConditionParser {
     if (cursor.peek().kind !== "end" && !isWord(cursor, "with")) {
       cursor.unexpected("the end of the test");
     }
-    return { final, filter, locations };
+    for (const cell of test.cells.slice(declared)) cell.isUndeclared = true;
+    return { final, filter, locations, mentions };
   }
 
   private condition(): FinalCondition {
@@ -215,7 +228,7 @@ export class ConditionParser {
       const { text } = cursor.next();
       return { term: text === "true" ? TRUE : FALSE, text, level: 0 };
     }
-    const cell = this.location();
+    const cell = this.mentionedLocation();
     if (!cursor.at("=", "==", "!=", "<>")) cursor.unexpected("'='");
     const isUnequal = ["!=", "<>"].includes(cursor.next().text);
     const atom = this.equality(cell);
@@ -231,10 +244,17 @@ export class ConditionParser {
       level: 0,
     });
     if (this.isAtRegister() || this.cursor.at("[")) {
-      const other = this.location();
+      const other = this.mentionedLocation();
       return atom(shown(other), locationName(test, other));
     }
     const [type, written] = [test.cells[cell].shownAs, this.value()];
+    if (isAddress(written)) {
+      this.mentions.push({
+        cell: variableAt(written),
+        span: this.cursor.peek(-1),
+        isAddress: true,
+      });
+    }
     const value = type && fitsBits(type.bits, written) ? convertTo(type, written) : written;
     return atom(constant(value), showValue(test.cells, value));
   }

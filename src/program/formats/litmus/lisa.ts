@@ -51,6 +51,8 @@ const TAGS: ReadonlyMap<string, readonly string[]> = new Map([
   ["nop", []],
 ]);
 
+const KERNEL_TAGS = ["once", "rmb", "wmb"];
+
 const WORD = { bits: WORD_BITS, isSigned: true };
 
 export function lisaRegister(token: Token): string {
@@ -126,6 +128,7 @@ export class LisaInstruction {
       if (!known.includes(text)) {
         this.test.scOnly.push({ span: cursor.since(start), text: `${mnemonic}[${text}]` });
       }
+      if (KERNEL_TAGS.includes(text)) this.test.kernelTag ??= cursor.since(start);
       return text;
     };
     return nestedIn(cursor, "[]", () => (cursor.at("]") ? [] : separated(cursor, ",", tag)));

@@ -30,7 +30,7 @@ export interface ParsedLitmus {
 }
 
 export function parseLitmus(source: Source): ParsedLitmus {
-  const { dialect, name, tokens } = scan(source);
+  const { dialect, header, name, tokens } = scan(source);
   const [cursor, test] = [new Cursor(tokens), new TestBuilder()];
   const conditions = new ConditionParser(cursor, test, (token) => registerName(dialect, token));
   conditions.initialState();
@@ -41,7 +41,7 @@ export function parseLitmus(source: Source): ParsedLitmus {
   test.resolvePointers();
   if (dialect.startsWith("X86")) settleSizes(test, dialect === "X86" ? 32 : 64);
   else test.types.forEach((type, cell) => (test.cells[cell].shownAs = conversionTo(type)));
-  const { final, filter, locations } = conditions.epilogue();
+  const { final, filter, locations, mentions } = conditions.epilogue();
 
   const { cells, threads, scOnly } = test;
   const stray = cells.find(({ owner = 0 }) => owner >= threads.length);
@@ -64,6 +64,8 @@ export function parseLitmus(source: Source): ParsedLitmus {
       final,
       filter,
       observed,
+      mentions,
+      languageMark: dialect === "C" ? header : test.kernelTag,
       scOnly,
     },
     test,

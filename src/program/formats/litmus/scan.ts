@@ -1,7 +1,7 @@
 // The header of a `.litmus` file, and the tokens of the rest.
 
 import { reject } from "../../../source/diagnostic.js";
-import type { Source } from "../../../source/source.js";
+import type { Source, Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import { tokenize, type Lexicon, type Token } from "../../../source/tokens.js";
 
@@ -24,7 +24,15 @@ const LEXICON: Lexicon = {
   escapes: false,
 };
 
-export function scan(source: Source): { dialect: Dialect; name: string; tokens: Token[] } {
+interface Scanned {
+  readonly dialect: Dialect;
+  /** Where the dialect is named. */
+  readonly header: Span;
+  readonly name: string;
+  readonly tokens: Token[];
+}
+
+export function scan(source: Source): Scanned {
   const { text } = source;
   const start = skipComments(source, 0);
   const [header, architecture = "", name = ""] = /^(\w*)[^\S\n]*([^\s{]*)/.exec(
@@ -48,7 +56,7 @@ export function scan(source: Source): { dialect: Dialect; name: string; tokens: 
     LEXICON,
     blank(text.slice(0, body)) + withoutComments(source, body, dialect),
   );
-  return { dialect, name: name.replace(/\.litmus$/i, ""), tokens };
+  return { dialect, header: span, name: name.replace(/\.litmus$/i, ""), tokens };
 }
 
 const blank = (text: string): string => text.replace(/[^\n]/g, " ");

@@ -41,6 +41,8 @@ export class TestBuilder {
   readonly cells: Draft[] = [];
   readonly threads: GraphBuilder[] = [];
   readonly scOnly: Wording[] = [];
+  /** The first LISA tag that only the Linux kernel's tests use. */
+  kernelTag?: Span;
   /** The types that the initial state declares. */
   readonly types = new Map<number, IntegerType>();
   /** The sizes of the accesses to variables, and the largest of those to registers. */

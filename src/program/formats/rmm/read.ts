@@ -97,6 +97,7 @@ export function parseRmm(source: Source): ParsedRmm {
       ),
     ),
     observed: namedCells(cells),
+    mentions: [],
     scOnly: [],
   };
   const layouts = builders.map(({ builder: { layout, graph } }) => ({

@@ -12,6 +12,7 @@ import {
   type Domain,
   type FinalCondition,
   type Forbidden,
+  type Mention,
   type Program,
 } from "../../program.js";
 import { cellsIn, isWithin, logical } from "../../terms.js";
@@ -44,6 +45,7 @@ class Parser {
   private readonly cells: Cell[] = [];
   private readonly variables = new Map<string, number>();
   private readonly parsers: ProcessParser[] = [];
+  private readonly mentions: Mention[] = [];
   private domain?: Domain;
 
   constructor(private readonly source: Source) {
@@ -90,6 +92,7 @@ class Parser {
       forbidden,
       final,
       observed,
+      mentions: this.mentions,
       scOnly: [],
     };
     return { program, lines: parsers.map((parser) => parser.lines()) };
@@ -139,7 +142,7 @@ class Parser {
 
   /** The processes that the next name may belong to: one if it is written `PROCESS:NAME`. */
   private qualified(
-    isOwn: (parser: ProcessParser, name: string) => boolean,
+    namesIn: (parser: ProcessParser) => readonly string[],
     what: string,
   ): { process: number; token: Token } {
     const { cursor, parsers } = this;
@@ -158,9 +161,11 @@ class Parser {
         )}`,
       );
     }
-    const [owner, other] = named.filter((parser) => isOwn(parser, token.text));
+    const [owner, other] = named.filter((parser) => namesIn(parser).includes(token.text));
     if (!owner) {
-      reject(token, `${id ? `${id.text} has no` : "no process has the"} ${what} '${token.text}'`);
+      const lack = id ? `${id.text} has no` : "no process has the";
+      const hint = didYouMean(token.text, named.flatMap(namesIn));
+      reject(token, `${lack} ${what} '${token.text}'${hint}`);
     }
     if (other) {
       reject(
@@ -180,7 +185,7 @@ class Parser {
     do {
       if (!isAtLabel()) cursor.unexpected("a label, or 'final'");
       const { process, token } = this.qualified(
-        ({ graph }, name) => name === "end" || graph.hasLabel(name),
+        ({ graph }) => [...graph.labelNames(), "end"],
         "label",
       );
       if (at[process] !== undefined) {
@@ -194,13 +199,18 @@ class Parser {
   private final(start: Span): FinalCondition {
     const { cursor, parsers, variables } = this;
     const first = cursor.peek();
-    const proposition = parseTerm(cursor, () => {
+    const parseCell = (): number => {
       const token = cursor.peek();
       if (token.kind === "name" && cursor.mark(1) !== ":") {
         return lookUp(variables, cursor.next(), "there is no variable");
       }
-      const found = this.qualified(({ registers }, name) => registers.has(name), "register");
+      const found = this.qualified(({ registers }) => [...registers.keys()], "register");
       return parsers[found.process].registers.get(found.token.text) as number;
+    };
+    const proposition = parseTerm(cursor, () => {
+      const [token, cell] = [cursor.peek(), parseCell()];
+      this.mentions.push({ cell, span: cursor.since(token) });
+      return cell;
     });
     return {
       quantifier: "exists",
