@@ -4,52 +4,41 @@ import { counted, reject } from "../../../source/diagnostic.js";
 import type { Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import type { Action, Instruction } from "../../program.js";
-import {
-  assign,
-  assume,
-  binary,
-  cast,
-  cellTerm,
-  FALSE,
-  not,
-  TRUE,
-  type Operator,
-  type Term,
-} from "../../terms.js";
+import { assign, assume, binary, cellTerm, FALSE, not, TRUE, type Term } from "../../terms.js";
 import type { Emitter } from "./c-emitter.js";
+import { Place, type Target } from "./c-place.js";
 import { PRIMITIVE_NAMES, primitiveNamed, type Primitive } from "./c-primitives.js";
 import type { CExpression } from "./c-syntax.js";
-import { WORD_BITS } from "./conditions.js";
-import { barrier, fenceOf, load, ordered, store, update, type Order } from "./orders.js";
+import { arithmetic, convert, converted, intValue, type CValue } from "./c-types.js";
+import { barrier, fenceOf, ordered, update, type Order } from "./orders.js";
 
 type Call = CExpression & { kind: "call" };
+
+/** The register that a load may use, and the assignment that the load is then worded as. */
+export interface Destination {
+  readonly register: number;
+  readonly span: Span;
+}
 
 /** What a call needs of the expressions around it. */
 export interface Evaluator {
   readonly emitter: Emitter;
-  value(expression: CExpression): Term;
-  /** The address of what an expression such as `*x` names. */
-  addressOf(place: CExpression): Term;
+  value(expression: CExpression): CValue;
+  /** The shared location that an expression such as `*x` names. */
+  placeOf(expression: CExpression): Place;
   isPointer(expression: CExpression): boolean;
-  assignTo(target: CExpression, value: Term, span: Span): void;
+  /** Gives the value that the target then has. */
+  assignTo(target: CExpression, value: CValue, span: Span): CValue;
 }
 
-export const arithmetic = (operator: Operator, left: Term, right: Term): Term =>
-  ["+", "-", "*", "<<"].includes(operator)
-    ? cast({ bits: WORD_BITS, isSigned: true }, binary(operator, left, right))
-    : binary(operator, left, right);
+const ONE = intValue(TRUE);
 
 const ORDERS = ["relaxed", "consume", "acquire", "release", "acq_rel", "seq_cst"].map(
   (order) => `memory_order_${order}`,
 );
 
-/** Gives the call's value. A load may put it straight into `register`, and is then worded as `span`. */
-export function emitCall(
-  evaluator: Evaluator,
-  call: Call,
-  register?: number,
-  span = call.span,
-): Term {
+/** Gives the call's value. */
+export function emitCall(evaluator: Evaluator, call: Call, into?: Destination): CValue {
   const { emitter } = evaluator;
   const { name, args } = call;
   const primitive = primitiveNamed(name.text, args.length > 0 && evaluator.isPointer(args[0]));
@@ -75,36 +64,32 @@ export function emitCall(
         ? [barrier(primitive.barrier)]
         : fenceOf(order),
     );
-    return FALSE;
+    return intValue(FALSE);
   }
   const at = primitive.kind === "modify" ? primitive.pointer : 0;
-  const address =
-    "takesPlace" in primitive ? evaluator.addressOf(args[at]) : evaluator.value(args[at]);
+  const place =
+    "takesPlace" in primitive
+      ? evaluator.placeOf(args[at])
+      : new Place(emitter, evaluator.value(args[at]));
   if (primitive.kind === "load") {
-    const target = register ?? emitter.temporary(span);
-    emitter.access(span, address, (variable) => [ordered(order, load(variable, target))]);
-    return cellTerm(target);
+    const { register, span } = into ?? { register: emitter.temporary(call.span), span: call.span };
+    place.access(span, ({ load }) => [ordered(order, ...load(register))]);
+    return place.valueIn(register);
   }
   if (primitive.kind === "compare") {
-    return compareExchange(
-      evaluator,
-      call,
-      address,
-      orders.length > 0 ? orders : [order, order],
-      primitive.isWeak,
-    );
+    const both = orders.length > 0 ? orders : [order, order];
+    return compareExchange(evaluator, call, place, both, primitive.isWeak);
   }
   const operands = args
     .slice(0, primitive.arguments)
     .toSpliced(at, 1)
     .map((argument) => evaluator.value(argument));
-  const old = emitter.temporary(call.span);
-  emitter.access(call.span, address, (variable) =>
-    chainsOf(primitive, order, variable, old, operands),
-  );
-  if (primitive.kind !== "modify" || primitive.gives === "old") return cellTerm(old);
-  const result = arithmetic(primitive.operator, cellTerm(old), operands[0] ?? TRUE);
-  return primitive.gives === "zero" ? not(result) : result;
+  const register = emitter.temporary(call.span);
+  const old = place.valueIn(register);
+  place.access(call.span, (target) => chainsOf(primitive, order, target, register, old, operands));
+  if (primitive.kind !== "modify" || primitive.gives === "old") return old;
+  const result = converted(arithmetic(primitive.operator, old, operands[0] ?? ONE), place.type);
+  return primitive.gives === "zero" ? intValue(not(result.term)) : result;
 }
 
 function orderOf(emitter: Emitter, argument: CExpression): Order {
@@ -117,60 +102,67 @@ function orderOf(emitter: Emitter, argument: CExpression): Order {
   return "relaxed";
 }
 
+/** An update loads the `old` value into `register`. */
 function chainsOf(
   primitive: Primitive,
   order: Order,
-  variable: number,
-  old: number,
-  [first = TRUE, second]: readonly Term[],
+  { load, store }: Target,
+  register: number,
+  old: CValue,
+  [first = ONE, second]: readonly CValue[],
 ): Instruction[][] {
   const after = (...actions: Action[]): Instruction[] =>
-    update(order, load(variable, old), ...actions);
-  const isExpected = (value: Term): Term => binary("==", cellTerm(old), value);
+    update(order, ...load(register), ...actions);
+  const isExpected = (value: CValue): Term => binary("==", old.term, convert(value, old.type));
   switch (primitive.kind) {
     case "exchange":
-      return [after(store(variable, first))];
+      return [after(store(first))];
     case "modify":
-      return [after(store(variable, arithmetic(primitive.operator, cellTerm(old), first)))];
+      return [after(store(arithmetic(primitive.operator, old, first)))];
     case "cmpxchg":
       return [
-        after(assume(isExpected(first)), store(variable, second)),
+        after(assume(isExpected(first)), store(second)),
         after(assume(not(isExpected(first)))),
       ];
     case "lock":
-      return [after(assume(isExpected(FALSE)), store(variable, TRUE))];
+      return [after(assume(isExpected(intValue(FALSE))), store(ONE))];
     default:
-      return [ordered(order, store(variable, primitive.kind === "unlock" ? FALSE : first))];
+      return [ordered(order, store(primitive.kind === "unlock" ? intValue(FALSE) : first))];
   }
+}
+
+/** What a pointer points to. It may be `&local`, under any casts. */
+function pointedAt(pointer: CExpression): CExpression {
+  let bare = pointer;
+  while (bare.kind === "cast") bare = bare.operand;
+  return bare.kind === "unary" && bare.operator === "&"
+    ? bare.operand
+    : { kind: "unary", operator: "*", operand: pointer, span: pointer.span };
 }
 
 /** A weak one may fail although it finds the expected value. */
 function compareExchange(
   evaluator: Evaluator,
   { args, span }: Call,
-  address: Term,
+  place: Place,
   [success, failure]: readonly Order[],
   isWeak: boolean,
-): Term {
+): CValue {
   const { emitter } = evaluator;
-  const pointer = args[1];
-  const place: CExpression =
-    pointer.kind === "unary" && pointer.operator === "&"
-      ? pointer.operand
-      : { kind: "unary", operator: "*", operand: pointer, span: pointer.span };
-  const [expected, desired] = [evaluator.value(place), evaluator.value(args[2])];
+  const holder = pointedAt(args[1]);
+  const [expected, desired] = [evaluator.value(holder), evaluator.value(args[2])];
   const [old, hasSucceeded] = [emitter.temporary(span), emitter.temporary(span)];
-  const isExpected = binary("==", cellTerm(old), expected);
+  const isExpected = binary("==", cellTerm(old), convert(expected, place.type));
   const outcome = (guard: Term, value: Term): Action => ({
     ...assign({ register: hasSucceeded, value }),
     guard,
   });
-  emitter.access(span, address, (variable) => [
-    update(success, load(variable, old), outcome(isExpected, TRUE), store(variable, desired)),
-    update(failure, load(variable, old), outcome(isWeak ? TRUE : not(isExpected), FALSE)),
+  place.access(span, ({ load, store }) => [
+    update(success, ...load(old), outcome(isExpected, TRUE), store(desired)),
+    update(failure, ...load(old), outcome(isWeak ? TRUE : not(isExpected), FALSE)),
   ]);
   emitter.choose(span, not(cellTerm(hasSucceeded)), () =>
-    evaluator.assignTo(place, cellTerm(old), pointer.span),
+    evaluator.assignTo(holder, place.valueIn(old), args[1].span),
   );
-  return cellTerm(hasSucceeded);
+  return intValue(cellTerm(hasSucceeded));
 }

@@ -5,7 +5,7 @@ import type { GraphBuilder } from "../../graph.js";
 import type { Instruction, Wording } from "../../program.js";
 import { assume, NOP, not, type Term } from "../../terms.js";
 import { textOf } from "../parsing.js";
-import type { TestBuilder } from "./test-builder.js";
+import type { Access, TestBuilder } from "./test-builder.js";
 
 const wordingOf = (span: Span): Wording => ({ span, text: textOf(span) });
 
@@ -40,10 +40,10 @@ export class Emitter {
     );
   }
 
-  access(span: Span, address: Term, make: (variable: number) => Instruction[][]): void {
+  access(span: Span, access: Omit<Access, "wording">): void {
     const from = this.node;
     this.node = this.graph.innerNode();
-    this.test.access(this.graph, from, this.node, { address, wording: wordingOf(span), make });
+    this.test.access(this.graph, from, this.node, { ...access, wording: wordingOf(span) });
   }
 
   /** What follows is reached only by other ways. */

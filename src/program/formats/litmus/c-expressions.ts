@@ -1,4 +1,4 @@
-// Evaluates C expressions from left to right: accesses become edges, and the rest a term.
+// Evaluates C expressions from left to right: accesses become edges, and the rest a typed term.
 
 import { reject } from "../../../source/diagnostic.js";
 import type { Name, Span } from "../../../source/source.js";
@@ -6,7 +6,6 @@ import { didYouMean } from "../../../source/suggest.js";
 import {
   assign,
   binary,
-  cast,
   cellTerm,
   constant,
   FALSE,
@@ -16,26 +15,33 @@ import {
   type Operator,
   type Term,
 } from "../../terms.js";
-import type { IntegerType } from "../../program.js";
-import { arithmetic, emitCall, type Evaluator } from "./c-calls.js";
+import { emitCall, type Destination, type Evaluator } from "./c-calls.js";
 import type { Emitter } from "./c-emitter.js";
+import { Place } from "./c-place.js";
 import type { CExpression } from "./c-syntax.js";
-import { load, store } from "./orders.js";
+import {
+  arithmetic,
+  commonType,
+  convert,
+  converted,
+  fitsIn,
+  intValue,
+  pointerTo,
+  UNTYPED,
+  type CType,
+  type CValue,
+} from "./c-types.js";
 
-const CONSTANTS: ReadonlyMap<string, Term> = new Map([
-  ["NULL", FALSE],
-  ["false", FALSE],
-  ["true", TRUE],
+const CONSTANTS: ReadonlyMap<string, CValue> = new Map([
+  ["NULL", { term: FALSE, type: pointerTo(UNTYPED) }],
+  ["false", intValue(FALSE)],
+  ["true", intValue(TRUE)],
 ]);
 
 export class CEvaluator implements Evaluator {
   /** A parameter is the address of the shared location of its name. */
-  readonly parameters = new Map<string, Term>();
-  readonly locals = new Map<string, number>();
-  readonly pointers = new Set<string>();
-
-  /** Of the locals whose type changes what is stored in them. */
-  readonly conversions = new Map<string, IntegerType | undefined>();
+  readonly parameters = new Map<string, CValue>();
+  private readonly locals = new Map<string, number>();
 
   /** The initial state can give a thread locals that it does not declare. */
   constructor(readonly emitter: Emitter) {
@@ -44,6 +50,7 @@ export class CEvaluator implements Evaluator {
     );
   }
 
+  /** Gives the local's register. */
   declare(name: Name): number {
     if (this.parameters.has(name.text)) {
       reject(name, `'${name.text}' is a shared location; write '*${name.text}' for its value`);
@@ -53,23 +60,34 @@ export class CEvaluator implements Evaluator {
     return register;
   }
 
-  isPointer(expression: CExpression): boolean {
-    return (
-      expression.kind === "name" &&
-      (this.parameters.has(expression.name.text) || this.pointers.has(expression.name.text))
-    );
+  /** Locals of one name in different blocks share a register, which has the latest one's type. */
+  declareType(name: Name, type: CType): void {
+    const [register, { types, retyped }] = [this.declare(name), this.emitter.test];
+    const earlier = types.get(register) ?? type;
+    if (!fitsIn(earlier, type) || !fitsIn(type, earlier)) retyped.add(register);
+    types.set(register, type);
   }
 
-  value(expression: CExpression): Term {
+  isPointer(expression: CExpression): boolean {
+    if (expression.kind === "cast") return expression.type.kind === "pointer";
+    if (expression.kind !== "name") return false;
+    const { name } = expression;
+    return this.locals.has(name.text)
+      ? this.named(name).type.kind === "pointer"
+      : this.parameters.has(name.text);
+  }
+
+  /** If the expression is a load, it may use the register of `into`, which makes `r = *x` one step. */
+  value(expression: CExpression, into?: Destination): CValue {
     switch (expression.kind) {
       case "number":
-        return constant(expression.value);
+        return { term: constant(expression.value), type: expression.type };
       case "name":
         return this.named(expression.name);
       case "unary":
-        return this.unary(expression);
+        return this.unary(expression, into);
       case "cast":
-        return cast(expression.type, this.value(expression.operand));
+        return converted(this.value(expression.operand, into), expression.type);
       case "binary": {
         const { operator, left, right } = expression;
         if (operator === "&&" || operator === "||") return this.shortCircuit(expression);
@@ -84,36 +102,37 @@ export class CEvaluator implements Evaluator {
       case "assign":
         return this.assignment(expression);
       case "call":
-        return emitCall(this, expression);
+        return emitCall(this, expression, into);
     }
   }
 
-  addressOf(place: CExpression): Term {
-    if (place.kind === "unary" && place.operator === "*") return this.value(place.operand);
-    return reject(place.span, "expected a shared location, such as '*x'");
-  }
-
-  assignTo(target: CExpression, value: Term, span: Span): void {
-    if (target.kind === "name") {
-      this.emitter.emit(span, [
-        assign({
-          register: this.declare(target.name),
-          value: cast(this.conversions.get(target.name.text), value),
-        }),
-      ]);
-    } else {
-      this.emitter.access(span, this.addressOf(target), (variable) => [[store(variable, value)]]);
+  placeOf(expression: CExpression): Place {
+    if (expression.kind !== "unary" || expression.operator !== "*") {
+      reject(expression.span, "expected a shared location, such as '*x'");
     }
+    return new Place(this.emitter, this.value(expression.operand));
   }
 
-  private named(name: Name): Term {
+  assignTo(target: CExpression, value: CValue, span: Span): CValue {
+    if (target.kind !== "name") {
+      const place = this.placeOf(target);
+      place.access(span, ({ store }) => [[store(value)]]);
+      return converted(value, place.type);
+    }
+    const register = this.declare(target.name);
+    const local = this.named(target.name);
+    this.emitter.emit(span, [assign({ register, value: convert(value, local.type) })]);
+    return local;
+  }
+
+  private named(name: Name): CValue {
     const local = this.locals.get(name.text);
-    const term =
-      local === undefined
-        ? (this.parameters.get(name.text) ?? CONSTANTS.get(name.text))
-        : cellTerm(local);
+    if (local !== undefined) {
+      return { term: cellTerm(local), type: this.emitter.test.types.get(local) ?? UNTYPED };
+    }
     return (
-      term ??
+      this.parameters.get(name.text) ??
+      CONSTANTS.get(name.text) ??
       reject(
         name,
         `'${name.text}' is not declared${didYouMean(name.text, [...this.locals.keys(), ...this.parameters.keys()])}`,
@@ -121,79 +140,94 @@ export class CEvaluator implements Evaluator {
     );
   }
 
-  private unary(expression: CExpression & { kind: "unary" }): Term {
+  private unary(expression: CExpression & { kind: "unary" }, into?: Destination): CValue {
     const { operator, operand, span } = expression;
-    if (operator === "*") return this.loadInto(this.emitter.temporary(span), expression, span);
-    if (operator === "&") return this.addressOf(operand);
-    const value = this.value(operand);
-    if (operator === "!") return not(value);
-    return operator === "+" ? value : arithmetic("-", constant(operator === "~" ? -1 : 0), value);
-  }
-
-  private loadInto(register: number, place: CExpression, span: Span): Term {
-    this.emitter.access(span, this.addressOf(place), (variable) => [[load(variable, register)]]);
-    return cellTerm(register);
-  }
-
-  private shortCircuit({ operator, left, right }: CExpression & { kind: "binary" }): Term {
-    if (isPure(right)) {
-      return logical(operator === "&&" ? "all" : "any", [this.value(left), this.value(right)]);
+    if (operator === "*") {
+      const register = into?.register ?? this.emitter.temporary(span);
+      const place = this.placeOf(expression);
+      place.access(into?.span ?? span, ({ load }) => [load(register)]);
+      return place.valueIn(register);
     }
-    const rest = (): Term => binary("!=", this.value(right), FALSE);
-    return operator === "&&"
-      ? this.select(left, rest, () => FALSE)
-      : this.select(left, () => TRUE, rest);
+    if (operator === "&") return this.placeOf(operand).pointer;
+    const value = this.value(operand);
+    if (operator === "!") return intValue(not(value.term));
+    if (operator === "+") return converted(value, commonType(value.type, value.type));
+    return arithmetic("-", intValue(constant(operator === "~" ? -1 : 0)), value);
   }
 
-  private select(condition: CExpression, then: () => Term, otherwise: () => Term): Term {
+  private shortCircuit({ operator, left, right }: CExpression & { kind: "binary" }): CValue {
+    if (isPure(right)) {
+      const operands = [left, right].map((operand) => this.value(operand).term);
+      return intValue(logical(operator === "&&" ? "all" : "any", operands));
+    }
+    const rest = (): CValue => intValue(binary("!=", this.value(right).term, FALSE));
+    return operator === "&&"
+      ? this.select(left, rest, () => intValue(FALSE))
+      : this.select(left, () => intValue(TRUE), rest);
+  }
+
+  private select(condition: CExpression, then: () => CValue, otherwise: () => CValue): CValue {
     const { emitter } = this;
     const [{ span }, register] = [condition, emitter.temporary(condition.span)];
-    const give = (value: () => Term) => () =>
-      emitter.emit(span, [assign({ register, value: value() })]);
-    emitter.choose(span, this.value(condition), give(then), give(otherwise));
-    return cellTerm(register);
+    const types: CType[] = [];
+    const give = (evaluate: () => CValue) => () => {
+      const { term, type } = evaluate();
+      types.push(type);
+      emitter.emit(span, [assign({ register, value: term })]);
+    };
+    emitter.choose(span, this.value(condition).term, give(then), give(otherwise));
+    const type = commonType(types[0], types[1]);
+    // The register holds a value of either branch's type.
+    const term = types.reduce<Term>(
+      (sofar, own) => convert({ term: sofar, type: own }, type),
+      cellTerm(register),
+    );
+    return { term, type };
   }
 
-  private assignment({
-    target,
-    operator,
-    value,
-    givesOld,
-    span,
-  }: CExpression & { kind: "assign" }): Term {
-    const isDirect = target.kind === "name" && !operator && !this.conversions.get(target.name.text);
-    if (isDirect) return this.assignRegister(target, value, span);
-    if (operator && target.kind === "unary" && !isPure(target.operand)) {
+  private assignment(expression: CExpression & { kind: "assign" }): CValue {
+    const { target, operator, value, givesOld, span } = expression;
+    if (target.kind === "name" && !operator) return this.assignLocal(target, value, span);
+    if (!operator) return this.assignTo(target, this.value(value), span);
+    if (target.kind === "unary" && !isPure(target.operand)) {
       reject(target.span, "load this address into a local first");
     }
-    const old = operator ? this.value(target) : undefined;
-    const operand = this.value(value);
-    const result = old ? arithmetic(operator as Operator, old, operand) : operand;
-    this.assignTo(target, result, span);
-    if (target.kind !== "name") return givesOld && old ? old : result;
-    return givesOld
-      ? arithmetic(operator === "+" ? "-" : "+", this.value(target), TRUE)
-      : this.value(target);
+    let old = this.value(target);
+    const isLocal = target.kind === "name";
+    // The old value of any other local follows from its new one, with no further step.
+    const isCopied = isLocal && givesOld && old.type.kind === "integer" && old.type.isBool;
+    if (isCopied) old = this.copy(old, span);
+    const result = this.assignTo(
+      target,
+      arithmetic(operator as Operator, old, this.value(value)),
+      span,
+    );
+    if (!givesOld) return result;
+    if (!isLocal || isCopied) return old;
+    return converted(arithmetic(operator === "+" ? "-" : "+", result, intValue(TRUE)), old.type);
   }
 
-  /** `r = *x` is one step. */
-  private assignRegister(
+  private copy({ term, type }: CValue, span: Span): CValue {
+    const register = this.emitter.temporary(span);
+    this.emitter.emit(span, [assign({ register, value: term })]);
+    return { term: cellTerm(register), type };
+  }
+
+  private assignLocal(
     target: CExpression & { kind: "name" },
     value: CExpression,
     span: Span,
-  ): Term {
+  ): CValue {
     const register = this.declare(target.name);
-    if (value.kind === "unary" && value.operator === "*") {
-      return this.loadInto(register, value, span);
-    }
-    const result =
-      value.kind === "call" ? emitCall(this, value, register, span) : this.value(value);
-    if (result.kind !== "cell" || result.cell !== register) this.assignTo(target, result, span);
-    return cellTerm(register);
+    const [local, result] = [this.named(target.name), this.value(value, { register, span })];
+    const term = convert(result, local.type);
+    const isInPlace = term.kind === "cell" && term.cell === register;
+    return isInPlace ? local : this.assignTo(target, result, span);
   }
 }
 
 function isPure(expression: CExpression): boolean {
+  if (expression.kind === "cast") return isPure(expression.operand);
   if (expression.kind === "unary") return expression.operator !== "*" && isPure(expression.operand);
   if (expression.kind === "binary") return isPure(expression.left) && isPure(expression.right);
   return expression.kind === "number" || expression.kind === "name";

@@ -3,17 +3,16 @@
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import { nestedIn, separated } from "../../../source/phrases.js";
-import type { Name, Spanned } from "../../../source/source.js";
+import type { Name, Span, Spanned } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
-import type { IntegerType } from "../../program.js";
-import { parseOperators } from "../parsing.js";
-import { parseWord, typeNamed } from "./conditions.js";
+import { parseInteger, parseOperators } from "../parsing.js";
+import { INT, literalType, LONG, typeNamed, type CType } from "./c-types.js";
 
 export type CExpression = Spanned<
-  | { kind: "number"; value: bigint }
+  | { kind: "number"; value: bigint; type: CType }
   | { kind: "name"; name: Name }
   | { kind: "unary"; operator: string; operand: CExpression }
-  | { kind: "cast"; type: IntegerType; operand: CExpression }
+  | { kind: "cast"; type: CType; operand: CExpression }
   | { kind: "binary"; operator: string; left: CExpression; right: CExpression }
   | { kind: "conditional"; condition: CExpression; then: CExpression; otherwise: CExpression }
   /** `operator` is that of a compound assignment. `x++` gives the old value. */
@@ -33,7 +32,7 @@ const LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -",
 const ASSIGNMENTS = "= += -= *= &= |= ^= <<= >>=".split(" ");
 
 const TYPE =
-  /^(void|char|short|int|long|signed|unsigned|bool|_Bool|const|volatile|register|struct|_Atomic|\w+_t|[us](8|16|32|64)|atomic_(u?(int|long|llong|char|short)|bool|flag))$/;
+  /^(void|char|short|int|long|signed|unsigned|bool|_Bool|const|volatile|register|struct|_Atomic|\w+_t|(__)?[us](8|16|32|64)|atomic_(u?(int|long|llong|char|short)|schar|bool|flag))$/;
 
 export const isType = ({ kind, text }: Token): boolean => kind === "name" && TYPE.test(text);
 
@@ -47,9 +46,12 @@ export function parseType(cursor: Cursor): string[] {
   return words;
 }
 
-/** The overflow of an `int` or a `long` is undefined, so only other types change a value. */
-export const conversionTo = (type?: IntegerType): IntegerType | undefined =>
-  type && (type.bits < 32 || !type.isSigned) ? type : undefined;
+export const knownType = (words: readonly string[], at: Span): CType =>
+  typeNamed(words) ??
+  reject(
+    at,
+    `the type '${words.join(" ")}' is not supported; use an integer type such as 'int' or 'uint64_t'`,
+  );
 
 export function parseExpression(cursor: Cursor): CExpression {
   const start = cursor.peek();
@@ -91,14 +93,15 @@ function parseUnary(cursor: Cursor): CExpression {
       kind: "assign",
       target,
       operator: text[0],
-      value: { kind: "number", value: 1n, span },
+      value: { kind: "number", value: 1n, type: INT, span },
       givesOld,
       span,
     };
   };
   if (cursor.at("(") && isType(cursor.peek(1))) {
-    const type = conversionTo(typeNamed(nestedIn(cursor, "()", () => parseType(cursor))));
-    return type ? { kind: "cast", type, operand: operand(), span: cursor.since(start) } : operand();
+    const words = nestedIn(cursor, "()", () => parseType(cursor));
+    const type = knownType(words, cursor.since(start));
+    return { kind: "cast", type, operand: operand(), span: cursor.since(start) };
   }
   if (cursor.accept("++", "--")) return stepped(operand(), start, false);
   if (cursor.accept("*", "&", "!", "~", "-", "+")) {
@@ -115,9 +118,14 @@ function parsePrimary(cursor: Cursor): CExpression {
   if (start.kind === "number") {
     const value = /^0[0-7]+$/.test(start.text)
       ? BigInt(`0o${cursor.next().text}`)
-      : parseWord(cursor);
-    if (cursor.peek().start === start.end && /^[ul]+$/i.test(cursor.peek().text)) cursor.next();
-    return { kind: "number", value, span: start };
+      : parseInteger(cursor, LONG.bits);
+    const hasSuffix = cursor.peek().start === start.end && /^[ul]+$/i.test(cursor.peek().text);
+    const type = literalType(
+      value,
+      !start.text.startsWith("0"),
+      hasSuffix ? cursor.next().text : "",
+    );
+    return { kind: "number", value, type, span: start };
   }
   const name = cursor.expectKind("name", "an expression");
   if (!cursor.at("(")) return { kind: "name", name, span: name };

@@ -8,8 +8,8 @@ import { constant, TRUE } from "../../terms.js";
 import { breakBefore, insertion, type Edit } from "../edits.js";
 import { Emitter } from "./c-emitter.js";
 import { CEvaluator } from "./c-expressions.js";
-import { conversionTo, isType, parseExpression, parseType, type CExpression } from "./c-syntax.js";
-import { typeNamed } from "./conditions.js";
+import { isType, knownType, parseExpression, parseType, type CExpression } from "./c-syntax.js";
+import { pointeeOf, pointerTo, type CType } from "./c-types.js";
 import type { TestBuilder } from "./test-builder.js";
 
 /** The body of an `if` or a loop that has no braces of its own. */
@@ -46,15 +46,24 @@ export class CThread {
     this.emitter = new Emitter(test, test.threads.length - 1, graph);
     this.evaluator = new CEvaluator(this.emitter);
     this.end = graph.node();
-    nestedIn(cursor, "()", () =>
-      separated(cursor, ",", () => {
-        parseType(cursor);
-        const name = cursor.acceptKind("name");
-        if (name) this.evaluator.parameters.set(name.text, constant(test.address(name)));
-      }),
-    );
+    nestedIn(cursor, "()", () => separated(cursor, ",", () => this.parameter()));
     this.block();
     graph.merge(this.end, this.emitter.node);
+  }
+
+  /** It is the address of the shared location of its name, whether or not it is written with a star. */
+  private parameter(): void {
+    const {
+      cursor,
+      emitter: { test },
+    } = this;
+    const start = cursor.peek();
+    const written = knownType(parseType(cursor), start);
+    const name = cursor.acceptKind("name");
+    if (!name) return;
+    const type = written.kind === "pointer" ? written : pointerTo(written);
+    test.declareType(test.variable(name), pointeeOf(type));
+    this.evaluator.parameters.set(name.text, { term: constant(test.address(name)), type });
   }
 
   private block(): void {
@@ -119,11 +128,13 @@ export class CThread {
   private simple(): void {
     const { cursor, evaluator } = this;
     if (cursor.at(";")) return;
-    const base = isType(cursor.peek()) ? parseType(cursor) : undefined;
+    const start = cursor.peek();
+    const base = isType(start) ? parseType(cursor) : undefined;
     let stars = base?.filter((word) => word === "*") ?? [];
     separated(cursor, ",", () => {
       if (base) {
-        this.declare([...base.filter((word) => word !== "*"), ...stars, ...parseType(cursor)]);
+        const words = [...base.filter((word) => word !== "*"), ...stars, ...parseType(cursor)];
+        this.declare(knownType(words, start));
       }
       stars = [];
       if (base && cursor.mark(1) !== "=") evaluator.declare(cursor.expectKind("name"));
@@ -132,15 +143,14 @@ export class CThread {
   }
 
   /** A local is a register for the whole thread, so one cannot hide another. */
-  private declare(type: readonly string[]): void {
+  private declare(type: CType): void {
     const { evaluator, declared } = this;
     const name = this.cursor.peek();
     if (declared.slice(0, this.outerNames).includes(name.text)) {
       reject(name, `'${name.text}' hides another local, which is not supported`);
     }
     declared.push(name.text);
-    evaluator.conversions.set(name.text, conversionTo(typeNamed(type)));
-    if (type.includes("*")) evaluator.pointers.add(name.text);
+    if (name.kind === "name") evaluator.declareType(name, type);
   }
 
   /** Gives the place at its end. */
@@ -161,7 +171,7 @@ export class CThread {
 
   private conditional(start: Span): void {
     const { cursor } = this;
-    const test = this.evaluator.value(this.condition());
+    const test = this.evaluator.value(this.condition()).term;
     this.emitter.choose(
       cursor.since(start),
       test,
@@ -185,7 +195,10 @@ export class CThread {
     const header = cursor.since(start);
     const [head, next, exit] = [graph.innerNode(), graph.innerNode(), graph.innerNode()];
     const check = (condition: CExpression | undefined, span: Span): void =>
-      graph.merge(emitter.branch(span, condition ? this.evaluator.value(condition) : TRUE), exit);
+      graph.merge(
+        emitter.branch(span, condition ? this.evaluator.value(condition).term : TRUE),
+        exit,
+      );
     emitter.jump(start, head);
     emitter.node = head;
     check(test, header);

@@ -4,7 +4,7 @@ import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import { acceptWord, isWord, nestedIn, separated } from "../../../source/phrases.js";
 import type { Token } from "../../../source/tokens.js";
-import type { FinalCondition, IntegerType, Mention } from "../../program.js";
+import type { FinalCondition, Mention } from "../../program.js";
 import { locationName } from "../../specification.js";
 import {
   binary,
@@ -22,6 +22,8 @@ import {
   type Term,
 } from "../../terms.js";
 import { parseInteger } from "../parsing.js";
+import { knownType } from "./c-syntax.js";
+import { typeNamed } from "./c-types.js";
 import type { TestBuilder } from "./test-builder.js";
 
 export const WORD_BITS = 64;
@@ -50,32 +52,9 @@ interface Proposition {
   readonly level: number;
 }
 
-const SIZES: Readonly<Record<string, number>> = {
-  char: 8,
-  short: 16,
-  int: 32,
-  unsigned: 32,
-  long: 64,
-  intptr_t: 64,
-  uintptr_t: 64,
-};
-
 /** As a signed or an unsigned number, or as an address. */
 export const fitsBits = (bits: number, value: bigint): boolean =>
   [true, false].some((isSigned) => convertTo({ bits, isSigned }, value) === value);
-
-export function typeNamed(words: readonly string[]): IntegerType | undefined {
-  const text = words.join(" ");
-  const named = ["char", "short", "long", "intptr_t", "uintptr_t", "int", "unsigned"].find((name) =>
-    words.includes(name),
-  );
-  const bits = Number(
-    /\b(?:u?int|[us])(8|16|32|64)(?:_t)?\b/.exec(text)?.[1] ?? (named && SIZES[named]),
-  );
-  return bits && !words.includes("*")
-    ? { bits, isSigned: !/\b(unsigned|uint|u\d)/.test(text) }
-    : undefined;
-}
 
 export class ConditionParser {
   private readonly mentions: Mention[] = [];
@@ -87,17 +66,19 @@ export class ConditionParser {
     private readonly registerName: (token: Token) => string,
   ) {}
 
-  initialState(): void {
+  /** Only in C does a type decide what is stored, so only there must it be a known one. */
+  initialState(isC: boolean): void {
     const { cursor } = this;
     nestedIn(cursor, "{}", () => {
-      do if (!cursor.at(";", "}")) this.initialItem();
+      do if (!cursor.at(";", "}")) this.initialItem(isC);
       while (cursor.accept(";"));
     });
     cursor.accept(";");
   }
 
-  private initialItem(): void {
+  private initialItem(isC: boolean): void {
     const { cursor, test } = this;
+    const start = cursor.peek();
     const words: string[] = [];
     const isTypeAhead = (): boolean =>
       cursor.peek().kind === "name" &&
@@ -109,9 +90,9 @@ export class ConditionParser {
       test.symbolic.set(`%${text}`, this.value());
       return;
     }
-    const [cell, type] = [this.location(), typeNamed(words)];
+    const [type, cell] = [isC ? knownType(words, start) : typeNamed(words), this.location()];
     if (cursor.at("[")) reject(cursor.peek(), "arrays are not supported");
-    if (type) test.types.set(cell, type);
+    if (type) test.declareType(cell, type);
     if (cursor.accept("=")) test.cells[cell].initial = this.value();
   }
 

@@ -12,9 +12,9 @@ import {
   type Process,
   type Program,
 } from "../../program.js";
-import { cellsIn, convertTo } from "../../terms.js";
-import { conversionTo } from "./c-syntax.js";
+import { cellsIn, constant, convertTo, evaluate } from "../../terms.js";
 import { CThread } from "./c-threads.js";
+import { convert, LONG, shownAs } from "./c-types.js";
 import { ConditionParser, fitsBits, isAtEpilogue } from "./conditions.js";
 import { LisaInstruction, lisaRegister } from "./lisa.js";
 import { scan, type Dialect } from "./scan.js";
@@ -33,14 +33,14 @@ export function parseLitmus(source: Source): ParsedLitmus {
   const { dialect, header, name, tokens } = scan(source);
   const [cursor, test] = [new Cursor(tokens), new TestBuilder()];
   const conditions = new ConditionParser(cursor, test, (token) => registerName(dialect, token));
-  conditions.initialState();
+  conditions.initialState(dialect === "C");
   const code =
     dialect === "C"
       ? parseFunctions(cursor, test)
       : parseTable(cursor, test, (site) => parseInstruction(dialect, cursor, test, site));
   test.resolvePointers();
   if (dialect.startsWith("X86")) settleSizes(test, dialect === "X86" ? 32 : 64);
-  else test.types.forEach((type, cell) => (test.cells[cell].shownAs = conversionTo(type)));
+  else settleTypes(test, dialect);
   const { final, filter, locations, mentions } = conditions.epilogue();
 
   const { cells, threads, scOnly } = test;
@@ -90,11 +90,23 @@ function parseInstruction(dialect: Dialect, cursor: Cursor, test: TestBuilder, s
   else new X86Instruction(cursor, test, site, dialect === "X86_64").parse();
 }
 
+/** A C cell holds a value of its type from the start. In LISA a type only says how it is shown. */
+function settleTypes({ cells, types, retyped }: TestBuilder, dialect: Dialect): void {
+  types.forEach((type, at) => {
+    const cell = cells[at];
+    cell.shownAs = retyped.has(at) ? undefined : shownAs(type);
+    if (dialect !== "C") return;
+    const start = convert({ term: constant(cell.initial ?? 0n), type: LONG }, type);
+    cell.initial = evaluate(start, () => 0n);
+  });
+}
+
 /** x86 cells hold unsigned bits. A final value is read by its declared type, or else as signed. */
 function settleSizes({ cells, sizes, types }: TestBuilder, wordBits: number): void {
   cells.forEach((cell, at) => {
-    const bits = sizes.get(at) ?? wordBits;
-    if (cell.owner === undefined && !fitsBits(bits, cell.initial ?? 0n)) {
+    const [bits, type] = [sizes.get(at) ?? wordBits, types.get(at)];
+    const fits = fitsBits(bits, cell.initial ?? 0n);
+    if (cell.owner === undefined && !fits) {
       reject(
         cell.span,
         `'${cell.name}' starts with more than the ${bits} bits of its accesses, and mixed sizes are not supported`,
@@ -104,7 +116,8 @@ function settleSizes({ cells, sizes, types }: TestBuilder, wordBits: number): vo
       { bits: cell.owner === undefined ? bits : wordBits, isSigned: false },
       cell.initial ?? 0n,
     );
-    cell.shownAs = types.get(at) ?? { bits, isSigned: true };
+    cell.shownAs =
+      type?.kind === "integer" ? type : { bits: fits ? bits : wordBits, isSigned: true };
   });
 }
 

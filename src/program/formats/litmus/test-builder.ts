@@ -9,7 +9,6 @@ import {
   termsOf,
   type Cell,
   type Instruction,
-  type IntegerType,
   type Wording,
 } from "../../program.js";
 import {
@@ -24,6 +23,7 @@ import {
   variableAt,
   type Term,
 } from "../../terms.js";
+import type { CType } from "./c-types.js";
 
 type Draft = { -readonly [Key in keyof Cell]: Cell[Key] };
 
@@ -31,8 +31,8 @@ type Draft = { -readonly [Key in keyof Cell]: Cell[Key] };
 export interface Access {
   readonly address: Term;
   readonly wording: Wording;
-  /** Its size, in a dialect that has sizes. */
-  readonly bits?: number;
+  /** Says whether the access has the variable's size. A variable that has none yet gets this one. */
+  claimSize?(variable: number): boolean;
   /** Alternatives, each of which is a chain of edges. */
   make(variable: number): Instruction[][];
 }
@@ -43,9 +43,11 @@ export class TestBuilder {
   readonly scOnly: Wording[] = [];
   /** The first LISA tag that only the Linux kernel's tests use. */
   kernelTag?: Span;
-  /** The types that the initial state declares. */
-  readonly types = new Map<number, IntegerType>();
-  /** The sizes of the accesses to variables, and the largest of those to registers. */
+  /** The types that the initial state declares, or in C the first parameter or access. */
+  readonly types = new Map<number, CType>();
+  /** The registers that serve C locals of several types, in different blocks. */
+  readonly retyped = new Set<number>();
+  /** For x86: the sizes of the accesses to variables, and the largest of those to registers. */
   readonly sizes = new Map<number, number>();
   /** The start values of the registers that are named without a thread. */
   readonly symbolic = new Map<string, bigint>();
@@ -78,6 +80,12 @@ export class TestBuilder {
     return this.cell({ name: `(${name})`, span, owner, isTemporary: true });
   }
 
+  /** Gives the cell's type, which is this one unless it has one already. */
+  declareType(cell: number, type: CType): CType {
+    if (type.kind !== "untyped" && !this.types.has(cell)) this.types.set(cell, type);
+    return this.types.get(cell) ?? type;
+  }
+
   private cell(cell: Draft): number {
     const key = `${cell.owner} ${cell.name}`;
     if (!this.names.has(key)) {
@@ -87,27 +95,20 @@ export class TestBuilder {
   }
 
   access(graph: GraphBuilder, from: number, to: number, access: Access): void {
-    const { address } = access;
-    if (address.kind === "constant" && isAddress(address.value)) {
-      this.direct(graph, from, to, access, variableAt(address.value));
-    } else this.indirect.push({ ...access, graph, from, to });
+    const { address, wording } = access;
+    if (address.kind !== "constant" || !isAddress(address.value)) {
+      return void this.indirect.push({ ...access, graph, from, to });
+    }
+    const variable = variableAt(address.value);
+    const mismatch = this.sizeMismatch(access, variable);
+    if (mismatch) reject(wording.span, mismatch);
+    for (const chain of access.make(variable)) graph.chain(from, to, chain, wording);
   }
 
-  private direct(
-    graph: GraphBuilder,
-    from: number,
-    to: number,
-    { bits, wording, make }: Access,
-    variable: number,
-  ): void {
-    if (bits && bits !== (this.sizes.get(variable) ?? bits)) {
-      reject(
-        wording.span,
-        `'${this.cells[variable].name}' is accessed with different sizes, and mixed sizes are not supported`,
-      );
-    }
-    if (bits) this.sizes.set(variable, bits);
-    for (const chain of make(variable)) graph.chain(from, to, chain, wording);
+  private sizeMismatch({ claimSize }: Access, variable: number): string | undefined {
+    return claimSize && !claimSize(variable)
+      ? `'${this.cells[variable].name}' is accessed with different sizes, or with another size than it is declared with, and mixed sizes are not supported`
+      : undefined;
   }
 
   /** Gives each indirect access a branch for every variable whose address is ever a value. */
@@ -121,9 +122,15 @@ export class TestBuilder {
         return node;
       };
       const tests = targets.map((variable) => binary("==", address, constant(addressOf(variable))));
-      targets.forEach((variable, at) =>
-        this.direct(graph, branch(tests[at], this.cells[variable].name), to, access, variable),
-      );
+      targets.forEach((variable, at) => {
+        const node = branch(tests[at], this.cells[variable].name);
+        // A target of another size is an error only if a run really aims at it.
+        const message = this.sizeMismatch(access, variable);
+        const chains: Instruction[][] = message
+          ? [[{ kind: "trap", message }]]
+          : access.make(variable);
+        for (const chain of chains) graph.chain(node, to, chain, wording);
+      });
       const message = "this can be reached with an address that is not that of a variable";
       graph.edge(
         branch(not(logical("any", tests)), "nothing"),

@@ -62,9 +62,12 @@ const bitwise =
     return { value, flags: { ...flags, less: flags.sign, carry: FALSE } };
   };
 
+type FlagReader = (name: Flag) => Term;
+
+/** A shift by 0 keeps the flags. The processor defines `less` only after a shift by 1. */
 const shift =
   (operator: "<<" | ">>", extend: typeof signed) =>
-  (bits: number, a: Term, b: Term): Computed => {
+  (bits: number, a: Term, b: Term, old: FlagReader): Computed => {
     const distance = binary("&", b, constant(bits === 64 ? 63 : 31));
     const wide = binary(operator, binary("*", extend(bits, a), constant(2)), distance);
     const carry = binary(
@@ -73,9 +76,17 @@ const shift =
       TRUE,
     );
     const { value, flags } = bitwise(operator)(bits, extend(bits, a), distance);
+    const changed = { ...flags, carry, less: binary("<", signed(bits, a), FALSE) };
+    if (distance.kind === "constant") return { value, flags: distance.value === 0n ? {} : changed };
+    const unlessZero = (flag: Flag, term: Term): Term =>
+      logical("any", [
+        logical("all", [distance, term]),
+        logical("all", [not(distance), old(flag)]),
+      ]);
+    const entries = Object.entries(changed) as [Flag, Term][];
     return {
       value,
-      flags: distance.kind === "constant" && distance.value === 0n ? {} : { ...flags, carry },
+      flags: Object.fromEntries(entries.map(([flag, term]) => [flag, unlessZero(flag, term)])),
     };
   };
 
@@ -83,7 +94,7 @@ interface Arithmetic {
   readonly operands: 1 | 2;
   /** It only sets the flags. */
   readonly discards?: boolean;
-  compute(bits: number, destination: Term, source: Term): Computed;
+  compute(bits: number, destination: Term, source: Term, old: FlagReader): Computed;
 }
 
 export const ARITHMETIC: ReadonlyMap<string, Arithmetic> = new Map<string, Arithmetic>([
@@ -123,7 +134,7 @@ const CONDITIONS: readonly (readonly [holds: string, fails: string, flags: reado
 ];
 
 /** The test of a conditional jump such as `jne`, if the mnemonic is one. */
-export function jumpTest(mnemonic: string, flag: (name: Flag) => Term): Term | undefined {
+export function jumpTest(mnemonic: string, flag: FlagReader): Term | undefined {
   const [, negation, code] = /^j(n?)(.+)/.exec(mnemonic) ?? [];
   for (const [holds, fails, flags] of CONDITIONS) {
     const isOpposite = fails.split(" ").includes(code);

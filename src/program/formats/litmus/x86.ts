@@ -127,10 +127,16 @@ export class X86Instruction {
         : cases.map((each) => this.modify(variable, memory, each, isAtomic));
     this.test.access(graph, from, to, {
       address: memory.address,
-      bits: this.bits,
+      claimSize: (variable) => this.claimSize(variable),
       wording: wording(),
       make,
     });
+  }
+
+  private claimSize(variable: number): boolean {
+    const { sizes } = this.test;
+    if (!sizes.has(variable)) sizes.set(variable, this.bits);
+    return sizes.get(variable) === this.bits;
   }
 
   private declaredBits(memory?: Operand): number | undefined {
@@ -138,7 +144,8 @@ export class X86Instruction {
       memory?.kind === "memory" && memory.address.kind === "constant" && this.isLong
         ? memory.address.value
         : 0n;
-    return isAddress(address) ? this.test.types.get(variableAt(address))?.bits : undefined;
+    const type = isAddress(address) ? this.test.types.get(variableAt(address)) : undefined;
+    return type?.kind === "integer" ? type.bits : undefined;
   }
 
   /** An operand in memory is loaded into a temporary first. */
@@ -154,7 +161,9 @@ export class X86Instruction {
     const [a, b] = [this.valueOf(target), this.valueOf(source)];
     const arithmetic = ARITHMETIC.get(mnemonic);
     if (arithmetic) {
-      const { value, flags } = arithmetic.compute(this.bits, a, b);
+      const { value, flags } = arithmetic.compute(this.bits, a, b, (flag) =>
+        cellTerm(this.temporary(flag)),
+      );
       return [{ writes: arithmetic.discards ? [] : [[target, value]], flags }];
     }
     if (mnemonic === "mov") return [{ writes: [[target, b]] }];
@@ -180,7 +189,7 @@ export class X86Instruction {
         },
       ];
     }
-    // A `cmpxchg` that fails writes the old value back.
+    // A `cmpxchg` that fails writes the old value back to memory, but leaves a register alone.
     const accumulator = this.operands.accumulator(name);
     const { flags } = subtract(this.bits, this.valueOf(accumulator), a);
     const test = flags.zero as Term;
@@ -188,10 +197,7 @@ export class X86Instruction {
       { test, writes: [[target, b]], flags },
       {
         test: not(test),
-        writes: [
-          [target, a],
-          [accumulator, a],
-        ],
+        writes: [...(target.kind === "memory" ? [[target, a] as const] : []), [accumulator, a]],
         flags,
       },
     ];
