@@ -2,13 +2,14 @@
 
 import { call, read } from "../../core/expressions.js";
 import { MAX_PARAMETERS } from "../../core/limits.js";
-import type { Block, Expression, Parameter, Variable } from "../../core/model.js";
+import type { Block, Expression, ExpressionOf, Parameter, Variable } from "../../core/model.js";
 import { enclosingPlace, isPlace } from "../../core/places.js";
 import { leave } from "../../core/statements.js";
 import type { Type } from "../../core/types.js";
 import { walk } from "../../core/walk.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
+import { StructuralKeys } from "./structural-keys.js";
 
 const parameterFor = ({ span, type }: Expression, position: number): Parameter => ({
   role: "value",
@@ -24,19 +25,18 @@ function callNew(
   result: Variable,
   passed: readonly [Expression, Parameter][],
   body: Block,
-): Expression {
+  others: readonly Variable[] = [],
+): ExpressionOf<"call"> {
   const { span, type } = result;
   if (passed.length > MAX_PARAMETERS) {
     reject(span, `this is made of over ${MAX_PARAMETERS} values; split it up`);
   }
   const statements = [...body, leave(span, type, valueOf(result))];
   const parameters = passed.map(([, parameter]) => parameter);
-  const routine = { name, span, parameters, result: type, body: { locals: [result], statements } };
-  return call(
-    span,
-    routine,
-    passed.map(([argument]) => argument),
-  );
+  const locals = [result, ...others];
+  const routine = { name, span, parameters, result: type, body: { locals, statements } };
+  const args = passed.map(([argument]) => argument);
+  return call(span, routine, args) as ExpressionOf<"call">;
 }
 
 /** The call of a new function, whose body fills in `result` from the arguments. */
@@ -63,25 +63,46 @@ export function computed(
   );
 }
 
-/** As `computed`, but the arguments are whatever the body reads from outside itself. */
+/**
+ * As `computed`, but the arguments are whatever the body reads from outside itself. `fill` may add to
+ * `locals`.
+ */
 export function closedOver(
   span: Span,
   name: string,
   type: Type,
   fill: (result: Expression) => Block,
-): Expression {
+  locals: readonly Variable[] = [],
+): ExpressionOf<"call"> {
   const result: Variable = { role: "local", name: "result", span, type };
   const body = fill(valueOf(result));
-  const inner = new Set<Variable>([result]);
+  const inner = new Set<Variable>([result, ...locals]);
   walk(body, (node) => "binder" in node && inner.add(node.binder.variable));
 
-  const passed = new Map<Expression, Parameter>();
-  const closed = replacePlaces(body, (place) => {
-    if (!isFixedOutside(place, inner)) return undefined;
-    if (!passed.has(place)) passed.set(place, parameterFor(place, passed.size));
-    return valueOf(passed.get(place) as Parameter);
+  const closeOver = (isPassed: (place: Expression) => boolean): ReturnType<typeof withParameters> =>
+    withParameters(body, (place) => isPassed(place) && isFixedOutside(place, inner));
+  const narrowly = closeOver(isPlace);
+  const { passed, closed } =
+    narrowly.passed.length <= MAX_PARAMETERS
+      ? narrowly
+      : closeOver(({ kind }) => kind === "variable" || kind === "slot");
+  return callNew(name, result, passed, closed, locals);
+}
+
+/** Replaces places by parameters. A place that occurs several times is passed once. */
+function withParameters(
+  body: Block,
+  isPassed: (place: Expression) => boolean,
+): { passed: [Expression, Parameter][]; closed: Block } {
+  const keys = new StructuralKeys();
+  const passed = new Map<number, [Expression, Parameter]>();
+  const closed = replaceWithin(body, (place) => {
+    if (!isPassed(place)) return undefined;
+    const argument = passed.get(keys.of(place)) ?? [place, parameterFor(place, passed.size)];
+    passed.set(keys.of(place), argument);
+    return read(place.span, argument[1]);
   });
-  return callNew(name, result, [...passed], closed);
+  return { passed: [...passed.values()], closed };
 }
 
 /** Marks a place that is never `none`, such as the addressee of a message. */
@@ -107,15 +128,17 @@ function isFixedOutside(place: Expression, inner: ReadonlySet<Variable>): boolea
 /** The parts of a node that have an identity, or are only notes on it, and so are not copied. */
 const SHARED_KEYS = ["type", "span", "variable", "routine", "part", "letter", "access", "line"];
 
-/** Copies code, with the largest places for which `replace` has an answer replaced. */
-function replacePlaces<T>(part: T, replace: (place: Expression) => Expression | undefined): T {
-  if (Array.isArray(part)) return part.map((item: unknown) => replacePlaces(item, replace)) as T;
+/** Copies code, with the largest expressions for which `replace` has an answer replaced. */
+export function replaceWithin<T>(
+  part: T,
+  replace: (part: Expression) => Expression | undefined,
+): T {
+  if (Array.isArray(part)) return part.map((item: unknown) => replaceWithin(item, replace)) as T;
   if (typeof part !== "object" || part === null) return part;
-  const expression = part as unknown as Expression;
-  const replacement = "type" in part && isPlace(expression) ? replace(expression) : undefined;
+  const replacement = "type" in part ? replace(part as unknown as Expression) : undefined;
   const copied = Object.entries(replacement ? {} : part).map(([key, value]) => [
     key,
-    SHARED_KEYS.includes(key) ? value : replacePlaces(value, replace),
+    SHARED_KEYS.includes(key) ? value : replaceWithin(value, replace),
   ]);
   return (replacement ?? Object.fromEntries(copied)) as T;
 }

@@ -184,10 +184,23 @@ export function evaluate(
     outer,
   );
   const result = definitions.type(declared.result);
-  return {
-    ...fit(lower(inner, declared.body as ExpressionSyntax, result), result),
-    isWritable: false,
-  };
+  const value = definitions.sharing.expand(
+    declared,
+    () => keyOf(inner),
+    () => fit(lower(inner, declared.body as ExpressionSyntax, result), result),
+  );
+  return { ...value, isWritable: false };
+}
+
+/** A function expands to the same code in two contexts that have the same key. */
+function keyOf(context: Context): string {
+  const { keys } = context.definitions.sharing;
+  const { here, block, message, access, locals, chip, observes, routines, numbering } = context;
+  const operands = [here?.self, here?.block, block, message, ...locals.values()];
+  return JSON.stringify([
+    [here?.controller, access, chip, observes, routines, numbering].map((it) => keys.identity(it)),
+    operands.map((it?: Operand) => it && [keys.of(it), it.isSelf, it.line && keys.of(it.line)]),
+  ]);
 }
 
 function construct(lower: Lower, context: Context, call: Call, type: RecordType): Expression {

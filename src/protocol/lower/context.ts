@@ -10,6 +10,7 @@ import type { Shape } from "../chip/shape.js";
 import type { Value } from "../chip/values.js";
 import type { Routines, Specification } from "../spec/specification.js";
 import type { ExpressionSyntax, FunctionSyntax, Name, TypeSyntax } from "../syntax/tree.js";
+import type { Sharing } from "./sharing.js";
 
 /** An expression, with what the language knows of it beyond its type. */
 export type Operand = Value & {
@@ -28,6 +29,7 @@ export type Operand = Value & {
 export interface Definitions {
   readonly spec: Specification;
   readonly shape: Shape;
+  readonly sharing: Sharing;
   type(syntax: TypeSyntax): Type;
   typeNamed(name: Name): Type | undefined;
   /** A parameter, a constant, a member of an enum, a lone controller, or a type as a set. */

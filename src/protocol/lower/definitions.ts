@@ -34,6 +34,7 @@ import { Defaults } from "./defaults.js";
 import { lower, lowerConstant, lowerInteger } from "./expressions.js";
 import { tabulate, type Layout } from "./layouts.js";
 import { declareRoutine, defineRoutine } from "./routines.js";
+import { Sharing } from "./sharing.js";
 
 /** Values for parameters, in place of their own. */
 export type Settings = ReadonlyMap<string, ExpressionSyntax>;
@@ -51,6 +52,7 @@ const CHIP_TYPES = {
 
 export class LazyDefinitions implements Definitions {
   readonly defaults: Defaults;
+  readonly sharing = new Sharing();
   /** Those in use, each after those that it reads. */
   readonly layouts: Layout[] = [];
   private readonly context = constantContext(this);

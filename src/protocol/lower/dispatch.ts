@@ -34,7 +34,7 @@ export function matchesOn(context: Context, event: Event): Match[] {
   const { controller, self } = context.here as NonNullable<Context["here"]>;
   const position: Position = { self, block: context.block };
   const settled = new Set<string>();
-  const conditional: { states: readonly string[]; holds: Expression }[] = [];
+  let conditional: Earlier[] = [];
 
   return controller.table.entries(event).flatMap(({ row, states: written }: Entry) => {
     const states = written.filter((state) => !settled.has(state));
@@ -54,8 +54,33 @@ export function matchesOn(context: Context, event: Event): Match[] {
       ];
     });
     if (condition.kind === "literal") states.forEach((state) => settled.add(state));
-    else conditional.push({ states, holds: quantify("exists", binders, condition) });
+    else {
+      const holds = quantify("exists", binders, condition);
+      conditional = joined(context, [...conditional, { states, holds }]);
+    }
     return [{ row, binders, chosen, guard: all(row.span, isIn(states), ...notEarlier, condition) }];
+  });
+}
+
+/** The condition of an earlier row, which takes the event in its states. */
+interface Earlier {
+  readonly states: readonly string[];
+  readonly holds: Expression;
+}
+
+const MAX_EARLIER = 24;
+
+/**
+ * Each guard repeats the conditions before it. Once there are many, those of each state are joined
+ * in one generated function, so that the code does not grow with the square of the rows.
+ */
+function joined({ definitions: { sharing } }: Context, rows: Earlier[]): Earlier[] {
+  if (rows.length <= MAX_EARLIER) return rows;
+  const states = new Set(rows.flatMap((row) => row.states));
+  if (rows.length <= MAX_EARLIER + states.size) return rows;
+  return [...states].map((state) => {
+    const tests = rows.filter((row) => row.states.includes(state)).map(({ holds }) => holds);
+    return { states: [state], holds: sharing.outline(some(tests[0].span, ...tests)) };
   });
 }
 

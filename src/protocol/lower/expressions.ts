@@ -1,5 +1,6 @@
 import * as build from "../../core/expressions.js";
 import type { Expression, ExpressionOf } from "../../core/model.js";
+import { isPlace } from "../../core/places.js";
 import {
   BOOLEAN,
   isSymbolic,
@@ -39,8 +40,16 @@ import { setLiteral, setOperation } from "./sets.js";
 
 type Syntax<Kind> = ExpressionSyntax & { kind: Kind };
 
-/** What a constant condition rules out is not lowered, so it costs no symmetry. */
 export function lower(context: Context, syntax: ExpressionSyntax, hint?: Type): Operand {
+  const { sharing } = context.definitions;
+  sharing.spend(syntax.span, 1);
+  const value = lowerForm(context, syntax, hint);
+  // A place may be written to, so it must remain a place.
+  return isPlace(value) ? value : sharing.compact(value);
+}
+
+/** What a constant condition rules out is not lowered, so it costs no symmetry. */
+function lowerForm(context: Context, syntax: ExpressionSyntax, hint?: Type): Operand {
   const { span } = syntax;
   switch (syntax.kind) {
     case "number":
@@ -108,13 +117,15 @@ export function lowerInteger(context: Context, syntax: ExpressionSyntax): number
 
 function lowerIndex(context: Context, { span, ...syntax }: Syntax<"index">): Operand {
   const whole = lower(context, syntax.whole);
+  const index = (hint?: Type): Operand =>
+    context.definitions.sharing.compact(lower(context, syntax.index, hint));
   if (controllerWithId(context, whole.type)) {
     const { address } = context.definitions.shape;
-    return { ...whole, line: build.convert(lower(context, syntax.index), address) };
+    return { ...whole, line: build.convert(index(), address) };
   }
   if (whole.type.kind !== "array" || isSet(whole.type)) build.mismatch(whole, "an array");
   return {
-    ...elementOf(span, whole, lower(context, syntax.index, whole.type.index)),
+    ...elementOf(span, whole, index(whole.type.index)),
     isWritable: whole.isWritable,
   };
 }
@@ -151,7 +162,7 @@ function lowerBinary(context: Context, syntax: Syntax<"binary">, hint?: Type): O
     syntax.right,
     isSet(hint) ? hint : undefined,
   );
-  if (isSet(left.type)) return setOperation(span, operator, left, right);
+  if (isSet(left.type)) return setOperation(context, span, operator, left, right);
   switch (operator) {
     case "==":
     case "!=": {
@@ -246,9 +257,9 @@ function lowerConditional(context: Context, syntax: Syntax<"conditional">, hint?
       : arms;
   const chosen = build.conditional(span, condition, then, otherwise);
   if (!isSet(chosen.type)) return chosen;
-  return makeSet(span, indexOf(chosen.type), (value) =>
-    build.conditional(span, condition, contains(then, value), contains(otherwise, value)),
-  );
+  const has = (value: Expression): Expression =>
+    build.conditional(span, condition, contains(then, value), contains(otherwise, value));
+  return makeSet(span, indexOf(chosen.type), context.definitions.sharing.reusable(has));
 }
 
 function lowerTable(
@@ -278,13 +289,18 @@ function lowerComprehension(
   const { span, binder, body } = syntax;
   const { type } = domainOf(lower, context, binder);
   const inner = (value: Expression): Context => withName(context, binder.name, value);
+  const { sharing } = context.definitions;
   if (syntax.kind === "filter") {
-    return makeSet(span, type, (value) => all(span, lowerTest(inner(value), body)));
+    return makeSet(
+      span,
+      type,
+      sharing.reusable((value) => all(span, lowerTest(inner(value), body))),
+    );
   }
   return makeArray(
     span,
     type,
-    (value) => lower(inner(value), body, hint?.element),
+    sharing.reusable((value) => lower(inner(value), body, hint?.element)),
     hint && sameShape(hint.index, type) ? hint : undefined,
   );
 }

@@ -1,14 +1,16 @@
 import * as build from "../../core/expressions.js";
 import type { Binder, Expression } from "../../core/model.js";
-import { each } from "../../core/statements.js";
-import { describeType, isSimple, type SimpleType } from "../../core/types.js";
+import { assign, bind, each } from "../../core/statements.js";
+import { describeType, isSimple, range, type SimpleType } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
+import { closedOver } from "../chip/closure.js";
 import type { Queue } from "../chip/queue.js";
-import { all, contains, equal, indexOf, isSet, not } from "../chip/values.js";
+import { all, contains, equal, indexOf, isSet, not, when } from "../chip/values.js";
 import type { BinderSyntax, ExpressionSyntax } from "../syntax/tree.js";
 import { withName, type Context, type Lower, type Operand } from "./context.js";
 import { observed } from "./names.js";
+import { LARGE } from "./sharing.js";
 
 /** What a binder ranges over: the values of a type for which `admits` holds. */
 export interface Domain {
@@ -71,6 +73,23 @@ function messageSweep(
 
 const LARGEST_SUMMAND = 64;
 
+/** A sum as a loop in a generated function, which evaluates each term once. */
+function runningSum(
+  span: Span,
+  binder: Binder,
+  admitted: Expression,
+  term: Expression,
+): Expression {
+  const { low, high } = build.rangeOf(term);
+  const terms = build.mostBindings(binder);
+  const type = range(terms * Math.min(0, low), terms * Math.max(0, high));
+  return closedOver(span, "sum", type, (total) => {
+    const add = assign(span, total, build.arithmetic(span, "+", total, term));
+    const turn = when(admitted, () => [add]);
+    return [assign(span, total, build.integer(span, 0)), bind(span, binder, turn)];
+  });
+}
+
 export function lowerQuantified(
   lower: Lower,
   context: Context,
@@ -85,11 +104,17 @@ export function lowerQuantified(
       build.quantified(span, kind, binder, all(span, admitted, test));
     if (quantifier === "all") return not(apply("exists", not(body)));
     if (quantifier !== "sum") return apply(quantifier === "any" ? "exists" : "count", body);
-    // The core can only count, so a sum counts the terms that reach 1, those that reach 2, ...
     const { low, high } = build.rangeOf(body);
     if (Math.max(-low, high) > LARGEST_SUMMAND) {
       reject(body.span, `the terms of a sum must lie within ${LARGEST_SUMMAND} of 0`);
     }
+    const copies = Math.max(0, high) + Math.max(0, -low);
+    // CMurphi can only count the messages in a network, so a loop over them is the last resort.
+    const limit = binder.kind === "choose" ? 10 * LARGE : LARGE;
+    if (copies * context.definitions.sharing.sizeOf(body) > limit) {
+      return runningSum(span, binder, admitted, body);
+    }
+    // Counting is the fastest: it counts the terms that reach 1, those that reach 2, and so on.
     const reaching = (operator: ">" | "<", sign: number, steps: number): Expression =>
       Array.from({ length: steps }, (_, step) =>
         apply("count", build.order(span, operator, body, build.integer(span, sign * step + 0))),

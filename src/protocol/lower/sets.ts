@@ -18,6 +18,7 @@ import {
   type Value,
 } from "../chip/values.js";
 import type { BinaryOperator } from "../syntax/tree.js";
+import type { Context } from "./context.js";
 
 export function setLiteral(span: Span, elements: readonly Expression[], hint?: Type): Value {
   const type = hint && isSet(hint) ? indexOf(hint) : elementType(span, elements);
@@ -40,6 +41,7 @@ function elementType(span: Span, elements: readonly Expression[]): SimpleType {
 
 /** `right` is a set of the same type, or for `+` and `-` also one element. */
 export function setOperation(
+  { definitions }: Context,
   span: Span,
   operator: BinaryOperator,
   left: Value,
@@ -56,13 +58,15 @@ export function setOperation(
     over("forall", span, type, (value) => build.implies(span, a(value), b(value)));
   const same = (): Expression =>
     over("forall", span, type, (value) => equal(inLeft(value), inRight(value)));
+  const where = (has: typeof inLeft): Value =>
+    makeSet(span, type, definitions.sharing.reusable(has));
   switch (operator) {
     case "+":
-      return makeSet(span, type, (value) => some(span, inLeft(value), inRight(value)));
+      return where((value) => some(span, inLeft(value), inRight(value)));
     case "-":
-      return makeSet(span, type, (value) => all(span, inLeft(value), not(inRight(value))));
+      return where((value) => all(span, inLeft(value), not(inRight(value))));
     case "&":
-      return makeSet(span, type, (value) => all(span, inLeft(value), inRight(value)));
+      return where((value) => all(span, inLeft(value), inRight(value)));
     case "==":
       return same();
     case "!=":

@@ -30,12 +30,23 @@ export function lowerBlock(outer: Context, frame: Frame, block: BlockSyntax): St
   let context = outer;
   return block.flatMap((syntax) => {
     if (syntax.kind !== "local") {
-      return lowerStatement(context, frame, syntax);
+      return counted(outer, syntax, lowerStatement(context, frame, syntax));
     }
     const { value, statements } = lowerLocal(context, frame, syntax);
     context = withName(context, syntax.name, value);
-    return statements;
+    return counted(outer, syntax, statements);
   });
+}
+
+/** Counts the code of a statement against the limit, unless its parts have been counted. */
+function counted(
+  { definitions: { sharing } }: Context,
+  { kind, span }: StatementSyntax,
+  statements: Statement[],
+): Statement[] {
+  if (kind === "if" || kind === "for" || kind === "action") return statements;
+  for (const statement of statements) sharing.spend(span, sharing.sizeOf(statement));
+  return statements;
 }
 
 function lowerStatement(
@@ -179,7 +190,9 @@ function lowerAssignment(outer: Context, frame: Frame, syntax: Syntax<"assign">)
   if (!isSet(target.type)) {
     return [act.assign(span, target, build.arithmetic(span, sign, target, value))];
   }
-  if (isSet(value.type)) return [act.assign(span, target, setOperation(span, sign, target, value))];
+  if (isSet(value.type)) {
+    return [act.assign(span, target, setOperation(context, span, sign, target, value))];
+  }
   if (sign === "+") return [include(span, target, value)];
   const member = build.element(span, target, value);
   return when(fits(value, indexOf(target.type)), () => [
