@@ -8,15 +8,6 @@ import type { Constraint, Precedence } from "../program/run/precedence.js";
 import { Timing, type TimedStep } from "../program/run/timing.js";
 import type { Candidate } from "./positions.js";
 
-/** An execution of a fenced program, as one of the program itself. */
-export const withoutFences = (execution: Execution): Execution => ({
-  ...execution,
-  steps: execution.steps.flatMap((step) => {
-    const { origin = step.edge } = step.edge;
-    return origin === "inserted" ? [] : [{ ...step, edge: origin }];
-  }),
-});
-
 /** Fences are named by their positions among the candidates. */
 export class WitnessAnalysis {
   private readonly precedence: Precedence;

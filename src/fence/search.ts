@@ -3,9 +3,9 @@
 
 import type { MemoryModel } from "../program/memory/memory-model.js";
 import type { Program } from "../program/program.js";
-import type { Execution } from "../program/run/execution.js";
+import { withoutInsertedSteps, type Execution } from "../program/run/execution.js";
 import type { Limit } from "../result/result.js";
-import { WitnessAnalysis, withoutFences } from "./analysis.js";
+import { WitnessAnalysis } from "./analysis.js";
 import { cheapestHittingSets, minimalHittingSets } from "./hitting-sets.js";
 import { clash, type Candidate } from "./positions.js";
 
@@ -69,7 +69,9 @@ export async function insertFences(
         opt.set(set.join(), set);
         continue;
       }
-      witnesses.push(new WitnessAnalysis(program, model, withoutFences(execution), candidates));
+      witnesses.push(
+        new WitnessAnalysis(program, model, withoutInsertedSteps(execution), candidates),
+      );
       requirement = witnesses[witnesses.length - 1].requirement(set);
       if (!requirement) throw new Error("a witness contradicts the fences that it was found with");
     }

@@ -1,15 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { PlainMachine } from "../../src/program/run/machine.js";
-import { replayRun } from "../../src/program/run/replay.js";
+import { PROGRAM_REPLAYER } from "../../src/api/programs/replayer.js";
 import { dice } from "../support/dice.js";
+import { plainOutcomes } from "../support/plain-semantics.js";
 import { checkerOf, fenceOf, reachOf, runs } from "../support/programs.js";
 import { randomProgram } from "../support/random-program.js";
 
-function replayOn(text, recording) {
-  const { program, model } = checkerOf(text, recording.settings);
-  return replayRun(new PlainMachine(program, model), recording, {});
-}
+const replayOn = (text, recording) =>
+  PROGRAM_REPLAYER.replay({ recording, sources: [{ text }], define: {}, limits: { threads: 1 } });
 
 const MP = `forbidden * BAD data x = 0 : [0:1] y = 0 : [0:1]
   process text write: x := 1; ssfence; write: y := 1
@@ -20,6 +18,7 @@ test.each([
   ["a fence that does not help", ["read: $r", "ssfence; read: $r"], "reproduced"],
   ["a fence in the wrong place", ["read: y", "llfence; read: y"], "reproduced"],
   ["a syncwr that does not help", ["write: y", "syncwr: y"], "reproduced"],
+  ["a syncwr that only changes the timing", ["write: x", "syncwr: x"], "reproduced"],
   ["a new assignment", ["read: $r", "$r := 1; read: $r"], "reproduced"],
   ["a new test", ["read: $r", "if $r = 1 then fence; read: $r"], "reproduced"],
   [
@@ -38,7 +37,7 @@ test.each([
   ["a further property", ["* BAD", "* BAD; * *"], "reproduced"],
 ])("after %s", async (_, [from, to], outcome) => {
   const { recording } = await reachOf(MP, { record: true });
-  expect(replayOn(MP.replace(from, to), recording).outcome).toBe(outcome);
+  expect((await replayOn(MP.replace(from, to), recording)).outcome).toBe(outcome);
 });
 
 test("every witness replays, and none survives the fences that were found for it", async () => {
@@ -46,9 +45,69 @@ test("every witness replays, and none survives the fences that were found for it
     const [text, model] = [randomProgram(d), d.pick(["sisd", "sisd", "si", "tso", "pso", "sc"])];
     const { recording } = await reachOf(text, { model, record: true });
     fc.pre(recording !== undefined);
-    expect(replayOn(text, recording).outcome, text).toBe("reproduced");
+    expect((await replayOn(text, recording)).outcome, text).toBe("reproduced");
     const { fenced } = await fenceOf(text, { model, write: true, maxSolutions: 1 });
-    if (fenced) expect(["blocked", "clean"], fenced).toContain(replayOn(fenced, recording).outcome);
+    if (fenced)
+      expect(["blocked", "clean"], fenced).toContain((await replayOn(fenced, recording)).outcome);
   });
   await fc.assert(property, { ...runs(40), endOnFailure: true });
+});
+
+test("a run is gone although another one has the same failure", async () => {
+  const text = (fence) => `forbidden * BAD data x = 0 : [0:1] y = 0 : [0:1]
+    process text syncwr: x := 1; syncwr: y := 1
+    process registers $f = 0 : [0:1] $r = 0 : [0:1] text read: $f := y;
+    if $f = 1 then { ${fence} read: $r := x } else { read: y = 1; nop; nop; nop; read: x = 0 };
+    if $r = 0 then BAD: nop`;
+  const { recording } = await reachOf(text(""), { record: true });
+  expect((await reachOf(text("llfence;"))).verdict).toBe("fail");
+  expect((await replayOn(text("llfence;"), recording)).outcome).toBe("blocked");
+});
+
+/** Every write has a value of its own and every read a register, so these say what was read from. */
+function straightProgram(d) {
+  let [writes, reads] = [0, 0];
+  const access = (x, isWrite) =>
+    isWrite ? { x, value: ++writes } : { x, register: `$r${reads++}` };
+  return ["xy", "yx"].map(([own, other]) => {
+    const accesses = [access(own, d.chance(70)), access(other, d.chance(35))];
+    if (d.chance(30)) accesses.splice(d.below(3), 0, access(d.pick(["x", "y"]), d.chance(50)));
+    return accesses;
+  });
+}
+
+function textOf(processes, condition, d) {
+  const statement = ({ x, value, register }) => {
+    const fence = d?.chance(45) ? `${d.pick(["fence", "fence", "ssfence", "llfence"])}; ` : "";
+    const sync = d?.chance(30) ? (register ? "syncrd: " : "syncwr: ") : "";
+    return `${fence}${sync}${register ? `${register} := ${x}` : `${x} := ${value}`};`;
+  };
+  const bodies = processes.map((accesses, at) => {
+    const registers = accesses.flatMap(({ register }) => register ?? []).join(" ");
+    return `process P${at} registers ${registers} begin ${accesses.map(statement).join(" ")} end`;
+  });
+  return `domain [0:6] data x = 0 y = 0\n${bodies.join("\n")}\nforbidden final ${condition}`;
+}
+
+test("a run is gone exactly if the plain semantics has none that reads the same", async () => {
+  const property = fc.asyncProperty(dice, async (d) => {
+    const [processes, model] = [straightProgram(d), d.pick(["sisd", "sisd", "si", "tso", "pso"])];
+    const finalsOf = (text, under = model) => plainOutcomes(checkerOf(text).program, under).finals;
+    const bare = textOf(processes, "true");
+    const [all, sequential] = [finalsOf(bare), finalsOf(bare, "sc")];
+    const weak = all.filter((state) => !sequential.includes(state));
+    fc.pre(weak.length > 0);
+    const chosen = d.pick(weak);
+    const { cells } = checkerOf(bare).program;
+    const condition = chosen
+      .split(",")
+      .map((value, cell) => `${cells[cell].name} = ${value}`)
+      .join(" && ");
+    const { recording } = await reachOf(textOf(processes, condition), { model, record: true });
+    const edited = textOf(processes, condition, d);
+    const { outcome } = await replayOn(edited, recording);
+    const expected = finalsOf(edited).includes(chosen) ? ["reproduced"] : ["blocked", "clean"];
+    expect(expected, `${model}\n${edited}`).toContain(outcome);
+  });
+  await fc.assert(property, { ...runs(30), endOnFailure: true });
 });

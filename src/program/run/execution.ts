@@ -149,3 +149,12 @@ function withoutIdleSteps(execution: Execution, { at }: Forbidden): Execution {
   );
   return { ...execution, steps: steps.reverse(), coherence };
 }
+
+/** An execution of a program with fences or guards put in, as one of the program itself. */
+export const withoutInsertedSteps = (execution: Execution): Execution => ({
+  ...execution,
+  steps: execution.steps.flatMap((step) => {
+    const { origin = step.edge } = step.edge;
+    return origin === "inserted" ? [] : [{ ...step, edge: origin }];
+  }),
+});

@@ -1,13 +1,13 @@
-// Follows saved steps on a program that may have changed. A run must not count as gone for a trifle,
-// so new instructions are run as early as they can be, a copy is fetched or evicted where one needs
-// that, and a saved event that is no longer possible is left out.
+// Follows saved steps on a program that may have changed, with the saved timing as far as that goes.
+// New instructions run as early as they can, a copy is fetched or evicted where one needs that, and a
+// saved event that is impossible is left out.
 
 import type { Label } from "../../result/saved-trace.js";
 import { outgoingEdges } from "../graph.js";
 import { variablesOf, type Edge } from "../program.js";
 import type { Choice, Configuration, PlainMachine, SystemEvent, Turn } from "./machine.js";
 import { attempt, Blocked } from "./perform.js";
-import { accessOf } from "./record.js";
+import { isAlike, isEvent, isSilent, type SavedSteps } from "./saved-steps.js";
 
 /** A run, from its last step backwards. */
 export interface Path {
@@ -22,66 +22,40 @@ export function turnsOf(last: Path): Turn[] {
   return turns.reverse();
 }
 
-export const isEvent = ({ arguments: { variable } }: Label): boolean => variable !== undefined;
-
-const isTest = ({ instruction }: Edge): boolean =>
-  instruction.kind === "local" && instruction.assignments.length === 0;
-
-const isSilent = (edge: Edge): boolean =>
-  edge.instruction.kind === "barrier" ||
-  (edge.instruction.kind === "local" && isTest(edge) && edge.instruction.guard.kind === "constant");
-
-/** Layout does not count. */
-export const isAlike = (a: string, b = ""): boolean =>
-  a.replace(/\s/g, "") === b.replace(/\s/g, "");
-
 export class Follower {
   private readonly outgoing: readonly (readonly (readonly Edge[])[])[];
-
+  /** By process and variable: the first access, whose line an event is shown with. */
+  private readonly accesses: readonly ReadonlyMap<number, Edge>[];
   /** Those that the trace's events name. */
   private readonly savedVariables: ReadonlySet<number>;
 
   constructor(
     private readonly machine: PlainMachine,
-    steps: readonly Label[],
+    private readonly saved: SavedSteps,
   ) {
-    this.savedVariables = new Set(steps.filter(isEvent).map((step) => this.variableOf(step)));
-    this.outgoing = machine.program.processes.map(outgoingEdges);
-  }
-
-  processOf({ arguments: { process } }: Label): number {
-    return this.machine.program.processes.findIndex(({ name }) => name === process);
-  }
-
-  variableOf({ arguments: { variable } }: Label): number {
-    return this.machine.program.cells.findIndex(
-      ({ name, owner }) => owner === undefined && name === variable,
+    const { processes } = machine.program;
+    this.savedVariables = new Set(
+      saved.steps.filter(isEvent).map((step) => saved.variableOf(step)),
     );
-  }
-
-  /** The edges that a saved instruction can mean: by its access, or else by its text, or else any test. */
-  meanings(step: Label): Edge[] {
-    const { program } = this.machine;
-    const { edges } = program.processes[this.processOf(step)];
-    const { access, outcome } = step.arguments;
-    if (access) return edges.filter((edge) => accessOf(program, edge) === access);
-    const same = edges.filter((edge) => isAlike(edge.text, step.rule) && edge.outcome === outcome);
-    // A pointer's test is spelt anew when its access is written out.
-    const mayBeAnyTest = outcome && (outcome.startsWith("aims") || same.length === 0);
-    if (!mayBeAnyTest) return same;
-    const isOtherTest = (edge: Edge): boolean =>
-      isTest(edge) && !(isAlike(edge.text, step.rule) && edge.outcome);
-    return [...same, ...edges.filter(isOtherTest)];
+    this.outgoing = processes.map(outgoingEdges);
+    this.accesses = processes.map(
+      ({ edges }) =>
+        new Map(
+          edges
+            .toReversed()
+            .flatMap((edge) => variablesOf(edge.instruction).map((x) => [x, edge] as const)),
+        ),
+    );
   }
 
   /** The ways to take a saved step, or why there is none. */
   follow(path: Path, step: Label): Path[] | Blocked {
-    const process = this.processOf(step);
+    const process = this.saved.processOf(step);
     const here = this.outgoing[process][path.now.counters[process]];
     if (isEvent(step)) {
-      return [this.event(path, process, step.rule as SystemEvent, this.variableOf(step))];
+      return [this.event(path, process, step.rule as SystemEvent, this.saved.variableOf(step))];
     }
-    const meant = this.meanings(step).filter((edge) => here.includes(edge));
+    const meant = here.filter((edge) => this.saved.indexes[process].canMean(step, edge));
     const exact = meant.filter(({ text }) => isAlike(text, step.rule));
     if (meant.length === 0 && step.rule === "nop") return [path];
     const tried = (exact.length > 0 ? exact : meant).map((edge) =>
@@ -105,29 +79,23 @@ export class Follower {
   ): { onward: Path[]; mayStay: boolean } {
     const node = path.now.counters[process];
     const here = this.outgoing[process][node];
-    const meant = upcoming ? this.meanings(upcoming) : [];
-    const isLost =
-      isUnderWay &&
-      !here.some((edge) => meant.includes(edge) && isAlike(edge.text, upcoming?.rule));
+    const index = this.saved.indexes[process];
+    const meant = here.filter((edge) => upcoming && index.canMean(upcoming, edge));
+    const isLost = isUnderWay && !meant.some((edge) => isAlike(edge.text, upcoming?.rule));
     const onward = here
       .filter((edge) =>
         meant.includes(edge)
-          ? isLost && this.hasNamesake(upcoming as Label)
+          ? isLost && index.namesakes(upcoming as Label).length > 0
           : isLost || isSilent(edge),
       )
       .map((edge) => this.execute(path, process, edge))
       .filter((each): each is Path => !(each instanceof Blocked));
     const mayWait =
-      here.some((edge) => meant.includes(edge)) ||
-      this.machine.program.forbidden.some(({ at }) => at[process] === node);
+      meant.length > 0 || this.machine.program.forbidden.some(({ at }) => at[process] === node);
     return {
       onward: onward.flatMap((each) => this.withWritesShared(each)),
       mayStay: mayWait || onward.length === 0 || !here.every(isSilent),
     };
-  }
-
-  private hasNamesake(step: Label): boolean {
-    return this.meanings(step).some(({ text }) => isAlike(text, step.rule));
   }
 
   /** A write that the trace lacks has no saved event to share it. */
@@ -155,9 +123,8 @@ export class Follower {
   }
 
   private event(path: Path, process: number, kind: SystemEvent, variable: number): Path {
-    const { edges } = this.machine.program.processes[process];
     const edge =
-      edges.find(({ instruction }) => variablesOf(instruction).includes(variable)) ?? edges[0];
+      this.accesses[process].get(variable) ?? this.machine.program.processes[process].edges[0];
     const from = kind === "fetch" ? this.event(path, process, "evict", variable) : path;
     const next = this.take(from, { process, edge, event: { kind, variable } });
     const [oldest] = path.now.entries[process];

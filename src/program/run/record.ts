@@ -30,6 +30,13 @@ function labelOf(
   };
 }
 
+/** The new value of each path that a saved step changes. The trace format holds these as text. */
+export const changedValues = ({ changes }: SavedStep): [path: string, value: string][] =>
+  changes.flatMap((change) => {
+    const [, path, value] = /^(\S+): .* -> (.*)$/.exec(change) ?? [];
+    return path === undefined ? [] : [[path, value]];
+  });
+
 export function recordRun(
   { witness, machine, start, turns }: Witnessed,
   settings: Recording["settings"],

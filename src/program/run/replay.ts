@@ -1,13 +1,15 @@
-// What becomes of a saved run on the program as it is now.
+// What becomes of a saved run, with its own timing, on a program that may have been edited.
 
 import { MAX_RUNS, type Replayed } from "../../result/replay.js";
+import type { Failure } from "../../result/result.js";
 import type { Label, Recording } from "../../result/saved-trace.js";
 import { badFinal, finalGoal, type Specification } from "../specification.js";
 import { isWithin } from "../terms.js";
-import { Follower, isAlike, isEvent, turnsOf, type Path } from "./follower.js";
+import { Follower, turnsOf, type Path } from "./follower.js";
 import type { Configuration, PlainMachine } from "./machine.js";
 import { narrate, pathOf } from "./narrate.js";
 import { Blocked } from "./perform.js";
+import { isAlike, isEvent, SavedSteps } from "./saved-steps.js";
 import { badStateOf, failureOf } from "./witness.js";
 
 export function replayRun(
@@ -16,8 +18,8 @@ export function replayRun(
   specification: Specification,
 ): Replayed {
   const { steps, failure: saved } = recording;
-  const follower = new Follower(machine, steps);
-  const stale = staleness(machine, follower, recording, specification);
+  const savedSteps = new SavedSteps(machine.program, steps);
+  const stale = staleness(machine, savedSteps, recording, specification);
   if (stale) return { outcome: "stale", ...stale };
   const start = startOf(machine, recording.start);
   if (start instanceof Blocked) {
@@ -29,14 +31,12 @@ export function replayRun(
   const { forbidden, processes } = machine.program;
   const destinations =
     forbidden.find(({ name }) => isAlike(name, saved.name))?.at ?? processes.map(({ end }) => end);
+  const follower = new Follower(machine, savedSteps);
+  const remaining = savedSteps.instructions().map((own) => own.reverse());
   let paths: Path[] = [{ now: start }];
   let other: Replayed | undefined;
   for (let done = 0; ; done++) {
-    const upcoming = machine.program.processes.map((_, process) =>
-      steps.find(
-        (step, at) => at >= done && !isEvent(step) && follower.processOf(step) === process,
-      ),
-    );
+    const upcoming = remaining.map((own) => own.at(-1));
     const { visited, resting } = settle(follower, paths, upcoming, destinations);
     if (visited.length > MAX_RUNS) {
       return {
@@ -48,11 +48,12 @@ export function replayRun(
     for (const path of visited) {
       const goal = badStateOf(machine, path.now, specification, saved.name);
       if (!goal) continue;
-      const failure = { ...failureOf(goal), trace: traceOf(path) };
-      if (isAlike(goal.name, saved.name)) return { outcome: "reproduced", failure };
-      other ??= { outcome: "different", failure };
+      const failure = (): Failure => ({ ...failureOf(goal), trace: traceOf(path) });
+      if (isAlike(goal.name, saved.name)) return { outcome: "reproduced", failure: failure() };
+      other ??= { outcome: "different", failure: failure() };
     }
     if (done === steps.length) return other ?? { outcome: "clean", trace: traceOf(paths[0]) };
+    if (!isEvent(steps[done])) remaining[savedSteps.processOf(steps[done])].pop();
     const tried = resting.map((path) => follower.follow(path, steps[done]));
     paths = tried.flatMap((each) => (each instanceof Blocked ? [] : each));
     if (paths.length === 0) {
@@ -109,7 +110,7 @@ function startOf(machine: PlainMachine, saved?: Label): Configuration | Blocked 
 
 function staleness(
   machine: PlainMachine,
-  follower: Follower,
+  saved: SavedSteps,
   { steps, failure }: Recording,
   specification: Specification,
 ): { reason: string; step?: number } | undefined {
@@ -127,9 +128,13 @@ function staleness(
       reason: `the program has no ${what}`,
       step: at + 1,
     });
-    if (follower.processOf(step) < 0) return gone(`process ${process}`);
-    if (isEvent(step) && follower.variableOf(step) < 0) return gone(`variable '${variable}'`);
-    if (!isEvent(step) && step.rule !== "nop" && follower.meanings(step).length === 0) {
+    if (saved.processOf(step) < 0) return gone(`process ${process}`);
+    if (isEvent(step) && saved.variableOf(step) < 0) return gone(`variable '${variable}'`);
+    if (
+      !isEvent(step) &&
+      step.rule !== "nop" &&
+      !saved.indexes[saved.processOf(step)].hasMeaning(step)
+    ) {
       return gone(`'${step.rule}' in ${process}`);
     }
   }

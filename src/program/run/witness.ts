@@ -23,11 +23,13 @@ export interface Witnessed {
   readonly turns: readonly Turn[];
 }
 
+/** Of several failures in its last state, it tells of the one that is `preferred`. */
 export function witnessOf(
   program: Program,
   model: MemoryModel,
   execution: Execution,
   specification: Specification,
+  preferred?: string,
 ): Witnessed {
   const timing = new Timing(execution, model);
   const precedence = timing.precedence();
@@ -37,7 +39,7 @@ export function witnessOf(
   const machine = new PlainMachine(program, model);
   const start = machine.start(execution.initial);
   const turns = play(machine, start, run);
-  const goal = badStateOf(machine, turns.at(-1)?.next ?? start, specification);
+  const goal = badStateOf(machine, turns.at(-1)?.next ?? start, specification, preferred);
   if (!goal) throw new Error("a witness does not end in a bad state");
   const witness = {
     ...failureOf(goal),
