@@ -3,6 +3,7 @@ import { renderDiagnostic } from "../report/diagnostics.js";
 import { renderProgress } from "../report/progress.js";
 import type { InvalidResult, Progress, Verdict } from "../result/result.js";
 import type { Diagnostic } from "../source/diagnostic.js";
+import { interruptibly } from "./interrupt.js";
 
 const EXIT_STATUS: Readonly<Record<Verdict, number>> = {
   pass: 0,
@@ -50,10 +51,6 @@ const CLEAR_LINE = "\r\x1b[K";
 /** Runs a search that Ctrl-C ends in good order, with a progress line if a terminal is watching. */
 export async function watched<T>(run: (watchers: Watchers) => Promise<T>): Promise<T> {
   const { stderr } = process;
-  const controller = new AbortController();
-  // Once this has run, a further signal finds no listener, and so ends the process.
-  const interrupt = (): void => controller.abort();
-  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
   let isShown = false;
   const show = (progress: Progress): void => {
     stderr.write(CLEAR_LINE + renderProgress(progress).slice(0, (stderr.columns || 80) - 1));
@@ -61,9 +58,8 @@ export async function watched<T>(run: (watchers: Watchers) => Promise<T>): Promi
   };
   try {
     const isLive = stderr.isTTY && process.env.TERM !== "dumb";
-    return await run({ signal: controller.signal, onProgress: isLive ? show : undefined });
+    return await interruptibly((signal) => run({ signal, onProgress: isLive ? show : undefined }));
   } finally {
-    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
     if (isShown) stderr.write(CLEAR_LINE);
   }
 }
