@@ -31,6 +31,9 @@ export interface Output {
   readonly inputs: readonly string[];
 }
 
+/** On Windows, the number of a file has more bits than a JavaScript number. */
+const EXACT = { bigint: true } as const;
+
 /** Throws an `InputError` if `save` would refuse, so that no long search is lost to a bad path. */
 export function checkOutput(output: Output): void {
   const { path, what, isOwn, force, inputs, remedy = "--force replaces it" } = output;
@@ -38,7 +41,7 @@ export function checkOutput(output: Output): void {
     throw new InputError(unplaced(message, path));
   };
   writing(path, () => {
-    const existing = statSync(path, { throwIfNoEntry: false });
+    const existing = statSync(path, { ...EXACT, throwIfNoEntry: false });
     if (path === "" || /[/\\]$/.test(path) || existing?.isDirectory()) {
       refuse(`the ${what} needs the name of a file`);
     }
@@ -47,7 +50,9 @@ export function checkOutput(output: Output): void {
     if (!existing) return;
     if (
       inputs
-        .map((input) => (input === STANDARD_INPUT ? fstatSync(0) : statOf(input)))
+        .map((input) =>
+          input === STANDARD_INPUT ? fstatSync(0, EXACT) : statOf(input) && statSync(input, EXACT),
+        )
         .some((it) => it?.ino === existing.ino && it.dev === existing.dev)
     ) {
       refuse(`this is an input, so the ${what} cannot replace it`);

@@ -2,6 +2,7 @@
 
 import { readSync, writeSync } from "node:fs";
 import { constants } from "node:os";
+import { getSystemErrorMap } from "node:util";
 import { InputError, unplaced } from "../source/diagnostic.js";
 
 export function writeAll(file: number, bytes: Uint8Array, position: number): void {
@@ -40,7 +41,10 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 export function describeErrno(errno: number): string {
-  const code = Object.entries(constants.errno).find(([, number]) => number === -errno)?.[0];
+  // On Windows, Node's numbers are not the system's. Elsewhere, it has no name for some of those.
+  const code =
+    getSystemErrorMap().get(errno)?.[0] ??
+    Object.entries(constants.errno).find(([, number]) => number === -errno)?.[0];
   return CAUSES[code ?? ""] ?? `the system reports ${code ?? errno}`;
 }
 
