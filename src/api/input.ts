@@ -9,6 +9,7 @@ export type Input = string | { readonly text: string; readonly name?: string };
 export const STANDARD_INPUT = "<stdin>";
 
 export const MAX_FILE_BYTES = 16 << 20;
+const FIRST_READ_BYTES = 64 << 10;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file",
@@ -46,9 +47,12 @@ function checkSize(name: string, { length }: string | Uint8Array): void {
 function readStart(path: string): Uint8Array {
   const file = path === "-" ? 0 : openSync(path, "r");
   try {
-    const bytes = Buffer.allocUnsafeSlow(MAX_FILE_BYTES + 1);
+    let bytes = Buffer.allocUnsafeSlow(FIRST_READ_BYTES);
     let length = 0;
-    for (let count = 1; count > 0 && length < bytes.length; length += count) {
+    for (let count = 1; count > 0 && length <= MAX_FILE_BYTES; length += count) {
+      if (length === bytes.length) {
+        bytes = Buffer.concat([bytes], Math.min(4 * length, MAX_FILE_BYTES + 1));
+      }
       count = readSome(file, bytes.subarray(length));
     }
     return bytes.subarray(0, length);

@@ -1,11 +1,13 @@
 // Bad input is a result too; only our own fault is thrown.
 
+import { describeShortage, isAllocationFailure } from "../explore/address-space.js";
 import type { InvalidResult } from "../result/result.js";
 import { InputError, type Diagnostic } from "../source/diagnostic.js";
 
-/** What the user did wrong. Any other error is thrown on. */
+/** What the user did wrong, or what the machine lacks. Any other error is thrown on. */
 export function diagnosticOf(error: unknown): Diagnostic {
   if (error instanceof InputError) return error.diagnostic;
+  if (isAllocationFailure(error)) return describeShortage();
   throw error;
 }
 

@@ -1,4 +1,5 @@
 import { parentPort, type MessagePort } from "node:worker_threads";
+import { releaseAddressSpace } from "../explore/address-space.js";
 import type { Progress } from "../result/result.js";
 import type { Reply, Request } from "./large-stack.js";
 import { searchParcel } from "./programs/batches.js";
@@ -18,5 +19,8 @@ port.on("message", async (request: Request) => {
   const call = CALLS[request.call] as (input: unknown, options: object) => Promise<unknown>;
   const onProgress = (progress: Progress): void => reply({ progress });
   const options = { ...request.options, signal: controller.signal, onProgress };
-  reply({ result: await call(request.input, options) });
+  const result = await call(request.input, options);
+  // No other thread could free what this one holds while it is idle.
+  releaseAddressSpace();
+  reply({ result });
 });

@@ -4,7 +4,7 @@
 
 import { createRequire } from "node:module";
 import { Worker, workerData } from "node:worker_threads";
-import { LARGE_STACK_MB } from "../explore/pool.js";
+import { requireAddressSpace, THREAD_SPACE, threadLimits } from "../explore/address-space.js";
 import type { Progress } from "../result/result.js";
 import type { Calls } from "./large-stack-worker.js";
 
@@ -31,13 +31,14 @@ export class Thread {
     input: InputOf<Call>,
     { signal, onProgress, ...options }: OptionsOf<Call>,
   ): Promise<ResultOf<Call>> {
+    if (!this.worker) requireAddressSpace(THREAD_SPACE);
     const worker = (this.worker ??= new Worker(
       createRequire(import.meta.url).resolve("#large-stack-worker"),
       // Flags of the host, such as --input-type, would keep a worker from starting.
       {
         execArgv: [],
         workerData: HAS_LARGE_STACK,
-        resourceLimits: { stackSizeMb: LARGE_STACK_MB },
+        resourceLimits: threadLimits(),
       },
     ));
     const interrupt = (): void => worker.postMessage("interrupt" satisfies Request);

@@ -1,13 +1,16 @@
-import { availableParallelism } from "node:os";
+import { addressSpaceLeft, memoryOverhead, THREAD_SPACE } from "../explore/address-space.js";
+import { LEAST_MEMORIES } from "../explore/fit.js";
+import { THREAD_BYTES } from "../explore/plan.js";
 import type { SearchOptions } from "../explore/search.js";
-import { isMemoryShort, usableMemory } from "./machine.js";
+import { isMemoryShort, usableCores, usableMemory } from "./machine.js";
 import type { CheckOptions } from "./options.js";
 
 /** What a search may use, and who watches it. None of it changes what a model means. */
 export type Limits = Pick<
   CheckOptions,
   "threads" | "memory" | "maxStates" | "timeout" | "signal" | "onProgress"
->;
+> &
+  Pick<SearchOptions, "addressSpace">;
 
 export const MAX_THREADS = 256;
 
@@ -15,14 +18,54 @@ export const MAX_THREADS = 256;
 export const deadlineOf = ({ timeout = Infinity }: Limits, began: number): number =>
   began + 1000 * timeout;
 
-export const searchOptions = (limits: Limits, began: number): SearchOptions => ({
-  threads: limits.threads ?? availableParallelism(),
-  memory: usableMemory(limits.memory),
-  isMemoryShort,
-  maxStates: limits.maxStates ?? Infinity,
-  deadline: deadlineOf(limits, began),
-  signal: limits.signal,
-  onProgress: limits.onProgress,
-});
+/** Threads take no more than this share of the memory, or of a limited address space. */
+const SHARE_OF_THREADS = 1 / 2;
+
+/** How many of the threads that are asked for can be afforded. */
+export function usableThreads(limits: Limits, memory = usableMemory(limits.memory)): number {
+  const { threads = usableCores(), addressSpace = Infinity } = limits;
+  if (threads === 1) return 1;
+  const wanted = (threads * THREAD_SPACE) / SHARE_OF_THREADS;
+  const space = Math.min(addressSpace, addressSpaceLeft(wanted));
+  const further = SHARE_OF_THREADS * Math.min(memory / THREAD_BYTES, space / THREAD_SPACE);
+  return Math.min(threads, 1 + Math.max(0, Math.floor(further)));
+}
+
+/** Of a lane's address space, for its searches. The rest is for its heap. */
+const SHARE_OF_LANE = 3 / 4;
+
+export interface Lanes {
+  readonly count: number;
+  /** What each may use. */
+  readonly share: Required<Pick<Limits, "threads" | "memory" | "addressSpace">>;
+}
+
+/** Divides the machine among up to `most` threads that each run searches of their own. */
+export function divideAmongLanes(limits: Limits, most: number): Lanes {
+  const [memory, space] = [usableMemory(limits.memory), addressSpaceLeft()];
+  const threads = usableThreads(limits, memory);
+  const fitting = Math.floor(space / (2 * THREAD_SPACE + LEAST_MEMORIES * memoryOverhead()));
+  const count = Math.max(1, Math.min(threads, most, fitting));
+  const share = {
+    threads: Math.floor(threads / count),
+    memory: Math.floor((memory - (count - 1) * THREAD_BYTES) / count),
+    addressSpace: count > 1 ? SHARE_OF_LANE * (space / count - THREAD_SPACE) : Infinity,
+  };
+  return { count, share };
+}
+
+export function searchOptions(limits: Limits, began: number): SearchOptions {
+  const memory = usableMemory(limits.memory);
+  return {
+    threads: usableThreads(limits, memory),
+    memory,
+    addressSpace: limits.addressSpace,
+    isMemoryShort,
+    maxStates: limits.maxStates ?? Infinity,
+    deadline: deadlineOf(limits, began),
+    signal: limits.signal,
+    onProgress: limits.onProgress,
+  };
+}
 
 export const secondsSince = (began: number): number => Math.round(performance.now() - began) / 1000;

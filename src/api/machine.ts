@@ -1,7 +1,7 @@
-// How much memory this process can still get, from the machine and from its control groups.
+// How much memory and how many cores this process can get, from the machine and from its control groups.
 
 import { readFileSync } from "node:fs";
-import { freemem, totalmem } from "node:os";
+import { availableParallelism, freemem, totalmem } from "node:os";
 import { dirname, join } from "node:path";
 
 /** The share of the free memory that a search may take; the rest is for Node and for others. */
@@ -12,15 +12,11 @@ const MAX_SHARE = 0.95;
 const RESERVE = 96 << 20;
 
 const CGROUP_V2 = {
-  line: /^0::(.*)$/m,
-  mount: "sys/fs/cgroup",
   limit: "memory.max",
   usage: "memory.current",
   cache: /^(?:in)?active_file (\d+)$/gm,
 };
 const CGROUP_V1 = {
-  line: /^\d+:(?:[^:]*,)?memory(?:,[^:]*)?:(.*)$/m,
-  mount: "sys/fs/cgroup/memory",
   limit: "memory.limit_in_bytes",
   usage: "memory.usage_in_bytes",
   cache: /^total_(?:in)?active_file (\d+)$/gm,
@@ -35,15 +31,45 @@ function read(...path: string[]): string {
 }
 
 /**
- * For each control group above this process that limits memory, a function that gives the bytes
- * left in it. Slurm and Kubernetes set the limit on an ancestor, and a container sees only the top.
+ * The folders of this process's control group and of those above it. Slurm and Kubernetes set their
+ * limits on an ancestor, and a container sees only the top.
  */
-export function cgroupGauges(root = "/"): (() => number)[] {
+function cgroupsOf(
+  controller: "memory" | "cpu",
+  root: string,
+): { isV1: boolean; folders: string[] } {
   const membership = read(root, "proc/self/cgroup");
-  const version = CGROUP_V1.line.test(membership) ? CGROUP_V1 : CGROUP_V2;
+  const v1 = new RegExp(`^\\d+:(?:[^:]*,)?${controller}(?:,[^:]*)?:(.*)$`, "m").exec(membership);
+  const folders: string[] = [];
+  for (let group = (v1 ?? /^0::(.*)$/m.exec(membership))?.[1]; group; group = parentOf(group)) {
+    folders.push(join(root, "sys/fs/cgroup", v1 ? controller : "", group));
+  }
+  return { isV1: v1 !== null, folders };
+}
+
+/** How many cores' worth of time the control groups allow, rounded up. */
+export function cpuQuota(root = "/"): number {
+  const { isV1, folders } = cgroupsOf("cpu", root);
+  const quotas = folders.map((folder) => {
+    const [quota, period] = isV1
+      ? [read(folder, "cpu.cfs_quota_us"), read(folder, "cpu.cfs_period_us")]
+      : read(folder, "cpu.max").split(" ");
+    return Math.ceil(Number(quota) / Number(period));
+  });
+  // No quota is written as "max" or as -1.
+  return Math.min(...quotas.filter((cores) => cores > 0));
+}
+
+let cores: number | undefined;
+
+export const usableCores = (): number => (cores ??= Math.min(availableParallelism(), cpuQuota()));
+
+/** For each control group that limits memory, a function that gives the bytes left in it. */
+export function cgroupGauges(root = "/"): (() => number)[] {
+  const { isV1, folders } = cgroupsOf("memory", root);
+  const version = isV1 ? CGROUP_V1 : CGROUP_V2;
   const gauges: (() => number)[] = [];
-  for (let group = version.line.exec(membership)?.[1]; group; group = parentOf(group)) {
-    const folder = join(root, version.mount, group);
+  for (const folder of folders) {
     const limit = parseInt(read(folder, version.limit));
     if (!(limit < totalmem())) continue;
     gauges.push(() => {
@@ -61,17 +87,16 @@ const parentOf = (group: string): string | undefined =>
 
 let gauges: (() => number)[] | undefined;
 
-function freeMemory(): number {
-  // macOS counts its file cache as used, and so reports almost nothing free.
-  const free = process.platform === "darwin" ? totalmem() / 2 : freemem();
+function freeMemory(isAskedFor = false): number {
+  // macOS counts its file cache as used, and so reports almost nothing free. We take half of its
+  // memory to be free, and all of it where the user says how much to use.
+  const free = process.platform === "darwin" ? totalmem() / (isAskedFor ? 1 : 2) : freemem();
   return Math.min(free, ...(gauges ??= cgroupGauges()).map((gauge) => gauge()));
 }
 
-export const defaultMemory = (): number => usableMemory();
-
 /** What each of `sharers` processes may store: what was `asked`, but never more than there is. */
 export function usableMemory(asked?: number, sharers = 1): number {
-  const free = freeMemory() / sharers;
+  const free = freeMemory(asked !== undefined) / sharers;
   const most = Math.max(free / 4, MAX_SHARE * free - RESERVE);
   return Math.floor(Math.max(0, Math.min(asked ?? SHARE * free, most)));
 }

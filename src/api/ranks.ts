@@ -17,7 +17,10 @@ export async function onRanks(
   // One rank could not start again by itself when its stack overflows, so all begin on a large one.
   if (isMainThread) {
     const copy = typeof input === "string" ? input : { text: input.text, name: input.name };
-    return onLargeStack("verify", copy, options);
+    return onLargeStack("verify", copy, options).catch((error: unknown) => ({
+      ...refusal(error),
+      joined: false,
+    }));
   }
   let world: World;
   try {

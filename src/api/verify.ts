@@ -59,7 +59,7 @@ async function verifyAs(team: Team, input: Input, options: RecordOptions): Promi
     return { ...result, recording: await record(subject, confirmed) };
   } catch (error) {
     if (!source || options.mpi || !needsLargeStack(error)) return refusal(error, warnings);
-    return onLargeStack("verify", { text: source.text, name: source.name }, options);
+    return onLargeStack("verify", { text: source.text, name: source.name }, options).catch(refusal);
   }
 }
 

@@ -4,11 +4,10 @@ import { Expander, type Job, type JobResult } from "./expander.js";
 import { precedes } from "./finding.js";
 import { addHarvest, type Harvest } from "./harvest.js";
 import { sizeOf } from "./levels.js";
-import type { Plan } from "./plan.js";
+import { bytesPerWorker, type Plan } from "./plan.js";
 import { Pool } from "./pool.js";
 
 export interface CrewOptions {
-  readonly threads: number;
   /** Starts the workers at once and gives them every level, however narrow. For tests. */
   readonly eagerWorkers?: boolean;
 }
@@ -25,6 +24,7 @@ export class Crew {
   readonly main: Expander;
   /** Called between turns. */
   onTurn = (): void => {};
+  threadsUsed = 1;
   private pool?: Pool;
   private readonly total: Harvest;
   private turnEnds = performance.now() + TURN_MILLISECONDS;
@@ -38,13 +38,14 @@ export class Crew {
     this.total = this.main.harvest();
   }
 
-  get threadsUsed(): number {
-    return this.pool ? this.options.threads : 1;
-  }
-
   async run(job: Job): Promise<JobResult> {
-    const helpers = this.helpersFor(job);
-    if (helpers > 0) this.pool ??= new Pool(this.plan, this.options.threads - 1);
+    const affordable = this.affordableWorkers();
+    if (this.pool && this.pool.size > affordable) {
+      await this.pool.close();
+      this.pool = undefined;
+    }
+    const helpers = Math.min(affordable, this.helpersFor(job));
+    if (helpers > 0 && !this.pool) this.startWorkers(affordable);
     if (this.options.eagerWorkers) await this.pool?.started;
     this.main.control.startJob();
     const shared = helpers > 0 ? this.pool?.share(job, helpers) : undefined;
@@ -73,8 +74,24 @@ export class Crew {
     this.turnEnds = performance.now() + TURN_MILLISECONDS;
   }
 
+  /**
+   * Workers live in the part of the budget that the states do not need yet, and give way to them
+   * between levels. So a model that fits with one thread fits with any number.
+   */
+  private affordableWorkers(): number {
+    const { bytesUsed, budget } = this.main.control;
+    return Math.max(0, Math.floor((budget.memory - bytesUsed) / bytesPerWorker(this.plan)));
+  }
+
+  private startWorkers(affordable: number): void {
+    // The margin saves starting them again at every level while memory fills up.
+    const size = Math.min(this.plan.threads - 1, Math.ceil(affordable / 2));
+    this.pool = new Pool(this.plan, size);
+    this.threadsUsed = Math.max(this.threadsUsed, 1 + size);
+  }
+
   private helpersFor({ segments }: Job): number {
-    const most = this.options.threads - 1;
+    const most = this.plan.threads - 1;
     if (this.options.eagerWorkers) return most;
     const batches = sizeOf(segments) / this.plan.image.map.batchSize;
     const worthwhile = Math.min(most, Math.floor(batches / BATCHES_PER_THREAD) - 1);

@@ -1,5 +1,6 @@
 import { KernelInstance } from "../kernel/instance.js";
 import { Outcome, RECORD_HEADER_BYTES } from "../kernel/interface.js";
+import { isAllocationFailure } from "./address-space.js";
 import { Account, Control } from "./control.js";
 import { precedes, type Finding } from "./finding.js";
 import { FingerprintShard, type FingerprintShape } from "./fingerprint/shard.js";
@@ -177,6 +178,9 @@ export class Expander {
       for (let at = 0; at < records.length && !this.control.isDiscarding; at += step) {
         this.insert(box, records.subarray(at, at + step), origin);
       }
+    } catch (error) {
+      if (!isAllocationFailure(error)) throw error;
+      this.control.runOutOfMemory();
     } finally {
       this.shards[box].unlock();
     }

@@ -1,11 +1,9 @@
 import { createRequire } from "node:module";
 import type { Piscina } from "piscina";
+import { threadLimits } from "./address-space.js";
 import type { Job } from "./expander.js";
 import type { Plan } from "./plan.js";
 import type { WorkerResult } from "./worker.js";
-
-/** Room for the deepest recursion that a model may have. Only what is used is ever touched. */
-export const LARGE_STACK_MB = 256;
 
 /** Worker threads that start in the background and join in as each becomes ready. */
 export class Pool {
@@ -16,7 +14,10 @@ export class Pool {
   private isClosed = false;
   private failure?: { error: unknown };
 
-  constructor(plan: Plan, size: number) {
+  constructor(
+    plan: Plan,
+    readonly size: number,
+  ) {
     this.started = this.start(plan, size).catch((error: unknown) => {
       if (!this.isClosed) this.failure = { error };
     });
@@ -32,7 +33,7 @@ export class Pool {
       minThreads: size,
       maxThreads: size,
       recordTiming: false,
-      resourceLimits: { stackSizeMb: LARGE_STACK_MB },
+      resourceLimits: threadLimits(),
     });
     this.piscina = piscina;
     piscina.on("error", (error) => (this.failure ??= { error }));

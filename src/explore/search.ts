@@ -6,6 +6,7 @@ import type { KernelInstance, Tally } from "../kernel/instance.js";
 import { Outcome } from "../kernel/interface.js";
 import type { Limit, Progress } from "../result/result.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { describeShortage, isAllocationFailure, tryToAllocate } from "./address-space.js";
 import type { Checkpoint } from "./checkpoint/checkpoint.js";
 import type { CheckpointOptions } from "./checkpoint/open.js";
 import { Account } from "./control.js";
@@ -72,6 +73,7 @@ export interface SearchResult extends Tally {
   readonly warnings: readonly Diagnostic[];
 }
 
+const OUT_OF_MEMORY = { kind: "limit", limit: "memory" } as const;
 const LOOK_MILLISECONDS = 200;
 /** A checkpoint's edges name states by shard, so a change to this needs a new version of its format. */
 const SHARDS_UNDER_SAVED_EDGES = 64;
@@ -82,7 +84,7 @@ export async function search(image: KernelImage, options: SearchOptions): Promis
   const savesEdges = options.checkpoint && image.map.goalCount > 0;
   const shards = savesEdges ? SHARDS_UNDER_SAVED_EDGES : options.shards;
   const plan = together(team, () => makePlan(image, { ...options, threads, shards }));
-  const crew = new Crew(plan, { ...options, threads }, team.size);
+  const crew = new Crew(plan, options, team.size);
   let checkpoint: Checkpoint | undefined;
   try {
     if (team.size > 1) crew.main.post = (await import("./ranks/post.js")).openPost(team, crew.main);
@@ -121,7 +123,7 @@ class Search {
     const { control, kernel } = crew.main;
     crew.onTurn = () => this.watch();
     this.watch();
-    const found = await this.explore();
+    const found = await this.withinMemory(this.explore(), OUT_OF_MEMORY);
     this.save(found);
     const harvest = crew.harvest();
     // Taken now, since looking for a path fires rules again.
@@ -129,14 +131,24 @@ class Search {
     let ending: Ending;
     if ("state" in found) {
       ending = { kind: "violation", path: await this.pathTo(this.breakTie(found), levels.depth) };
-    } else ending = found.kind === "complete" ? await this.judgeGoals(harvest) : found;
+    } else if (found.kind !== "complete") ending = found;
+    else ending = await this.withinMemory(this.judgeGoals(harvest), OUT_OF_MEMORY);
     let responsesHold: boolean[] = [];
     if (ending.kind === "complete" && kernel.map.responseCount > 0) {
-      ({ ending, hold: responsesHold } = await this.judgeResponses(tally));
+      const cut = { ending: OUT_OF_MEMORY, hold: [] };
+      ({ ending, hold: responsesHold } = await this.withinMemory(this.judgeResponses(tally), cut));
     }
     if (this.options.onStates) this.showStates(this.options.onStates);
     const errno = team.gather(control.diskErrno).find(Boolean);
     if (errno) this.warnings.push(unplaced(cannotSpill(describeErrno(errno))));
+    const isCramped = control.budget.memory < this.options.memory;
+    if (
+      team.gather(isCramped).includes(true) &&
+      ending.kind === "limit" &&
+      ending.limit === "memory"
+    ) {
+      this.warnings.push(describeShortage());
+    }
     return {
       ending,
       states: this.states,
@@ -153,6 +165,17 @@ class Search {
     };
   }
 
+  /** Gives `instead` if the system refuses memory that the budget allows. */
+  private withinMemory<T>(work: Promise<T>, instead: NoInfer<T>): Promise<T> {
+    return work.catch((error: unknown) => {
+      if (!isAllocationFailure(error)) throw error;
+      // The other ranks are waiting for this one, and only its death ends them.
+      if (this.team.size > 1) throw new Error("a rank ran out of memory", { cause: error });
+      this.crew.main.control.isHalted = true;
+      return instead;
+    });
+  }
+
   private async explore(): Promise<Ending | Finding> {
     const { crew, levels, team, checkpoint } = this;
     for (;;) {
@@ -167,8 +190,8 @@ class Search {
       if (finding) return levels.depth < 0 ? { kind: "startFault" } : finding;
       if (limit) return { kind: "limit", limit };
       if (stored === this.states) return { kind: "complete" };
-      this.states = stored;
       levels.close(crew.main.shards);
+      this.states = stored;
       if (checkpoint) await checkpoint.add(levels.depth, levels.at(levels.depth));
     }
   }
@@ -272,11 +295,10 @@ class Search {
     const { crew, team } = this;
     const { kernel, shards } = crew.main;
     if (kernel.map.goalCount === 0) return { kind: "complete" };
-    if (team.gather(ReversedGraph.canHold(edges)).includes(false)) {
-      return { kind: "limit", limit: "memory" };
-    }
+    if (team.gather(ReversedGraph.canHold(edges)).includes(false)) return OUT_OF_MEMORY;
     const size = shards.length * Math.max(...shards.map(({ count }) => count));
-    const graph = new ReversedGraph(size, edges, team);
+    const graph = tryToAllocate(() => new ReversedGraph(size, edges, team));
+    if (team.gather(!graph).includes(true) || !graph) return OUT_OF_MEMORY;
     let worst: { goal: number; depth: number; finding: Finding } | undefined;
     let limit: Limit | undefined;
     for (let goal = 0; goal < kernel.map.goalCount && !limit; goal++) {

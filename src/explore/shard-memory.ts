@@ -1,5 +1,4 @@
 import { PAGE_BYTES } from "../kernel/wasm/memory.js";
-import { MAX_PAGES } from "../kernel/wasm/module.js";
 import type { Control } from "./control.js";
 import { RECORDS_START, SHARD_HEADER_BYTES } from "./shard-code.js";
 
@@ -17,6 +16,7 @@ export interface ShardShape {
   readonly module: WebAssembly.Module;
   readonly stateBytes: number;
   readonly tableStart: number;
+  readonly maxPages: number;
 }
 
 /**
@@ -83,7 +83,7 @@ export abstract class ShardMemory<Exports = unknown, Shape extends ShardShape = 
 
   /** Pages cost nothing until they are touched, so it grows in large steps. */
   private grow(bytes: number): boolean {
-    const pages = Math.min(MAX_PAGES - 1, Math.ceil((1.5 * bytes) / PAGE_BYTES));
+    const pages = Math.min(this.shape.maxPages, Math.ceil((1.5 * bytes) / PAGE_BYTES));
     if (pages * PAGE_BYTES < bytes) return false;
     try {
       this.refresh(pages - this.bytes.length / PAGE_BYTES);

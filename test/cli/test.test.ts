@@ -8,6 +8,7 @@ import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { projectPath } from "../support/models.js";
 import { LENDING } from "../support/protocols.js";
+import { cube } from "../support/scale.js";
 
 function folderOf(files) {
   const folder = scratchFolder();
@@ -99,15 +100,12 @@ test("an expectation that is not met fails, and a search that is cut short meets
 });
 
 test("a check that outgrows its share of the memory gets all of it", async () => {
-  const { resources } = JSON.parse(
-    fenceline(["verify", "german", "--threads", "1", "--json"]).stdout,
-  );
-  const german = readFileSync(projectPath("models/german.m"), "utf8");
-  const files = { "a.m": german, "b.m": COUNTER };
+  // 100,000 states of over 300 bytes need between 30 and 45 MiB.
+  const files = { "a.m": `var padding: array [1..300] of 0..255; ${cube(5)}`, "b.m": COUNTER };
   const statusWith = async (memory, threads) =>
     (await run(files, { memory, threads })).checks[0].status;
-  expect(await statusWith(0.75 * resources.memory, 1)).toBe("incomplete");
-  expect(await statusWith(1.5 * resources.memory, 2)).toBe("pass");
+  expect(await statusWith(25 << 20, 1)).toBe("incomplete");
+  expect(await statusWith(50 << 20, 2)).toBe("pass");
 });
 
 test("a waived property that holds is not the failure that is expected", async () => {

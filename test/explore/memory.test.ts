@@ -1,8 +1,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { totalmem } from "node:os";
 import { dirname, join } from "node:path";
-import { expect, test } from "vitest";
-import { cgroupGauges, usableMemory } from "../../src/api/machine.js";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { divideAmongLanes } from "../../src/api/limits.js";
+import { cgroupGauges, cpuQuota, usableMemory } from "../../src/api/machine.js";
 import { search } from "../../src/explore/search.js";
 import { compileKernel } from "../../src/kernel/compile.js";
 import { fenceline } from "../support/cli.js";
@@ -10,14 +11,18 @@ import { scratchFolder } from "../support/folder.js";
 import { check, lower } from "../support/models.js";
 import { cube } from "../support/scale.js";
 
-function leftIn(files) {
+const MIB = 2 ** 20;
+
+function rootWith(files) {
   const root = scratchFolder();
   for (const [path, text] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     writeFileSync(join(root, path), `${text}\n`);
   }
-  return cgroupGauges(root).map((gauge) => gauge());
+  return root;
 }
+
+const leftIn = (files) => cgroupGauges(rootWith(files)).map((gauge) => gauge());
 
 test("a limit on an ancestor's control group counts, less what is used and is not cache", () => {
   const left = leftIn({
@@ -45,6 +50,60 @@ test("a budget is never more than the machine has, and ranks share that", () => 
   expect(usableMemory(1000)).toBe(1000);
   expect(usableMemory(2 ** 50)).toBeLessThan(totalmem());
   expect(usableMemory(undefined, 8)).toBeLessThan(totalmem() / 8);
+});
+
+test.each([
+  [3, { "job/step/cpu.max": "max 100000", "job/cpu.max": "250000 100000" }, "0::/job/step"],
+  [1, { "job/cpu.max": "20000 100000", "cpu.max": "800000 100000" }, "0::/job"],
+  [Infinity, { "cpu.max": "max 100000" }, "0::/"],
+  [
+    2,
+    { "cpu/cpu.cfs_quota_us": 100000, "cpu/cpu.cfs_period_us": 50000 },
+    "5:cpuset:/\n4:cpu,cpuacct:/docker/abc",
+  ],
+  [Infinity, { "cpu/cpu.cfs_quota_us": -1, "cpu/cpu.cfs_period_us": 100000 }, "1:cpu:/"],
+  [Infinity, {}, ""],
+])("the CPU quota is %d cores with %j", (cores, files, membership) => {
+  const entries = Object.entries(files).map(([path, text]) => [`sys/fs/cgroup/${path}`, text]);
+  const root = rootWith({ "proc/self/cgroup": membership, ...Object.fromEntries(entries) });
+  expect(cpuQuota(root)).toBe(cores);
+});
+
+test("on macOS, --memory may be over half of the machine's memory", ({ skip }) => {
+  const asked = Math.floor(0.6 * totalmem());
+  if (cgroupGauges().some((gauge) => gauge() < 0.7 * totalmem()))
+    skip("a control group allows less");
+  const platform = vi.spyOn(process, "platform", "get").mockReturnValue("darwin");
+  onTestFinished(() => platform.mockRestore());
+  expect(usableMemory(asked)).toBe(asked);
+  expect(usableMemory()).toBeLessThan(totalmem() / 2);
+});
+
+test("threads count against --memory, and the command says when it uses fewer", () => {
+  const args = ["verify", "-", "--memory", "100M", "--threads", "64", "--json"];
+  const { stdout, stderr } = fenceline(args, { input: cube(5) });
+  const { states, warnings, resources } = JSON.parse(stdout);
+  expect([states, warnings]).toEqual([100_000, []]);
+  expect(resources.threads).toBeGreaterThan(1);
+  expect(resources.threads * 14 * MIB + resources.memory).toBeLessThan(100 * MIB);
+  expect(stderr).toContain("at most 4 of the 64 threads");
+});
+
+test("workers give way to states, so a model that fits with one thread fits with more", async () => {
+  const wide = `var padding: array [1..300] of 0..255; ${cube(5)}`;
+  const alone = await check(wide, { threads: 1 });
+  const shared = await check(wide, { threads: 2, memory: alone.resources.memory + MIB });
+  expect(shared).toMatchObject({ verdict: "pass", states: 100_000, resources: { threads: 2 } });
+});
+
+test("threads that run searches of their own count too", () => {
+  const { count, share } = divideAmongLanes({ threads: 64, memory: 100 * MIB }, 1000);
+  expect(count).toBeGreaterThan(1);
+  expect(count * share.memory + (count - 1) * 14 * MIB).toBeLessThanOrEqual(100 * MIB);
+  expect(divideAmongLanes({ threads: 64, memory: 1000 }, 1000)).toMatchObject({
+    count: 1,
+    share: { threads: 1, memory: 1000 },
+  });
 });
 
 test("a search gives way when others take the machine's memory", async () => {

@@ -1,6 +1,5 @@
 // Searches batches of programs on further threads, since compiling their kernels is much of the work.
 
-import { availableParallelism } from "node:os";
 import { readProgram } from "../../program/formats/index.js";
 import { namedCells, type Program } from "../../program/program.js";
 import type { Host } from "../../protocol/drive/host.js";
@@ -9,8 +8,7 @@ import type { ConfigOptions } from "../../protocol/lower/configuration.js";
 import { InputError } from "../../source/diagnostic.js";
 import { Source } from "../../source/source.js";
 import { Thread } from "../large-stack.js";
-import type { Limits } from "../limits.js";
-import { defaultMemory } from "../machine.js";
+import { divideAmongLanes, type Lanes, type Limits } from "../limits.js";
 import { loadHost, outcomesOn, type Outcomes } from "./on-protocol.js";
 import { Searcher } from "./searcher.js";
 import { withFilter } from "../../program/specification.js";
@@ -59,14 +57,17 @@ export class BatchPool {
     private readonly host: Host,
     private readonly searcher: Searcher,
   ) {
-    this.size = searcher.limits.threads ?? availableParallelism();
+    this.size = divideAmongLanes(searcher.limits, Infinity).count;
     const { signal } = searcher.limits;
     signal?.addEventListener("abort", () => this.stopper.abort(), { signal: this.stopper.signal });
   }
 
   /** A batch that has no outcomes here is left to the caller. */
   start(batches: readonly (readonly Workload[])[]): Promise<Outcomes | undefined>[] {
-    const count = Math.min(this.size, batches.length);
+    const { count, share } = divideAmongLanes(
+      this.searcher.limits,
+      Math.min(this.size, batches.length),
+    );
     if (count < 2) return [];
     this.used = Math.max(this.used, count);
     while (this.threads.length < count) this.threads.push(new Thread());
@@ -75,7 +76,7 @@ export class BatchPool {
     const results = batches.map(async (batch) => {
       const thread = free.pop() ?? (await new Promise<Thread>((take) => waiting.push(take)));
       try {
-        return this.stopper.signal.aborted ? undefined : await this.search(thread, batch, count);
+        return this.stopper.signal.aborted ? undefined : await this.search(thread, batch, share);
       } finally {
         waiting.shift()?.(thread);
       }
@@ -87,18 +88,18 @@ export class BatchPool {
   private async search(
     thread: Thread,
     batch: readonly Workload[],
-    sharers: number,
+    share: Lanes["share"],
   ): Promise<Outcomes | undefined> {
     const { host, searcher } = this;
-    const { memory = defaultMemory(), maxStates, timeout } = searcher.limits;
+    const { maxStates, timeout } = searcher.limits;
     const programs = batch.map(({ program, layout }) => ({ ...textOf(program.source), layout }));
     const found = await thread.run(
       "searchParcel",
       { protocol: textOf(host.spec.name.source), programs },
       {
         ...host.options,
+        ...share,
         threads: 1,
-        memory: memory / sharers,
         maxStates,
         timeout: timeout && timeout - searcher.resources.seconds,
         signal: this.stopper.signal,

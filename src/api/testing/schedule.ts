@@ -2,11 +2,10 @@
 // one gets the whole machine in turn, and so does any that outgrew its share of the memory.
 
 import { setMaxListeners } from "node:events";
-import { availableParallelism } from "node:os";
+import { InputError } from "../../source/diagnostic.js";
 import { Thread } from "../large-stack.js";
-import { secondsSince, type Limits } from "../limits.js";
-import { defaultMemory } from "../machine.js";
-import type { Finding } from "./check.js";
+import { divideAmongLanes, secondsSince, type Limits } from "../limits.js";
+import { invalidFinding, type Finding } from "./check.js";
 import type { Job } from "./kinds.js";
 
 export interface Scheduled {
@@ -28,21 +27,16 @@ const INTERRUPTED: Finding = {
 };
 
 export async function runAll(all: readonly Scheduled[], limits: Limits): Promise<void> {
-  const { threads = availableParallelism(), memory = defaultMemory() } = limits;
   const small = all.filter(({ isDeep }) => !isDeep);
   const large = all.filter(({ isDeep }) => isDeep);
-  const lanes = Math.min(threads, small.length);
+  const { count, share } = divideAmongLanes(limits, small.length);
   // Each lane listens for an interrupt, and Node warns of more than ten listeners.
   if (limits.signal) setMaxListeners(0, limits.signal);
-  const share = {
-    ...limits,
-    threads: Math.floor(threads / lanes),
-    memory: Math.floor(memory / lanes),
-  };
+  const outgrown = count > 1 ? large : undefined;
   await Promise.all(
-    Array.from({ length: lanes }, () => runLane(small, share, lanes > 1 ? large : undefined)),
+    Array.from({ length: count }, () => runLane(small, { ...limits, ...share }, outgrown)),
   );
-  await runLane(large, { ...limits, threads, memory });
+  await runLane(large, limits);
 }
 
 async function runLane(queue: Scheduled[], limits: Limits, outgrown?: Scheduled[]): Promise<void> {
@@ -54,6 +48,7 @@ async function runLane(queue: Scheduled[], limits: Limits, outgrown?: Scheduled[
       const finding = limits.signal?.aborted
         ? INTERRUPTED
         : await thread.run("perform", job, limits).catch((error: Error) => {
+            if (error instanceof InputError) return invalidFinding(error.diagnostic);
             queue.length = 0;
             throw new Error(`${title}: ${error.message}`, { cause: error });
           });

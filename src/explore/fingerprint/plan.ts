@@ -16,7 +16,7 @@ export function shapeFingerprints(
   { count, capacity }: OutboxShape,
   notesStart: number,
   memory: number,
-): FingerprintShape {
+): Omit<FingerprintShape, "maxPages"> {
   const tailStart = notesStart + 8 * AT_ONCE + 64;
   const tailBytes = Math.max(capacity * stateBytes, Math.min(TAIL_BYTES, memory / 16) / count);
   const tableStart = 64 * Math.ceil((tailStart + tailBytes) / 64);
