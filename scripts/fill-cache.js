@@ -2,9 +2,9 @@
 // Each needs a process of its own, or V8 would hand it the functions of those before it.
 
 import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { cacheOf, loadCommands } from "../dist/cli/code-cache.js";
+import { loadCommands, writeCache } from "../dist/cli/code-cache.js";
+import { isAddressSpaceLimited } from "../dist/explore/address-space.js";
 
 const REHEARSALS = {
   verify: ["msi -D TILES=2", "german -D NODES=2", "mi -D CACHES=2", "lost-invalidation"],
@@ -26,13 +26,14 @@ async function rehearse(command) {
     await commands.runCommand();
     if (process.exitCode > 1) throw new Error(`'${command} ${line}' ends in ${process.exitCode}`);
   }
-  writeFileSync(cacheOf(command), script.createCachedData());
+  writeCache(command, script);
   process.exitCode = 0;
 }
 
 const [self, command] = [fileURLToPath(import.meta.url), process.argv[2]];
 if (command) await rehearse(command);
-else {
+// The commands may not fit into a limited address space, and the package works without a cache.
+else if (!isAddressSpaceLimited()) {
   for (const each of Object.keys(REHEARSALS)) {
     execFileSync(process.execPath, [self, each], { stdio: ["ignore", "ignore", "pipe"] });
   }

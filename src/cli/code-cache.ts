@@ -1,8 +1,8 @@
 // The build joins the commands into one script, and saves the bytecode that V8 makes of it. Parsing
-// it anew would take longer than a small model takes to check. V8 refuses the bytecode of another
-// version, and then compiles the script as usual.
+// it anew would take longer than a small model takes to check. Bytecode is used only by the very
+// runtime that made it: several releases of Node 20 accept each other's, and then crash.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
 
@@ -12,14 +12,26 @@ type Wrapper = (module: { exports?: Commands }, require: NodeJS.Require, url: st
 const SCRIPT = new URL("commands.cjs", import.meta.url);
 
 /** Each command has its own, with only the functions that it calls, since loading them takes time. */
-export const cacheOf = (command: string): URL => new URL(`${command}.cache`, import.meta.url);
+const cacheOf = (command: string): URL => new URL(`${command}.cache`, import.meta.url);
+
+/** Ends each cache file. The executable's size tells different builds of one version apart. */
+function runtimeKey(): Buffer {
+  const { versions, platform, arch, execArgv, execPath, env } = process;
+  const flags = [execArgv, env.NODE_OPTIONS ?? ""];
+  return Buffer.from(JSON.stringify([versions, platform, arch, flags, statSync(execPath).size]));
+}
 
 function readCache(command: string): Buffer | undefined {
   try {
-    return readFileSync(cacheOf(command));
+    const [cache, key] = [readFileSync(cacheOf(command)), runtimeKey()];
+    return cache.subarray(-key.length).equals(key) ? cache.subarray(0, -key.length) : undefined;
   } catch {
     return undefined;
   }
+}
+
+export function writeCache(command: string, script: Script): void {
+  writeFileSync(cacheOf(command), Buffer.concat([script.createCachedData(), runtimeKey()]));
 }
 
 export function loadCommands(command = ""): { script: Script; commands: Commands } {
