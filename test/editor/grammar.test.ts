@@ -1,25 +1,34 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import oniguruma from "vscode-oniguruma";
+import textmate from "vscode-textmate";
 import { projectPath } from "../support/models.js";
 
 const read = (path) => readFileSync(projectPath(path), "utf8");
-const { patterns } = JSON.parse(read("editor/coh.tmLanguage.json"));
+const grammarText = read("editor/coh.tmLanguage.json");
 
-/** As TextMate does it for rules that do not nest: the leftmost match wins, and then the first rule. */
-function scopesOf(line) {
-  const rules = patterns.map(({ match, begin, end }) => match ?? `${begin}.*?${end}`);
-  const scopes = {};
-  for (let at = 0; at < line.length; at++) {
-    for (const [index, rule] of rules.entries()) {
-      const found = Object.assign(new RegExp(rule, "y"), { lastIndex: at }).exec(line);
-      if (!found) continue;
-      const { name, captures = { 0: { name } } } = patterns[index];
-      for (const [group, scope] of Object.entries(captures)) scopes[found[group]] = scope.name;
-      at += found[0].length - 1;
-      break;
+await oniguruma.loadWASM(
+  readFileSync(projectPath("node_modules/vscode-oniguruma/release/onig.wasm")),
+);
+const grammar = await new textmate.Registry({
+  onigLib: Promise.resolve(oniguruma),
+  loadGrammar: async () => textmate.parseRawGrammar(grammarText, "coh.tmLanguage.json"),
+}).loadGrammar("source.coh");
+
+/** Each piece of the text that the grammar colours, with its scope. Neighbours of one scope are joined. */
+function scopesOf(text) {
+  const pieces = [];
+  let ruleStack = textmate.INITIAL;
+  for (const line of text.split("\n")) {
+    const result = grammar.tokenizeLine(line, ruleStack);
+    ruleStack = result.ruleStack;
+    for (const { startIndex, endIndex, scopes } of result.tokens) {
+      const [piece, scope] = [line.slice(startIndex, endIndex), scopes[1]];
+      if (startIndex > 0 && pieces.at(-1)[1] === scope) pieces.at(-1)[0] += piece;
+      else pieces.push([piece, scope]);
     }
   }
-  return scopes;
+  return Object.fromEntries(pieces.filter(([, scope]) => scope));
 }
 
 test("the grammar knows every keyword of the parser", () => {
@@ -28,6 +37,8 @@ test("the grammar knows every keyword of the parser", () => {
   const lists = parser.join("").match(/(?:accept|expect)Word\(cursor, [^)]*|KEYWORDS = [^;]*/g);
   const keywords = new Set(lists.join().match(/(?<=")[a-z]+(?=")/g));
   expect(keywords.size).toBeGreaterThan(50);
+  // Some words are keywords only beside others, so this reads the patterns themselves.
+  const { patterns } = JSON.parse(grammarText);
   const known = JSON.stringify(patterns.map(({ match }) => match)).match(/(?<=[(:|])[\w-]+/g);
   expect([...keywords].filter((word) => !known.includes(word))).toEqual([]);
 });
@@ -40,7 +51,8 @@ test.each([
   ["claim starvation-free", { "starvation-free": "support.constant.property" }],
   ["fairness none Retry", { fairness: "keyword.other.property", none: "storage.modifier" }],
   ['liveness "a": whenever p eventually q', { eventually: "keyword.other.property" }],
-])("%s", (line, expected) => {
+  ["/* a\nsend\n*/ finish", { send: "comment.block", finish: "keyword.control" }],
+])("%j", (line, expected) => {
   const scopes = scopesOf(line);
   for (const [text, scope] of Object.entries(expected)) {
     expect(scopes[text], text).toBe(scope && `${scope}.coh`);
