@@ -1,6 +1,7 @@
 // `verify` as one rank of an MPI job. Every rank gets the same result.
 
 import { isMainThread } from "node:worker_threads";
+import { isOneOfSeveral, launchOf, type Launch } from "../explore/ranks/launcher.js";
 import { joinWorld, type World } from "../explore/ranks/mpi.js";
 import type { Team } from "../explore/team.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
@@ -8,6 +9,15 @@ import { STANDARD_INPUT, type Input } from "./input.js";
 import { refusal } from "./invalid.js";
 import { onLargeStack } from "./large-stack.js";
 import type { RecordOptions, Verified } from "./verify.js";
+
+const foreignLauncher = ({ launcher }: Launch): InputError =>
+  new InputError(
+    unplaced(
+      `--mpi: several processes were started by ${launcher}, but the Open MPI library that was loaded cannot join ` +
+        "them, so each would search the whole model; start them with the mpirun that belongs to " +
+        "that library (on Debian, mpirun.openmpi), or with 'srun --mpi=pmix'",
+    ),
+  );
 
 export async function onRanks(
   input: Input,
@@ -30,6 +40,12 @@ export async function onRanks(
     world = await joinWorld();
   } catch (error) {
     return { ...refusal(error), joined: false };
+  }
+  const launch = launchOf();
+  if (world.size === 1 && launch && isOneOfSeveral(launch)) {
+    world.leave();
+    // Where the launcher tells the size, rank 0 comes here too, and speaks for all.
+    return { ...refusal(foreignLauncher(launch)), ...(!launch.size && { joined: false }) };
   }
   const result = await work(world);
   world.leave();

@@ -1,4 +1,5 @@
 import chalk, { Chalk, chalkStderr } from "chalk";
+import { launchOf } from "../explore/ranks/launcher.js";
 import { renderDiagnostic } from "../report/diagnostics.js";
 import { renderProgress } from "../report/progress.js";
 import type { InvalidResult, Progress, Verdict } from "../result/result.js";
@@ -13,7 +14,9 @@ const EXIT_STATUS: Readonly<Record<Verdict, number>> = {
 };
 export const OUR_OWN_FAULT = 4;
 
-const noColour = process.env.NO_COLOR ? new Chalk({ level: 0 }) : undefined;
+const { NO_COLOR, FORCE_COLOR } = process.env;
+const isPlain = NO_COLOR || (launchOf()?.fakesTerminal && FORCE_COLOR === undefined);
+const noColour = isPlain ? new Chalk({ level: 0 }) : undefined;
 export const colour = noColour ?? chalk;
 const errorColour = noColour ?? chalkStderr;
 

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { loadModelSources } from "../api/models.js";
 import type { VerifyOptions } from "../api/options.js";
 import { verify } from "../api/verify.js";
+import { launchOf } from "../explore/ranks/launcher.js";
 import { renderVerification } from "../report/verify.js";
 import type { CheckedResult } from "../result/result.js";
 import { paging, type PageFlags } from "./html.js";
@@ -22,10 +23,7 @@ const PATIENCE_MILLISECONDS = 10_000;
 type Flags = VerifyOptions & TraceFlags & PageFlags & { json?: boolean };
 
 /** As the launcher tells it, since a file may have to be refused before MPI has started. */
-function isFirstRank(): boolean {
-  const { OMPI_COMM_WORLD_RANK, PMIX_RANK, PMI_RANK } = process.env;
-  return (OMPI_COMM_WORLD_RANK ?? PMIX_RANK ?? PMI_RANK ?? "0") === "0";
-}
+const isFirstRank = (): boolean => (launchOf()?.rank ?? 0) === 0;
 
 /** Rank 0 gives the result and the status. Any other status here would have it killed first. */
 async function assist(model: string, options: VerifyOptions): Promise<void> {

@@ -32,7 +32,7 @@ describe.runIf(canLimit)("under ulimit -v", () => {
     "fence dekker",
     "replay litmus/shapes/SB.trace.json",
     "test litmus/shapes/SB.litmus litmus/shapes/SB.trace.json models/german.m --threads 4",
-    "conform msi --against sc --size 1 --threads 2",
+    "conform msi SB MP --against sc --threads 2",
   ])("%s runs in 16 GB", async (line) => {
     const { status, stderr } = await run(within(16, [process.execPath, BIN, ...line.split(" ")]));
     expect(status, stderr).toBe(0);

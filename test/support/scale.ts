@@ -44,7 +44,7 @@ export function needMpi({ skip }) {
 
 /** On this machine alone, over shared memory or else over loopback. */
 export const mpirun = (transport = "vader") => [
-  ...["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"],
+  ...["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"],
   ...["--mca", "pml", "ob1", "--mca", "btl", `self,${transport}`],
   ...["--mca", "btl_tcp_if_include", "127.0.0.1/8", "--mca", "oob_tcp_if_include", "127.0.0.1/8"],
   ...["--mca", "mpi_yield_when_idle", "1"],
