@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import type { CheckResult, Status, TestResult } from "../result/test.js";
 import { unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { locate } from "../source/source.js";
@@ -13,14 +14,14 @@ export interface TestOptions extends Omit<Limits, "onProgress"> {
   readonly deep?: boolean;
   /** Checks only the configurations of this name. */
   readonly config?: string;
-  /** Makes a check with warnings fail. */
+  /** Makes every warning fail: its check, or one of its own if it belongs to none. */
   readonly strict?: boolean;
   /** Is told of each check as it ends. */
   readonly onCheck?: (check: CheckResult) => void;
 }
 
 export async function runTests(
-  { entries, libraries }: Plan,
+  { entries, warnings: unchecked }: Plan,
   options: TestOptions = {},
 ): Promise<TestResult> {
   const { deep, config, strict, onCheck, ...limits } = options;
@@ -45,9 +46,13 @@ export async function runTests(
   });
   await runAll(scheduled, limits);
   const warnings = [...new Map(warned.flat().map((each) => [JSON.stringify(each), each])).values()];
-  warnings.push(
-    ...libraries.map((file) => unplaced("this has no 'protocol' line, so it is not checked", file)),
-  );
+  warnings.push(...unchecked);
+  const hasRun = checks.some(({ status }) => status !== "skipped");
+  // With nothing to check, the run is invalid as it is.
+  for (const check of strict && hasRun ? unchecked.map(failureFor) : []) {
+    checks.push(check);
+    onCheck?.(check);
+  }
   const whyNone =
     entries.length > 0
       ? `no model has a configuration '${config}'`
@@ -62,10 +67,27 @@ function headOf(entry: Entry): Pick<CheckResult, "file" | "line" | "column" | "n
   return { file: entry.path, line: 0, column: 0, name: "read", command: ["test", entry.path] };
 }
 
+function failureFor({ file, line, column, message }: Diagnostic): CheckResult {
+  // By name, a file of any ending is checked, so only its folder repeats the warning.
+  const command = ["test", dirname(file), "--strict"];
+  return {
+    file,
+    line,
+    column,
+    name: "read",
+    status: "fail",
+    message: unwanted(message),
+    command,
+    seconds: 0,
+  };
+}
+
+const unwanted = (warning: string): string => `expected no warning, but ${warning}`;
+
 function withoutWarnings(finding: Finding): Finding {
   const warning = finding.warnings.at(0);
   if (finding.status !== "pass" || !warning) return finding;
-  const message = `expected no warning, but ${warning.message}`;
+  const message = unwanted(warning.message);
   return { ...invalidFinding(warning, finding.warnings), status: "fail", message };
 }
 

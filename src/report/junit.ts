@@ -44,12 +44,26 @@ function testCase(check: CheckResult): string {
   return `${open}>\n      ${inner}\n    </testcase>`;
 }
 
+/**
+ * GitLab keeps only the first case of a name. Later ones are numbered in the file's order, since a
+ * line number would change with every edit above it.
+ */
+function withUniqueNames(checks: readonly CheckResult[]): CheckResult[] {
+  const taken = new Set<string>();
+  return checks.map((check) => {
+    let { name } = check;
+    for (let count = 2; taken.has(escape(name)); count++) name = `${check.name} #${count}`;
+    taken.add(escape(name));
+    return { ...check, name };
+  });
+}
+
 /** One suite for each file. */
 export function writeJUnit({ checks }: TestReport): string {
   const suites = [...new Set(checks.map(({ file }) => file))].flatMap((name) => {
     const own = checks.filter(({ file }) => file === name);
     const open = `  <testsuite${attributes({ name })}${totals(own)}>`;
-    return [open, ...own.map(testCase), "  </testsuite>"];
+    return [open, ...withUniqueNames(own).map(testCase), "  </testsuite>"];
   });
   return [`${HEAD}${totals(checks)}>`, ...suites, "</testsuites>", ""].join("\n");
 }

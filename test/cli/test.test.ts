@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { findChecks, runTests } from "../../src/api/test.js";
 import { readExpectations } from "../../src/murphi/expectations.js";
+import { writeJUnit } from "../../src/report/junit.js";
 import { Source } from "../../src/source/source.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
@@ -226,6 +227,52 @@ test.each([
   "-- Fenceline : expect fail deadlock",
 ])("the expectation %j is not passed over", async (comment) => {
   expect((await run({ "a.m": COUNTER + comment })).verdict).toBe("fail");
+});
+
+test.each([
+  ["lost.coh", 'import "msi"\nnetwork forward unordered', "no 'protocol' line"],
+  ["empty.coh", "", "no 'protocol' line"],
+  ["a.cho", LENDING, "does not end in .coh"],
+  ["a.m.txt", COUNTER, "does not end in .m"],
+  ["SB", readFileSync(projectPath("litmus/shapes/SB.litmus")), "does not end in .litmus"],
+  ["bug", readFileSync(projectPath("litmus/shapes/SB.trace.json")), "does not end in .trace.json"],
+  ["a.sid", "/* fenceline: expect unsafe */", "states an expectation"],
+  ["a.coh", `${LENDING}// fenceline: expect fail swmr`, "this comment is not checked"],
+])("%s is warned of, and fails --strict", async (name, text, message) => {
+  const plan = await findChecks([folderOf({ "ok.m": COUNTER, [name]: text })]);
+  const warning = {
+    file: expect.stringContaining(name),
+    message: expect.stringContaining(message),
+  };
+  expect(plan.warnings).toMatchObject([warning]);
+  const { verdict, checks } = await runTests(plan, { strict: true, threads: 1 });
+  expect([verdict, checks.at(-1)]).toMatchObject(["fail", { ...warning, status: "fail" }]);
+});
+
+test("so are a folder with nothing to check and a broken link, but no backup or prose", async () => {
+  const root = folderOf({
+    "a/ok.m": COUNTER,
+    "a/ok.m~": COUNTER,
+    "a/ok.m.orig": COUNTER,
+    "a/README.md": COUNTER,
+    "a/named.txt": COUNTER,
+    "a/notes": "protocol design is hard",
+    "b/data.json": "{}",
+  });
+  symlinkSync("gone", join(root, "a/more"));
+  const paths = ["a/ok.m", "a", "a", "a/named.txt", "b"].map((path) => join(root, path));
+  const { warnings } = await findChecks(paths);
+  expect(warnings.map(({ file }) => file)).toEqual([join(root, "a/more"), join(root, "b")]);
+});
+
+test("expectations with equal flags have JUnit names of their own, which edits leave alone", async () => {
+  const namesIn = async (text) =>
+    [...writeJUnit(await run({ "a.m": text })).matchAll(/<testcase [^>]* name="(.*?)"/g)].map(
+      ([, name]) => name,
+    );
+  const text = `${COUNTER}${"-- fenceline: expect pass\n".repeat(3)}`;
+  expect(await namesIn(text)).toEqual(["default", "default #2", "default #3"]);
+  expect(await namesIn(`\n\n${text}`)).toEqual(await namesIn(text));
 });
 
 test("a file with no 'protocol' line is named, unless a model imports it", async () => {

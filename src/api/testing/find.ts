@@ -2,7 +2,7 @@
 
 import { realpathSync } from "node:fs";
 import { join } from "node:path";
-import { type Diagnostic } from "../../source/diagnostic.js";
+import { unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { entriesOf, statOf } from "../folders.js";
@@ -12,6 +12,7 @@ import { loadModel } from "../models.js";
 import { bundledProgram, loadProgram } from "../programs/bundled.js";
 import type { Check, TestKind } from "./check.js";
 import { KINDS } from "./kinds.js";
+import { expectationInComment, misnamed } from "./unchecked.js";
 
 export type Entry =
   | (Check<unknown> & { readonly kind: number })
@@ -22,14 +23,14 @@ export interface Plan {
   readonly entries: readonly Entry[];
   /** Every file that the checks read. */
   readonly inputs: readonly string[];
-  /** The files that state nothing to check, and were asked for by name or are imported by none. */
-  readonly libraries: readonly string[];
+  /** Of what is not checked, although it looks as if it was meant to be. */
+  readonly warnings: readonly Diagnostic[];
 }
 
 export async function findChecks(paths: readonly string[]): Promise<Plan> {
-  const finder = new Finder();
+  const finder = new Finder(new Set(paths.map(identityOf)));
   for (const path of paths) await finder.visit(path, true);
-  return { entries: finder.entries, inputs: finder.inputs, libraries: finder.unchecked() };
+  return { entries: finder.entries, inputs: finder.inputs, warnings: finder.warnings() };
 }
 
 const kindsNaming = (path: string): TestKind[] =>
@@ -49,30 +50,50 @@ function identityOf(path: string): string {
 class Finder {
   readonly entries: Entry[] = [];
   readonly inputs: string[] = [];
-  private readonly libraries: { path: string; isGiven: boolean }[] = [];
+  /** A warning that is not certain is dropped if some model turns out to import its file. */
+  private readonly passedOver: { warning: Diagnostic; isCertain: boolean }[] = [];
+  /** The files of ours that were met, also those that were met before. */
+  private filesMet = 0;
   private readonly imported = new Set<string>();
   private readonly seen = new Set<string>();
+
+  /** `given` has the identities of the paths that were asked for by name. */
+  constructor(private readonly given: ReadonlySet<string>) {}
 
   async visit(path: string, isGiven: boolean): Promise<void> {
     try {
       const stat = statOf(path);
-      if (stat?.isDirectory()) return await this.visitFolder(path);
-      if (isGiven) return await this.addFile(loadGiven(path), isGiven);
-      // A link that leads nowhere is read, and so reported; a pipe might never end.
-      const isReadable = !stat || stat.isFile();
-      const isLargeData = /\.json$/i.test(path) && Number(stat?.size) > MAX_FILE_BYTES;
-      if (isReadable && kindsNaming(path).length > 0 && (!isLargeData || /trace/i.test(path))) {
-        await this.addFile(loadSource(path), isGiven);
-      }
+      if (stat?.isDirectory()) await this.visitFolder(path, isGiven);
+      else if (isGiven) await this.addFile(loadGiven(path), isGiven);
+      else await this.visitFound(path, stat);
     } catch (error) {
+      this.filesMet++;
       this.entries.push({ path, error: diagnosticOf(error) });
     }
   }
 
-  unchecked(): string[] {
-    return this.libraries
-      .filter(({ path, isGiven }) => isGiven || !this.imported.has(identityOf(path)))
-      .map(({ path }) => path);
+  warnings(): Diagnostic[] {
+    return this.passedOver
+      .filter(({ warning, isCertain }) => isCertain || !this.imported.has(identityOf(warning.file)))
+      .map(({ warning }) => warning);
+  }
+
+  private warn(warning: Diagnostic | undefined, isCertain = true): void {
+    if (warning) this.passedOver.push({ warning, isCertain });
+  }
+
+  /** For what lies in a folder, and was not asked for by name. */
+  private async visitFound(path: string, stat: ReturnType<typeof statOf>): Promise<void> {
+    if (kindsNaming(path).length === 0) {
+      if (!stat) this.warn(unplaced("this link leads nowhere, so nothing in it is checked", path));
+      else if (stat.isFile() && !this.given.has(identityOf(path))) this.warn(misnamed(path), false);
+    } else if (stat && !stat.isFile()) {
+      // A pipe might never end.
+      this.warn(unplaced("this is no regular file, so it is not checked", path));
+    } else {
+      const isLargeData = /\.json$/i.test(path) && Number(stat?.size) > MAX_FILE_BYTES;
+      if (!isLargeData || /trace/i.test(path)) await this.addFile(loadSource(path), false);
+    }
   }
 
   private isNew(path: string): boolean {
@@ -80,15 +101,22 @@ class Finder {
     return !this.seen.has(identity) && Boolean(this.seen.add(identity));
   }
 
-  private async visitFolder(path: string): Promise<void> {
-    if (!this.isNew(path)) return;
+  private async visitFolder(path: string, isGiven: boolean): Promise<void> {
+    const before = this.filesMet;
+    if (!this.isNew(path)) return void this.filesMet++;
     const names = entriesOf(path).map(({ name }) => name);
     for (const name of names.sort()) await this.visit(join(path, name), false);
+    if (isGiven && this.filesMet === before) {
+      this.warn(unplaced("this folder has no model, program or trace to check", path));
+    }
   }
 
   private async addFile(source: Source, isGiven: boolean): Promise<void> {
     const kinds = this.kindsOf(source, isGiven);
-    if (kinds.length === 0 || !this.isNew(source.name)) return;
+    if (kinds.length === 0) return;
+    this.filesMet++;
+    if (!this.isNew(source.name)) return;
+    if (kindOfFile(source.name) === "protocol") this.warn(expectationInComment(source));
     this.inputs.push(source.name);
     for (const kind of kinds) {
       for (const { name } of await kind.inputs(source)) {
@@ -96,7 +124,12 @@ class Finder {
         this.imported.add(identityOf(name));
       }
       const checks = await kind.checks(source);
-      if (checks.length === 0) this.libraries.push({ path: source.name, isGiven });
+      if (checks.length === 0) {
+        this.warn(
+          unplaced("this has no 'protocol' line, so it is not checked", source.name),
+          isGiven,
+        );
+      }
       this.entries.push(...checks.map((check) => ({ ...check, kind: KINDS.indexOf(kind) })));
     }
   }
