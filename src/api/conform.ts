@@ -2,9 +2,10 @@ import { join } from "node:path";
 import { interleavings } from "../conform/interleavings.js";
 import { readProgram } from "../program/formats/index.js";
 import { MEMORY_MODELS } from "../program/memory/index.js";
-import { namedCells, type Program } from "../program/program.js";
+import { namedCells, type Forbidden, type Program } from "../program/program.js";
 import type { FinalState } from "../program/specification.js";
 import type { Host } from "../protocol/drive/host.js";
+import { Unsupported } from "../protocol/drive/requests.js";
 import { sizesOf, type Workload } from "../protocol/drive/workload.js";
 import type { ConfigOptions } from "../protocol/lower/configuration.js";
 import type { ConformReport, ConformResult } from "../result/on-protocol.js";
@@ -21,6 +22,7 @@ import { generated, layoutsOf, Omissions, sizeOf, type Candidate } from "./progr
 import { Checker } from "./programs/checker.js";
 import { loadProgram, programsIn } from "./programs/bundled.js";
 import {
+  goalOf,
   loadHost,
   outcomesOn,
   runTrial,
@@ -37,6 +39,8 @@ export interface ConformOptions extends Limits, ConfigOptions, Extras {
   readonly programs?: readonly Input[];
   /** The most instructions of a generated program. With `programs` it is 0 by default. */
   readonly size?: number;
+  /** Starts from empty caches only. */
+  readonly cold?: boolean;
 }
 
 /** Does the protocol give some program an outcome that the memory model forbids? */
@@ -58,9 +62,11 @@ const STOPS_IN_BATCH = 5000;
 const TINY = 3;
 const BATCHES_PER_THREAD = 8;
 
-/** A program's final states under the memory model. */
+/** What a program can do under the memory model. */
 interface Reference {
   readonly states: readonly FinalState[];
+  /** The failed assertions and forbidden labels that it was not seen to reach. */
+  readonly unreached: readonly Forbidden[];
   readonly limit?: Limit;
 }
 
@@ -68,6 +74,7 @@ class Campaign {
   private readonly searcher: Searcher;
   private readonly omissions = new Omissions();
   private readonly covered = { files: 0, generated: 0, runs: 0 };
+  private readonly properties = { checked: 0, skipped: 0 };
   private readonly passed = new Map<Candidate, number>();
   private readonly references = new WeakMap<Candidate, Reference>();
   /** The jobs that wait for a search, by the size of their chip. */
@@ -166,12 +173,16 @@ class Campaign {
   private async workloadsOf(candidate: Candidate): Promise<Workload[]> {
     const { program, layouts, origin } = candidate;
     try {
-      const workloads = layouts.map((it) => wholeWorkload(program, it, this.host));
-      if (origin !== "generated") await this.referenceOf(candidate);
-      return workloads;
+      const warm = !this.options.cold;
+      const workloads = layouts.map((layout) =>
+        wholeWorkload({ program, layout, warm, forbidden: [] }, this.host),
+      );
+      if (origin === "generated") return workloads;
+      const { unreached } = await this.referenceOf(candidate);
+      return workloads.map((workload) => ({ ...workload, forbidden: unreached }));
     } catch (error) {
       if (!(error instanceof InputError) || origin === "given") throw error;
-      this.leaveOut(candidate, error.message.replace(/^'.*?' cannot run on/, "cannot run on"));
+      this.leaveOut(candidate, error instanceof Unsupported ? error.reason : error.message);
       return [];
     }
   }
@@ -182,8 +193,10 @@ class Campaign {
     if (known) return known;
     const checker = new Checker(program, MEMORY_MODELS[this.options.against], this.searcher);
     const { states, limit } = await checker.finalStates(namedCells(program.cells));
-    this.references.set(candidate, { states, limit });
-    return { states, limit };
+    const { unreached, limit: later } = await unreachedStates(checker);
+    const reference = { states, unreached, limit: limit ?? later };
+    this.references.set(candidate, reference);
+    return reference;
   }
 
   private leaveOut({ program, origin }: Candidate, reason: string): void {
@@ -224,27 +237,44 @@ class Campaign {
     return limit ? { limit } : { job };
   }
 
-  private count({ candidate }: Job, outcomes: readonly FinalState[]): void {
+  private count({ candidate, workload }: Job, outcomes: readonly FinalState[]): void {
     const { covered, passed } = this;
     const layouts = (passed.get(candidate) ?? 0) + 1;
     passed.set(candidate, layouts);
     if (layouts < candidate.layouts.length) return;
     passed.delete(candidate);
-    if (outcomes.length === 0) {
-      return this.leaveOut(candidate, "has no final state on the protocol");
+    const checked = workload.forbidden.length;
+    if (outcomes.length === 0 && checked === 0) {
+      const reason =
+        "there is no final state on the protocol, and no property that the model keeps";
+      return this.leaveOut(candidate, reason);
     }
+    this.properties.checked += checked;
+    this.properties.skipped += candidate.program.forbidden.length - checked;
     covered[candidate.origin === "generated" ? "generated" : "files"]++;
     covered.runs += layouts;
   }
 
   private summary(): Omit<ConformReport, "verdict"> {
-    const { host, options, size, covered, omissions, searcher } = this;
+    const { host, options, size, covered, properties, omissions, searcher } = this;
     const { states } = searcher;
     const threads = Math.max(searcher.resources.threads, this.pool.used);
     const resources = { ...searcher.resources, threads };
     const [protocol, { against }] = [host.abilities.name, options];
     const leftOut = omissions.list();
-    return { protocol, against, size, covered, leftOut, warnings: [], states, resources };
+    const caches = options.cold ? "cold" : "warm";
+    return {
+      protocol,
+      against,
+      size,
+      covered,
+      caches,
+      properties,
+      leftOut,
+      warnings: [],
+      states,
+      resources,
+    };
   }
 
   private incomplete(limit: Limit): ConformReport {
@@ -255,13 +285,15 @@ class Campaign {
   private async failure({ candidate, workload }: Job): Promise<ConformReport> {
     const { host, options } = this;
     const { states: allowed, limit } = await this.referenceOf(candidate);
-    const { program, layout } = workload;
+    const { program, forbidden } = workload;
+    // If the model's own search was cut short, only the protocol's own failures are certain.
     const trial = limit
-      ? { program, layout, wanted: namedCells(program.cells) }
-      : { program, layout, goal: { allowed }, against: options.against };
+      ? { ...workload, forbidden: [] }
+      : { ...workload, ...goalOf(program, { allowed }), forbidden, against: options.against };
     const unlimited = new Searcher({ ...options, timeout: undefined });
-    const report = await runTrial(host, trial, unlimited, options);
+    const { report, finalState } = await runTrial(host, trial, unlimited, options);
     if (report.verdict === "incomplete") return this.incomplete(report.limit);
+    if (report.verdict === "pass" && limit) return this.incomplete(limit);
     if (report.verdict === "pass") throw new Error("a program fails in its batch, but not alone");
     const { failure, on, recording, detail } = report;
     const isGenerated = candidate.origin === "generated";
@@ -271,7 +303,7 @@ class Campaign {
       ...this.summary(),
       program: {
         name: program.name,
-        ...(isGenerated ? { text: forbidding(program, failure.outcome) } : { file, text }),
+        ...(isGenerated ? { text: forbidding(program, finalState) } : { file, text }),
         instructions: sizeOf(program),
       },
       on,
@@ -282,9 +314,21 @@ class Campaign {
   }
 }
 
-/** A generated program, made to forbid an outcome in herd7's words. Its registers' names all differ. */
-function forbidding({ source }: Program, outcome?: string): string {
-  if (!outcome) return `${source.text}forbidden final false\n`;
-  const tests = [...outcome.matchAll(/(\$?\w+)\]?=(\d+);/g)].map(([, at, is]) => `${at} = ${is}`);
-  return `${source.text}forbidden final ${tests.join(" && ")}\n`;
+/** Each search under the model finds one more of the states that the program forbids, or none. */
+async function unreachedStates(checker: Checker): Promise<Omit<Reference, "states">> {
+  let unreached = checker.program.forbidden;
+  while (unreached.length > 0) {
+    const program = { ...checker.program, final: undefined, forbidden: unreached };
+    const { execution, limit } = await checker.reach({}, program);
+    if (!execution) return { unreached, limit };
+    unreached = unreached.filter((each) => each !== execution.forbidden);
+  }
+  return { unreached };
+}
+
+/** The text of a generated program that forbids an outcome. Its registers' names all differ. */
+function forbidding({ source, cells }: Program, outcome: FinalState = new Map()): string {
+  const shown = namedCells(cells).filter((cell) => outcome.has(cell));
+  const tests = shown.map((cell) => `${cells[cell].name} = ${outcome.get(cell)}`);
+  return `${source.text}forbidden final ${tests.join(" && ") || "false"}\n`;
 }

@@ -104,7 +104,7 @@ async function runTest(
 async function runTestOn(
   input: Input,
   host: Host,
-  { blocks }: OnOptions,
+  { blocks, cold }: OnOptions,
   searcher: Searcher,
   warnings: Diagnostic[],
 ): Promise<LitmusTest> {
@@ -112,9 +112,10 @@ async function runTestOn(
   const program = readProgram(loadProgram(input));
   warnings.push(...unsetNames(program));
   const [layout, wanted] = [readLayout(program, blocks), withFilter(program, program.observed)];
-  const workload = workloadOf(program, layout, wanted, host.abilities);
+  const task = { program, layout, wanted, forbidden: [], warm: !cold, rereads: true };
+  const workload = workloadOf(task, host.abilities);
   const { states, on, fails, limit } = await outcomesOn(host, [workload], searcher);
-  const trial = fails ? await runTrial(host, { program, layout, wanted }, searcher) : undefined;
+  const trial = fails ? (await runTrial(host, task, searcher)).report : undefined;
   if (trial?.verdict === "pass") throw new Error("a protocol's failure does not come again");
   return {
     file: program.source.name,

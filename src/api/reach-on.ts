@@ -7,7 +7,14 @@ import type { Input } from "./input.js";
 import { orInvalid } from "./invalid.js";
 import { Checker } from "./programs/checker.js";
 import { loadProgram } from "./programs/bundled.js";
-import { loadHost, runTrial, stage, type Extras, type OnOptions } from "./programs/on-protocol.js";
+import {
+  goalOf,
+  loadHost,
+  runTrial,
+  stage,
+  type Extras,
+  type OnOptions,
+} from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 import { specificationOf, type ReachOptions } from "./programs/setup.js";
 
@@ -25,13 +32,14 @@ export const reachOn = (
     const host = loadHost(protocol, options);
     const layout = readLayout(program, options.blocks);
     const goal = await specificationOf(new Checker(program, SC, searcher), options, warnings);
+    const task = { program, layout, warm: !options.cold, rereads: true };
     if (goal.limit) {
-      const { on } = stage(host, { program, layout });
+      const { on } = stage(host, { ...task, wanted: [], forbidden: [] });
       const counts = { states: 0, transitions: 0, depth: 0, resources: searcher.resources };
       const file = program.source.name;
       return { verdict: "incomplete", limit: goal.limit, file, on, warnings, ...counts };
     }
-    const trial = { program, layout, goal, against: options.spec };
-    const report = await runTrial(host, trial, searcher, options);
+    const trial = { ...task, ...goalOf(program, goal), against: options.spec };
+    const { report } = await runTrial(host, trial, searcher, options);
     return { ...report, warnings: [...warnings, ...report.warnings] };
   });

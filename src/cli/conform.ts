@@ -46,6 +46,7 @@ export function addConform(program: Command): void {
       "also run all programs up to this size; default: 4, but 0 with programs",
       (text) => (text === "0" ? 0 : wholeNumber(MAX_SIZE)(text)),
     )
+    .option("--cold", "start from empty caches only, and not also from warm ones")
     .option("-D, --define <name=value>", "set a parameter; repeatable", definition)
     .option("--config <name>", "start from one of the protocol's named configurations")
     .option("-o, --output <file>", "save the program that fails", fileName);

@@ -21,12 +21,13 @@ export const addOnFlags = (command: Command): Command =>
       ]),
     )
     .option("--blocks <layout>", "with --on: the variables that share a block, as in x+y,z")
+    .option("--cold", "with --on: start from empty caches only, and not also from warm ones")
     .option("-D, --define <name=value>", "with --on: set a parameter; repeatable", definition)
     .option("--config <name>", "with --on: start from a named configuration")
     .hook("preAction", () => {
-      const { on, blocks, define, config } = command.opts<OnOptions>();
-      if (on !== undefined || (blocks ?? define ?? config) === undefined) return;
-      command.error("--blocks, -D and --config are for a protocol; name one with --on");
+      const { on, blocks, cold, define, config } = command.opts<OnOptions>();
+      if (on !== undefined || (blocks ?? cold ?? define ?? config) === undefined) return;
+      command.error("--blocks, --cold, -D and --config are for a protocol; name one with --on");
     });
 
 /** With `--trace` and `--html`. The protocol is the trace's model, and `programs` are inputs too. */

@@ -99,6 +99,7 @@ export const ON_PROTOCOL: Checks<Options.ProtocolOptions> = {
   ...SEARCH,
   on: INPUT,
   blocks: typed("string"),
+  cold: typed("boolean"),
   define,
   config: typed("string"),
 };

@@ -61,6 +61,8 @@ export interface ProtocolOptions extends SearchOptions, Configuration {
   readonly on: Input;
   /** The variables that share a block, as in `x+y,z`. By default none do. */
   readonly blocks?: string;
+  /** Starts from empty caches only. By default the program also starts from warm ones. */
+  readonly cold?: boolean;
 }
 
 interface Specified {

@@ -2,7 +2,13 @@ import type { ChalkInstance } from "chalk";
 import type { ConformReport } from "../result/on-protocol.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { counted, figure } from "../source/diagnostic.js";
-import { blocksFlag, describeWitness, protocolFailureLines, runLines } from "./on-protocol.js";
+import {
+  blocksFlag,
+  describeWitness,
+  protocolFailureLines,
+  runLines,
+  STARTS,
+} from "./on-protocol.js";
 import { resourceLine } from "./reach.js";
 import { paragraphs, plain } from "./text.js";
 import { LIMITS } from "./verify.js";
@@ -14,24 +20,35 @@ export function summaryOf(result: ConformReport): string {
   const [protocol, model] = [plain(result.protocol), MODEL_TITLES[result.against]];
   if (result.verdict === "incomplete") return `No verdict: ${LIMITS[result.limit]}.`;
   if (result.verdict === "pass") {
-    return `On these programs, ${protocol} has only outcomes that ${model} allows. This is evidence, and no proof.`;
+    return `On these programs, ${protocol} has only outcomes that ${model} allows. This is evidence, not a proof.`;
   }
-  const { outcome } = result.failure;
+  const { of, name, outcome } = result.failure;
+  if (of === "protocol") return describeWitness(result.on, result.failure);
   return outcome
     ? `${protocol} does not conform: ${model} forbids the outcome ${plain(outcome).replace(/;$/, "")}.`
-    : describeWitness(result.on, result.failure);
+    : `${protocol} does not conform: the program reaches "${plain(name)}", which it cannot under ${model}.`;
 }
 
-export function coverageLines({ covered, size, leftOut, verdict }: ConformReport): string[] {
+export function coverageLines(result: ConformReport): string[] {
+  const { covered, size, leftOut, verdict, caches, properties } = result;
   const { files, generated, runs } = covered;
   const made = `${figure(generated)} generated with up to ${counted(size, "instruction")}`;
   const kinds = size > 0 ? ` (${figure(files)} from files, ${made})` : "";
   const lead = verdict === "pass" ? "Covered" : "Covered until then";
+  const rows = (count: number): string =>
+    counted(count, "assertion or forbidden label", "assertions or forbidden labels");
+  const model = MODEL_TITLES[result.against];
   return [
     `${lead}: ${counted(files + generated, "program")}${kinds}, in ${counted(runs, "block layout")}.`,
+    STARTS[caches],
+    ...(properties.checked > 0 ? [`Checked ${rows(properties.checked)}.`] : []),
+    ...(properties.skipped > 0
+      ? [`Skipped ${rows(properties.skipped)} on which the program fails under ${model} too.`]
+      : []),
     ...leftOut.map(({ reason, count, files: paths }) => {
       const names = paths.map((path) => baseName(path)).join(", ");
-      return plain(`Left out: ${figure(count)}, ${reason}${names && ` (${names})`}.`);
+      const what = counted(count, names ? "program" : "generated program");
+      return plain(`Skipped ${what} in which ${reason}${names && ` (${names})`}.`);
     }),
   ];
 }

@@ -1,11 +1,16 @@
 import type { ChalkInstance } from "chalk";
-import type { Placement, ProtocolWitness, ReachOnReport } from "../result/on-protocol.js";
+import type { Caches, Placement, ProtocolWitness, ReachOnReport } from "../result/on-protocol.js";
 import { counted } from "../source/diagnostic.js";
 import { excerptLines, position } from "./diagnostics.js";
 import { resourceLine } from "./reach.js";
 import { paragraphs, plain } from "./text.js";
 import { traceLines } from "./trace.js";
 import { configurationLine, describeFailure, failureLines, LIMITS } from "./verify.js";
+
+export const STARTS: Record<Caches, string> = {
+  warm: "Runs start from empty caches, and from warm ones that hold copies of the program's blocks.",
+  cold: "Runs start from empty caches only; warm ones were skipped.",
+};
 
 export const blocksFlag = ({ blocks }: Placement): string =>
   blocks.map((block) => block.join("+")).join(",");
@@ -60,7 +65,11 @@ export function renderReachOn(result: ReachOnReport, colour: ChalkInstance): str
   return paragraphs([
     result.verdict === "fail"
       ? runLines(on, result.failure, colour)
-      : [configurationLine(on), plain(`Blocks: ${blocksFlag(on)}`)],
+      : [
+          configurationLine(on),
+          plain(`Blocks: ${blocksFlag(on)}`),
+          ...(result.verdict === "pass" ? [STARTS[on.caches]] : []),
+        ],
     [...verdictLines(result, colour), colour.dim(`${counts}\n${resourceLine(result)}`)],
   ]);
 }

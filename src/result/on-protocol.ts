@@ -5,12 +5,16 @@ import type { MemoryModelName } from "./program.js";
 import type { Conclusion, Failure, InvalidResult, Limit, SearchSummary } from "./result.js";
 import type { Recording } from "./saved-trace.js";
 
+/** `warm` means that runs start from empty caches and also from caches that hold some blocks. */
+export type Caches = "cold" | "warm";
+
 /** How a program lies on a chip. Process n runs on cache n. */
 export type Placement = NonNullable<SearchSummary["configuration"]> & {
   /** For each `Address`, the variable in each `Word`. */
   readonly blocks: readonly (readonly string[])[];
   /** What each `Value` stands for. */
   readonly values: readonly string[];
+  readonly caches: Caches;
 };
 
 export interface ProtocolWitness extends Failure {
@@ -51,6 +55,9 @@ export type ConformReport = Counts &
     readonly size: number;
     /** The programs that were seen to conform, and their runs: one for each block layout. */
     readonly covered: { readonly files: number; readonly generated: number; readonly runs: number };
+    readonly caches: Caches;
+    /** The assertions and forbidden labels of those programs. The model itself fails the `skipped`. */
+    readonly properties: { readonly checked: number; readonly skipped: number };
     readonly leftOut: readonly {
       readonly reason: string;
       readonly count: number;

@@ -7,6 +7,7 @@ const json = (...args) => JSON.parse(fenceline([...args, "--json"]).stdout);
 test.each([
   ["msi", "sc"],
   ["vips-m-doi", "sisd"],
+  ["test/fixtures/on-protocol/tsocc.coh", "tso"],
 ])(
   "%s conforms to %s",
   (protocol, model) => {

@@ -66,3 +66,34 @@ test("a copy that outlives its invalidation is caught by a bundled shape", async
   const options = { against: "sc", programs: ["MP+warm"], threads: 1 };
   expect((await conform("msi/no-wait-for-acks", options)).failure.outcome).toContain("1:r1=0;");
 });
+
+const waitingReader = (ending, forbidden = "") => ({
+  name: "mp.sisd",
+  text: `data x = 0, y = 0
+    process P0 begin x := 1; y := 1; end
+    process P1 registers $a begin L: $a := y; cbranch($a = 0) L; $a := x; ${ending} end
+    ${forbidden}`,
+});
+
+test.each([
+  ["an assertion", waitingReader("assert($a = 1);")],
+  ["a label", waitingReader("cbranch($a = 1) OK; BAD: $a := y; OK: $a := y;", "forbidden P1:BAD")],
+])("%s counts only if the memory model keeps it", async (_, program) => {
+  const against = (model) =>
+    conform("vips-m-doi", { against: model, programs: [program], threads: 1 });
+  expect((await against("sc")).failure.of).toBe("program");
+  expect(await against("sisd")).toMatchObject({
+    verdict: "pass",
+    properties: { checked: 0, skipped: 1 },
+  });
+});
+
+test("an assertion that the model fails does not hide one that it keeps", async () => {
+  const program = waitingReader(
+    "assert($a = 1);",
+    "process P2 registers $b begin $b := x; assert($b = 0); end",
+  );
+  const options = { against: "sc", programs: [program], threads: 1, cold: true };
+  expect((await conform("vips-m-doi", options)).failure.name).toBe("assert($a = 1)");
+  expect((await conform("msi", options)).properties).toEqual({ checked: 1, skipped: 1 });
+});

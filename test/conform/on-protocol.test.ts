@@ -45,11 +45,14 @@ test("start values, stars, updates and final memory are those of SC", async () =
 });
 
 test("a forbidden control state is found, also past a loop", async () => {
-  const program = (fence) => `data x = 0, y = 0
+  const program = (fence, acquire = "") => `data x = 0, y = 0
     process P0 begin x := 1; ${fence} y := 1; end
-    process P1 registers $a begin L: $a := y; cbranch($a = 0) L; $a := x; assert($a = 1); end`;
+    process P1 registers $a begin L: $a := y; cbranch($a = 0) L; ${acquire} $a := x; assert($a = 1); end`;
   expect((await run(program(""), "vips-m-doi")).failure.of).toBe("program");
-  expect(gist(await run(program("ssfence;"), "vips-m-doi"))).toBe("pass");
+  // As under SiSD, a reader that already holds x needs an llfence too.
+  expect(gist(await run(program("ssfence;"), "vips-m-doi", { cold: true }))).toBe("pass");
+  expect((await run(program("ssfence;"), "vips-m-doi")).failure.of).toBe("program");
+  expect(gist(await run(program("ssfence;", "llfence;"), "vips-m-doi"))).toBe("pass");
 });
 
 test("a process whose unlock is under way has left its critical section", async () => {
@@ -97,4 +100,28 @@ test("a witness is saved, replayed and drawn, and a mended protocol blocks it", 
   expect(fenceline(["replay", "t.json"], { cwd }).status).toBe(0);
   writeFileSync(join(cwd, "p.coh"), 'protocol p extends "vips-m-doi"\n');
   expect(fenceline(["replay", "t.json", "--expect", "fixed"], { cwd }).status).toBe(0);
+});
+
+test.each([
+  ["// access.value\ncache L1 { M on Store { /* access.value */ finish } }", true],
+  ['cache L1 { M on Store { cover "access.value": access.value == Value(0); finish } }', true],
+  ["cache L1 { M on Store { let v = access /* */ .value; finish } }", false],
+  ["cache L1 { M on Store { let v = (access).value; finish } }", false],
+  [
+    "cache L1 { action peek() { let v = self.access.value }\n M on Store { peek(); finish } }",
+    false,
+  ],
+])("only code that reads a store's value rules out updates: %s", async (text, runs) => {
+  const result = await litmus("INC", { on: coh(`protocol p extends "msi"\n${text}`), threads: 1 });
+  if (runs) expect(result.tests[0].states).toEqual(["[x]=2;"]);
+  else expect(result.errors[0].message).toContain("uses a store's value");
+});
+
+test("a comment in a common variable's initial value does not read memory", async () => {
+  const protocol = (initial) =>
+    coh(`protocol p extends "msi"\ncache L1 { common var first: bool = ${initial} }`);
+  const program = "data x = 0, y = 1 process P0 begin x := 1; end forbidden final x = 0";
+  expect(gist(await run(program, protocol("1 /* memory */ == 1")))).toBe("pass");
+  const { errors } = await run(program, protocol("memory == memory"));
+  expect(errors[0].message).toContain("do not all start alike");
 });

@@ -1,9 +1,9 @@
 // Searches batches of programs on further threads, since compiling their kernels is much of the work.
 
 import { readProgram } from "../../program/formats/index.js";
-import { namedCells, type Program } from "../../program/program.js";
+import { namedCells } from "../../program/program.js";
 import type { Host } from "../../protocol/drive/host.js";
-import { workloadOf, type Layout, type Workload } from "../../protocol/drive/workload.js";
+import { workloadOf, type Task, type Workload } from "../../protocol/drive/workload.js";
 import type { ConfigOptions } from "../../protocol/lower/configuration.js";
 import { InputError } from "../../source/diagnostic.js";
 import { Source } from "../../source/source.js";
@@ -17,12 +17,15 @@ type Text = Pick<Source, "name" | "text">;
 
 interface Parcel {
   readonly protocol: Text;
-  readonly programs: readonly (Text & { readonly layout: Layout })[];
+  readonly programs: readonly (Text &
+    Pick<Task, "layout" | "warm"> & { readonly forbidden: readonly number[] })[];
 }
 
-/** With all that the program's text names. */
-export const wholeWorkload = (program: Program, layout: Layout, host: Host): Workload =>
-  workloadOf(program, layout, withFilter(program, namedCells(program.cells)), host.abilities);
+/** Asks for the final values of all that the program's text names. */
+export function wholeWorkload(task: Omit<Task, "wanted" | "rereads">, host: Host): Workload {
+  const wanted = withFilter(task.program, namedCells(task.program.cells));
+  return workloadOf({ ...task, wanted, rereads: true }, host.abilities);
+}
 
 /** Gives nothing for bad input, which the main thread then meets and reports itself. */
 export async function searchParcel(
@@ -32,9 +35,11 @@ export async function searchParcel(
   try {
     const searcher = new Searcher(options);
     const host = loadHost(protocol, options);
-    const workloads = programs.map(({ name, text, layout }) =>
-      wholeWorkload(readProgram(new Source(name, text)), layout, host),
-    );
+    const workloads = programs.map(({ name, text, forbidden, ...task }) => {
+      const program = readProgram(new Source(name, text));
+      const rows = forbidden.map((at) => program.forbidden[at]);
+      return wholeWorkload({ ...task, program, forbidden: rows }, host);
+    });
     const outcomes = await outcomesOn(host, workloads, searcher);
     return { outcomes, states: searcher.states, memory: searcher.memory };
   } catch (error) {
@@ -92,7 +97,12 @@ export class BatchPool {
   ): Promise<Outcomes | undefined> {
     const { host, searcher } = this;
     const { maxStates, timeout } = searcher.limits;
-    const programs = batch.map(({ program, layout }) => ({ ...textOf(program.source), layout }));
+    const programs = batch.map(({ program, layout, warm, forbidden }) => ({
+      ...textOf(program.source),
+      layout,
+      warm,
+      forbidden: forbidden.map((each) => program.forbidden.indexOf(each)),
+    }));
     const found = await thread.run(
       "searchParcel",
       { protocol: textOf(host.spec.name.source), programs },

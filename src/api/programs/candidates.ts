@@ -17,17 +17,18 @@ export interface Candidate {
 }
 
 export class Omissions {
-  private readonly byReason = new Map<string, { count: number; files: string[] }>();
+  private readonly byReason = new Map<string, { reason: string; count: number; files: string[] }>();
 
   add(reason: string, file?: string): void {
-    const entry = this.byReason.get(reason) ?? { count: 0, files: [] };
+    const key = JSON.stringify([reason, file === undefined]);
+    const entry = this.byReason.get(key) ?? { reason, count: 0, files: [] };
     entry.count++;
     if (file) entry.files.push(file);
-    this.byReason.set(reason, entry);
+    this.byReason.set(key, entry);
   }
 
   list(): ConformReport["leftOut"] {
-    return [...this.byReason].map(([reason, entry]) => ({ reason, ...entry }));
+    return [...this.byReason.values()];
   }
 }
 
@@ -57,7 +58,7 @@ export function* generated(
 ): Generator<Candidate> {
   for (const sketch of sketchesOf(size, alphabetOf(chip, model))) {
     if (hasConstant(sketch)) {
-      omissions.add("generated, and loads a variable that nothing writes");
+      omissions.add("a load reads a variable that nothing writes");
       continue;
     }
     const program = readProgram(new Source("generated.sisd", textOf(sketch)));

@@ -7,16 +7,17 @@ import { fieldReader } from "../../kernel/codec.js";
 import type { Program } from "../../program/program.js";
 import {
   badFinal,
+  badStates,
   passesFilter,
   type FinalState,
   type Specification,
 } from "../../program/specification.js";
-import { cellsIn, showValue } from "../../program/terms.js";
+import { cellsIn, showValue, type Term } from "../../program/terms.js";
 import { drive, FINAL, type Driven } from "../../protocol/drive/drive.js";
 import { Host } from "../../protocol/drive/host.js";
 import { DrivenNarrator } from "../../protocol/drive/narrator.js";
 import { finalStateOf, workloadOf, writeLayout } from "../../protocol/drive/workload.js";
-import type { Layout, Workload } from "../../protocol/drive/workload.js";
+import type { Task, Workload } from "../../protocol/drive/workload.js";
 import type { ConfigOptions } from "../../protocol/lower/configuration.js";
 import { stateTables } from "../../protocol/present/coverage.js";
 import { configurationOf } from "../../protocol/present/result.js";
@@ -38,6 +39,8 @@ export interface OnOptions extends ConfigOptions {
   readonly on?: Input;
   /** Which variables share a block, as in `x+y,z`. By default none do. */
   readonly blocks?: string;
+  /** Starts from empty caches only. By default the program also starts from warm ones. */
+  readonly cold?: boolean;
 }
 
 export interface Extras {
@@ -53,23 +56,29 @@ export function loadHost(input: Input, { config, define }: ConfigOptions): Host 
 }
 
 /** A program on a protocol, and what it must not do. */
-export interface Trial {
-  readonly program: Program;
-  readonly layout: Layout;
-  /** Without one, only the protocol's own failures are looked for, as it loads `wanted`. */
-  readonly goal?: Specification;
-  readonly wanted?: readonly number[];
-  /** The model whose final states are the goal's `allowed`. */
+export interface Trial extends Task {
+  /** The final states that are forbidden. The cells that it names are `wanted`. */
+  readonly badFinal?: Term;
+  /** The memory model that forbids them, where the program itself does not. */
   readonly against?: MemoryModelName;
+}
+
+/** What a program must not do under a specification. */
+export function goalOf(
+  program: Program,
+  goal: Specification,
+): Pick<Trial, "wanted" | "forbidden" | "badFinal"> {
+  const bad = badFinal(program, goal);
+  return { wanted: bad ? cellsIn(bad) : [], forbidden: badStates(program, goal), badFinal: bad };
 }
 
 export function stage(
   host: Host,
-  { program, layout, goal, wanted = [], against }: Trial,
+  trial: Trial,
 ): { subject: Subject; driven: Driven; narrator: DrivenNarrator; on: Placement } {
-  const bad = goal && badFinal(program, goal);
-  const workload = workloadOf(program, layout, bad ? cellsIn(bad) : wanted, host.abilities);
-  const driven = drive(host, [workload], goal);
+  const { program, layout, against, forbidden, warm, rereads } = trial;
+  const workload = workloadOf(trial, host.abilities);
+  const driven = drive(host, [workload], trial.badFinal);
   const narrator = new DrivenNarrator(driven, workload);
   const subject: Subject = {
     language: ON_PROTOCOL,
@@ -77,6 +86,9 @@ export function stage(
       ...host.options,
       blocks: writeLayout(program, layout),
       against,
+      warm,
+      rereads,
+      forbidden: forbidden.map((each) => String(program.forbidden.indexOf(each))),
       program: baseName(program.source.name),
       text: program.source.text.split("\n"),
     },
@@ -91,44 +103,75 @@ export function stage(
   return { subject, driven, narrator, on: placementOf(driven, workload) };
 }
 
-const placementOf = (driven: Driven, { program, layout, values }: Workload): Placement => ({
+const placementOf = (driven: Driven, { program, layout, values, warm }: Workload): Placement => ({
   ...configurationOf(driven),
   blocks: layout.map((block) => block.map((cell) => program.cells[cell].name)),
   values: values.map((value) => showValue(program.cells, value)),
+  caches: warm ? "warm" : "cold",
 });
 
-/** A failure has been replayed by the interpreter. */
+export interface Verdict {
+  readonly report: ReachOnReport;
+  /** The forbidden final state that was reached. */
+  readonly finalState?: FinalState;
+}
+
+/**
+ * Cold caches are tried first, so that a run has warming steps only if it needs them. A failure has
+ * been replayed by the interpreter.
+ */
 export async function runTrial(
   host: Host,
   trial: Trial,
   searcher: Searcher,
   extras: Extras = {},
-): Promise<ReachOnReport> {
+): Promise<Verdict> {
+  if (trial.warm) {
+    const cold = await runTrial(host, { ...trial, warm: false }, searcher, extras);
+    if (cold.report.verdict !== "pass") return cold;
+  }
+  const verdict = await check(host, trial, searcher, extras);
+  const { report } = verdict;
+  // A copy that the cache can never get rid of is the final value, as far as this core can tell.
+  const isStuck = report.verdict === "fail" && report.failure.kind === "liveness";
+  return isStuck && trial.rereads
+    ? check(host, { ...trial, rereads: false }, searcher, extras)
+    : verdict;
+}
+
+async function check(
+  host: Host,
+  trial: Trial,
+  searcher: Searcher,
+  extras: Extras,
+): Promise<Verdict> {
   const { subject, driven, narrator, on } = stage(host, trial);
   const { source } = trial.program;
   const result = await checkSubject(subject, searcher.limits, [], searcher.began);
   const { warnings, states, transitions, depth, resources, confirmed } = result;
   const summary = { file: source.name, on, warnings, states, transitions, depth, resources };
   if (result.verdict === "incomplete") {
-    return { verdict: "incomplete", limit: result.limit, ...summary };
+    return { report: { verdict: "incomplete", limit: result.limit, ...summary } };
   }
-  if (!confirmed) return { verdict: "pass", ...summary };
+  if (!confirmed) return { report: { verdict: "pass", ...summary } };
   const { failure, property, run } = confirmed;
   const isProgram = failure.kind === "invariant" && property?.span.source === source;
   const last = placeOver(stateType(driven.model), run.at(-1)?.state ?? []);
-  return {
+  const isOutcome = isProgram && failure.name === FINAL;
+  const report: ReachOnReport = {
     verdict: "fail",
     ...summary,
     failure: {
       ...failure,
       // The condition in the file is not what a memory model forbids.
-      ...(isProgram && trial.against && { location: undefined }),
+      ...(isOutcome && trial.against && { location: undefined }),
       of: isProgram ? "program" : "protocol",
-      ...(isProgram && failure.name === FINAL && { outcome: narrator.outcomeIn(last) }),
+      ...(isOutcome && { outcome: narrator.outcomeIn(last) }),
     },
     ...(extras.record && { recording: await record(subject, confirmed) }),
     ...(extras.detail && { detail: detailOf(driven, narrator, run) }),
   };
+  return { report, finalState: isOutcome ? narrator.finalStateIn(last) : undefined };
 }
 
 function detailOf(driven: Driven, narrator: DrivenNarrator, run: readonly Firing[]): Detail {
@@ -162,6 +205,9 @@ export async function outcomesOn(
     const numbers = readers.map((reader) => reader(bytes, start) as number);
     found.set(numbers.join(), numbers);
   });
+  if (ending.kind === "liveness" && workloads.length === 1 && workloads[0].rereads) {
+    return outcomesOn(host, [{ ...workloads[0], rereads: false }], searcher);
+  }
   const states = new Map(workloads.map((workload): [Workload, FinalState[]] => [workload, []]));
   for (const numbers of found.values()) {
     const { workload } = driver.stops[numbers[0]];

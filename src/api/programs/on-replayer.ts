@@ -10,22 +10,25 @@ import { PROTOCOL_REPLAYER } from "../model-replayers.js";
 import { replaySubject } from "../replay-subject.js";
 import type { Replayer } from "../replayer.js";
 import { Checker } from "./checker.js";
-import { loadHost, stage, type OnOptions } from "./on-protocol.js";
+import { goalOf, loadHost, stage, type OnOptions } from "./on-protocol.js";
 import { Searcher } from "./searcher.js";
 
-type Saved = OnOptions & { program?: string; text?: string[]; against?: MemoryModelName };
+interface Saved extends OnOptions {
+  readonly program?: string;
+  readonly text?: string[];
+  readonly against?: MemoryModelName;
+  /** A trace without these three was made from cold caches, and repeats no final load. */
+  readonly warm?: boolean;
+  readonly rereads?: boolean;
+  /** Positions in the program's list of forbidden states. By default the goal decides. */
+  readonly forbidden?: string[];
+}
 
 export const ON_PROTOCOL_REPLAYER: Replayer = {
   load: PROTOCOL_REPLAYER.load,
   async replay(job) {
-    const {
-      program: name,
-      text,
-      blocks,
-      against,
-      config,
-      define,
-    } = job.recording.settings as Saved;
+    const saved = job.recording.settings as Saved;
+    const { program: name, text, blocks, against, config, define } = saved;
     if (typeof name !== "string" || !Array.isArray(text) || typeof blocks !== "string") {
       return { outcome: "stale", reason: "it holds no program" };
     }
@@ -43,6 +46,13 @@ export const ON_PROTOCOL_REPLAYER: Replayer = {
       return { outcome: "undecided", limit, reason };
     }
     const layout = readLayout(program, blocks);
-    return replaySubject(stage(host, { program, layout, goal: { allowed } }).subject, job);
+    const goal = goalOf(program, { allowed });
+    const positions = saved.forbidden;
+    const forbidden = Array.isArray(positions)
+      ? program.forbidden.filter((_, at) => positions.includes(String(at)))
+      : goal.forbidden;
+    const [warm, rereads] = [saved.warm === true, saved.rereads === true];
+    const trial = { program, layout, ...goal, forbidden, warm, rereads };
+    return replaySubject(stage(host, trial).subject, job);
   },
 };

@@ -11,12 +11,15 @@ import type { Abilities, Effect, Operation, Request, Values } from "./requests.j
 
 /**
  * The stops that ask nothing of the cache. A `hurried` choice is made before all else, since nobody
- * can tell when it is. All cores pass their `gate` together.
+ * can tell when it is. All cores pass their `gate` together. At `warm`, a core chooses the next
+ * block to bring into its cache before the program starts.
  */
-export const PAUSES = ["choice", "hurried", "gate", "done", "trap"] as const;
+export const PAUSES = ["choice", "hurried", "gate", "done", "trap", "warm"] as const;
 
 export interface Stop {
   readonly kind: Operation | (typeof PAUSES)[number];
+  /** Absent within the program itself. */
+  readonly phase?: "warming" | "final";
   readonly node: number;
   /** The live registers, and the variables that have been loaded after the end. */
   readonly values: Values;
@@ -28,6 +31,8 @@ export interface Stop {
   moves: readonly Move[];
   replies?: ReadonlyMap<bigint, Move>;
 }
+
+export const isFinalLoad = ({ kind, phase }: Stop): boolean => kind === "Load" && phase === "final";
 
 export interface Move {
   readonly to: Stop;
@@ -152,7 +157,7 @@ export class Automaton {
   /** Fences and gates, one after another. */
   private chain(
     [kind, ...rest]: readonly Stop["kind"][],
-    place: Pick<Stop, "node" | "values" | "edge">,
+    place: Pick<Stop, "phase" | "node" | "values" | "edge">,
     last: () => Move,
   ): Stop {
     return this.add({ kind, ...place }, () => ({
@@ -168,7 +173,7 @@ export class Automaton {
       if (variable === undefined) return this.add({ kind: "done", node, values });
       const after = (found: bigint): Stop => load(rest, new Map(values).set(variable, found));
       return this.add(
-        { kind: "Load", node, values, request: { operation: "Load", variable } },
+        { kind: "Load", phase: "final", node, values, request: { operation: "Load", variable } },
         () => ({ replies: new Map([...possible[variable]].map((it) => [it, { to: after(it) }])) }),
       );
     };
@@ -177,7 +182,7 @@ export class Automaton {
     const kinds: Stop["kind"][] = ["gate"];
     if (chip.fences.includes("Release")) kinds.push("Release", "gate");
     if (chip.fences.includes("Acquire") && isReader) kinds.push("Acquire");
-    return this.chain(kinds, { node, values: registers }, () => ({
+    return this.chain(kinds, { phase: "final", node, values: registers }, () => ({
       to: load(isReader ? variables : [], registers),
     }));
   }

@@ -6,15 +6,16 @@ import type { Block, Expression, Property, Rule, Variable } from "../../core/mod
 import { assign } from "../../core/statements.js";
 import { range } from "../../core/types.js";
 import { TableEncoding } from "../../program/lower/table-encoding.js";
-import { badFinal, badStates, type Specification } from "../../program/specification.js";
+import type { Term } from "../../program/terms.js";
 import type { Span } from "../../source/source.js";
 import { isQuiet } from "../chip/chip.js";
 import { all, equal, isNone, not, ranging, some } from "../chip/values.js";
 import { lowerProtocol, type Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
+import { repeatingHits } from "./final-loads.js";
 import type { Host } from "./host.js";
 import { OPERATIONS } from "./requests.js";
-import { lookup, TableDriver } from "./table-driver.js";
+import { IDLE, lookup, TableDriver } from "./table-driver.js";
 import type { Workload } from "./workload.js";
 
 export const [FINAL, TRAP] = ["final", "a step has no meaning"];
@@ -29,12 +30,14 @@ export interface Driven extends Protocol {
   readonly endings: readonly Variable[];
 }
 
-/** The workloads need chips of one size, but for their values. With a specification, there is just one. */
-export function drive(host: Host, workloads: readonly Workload[], goal?: Specification): Driven {
+/** The workloads need chips of one size, but for their values. With `badFinal`, there is just one. */
+export function drive(host: Host, workloads: readonly Workload[], badFinal?: Term): Driven {
+  const rereads = workloads.some((workload) => workload.rereads);
+  const needsLatest = host.hasAssertions || (rereads && host.trusted.length > 0);
   const span = host.spec.name;
   const protocol = lowerProtocol(host.spec, {
     ...host.optionsFor(workloads),
-    driver: (shape) => new TableDriver(span, shape, workloads, host.helpers, host.hasAssertions),
+    driver: (shape) => new TableDriver(span, shape, workloads, host.helpers, needsLatest),
   });
   const driver = protocol.chip.cores.driver as TableDriver;
   const endings = driver.cores.map((_, core): Variable => {
@@ -47,21 +50,28 @@ export function drive(host: Host, workloads: readonly Workload[], goal?: Specifi
       const guard = isHelper
         ? all(span, rule.guard, not(isAccepted(coreOf(protocol, rule))))
         : rule.guard;
-      return [{ ...rule, guard, priority: driver.cores.length }, origin];
+      const driven = { ...rule, guard, priority: driver.cores.length };
+      if (!rereads || origin.event.use !== "load") return [driven, origin];
+      return [repeatingHits(driven, coreOf(protocol, rule), protocol.chip, host.trusted), origin];
     }),
   );
   const turns = turnsOf(span, driver, endings);
   const isServed = (core: Expression): Expression =>
     some(span, not(driver.isAt(core, ...OPERATIONS)), isAccepted(core));
   const isAtRest = all(span, isQuiet(span, protocol.chip), ...driver.cores.map(isServed));
-  const progress = some(span, isDone(span, driver), isAtRest);
+  // A final load that is repeated must come to an end, or the run's outcome would go unseen.
+  const isRereading = rereads
+    ? driver.isFinalLoad(driver.part(driver.cores[0], "stop"))
+    : truth(span, false);
+  const progress = some(span, isDone(span, driver), all(span, isAtRest, not(isRereading)));
   const model = checkModel({
     ...protocol.model,
     variables: [...protocol.model.variables, ...endings],
     rules: [...origins.keys(), ...turns.keys()],
     properties: [
       never(TRAP, span, some(span, ...driver.cores.map((core) => driver.isAt(core, "trap")))),
-      ...(goal ? forbidden(protocol, workloads[0], goal) : []),
+      ...workloads.flatMap((workload) => forbiddenStates(protocol, workload)),
+      ...(badFinal ? [forbiddenOutcomes(driver, workloads[0], badFinal)] : []),
       ...protocol.model.properties,
       { kind: "liveness", name: "progress", span, binders: [], condition: progress },
     ],
@@ -102,12 +112,17 @@ function turnsOf(span: Span, driver: TableDriver, endings: readonly Variable[]):
     const body = { locals: [], statements };
     return { name, span, binders: [], guard, body, priority: 0, ...more };
   };
+  const isWarm = driver.stops.some(({ stop }) => stop.kind === "warm");
+  const kinds = ["hurried", "choice", ...(isWarm ? (["warm"] as const) : [])] as const;
   const choices = cores.flatMap((core, process) =>
-    (["hurried", "choice"] as const).map((kind): [Rule, Turn] => {
+    kinds.map((kind): [Rule, Turn] => {
       const { binders, value } = ranging(span, "choice", range(0, driver.choices - 1));
       const to = driver.next(core, value);
-      const guard = all(span, driver.isAt(core, kind), not(isNone(to)));
-      const priority = kind === "hurried" ? process : cores.length;
+      // The cores warm their caches one after another, which saves their interleavings.
+      const earlier = kind === "warm" ? cores.slice(0, process) : [];
+      const areReady = earlier.map((other) => driver.isAt(other, "gate"));
+      const guard = all(span, driver.isAt(core, kind), ...areReady, not(isNone(to)));
+      const priority = kind === "choice" ? cores.length : process;
       return [rule(kind, guard, [driver.moveTo(core, to)], { binders, priority }), process];
     }),
   );
@@ -136,23 +151,27 @@ const never = (name: string, span: Span, condition: Expression): Property => ({
   condition: not(condition),
 });
 
-function forbidden({ chip }: Protocol, workload: Workload, goal: Specification): Property[] {
+function forbiddenStates({ chip }: Protocol, workload: Workload): Property[] {
   const driver = chip.cores.driver as TableDriver;
-  const { program, possible } = workload;
-  const span = program.final?.span ?? { source: program.source, start: 0, end: 0 };
-  const stopOf = (process: number): Expression => driver.part(driver.cores[process], "stop");
-  const rows = badStates(program, goal).map(({ name, span, at }) => {
+  return workload.forbidden.map(({ name, span, at }) => {
     const tests = at.map((node, process) => {
       if (node === undefined) return truth(span, true);
-      const entries = driver.stops.map(({ stop }) => (stop.node === node ? 1 : undefined));
+      const core = driver.cores[process];
+      const isThere = driver.testOf(
+        (it) => it.workload === workload && it.stop.node === node && it.stop !== IDLE,
+      );
       // An access under way may have taken effect already, so its process has left the control state.
-      const { isWaiting } = chip.cores.accessOf(span, driver.cores[process]);
-      return all(span, not(isWaiting), not(isNone(lookup(span, entries)(stopOf(process)))));
+      const { isWaiting } = chip.cores.accessOf(span, core);
+      return all(span, not(isWaiting), isThere(driver.part(core, "stop")));
     });
     return never(name, span, all(span, ...tests));
   });
-  const bad = badFinal(program, goal);
-  if (!bad) return rows;
+}
+
+function forbiddenOutcomes(driver: TableDriver, workload: Workload, bad: Term): Property {
+  const { program, possible } = workload;
+  const span = program.final?.span ?? { source: program.source, start: 0, end: 0 };
+  const stopOf = (process: number): Expression => driver.part(driver.cores[process], "stop");
   const encoding = new TableEncoding(program, possible);
   const places = new Map<number, Expression>();
   const place = (cell: number): Expression => {
@@ -165,5 +184,5 @@ function forbidden({ chip }: Protocol, workload: Workload, goal: Specification):
     return found;
   };
   const isBad = all(span, isDone(span, driver), encoding.test(bad, { span, place }));
-  return [...rows, never(FINAL, span, isBad)];
+  return never(FINAL, span, isBad);
 }

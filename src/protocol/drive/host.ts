@@ -1,18 +1,16 @@
 // A protocol without its own software and properties, and what it can do for a program.
 
 import { InputError, reject, unplaced } from "../../source/diagnostic.js";
-import type { Span } from "../../source/source.js";
 import { Configuration, type ConfigOptions } from "../lower/configuration.js";
 import { Obligations } from "../lower/obligations.js";
 import { lowerProtocol, type ProtocolOptions } from "../lower/protocol.js";
 import { clausesOn } from "../lower/steering.js";
 import { Specification } from "../spec/specification.js";
 import { coversInRows, statementsOf, Table, type Event } from "../spec/table.js";
+import { pinnedStates } from "./final-loads.js";
 import { OPERATIONS, type Abilities, type Operation } from "./requests.js";
+import { readsMemory, readsStoredValue } from "./uses.js";
 import { sizesOf, type Workload } from "./workload.js";
-
-const mentions = ({ source, start, end }: Span, pattern: RegExp): boolean =>
-  pattern.test(source.text.slice(start, end));
 
 export class Host {
   readonly spec: Specification;
@@ -20,6 +18,8 @@ export class Host {
   /** The protocol's own operations that no software is given for, such as filling a TLB. */
   readonly helpers: readonly string[];
   readonly hasAssertions: boolean;
+  /** The states in which a final load that hits on the value last stored need not be repeated. */
+  readonly trusted: readonly string[] | "all";
 
   constructor(
     whole: Specification,
@@ -42,6 +42,9 @@ export class Host {
     this.hasAssertions = statementsOf(whole.controllers.values()).some(
       ({ kind }) => kind === "assert",
     );
+    const racy = { ...options, define: { ...options.define, DRF: false } };
+    const isCurrent = table.states.length === 0 || promises(whole, racy, "data-value");
+    this.trusted = isCurrent ? "all" : pinnedStates(table);
   }
 
   private ownDefines(): ConfigOptions["define"] {
@@ -81,7 +84,7 @@ export class Host {
     for (const { variables, isCommon } of this.spec.controllers.values()) {
       for (const { name, initial, ...variable } of variables.values()) {
         if (!initial || !(isCommon || variable.isCommon)) continue;
-        if (!mentions(initial.span, /\bmemory\b/)) continue;
+        if (!readsMemory(initial)) continue;
         reject(name, `'${name.text}' is common, and the program's blocks do not all start alike`);
       }
     }
@@ -106,16 +109,16 @@ function abilitiesOf(spec: Specification, table: Table, options: ConfigOptions):
   return { name: spec.name.text, fences, update: hasAtomics ? "Atomic" : "Update", lacks };
 }
 
-function whyNoUpdate(spec: Specification, options: ConfigOptions): string | undefined {
+function promises(spec: Specification, options: ConfigOptions, property: string): boolean {
   const { waived, skipped } = new Obligations(spec, new Configuration(spec, options), [], false);
+  return !waived.has(property) && !skipped.has(property);
+}
+
+function whyNoUpdate(spec: Specification, options: ConfigOptions): string | undefined {
   const lead = "its cache has no rows for Atomic, and";
-  if (waived.has("swmr") || skipped.has("swmr")) return `${lead} it does not keep SWMR`;
-  const sources = [...spec.controllers.values()].flatMap(({ rows, actions, functions }) => [
-    ...rows.map(({ span }) => span.source),
-    ...[...actions.values(), ...functions.values()].map(({ name }) => name.source),
-  ]);
+  if (!promises(spec, options, "swmr")) return `${lead} it does not keep SWMR`;
   // A compare-and-swap that fails stores nothing, so its value must not have been passed on.
-  return sources.some(({ text }) => /\baccess\s*\.\s*value\b/.test(text))
+  return readsStoredValue(spec)
     ? `${lead} it uses a store's value before the store is performed`
     : undefined;
 }

@@ -5,7 +5,7 @@ import type { Firing } from "../../core/interpreter/interpreter.js";
 import { stateType } from "../../core/places.js";
 import { describeValue } from "../../core/types.js";
 import { labelOf, namedCells } from "../../program/program.js";
-import { stateLine } from "../../program/specification.js";
+import { stateLine, type FinalState } from "../../program/specification.js";
 import { showValue } from "../../program/terms.js";
 import type { Exchange, Move } from "../../result/exchange.js";
 import type { Change, Failure, Step } from "../../result/result.js";
@@ -22,6 +22,7 @@ import { FINAL, TRAP, type Driven } from "./drive.js";
 import { STRAY_VALUE } from "./table-driver.js";
 import { finalStateOf, type Workload } from "./workload.js";
 
+const WARMED = "the program starts";
 const STUCK = "from here on, some access of the program is never taken or never finished";
 
 export class DrivenNarrator implements Narrator {
@@ -45,10 +46,14 @@ export class DrivenNarrator implements Narrator {
     );
   }
 
+  finalStateIn(state: Place): FinalState {
+    return finalStateOf(this.stopsIn(state));
+  }
+
   /** The final values that have been asked for, as herd7 writes them. */
   outcomeIn(state: Place): string {
     const { program } = this.workload;
-    const values = finalStateOf(this.stopsIn(state));
+    const values = this.finalStateIn(state);
     const shown = namedCells(program.cells).filter((cell) => values.has(cell));
     return stateLine(program, shown, (cell) => values.get(cell) as bigint);
   }
@@ -57,10 +62,11 @@ export class DrivenNarrator implements Narrator {
     return this.workload.program.processes[process].name;
   }
 
-  private textOf({ edge, request, kind }: Stop): string {
+  private textOf({ edge, request, kind, phase }: Stop): string {
     if (edge) return labelOf(edge);
     const variable = this.workload.program.cells[request?.variable ?? -1];
-    return `the final ${variable ? `load of ${variable.name}` : kind}`;
+    const access = variable ? `${kind === "Load" ? "load" : "update"} of ${variable.name}` : kind;
+    return `the ${phase ?? "final"} ${access}`;
   }
 
   step(firing: Firing, before: Place, after: Place): Step {
@@ -85,17 +91,19 @@ export class DrivenNarrator implements Narrator {
       ...step,
       rule: isIssue ? `${subject} | ${step.rule}` : step.rule,
       ...(firing.output !== "" && {
-        output: subject + this.endOf(stops[core], Number(firing.output)),
+        output: subject + this.endOf(stops[core], Number(firing.output), this.stopsIn(after)[core]),
       }),
     };
   }
 
-  private endOf({ replies, moves, edge, kind }: Stop, column: number): string {
+  private endOf(stop: Stop, column: number, next: Stop): string {
+    const { replies, moves, edge, kind } = stop;
     const { values, program } = this.workload;
     const move = replies ? replies.get(values[column]) : moves[0];
     const isOver = !edge || move?.edge;
     if (!replies) return isOver ? " is done" : ` has done its ${kind}`;
     const found = column < values.length ? showValue(program.cells, values[column]) : "none";
+    if (!edge && next === stop) return ` hits on ${found}, which may be old, and is tried again`;
     return ` reads ${found}${isOver || !move ? "" : ", and is tried again"}`;
   }
 
@@ -116,10 +124,17 @@ export class DrivenNarrator implements Narrator {
     const [stops, plain] = [this.stopsIn(before), { arguments: {}, changes: [] }];
     if (typeof turn !== "number") {
       const { line, file } = locate(rule.span);
-      return { ...plain, line, file, rule: "all processes wait for each other at their end" };
+      const text =
+        stops[0].phase === "warming" ? WARMED : "all processes wait for each other at their end";
+      return { ...plain, line, file, rule: text };
     }
     const { to, edge } = stops[turn].moves[ordinal(args.choice)];
     const { span } = edge ?? to.edge ?? rule;
+    if (to.phase === "warming") {
+      const text = to.request ? `turns to ${this.textOf(to)}` : "is ready to start";
+      const { line, file } = locate(span);
+      return { ...plain, line, file, rule: `${this.nameOf(turn)}: ${text}` };
+    }
     const text = edge ? labelOf(edge) : `turns to ${this.textOf(to)}`;
     return { ...plain, rule: `${this.nameOf(turn)}: ${text}`, line: locate(span).line };
   }
@@ -186,7 +201,10 @@ export class DrivenNarrator implements Narrator {
       const turn = turns.get(firing.rule);
       const name = describeValue(chip.cache.id, typeof turn === "number" ? turn : 0);
       const lane = lanes.findIndex((each) => each.name === name);
-      const label = typeof turn === "number" ? rule : "all have ended";
+      const label =
+        typeof turn === "number" || this.stopsIn(placeAt(previous))[0].phase === "warming"
+          ? rule
+          : "all have ended";
       return { lane, event: label, label, lines: lines[lane], finishes: false };
     });
     const renumbered = flights.map(({ sent, received, ...flight }) => ({

@@ -1,9 +1,9 @@
 // What an instruction asks of a cache, given the registers, and what each reply then leads to.
 
 import { actionsOf, variablesOf } from "../../program/program.js";
-import type { Cell, Edge, Instruction } from "../../program/program.js";
+import type { Cell, Edge, Instruction, Wording } from "../../program/program.js";
 import { evaluate, isWithin, type Term } from "../../program/terms.js";
-import { reject } from "../../source/diagnostic.js";
+import { diagnose, InputError } from "../../source/diagnostic.js";
 
 /** An `Update` is a store that is performed atomically with a read of its word. */
 export const OPERATIONS = ["Load", "Store", "Atomic", "Update", "Acquire", "Release"] as const;
@@ -76,10 +76,23 @@ export function effectOf(
   return { registers, written };
 }
 
+/** The protocol cannot perform an instruction. */
+export class Unsupported extends InputError {
+  /** Names no instruction, so that programs can be grouped by it. */
+  readonly reason: string;
+
+  constructor({ span, text }: Wording, { name }: Abilities, cause: string) {
+    super(diagnose(span, `'${text}' cannot run on ${name}: ${cause}`));
+    this.reason = `an instruction cannot run on ${name}: ${cause}`;
+  }
+}
+
 /** The operations that an edge needs, in order. Refuses one that the protocol cannot perform. */
-export function operationsOf({ instruction, span, text }: Edge, chip: Abilities): Operation[] {
-  const refuse = (reason: string): never =>
-    reject(span, `'${text}' cannot run on ${chip.name}: ${reason}`);
+export function operationsOf(edge: Edge, chip: Abilities): Operation[] {
+  const { instruction } = edge;
+  const refuse = (cause: string): never => {
+    throw new Unsupported(edge, chip, cause);
+  };
   if (variablesOf(instruction).length > 1) refuse("an atomic access is for one word");
   const operations = neededBy(instruction, chip);
   for (const operation of operations) if (chip.lacks[operation]) refuse(chip.lacks[operation]);

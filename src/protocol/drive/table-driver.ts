@@ -13,7 +13,7 @@ import type { Driver, Opening } from "../chip/driver.js";
 import { giveUpSymmetry, memberAt, numberOf } from "../chip/identities.js";
 import type { Shape } from "../chip/shape.js";
 import { all, equal, isNone, makeArray, none, not, ranging, some, when } from "../chip/values.js";
-import { PAUSES, type Stop } from "./automaton.js";
+import { isFinalLoad, PAUSES, type Stop } from "./automaton.js";
 import { OPERATIONS } from "./requests.js";
 import type { Workload } from "./workload.js";
 
@@ -23,7 +23,7 @@ const KIND: EnumType = { kind: "enum", name: "Stop", members: KINDS };
 export const STRAY_VALUE = "an access returns no value, or one that its variable never has";
 
 /** Where a core without a process stays. */
-const IDLE: Stop = { kind: "done", node: 0, values: new Map(), moves: [] };
+export const IDLE: Stop = { kind: "done", node: 0, values: new Map(), moves: [] };
 
 export interface Numbered {
   readonly stop: Stop;
@@ -61,6 +61,8 @@ export class TableDriver implements Driver {
   readonly stops: readonly Numbered[];
   /** The most moves of a stop. */
   readonly choices: number;
+  /** Whether a stop, given by its number, is a final load. */
+  readonly isFinalLoad: (stop: Expression) => Expression;
   private readonly numbers: ReadonlyMap<Stop, number>;
   /** A row of the table of moves has a column for each choice or value, and a last one for none. */
   private readonly width: number;
@@ -96,12 +98,20 @@ export class TableDriver implements Driver {
       this.stops.flatMap((each) => this.rowOf(each)),
     );
     this.arrive = this.arrival();
+    this.isFinalLoad = this.testOf(({ stop }) => isFinalLoad(stop));
+  }
+
+  /** Gives a test of whether a stop, given by its number, is one of those that `holds` of. */
+  testOf(holds: (each: Numbered) => boolean): (stop: Expression) => Expression {
+    const entries = this.stops.map((each) => (holds(each) ? 1 : undefined));
+    const table = lookup(this.span, entries);
+    return (stop) => not(isNone(table(stop)));
   }
 
   private rowOf({ stop, workload }: Numbered): (number | undefined)[] {
     return Array.from({ length: this.width }, (_, column) => {
       if (stop.kind === "done") return this.numbers.get(stop);
-      const isChoice = stop.kind === "choice" || stop.kind === "hurried";
+      const isChoice = stop.kind === "choice" || stop.kind === "hurried" || stop.kind === "warm";
       const move = stop.replies?.get(workload.values[column]) ?? stop.moves[isChoice ? column : 0];
       return move && this.numbers.get(move.to);
     });

@@ -2,19 +2,32 @@
 
 import { cellsOf } from "../../program/lower/liveness.js";
 import { possibleValues, type PossibleValues } from "../../program/lower/possible-values.js";
-import { variablesOf, type Program } from "../../program/program.js";
+import { variablesOf, type Forbidden, type Program } from "../../program/program.js";
 import type { FinalState } from "../../program/specification.js";
 import { figure, InputError, reject, unplaced } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
-import { Automaton, type Stop } from "./automaton.js";
-import type { Abilities, Values } from "./requests.js";
+import { Automaton, isFinalLoad, type Stop } from "./automaton.js";
+import { Unsupported, type Abilities, type Values } from "./requests.js";
+import { warmingStops } from "./warming.js";
 
 /** The variables of each block, by word. */
 export type Layout = readonly (readonly number[])[];
 
-export interface Workload {
+/** How a program is to be run. */
+export interface Task {
   readonly program: Program;
   readonly layout: Layout;
+  /** The cells whose final values matter. */
+  readonly wanted: readonly number[];
+  /** The control states that the program must not reach. */
+  readonly forbidden: readonly Forbidden[];
+  /** Whether it starts from warm caches as well as from cold ones. */
+  readonly warm: boolean;
+  /** Whether a final load is repeated when it may have hit on an old copy. */
+  readonly rereads: boolean;
+}
+
+export interface Workload extends Task {
   readonly possible: PossibleValues;
   /** What each `Value` of the chip stands for. */
   readonly values: readonly bigint[];
@@ -52,20 +65,10 @@ export function readLayout(program: Program, text?: string): Layout {
 export const writeLayout = ({ cells }: Program, layout: Layout): string =>
   layout.map((block) => block.map((cell) => cells[cell].name).join("+")).join(",");
 
-/** `wanted` are the cells whose final values matter. */
-export function workloadOf(
-  program: Program,
-  layout: Layout,
-  wanted: readonly number[],
-  chip: Abilities,
-): Workload {
+export function workloadOf(task: Task, chip: Abilities): Workload {
+  const { program, layout, wanted } = task;
   const [unknown] = program.scOnly;
-  if (unknown) {
-    reject(
-      unknown.span,
-      `'${unknown.text}' cannot run on ${chip.name}: only SC gives it a meaning`,
-    );
-  }
+  if (unknown) throw new Unsupported(unknown, chip, "only SC gives it a meaning");
   const possible = valuesOf(program);
   const brief = { program, chip, wanted, possible: possible.values };
   const automata = program.processes.map((_, process) => new Automaton(brief, process));
@@ -76,13 +79,22 @@ export function workloadOf(
       edges.flatMap(({ instruction }) => variablesOf(instruction, "read")),
     ),
   ]);
+  const warming = automata.map((): Stop[] => []);
   const starts = startValues(program, used).map((cells) => ({
     cells,
-    stops: automata.map((automaton) => automaton.start(cells)),
+    stops: automata.map((automaton, process) => {
+      const first = automaton.start(cells);
+      if (!task.warm) return first;
+      const stops = warmingStops({ program, layout, chip }, process, cells, first);
+      warming[process].push(...stops);
+      return stops[0];
+    }),
   }));
   const held = new Set(layout.flat().flatMap((variable) => [...possible.values[variable]]));
   const values = [...held].sort((a, b) => (a < b ? -1 : 1));
-  return { program, layout, possible, values, starts, stops: automata.map(({ stops }) => stops) };
+  const stops = automata.map((automaton, process) => [...automaton.stops, ...warming[process]]);
+  const rereads = task.rereads && stops.flat().some(isFinalLoad);
+  return { ...task, rereads, possible, values, starts, stops };
 }
 
 function valuesOf(program: Program): PossibleValues {
