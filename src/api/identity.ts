@@ -12,6 +12,7 @@ import {
   valueCount,
   type Type,
 } from "../core/types.js";
+import type { Recheck } from "../explore/checkpoint/folder.js";
 import type { Identity } from "../explore/identity.js";
 import { search, type SearchOptions } from "../explore/search.js";
 import type { Kernel, KernelImage } from "../kernel/compile.js";
@@ -35,14 +36,27 @@ export async function identify(
 ): Promise<Identity> {
   const { default: loadHashes } = await import("xxhash-wasm");
   const xxhash = await loadHashes();
-  const texts = [subject.model.span.source, ...(subject.imports ?? [])].map(({ text }) => text);
   return {
     settings: settingsOf(subject, options, ranks),
     code: xxhash.h64Raw(code).toString(16),
-    text: xxhash.h64ToString(texts.join("\0").replace(/\r\n?/g, "\n")),
+    text: xxhash.h64ToString(textOf(subject)),
     encoding: encodingOf(subject, xxhash),
     probe: options.checkpoint === undefined ? "" : await probe(image, xxhash, stops),
   };
+}
+
+const textOf = ({ model, imports = [] }: Subject): string =>
+  [model.span.source, ...imports].map(({ text }) => text.replace(/\r\n?/g, "\n")).join("\0");
+
+/** Lines that no protocol could have under format 1, and that one may have needed since. */
+const LATER_DECLARATIONS = /^(blind stores|unused (stores|loads))\b.*\n?/gm;
+
+/** Format 1 did not check the block that a store finds, and kept the edges of unreliable steps. */
+export async function recheckOf(subject: Subject): Promise<Recheck | undefined> {
+  if (subject.language !== "protocol") return undefined;
+  const { default: loadHashes } = await import("xxhash-wasm");
+  const { h64ToString } = await loadHashes();
+  return { version: 1, text: h64ToString(textOf(subject).replace(LATER_DECLARATIONS, "")) };
 }
 
 function settingsOf(

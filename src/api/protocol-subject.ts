@@ -1,5 +1,7 @@
 import { soundSymmetry } from "../core/symmetry.js";
+import { FINISHED } from "../protocol/lower/activity.js";
 import { lowerProtocol } from "../protocol/lower/protocol.js";
+import { judgeActivity } from "../protocol/present/activity.js";
 import { watchCells } from "../protocol/present/coverage.js";
 import { protocolNarrator } from "../protocol/present/narrator.js";
 import { presentResult } from "../protocol/present/result.js";
@@ -14,7 +16,7 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const imports: Source[] = [];
   const specification = readSpecification(source, (each) => imports.push(each));
-  const lowered = lowerProtocol(specification, { ...options, skip });
+  const lowered = lowerProtocol(specification, { ...options, skip, watchesActivity: true });
   const protocol = options.detail ? watchCells(lowered) : lowered;
   const { model, obligations, warnings } = protocol;
   const { config = "default", define = {}, symmetry = "exact" } = options;
@@ -31,8 +33,8 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
     warnings,
     narrator: protocolNarrator(protocol),
     vocabulary: () => protocolVocabulary(protocol),
-    optionalCovers: obligations.foreign,
-    present: (result) => presentResult(protocol, result),
+    optionalCovers: new Set([...obligations.foreign, FINISHED.read, FINISHED.write]),
+    present: (result) => presentResult(protocol, judgeActivity(protocol, result)),
   };
   return options.detail ? withDetail(subject, protocol) : subject;
 }

@@ -131,7 +131,11 @@ class Replay {
             return { outcome: "reproduced", failure: examiner.describe(stranded, run).failure };
           }
           if (result.confirmed.failure.kind === "invariant") continue;
-          const whole = [...run, ...result.confirmed.run.slice(1).filter(({ fault }) => !fault)];
+          const further = result.confirmed.run
+            .slice(1)
+            .filter(({ fault }) => !fault)
+            .map((firing) => ({ ...firing, rule: model.rules[onward.rules.indexOf(firing.rule)] }));
+          const whole = [...run, ...further];
           const { failure } = examiner.after(whole, "off") ?? result.confirmed;
           return { outcome: "different", failure };
         }

@@ -10,7 +10,7 @@ import type { Kernel } from "../kernel/compile.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { conclude } from "./conclude.js";
-import { identify, type Stops } from "./identity.js";
+import { identify, recheckOf, type Stops } from "./identity.js";
 import { usableMemory } from "./machine.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
@@ -46,7 +46,9 @@ export async function scaleOptions(
     store,
     team,
     memory: usableMemory(options.memory, neighbours),
-    checkpoint: saves ? { folder, seconds, identity } : undefined,
+    checkpoint: saves
+      ? { folder, seconds, identity, recheck: await recheckOf(subject) }
+      : undefined,
   };
 }
 

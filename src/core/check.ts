@@ -26,6 +26,7 @@ export function checkModel(model: Model): Model {
   checkInstanceCount([...model.starts, ...model.rules, ...model.properties]);
   checkExpansionSize(model);
   for (const { binders, guard } of model.rules) checkTest(binders, guard, "a guard");
+  for (const { reliable } of model.rules) if (reliable) checkTest([], reliable, "a guard");
   for (const { binders, guard, span } of model.starts) {
     checkTest(binders, guard, "an alias around a start state");
     refuseChoose(binders, span, "a start state");

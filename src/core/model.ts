@@ -174,6 +174,11 @@ export interface Rule {
   readonly priority: number;
   /** With none, a run may neglect the rule for ever. */
   readonly duty?: Duty;
+  /**
+   * Whether the way to a `liveness` goal may use this firing; by default it may. It is evaluated
+   * after the guard, as a part of it, but has no say in whether the rule fires.
+   */
+  readonly reliable?: Expression;
 }
 
 /** A `cover` statement: some run must pass it with its condition true. */
@@ -187,7 +192,8 @@ export interface Property {
    * - `invariant`: every instance holds in every state.
    * - `assumption`: a state in which an instance is false is dropped.
    * - `cover`: some instance holds in some state.
-   * - `liveness`: for each instance, a state where it holds can be reached from every state.
+   * - `liveness`: for each instance, a state where it holds can be reached from every state,
+   *   by firings that are `reliable`.
    * - `response`: in every fair run, each instance holds at or after every state in which its
    *   `trigger` does. A run may end in any state where no duty is enabled.
    */

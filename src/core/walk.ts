@@ -113,6 +113,7 @@ export function walkThroughCalls(nodes: readonly Node[], visit: (node: Node) => 
 export const modelCode = ({ starts, rules, properties }: Model): Node[] => [
   ...[...starts, ...rules, ...properties].flatMap(({ binders }) => binders.flatMap(binderOperands)),
   ...[...starts, ...rules].flatMap(({ guard, body }) => [guard, ...body.statements]),
+  ...rules.flatMap(({ reliable }) => reliable ?? []),
   ...properties.flatMap(({ trigger, condition }) => (trigger ? [trigger, condition] : condition)),
 ];
 

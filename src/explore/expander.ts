@@ -1,5 +1,5 @@
 import { KernelInstance } from "../kernel/instance.js";
-import { Outcome, RECORD_HEADER_BYTES } from "../kernel/interface.js";
+import { NO_PARENT, Outcome, RECORD_HEADER_BYTES } from "../kernel/interface.js";
 import { isAllocationFailure } from "./address-space.js";
 import { Account, Control } from "./control.js";
 import { precedes, type Finding } from "./finding.js";
@@ -94,6 +94,7 @@ export class Expander {
     this.finding = undefined;
     this.sought = child && { state: child, ...kernel.route(child) };
     this.keepsEdges = goalCount > 0 && !child;
+    kernel.ints[kernel.map.unreliableParent / 4] = this.keepsEdges ? NO_PARENT : 0;
     kernel.resize(outboxCapacity(this.plan, child || this.post ? 0 : control.bytesUsed));
 
     for (const { shard, start, end } of claimBatches(segments, batchSize, control)) {
@@ -199,9 +200,11 @@ export class Expander {
   private noteEdges(box: number, records: Uint32Array, log: PairLog): void {
     const [stride, shards] = [this.kernel.recordBytes / 4, this.shards.length];
     if (this.shards[box].count * shards > 2 ** 32 - shards) this.control.runOutOfMemory();
-    if (!this.graphAccount.add((bytesPerEdge(this.edges.length) * records.length) / stride)) return;
+    let edges = 0;
+    for (let at = 1; at < records.length; at += stride) if (records[at] !== NO_PARENT) edges++;
+    if (!this.graphAccount.add(bytesPerEdge(this.edges.length) * edges)) return;
     for (let at = 0; at < records.length; at += stride) {
-      log.add(records[at] * shards + box, records[at + 1]);
+      if (records[at + 1] !== NO_PARENT) log.add(records[at] * shards + box, records[at + 1]);
     }
   }
 

@@ -3,7 +3,7 @@ import type { Team } from "./team.js";
 
 /** What has been gathered beside the states, which are named `index * shards + shard`. */
 export interface Harvest extends Tally {
-  /** Pairs of a state and a parent of it, by the parent's rank, if the model has liveness goals. */
+  /** For liveness goals: pairs of a state and its parent by a reliable firing, by the parent's rank. */
   readonly edges: Uint32Array[][];
   /** Pairs of a goal and a state in which it holds. */
   readonly goals: Uint32Array[];

@@ -121,6 +121,7 @@ class Search {
   async run(): Promise<SearchResult> {
     const { crew, levels, goalsHold, team, checkpoint } = this;
     const { control, kernel } = crew.main;
+    this.warnings.push(...(checkpoint?.warnings ?? []));
     crew.onTurn = () => this.watch();
     this.watch();
     const found = await this.withinMemory(this.explore(), OUT_OF_MEMORY);
@@ -199,7 +200,7 @@ class Search {
   /** Stores the states of the next level, which an earlier run may have found already. */
   private findNextLevel(): JobResult | Promise<JobResult> {
     const { crew, levels, checkpoint } = this;
-    if (checkpoint && levels.depth < checkpoint.resumedAt) {
+    if (checkpoint && levels.depth < checkpoint.checkedTo) {
       return checkpoint.load().then(() => ({ exhaustedAt: 0 }));
     }
     if (levels.depth >= 0) return crew.run({ segments: levels.at(levels.depth) });

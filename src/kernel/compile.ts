@@ -73,6 +73,7 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
     responseCount: batch.responseCount,
     duties: successors.duties?.map,
     parentId: outbox.parentId.address.offset,
+    unreliableParent: outbox.unreliableParent.address.offset,
     outboxMask: outbox.mask.address.offset,
     outboxes: outbox.cursors.offset,
     firings: successors.firings.offset,

@@ -20,6 +20,8 @@ export interface MemoryMap {
   readonly duties?: DutyMap;
   /** An i32: what the next record will name as its parent. */
   readonly parentId: number;
+  /** An i32. If it is `NO_PARENT`, the record of a firing that is not reliable names that instead. */
+  readonly unreliableParent: number;
   /** An i32: the number of outboxes, a power of two, less one. */
   readonly outboxMask: number;
   /** For each outbox, two i32s: where the next record goes, and where the outbox ends. */
@@ -54,6 +56,9 @@ export const MAX_OUTBOXES = 1024;
 
 /** A successor's record: an i32 of its hash, an i32 that names its parent, and then its words. */
 export const RECORD_HEADER_BYTES = 8;
+
+/** No state has this number. All its bits are set. */
+export const NO_PARENT = 0xffffffff;
 
 /** Loop turns and calls that expanding one state may take. */
 export const FUEL = 100_000_000;

@@ -2,7 +2,9 @@
 
 import { responsesOf } from "../core/fairness.js";
 import type { DeadlockMode, Rule } from "../core/model.js";
+import type { Node } from "../core/walk.js";
 import { Stop, type Context } from "./code/context.js";
+import { test } from "./code/expressions.js";
 import { whenEnabled } from "./code/guards.js";
 import { eachInstance, nest, type Nest } from "./code/instances.js";
 import { functionContext, stoppable } from "./code/routines.js";
@@ -96,31 +98,33 @@ export class Successors {
     const priorities = [...new Set(rules.map(({ priority }) => priority))].sort((a, b) => a - b);
     const ranks = new Map(priorities.map((priority, rank) => [priority, rank]));
     const positions = new Map(model.rules.map((rule, position) => [rule, position]));
+    const hasUnreliable = model.rules.some(({ reliable }) => reliable);
     const fireRule = (context: Context, rule: Rule): Code => {
       const position = i32(positions.get(rule) ?? model.rules.length);
       const keepSubject = this.duties?.keepSubject(context, rule) ?? NOTHING;
-      const fire = seq(keepSubject, runBody(context, rule), finish.call(position));
+      const noteReliable = hasUnreliable
+        ? this.outbox.noteReliable(rule.reliable ? test(context, rule.reliable) : i32(1))
+        : NOTHING;
+      const fire = seq(noteReliable, keepSubject, runBody(context, rule), finish.call(position));
       return ranks.size > 1 ? this.ifNotOutranked(ranks.get(rule.priority) as number, fire) : fire;
     };
     const ordered = rules.toSorted((a, b) => a.priority - b.priority);
-    const calls = inBatches(nest(ordered, ({ guard, body }) => [guard, ...body.statements])).map(
-      (nests) => {
-        const outer = functionContext(
-          this.unit,
-          nests.flatMap(({ code }) => code),
-        );
-        const batch = module
-          .declare(`${name} batch`)
-          .define(() =>
-            stoppable(outer, (context) =>
-              eachInstance(context, nests, (some) =>
-                whenEnabled(context, some, (rule) => fireRule(context, rule)),
-              ),
+    const calls = inBatches(nest(ordered, codeOf)).map((nests) => {
+      const outer = functionContext(
+        this.unit,
+        nests.flatMap(({ code }) => code),
+      );
+      const batch = module
+        .declare(`${name} batch`)
+        .define(() =>
+          stoppable(outer, (context) =>
+            eachInstance(context, nests, (some) =>
+              whenEnabled(context, some, (rule) => fireRule(context, rule)),
             ),
-          );
-        return seq(batch.call(), when(stop, leave(i32(Outcome.guardFault))));
-      },
-    );
+          ),
+        );
+      return seq(batch.call(), when(stop, leave(i32(Outcome.guardFault))));
+    });
     const mayRest = this.deadlock === "off" || rules === model.starts ? i32(1) : this.hasMoved;
     const outcome = select(
       this.hasFault,
@@ -142,6 +146,12 @@ export class Successors {
     return when(this.lowestEnabled.ge(rank), seq(this.lowestEnabled.set(rank), fire));
   }
 }
+
+const codeOf = ({ guard, reliable, body }: Rule): Node[] => [
+  guard,
+  ...(reliable ? [reliable] : []),
+  ...body.statements,
+];
 
 const runBody = (outer: Context, { body }: Rule): Code =>
   stoppable(outer, (context) => block((returned) => compileBody({ ...context, returned }, body)));

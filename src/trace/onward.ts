@@ -5,11 +5,14 @@ import * as build from "../core/expressions.js";
 import { innerPlaces, type Place } from "../core/interpreter/cells.js";
 import type { Arguments } from "../core/interpreter/interpreter.js";
 import type { Expression, Model, Property, Rule, Statement, Variable } from "../core/model.js";
-import { add, assign } from "../core/statements.js";
+import { add, assign, assume } from "../core/statements.js";
 import { isSimple, lowest, type SimpleType } from "../core/types.js";
 import type { Span } from "../source/source.js";
 
-/** `args` choose the goal's instance. The model's last property is the invariant. */
+/**
+ * `args` choose the goal's instance. The model's last property is the invariant, and each of its
+ * rules stands for the original at the same position.
+ */
 export function onwardModel(model: Model, state: Place, goal: Property, args: Arguments): Model {
   const { span } = goal;
   const isInstance = goal.binders.flatMap(({ kind, variable }, at) => {
@@ -22,11 +25,18 @@ export function onwardModel(model: Model, state: Place, goal: Property, args: Ar
   return {
     ...model,
     starts: [startAt(model, state)],
+    rules: model.rules.map(onlyIfReliable),
     properties: [
       ...model.properties.filter(({ kind }) => kind === "assumption"),
       { ...goal, kind: "invariant", condition },
     ],
   };
+}
+
+function onlyIfReliable({ reliable, ...rule }: Rule): Rule {
+  if (!reliable) return rule;
+  const statements = [assume(rule.span, reliable), ...rule.body.statements];
+  return { ...rule, body: { ...rule.body, statements } };
 }
 
 const literalOf = (span: Span, { type, cells, start }: Place): Expression =>

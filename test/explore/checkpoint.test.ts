@@ -119,7 +119,60 @@ test.each([
   expect(result).toMatchObject({ verdict: "pass", checkpoint: { resumedAt: depth }, ...counts });
   expect(depth).toBeGreaterThan(2);
   expect(result.depth).toBeGreaterThan(depth);
-  expect(essence(result)).toEqual(essence(await verify(model)));
+  // Only a protocol's levels are checked again, which a warning says.
+  expect(result.warnings).toHaveLength(file.endsWith(".coh") ? 1 : 0);
+  expect(essence({ ...result, warnings: [] })).toEqual(essence(await verify(model)));
+});
+
+describe("a protocol's checkpoint of format 1 is checked again", () => {
+  function copyOf(name) {
+    const folder = scratchFolder();
+    fs.cpSync(projectPath(`test/fixtures/checkpoints/${name}`), folder, { recursive: true });
+    return folder;
+  }
+
+  // Their saved levels hide these failures: the first has passed the store, and the second passed.
+  test.each([
+    ["lost-block", "data-value"],
+    ["lucky", "progress"],
+  ])("so %s fails %s", async (name, property) => {
+    const checkpoint = copyOf(name);
+    const model = join(checkpoint, "model.coh");
+    for (const _ of [1, 2]) {
+      const { failure } = await verify(model, { checkpoint });
+      expect(failure.name).toBe(property);
+      expect(failure).toEqual((await verify(model)).failure);
+    }
+  });
+
+  test("in as many runs as it takes, and keeps what it held", async () => {
+    const [checkpoint, define] = [copyOf("msi"), { TILES: 2 }];
+    const log = () => fs.readFileSync(join(checkpoint, "levels-0.bin"), "hex");
+    const before = log();
+    const part = await verify("msi", { checkpoint, define, maxStates: 30 });
+    expect(part.checkpoint).toMatchObject({ resumedAt: 6, savedAt: 6 });
+    expect(part.warnings[0].message).toContain("the levels up to depth 6 are expanded again");
+    expect(savedDepth(checkpoint)).toBe(part.depth);
+    await verify("msi", { checkpoint, define, maxStates: 300 });
+    const whole = await verify("msi", { checkpoint, define });
+    expect(whole.warnings).toEqual([]);
+    expect(essence(whole)).toEqual(essence(await verify("msi", { define })));
+    expect(log().startsWith(before)).toBe(true);
+  });
+
+  test("also where the model has since had to declare its blind stores", async () => {
+    const options = { checkpoint: copyOf("callbacks"), config: "flag", maxStates: 100 };
+    const { limit, checkpoint } = await verify("callbacks", options);
+    expect(limit).toBe("states");
+    expect(checkpoint.resumedAt).toBeGreaterThan(0);
+  });
+
+  test("but only for its own model", async () => {
+    const checkpoint = copyOf("lucky");
+    const before = contents(checkpoint);
+    expect((await verify("msi", { checkpoint })).errors[0].message).toContain("a different model");
+    expect(contents(checkpoint)).toEqual(before);
+  });
 });
 
 test("comments may change, and with another release line ends may", async () => {
@@ -176,7 +229,7 @@ describe("is refused, and left as it was", () => {
     ["levels-0.bin", "missing", fs.rmSync],
     ["checkpoint.json", "checksum is wrong", edit((text) => text.replace('"depth":', "$&1"))],
     ["checkpoint.json", "cannot be read", edit((text) => text.slice(0, 50))],
-    ["checkpoint.json", "version 71", edit((text) => text.replace('"version":', "$&7"))],
+    ["checkpoint.json", "version 72", edit((text) => text.replace('"version":', "$&7"))],
     ["checkpoint.json", "missing", fs.rmSync],
   ])("for %s: %s", async (name, cause, damage) => {
     const checkpoint = await halfDone();

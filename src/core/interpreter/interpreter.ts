@@ -33,6 +33,8 @@ export interface Firing {
   readonly output: string;
   /** Whether an assumption drops that state. The firing still counts. */
   readonly excluded: boolean;
+  /** Whether the way to a liveness goal must do without it; see `Rule.reliable`. */
+  readonly isUnreliable?: boolean;
   readonly fault?: Fault;
   readonly faultInGuard?: boolean;
 }
@@ -133,8 +135,9 @@ export class Interpreter {
           machine.output = "";
           if (!machine.test(rule.guard) || rule.priority > lowestEnabled) continue;
           lowestEnabled = rule.priority;
+          const isUnreliable = rule.reliable && !machine.test(rule.reliable);
           const firing = this.fire(rule, machine, working);
-          if (firing) firings.push(firing);
+          if (firing) firings.push(isUnreliable ? { ...firing, isUnreliable } : firing);
           writeCells(placeOver(this.type, working), state);
         }
       } catch (error) {

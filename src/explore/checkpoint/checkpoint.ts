@@ -2,6 +2,7 @@
 // and what expanding the earlier ones gathered. Nothing of a level that was only begun is in it.
 
 import type { Tally } from "../../kernel/instance.js";
+import { unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { Account } from "../control.js";
 import type { Crew } from "../crew.js";
 import { addTally, BYTES_PER_GOAL, bytesPerEdge, gatherTally } from "../harvest.js";
@@ -15,6 +16,8 @@ import { FRAME_BYTES, Kind, type Frame } from "./log.js";
 export class Checkpoint {
   /** The last level that an earlier run left, or -1. */
   readonly resumedAt: number;
+  /** The last level that is loaded. Any others up to `resumedAt` have to be expanded again. */
+  readonly checkedTo: number;
   private readonly account: Account;
   private readonly intake: Intake;
   private readonly buffer: Uint8Array;
@@ -30,7 +33,8 @@ export class Checkpoint {
     private readonly team: Team,
   ) {
     const { stateBytes } = crew.main.kernel.map;
-    this.resumedAt = folder.manifest.depth;
+    this.resumedAt = folder.depth;
+    this.checkedTo = folder.manifest.depth;
     this.account = new Account(crew.main.control);
     this.intake = new Intake(crew.main, "states");
     this.buffer = new Uint8Array(stateBytes * Math.ceil(FRAME_BYTES / stateBytes));
@@ -63,8 +67,8 @@ export class Checkpoint {
     const { crew, folder, team } = this;
     // The saved tally is of all the saved levels, so it counts only once they are all back.
     const { tally } = folder.manifest;
-    if (depth === this.resumedAt && tally && team.rank === 0) addTally(crew.harvest(), tally);
-    if (depth <= this.resumedAt) return;
+    if (depth === this.checkedTo && tally && team.rank === 0) addTally(crew.harvest(), tally);
+    if (depth <= this.checkedTo) return;
     for (const frame of this.framesOf(level)) {
       folder.append(frame);
       if (crew.isTurnOver) await crew.pause();
@@ -85,7 +89,15 @@ export class Checkpoint {
   }
 
   get savedAt(): number {
-    return this.folder.manifest.depth;
+    return this.folder.depth;
+  }
+
+  get warnings(): Diagnostic[] {
+    if (this.checkedTo === this.resumedAt) return [];
+    const message =
+      "--checkpoint: an older Fenceline made it, which checked less; " +
+      `the levels up to depth ${this.resumedAt} are expanded again, and that takes as long as it did then`;
+    return [unplaced(message, this.folder.path)];
   }
 
   close(): void {

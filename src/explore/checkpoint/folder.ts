@@ -6,7 +6,7 @@ import type { XXHashAPI } from "xxhash-wasm";
 import type { Tally } from "../../kernel/instance.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { orRefuse } from "../files.js";
-import { difference, type Identity } from "../identity.js";
+import { difference, inputDifference, type Identity } from "../identity.js";
 import { together, type Team } from "../team.js";
 import { Lock, LOCK_NAME } from "./lock.js";
 import { Log, LOG_NAME, logName, type Frame } from "./log.js";
@@ -15,9 +15,18 @@ import {
   DRAFT,
   MANIFEST,
   readManifest,
+  toRecheck,
+  VERSION,
   writeManifest,
   type Manifest,
 } from "./manifest.js";
+
+/** Says that checkpoints up to some version of the format checked less than this search does. */
+export interface Recheck {
+  readonly version: number;
+  /** The `text` by which that version knew this model. */
+  readonly text: string;
+}
 
 export class Folder {
   /** The last checkpoint. */
@@ -29,9 +38,16 @@ export class Folder {
   constructor(
     readonly path: string,
     private readonly identity: Identity,
+    private readonly recheck: Recheck | undefined,
     private readonly team: Team,
     private readonly xxhash: XXHashAPI,
   ) {}
+
+  /** The last level that the folder holds, rechecked or not, or -1. */
+  get depth(): number {
+    const { depth, outdated } = this.manifest;
+    return Math.max(depth, outdated?.depth ?? -1);
+  }
 
   /** Changes no checkpoint that it refuses. */
   open(): void {
@@ -51,10 +67,13 @@ export class Folder {
   }
 
   private findManifest(): Manifest {
-    const { path, identity } = this;
+    const { path, identity, recheck } = this;
     const found = readManifest(path, this.xxhash.h64ToString) ?? this.begin();
-    const other = difference(found.identity, identity);
-    if (!other) return found;
+    const isOutdated = recheck && found.version <= recheck.version;
+    const other = isOutdated
+      ? inputDifference(found.identity, { ...identity, text: recheck.text })
+      : difference(found.identity, identity);
+    if (!other) return isOutdated ? toRecheck(found) : found;
     const remedy = "repeat that run's command, or name another folder";
     throw new InputError(unplaced(`--checkpoint: it was made with ${other}; ${remedy}`, path));
   }
@@ -66,7 +85,7 @@ export class Folder {
     if (names.some((name) => LOG_NAME.test(name))) {
       throw damaged(join(path, MANIFEST), "it is missing");
     }
-    const manifest = { identity, depth: -1, logs: [] };
+    const manifest = { version: VERSION, identity, depth: -1, logs: [] };
     writeManifest(path, manifest, this.xxhash.h64ToString);
     return manifest;
   }
@@ -81,6 +100,7 @@ export class Folder {
       if (!this.log.scan(saved.length)) throw damaged(path, "it is too short");
     }
     if (this.log.extent.checksum !== saved.checksum) throw damaged(path, "its checksum is wrong");
+    this.log.skip(this.manifest.outdated?.logs.at(this.team.rank)?.length ?? 0);
   }
 
   /** A failure is kept for `confirm`, since other ranks write other numbers of frames. */
@@ -105,7 +125,8 @@ export class Folder {
   commit(depth: number, tally: Tally): void {
     const { path, team, identity, log } = this;
     together(team, () => this.writing(() => log.sync()));
-    const manifest = { identity, depth, tally, logs: team.gather(log.extent) };
+    const [{ outdated }, logs] = [this.manifest, team.gather(log.extent)];
+    const manifest = { version: VERSION, identity, depth, tally, logs, outdated };
     together(team, () => {
       if (team.rank > 0) return;
       this.writing(() => writeManifest(path, manifest, this.xxhash.h64ToString));
@@ -114,7 +135,7 @@ export class Folder {
   }
 
   private writing(write: () => void): void {
-    const { depth } = this.manifest;
+    const { depth } = this;
     const kept = depth < 0 ? "" : `; the checkpoint at depth ${depth} is intact`;
     this.lock?.check();
     orRefuse(this.path, (cause) => `--checkpoint: cannot write: ${cause}${kept}`, write);

@@ -60,6 +60,11 @@ export class Log {
     ftruncateSync(this.file, length);
   }
 
+  /** Makes `next` start behind the first `length` bytes. */
+  skip(length: number): void {
+    this.cursor = length;
+  }
+
   /** The next frame of what was scanned. */
   next(): Required<Frame> {
     const header = new Uint32Array(HEADER_BYTES / 4);

@@ -13,9 +13,10 @@ export const MANIFEST = "checkpoint.json";
 export const DRAFT = `${MANIFEST}.new`;
 
 const FORMAT = "fenceline checkpoint";
-const VERSION = 1;
+export const VERSION = 2;
 
 export interface Manifest {
+  readonly version: number;
   readonly identity: Identity;
   /** The last level in the logs, which is yet to be expanded; -1 if there is none. */
   readonly depth: number;
@@ -23,7 +24,21 @@ export interface Manifest {
   readonly tally?: Tally;
   /** By rank. */
   readonly logs: readonly Extent[];
+  /** The levels that an older version left at the start of the logs, which are not read. */
+  readonly outdated?: Pick<Manifest, "depth" | "logs">;
 }
+
+/**
+ * An older version checked less, so its levels must be expanded again. That finds each of them
+ * anew, and they are logged behind the old ones, which therefore survive a kill at any moment.
+ */
+export const toRecheck = ({ identity, depth, logs }: Manifest): Manifest => ({
+  version: VERSION,
+  identity,
+  depth: -1,
+  logs,
+  outdated: { depth, logs },
+});
 
 type Digest = (text: string) => string;
 
@@ -39,14 +54,14 @@ export function readManifest(folder: string, digest: Digest): Manifest | undefin
   if (format !== FORMAT || typeof version !== "number") {
     throw damaged(path, "it cannot be read as a checkpoint");
   }
-  if (version !== VERSION) {
-    const message = `--checkpoint: its format has version ${version}, and this Fenceline reads ${VERSION}`;
+  if (!Number.isInteger(version) || version < 1 || version > VERSION) {
+    const message = `--checkpoint: its format has version ${version}, and this Fenceline reads 1 to ${VERSION}`;
     throw new InputError(unplaced(message, path));
   }
   if (checksum !== digest(JSON.stringify(content ?? null))) {
     throw damaged(path, "its checksum is wrong");
   }
-  return content as Manifest;
+  return { ...(content as Manifest), version };
 }
 
 function parse(text: string): Record<string, unknown> {
@@ -57,9 +72,10 @@ function parse(text: string): Record<string, unknown> {
   }
 }
 
-export function writeManifest(folder: string, content: Manifest, digest: Digest): void {
+export function writeManifest(folder: string, manifest: Manifest, digest: Digest): void {
+  const { version, ...content } = manifest;
   const checksum = digest(JSON.stringify(content));
-  const text = JSON.stringify({ format: FORMAT, version: VERSION, checksum, content });
+  const text = JSON.stringify({ format: FORMAT, version, checksum, content });
   durably(join(folder, DRAFT), "w", (file) => writeAll(file, Buffer.from(`${text}\n`), 0));
   renameSync(join(folder, DRAFT), join(folder, MANIFEST));
   if (process.platform !== "win32") durably(folder, "r");

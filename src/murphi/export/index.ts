@@ -23,6 +23,7 @@ export function writeMurphi(model: Model, dialect: Dialect, header: readonly str
     ...model.starts.map((start) => startLines(unit, start)),
     ...allRules(unit, model),
     ...model.properties.map((property) => propertyLines(unit, property)),
+    reliabilityNote(model, dialect),
     ...allMarks(unit, model),
   ];
   if (dialect === "rumur") declareIntegers(unit, model);
@@ -53,6 +54,14 @@ function allRules(unit: Unit, { rules }: Model): string[][] {
   );
   // CMurphi refuses a model without rules.
   return texts.some((lines) => lines.length > 0) ? texts : [['rule "never" false ==> begin end;']];
+}
+
+function reliabilityNote({ rules }: Model, dialect: Dialect): string[] {
+  if (dialect !== "rumur" || !rules.some(({ reliable }) => reliable)) return [];
+  return [
+    "-- Rumur may use any rule to reach a liveness goal, where Fenceline uses only the steps that",
+    "-- are bound to come. So liveness can hold here and fail in the original model.",
+  ];
 }
 
 /** A mark that no code reaches is still a cover that fails. */

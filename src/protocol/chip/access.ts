@@ -34,6 +34,15 @@ export interface Repertoire {
   readonly hasSynonyms: boolean;
 }
 
+/** What this run checks as rows handle accesses. */
+export interface Checks {
+  /** Checks a standard property, in the way that the model asks for. */
+  demand(property: Standard, condition: Expression, detail: string): Statement[];
+  /** Whether a store or an atomic must find every word of its block current. */
+  readonly writesFindLatest: boolean;
+  noteFinish(operation: string): Statement[];
+}
+
 /** A row at work on the access of the core `self`. */
 export interface Handling {
   readonly span: Span;
@@ -42,8 +51,7 @@ export interface Handling {
   readonly block?: Expression;
   /** The block that a store or an atomic writes to. */
   readonly target?: Expression;
-  /** Checks a standard property, in the way that the model asks for. */
-  demand(property: Standard, condition: Expression, detail: string): Statement[];
+  readonly checks: Checks;
 }
 
 /** What a row has to offer the access that it finishes. */

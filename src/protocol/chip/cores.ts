@@ -216,7 +216,7 @@ export class Cores {
     );
     return [
       check(span, isDue, "error", "this core has no store or atomic to be performed here"),
-      ...when(access.is("Store"), () => this.write(handling)),
+      ...when(access.is("Store"), () => this.store(handling)),
       ...when(isAtomic, () => [
         ...this.mayReturnLatest(span, self, access),
         ...this.swap(handling),
@@ -242,7 +242,10 @@ export class Cores {
         "there is no access to finish here",
       ),
       ...this.operations.members.flatMap((operation) =>
-        when(access.is(operation), () => this.complete(operation, completion)),
+        when(access.is(operation), () => [
+          ...this.complete(operation, completion),
+          ...offered.checks.noteFinish(operation),
+        ]),
       ),
       assign(span, record, none(span, record.type)),
     ];
@@ -273,11 +276,11 @@ export class Cores {
   }
 
   private returns(operation: string, completion: Completion, wrong: string): Statement[] {
-    const { span, self, access, demand, after } = completion;
+    const { span, self, access, checks, after } = completion;
     const source = completion.source as Expression;
     const result = source.type === this.shape.value ? source : elementOf(span, source, access.word);
     const isCurrent = contains(this.part(span, self, "current"), result);
-    return [...after(operation, result), ...demand("data-value", isCurrent, wrong)];
+    return [...after(operation, result), ...checks.demand("data-value", isCurrent, wrong)];
   }
 
   private finishLoad(completion: Completion): Statement[] {
@@ -291,7 +294,7 @@ export class Cores {
     const { span, target, needs } = completion;
     return when(not(this.isPerformed(completion)), () =>
       target
-        ? [...needs("write"), ...this.write(completion)]
+        ? [...needs("write"), ...this.store(completion)]
         : misuse(span, "there is no data here for a store to write to"),
     );
   }
@@ -317,16 +320,40 @@ export class Cores {
   }
 
   private swap(handling: Handling): Statement[] {
-    const { span, self, access, target, demand } = handling;
+    const { span, self, access, target, checks } = handling;
     const old = element(span, target as Expression, access.word);
     const isLatest = equal(old, this.latestAt(span, access));
     return [
-      ...demand("data-value", isLatest, "an atomic finds no value, or one that is not the latest"),
+      ...checks.demand(
+        "data-value",
+        isLatest,
+        "an atomic finds no value, or one that is not the latest",
+      ),
+      ...this.findsLatest(handling, "an atomic finds a block that is not the latest"),
       ...when(some(span, isNone(access.expected), equal(old, access.expected)), () => [
         ...this.write(handling),
         ...(this.knowledge?.write(span, self, access, true) ?? []),
       ]),
     ];
+  }
+
+  private store(handling: Handling): Statement[] {
+    const wrong =
+      "a store finds no block, or one that is not the latest " +
+      "(a protocol whose stores need no old data declares 'blind stores')";
+    return [...this.findsLatest(handling, wrong), ...this.write(handling)];
+  }
+
+  /**
+   * A real block has more words than a write covers. This includes the word that is overwritten,
+   * which stands for those, so that a block of one word is enough to see that they are lost.
+   */
+  private findsLatest({ span, access, target, checks }: Handling, wrong: string): Statement[] {
+    if (!checks.writesFindLatest) return [];
+    const isLatest = over("forall", span, this.shape.word, (word) =>
+      equal(element(span, target as Expression, word), this.latestAt(span, { ...access, word })),
+    );
+    return checks.demand("data-value", isLatest, wrong);
   }
 
   private write({ span, self, access, target }: Handling): Statement[] {

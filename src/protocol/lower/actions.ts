@@ -119,7 +119,7 @@ export function lowerPerform(
   refuseInCores(context, span);
   if (!frame.row) reject(span, "a function cannot perform an access");
   const { cores, shape, cache } = context.chip as Chip;
-  const { demand } = frame.row.observer;
+  const checks = frame.row.observer;
   const target = lower(context, syntax.target);
   if (!sameShape(target.type, shape.block)) build.mismatch(target, "a Block");
   if (!target.isWritable) reject(target.span, `'${quote(target.span)}' cannot be changed here`);
@@ -137,8 +137,12 @@ export function lowerPerform(
   });
   return [
     assign(span, self, core),
-    ...cores.perform({ span, self, access, block: context.block, target, demand }),
-    ...demand("swmr", isAlone, "a write is performed while another cache may read the block"),
+    ...cores.perform({ span, self, access, block: context.block, target, checks }),
+    ...checks.demand(
+      "swmr",
+      isAlone,
+      "a write is performed while another cache may read the block",
+    ),
   ];
 }
 
@@ -186,7 +190,7 @@ export function lowerFinish(
     needs,
     after,
     declare: (name, type) => frame.declare(span, name, type),
-    demand: row.observer.demand,
+    checks: row.observer,
   });
 }
 

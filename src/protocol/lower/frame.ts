@@ -2,14 +2,13 @@ import { read } from "../../core/expressions.js";
 import type { Expression, Statement, Variable } from "../../core/model.js";
 import type { Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
-import type { Handling } from "../chip/access.js";
+import type { Checks } from "../chip/access.js";
 import type { Envelope, Queue } from "../chip/queue.js";
 import type { CoverSyntax } from "../syntax/tree.js";
 import type { Defaults } from "./defaults.js";
 
 /** How this run treats what rows check and mark. */
-export interface Observer {
-  demand: Handling["demand"];
+export interface Observer extends Checks {
   cover(syntax: CoverSyntax, condition: Expression): Statement[];
 }
 

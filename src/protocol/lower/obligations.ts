@@ -8,7 +8,8 @@ import { checkName, isStandard, STANDARD, type Standard } from "../chip/shape.js
 import { not } from "../chip/values.js";
 import type { Specification } from "../spec/specification.js";
 import { allStatements, coversInRows } from "../spec/table.js";
-import type { CoverSyntax, Exemption, ExpressionSyntax, Name } from "../syntax/tree.js";
+import type { CoverSyntax, Exemption, ExpressionSyntax, Name, Trait } from "../syntax/tree.js";
+import type { Activity } from "./activity.js";
 import type { Configuration } from "./configuration.js";
 import type { Observer } from "./frame.js";
 
@@ -24,6 +25,9 @@ export class Obligations implements Observer {
   /** The claims and liveness properties of other configurations. */
   readonly unclaimed = new Set<string>();
   readonly marks = new Map<string, Mark>();
+  /** Those that are declared for this configuration. */
+  readonly traits = new Set<Trait>();
+  readonly writesFindLatest: boolean;
 
   /** With `essentialsOnly`, waived properties and foreign covers are left out altogether. */
   constructor(
@@ -31,6 +35,7 @@ export class Obligations implements Observer {
     private readonly configuration: Configuration,
     skip: readonly string[],
     private readonly essentialsOnly: boolean,
+    private readonly activity?: Activity,
   ) {
     const properties = [...spec.properties.values()];
     const inRows = coversInRows(spec);
@@ -58,6 +63,10 @@ export class Obligations implements Observer {
     for (const name of skip) this.skipOnRequest(name, all);
     for (const exemption of spec.exemptions.skip.values()) this.exempt(exemption, all);
     for (const exemption of spec.exemptions.waive.values()) this.exempt(exemption, invariants);
+    for (const [trait, { configs, condition }] of spec.traits) {
+      if (this.applies(configs, condition)) this.traits.add(trait);
+    }
+    this.writesFindLatest = !this.traits.has("blind stores") && !this.hasManyWriters();
     this.checkExpectations([...all, ...assertionNames(spec)]);
 
     const own = namesOf(covers.filter(({ configs }) => configuration.isAmong(configs)));
@@ -65,6 +74,7 @@ export class Obligations implements Observer {
     for (const { name, span } of inRows) this.addMark(name.text, span);
     const dataValue = this.waived.get("data-value");
     if (dataValue) this.addMark(dataValue.text, dataValue);
+    for (const mark of activity?.marks ?? []) this.marks.set(mark.name, mark);
   }
 
   private skipOnRequest(name: string, known: readonly string[]): void {
@@ -91,6 +101,17 @@ export class Obligations implements Observer {
     if (!this.applies(configs, condition)) return;
     if (kind === "skip") this.skipped.add(name.text);
     else if (!this.skipped.has(name.text)) this.waived.set(name.text, name);
+  }
+
+  /**
+   * Whether the design gives up SWMR, so that a writer may lawfully hold old words. To skip `swmr`
+   * does not say that, except in a model for data-race-free cores.
+   */
+  private hasManyWriters(): boolean {
+    const { waive, skip } = this.spec.exemptions;
+    return [waive, ...(this.configuration.parameters.DRF === true ? [skip] : [])]
+      .map((exemptions) => exemptions.get("swmr"))
+      .some((each) => each && this.applies(each.configs, each.condition));
   }
 
   private applies(configs: readonly Name[], condition?: ExpressionSyntax): boolean {
@@ -126,6 +147,10 @@ export class Obligations implements Observer {
     if (this.waived.has(property)) return mark ? [cover(mark, not(condition))] : [];
     return [check(condition.span, condition, "assertion", checkName(property, detail))];
   };
+
+  noteFinish(operation: string): Statement[] {
+    return this.activity?.noteFinish(operation) ?? [];
+  }
 
   cover(syntax: CoverSyntax, condition: Expression): Statement[] {
     const mark = !this.spec.removedCovers.has(syntax) && this.marks.get(syntax.name.text);

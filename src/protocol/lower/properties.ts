@@ -4,16 +4,14 @@ import * as build from "../../core/expressions.js";
 import type { Binder, Expression, Property } from "../../core/model.js";
 import type { Span } from "../../source/source.js";
 import { isQuiet } from "../chip/chip.js";
-import type { Controller } from "../chip/controller.js";
 import { all, equal, not, ranging, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
-import { isAccepted, isUsed, neededAccesses } from "./acceptance.js";
+import { isAccepted, isAnyOwed, isUsed, neededAccesses } from "./acceptance.js";
 import { isAnyTaken, matchesOn } from "./dispatch.js";
 import { lowerTest } from "./expressions.js";
 import type { Obligations } from "./obligations.js";
 import { lowerLiveness, lowerStarvation } from "./responses.js";
-import { clausesOn, isDemanded } from "./steering.js";
-import { isOffered, messageContext, occasions, type ChipContext } from "./triggers.js";
+import { messageContext, onOccasions, type ChipContext } from "./triggers.js";
 
 export function lowerProperties(top: ChipContext, obligations: Obligations): Property[] {
   const { spec } = top.definitions;
@@ -109,41 +107,6 @@ function canMove(top: ChipContext, span: Span): Expression {
   );
   const owed = isAnyOwed(top, span, (context, event) => isAccepted(context, span, event));
   return some(span, ...deliveries, ...spontaneous, owed);
-}
-
-function onOccasions(
-  kind: "exists" | "forall",
-  top: ChipContext,
-  controller: Controller,
-  event: Event,
-  test: (context: ChipContext) => Expression,
-): Expression {
-  const tests = occasions(top, controller, event).map(({ binders, context }) =>
-    build.quantify(kind, binders, test(context)),
-  );
-  return (kind === "exists" ? some : all)(controller.table.controller.name, ...tests);
-}
-
-/** Whether some core has an access that it `must` issue next, and that passes the test. */
-function isAnyOwed(
-  top: ChipContext,
-  span: Span,
-  test: (context: ChipContext, event: Event) => Expression = () => build.truth(span, true),
-): Expression {
-  const { cache } = top.chip;
-  const owed = [...cache.table.events.values()]
-    .filter(({ name }) => clausesOn(top.definitions.spec, name).some(({ kind }) => kind === "must"))
-    .map((event) =>
-      onOccasions("exists", top, cache, event, (context) =>
-        all(
-          span,
-          isOffered(top, context, event),
-          isDemanded(context, span, event.name),
-          test(context, event),
-        ),
-      ),
-    );
-  return some(span, ...owed);
 }
 
 /** Without this, a cache with no rows would be quiet for ever, and pass. */

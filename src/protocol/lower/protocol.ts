@@ -9,7 +9,10 @@ import { LosesSymmetry } from "../chip/identities.js";
 import { elementIfNeeded, type Shape } from "../chip/shape.js";
 import { forEach, makeArray, ranging } from "../chip/values.js";
 import { lint } from "../spec/lint.js";
+import { unreadParameters } from "../spec/parameters.js";
 import type { Specification } from "../spec/specification.js";
+import { lowerRefusals, type Refusal } from "./acceptance.js";
+import { Activity } from "./activity.js";
 import { buildChip } from "./build-chip.js";
 import { Configuration, type ConfigOptions } from "./configuration.js";
 import { constantContext } from "./context.js";
@@ -23,6 +26,8 @@ export interface ProtocolOptions extends ConfigOptions {
   readonly skip?: readonly string[];
   /** Leaves out waived properties and the covers of other configurations. */
   readonly essentialsOnly?: boolean;
+  /** Adds covers that note which kinds of access finish. */
+  readonly watchesActivity?: boolean;
   readonly driver?: (shape: Shape) => Driver;
 }
 
@@ -34,6 +39,8 @@ export interface Protocol {
   readonly model: Model;
   readonly chip: Chip;
   readonly origins: ReadonlyMap<Rule, Origin>;
+  /** Made only to explain a failure of `progress`. */
+  refusals(): Refusal[];
   readonly warnings: readonly Diagnostic[];
 }
 
@@ -44,8 +51,9 @@ export function lowerProtocol(spec: Specification, options: ProtocolOptions = {}
     configuration,
     options.skip ?? [],
     options.essentialsOnly ?? false,
+    options.watchesActivity ? new Activity(spec.name) : undefined,
   );
-  const warnings = lint(spec);
+  const warnings = [...lint(spec), ...unreadParameters(spec, configuration.settings)];
   const numbered = new Set<string>();
   for (;;) {
     try {
@@ -70,18 +78,13 @@ function lowerModel(
   definitions: LazyDefinitions,
   obligations: Obligations,
   { driver }: ProtocolOptions,
-): Pick<Protocol, "model" | "chip" | "origins"> {
+): Pick<Protocol, "model" | "chip" | "origins" | "refusals"> {
   definitions.checkAll();
   const span = definitions.spec.name;
   const chip = buildChip(definitions, driver?.(definitions.shape));
   checkClauses(definitions.spec, chip);
   const top = { ...constantContext(definitions), chip };
-  const { origins } = new RuleLowering(
-    top,
-    definitions,
-    obligations,
-    obligations.isChecked("unhandled-message"),
-  );
+  const { origins } = new RuleLowering(top, definitions, obligations);
   const properties = lowerProperties(top, obligations);
   const start = startRule(span, chip, definitions);
   const holders = [
@@ -100,7 +103,7 @@ function lowerModel(
     settings: [],
     failedGuardIsStep: true,
   });
-  return { model, chip, origins };
+  return { model, chip, origins, refusals: () => lowerRefusals(top) };
 }
 
 /** Every word starts with the same value. It can be any, so that no value is special. */

@@ -16,7 +16,9 @@ import { withPermissionChecks } from "./actions.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { isAnyTaken, matchesOn, withChoices, type Match } from "./dispatch.js";
 import { Duties } from "./fairness.js";
-import { Frame, type Observer } from "./frame.js";
+import { Frame } from "./frame.js";
+import type { Obligations } from "./obligations.js";
+import { Reliability } from "./reliability.js";
 import { afterAccess, lowerBlock, lowerClauses } from "./statements.js";
 import {
   finishesAtOnce,
@@ -42,13 +44,14 @@ export const rowName = (controller: Controller, row: Row): string =>
 export class RuleLowering {
   readonly origins = new Map<Rule, Origin>();
   private readonly duties: Duties;
+  private readonly reliability?: Reliability;
 
   constructor(
     private readonly top: ChipContext,
     private readonly definitions: LazyDefinitions,
-    private readonly observer: Observer,
-    private readonly checksUnhandled: boolean,
+    private readonly observer: Obligations,
   ) {
+    if (observer.isChecked("progress")) this.reliability = new Reliability(top);
     this.duties = new Duties(top.definitions.spec, top.chip);
     for (const controller of top.chip.controllers) {
       for (const event of controller.table.events.values()) {
@@ -70,6 +73,7 @@ export class RuleLowering {
     guard: Expression,
     frame: Frame,
     statements: Statement[],
+    reliable?: Expression,
   ): void {
     const { controller, event, queue, row } = origin;
     const name = row
@@ -77,7 +81,7 @@ export class RuleLowering {
       : `${controller.name}: no row on ${event.name}`;
     const [binders, body] = [[...occasion, ...others], { locals: frame.locals, statements }];
     const duty = this.duties.of(controller, event, occasion, queue);
-    this.origins.set({ name, span, binders, guard, body, priority: 0, duty }, origin);
+    this.origins.set({ name, span, binders, guard, body, priority: 0, duty, reliable }, origin);
   }
 
   private frameFor({ block }: ChipContext, event: Event): Frame {
@@ -99,6 +103,7 @@ export class RuleLowering {
       isOffered(this.top, context, event),
       ...(event.use ? [hasRoom(context, span)] : []),
     );
+    const reliable = this.reliability?.of(controller, event, context);
     const issue = (frame: Frame): Statement[] =>
       event.kind === "access"
         ? [
@@ -118,22 +123,24 @@ export class RuleLowering {
         all(row.span, mayOccur, match.guard),
         frame,
         statements,
+        reliable,
       );
     }
     if (!finishesAtOnce(this.top, event)) return;
     const frame = this.frameFor(context, event);
-    this.add({ controller, event }, span, [binders, []], mayOccur, frame, [
+    const statements = [
       ...issue(frame),
       ...cores.finish({
         span,
         self,
         access,
         needs: () => [],
-        demand: this.observer.demand,
+        checks: this.observer,
         declare: (name, type) => frame.declare(span, name, type),
         after: afterAccess(context, frame),
       }),
-    ]);
+    ];
+    this.add({ controller, event }, span, [binders, []], mayOccur, frame, statements, reliable);
   }
 
   private addDeliveries(queue: Queue): void {
@@ -160,7 +167,7 @@ export class RuleLowering {
           statements,
         );
       }
-      if (!this.checksUnhandled) continue;
+      if (!this.observer.isChecked("unhandled-message")) continue;
       const fail = check(
         span,
         build.truth(span, false),

@@ -139,3 +139,16 @@ export function hasRoom({ chip, here, block, definitions }: ChipContext, span: S
     ),
   );
 }
+
+export function onOccasions(
+  kind: "exists" | "forall",
+  top: ChipContext,
+  controller: Controller,
+  event: Event,
+  test: (context: ChipContext) => Expression,
+): Expression {
+  const tests = occasions(top, controller, event).map(({ binders, context }) =>
+    build.quantify(kind, binders, test(context)),
+  );
+  return (kind === "exists" ? some : all)(controller.table.controller.name, ...tests);
+}

@@ -1,3 +1,4 @@
+import type { Place } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
 import { describeValue, valueCount } from "../../core/types.js";
 import type { Change, Failure, Step } from "../../result/result.js";
@@ -8,6 +9,7 @@ import type { Chip } from "../chip/chip.js";
 import { isStandard } from "../chip/shape.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
+import { refusedInTheEnd } from "./refusals.js";
 import { Letter, ordinal, Snapshot } from "./snapshot.js";
 import { SPELLING, spellValue } from "./spelling.js";
 
@@ -33,7 +35,7 @@ export function protocolNarrator(protocol: Protocol): Narrator {
       };
     },
     value: spellValue,
-    failure: (failure, state) => reword(chip, failure, new Snapshot(chip, state)),
+    failure: (failure, state) => reword(protocol, failure, state),
   };
 }
 
@@ -119,7 +121,8 @@ function starvation({ stalled, self, core }: Failure["arguments"] = {}): string 
   return stalled ? `the ${stalled} of ${who} is stalled for ever` : `${who} waits for ever`;
 }
 
-function reword(chip: Chip, failure: Failure, state: Snapshot): Failure {
+function reword(protocol: Protocol, failure: Failure, state: Place): Failure {
+  const { chip, obligations } = protocol;
   const { kind, name, trace } = failure;
   const [property, ...detail] = name.split(": ");
   if (kind === "assertion" && isStandard(property)) {
@@ -135,7 +138,7 @@ function reword(chip: Chip, failure: Failure, state: Snapshot): Failure {
       message: `${writer} may write while ${other} may read`,
     };
   }
-  const stuck = { location: undefined, outstanding: outstanding(chip, state) };
+  const stuck = { location: undefined, outstanding: outstanding(chip, new Snapshot(chip, state)) };
   if (kind === "invariant" && name === "deadlock") {
     return {
       ...failure,
@@ -151,7 +154,14 @@ function reword(chip: Chip, failure: Failure, state: Snapshot): Failure {
   }
   if (kind === "liveness") {
     const goal = "no access waits, no message is in flight, and every load and store has a row";
-    return { ...failure, ...stuck, message: `no state can be reached from here in which ${goal}` };
+    const message = `no state can be reached from here in which ${goal}`;
+    if (!obligations.isChecked("progress")) return { ...failure, ...stuck, message };
+    return {
+      ...failure,
+      ...stuck,
+      outstanding: [...stuck.outstanding, ...refusedInTheEnd(protocol, state)],
+      message: `${message}, without counting on new accesses, optional events or evictions that nothing demands`,
+    };
   }
   return kind === "undefined"
     ? { ...failure, name: name.replace(/ is undefined$/, " is none") }

@@ -99,6 +99,8 @@ function declare(spec: Specification, declaration: Declaration): void {
     case "waive":
     case "skip":
       return put(spec.exemptions[declaration.kind], declaration);
+    case "trait":
+      return put(spec.traits, declaration);
     case "expect":
       return void spec.expectations.push(declaration);
     case "expectRun":
@@ -131,8 +133,9 @@ function remove(spec: Specification, removal: Removal): void {
 
 type Scoped = { readonly configs: readonly Name[] };
 
-const scopedIn = ({ properties, exemptions }: Specification): Map<string, Scoped>[] => [
+const scopedIn = ({ properties, traits, exemptions }: Specification): Map<string, Scoped>[] => [
   properties,
+  traits,
   exemptions.skip,
   exemptions.waive,
 ];

@@ -27,6 +27,8 @@ import type {
   Requirement,
   RowSyntax,
   StateSyntax,
+  Trait,
+  TraitSyntax,
   TypeDeclaration,
   VariableSyntax,
 } from "../syntax/tree.js";
@@ -80,6 +82,7 @@ export class Specification {
   /** The places where inherited declarations name a configuration that has since been removed. */
   readonly removedMentions = new Set<Name>();
   readonly exemptions = { skip: new Map<string, Exemption>(), waive: new Map<string, Exemption>() };
+  readonly traits = new Map<Trait, TraitSyntax>();
   /** They are the file's own, and are not inherited. */
   expectations: Expectation[] = [];
   runs: RunSyntax[] = [];

@@ -49,7 +49,7 @@ const KEYWORDS = [
     "common",
   ] as const),
   ...(["invariant", "cover", "config", "waive", "skip", "expect", "remove"] as const),
-  ...(["claim", "liveness", "fairness"] as const),
+  ...(["claim", "liveness", "fairness", "blind", "unused"] as const),
 ];
 
 export function parseFile(source: Source): FileSyntax {
@@ -153,6 +153,17 @@ function parseDeclaration(cursor: Cursor): Declaration[] {
       const [name, configs] = [parseLabel(cursor), parseConfigList(cursor)];
       const condition = acceptWord(cursor, "if") ? parseCondition(cursor) : undefined;
       return [{ kind, name, configs, condition }];
+    }
+    case "blind":
+    case "unused": {
+      const text =
+        kind === "blind"
+          ? (`blind ${expectWord(cursor, "stores")}` as const)
+          : (`unused ${expectWord(cursor, "stores", "loads")}` as const);
+      const name = { ...cursor.since(start), text };
+      const configs = parseConfigList(cursor);
+      const condition = acceptWord(cursor, "if") ? parseCondition(cursor) : undefined;
+      return [{ kind: "trait", name, configs, condition }];
     }
     case "expect": {
       if (acceptWord(cursor, "run")) return [parseRun(cursor, start)];

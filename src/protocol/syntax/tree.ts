@@ -284,6 +284,17 @@ export interface Exemption {
   readonly condition?: ExpressionSyntax;
 }
 
+export type Trait = "blind stores" | "unused stores" | "unused loads";
+
+/** What a protocol says of its accesses. With no `configs` that is so in all of them. */
+export interface TraitSyntax {
+  readonly kind: "trait";
+  readonly name: Name & { readonly text: Trait };
+  readonly configs: readonly Name[];
+  /** On the parameters. */
+  readonly condition?: ExpressionSyntax;
+}
+
 export interface Expectation {
   readonly kind: "expect";
   /** The property that fails, or nothing for a pass. */
@@ -295,7 +306,7 @@ export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
   | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal | Requirement)
-  | (LivenessSyntax | ClaimSyntax | FairnessSyntax);
+  | (LivenessSyntax | ClaimSyntax | FairnessSyntax | TraitSyntax);
 
 export interface FileSyntax {
   /** A library has none. */
