@@ -1,7 +1,6 @@
 import { soundSymmetry } from "../core/symmetry.js";
-import { FINISHED } from "../protocol/lower/activity.js";
 import { lowerProtocol } from "../protocol/lower/protocol.js";
-import { judgeActivity } from "../protocol/present/activity.js";
+import { judgeActivity, optionalActivity } from "../protocol/present/activity.js";
 import { watchCells } from "../protocol/present/coverage.js";
 import { protocolNarrator } from "../protocol/present/narrator.js";
 import { presentResult } from "../protocol/present/result.js";
@@ -33,7 +32,7 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
     warnings,
     narrator: protocolNarrator(protocol),
     vocabulary: () => protocolVocabulary(protocol),
-    optionalCovers: new Set([...obligations.foreign, FINISHED.read, FINISHED.write]),
+    optionalCovers: new Set([...obligations.foreign, ...optionalActivity(protocol)]),
     present: (result) => presentResult(protocol, judgeActivity(protocol, result)),
   };
   return options.detail ? withDetail(subject, protocol) : subject;

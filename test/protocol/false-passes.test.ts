@@ -186,6 +186,11 @@ describe("a search that checks nothing", () => {
     expect(messages(result)).toEqual([expect.stringMatching(warning)]);
   });
 
+  test("only warns if the cache is not for accesses at all", async () => {
+    const result = await checkProtocol(alone("event Tick\n on Tick {}", "skip progress"));
+    expect([result.verdict, result.warnings.length]).toEqual(["pass", 2]);
+  });
+
   test("does not warn of that when it is cut short", async () => {
     expect(await checkProtocol(LENDING, { maxStates: 2 })).toMatchObject({ warnings: [] });
   });
@@ -214,6 +219,8 @@ describe("a parameter that nothing reads", () => {
     const warningsOf = async (text, options) =>
       messages(await verify({ name, text: `protocol p extends "base.coh"\n${text}` }, options));
     expect(await warningsOf("")).toEqual([]);
+    // A replay passes on every parameter, with the value that it had.
+    expect(await warningsOf("", { define: { SPARE: 1 } })).toEqual([]);
     expect(await warningsOf("", { define: { SPARE: 2 } })).toEqual([unread("SPARE")]);
     expect(await warningsOf("config more { SPARE = 2 }")).toEqual([unread("SPARE")]);
   });

@@ -44,7 +44,7 @@ describe("starvation-free", () => {
     ["an event without fairness", `${FAIR}fairness none Return`],
     ["a message without fairness", `${FAIR}fairness strong net\nfairness none Data`],
   ])("does not count on %s", async (_, text) => {
-    const { failure } = await checkProtocol(text, { skip: ["deadlock"] });
+    const { failure } = await checkProtocol(text, { skip: ["deadlock", "progress"] });
     expect(failure.name).toBe("starvation-free");
     expect(failure.trace.loop).toBe(failure.trace.steps.length);
   });
@@ -66,7 +66,7 @@ describe("starvation-free", () => {
       "event Return",
       "event Return\noptional event Doze, Wake\nI on Doze -> Nap\nNap on Wake -> I",
     );
-    const { failure } = await checkProtocol(napping);
+    const { failure } = await checkProtocol(napping, { skip: ["progress"] });
     expect(failure.message).toBe("the Load of L1_0 is stalled for ever");
   });
 

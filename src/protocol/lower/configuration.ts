@@ -51,6 +51,11 @@ export class Configuration {
     this.names = [...new Set([config, ...all])].filter(isSame);
   }
 
+  /** Whether the configuration or `-D` gives a parameter another value than its own. */
+  changes(name: string): boolean {
+    return this.settings.has(name) && this.parameters[name] !== this.evaluate(new Map())[name];
+  }
+
   /** Whether it is one of these. An empty list means the default one. */
   isAmong(configs: readonly Name[]): boolean {
     const live = configs.filter((name) => !this.spec.removedMentions.has(name));

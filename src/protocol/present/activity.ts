@@ -16,6 +16,17 @@ const UNUSED = {
   },
 };
 
+/**
+ * The covers of `Activity` that need not be reached. Some access must finish, unless the model is
+ * plainly about something else: it says so, or its cache has no row for any access.
+ */
+export function optionalActivity({ obligations: { traits }, origins }: Protocol): string[] {
+  const isIdleByDesign =
+    (traits.has("unused loads") && traits.has("unused stores")) ||
+    ![...origins.values()].some(({ event, row }) => row && event.kind === "access");
+  return [FINISHED.read, FINISHED.write, ...(isIdleByDesign ? [FINISHED.any] : [])];
+}
+
 /** Turns the covers of `Activity` into a failure's reason, or into warnings beside a pass. */
 export function judgeActivity(protocol: Protocol, result: CheckedResult): CheckedResult {
   const names: string[] = Object.values(FINISHED);

@@ -4,14 +4,14 @@ import { diagnose, type Diagnostic } from "../../source/diagnostic.js";
 import { Source } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import { parseFile } from "../syntax/parse.js";
-import type { ExpressionSyntax, Name } from "../syntax/tree.js";
+import type { Name } from "../syntax/tree.js";
 import { PRELUDE } from "./prelude.js";
 import type { Specification } from "./specification.js";
 
-/** `settings` are the values that this run's configuration and `-D` give. */
+/** `isSet` tells which parameters this run's configuration or `-D` changes. */
 export function unreadParameters(
   spec: Specification,
-  settings: ReadonlyMap<string, ExpressionSyntax>,
+  isSet: (name: string) => boolean,
 ): Diagnostic[] {
   const read = namesRead(spec);
   const parameters = [...spec.constants.values()]
@@ -28,7 +28,7 @@ export function unreadParameters(
     const place = isOwn
       ? name
       : (setByOwnConfigs.find(({ text }) => text === name.text) ??
-        (settings.has(name.text) && name));
+        (isSet(name.text) && name));
     const message = `nothing reads the parameter ${name.text}, so its value has no effect`;
     return place ? [diagnose(place, message + didYouMean(name.text, others))] : [];
   });
