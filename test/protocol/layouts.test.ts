@@ -16,6 +16,8 @@ const lamps = (tiles, more) => `protocol lamps
 param TILES = ${tiles}
 param VALUES = 1
 skip progress
+unused loads
+unused stores
 function active(core: L1): bool = false
 cache L1 {
   stable Off, On

@@ -53,7 +53,10 @@ export function lowerProtocol(spec: Specification, options: ProtocolOptions = {}
     options.essentialsOnly ?? false,
     options.watchesActivity ? new Activity(spec.name) : undefined,
   );
-  const warnings = [...lint(spec), ...unreadParameters(spec, (name) => configuration.changes(name))];
+  const warnings = [
+    ...lint(spec),
+    ...unreadParameters(spec, (name) => configuration.changes(name)),
+  ];
   const numbered = new Set<string>();
   for (;;) {
     try {

@@ -27,8 +27,7 @@ export function unreadParameters(
     const isOwn = !spec.isVariant || name.source === spec.name.source;
     const place = isOwn
       ? name
-      : (setByOwnConfigs.find(({ text }) => text === name.text) ??
-        (isSet(name.text) && name));
+      : (setByOwnConfigs.find(({ text }) => text === name.text) ?? (isSet(name.text) && name));
     const message = `nothing reads the parameter ${name.text}, so its value has no effect`;
     return place ? [diagnose(place, message + didYouMean(name.text, others))] : [];
   });
