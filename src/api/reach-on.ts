@@ -1,20 +1,14 @@
 import { readProgram } from "../program/formats/index.js";
 import { SC } from "../program/memory/sc.js";
-import { readLayout } from "../protocol/drive/workload.js";
+import { readLayout } from "../conform/drive/layout.js";
+import { goalOf, stage } from "../conform/trial.js";
 import type { ReachOnReport } from "../result/on-protocol.js";
 import type { InvalidResult } from "../result/result.js";
 import type { Input } from "./input.js";
 import { orInvalid } from "./invalid.js";
 import { Checker } from "./programs/checker.js";
 import { loadProgram } from "./programs/bundled.js";
-import {
-  goalOf,
-  loadHost,
-  runTrial,
-  stage,
-  type Extras,
-  type OnOptions,
-} from "./programs/on-protocol.js";
+import { loadHost, runTrial, type Extras, type OnOptions } from "./programs/on-protocol.js";
 import { Searcher } from "./programs/searcher.js";
 import { specificationOf, type ReachOptions } from "./programs/setup.js";
 

@@ -13,7 +13,7 @@ import { needsLargeStack, onLargeStack } from "./large-stack.js";
 import type { Limits } from "./limits.js";
 import { MURPHI_REPLAYER, PROTOCOL_REPLAYER } from "./model-replayers.js";
 import { type Sources } from "./models.js";
-import { ON_PROTOCOL } from "./programs/on-protocol.js";
+import { ON_PROTOCOL } from "../conform/saved-trial.js";
 import { ON_PROTOCOL_REPLAYER } from "./programs/on-replayer.js";
 import { PROGRAM_REPLAYER } from "./programs/replayer.js";
 import type { Replayer } from "./replayer.js";

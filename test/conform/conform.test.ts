@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { conform } from "../../src/api/conform.js";
 import { reachOn } from "../../src/api/reach-on.js";
 import { reach } from "../../src/api/reach.js";
-import { sketchesOf } from "../../src/conform/enumerate.js";
+import { sketchesOf } from "../../src/conform/campaign/enumerate.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { gist } from "../support/protocols.js";

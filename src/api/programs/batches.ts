@@ -1,17 +1,17 @@
 // Searches batches of programs on further threads, since compiling their kernels is much of the work.
 
 import { readProgram } from "../../program/formats/index.js";
-import { namedCells } from "../../program/program.js";
-import type { Host } from "../../protocol/drive/host.js";
-import { workloadOf, type Task, type Workload } from "../../protocol/drive/workload.js";
+import type { Host } from "../../conform/drive/host.js";
+import { wholeWorkload } from "../../conform/campaign/candidates.js";
+import type { Task, Workload } from "../../conform/drive/workload.js";
+import { outcomesOn, type Outcomes } from "../../conform/outcomes.js";
 import type { ConfigOptions } from "../../protocol/lower/configuration.js";
 import { InputError } from "../../source/diagnostic.js";
 import { Source } from "../../source/source.js";
 import { Thread } from "../large-stack.js";
 import { divideAmongLanes, type Lanes, type Limits } from "../limits.js";
-import { loadHost, outcomesOn, type Outcomes } from "./on-protocol.js";
+import { loadHost } from "./on-protocol.js";
 import { Searcher } from "./searcher.js";
-import { withFilter } from "../../program/specification.js";
 
 type Text = Pick<Source, "name" | "text">;
 
@@ -19,12 +19,6 @@ interface Parcel {
   readonly protocol: Text;
   readonly programs: readonly (Text &
     Pick<Task, "layout" | "warm"> & { readonly forbidden: readonly number[] })[];
-}
-
-/** Asks for the final values of all that the program's text names. */
-export function wholeWorkload(task: Omit<Task, "wanted" | "rereads">, host: Host): Workload {
-  const wanted = withFilter(task.program, namedCells(task.program.cells));
-  return workloadOf({ ...task, wanted, rereads: true }, host.abilities);
 }
 
 /** Gives nothing for bad input, which the main thread then meets and reports itself. */

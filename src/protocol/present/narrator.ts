@@ -19,7 +19,7 @@ export function placeOf({ spec }: Protocol, span: Span): { line: number; file?: 
   return span.source === spec.name.source ? { line } : { line, file };
 }
 
-export function protocolNarrator(protocol: Protocol): Narrator {
+export function protocolNarrator(protocol: Protocol, { showsLatest = true } = {}): Narrator {
   const { chip, origins } = protocol;
   return {
     step(firing, before, after) {
@@ -31,7 +31,7 @@ export function protocolNarrator(protocol: Protocol): Narrator {
       return {
         ...heading,
         ...placeOf(protocol, firing.rule.span),
-        changes: changesOf(chip, earlier, later),
+        changes: changesOf(chip, earlier, later, showsLatest),
       };
     },
     value: spellValue,
@@ -58,7 +58,7 @@ function headingOf(
   };
 }
 
-function changesOf(chip: Chip, before: Snapshot, after: Snapshot): Change[] {
+function changesOf(chip: Chip, before: Snapshot, after: Snapshot, showsLatest: boolean): Change[] {
   const inControllers = chip.controllers.flatMap((controller) =>
     Array.from({ length: valueCount(controller.id) }, (_, self) =>
       changesBetween(
@@ -78,7 +78,10 @@ function changesOf(chip: Chip, before: Snapshot, after: Snapshot): Change[] {
     );
   const [waited, waits] = [before.accesses(), after.accesses()];
   const { latest } = chip.cores;
-  const ghosts = [...[...chip.ghosts.values()].map(({ variable }) => variable), latest];
+  const ghosts = [
+    ...[...chip.ghosts.values()].map(({ variable }) => variable),
+    ...(showsLatest ? [latest] : []),
+  ];
   return [
     ...inFlight(before, after).map(({ path, text }) => ({ path, removed: text })),
     ...inControllers,

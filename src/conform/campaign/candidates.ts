@@ -1,47 +1,45 @@
-// The programs that `conform` runs, and an account of those that it leaves out.
+// The programs that `conform` runs.
 
-import { fallsApart, hasConstant, sketchesOf, textOf } from "../../conform/enumerate.js";
-import type { Alphabet } from "../../conform/enumerate.js";
+import { fallsApart, hasConstant, sketchesOf, textOf } from "./enumerate.js";
+import type { Alphabet } from "./enumerate.js";
 import { readProgram } from "../../program/formats/index.js";
-import type { Program } from "../../program/program.js";
-import type { Abilities } from "../../protocol/drive/requests.js";
-import { sharedVariables, type Layout } from "../../protocol/drive/workload.js";
-import type { ConformReport } from "../../result/on-protocol.js";
+import { namedCells, type Program } from "../../program/program.js";
+import { withFilter } from "../../program/specification.js";
+import type { Host } from "../drive/host.js";
+import type { Abilities } from "../drive/requests.js";
+import { sharedVariables, type BlockLayout } from "../drive/layout.js";
+import { workloadOf, type Task, type Workload } from "../drive/workload.js";
 import type { MemoryModelName } from "../../result/program.js";
 import { Source } from "../../source/source.js";
 
 export interface Candidate {
   readonly program: Program;
   readonly origin: "given" | "bundled" | "generated";
-  readonly layouts: readonly Layout[];
+  readonly layouts: readonly BlockLayout[];
 }
 
-export class Omissions {
-  private readonly byReason = new Map<string, { reason: string; count: number; files: string[] }>();
+/** A candidate in one of its layouts. */
+export interface Job {
+  readonly candidate: Candidate;
+  readonly workload: Workload;
+}
 
-  add(reason: string, file?: string): void {
-    const key = JSON.stringify([reason, file === undefined]);
-    const entry = this.byReason.get(key) ?? { reason, count: 0, files: [] };
-    entry.count++;
-    if (file) entry.files.push(file);
-    this.byReason.set(key, entry);
-  }
-
-  list(): ConformReport["leftOut"] {
-    return [...this.byReason.values()];
-  }
+/** Asks for the final values of all that the program's text names. */
+export function wholeWorkload(task: Omit<Task, "wanted" | "rereads">, host: Host): Workload {
+  const wanted = withFilter(task.program, namedCells(task.program.cells));
+  return workloadOf({ ...task, wanted, rereads: true }, host.abilities);
 }
 
 export const sizeOf = ({ processes }: Program): number =>
   processes.reduce((sum, { edges }) => sum + edges.length, 0);
 
 /** A block for each variable, and one block for all. */
-export function layoutsOf(program: Program): Layout[] {
+export function layoutsOf(program: Program): BlockLayout[] {
   const variables = sharedVariables(program);
   return [variables.map((cell) => [cell]), ...(variables.length > 1 ? [[variables]] : [])];
 }
 
-/** Leaves out an instruction that is another, or nothing, to both the protocol and the model. */
+/** Leaves out an instruction that both the protocol and the model ignore, or treat as another. */
 function alphabetOf({ fences, update }: Abilities, model: MemoryModelName): Alphabet {
   const isSc = model === "sc";
   return {
@@ -54,11 +52,11 @@ export function* generated(
   size: number,
   chip: Abilities,
   model: MemoryModelName,
-  omissions: Omissions,
+  skip: (reason: string) => void,
 ): Generator<Candidate> {
   for (const sketch of sketchesOf(size, alphabetOf(chip, model))) {
     if (hasConstant(sketch)) {
-      omissions.add("a load reads a variable that nothing writes");
+      skip("a load reads a variable that nothing writes");
       continue;
     }
     const program = readProgram(new Source("generated.sisd", textOf(sketch)));

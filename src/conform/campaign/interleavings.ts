@@ -1,7 +1,7 @@
-import { SC } from "../program/memory/sc.js";
-import type { Program } from "../program/program.js";
-import { PlainMachine, type Configuration } from "../program/run/machine.js";
-import type { FinalState } from "../program/specification.js";
+import { SC } from "../../program/memory/sc.js";
+import type { Program } from "../../program/program.js";
+import { PlainMachine, type Configuration } from "../../program/run/machine.js";
+import type { FinalState } from "../../program/specification.js";
 
 /**
  * The final states under SC of a generated program, which never blocks and has no loop. Every memory

@@ -4,11 +4,11 @@
 import { variablesOf, type Program } from "../../program/program.js";
 import type { Stop } from "./automaton.js";
 import type { Abilities, Request, Values } from "./requests.js";
-import type { Layout } from "./workload.js";
+import type { BlockLayout } from "./layout.js";
 
 export interface Warming {
   readonly program: Program;
-  readonly layout: Layout;
+  readonly layout: BlockLayout;
   readonly chip: Abilities;
 }
 

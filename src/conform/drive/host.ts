@@ -1,12 +1,12 @@
 // A protocol without its own software and properties, and what it can do for a program.
 
 import { InputError, reject, unplaced } from "../../source/diagnostic.js";
-import { Configuration, type ConfigOptions } from "../lower/configuration.js";
-import { Obligations } from "../lower/obligations.js";
-import { lowerProtocol, type ProtocolOptions } from "../lower/protocol.js";
-import { clausesOn } from "../lower/steering.js";
-import { Specification } from "../spec/specification.js";
-import { coversInRows, statementsOf, Table, type Event } from "../spec/table.js";
+import { Configuration, type ConfigOptions } from "../../protocol/lower/configuration.js";
+import { Obligations } from "../../protocol/lower/obligations.js";
+import { lowerProtocol, type ProtocolOptions } from "../../protocol/lower/protocol.js";
+import { clausesOn } from "../../protocol/lower/steering.js";
+import { Specification } from "../../protocol/spec/specification.js";
+import { coversInRows, statementsOf, Table, type Event } from "../../protocol/spec/table.js";
 import { pinnedStates } from "./final-loads.js";
 import { OPERATIONS, type Abilities, type Operation } from "./requests.js";
 import { readsMemory, readsStoredValue } from "./uses.js";
@@ -49,7 +49,9 @@ export class Host {
 
   private ownDefines(): ConfigOptions["define"] {
     const { define = {} } = this.options;
-    if (String(define.DRF) === "true") this.refuse("-D DRF: a program drives the cores");
+    if (String(define.DRF) === "true") {
+      this.refuse("-D DRF does not apply here, since the program decides what the cores access");
+    }
     return define;
   }
 
@@ -75,7 +77,7 @@ export class Host {
     return { config, define: all, skip: ["swmr", "data-value", "progress", ...covers] };
   }
 
-  /** A common variable sees one block's worth of memory, which is right only if all are alike. */
+  /** A common variable starts from the first block of memory, so all blocks must start alike. */
   private checkStart({ layout, starts }: Workload): void {
     const contents = layout.map((block) =>
       starts.map(({ cells }) => block.map((variable) => cells.get(variable))).join(";"),
@@ -85,7 +87,10 @@ export class Host {
       for (const { name, initial, ...variable } of variables.values()) {
         if (!initial || !(isCommon || variable.isCommon)) continue;
         if (!readsMemory(initial)) continue;
-        reject(name, `'${name.text}' is common, and the program's blocks do not all start alike`);
+        reject(
+          name,
+          `'${name.text}' is common to all blocks and starts from memory, but the program's blocks do not all start alike`,
+        );
       }
     }
   }

@@ -5,10 +5,10 @@ import { read } from "../../core/expressions.js";
 import type { Expression, Rule, Variable } from "../../core/model.js";
 import { assign } from "../../core/statements.js";
 import { range } from "../../core/types.js";
-import type { Chip } from "../chip/chip.js";
-import { numberOf } from "../chip/identities.js";
-import { all, elementOf, equal, not, when } from "../chip/values.js";
-import type { Table } from "../spec/table.js";
+import type { Chip } from "../../protocol/chip/chip.js";
+import { numberOf } from "../../protocol/chip/identities.js";
+import { all, elementOf, equal, not, when } from "../../protocol/chip/values.js";
+import type { Table } from "../../protocol/spec/table.js";
 import type { TableDriver } from "./table-driver.js";
 
 /** The stable states that a cache cannot always leave by an eviction or an event of its own. */

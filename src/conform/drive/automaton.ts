@@ -28,13 +28,13 @@ export interface Stop {
   readonly edge?: Edge;
   readonly trap?: string;
   /** What may come next, unless that depends on a reply. */
-  moves: readonly Move[];
-  replies?: ReadonlyMap<bigint, Move>;
+  moves: readonly Transition[];
+  replies?: ReadonlyMap<bigint, Transition>;
 }
 
 export const isFinalLoad = ({ kind, phase }: Stop): boolean => kind === "Load" && phase === "final";
 
-export interface Move {
+export interface Transition {
   readonly to: Stop;
   /** The instruction that it completes. */
   readonly edge?: Edge;
@@ -52,7 +52,7 @@ export interface Brief {
 
 const MAX_STOPS = 20_000;
 const OUT_OF_THIN_AIR =
-  "on this protocol, this writes a value that no order of the writes explains";
+  "on this protocol, this instruction writes a value that no order of the program's writes can produce";
 
 export class Automaton {
   readonly stops: Stop[] = [];
@@ -88,7 +88,7 @@ export class Automaton {
     const added: Stop = { moves: [], ...stop };
     if (this.stops.push(added) > MAX_STOPS) {
       const { name, edges } = this.brief.program.processes[this.process];
-      const message = `with its registers ${name} has over ${figure(MAX_STOPS)} states, too many to run on a protocol`;
+      const message = `process ${name} has over ${figure(MAX_STOPS)} combinations of control state and register values, too many to run on a protocol`;
       reject((stop.edge ?? edges[0]).span, message);
     }
     if (next) this.unfinished.push(() => Object.assign(added, next()));
@@ -117,38 +117,40 @@ export class Automaton {
   }
 
   /** Each is a stop at which the edge is under way, or a move that needs no cache. */
-  private ways(edge: Edge, values: Values): (Stop | (() => Move))[] {
+  private ways(edge: Edge, values: Values): (Stop | (() => Transition))[] {
     const { program, possible } = this.brief;
     const { instruction, from: node } = edge;
     const operations = this.operations.get(edge) as readonly Operation[];
     const effectIf = (found?: bigint): Effect =>
       effectOf(program.cells, instruction, values, found);
-    const move = (effect: Effect): Move => this.move(edge, values, effect);
+    const move = (effect: Effect): Transition => this.move(edge, values, effect);
     const [variable] = variablesOf(instruction);
     if (operations.length === 0) return effectIf() ? [() => move(effectIf())] : [];
     if (variable === undefined) {
       return [this.chain(operations, { node, values, edge }, () => move(effectIf()))];
     }
     const replies = new Map([...possible[variable]].map((found) => [found, effectIf(found)]));
-    return attemptsOf(operations[0], instruction, replies).flatMap<Stop | (() => Move)>((way) => {
-      const { request } = way;
-      const stop = { kind: request.operation, node, values, edge, request };
-      if ("effect" in way && request.value === undefined) {
-        return way.effect ? [() => move(way.effect)] : [];
-      }
-      // A program without loops has values only as far as a run can take them, so a guess may lie beyond.
-      if (request.value !== undefined && !possible[variable].has(request.value)) {
-        return request.expected === undefined ? [() => move({ trap: OUT_OF_THIN_AIR })] : [];
-      }
-      return this.add(stop, () =>
-        "effect" in way
-          ? { moves: [move(way.effect)] }
-          : { replies: new Map([...way.replies].map(([found, each]) => [found, move(each)])) },
-      );
-    });
+    return attemptsOf(operations[0], instruction, replies).flatMap<Stop | (() => Transition)>(
+      (way) => {
+        const { request } = way;
+        const stop = { kind: request.operation, node, values, edge, request };
+        if ("effect" in way && request.value === undefined) {
+          return way.effect ? [() => move(way.effect)] : [];
+        }
+        // A program without loops has values only as far as a run can take them, so a guess may lie beyond.
+        if (request.value !== undefined && !possible[variable].has(request.value)) {
+          return request.expected === undefined ? [() => move({ trap: OUT_OF_THIN_AIR })] : [];
+        }
+        return this.add(stop, () =>
+          "effect" in way
+            ? { moves: [move(way.effect)] }
+            : { replies: new Map([...way.replies].map(([found, each]) => [found, move(each)])) },
+        );
+      },
+    );
   }
 
-  private move(edge: Edge, values: Values, effect: Effect): Move {
+  private move(edge: Edge, values: Values, effect: Effect): Transition {
     if (!effect) return { to: this.at(edge.from, values) };
     if (effect.trap === undefined) return { to: this.at(edge.to, effect.registers), edge };
     return { to: this.add({ kind: "trap", node: edge.from, values, edge, trap: effect.trap }) };
@@ -158,7 +160,7 @@ export class Automaton {
   private chain(
     [kind, ...rest]: readonly Stop["kind"][],
     place: Pick<Stop, "phase" | "node" | "values" | "edge">,
-    last: () => Move,
+    last: () => Transition,
   ): Stop {
     return this.add({ kind, ...place }, () => ({
       moves: [rest.length > 0 ? { to: this.chain(rest, place, last) } : last()],

@@ -4,19 +4,16 @@ import { cellsOf } from "../../program/lower/liveness.js";
 import { possibleValues, type PossibleValues } from "../../program/lower/possible-values.js";
 import { variablesOf, type Forbidden, type Program } from "../../program/program.js";
 import type { FinalState } from "../../program/specification.js";
-import { figure, InputError, reject, unplaced } from "../../source/diagnostic.js";
-import { didYouMean } from "../../source/suggest.js";
+import { figure, reject } from "../../source/diagnostic.js";
 import { Automaton, isFinalLoad, type Stop } from "./automaton.js";
+import type { BlockLayout } from "./layout.js";
 import { Unsupported, type Abilities, type Values } from "./requests.js";
 import { warmingStops } from "./warming.js";
-
-/** The variables of each block, by word. */
-export type Layout = readonly (readonly number[])[];
 
 /** How a program is to be run. */
 export interface Task {
   readonly program: Program;
-  readonly layout: Layout;
+  readonly layout: BlockLayout;
   /** The cells whose final values matter. */
   readonly wanted: readonly number[];
   /** The control states that the program must not reach. */
@@ -38,32 +35,6 @@ export interface Workload extends Task {
 
 const MAX_VALUES = 256;
 const MAX_STARTS = 4096;
-
-export const sharedVariables = ({ cells }: Program): number[] =>
-  [...cells.keys()].filter((cell) => cells[cell].owner === undefined);
-
-/** Reads `x+y,z`. A variable that is not named has a block of its own. */
-export function readLayout(program: Program, text?: string): Layout {
-  const variables = sharedVariables(program);
-  const names = variables.map((cell) => program.cells[cell].name);
-  const seen = new Set<number>();
-  const variable = (name: string): number => {
-    const cell = variables[names.indexOf(name)];
-    if (cell !== undefined && !seen.has(cell)) return (seen.add(cell), cell);
-    const problem =
-      cell === undefined
-        ? `the program has no variable '${name}'${didYouMean(name, names) || `; it has ${names.join(", ")}`}`
-        : `'${name}' is named twice`;
-    throw new InputError(unplaced(`--blocks: ${problem}`, program.source.name));
-  };
-  const named = (text ? text.split(",") : []).map((block) =>
-    block.split("+").map((name) => variable(name.trim())),
-  );
-  return [...named, ...variables.filter((cell) => !seen.has(cell)).map((cell) => [cell])];
-}
-
-export const writeLayout = ({ cells }: Program, layout: Layout): string =>
-  layout.map((block) => block.map((cell) => cells[cell].name).join("+")).join(",");
 
 export function workloadOf(task: Task, chip: Abilities): Workload {
   const { program, layout, wanted } = task;
@@ -111,7 +82,10 @@ function startValues({ cells }: Program, used: ReadonlySet<number>): Values[] {
   cells.forEach(({ initial, domain = { low: 0, high: 0 }, span }, cell) => {
     const length = initial === undefined && used.has(cell) ? domain.high - domain.low + 1 : 1;
     if (starts.length * length > MAX_STARTS) {
-      reject(span, `with this there are over ${figure(MAX_STARTS)} starts, too many on a protocol`);
+      reject(
+        span,
+        `with this '*' the program has over ${figure(MAX_STARTS)} start states, too many to run on a protocol`,
+      );
     }
     starts = starts.flatMap((start) =>
       Array.from({ length }, (_, at) =>

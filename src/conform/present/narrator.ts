@@ -1,26 +1,21 @@
 // Tells of a program's run on a protocol: the instructions among the protocol's steps.
 
-import { elementPlace, fieldPlace, placeOver, type Place } from "../../core/interpreter/cells.js";
+import { elementPlace, fieldPlace, type Place } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
-import { stateType } from "../../core/places.js";
-import { describeValue } from "../../core/types.js";
 import { labelOf, namedCells } from "../../program/program.js";
 import { stateLine, type FinalState } from "../../program/specification.js";
 import { showValue } from "../../program/terms.js";
-import type { Exchange, Move } from "../../result/exchange.js";
 import type { Change, Failure, Step } from "../../result/result.js";
 import { reject } from "../../source/diagnostic.js";
 import { locate } from "../../source/source.js";
 import type { Narrator } from "../../trace/narrator.js";
-import { parametersOf, type Vocabulary } from "../../trace/vocabulary.js";
-import { exchangeOf } from "../present/exchange.js";
-import { protocolNarrator } from "../present/narrator.js";
-import { ordinal, Snapshot } from "../present/snapshot.js";
-import { protocolVocabulary } from "../replay/vocabulary.js";
-import type { Stop } from "./automaton.js";
-import { FINAL, TRAP, type Driven } from "./drive.js";
-import { STRAY_VALUE } from "./table-driver.js";
-import { finalStateOf, type Workload } from "./workload.js";
+import { protocolNarrator } from "../../protocol/present/narrator.js";
+import { ordinal, Snapshot } from "../../protocol/present/snapshot.js";
+import type { Stop } from "../drive/automaton.js";
+import type { Driven } from "../drive/drive.js";
+import { FINAL, TRAP } from "../drive/properties.js";
+import { STRAY_VALUE } from "../drive/table-driver.js";
+import { finalStateOf, type Workload } from "../drive/workload.js";
 
 const WARMED = "the program starts";
 const STUCK = "from here on, some access of the program is never taken or never finished";
@@ -33,7 +28,7 @@ export class DrivenNarrator implements Narrator {
     private readonly driven: Driven,
     private readonly workload: Workload,
   ) {
-    this.inner = protocolNarrator(driven);
+    this.inner = protocolNarrator(driven, { showsLatest: false });
     this.value = this.inner.value;
   }
 
@@ -69,14 +64,27 @@ export class DrivenNarrator implements Narrator {
     return `the ${phase ?? "final"} ${access}`;
   }
 
+  private subjectOf(process: number, stop: Stop): string {
+    return `${this.nameOf(process)}: ${this.textOf(stop)}`;
+  }
+
+  /** The instruction whose access this step issues, if it issues one. */
+  issuedIn({ rule, args }: Firing, before: Place): string | undefined {
+    if (this.driven.origins.get(rule)?.event.kind !== "access") return undefined;
+    const core = ordinal(args.self);
+    const stop = this.stopsIn(before)[core];
+    return stop && this.subjectOf(core, stop);
+  }
+
   step(firing: Firing, before: Place, after: Place): Step {
     const { origins, turns, chip } = this.driven;
     const [origin, turn] = [origins.get(firing.rule), turns.get(firing.rule)];
     if (turn !== undefined) return this.ownStep(firing, before);
     const told = this.inner.step(firing, before, after);
-    const changes = told.changes.filter(({ path }) => !/^latest\b/.test(path));
-    const step = { ...told, changes, file: locate(firing.rule.span).file };
-    if (!origin) return { ...step, arguments: {}, changes: [...this.opening(firing), ...changes] };
+    const step = { ...told, file: locate(firing.rule.span).file };
+    if (!origin) {
+      return { ...step, arguments: {}, changes: [...this.opening(firing), ...told.changes] };
+    }
     const stops = this.stopsIn(before);
     const { self } = firing.args;
     const isIssue = origin.event.kind === "access";
@@ -86,7 +94,7 @@ export class DrivenNarrator implements Narrator {
           .accesses()
           .findIndex((access, at) => access !== new Snapshot(chip, after).accesses()[at]);
     if (!stops[core]) return step;
-    const subject = `${this.nameOf(core)}: ${this.textOf(stops[core])}`;
+    const subject = this.subjectOf(core, stops[core]);
     return {
       ...step,
       rule: isIssue ? `${subject} | ${step.rule}` : step.rule,
@@ -153,65 +161,5 @@ export class DrivenNarrator implements Narrator {
       stop.request || stop.edge ? [`${this.nameOf(process)} is at ${this.textOf(stop)}`] : [],
     );
     return { ...worded, message: STUCK, outstanding: [...pending, ...(worded.outstanding ?? [])] };
-  }
-
-  /** A saved step of the software is known by its process and its instruction. */
-  vocabulary(): Vocabulary {
-    const { turns, model } = this.driven;
-    const inner = protocolVocabulary(this.driven);
-    const nameOf = (turn: unknown): string => (typeof turn === "number" ? `P${turn}` : `${turn}`);
-    const own = [...turns].map(([{ binders }, turn]) => ({
-      rule: nameOf(turn),
-      parameters: parametersOf(binders),
-    }));
-    return {
-      signatures: [...inner.signatures, ...own],
-      label(firing) {
-        const [label, turn] = [inner.label(firing), turns.get(firing.rule)];
-        return turn === undefined ? label : { ...label, rule: nameOf(turn) };
-      },
-      checks: (failure) =>
-        model.properties.some(({ name }) => name === failure.name)
-          ? [failure.name]
-          : inner.checks(failure),
-      whyNot: (label, state) =>
-        own.some(({ rule }) => rule === label.rule)
-          ? "the program is elsewhere"
-          : inner.whyNot(label, state),
-    };
-  }
-
-  /** The protocol's exchange, with a move on its core's lane for each step of the software. */
-  exchange(run: readonly Firing[]): Exchange {
-    const { turns, chip, model } = this.driven;
-    const kept = [...run.keys()].filter((at) => !turns.has(run[at].rule));
-    const { lanes, moves, flights } = exchangeOf(
-      this.driven,
-      kept.map((at) => run[at]),
-    );
-    const lines = lanes.map((lane) => lane.lines);
-    const placeAt = (at: number): Place => placeOver(stateType(model), run[at].state);
-    const all = run.slice(1).map((firing, previous): Move => {
-      const { rule } = this.step(firing, placeAt(previous), placeAt(previous + 1));
-      const move = moves[kept.indexOf(previous + 1) - 1];
-      if (move) {
-        lines[move.lane] = move.lines;
-        return rule.includes(" | ") ? { ...move, label: rule.split(" | ")[0] } : move;
-      }
-      const turn = turns.get(firing.rule);
-      const name = describeValue(chip.cache.id, typeof turn === "number" ? turn : 0);
-      const lane = lanes.findIndex((each) => each.name === name);
-      const label =
-        typeof turn === "number" || this.stopsIn(placeAt(previous))[0].phase === "warming"
-          ? rule
-          : "all have ended";
-      return { lane, event: label, label, lines: lines[lane], finishes: false };
-    });
-    const renumbered = flights.map(({ sent, received, ...flight }) => ({
-      ...flight,
-      sent: kept[sent],
-      ...(received !== undefined && { received: kept[received] }),
-    }));
-    return { lanes, moves: all, flights: renumbered };
   }
 }

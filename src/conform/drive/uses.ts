@@ -1,8 +1,12 @@
 // What a protocol's code reads, found by walking its syntax tree.
 
-import type { Specification } from "../spec/specification.js";
-import { Table } from "../spec/table.js";
-import type { BinderSyntax, ExpressionSyntax, StatementSyntax } from "../syntax/tree.js";
+import type { Specification } from "../../protocol/spec/specification.js";
+import { Table } from "../../protocol/spec/table.js";
+import type {
+  BinderSyntax,
+  ExpressionSyntax,
+  StatementSyntax,
+} from "../../protocol/syntax/tree.js";
 
 type Code = ExpressionSyntax | StatementSyntax;
 

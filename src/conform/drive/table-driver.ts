@@ -4,16 +4,27 @@
 import * as build from "../../core/expressions.js";
 import type { Block, Expression, Parameter, Routine } from "../../core/model.js";
 import type { Statement, Variable } from "../../core/model.js";
-import { assign, check, invoke, leave, put } from "../../core/statements.js";
+import { assign, check, invoke, put } from "../../core/statements.js";
 import { range, valueCount, type EnumType, type Type, type UnionPart } from "../../core/types.js";
-import { calculate, choice, compare } from "../../program/lower/code.js";
+import { calculate, choice } from "../../program/lower/code.js";
 import type { Span } from "../../source/source.js";
-import type { Access } from "../chip/access.js";
-import type { Driver, Opening } from "../chip/driver.js";
-import { giveUpSymmetry, memberAt, numberOf } from "../chip/identities.js";
-import type { Shape } from "../chip/shape.js";
-import { all, equal, isNone, makeArray, none, not, ranging, some, when } from "../chip/values.js";
+import type { Access } from "../../protocol/chip/access.js";
+import type { Driver, Opening } from "../../protocol/chip/driver.js";
+import { giveUpSymmetry, memberAt, numberOf } from "../../protocol/chip/identities.js";
+import type { Shape } from "../../protocol/chip/shape.js";
+import {
+  all,
+  equal,
+  isNone,
+  makeArray,
+  none,
+  not,
+  ranging,
+  some,
+  when,
+} from "../../protocol/chip/values.js";
 import { isFinalLoad, PAUSES, type Stop } from "./automaton.js";
+import { lookup } from "./lookup.js";
 import { OPERATIONS } from "./requests.js";
 import type { Workload } from "./workload.js";
 
@@ -28,31 +39,6 @@ export const IDLE: Stop = { kind: "done", node: 0, values: new Map(), moves: [] 
 export interface Numbered {
   readonly stop: Stop;
   readonly workload: Workload;
-}
-
-/** A function of a number. Where an entry is missing it gives none. */
-export function lookup(
-  span: Span,
-  entries: readonly (number | undefined)[],
-): (index: Expression) => Expression {
-  const most = entries.reduce<number>((high, entry) => Math.max(high, entry ?? 0), 0);
-  const result = range(0, most);
-  const parameter: Parameter = { role: "value", name: "at", span, type: range(0, entries.length) };
-  const runs = [...entries.keys()].filter((at) => at === 0 || entries[at] !== entries[at - 1]);
-  const among = (from: number, to: number): Statement[] => {
-    const middle = (from + to) >> 1;
-    if (middle > from) {
-      const isBelow = compare(build.read(span, parameter), "<", runs[middle]);
-      return [...when(isBelow, () => among(from, middle)), ...among(middle, to)];
-    }
-    const entry = entries[runs[from]];
-    return [
-      leave(span, result, entry === undefined ? none(span, result) : build.integer(span, entry)),
-    ];
-  };
-  const body = { locals: [], statements: among(0, runs.length) };
-  const routine: Routine = { name: "lookup", span, parameters: [parameter], result, body };
-  return (index) => build.call(span, routine, [index]);
 }
 
 export class TableDriver implements Driver {
@@ -101,7 +87,7 @@ export class TableDriver implements Driver {
     this.isFinalLoad = this.testOf(({ stop }) => isFinalLoad(stop));
   }
 
-  /** Gives a test of whether a stop, given by its number, is one of those that `holds` of. */
+  /** Compiles a predicate on stops into a test of a stop's number. */
   testOf(holds: (each: Numbered) => boolean): (stop: Expression) => Expression {
     const entries = this.stops.map((each) => (holds(each) ? 1 : undefined));
     const table = lookup(this.span, entries);
@@ -256,6 +242,10 @@ export class TableDriver implements Driver {
       return this.moveTo(core, lookup(span, firsts)(start));
     });
     return { binders, memory, statements };
+  }
+
+  get isDone(): Expression {
+    return all(this.span, ...this.cores.map((core) => this.isAt(core, "done")));
   }
 
   get cores(): Expression[] {

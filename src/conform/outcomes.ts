@@ -1,0 +1,59 @@
+// Lists the final states of programs on a protocol.
+
+import type { Model } from "../core/model.js";
+import { stateType } from "../core/places.js";
+import type { SearchResult } from "../explore/search.js";
+import { fieldReader } from "../kernel/codec.js";
+import { passesFilter, type FinalState } from "../program/specification.js";
+import type { Placement } from "../result/on-protocol.js";
+import type { Limit } from "../result/result.js";
+import { drive } from "./drive/drive.js";
+import type { Host } from "./drive/host.js";
+import { finalStateOf, type Workload } from "./drive/workload.js";
+import { placementOf } from "./present/placement.js";
+
+export interface StateSearcher {
+  /** `onState` is shown each stored state, as some bytes and where it starts in them. */
+  search(model: Model, onState: (bytes: Uint8Array, start: number) => void): Promise<SearchResult>;
+}
+
+export interface Outcomes {
+  /** For each workload, the final states that pass its program's filter. */
+  readonly states: readonly FinalState[][];
+  readonly on: Placement;
+  /** Something fails in some workload; `runTrial` tells what. */
+  readonly fails: boolean;
+  readonly limit?: Limit;
+}
+
+/** The workloads need chips of one size. They share one kernel and one search. */
+export async function outcomesOn(
+  host: Host,
+  workloads: readonly Workload[],
+  searcher: StateSearcher,
+): Promise<Outcomes> {
+  const driven = drive(host, workloads);
+  const { model, driver, endings } = driven;
+  const type = stateType(model);
+  const readers = endings.map((ending) => fieldReader(type, model.variables.indexOf(ending)));
+  const found = new Map<string, number[]>();
+  const { ending } = await searcher.search(model, (bytes, start) => {
+    if (readers[0](bytes, start) === undefined) return;
+    const numbers = readers.map((reader) => reader(bytes, start) as number);
+    found.set(numbers.join(), numbers);
+  });
+  // A final load may be repeated for ever, on a copy that never goes. Then that copy counts.
+  if (ending.kind === "liveness" && workloads.length === 1 && workloads[0].rereads) {
+    return outcomesOn(host, [{ ...workloads[0], rereads: false }], searcher);
+  }
+  const states = new Map(workloads.map((workload): [Workload, FinalState[]] => [workload, []]));
+  for (const numbers of found.values()) {
+    const { workload } = driver.stops[numbers[0]];
+    const state = finalStateOf(numbers.map((number) => driver.stops[number].stop));
+    if (passesFilter(workload.program, state)) states.get(workload)?.push(state);
+  }
+  const limit =
+    ending.kind === "limit" ? ending.limit : ending.kind === "exhausted" ? "time" : undefined;
+  const fails = !limit && ending.kind !== "complete";
+  return { states: [...states.values()], on: placementOf(driven, workloads[0]), fails, limit };
+}
