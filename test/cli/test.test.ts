@@ -133,6 +133,16 @@ test("--strict fails a warning", async () => {
   expect((await run(files, { strict: true })).verdict).toBe("fail");
 });
 
+test("also one that has no line", async () => {
+  const text = `C store
+    { }
+    P0(int *x) { /* fenceline: expect cost 0 --model sisd */ WRITE_ONCE(*x, 1); }
+    exists (x=0)`;
+  expect((await run({ "a.litmus": text }, { strict: true })).checks).toMatchObject([
+    { status: "fail", message: expect.stringContaining("left out of the default kinds") },
+  ]);
+});
+
 test.each([
   [{}, "nothing to check"],
   [{ "lib.coh": "const SPARE = 1" }, "nothing to check"],

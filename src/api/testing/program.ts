@@ -43,8 +43,7 @@ export const PROGRAM_TESTS: TestKind<ProgramTask> = {
       ...(options as FenceOptions),
       ...limits,
     });
-    // That a dialect lacks one of the default kinds is no fault of the file.
-    const warnings = result.warnings.filter(({ line }) => line > 0);
+    const { warnings } = result;
     if (result.verdict === "invalid") return invalidFinding(result.errors[0], warnings);
     if (result.verdict === "incomplete" && !(isBounded && result.limit === "buffer")) {
       return {

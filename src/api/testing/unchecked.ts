@@ -33,8 +33,9 @@ export function misnamed(path: string): Diagnostic | undefined {
   if (Number(statOf(path)?.size) > MAX_SNIFFED_BYTES) return undefined;
   const text = textOf(path);
   const ending = Object.keys(LOOKS).find((each) => LOOKS[each](text));
-  if (ending)
+  if (ending) {
     return unplaced(`this is not checked, since its name does not end in ${ending}`, path);
+  }
   return EXPECTATION.test(text)
     ? unplaced("this states an expectation, but is not checked, since its ending is unknown", path)
     : undefined;
