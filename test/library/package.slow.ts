@@ -2,7 +2,7 @@
 
 import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { API_EXAMPLE } from "../support/api-example.js";
@@ -62,14 +62,19 @@ if (result.verdict === "pass") console.log(result.resources.threads);
 console.log((await fence("dekker", { model: "arm" })).verdict);
 `;
 
+/** A project of the user's, with the package installed. */
+function projectWith(source) {
+  const home = join(scratchFolder(), "mon modèle");
+  mkdirSync(home);
+  writeFileSync(join(home, "package.json"), '{ "type": "module" }');
+  run(home, "npm", "install", "--prefer-offline", "--no-audit", SOURCES[source](freshRepository()));
+  return home;
+}
+
 test.each(Object.keys(SOURCES))(
   "installed from %s, it works as a command and as a library",
   (source) => {
-    const home = join(scratchFolder(), "mon modèle");
-    mkdirSync(home);
-    writeFileSync(join(home, "package.json"), '{ "type": "module" }');
-    const spec = SOURCES[source](freshRepository());
-    run(home, "npm", "install", "--prefer-offline", "--no-audit", spec);
+    const home = projectWith(source);
     expect(readdirSync(join(home, "node_modules/fenceline")).sort().join(" ")).toBe(
       "LICENSE README.md dist docs editor litmus models package.json",
     );
@@ -95,6 +100,41 @@ test.each(Object.keys(SOURCES))(
     expect(run(home, "node", "typed.js")).toBe("2\ninvalid\n");
     writeFileSync(join(home, "coherence.test.js"), API_EXAMPLE);
     expect(tool("vitest/vitest.mjs", "run", "--testTimeout", "60000")).toContain("4 passed");
+  },
+  TEN_MINUTES,
+);
+
+const SCRIPT = `import { litmus, verify } from "fenceline";
+const { states, resources } = await verify("german", { define: { NODES: 5 }, threads: 2 });
+console.log(states, resources.threads, (await litmus("SB")).tests[0].observation);
+`;
+
+test(
+  "packed on this Node, it gives the same answers on each of the others",
+  ({ skip }) => {
+    const others = (process.env.FENCELINE_NODES ?? "").split(delimiter).filter(Boolean);
+    if (others.length === 0 && !process.env.CI) skip("needs other Nodes, named in FENCELINE_NODES");
+    expect(others).not.toEqual([]);
+    const home = projectWith("npm pack");
+    writeFileSync(join(home, "script.js"), SCRIPT);
+    const bin = "node_modules/fenceline/dist/cli/main.cjs";
+
+    const answersOn = (node) => {
+      const json = (line) => JSON.parse(run(home, node, bin, ...line.split(" "), "--json"));
+      const verified = json("verify msi -D TILES=4 --threads 2");
+      expect(verified.resources.threads).toBe(2);
+      return [
+        verified.states,
+        json("verify german --store fingerprint --checkpoint saved").states,
+        json("litmus SB").tests[0].states,
+        json("fence dekker").solutions,
+        json("test node_modules/fenceline/litmus/shapes --threads 2").counts,
+        json("list").protocols,
+        run(home, node, "script.js"),
+      ];
+    };
+    const expected = answersOn(process.execPath);
+    for (const node of others) expect(answersOn(node), node).toEqual(expected);
   },
   TEN_MINUTES,
 );
