@@ -3,9 +3,7 @@ import type { Sources } from "./models.js";
 
 /** XXH64. Only traces need it, so it is loaded late. */
 export async function loadDigest(): Promise<Digest> {
-  const { default: load } = await import("xxhash-wasm");
-  const { h64ToString } = await load();
-  return (text) => h64ToString(text);
+  return (await import("../kernel/byte-hash.js")).hashText;
 }
 
 export const hashSources = (sources: Sources, digest: Digest): string =>

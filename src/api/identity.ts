@@ -1,7 +1,6 @@
 // What a search is, so that a checkpoint or another rank can be told to belong to it. Checkpoints
 // hold these entries, and later releases must compute the same ones: see test/fixtures/checkpoints.
 
-import type { XXHashAPI } from "xxhash-wasm";
 import { stateType } from "../core/places.js";
 import {
   componentsOf,
@@ -13,10 +12,13 @@ import {
   type Type,
 } from "../core/types.js";
 import type { Recheck } from "../explore/checkpoint/folder.js";
+import { describeShortage } from "../explore/address-space.js";
 import type { Identity } from "../explore/identity.js";
 import { search, type SearchOptions } from "../explore/search.js";
+import { hashBytes, hashText } from "../kernel/byte-hash.js";
 import type { Kernel, KernelImage } from "../kernel/compile.js";
 import { bitsOf, elementOffset, fieldOffset } from "../kernel/layout.js";
+import { InputError } from "../source/diagnostic.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
 
@@ -34,14 +36,12 @@ export async function identify(
   ranks: number,
   stops: Stops,
 ): Promise<Identity> {
-  const { default: loadHashes } = await import("xxhash-wasm");
-  const xxhash = await loadHashes();
   return {
     settings: settingsOf(subject, options, ranks),
-    code: xxhash.h64Raw(code).toString(16),
-    text: xxhash.h64ToString(textOf(subject)),
-    encoding: encodingOf(subject, xxhash),
-    probe: options.checkpoint === undefined ? "" : await probe(image, xxhash, stops),
+    code: hashBytes(code).toString(16),
+    text: hashText(textOf(subject)),
+    encoding: encodingOf(subject),
+    probe: options.checkpoint === undefined ? "" : await probe(image, stops),
   };
 }
 
@@ -52,11 +52,9 @@ const textOf = ({ model, imports = [] }: Subject): string =>
 const LATER_DECLARATIONS = /^(blind stores|unused (stores|loads))\b.*\n?/gm;
 
 /** Format 1 did not check the block that a store finds, and kept the edges of unreliable steps. */
-export async function recheckOf(subject: Subject): Promise<Recheck | undefined> {
+export function recheckOf(subject: Subject): Recheck | undefined {
   if (subject.language !== "protocol") return undefined;
-  const { default: loadHashes } = await import("xxhash-wasm");
-  const { h64ToString } = await loadHashes();
-  return { version: 1, text: h64ToString(textOf(subject).replace(LATER_DECLARATIONS, "")) };
+  return { version: 1, text: hashText(textOf(subject).replace(LATER_DECLARATIONS, "")) };
 }
 
 function settingsOf(
@@ -80,7 +78,7 @@ function settingsOf(
 }
 
 /** What each bit of a state means, what is permuted, and which hit and goal is whose. */
-function encodingOf({ model, scalarsets }: Subject, { h64ToString }: XXHashAPI): string {
+function encodingOf({ model, scalarsets }: Subject): string {
   const shapeOf = (type: Type): unknown => {
     if (type.kind === "record") {
       return type.fields.map(({ name }, at) => [name, fieldOffset(type, at)]);
@@ -91,18 +89,14 @@ function encodingOf({ model, scalarsets }: Subject, { h64ToString }: XXHashAPI):
     return isSimple(type) && [lowest(type), valueCount(type), parts];
   };
   const digestOf: (type: Type) => string = perType((type) =>
-    h64ToString(JSON.stringify([bitsOf(type), shapeOf(type), componentsOf(type).map(digestOf)])),
+    hashText(JSON.stringify([bitsOf(type), shapeOf(type), componentsOf(type).map(digestOf)])),
   );
   const names = [...scalarsets, ...model.properties, ...model.marks].map(({ name }) => name);
-  return h64ToString(JSON.stringify([digestOf(stateType(model)), names]));
+  return hashText(JSON.stringify([digestOf(stateType(model)), names]));
 }
 
 /** Searches the first levels, for their representatives, where those are routed, and the firings. */
-async function probe(
-  image: KernelImage,
-  { h64ToString }: XXHashAPI,
-  { deadline, signal }: Stops,
-): Promise<string> {
+async function probe(image: KernelImage, { deadline, signal }: Stops): Promise<string> {
   const { stateBytes } = image.map;
   const states: Uint8Array[] = [];
   const { ending, kernel, depth, firings, hits } = await search(image, {
@@ -120,9 +114,12 @@ async function probe(
     },
   });
   if (ending.kind === "limit" && ["time", "interrupt"].includes(ending.limit)) return "";
+  // With fewer levels than usual, the search would be taken for another one.
+  if (ending.kind === "limit" && ending.limit === "memory")
+    throw new InputError(describeShortage());
   const routed = states.sort(Buffer.compare).map((state) => {
     const { box, hash } = kernel.route(state);
     return [Buffer.from(state).toString("hex"), box, hash];
   });
-  return h64ToString(JSON.stringify([depth, firings, hits, routed]));
+  return hashText(JSON.stringify([depth, firings, hits, routed]));
 }

@@ -18,16 +18,19 @@ export const MAX_THREADS = 256;
 export const deadlineOf = ({ timeout = Infinity }: Limits, began: number): number =>
   began + 1000 * timeout;
 
-/** Threads take no more than this share of the memory, or of a limited address space. */
-const SHARE_OF_THREADS = 1 / 2;
+/** The most that threads may take of the memory, and of a limited address space. */
+const THREADS_SHARE = { memory: 1 / 2, space: 1 / 4 };
 
 /** How many of the threads that are asked for can be afforded. */
 export function usableThreads(limits: Limits, memory = usableMemory(limits.memory)): number {
   const { threads = usableCores(), addressSpace = Infinity } = limits;
   if (threads === 1) return 1;
-  const wanted = (threads * THREAD_SPACE) / SHARE_OF_THREADS;
+  const wanted = (threads * THREAD_SPACE) / THREADS_SHARE.space;
   const space = Math.min(addressSpace, addressSpaceLeft(wanted));
-  const further = SHARE_OF_THREADS * Math.min(memory / THREAD_BYTES, space / THREAD_SPACE);
+  const further = Math.min(
+    (THREADS_SHARE.memory * memory) / THREAD_BYTES,
+    (THREADS_SHARE.space * space) / THREAD_SPACE,
+  );
   return Math.min(threads, 1 + Math.max(0, Math.floor(further)));
 }
 

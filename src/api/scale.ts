@@ -32,7 +32,11 @@ export async function scaleOptions(
     throw new InputError(unplaced("--checkpoint-every needs --checkpoint, to name the folder"));
   });
   if (folder === undefined && !options.mpi) return { store };
-  const identity = await identify(subject, kernel, options, team.size, stops);
+  const [found] = await Promise.allSettled([identify(subject, kernel, options, team.size, stops)]);
+  const identity = together(team, () => {
+    if (found.status === "rejected") throw found.reason;
+    return found.value;
+  });
   const settings = {
     ...identity.settings,
     "--checkpoint": folder === undefined ? "unset" : "set",
@@ -46,9 +50,7 @@ export async function scaleOptions(
     store,
     team,
     memory: usableMemory(options.memory, neighbours),
-    checkpoint: saves
-      ? { folder, seconds, identity, recheck: await recheckOf(subject) }
-      : undefined,
+    checkpoint: saves ? { folder, seconds, identity, recheck: recheckOf(subject) } : undefined,
   };
 }
 

@@ -8,8 +8,8 @@ function noteFewerThreads(limits: Limits & { mpi?: boolean }): void {
   const usable = usableThreads(limits);
   if (usable === limits.threads) return;
   process.stderr.write(
-    `note: using at most ${usable} of the ${limits.threads} threads, since more would take over ` +
-      "half of the memory (see --memory) or of the address space (see ulimit -v)\n",
+    `note: using at most ${usable} of the ${limits.threads} threads, since more would take too ` +
+      "much of the memory (see --memory) or of the address space (see ulimit -v)\n",
   );
 }
 

@@ -27,7 +27,8 @@ function isOpen(file: number): boolean {
 export function relaunch(flag: string, instead: () => void): void {
   const child = spawn(process.execPath, [flag, ...process.execArgv, ...process.argv.slice(1)], {
     stdio: inheritedFiles(),
-    env: { ...process.env, FENCELINE_PARENT: String(process.pid) },
+    // The C library would otherwise reserve 64 MiB for every thread that allocates.
+    env: { MALLOC_ARENA_MAX: "4", ...process.env, FENCELINE_PARENT: String(process.pid) },
   });
   const forward = (signal: NodeJS.Signals): void => void child.kill(signal);
   const stopForwarding = (): void => FORWARDED.forEach((signal) => process.off(signal, forward));

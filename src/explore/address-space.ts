@@ -24,7 +24,12 @@ const CODE_RANGE_MB = 64;
 export const THREAD_SPACE = (STACK_MB + CODE_RANGE_MB + 128 + 64) * MIB;
 
 /** What is left to Node's heap and compilers: this share of the limit, within these bounds. */
-const RESERVE = { share: 1 / 8, least: 256 * MIB, most: 4 * GIB };
+const RESERVE = { share: 1 / 8, least: 768 * MIB, most: 4 * GIB };
+/** What must be left of it for any work to begin. Each of Node's own threads may yet take 64 MiB. */
+const LAST_RESERVE = 512 * MIB;
+
+/** Node itself reserves about this much more when it has the room. */
+const GROWTH = 256 * MIB;
 
 function readNumber(file: string, pattern: RegExp): number | undefined {
   try {
@@ -123,11 +128,8 @@ export function tryToAllocate<T>(allocate: () => T): T | undefined {
 export function describeShortage(missing?: number): Diagnostic {
   if (!isAddressSpaceLimited()) return unplaced("the system refused the memory that this needs");
   const inGiB = (bytes: number): string => `${Math.ceil((10 * bytes) / GIB) / 10} GiB`;
-  // Node itself grows a little when it has more room.
   const need =
-    missing === undefined
-      ? "more"
-      : `about ${inGiB(addressSpaceLimit() + missing + RESERVE.least)}`;
+    missing === undefined ? "more" : `about ${inGiB(addressSpaceLimit() + missing + GROWTH)}`;
   const node = process.allowedNodeEnvironmentFlags.has(NO_GUARD_REGIONS)
     ? `start Node with ${NO_GUARD_REGIONS}`
     : "use Node 20.15, 22.2 or later";
@@ -138,8 +140,8 @@ export function describeShortage(missing?: number): Diagnostic {
   );
 }
 
-/** Throws an `InputError` unless so many bytes are left, if need be in most of the reserve. */
+/** Throws an `InputError` unless so many bytes are left, if need be in a part of the reserve. */
 export function requireAddressSpace(bytes: number): void {
-  const missing = bytes - leftBeside(RESERVE.least, bytes);
+  const missing = bytes - leftBeside(LAST_RESERVE, bytes);
   if (missing > 0) throw new InputError(describeShortage(missing));
 }

@@ -49,7 +49,8 @@ export function fit(demand: Demand, constraints: Constraints): Demand {
     (threads + 1) * (map.end + outboxBytes(shards)) +
     (threads + shards + OTHER_MEMORIES) * overhead;
   const hasGraphs = map.goalCount + map.responseCount > 0;
-  const wanted = Math.max(LEAST_STORAGE, (hasGraphs ? 2 : 1) * SLACK * demand.memory);
+  // Twice the budget is room for the graphs too, and for shards that fill very unevenly.
+  const wanted = Math.max(LEAST_STORAGE, 2 * SLACK * demand.memory);
 
   let { threads, shards } = demand;
   // What earlier searches still hold must not count against the shares of others.

@@ -90,7 +90,7 @@ export async function search(image: KernelImage, options: SearchOptions): Promis
     if (team.size > 1) crew.main.post = (await import("./ranks/post.js")).openPost(team, crew.main);
     if (options.checkpoint) {
       const { openCheckpoint } = await import("./checkpoint/open.js");
-      checkpoint = await openCheckpoint(options.checkpoint, crew, team);
+      checkpoint = openCheckpoint(options.checkpoint, crew, team);
     }
     return await new Search(crew, options, team, checkpoint).run();
   } finally {

@@ -2,7 +2,7 @@
 
 import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import type { XXHashAPI } from "xxhash-wasm";
+import { hashText } from "../../kernel/byte-hash.js";
 import type { Tally } from "../../kernel/instance.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { orRefuse } from "../files.js";
@@ -40,7 +40,6 @@ export class Folder {
     private readonly identity: Identity,
     private readonly recheck: Recheck | undefined,
     private readonly team: Team,
-    private readonly xxhash: XXHashAPI,
   ) {}
 
   /** The last level that the folder holds, rechecked or not, or -1. */
@@ -68,7 +67,7 @@ export class Folder {
 
   private findManifest(): Manifest {
     const { path, identity, recheck } = this;
-    const found = readManifest(path, this.xxhash.h64ToString) ?? this.begin();
+    const found = readManifest(path, hashText) ?? this.begin();
     const isOutdated = recheck && found.version <= recheck.version;
     const other = isOutdated
       ? inputDifference(found.identity, { ...identity, text: recheck.text })
@@ -86,7 +85,7 @@ export class Folder {
       throw damaged(join(path, MANIFEST), "it is missing");
     }
     const manifest = { version: VERSION, identity, depth: -1, logs: [] };
-    writeManifest(path, manifest, this.xxhash.h64ToString);
+    writeManifest(path, manifest, hashText);
     return manifest;
   }
 
@@ -94,7 +93,7 @@ export class Folder {
     const path = join(this.path, logName(this.team.rank));
     const saved = this.manifest.logs.at(this.team.rank);
     if (saved && !existsSync(path)) throw damaged(path, "it is missing");
-    this.log = new Log(path, this.xxhash.create64());
+    this.log = new Log(path);
     if (!saved) return;
     while (this.log.extent.length < saved.length) {
       if (!this.log.scan(saved.length)) throw damaged(path, "it is too short");
@@ -129,7 +128,7 @@ export class Folder {
     const manifest = { version: VERSION, identity, depth, tally, logs, outdated };
     together(team, () => {
       if (team.rank > 0) return;
-      this.writing(() => writeManifest(path, manifest, this.xxhash.h64ToString));
+      this.writing(() => writeManifest(path, manifest, hashText));
     });
     this.manifest = manifest;
   }

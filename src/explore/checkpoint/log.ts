@@ -2,6 +2,7 @@
 // a rank and its length) and then its bytes.
 
 import { closeSync, constants, fsyncSync, ftruncateSync, openSync } from "node:fs";
+import { Hasher } from "../../kernel/byte-hash.js";
 import { readAll, writeAll } from "../files.js";
 
 export const LOG_NAME = /^levels-\d+\.bin$/;
@@ -22,23 +23,16 @@ export interface Extent {
   readonly checksum: string;
 }
 
-export interface Hasher {
-  update(bytes: Uint8Array): unknown;
-  digest(): bigint;
-}
-
 export const FRAME_BYTES = 1 << 20;
 const HEADER_BYTES = 12;
 
 export class Log {
   private readonly file: number;
+  private readonly hasher = new Hasher();
   private length = 0;
   private cursor = 0;
 
-  constructor(
-    readonly path: string,
-    private readonly hasher: Hasher,
-  ) {
+  constructor(readonly path: string) {
     this.file = openSync(path, constants.O_RDWR | constants.O_CREAT);
   }
 

@@ -13,13 +13,12 @@ export interface CheckpointOptions {
 }
 
 /** Takes the folder for this run until the checkpoint is closed, or refuses it with the cause. */
-export async function openCheckpoint(
+export function openCheckpoint(
   { folder: path, seconds, identity, recheck }: CheckpointOptions,
   crew: Crew,
   team: Team,
-): Promise<Checkpoint> {
-  const { default: loadHashes } = await import("xxhash-wasm");
-  const folder = new Folder(path, identity, recheck, team, await loadHashes());
+): Checkpoint {
+  const folder = new Folder(path, identity, recheck, team);
   try {
     folder.open();
     return new Checkpoint(folder, seconds, crew, team);
