@@ -11,11 +11,15 @@ export function diagnosticOf(error: unknown): Diagnostic {
   throw error;
 }
 
-/** The same as a result. */
+/** The same, with any further errors. */
+export const diagnosticsOf = (error: unknown): readonly Diagnostic[] =>
+  error instanceof InputError ? error.diagnostics : [diagnosticOf(error)];
+
+/** The errors as a result. */
 export const refusal = (error: unknown, warnings: Diagnostic[] = []): InvalidResult => ({
   verdict: "invalid",
-  warnings,
-  errors: [diagnosticOf(error)],
+  warnings: [...warnings, ...(error instanceof InputError ? error.warnings : [])],
+  errors: [...diagnosticsOf(error)],
 });
 
 /** The warnings that `work` has added by the time it throws an `InputError` stay in the result. */

@@ -3,7 +3,7 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { assemble } from "../protocol/spec/assemble.js";
+import { readProtocol } from "../protocol/read.js";
 import type { Specification } from "../protocol/spec/specification.js";
 import { InputError, reject, unplaced } from "../source/diagnostic.js";
 import { kindOfFile, USES } from "../source/endings.js";
@@ -75,7 +75,7 @@ export const readSpecification = (
   source: Source,
   onImport?: (source: Source) => void,
 ): Specification =>
-  assemble(source, (written) => {
+  readProtocol(source, (written) => {
     const beside = isAbsolute(written.text)
       ? written.text
       : join(dirname(written.source.name), written.text);

@@ -27,7 +27,7 @@ export async function runTests(
   const { deep, config, strict, onCheck, ...limits } = options;
   const began = performance.now();
   const chosen = entries.filter(
-    (entry) => "error" in entry || config === undefined || config === (entry.config ?? "default"),
+    (entry) => "errors" in entry || config === undefined || config === (entry.config ?? "default"),
   );
   const checks: CheckResult[] = [];
   const warned: (readonly Diagnostic[])[] = [];
@@ -39,7 +39,7 @@ export async function runTests(
       onCheck?.(checks[at]);
       return [];
     };
-    if ("error" in entry) return done(invalidFinding(entry.error));
+    if ("errors" in entry) return done(invalidFinding(entry.errors));
     const { kind, task, isDeep = false, command } = entry;
     if (isDeep && !deep) return done({ status: "skipped", message: "needs --deep", warnings: [] });
     return [{ job: { kind, task }, isDeep, title: command.join(" "), done }];
@@ -61,7 +61,7 @@ export async function runTests(
 }
 
 function headOf(entry: Entry): Pick<CheckResult, "file" | "line" | "column" | "name" | "command"> {
-  if (!("error" in entry)) {
+  if (!("errors" in entry)) {
     return { ...locate(entry.span), name: entry.name, command: entry.command };
   }
   return { file: entry.path, line: 0, column: 0, name: "read", command: ["test", entry.path] };
@@ -88,7 +88,7 @@ function withoutWarnings(finding: Finding): Finding {
   const warning = finding.warnings.at(0);
   if (finding.status !== "pass" || !warning) return finding;
   const message = unwanted(warning.message);
-  return { ...invalidFinding(warning, finding.warnings), status: "fail", message };
+  return { ...invalidFinding([warning], finding.warnings), status: "fail", message };
 }
 
 function summarize(
@@ -108,7 +108,10 @@ function summarize(
   const report = { warnings, counts, checks, seconds };
   const errors = checks
     .filter(({ status }) => status === "invalid")
-    .map(({ cause, file, message }) => ({ ...unplaced(message, file), ...cause }));
+    .flatMap(({ cause, file, message, furtherErrors = [] }) => [
+      { ...unplaced(message, file), ...cause },
+      ...furtherErrors,
+    ]);
   if (counts.skipped === checks.length) {
     const cause = checks.length > 0 ? "every check needs --deep" : whyNone;
     errors.push(unplaced(`there is nothing to check: ${cause}`));

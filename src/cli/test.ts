@@ -40,7 +40,7 @@ async function test(paths: string[], flags: Flags): Promise<TestResult> {
   const { junit, force, json, ...options } = flags;
   const plan = await findChecks(paths);
   // A file that cannot be read may name further inputs, so then not even --force replaces a file.
-  const areInputsKnown = !plan.entries.some((entry) => "error" in entry);
+  const areInputsKnown = !plan.entries.some((entry) => "errors" in entry);
   const report = {
     what: "report",
     isOwn: isOwnJUnit,

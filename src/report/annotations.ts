@@ -3,7 +3,7 @@
 import type { TestReport } from "../result/test.js";
 import type { Location } from "../source/source.js";
 import { commandLine } from "./command.js";
-import { isTrouble, placeOfCheck } from "./test.js";
+import { complaintsOf, isTrouble, placeOfCheck } from "./test.js";
 import { plain } from "./text.js";
 
 const inMessage = (text: string): string => plain(text).replaceAll("%", "%25");
@@ -23,7 +23,7 @@ export function renderAnnotations(
   return [
     ...checks.filter(isTrouble).map((check) => {
       const { file, name, message, command } = check;
-      const lines = [message, commandLine(command)];
+      const lines = [message, ...complaintsOf(check).slice(1), commandLine(command)];
       // A line of a file that is not in the repository cannot be shown.
       const isOutside = /^\.\.\/|(^|\/)node_modules\//.test(fromRoot(placeOfCheck(check).file));
       return annotation(

@@ -1,7 +1,6 @@
 import type { CheckResult, TestReport } from "../result/test.js";
 import { commandLine } from "./command.js";
-import { position } from "./diagnostics.js";
-import { placeOfCheck } from "./test.js";
+import { complaintsOf } from "./test.js";
 import { plain } from "./text.js";
 
 const HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="fenceline"';
@@ -36,7 +35,7 @@ function testCase(check: CheckResult): string {
   const open = `    <testcase${attributes({ classname: file, name, file, line, time: seconds.toFixed(3) })}`;
   if (status === "pass") return `${open}/>`;
   const tag = status === "fail" ? "failure" : "error";
-  const detail = [`${position(placeOfCheck(check))}: ${message}`, commandLine(check.command)];
+  const detail = [...complaintsOf(check), commandLine(check.command)];
   const inner =
     status === "skipped"
       ? `<skipped${attributes({ message })}/>`

@@ -20,6 +20,12 @@ export const isTrouble = ({ status }: CheckResult): boolean =>
 export const placeOfCheck = (check: CheckResult): Pick<CheckResult, "file" | "line" | "column"> =>
   check.cause && check.cause.line > 0 && !/^(<|-D )/.test(check.cause.file) ? check.cause : check;
 
+/** A line for what went wrong, and one for each further error. */
+export const complaintsOf = (check: CheckResult): string[] => [
+  `${position(placeOfCheck(check))}: ${check.message}`,
+  ...(check.furtherErrors ?? []).map((error) => `${position(error)}: ${error.message}`),
+];
+
 export function renderCheck(check: CheckResult, colour: ChalkInstance): string {
   const [label, hue] = LABELS[check.status];
   const time = check.seconds >= 1 ? `, ${check.seconds.toFixed(1)} s` : "";
@@ -33,7 +39,7 @@ export function renderSummary(result: TestResult, colour: ChalkInstance): string
   const troubles = checks
     .filter(isTrouble)
     .flatMap((check) => [
-      `${position(placeOfCheck(check))}: ${plain(check.message)}`,
+      ...complaintsOf(check).map(plain),
       `  ${colour.dim(commandLine(check.command))}`,
       "",
     ]);

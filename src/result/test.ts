@@ -11,6 +11,8 @@ export interface CheckResult extends Location {
   readonly message: string;
   /** Where the cause lies, if that is somewhere else. */
   readonly cause?: Location;
+  /** The errors after the first, if the file is invalid and has several. */
+  readonly furtherErrors?: readonly Diagnostic[];
   readonly limit?: Limit;
   /** The arguments of the `fenceline` command that does this check alone. */
   readonly command: readonly string[];

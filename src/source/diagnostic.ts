@@ -35,8 +35,36 @@ export const unplaced = (message: string, file = ""): Diagnostic => ({
 
 /** The user's fault, as opposed to ours. */
 export class InputError extends Error {
-  constructor(readonly diagnostic: Diagnostic) {
+  /** All the errors that were found. `diagnostic` is the first. */
+  readonly diagnostics: readonly Diagnostic[];
+
+  constructor(
+    readonly diagnostic: Diagnostic,
+    further: readonly Diagnostic[] = [],
+    readonly warnings: readonly Diagnostic[] = [],
+  ) {
     super(diagnostic.message);
+    this.diagnostics = [diagnostic, ...further];
+  }
+}
+
+/** Errors that are collected, so that one run can report them all. */
+export class ErrorList {
+  readonly diagnostics: Diagnostic[] = [];
+
+  add(span: Span, message: string): void {
+    this.diagnostics.push(diagnose(span, message));
+  }
+
+  /** Gives nothing if `work` throws an `InputError`, whose errors are then added. */
+  attempt<T>(work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.diagnostics.push(...error.diagnostics);
+      return undefined;
+    }
   }
 }
 

@@ -38,3 +38,13 @@ export const checkVariant = (text, options, base = "msi") =>
 /** The property that fails, the error, or else the verdict. */
 export const gist = (result) =>
   result.failure?.name ?? result.errors?.[0].message ?? result.verdict;
+
+/** Takes the marks out of a text, and gives the line and column of the character after each. */
+export function unmarked(marked, mark = "§") {
+  const clean = (text) => text.replace(/[§¶]/g, "");
+  const places = [...marked.matchAll(new RegExp(mark, "g"))].map(({ index }) => {
+    const lines = clean(marked.slice(0, index)).split("\n");
+    return { line: lines.length, column: lines.at(-1).length + 1 };
+  });
+  return { text: clean(marked), places };
+}

@@ -20,7 +20,10 @@ export interface Check<Task> {
   readonly task: Task;
 }
 
-export type Finding = Pick<CheckResult, "status" | "message" | "cause" | "limit"> & {
+export type Finding = Pick<
+  CheckResult,
+  "status" | "message" | "cause" | "furtherErrors" | "limit"
+> & {
   readonly warnings: readonly Diagnostic[];
 };
 
@@ -36,7 +39,11 @@ export interface TestKind<Task = unknown> {
   perform(task: Task, limits: Limits): Promise<Finding>;
 }
 
-export function invalidFinding(error: Diagnostic, warnings: readonly Diagnostic[] = []): Finding {
+export function invalidFinding(
+  [error, ...furtherErrors]: readonly Diagnostic[],
+  warnings: readonly Diagnostic[] = [],
+): Finding {
   const { file, line, column, message } = error;
-  return { status: "invalid", message, cause: { file, line, column }, warnings };
+  const further = furtherErrors.length > 0 && { furtherErrors };
+  return { status: "invalid", message, cause: { file, line, column }, ...further, warnings };
 }

@@ -7,7 +7,7 @@ import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { entriesOf, statOf } from "../folders.js";
 import { loadSource, MAX_FILE_BYTES } from "../input.js";
-import { diagnosticOf } from "../invalid.js";
+import { diagnosticsOf } from "../invalid.js";
 import { loadModel } from "../models.js";
 import { bundledProgram, loadProgram } from "../programs/bundled.js";
 import type { Check, TestKind } from "./check.js";
@@ -17,7 +17,7 @@ import { expectationInComment, misnamed } from "./unchecked.js";
 export type Entry =
   | (Check<unknown> & { readonly kind: number })
   /** A file or folder whose checks cannot be read. */
-  | { readonly path: string; readonly error: Diagnostic };
+  | { readonly path: string; readonly errors: readonly Diagnostic[] };
 
 export interface Plan {
   readonly entries: readonly Entry[];
@@ -68,7 +68,7 @@ class Finder {
       else await this.visitFound(path, stat);
     } catch (error) {
       this.filesMet++;
-      this.entries.push({ path, error: diagnosticOf(error) });
+      this.entries.push({ path, errors: diagnosticsOf(error) });
     }
   }
 

@@ -44,7 +44,7 @@ export const PROGRAM_TESTS: TestKind<ProgramTask> = {
       ...limits,
     });
     const { warnings } = result;
-    if (result.verdict === "invalid") return invalidFinding(result.errors[0], warnings);
+    if (result.verdict === "invalid") return invalidFinding(result.errors, warnings);
     if (result.verdict === "incomplete" && !(isBounded && result.limit === "buffer")) {
       return {
         status: "incomplete",

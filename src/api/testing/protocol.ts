@@ -19,10 +19,11 @@ export const PROTOCOL_TESTS: TestKind<VerdictTask | RunTask> = {
     "expectation" in task ? checkRun(task) : checkVerdict(task, limits),
 };
 
-/** One that expects something was meant to be a protocol, and is refused as one. */
+/** A file that has syntax errors, or expects something, is read as a protocol and so refused. */
 function isLibrary(source: Source): boolean {
-  const { name, declarations } = parseFile(source);
-  return !name && !declarations.some(({ kind }) => kind === "expect" || kind === "expectRun");
+  const { name, declarations, errors } = parseFile(source);
+  if (name || errors.length > 0) return false;
+  return !declarations.some(({ kind }) => kind === "expect" || kind === "expectRun");
 }
 
 export function protocolChecks(source: Source): Check<VerdictTask>[] {

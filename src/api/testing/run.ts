@@ -30,7 +30,7 @@ export function runChecks(source: Source): Check<RunTask>[] {
 export function checkRun({ input, expectation }: RunTask): Finding {
   const result = checkRunExpectation(input, expectation);
   const { warnings } = result;
-  if (result.verdict === "invalid") return invalidFinding(result.errors[0], warnings);
+  if (result.verdict === "invalid") return invalidFinding(result.errors, warnings);
   const { verdict: status, message } = result;
   return { status, message, warnings, ...(status === "incomplete" && { limit: "states" }) };
 }

@@ -48,7 +48,7 @@ async function runLane(queue: Scheduled[], limits: Limits, outgrown?: Scheduled[
       const finding = limits.signal?.aborted
         ? INTERRUPTED
         : await thread.run("perform", job, limits).catch((error: Error) => {
-            if (error instanceof InputError) return invalidFinding(error.diagnostic);
+            if (error instanceof InputError) return invalidFinding(error.diagnostics);
             queue.length = 0;
             throw new Error(`${title}: ${error.message}`, { cause: error });
           });

@@ -24,7 +24,7 @@ export const TRACE_TESTS: TestKind<{ name: string; text: string }> = {
   async perform(input, limits) {
     const result = await replay(input, limits);
     const { verdict: status, warnings } = result;
-    if (result.verdict === "invalid") return invalidFinding(result.errors[0], warnings);
+    if (result.verdict === "invalid") return invalidFinding(result.errors, warnings);
     if (result.outcome === "undecided") {
       return { status, warnings, message: result.reason, limit: result.limit };
     }

@@ -28,7 +28,7 @@ export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<F
   const { input, options, failing } = task;
   const result = await verify(input, { ...options, ...limits, expected: failing });
   const { warnings } = result;
-  if (result.verdict === "invalid") return invalidFinding(result.errors[0], warnings);
+  if (result.verdict === "invalid") return invalidFinding(result.errors, warnings);
   const states = counted(result.states, "state");
   if (result.verdict === "incomplete") {
     const { limit } = result;

@@ -1,7 +1,7 @@
 // Folds files together. A later file's declaration replaces an earlier one of the same name, and
 // its rows are tried before theirs.
 
-import { reject } from "../../source/diagnostic.js";
+import { ErrorList, InputError, reject, type Diagnostic } from "../../source/diagnostic.js";
 import { locate, type Source } from "../../source/source.js";
 import { parseFile } from "../syntax/parse.js";
 import type {
@@ -22,28 +22,69 @@ export type Importer = (path: Name) => { source: Source; identity: string };
 
 const MAX_IMPORT_DEPTH = 50;
 
-export function assemble(source: Source, importer: Importer): Specification {
-  const root = parseFile(source);
-  if (!root.name) reject({ source, start: 0, end: 0 }, "a protocol starts with 'protocol NAME'");
-  const spec = new Specification(root.name, root.base !== undefined);
-  const finished = new Set<string>();
+export interface Assembly {
+  readonly spec: Specification;
+  readonly syntaxErrors: readonly Diagnostic[];
+  /** Declarations that clash, and removals of what is not there. */
+  readonly errors: readonly Diagnostic[];
+  /** The names that text with a syntax error may have declared. */
+  readonly skippedNames: ReadonlySet<string>;
+}
 
-  const apply = (file: FileSyntax, chain: readonly string[]): void => {
+/** Throws an `InputError` only if a whole file is missing, as any name might then be declared. */
+export function assemble(source: Source, importer: Importer): Assembly {
+  const [syntaxErrors, errors] = [new ErrorList(), new ErrorList()];
+  const skippedNames = new Set<string>();
+  const parse = (text: Source): FileSyntax => {
+    const file = parseFile(text);
+    syntaxErrors.diagnostics.push(...file.errors);
+    for (const name of file.skippedNames) skippedNames.add(name);
+    return file;
+  };
+  const spec = syntaxErrors.attempt(() => {
+    const root = parse(source);
+    if (!root.name && root.errors.length > 0) return undefined;
+    if (!root.name) reject({ source, start: 0, end: 0 }, "a protocol starts with 'protocol NAME'");
+    const files = [parse(PRELUDE), ...withImports(root, importer, parse)];
+    return fold(new Specification(root.name, root.base !== undefined), files, errors);
+  });
+  const [first, ...further] = syntaxErrors.diagnostics;
+  if (!spec) throw new InputError(first, further);
+  return { spec, syntaxErrors: syntaxErrors.diagnostics, errors: errors.diagnostics, skippedNames };
+}
+
+/** A file and all that it imports or extends, each once, and after those that it needs. */
+function withImports(
+  root: FileSyntax,
+  importer: Importer,
+  parse: (source: Source) => FileSyntax,
+): FileSyntax[] {
+  const files: FileSyntax[] = [];
+  const finished = new Set<string>();
+  const visit = (file: FileSyntax, chain: readonly string[]): void => {
     for (const path of [...(file.base ? [file.base] : []), ...file.imports]) {
       const { source: text, identity } = importer(path);
       if (chain.includes(identity)) reject(path, `'${path.text}' leads back to this file`);
       if (chain.length >= MAX_IMPORT_DEPTH) {
         reject(path, `imports go over ${MAX_IMPORT_DEPTH} deep`);
       }
-      if (!finished.has(identity)) apply(parseFile(text), [...chain, identity]);
+      if (!finished.has(identity)) visit(parse(text), [...chain, identity]);
       finished.add(identity);
     }
+    files.push(file);
+  };
+  visit(root, []);
+  return files;
+}
+
+function fold(spec: Specification, files: readonly FileSyntax[], errors: ErrorList): Specification {
+  for (const { declarations } of files) {
     spec.expectations = [];
     spec.runs = [];
-    for (const declaration of removalsFirst(file.declarations)) declare(spec, declaration);
-  };
-  apply(parseFile(PRELUDE), []);
-  apply(root, []);
+    for (const each of removalsFirst(declarations)) {
+      errors.attempt(() => declare(spec, each, errors));
+    }
+  }
   dropOrphans(spec);
   return spec;
 }
@@ -61,7 +102,7 @@ function put<T extends { name: Name }>(declared: Map<string, T>, declaration: T)
   declared.set(name.text, declaration);
 }
 
-function declare(spec: Specification, declaration: Declaration): void {
+function declare(spec: Specification, declaration: Declaration, errors: ErrorList): void {
   switch (declaration.kind) {
     case "param":
     case "const":
@@ -84,9 +125,9 @@ function declare(spec: Specification, declaration: Declaration): void {
     case "operation":
       return put(spec.operations, declaration);
     case "controller":
-      return declareController(spec, declaration);
+      return declareController(spec, declaration, errors);
     case "cores":
-      return declareCores(spec, declaration);
+      return declareCores(spec, declaration, errors);
     case "invariant":
     case "cover":
     case "liveness":
@@ -160,15 +201,15 @@ function dropOrphans(spec: Specification): void {
   for (const cover of coversInRows(spec).filter(isOrphan)) spec.removedCovers.add(cover);
 }
 
-function declareCores({ cores }: Specification, { members }: CoresSyntax): void {
+function declareCores({ cores }: Specification, { members }: CoresSyntax, errors: ErrorList): void {
   for (const member of members) {
-    if (member.kind === "action") put(cores.actions, member);
-    else if (member.kind === "function") put(cores.functions, member);
+    if (member.kind === "action") errors.attempt(() => put(cores.actions, member));
+    else if (member.kind === "function") errors.attempt(() => put(cores.functions, member));
     else cores.clauses.push(member);
   }
 }
 
-function declareController(spec: Specification, syntax: ControllerSyntax): void {
+function declareController(spec: Specification, syntax: ControllerSyntax, errors: ErrorList): void {
   const { name, role, isCommon, count, members } = syntax;
   const rival = role === "controller" ? undefined : spec.withRole(role);
   if (rival && rival.name.text !== name.text) {
@@ -182,7 +223,9 @@ function declareController(spec: Specification, syntax: ControllerSyntax): void 
   const rows = members.flatMap((member) =>
     member.kind === "row" ? [{ ...member, removed: [] }] : [],
   );
-  for (const member of removalsFirst(members)) declareMember(controller, member);
+  for (const member of removalsFirst(members)) {
+    errors.attempt(() => declareMember(controller, member));
+  }
   controller.rows = [...rows, ...controller.rows];
 }
 

@@ -10,6 +10,7 @@ import {
   parseTypedName,
 } from "./parse-expressions.js";
 import { parseBlock, parseCondition } from "./parse-statements.js";
+import type { FileCursor } from "./recovery.js";
 import type {
   ActionSyntax,
   ControllerSyntax,
@@ -22,7 +23,7 @@ import type {
   StateSyntax,
   VariableSyntax,
 } from "./tree.js";
-import { braced, expectWord, parseName } from "./words.js";
+import { bracedItems, expectWord, parseName } from "./words.js";
 
 const MEMBERS = [
   "stable",
@@ -36,7 +37,11 @@ const MEMBERS = [
   "common",
 ] as const;
 
-export function parseController(cursor: Cursor, role: Role, isCommon: boolean): ControllerSyntax {
+export function parseController(
+  cursor: FileCursor,
+  role: Role,
+  isCommon: boolean,
+): ControllerSyntax {
   const name = parseName(cursor);
   const count =
     role === "controller" && cursor.at("[") ? enclosed(cursor, "[]", parseExpression) : undefined;
@@ -46,11 +51,11 @@ export function parseController(cursor: Cursor, role: Role, isCommon: boolean): 
     name,
     count,
     isCommon,
-    members: braced(cursor, parseMember).flat(),
+    members: bracedItems(cursor, parseMember).flat(),
   };
 }
 
-function parseMember(cursor: Cursor): MemberSyntax[] {
+function parseMember(cursor: FileCursor): MemberSyntax[] {
   // Only before these words, as a state may be called `optional`.
   if (word(cursor) === "optional" && ["event", "common"].includes(word(cursor, 1))) {
     cursor.next();
@@ -113,14 +118,14 @@ export const parseEvents = (
     result: kind === "operation" && cursor.accept(":") ? parseType(cursor) : undefined,
   }));
 
-export const parseAction = (cursor: Cursor): ActionSyntax => ({
+export const parseAction = (cursor: FileCursor): ActionSyntax => ({
   kind: "action",
   name: parseName(cursor),
   parameters: listed(cursor, "()", parseTypedName),
   body: parseBlock(cursor),
 });
 
-export function parseFunction(cursor: Cursor): FunctionSyntax {
+export function parseFunction(cursor: FileCursor): FunctionSyntax {
   const name = parseName(cursor);
   const parameters = listed(cursor, "()", parseTypedName);
   cursor.expect(":");
@@ -144,7 +149,7 @@ const parseStates = (cursor: Cursor): Name[] =>
     ? []
     : separated(cursor, ",", () => cursor.expectKind("name", "a row or '}'"));
 
-function parseRow(cursor: Cursor): RowSyntax {
+function parseRow(cursor: FileCursor): RowSyntax {
   const start = cursor.peek();
   const states = parseStates(cursor);
   const hint =

@@ -1,16 +1,16 @@
-import type { Cursor } from "../../source/cursor.js";
 import { acceptWord, separated } from "../../source/phrases.js";
 import { parseAction, parseFunction } from "./parse-controller.js";
 import { parseBlock, parseCondition } from "./parse-statements.js";
+import type { FileCursor } from "./recovery.js";
 import type { CoresSyntax } from "./tree.js";
-import { braced, expectWord } from "./words.js";
+import { bracedItems, expectWord } from "./words.js";
 
-export const parseCores = (cursor: Cursor): CoresSyntax => ({
+export const parseCores = (cursor: FileCursor): CoresSyntax => ({
   kind: "cores",
-  members: braced(cursor, parseMember),
+  members: bracedItems(cursor, parseMember),
 });
 
-function parseMember(cursor: Cursor): CoresSyntax["members"][number] {
+function parseMember(cursor: FileCursor): CoresSyntax["members"][number] {
   const kind = expectWord(cursor, "only", "must", "before", "after", "action", "function");
   if (kind === "action") return parseAction(cursor);
   if (kind === "function") return parseFunction(cursor);

@@ -3,8 +3,9 @@ import { reject } from "../../source/diagnostic.js";
 import { acceptWord, separated, word } from "../../source/phrases.js";
 import { didYouMean } from "../../source/suggest.js";
 import { parseArguments, parseBinders, parseExpression, parseType } from "./parse-expressions.js";
+import type { FileCursor } from "./recovery.js";
 import type { BlockSyntax, CoverSyntax, Name, StatementSyntax } from "./tree.js";
-import { braced, expectWord, parseConfigList, parseName, parseQuoted } from "./words.js";
+import { bracedItems, expectWord, parseConfigList, parseName, parseQuoted } from "./words.js";
 
 const KEYWORDS = [
   "send",
@@ -18,9 +19,9 @@ const KEYWORDS = [
   "return",
 ] as const;
 
-export const parseBlock = (cursor: Cursor): BlockSyntax => braced(cursor, parseStatement);
+export const parseBlock = (cursor: FileCursor): BlockSyntax => bracedItems(cursor, parseStatement);
 
-function parseStatement(cursor: Cursor): StatementSyntax {
+function parseStatement(cursor: FileCursor): StatementSyntax {
   // Only before a name, as a model may have an action or a variable called `perform`.
   if (word(cursor) === "perform" && word(cursor, 1)) return parsePerform(cursor);
   const keyword = KEYWORDS.find((each) => each === word(cursor));
@@ -102,7 +103,7 @@ export function parseCover(cursor: Cursor, start: Name): CoverSyntax {
   };
 }
 
-function parseIf(cursor: Cursor, span: Name): StatementSyntax {
+function parseIf(cursor: FileCursor, span: Name): StatementSyntax {
   const branches = [];
   do {
     const condition = parseCondition(cursor);

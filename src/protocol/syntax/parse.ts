@@ -8,6 +8,7 @@ import { parseExpression, parseTerm, parseType, parseTypedName } from "./parse-e
 import { parseClaim, parseFairness, parseLiveness } from "./parse-liveness.js";
 import { parseRun } from "./parse-script.js";
 import { parseCondition, parseCover } from "./parse-statements.js";
+import type { FileCursor } from "./recovery.js";
 import type {
   ConfigSyntax,
   Declaration,
@@ -52,17 +53,24 @@ const KEYWORDS = [
   ...(["claim", "liveness", "fairness", "blind", "unused"] as const),
 ];
 
+/** Syntax errors are in the result. Only text that cannot be split into tokens is rejected. */
 export function parseFile(source: Source): FileSyntax {
   const cursor = cursorOver(source);
   const name = acceptWord(cursor, "protocol") ? parseLabel(cursor) : undefined;
   const base = name && acceptWord(cursor, "extends") ? parsePath(cursor) : undefined;
   const imports: Name[] = [];
   const declarations: Declaration[][] = [];
+  const parseNext = (): Declaration[] => {
+    if (!acceptWord(cursor, "import")) return cursor.nested(() => parseDeclaration(cursor));
+    imports.push(parsePath(cursor));
+    return [];
+  };
+  const starters = [...KEYWORDS, "import"];
   while (cursor.peek().kind !== "end") {
-    if (acceptWord(cursor, "import")) imports.push(parsePath(cursor));
-    else if (!cursor.accept(";")) declarations.push(cursor.nested(() => parseDeclaration(cursor)));
+    if (!cursor.accept(";")) declarations.push(cursor.declaration(starters, parseNext));
   }
-  return { name, base, imports, declarations: declarations.flat() };
+  const { errors, skippedNames } = cursor;
+  return { name, base, imports, declarations: declarations.flat(), errors, skippedNames };
 }
 
 const parsePath = (cursor: Cursor): Name => cursor.expectKind("string", "a path in double quotes");
@@ -75,7 +83,7 @@ export function parseLoneExpression(source: Source): ExpressionSyntax {
   return expression;
 }
 
-function parseDeclaration(cursor: Cursor): Declaration[] {
+function parseDeclaration(cursor: FileCursor): Declaration[] {
   const start = cursor.peek();
   const isCommon = acceptWord(cursor, "common");
   const kind = isCommon

@@ -1,5 +1,6 @@
 // A `.coh` file as written.
 
+import type { Diagnostic } from "../../source/diagnostic.js";
 import type { Name, Span, Spanned } from "../../source/source.js";
 import type { RunSyntax } from "./parse-script.js";
 
@@ -314,6 +315,9 @@ export interface FileSyntax {
   readonly base?: Name;
   readonly imports: readonly Name[];
   readonly declarations: readonly Declaration[];
+  readonly errors: readonly Diagnostic[];
+  /** The names that the text which was skipped after an error may have declared. */
+  readonly skippedNames: ReadonlySet<string>;
 }
 
 /** Visits statements and those within them. */

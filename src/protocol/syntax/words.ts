@@ -1,9 +1,10 @@
 // No word is reserved: the parser knows keywords by their place, so new ones break no old model.
 
-import { Cursor } from "../../source/cursor.js";
+import type { Cursor } from "../../source/cursor.js";
 import { acceptWord, separated } from "../../source/phrases.js";
 import type { Source } from "../../source/source.js";
 import { tokenize, TYPESET, type Lexicon } from "../../source/tokens.js";
+import { FileCursor } from "./recovery.js";
 import type { Name } from "./tree.js";
 
 const LEXICON: Lexicon = {
@@ -14,7 +15,7 @@ const LEXICON: Lexicon = {
   keyword: () => undefined,
 };
 
-export const cursorOver = (source: Source): Cursor => new Cursor(tokenize(source, LEXICON));
+export const cursorOver = (source: Source): FileCursor => new FileCursor(tokenize(source, LEXICON));
 
 export function expectWord<Word extends string>(cursor: Cursor, ...wanted: Word[]): Word {
   const found = wanted.find((each) => acceptWord(cursor, each));
@@ -49,6 +50,10 @@ export function braced<T>(cursor: Cursor, parse: (cursor: Cursor) => T): T[] {
     items.push(cursor.nested(() => parse(cursor)));
   }
 }
+
+/** The same for rows and statements, where an error in one does not end the parse. */
+export const bracedItems = <T>(cursor: FileCursor, parse: (cursor: FileCursor) => T): T[] =>
+  braced(cursor, () => cursor.item(() => parse(cursor))).flat();
 
 export const parseConfigList = (cursor: Cursor): Name[] =>
   acceptWord(cursor, "in") ? separated(cursor, ",", parseLabel) : [];

@@ -1,0 +1,21 @@
+import { InputError, type Diagnostic } from "../source/diagnostic.js";
+import type { Source } from "../source/source.js";
+import { assemble, type Importer } from "./spec/assemble.js";
+import type { Specification } from "./spec/specification.js";
+
+/** Parses and assembles a protocol, or throws an `InputError` with all the errors in it. */
+export function readProtocol(source: Source, importer: Importer): Specification {
+  const { spec, syntaxErrors, errors, skippedNames } = assemble(source, importer);
+  if (syntaxErrors.length + errors.length === 0) return spec;
+  const [first, ...further] = [
+    ...syntaxErrors,
+    ...errors.filter((error) => !isAbout(skippedNames, error)),
+  ];
+  throw new InputError(first, further);
+}
+
+/** Whether the text that an error points at has one of the names. */
+function isAbout(names: ReadonlySet<string>, { excerpt }: Diagnostic): boolean {
+  const text = excerpt?.text.slice(excerpt.start, excerpt.start + excerpt.length) ?? "";
+  return [text.slice(1, -1), ...text.split(/[^\p{L}\p{M}\p{N}_]+/u)].some((it) => names.has(it));
+}
