@@ -81,8 +81,9 @@ function hint({ cells, processes }: Program, cell: number, assigned: ReadonlySet
   const nearest = didYouMean(name, names);
   if (nearest) return nearest;
   const elsewhere = others.find((each) => each.name === name)?.owner;
-  if (elsewhere !== undefined)
+  if (elsewhere !== undefined) {
     return `; did you mean the '${name}' of ${processes[elsewhere].name}?`;
+  }
   if (names.length === 0 || names.length > MOST_LISTED) return "";
   return `; did you mean ${names.map((each) => `'${each}'`).join(" or ")}?`;
 }
