@@ -1,11 +1,11 @@
-import { DEFAULT_COSTS, parseCosts, type Costs, type KindCosts } from "../fence/costs.js";
+import { parseCosts, type Costs } from "../fence/costs.js";
 import { describeFence } from "../fence/describe.js";
 import { factor } from "../fence/factor.js";
 import { candidatesOf, type Candidate, type PositionRule } from "../fence/positions.js";
 import { insertFences, type Stop } from "../fence/search.js";
 import { withFences } from "../program/fences.js";
 import { spellableKinds, writeProgram } from "../program/formats/index.js";
-import { SC } from "../program/memory/sc.js";
+import { SC } from "../program/memory/sc/model.js";
 import { witnessOf } from "../program/run/witness.js";
 import type { Specification } from "../program/specification.js";
 import type {
@@ -13,6 +13,7 @@ import type {
   FenceKind,
   FenceReport,
   FenceResult,
+  KindCosts,
   PlacedFence,
 } from "../result/program.js";
 import type { Limit } from "../result/result.js";
@@ -112,7 +113,7 @@ class Fencing {
     const { dialect, source } = program;
     const isSpellable = (kind: string): boolean =>
       spellableKinds(program).includes(kind as FenceKind);
-    const all = Object.entries(DEFAULT_COSTS[model.name]);
+    const all = Object.entries(model.fenceCosts);
     const defaults = Object.fromEntries(all.filter(([kind]) => isSpellable(kind)));
     const text =
       typeof cost === "object"

@@ -1,5 +1,5 @@
 import { readProgram } from "../program/formats/index.js";
-import { SC } from "../program/memory/sc.js";
+import { SC } from "../program/memory/sc/model.js";
 import { readLayout } from "../conform/drive/layout.js";
 import { goalOf, stage } from "../conform/trial.js";
 import type { ReachOnReport } from "../result/on-protocol.js";

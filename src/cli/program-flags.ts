@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import type { Input } from "../api/input.js";
 import type { Sources } from "../api/models.js";
 import { loadProgram } from "../api/programs/bundled.js";
-import { MAX_BUFFER } from "../program/memory/store-buffer.js";
+import { MAX_BUFFER } from "../program/memory/store-buffers/bound.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { addTraceFlags } from "./tracing.js";

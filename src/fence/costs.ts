@@ -1,10 +1,8 @@
 // Which fences are allowed, and what each costs.
 
-import { FENCE_KINDS, type FenceKind, type MemoryModelName } from "../result/program.js";
+import { FENCE_KINDS, type FenceKind, type KindCosts } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { didYouMean } from "../source/suggest.js";
-
-export type KindCosts = Readonly<Partial<Record<FenceKind, number>>>;
 
 /** A cost for the positions on some lines; infinite if they are ruled out. */
 export interface PositionCost {
@@ -21,16 +19,6 @@ export interface Costs {
   /** A later one wins. */
   readonly positions: readonly PositionCost[];
 }
-
-const MIXED = { fence: 10, ssfence: 5, llfence: 5, syncwr: 1 };
-
-export const DEFAULT_COSTS: Readonly<Record<MemoryModelName, KindCosts>> = {
-  sisd: MIXED,
-  si: MIXED,
-  sc: { fence: 1 },
-  tso: { fence: 1 },
-  pso: { fence: 2, ssfence: 1 },
-};
 
 const ITEM = /^(\w+)(?:@(?:P?(\d+):)?(\d+)(?:-(\d+))?)?=(\w+)$/;
 

@@ -3,7 +3,7 @@
 
 import { fileURLToPath } from "node:url";
 import { MAX_THREADS } from "../api/limits.js";
-import { MAX_BUFFER } from "../program/memory/store-buffer.js";
+import { MAX_BUFFER } from "../program/memory/store-buffers/bound.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { didYouMean } from "../source/suggest.js";

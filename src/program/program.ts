@@ -178,6 +178,15 @@ export function variablesOf(instruction: Instruction, kind?: "read" | "write"): 
   return variables;
 }
 
+/** The variables that a process writes through its cache or store buffer. */
+export const plainlyWritten = ({ edges }: Process): number[] => [
+  ...new Set(
+    edges.flatMap(({ instruction: step }) =>
+      step.kind === "write" && step.mode === "plain" ? [step.variable] : [],
+    ),
+  ),
+];
+
 export function termsOf(action: Action): Term[] {
   if (action.kind === "write") return [action.value];
   if (action.kind === "read") return action.expected ? [action.expected] : [];

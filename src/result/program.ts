@@ -5,6 +5,7 @@ import type { Placement, ProtocolWitness } from "./on-protocol.js";
 import type { Failure, InvalidResult, Limit, SearchSummary, Step } from "./result.js";
 import type { Recording } from "./saved-trace.js";
 
+/** The memory models that results name, and how reports spell them. */
 export const MODEL_TITLES = { sc: "SC", tso: "TSO", pso: "PSO", sisd: "SiSD", si: "Si" } as const;
 
 export type MemoryModelName = keyof typeof MODEL_TITLES;
@@ -12,6 +13,8 @@ export type MemoryModelName = keyof typeof MODEL_TITLES;
 export const FENCE_KINDS = ["fence", "ssfence", "llfence", "syncwr", "syncrd", "locked"] as const;
 
 export type FenceKind = (typeof FENCE_KINDS)[number];
+
+export type KindCosts = Readonly<Partial<Record<FenceKind, number>>>;
 
 /** `rule` is the instruction, or the system event with its variable, as in `fetch x`. */
 export interface WitnessStep extends Step {
@@ -138,7 +141,7 @@ export interface Explanation {
 export type FenceReport = ProgramSummary & {
   readonly processes: readonly string[];
   /** The kinds that were allowed, with their costs. */
-  readonly kinds: Readonly<Partial<Record<FenceKind, number>>>;
+  readonly kinds: KindCosts;
   readonly minimal: "cost" | "subset";
   /** Of the cheapest solution; absent if there is none. */
   readonly cost?: number;

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { specificationOf } from "../../src/api/programs/setup.js";
 import { parseCosts } from "../../src/fence/costs.js";
 import { candidatesOf, clash } from "../../src/fence/positions.js";
-import { DirectSearch } from "../../src/program/direct/search.js";
+import { DirectSearch } from "../../src/program/memory/sisd/direct/search.js";
 import { withFences } from "../../src/program/fences.js";
 import { witnessOf } from "../../src/program/run/witness.js";
 import { dice } from "../support/dice.js";

@@ -13,9 +13,7 @@ import {
   type Question,
 } from "../../program/lower/lower.js";
 import { OUTSIDE_TABLE } from "../../program/lower/table-encoding.js";
-import { hasBuffers } from "../../program/memory/index.js";
 import type { MemoryModel } from "../../program/memory/memory-model.js";
-import { defaultBuffer } from "../../program/memory/store-buffer.js";
 import type { Program } from "../../program/program.js";
 import { executionOf, valuesMet, type Execution, type Move } from "../../program/run/execution.js";
 import {
@@ -54,13 +52,13 @@ export class Checker {
     buffer?: number,
   ) {
     const [unknown] = program.scOnly;
-    if (unknown && model.name !== "sc") {
+    if (unknown && !model.isSequential) {
       reject(
         unknown.span,
         `'${unknown.text}' has no meaning under ${MODEL_TITLES[model.name]}; it is supported with --model sc alone`,
       );
     }
-    this.buffer = hasBuffers(model) ? (buffer ?? defaultBuffer(program)) : undefined;
+    this.buffer = model.defaultBuffer && (buffer ?? model.defaultBuffer(program));
     this.encoder = new Encoder(program);
   }
 

@@ -1,6 +1,6 @@
 // Asks one question of a program with many sets of fences, by the quicker of two searches.
 
-import { DirectSearch } from "../../program/direct/search.js";
+import type { FencedSearch } from "../../program/memory/memory-model.js";
 import { withFences, type Fence } from "../../program/fences.js";
 import type { Specification } from "../../program/specification.js";
 import type { Answer, Checker } from "./checker.js";
@@ -13,14 +13,14 @@ const MAX_STATES = 200_000;
 const MAX_BYTES = 32 << 20;
 
 export class FencedChecker {
-  private direct?: DirectSearch;
+  private direct?: FencedSearch;
 
   constructor(
     private readonly checker: Checker,
     private readonly specification: Specification,
   ) {
     const { program, model } = checker;
-    if (model.hardware === "caches") this.direct = new DirectSearch(program, model, specification);
+    this.direct = model.directSearch?.(program, specification);
   }
 
   async reach(fences: readonly Fence[]): Promise<Omit<Answer, "search">> {
@@ -37,7 +37,7 @@ export class FencedChecker {
   }
 
   /** It is always the kernel that finds a user's limit reached. */
-  private mostStates({ stateBytes }: DirectSearch): number {
+  private mostStates({ stateBytes }: FencedSearch): number {
     const { program, searcher } = this.checker;
     const { maxStates = Infinity, memory = Infinity } = searcher.limits;
     const edges = program.processes.reduce((sum, process) => sum + process.edges.length, 0);

@@ -1,4 +1,4 @@
-import { MAX_BUFFER } from "../../program/memory/store-buffer.js";
+import { MAX_BUFFER } from "../../program/memory/store-buffers/bound.js";
 import { confine } from "../../program/run/confine.js";
 import { withoutInsertedSteps } from "../../program/run/execution.js";
 import { PlainMachine } from "../../program/run/machine.js";

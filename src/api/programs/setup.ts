@@ -3,7 +3,7 @@
 import { readExpectations } from "../../program/expectations.js";
 import { readProgram } from "../../program/formats/index.js";
 import { defaultModel, MEMORY_MODELS } from "../../program/memory/index.js";
-import { SC } from "../../program/memory/sc.js";
+import { SC } from "../../program/memory/sc/model.js";
 import { namedCells, type Program } from "../../program/program.js";
 import { recordRun } from "../../program/run/record.js";
 import type { Witnessed } from "../../program/run/witness.js";

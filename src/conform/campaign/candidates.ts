@@ -1,5 +1,6 @@
 // The programs that `conform` runs.
 
+import { MEMORY_MODELS } from "../../program/memory/index.js";
 import { fallsApart, hasConstant, sketchesOf, textOf } from "./enumerate.js";
 import type { Alphabet } from "./enumerate.js";
 import { readProgram } from "../../program/formats/index.js";
@@ -41,10 +42,10 @@ export function layoutsOf(program: Program): BlockLayout[] {
 
 /** Leaves out an instruction that both the protocol and the model ignore, or treat as another. */
 function alphabetOf({ fences, update }: Abilities, model: MemoryModelName): Alphabet {
-  const isSc = model === "sc";
+  const { isSequential } = MEMORY_MODELS[model];
   return {
-    accesses: isSc && update === "Update" ? ["load", "store"] : ["load", "store", "syncwr"],
-    fences: isSc && fences.length === 0 ? [] : ["fence", "ssfence", "llfence"],
+    accesses: isSequential && update === "Update" ? ["load", "store"] : ["load", "store", "syncwr"],
+    fences: isSequential && fences.length === 0 ? [] : ["fence", "ssfence", "llfence"],
   };
 }
 

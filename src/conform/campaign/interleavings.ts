@@ -1,4 +1,4 @@
-import { SC } from "../../program/memory/sc.js";
+import { SC } from "../../program/memory/sc/model.js";
 import type { Program } from "../../program/program.js";
 import { PlainMachine, type Configuration } from "../../program/run/machine.js";
 import type { FinalState } from "../../program/specification.js";

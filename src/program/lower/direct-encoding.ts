@@ -3,11 +3,11 @@
 import { integer } from "../../core/expressions.js";
 import type { Expression } from "../../core/model.js";
 import { range, type RangeType } from "../../core/types.js";
-import { MAX_CACHED_VALUES } from "../memory/caches.js";
 import type { Domain, Program } from "../program.js";
 import type { Term } from "../terms.js";
 import { all, any, calculate, choice, compare, equal, not } from "./code.js";
 import type { Encoding, Scope } from "./encoding.js";
+import { MAX_STALE_VALUES } from "./memory.js";
 import { possibleValues } from "./possible-values.js";
 
 /** Up to this size a domain costs too little to be worth narrowing. */
@@ -24,7 +24,7 @@ function narrowedTypes(program: Program): RangeType[] {
     range((domain as Domain).low, (domain as Domain).high),
   );
   if (declared.every(({ low, high }) => high - low < SMALL_DOMAIN)) return declared;
-  const { values, isComplete } = possibleValues(program, () => MAX_CACHED_VALUES);
+  const { values, isComplete } = possibleValues(program, () => MAX_STALE_VALUES);
   const lists = values.map((each) => [...each].map(Number));
   return isComplete ? lists.map((list) => range(Math.min(...list), Math.max(...list))) : declared;
 }

@@ -4,7 +4,7 @@ import { integer, read, truth } from "../../core/expressions.js";
 import type { Binder, Block, Expression, Statement, Variable } from "../../core/model.js";
 import { assume, check, stepping } from "../../core/statements.js";
 import type { RangeType } from "../../core/types.js";
-import type { Effect, Memory, StaleValues } from "../memory/memory-model.js";
+import type { Effect, Memory, StaleValues } from "./memory.js";
 import {
   variablesOf,
   type Action,

@@ -11,7 +11,7 @@ export type CellSet = bigint;
 /** By node. */
 export type Liveness = readonly CellSet[];
 
-const only = (cell: number): CellSet => 1n << BigInt(cell);
+export const only = (cell: number): CellSet => 1n << BigInt(cell);
 
 export const cellSet = (cells: readonly number[]): CellSet =>
   cells.reduce((set, cell) => set | only(cell), 0n);
@@ -30,10 +30,10 @@ interface Transfer {
   readonly keeps: CellSet;
 }
 
-const EVERY_CELL = -1n;
+export const EVERY_CELL = -1n;
 
 /** Fenced programs share most of their instructions, so each transfer is worked out once. */
-function solver(
+export function solver(
   transferOf: (instruction: Instruction) => Transfer,
 ): (process: Process, atEnd?: readonly number[]) => Liveness {
   const known = new WeakMap<Instruction, Transfer>();
@@ -68,19 +68,4 @@ export const liveRegisters = solver((instruction) => {
     keeps &= ~cellSet(registersSetBy(action));
   }
   return { uses, keeps };
-});
-
-/** The variables of which the process may yet read the clean copy that it has now. */
-export const liveCopies = solver((instruction) => {
-  if (instruction.kind === "barrier") {
-    return { uses: 0n, keeps: instruction.barrier === "ssfence" ? EVERY_CELL : 0n };
-  }
-  if (instruction.kind === "read" && instruction.mode === "plain") {
-    return { uses: only(instruction.variable), keeps: EVERY_CELL };
-  }
-  let keeps = EVERY_CELL;
-  for (const action of actionsOf(instruction)) {
-    if (action.kind !== "local") keeps &= ~only(action.variable);
-  }
-  return { uses: 0n, keeps };
 });

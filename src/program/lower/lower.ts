@@ -7,8 +7,8 @@ import type { Binder, Block, Expression, Mark, Model, Property, Rule } from "../
 import { assume, cover, each } from "../../core/statements.js";
 import { BOOLEAN, range } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
-import { interpreted } from "../memory/index.js";
-import type { Memory, MemoryModel, Pending } from "../memory/memory-model.js";
+import { interpreted } from "../interpretation.js";
+import type { LoweredSemantics, Memory, Pending } from "./memory.js";
 import { actionsOf, registersSetBy, variablesOf, type Edge, type Program } from "../program.js";
 import { cellsIn, type Term } from "../terms.js";
 import { all, equal, isEmpty, not, set, State, unset } from "./code.js";
@@ -18,7 +18,7 @@ import { cellSet, cellsOf, hasCell, liveRegisters, type Liveness } from "./liven
 import { hurriedNodes } from "./private-steps.js";
 
 export interface Setting {
-  readonly model: MemoryModel;
+  readonly model: LoweredSemantics;
   readonly encoding: Encoding;
   readonly buffer: number;
 }
@@ -79,7 +79,7 @@ class Lowering {
       state.declareCleared(name, range(0, nodeCount - 1)),
     );
     this.cells = cells.map(({ name }, cell) => state.declare(name, encoding.typeOf(cell)));
-    this.memory = model.build({
+    this.memory = model.lower({
       program,
       state,
       buffer,

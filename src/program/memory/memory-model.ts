@@ -1,68 +1,38 @@
-// What a memory model has to say. Processes and variables are named by their positions.
+// All that a memory model has to say. Each part of the checker states its own needs, and a model
+// meets them all, so no code outside a model's folder depends on which model it is.
 
-import type { Block, Expression } from "../../core/model.js";
-import type { MemoryModelName } from "../../result/program.js";
-import type { State } from "../lower/code.js";
-import type { Barrier, Instruction, Mode, Program } from "../program.js";
+import type { KindCosts } from "../../result/program.js";
+import type { Fence } from "../fences.js";
+import type { LoweredSemantics } from "../lower/memory.js";
+import type { Program } from "../program.js";
+import type { Execution } from "../run/execution.js";
+import type { PlainSemantics } from "../run/machine.js";
+import type { ScheduledSemantics } from "../run/schedule.js";
+import type { Specification } from "../specification.js";
 
-export interface MemoryModel {
-  readonly name: MemoryModelName;
-  /** What stands between a process and shared memory, if anything does. */
-  readonly hardware: "caches" | "one queue" | "a queue for each variable" | "none";
-  /** What an instruction amounts to here, such as nothing for a fence that is never needed. */
-  interpret(instruction: Instruction): Instruction;
-  /** The program has been through `interpret`. */
-  build(machine: Machine): Memory;
+export interface MemoryModel extends PlainSemantics, LoweredSemantics, ScheduledSemantics {
+  /** The kinds of fence that `fence` uses by default, and their costs. */
+  readonly fenceCosts: KindCosts;
+  /** No access is ever reordered, so even a fence of an unknown kind has a meaning: none. */
+  readonly isSequential?: boolean;
+  /** For a model with store buffers: their bound, unless the user gives one. */
+  defaultBuffer?(program: Program): number;
+  /** A search of the model's own, which `fence` tries before it compiles a kernel. */
+  directSearch?(program: Program, specification: Specification): FencedSearch;
 }
 
-/** What a memory model is built on. */
-export interface Machine {
-  readonly program: Program;
-  readonly state: State;
-  /** The bound on a store buffer. */
-  readonly buffer: number;
-  /** A variable in the LLC, or in memory. */
-  shared(variable: number): Expression;
-  /** The control state of a process. */
-  counter(process: number): Expression;
+/** Searches one program with one set of fences after another. */
+export interface FencedSearch {
+  readonly stateBytes: number;
+  /** Gives nothing if there are more states than `most`, or the program is beyond this search. */
+  reach(fences: readonly Fence[], most: number): DirectAnswer | undefined;
 }
 
-export interface Effect {
-  readonly guard: Expression;
-  readonly body: Block;
-}
-
-/** Which of a process's pending writes becomes shared: those to a variable, or one by its age. */
-export type Pending = { readonly variable: number } | { readonly slot: number };
-
-/** The outdated values of a variable that a process may still read. */
-export interface StaleValues {
-  has(value: Expression): Expression;
-  readonly isEmpty: Expression;
-  /** The process has read this value, so all older ones are gone. */
-  afterReading(value: Expression): Block;
-}
-
-export interface Memory {
-  /** The process's own pending write, or else the shared value. */
-  newest(process: number, variable: number): Expression;
-  stale?(process: number, variable: number): StaleValues | undefined;
-  /** The process gives up its clean copy, as a synchronised read does. */
-  refresh?(process: number, variable: number): Block;
-  /** A `plain` write. Its guard is false only at a bound. It `isPrivate` if it hides no earlier one. */
-  write(
-    process: number,
-    variable: number,
-    value: Expression,
-  ): Effect & { readonly isPrivate: Expression };
-  /** Whether the process may now act on these variables in shared memory. */
-  mayBypass(process: number, variables: readonly number[], mode: Mode): Expression;
-  writeShared(process: number, variable: number, value: Expression): Block;
-  barrier(process: number, barrier: Barrier): Effect;
-  /** The system events, which can happen at any time. */
-  commits(process: number): readonly (Effect & { readonly pending: Pending })[];
-  /** What may be forgotten when the process moves from one control state to another. */
-  forget?(process: number, from: number, to: number): Block;
-  /** Whether all the writes of the process are shared. */
-  isSettled(process: number): Expression;
+export interface DirectAnswer {
+  /** A shortest run to a bad state. */
+  readonly execution?: Execution;
+  readonly states: number;
+  readonly bytes: number;
+  /** Whether a final state was met, if those are asked about. */
+  readonly ends: boolean;
 }

@@ -1,8 +1,9 @@
 // A run, reduced to what matters: each process's steps, which write each read saw, and the order in
 // which the writes to each variable became shared.
 
+import type { Interpretation } from "../interpretation.js";
 import type { Meaning } from "../lower/lower.js";
-import type { MemoryModel, Pending } from "../memory/memory-model.js";
+import type { Pending } from "../lower/memory.js";
 import type { Edge, Forbidden, Program, Read } from "../program.js";
 import { attempt, perform } from "./perform.js";
 
@@ -36,7 +37,7 @@ export type Move = Meaning & { readonly value?: bigint };
 
 export function executionOf(
   program: Program,
-  model: MemoryModel,
+  model: Interpretation,
   initial: readonly bigint[],
   moves: readonly Move[],
   forbidden?: Forbidden,
@@ -51,7 +52,7 @@ export function executionOf(
 /** For each cell, the values that it takes in a run whose last move may block. */
 export function valuesMet(
   program: Program,
-  model: MemoryModel,
+  model: Interpretation,
   initial: readonly bigint[],
   moves: readonly Move[],
 ): Set<bigint>[] {
@@ -77,7 +78,7 @@ class History {
 
   constructor(
     private readonly program: Program,
-    private readonly model: MemoryModel,
+    private readonly model: Interpretation,
     initial: readonly bigint[],
   ) {
     this.values = [...initial];

@@ -1,5 +1,5 @@
 // Follows saved steps on a program that may have changed, with the saved timing as far as that goes.
-// New instructions run as early as they can, a copy is fetched or evicted where one needs that, and a
+// New instructions run as early as they can, the memory model adds the events that they need, and a
 // saved event that is impossible is left out.
 
 import type { Label } from "../../result/saved-trace.js";
@@ -53,7 +53,7 @@ export class Follower {
     const process = this.saved.processOf(step);
     const here = this.outgoing[process][path.now.counters[process]];
     if (isEvent(step)) {
-      return [this.event(path, process, step.rule as SystemEvent, this.saved.variableOf(step))];
+      return [this.savedEvent(path, process, step)];
     }
     const meant = here.filter((edge) => this.saved.indexes[process].canMean(step, edge));
     const exact = meant.filter(({ text }) => isAlike(text, step.rule));
@@ -101,11 +101,10 @@ export class Follower {
   /** A write that the trace lacks has no saved event to share it. */
   private withWritesShared(path: Path): Path {
     const { process, edge } = path.turn as Turn;
-    const kind = this.machine.model.hardware === "caches" ? "wrllc" : "flush";
-    return variablesOf(edge.instruction, "write").reduce(
-      (sofar, variable) => this.event(sofar, process, kind, variable),
-      path,
+    const events = variablesOf(edge.instruction, "write").flatMap((variable) =>
+      this.machine.rules.eventsToShare(variable),
     );
+    return events.reduce((sofar, event) => this.event(sofar, process, event), path);
   }
 
   private detained(path: Path, process: number, here: readonly Edge[]): Blocked {
@@ -122,38 +121,37 @@ export class Follower {
     return turn instanceof Blocked ? turn : { now: turn.next, turn, before: path };
   }
 
-  private event(path: Path, process: number, kind: SystemEvent, variable: number): Path {
-    const edge =
-      this.accesses[process].get(variable) ?? this.machine.program.processes[process].edges[0];
-    const from = kind === "fetch" ? this.event(path, process, "evict", variable) : path;
-    const next = this.take(from, { process, edge, event: { kind, variable } });
-    const [oldest] = path.now.entries[process];
-    if (
-      next instanceof Blocked &&
-      kind === "flush" &&
-      oldest &&
-      !this.savedVariables.has(oldest.variable) &&
-      oldest.variable !== variable
-    ) {
-      return this.event(this.event(path, process, kind, oldest.variable), process, kind, variable);
-    }
-    return next instanceof Blocked ? from : next;
+  private savedEvent(path: Path, process: number, step: Label): Path {
+    const kind = step.rule as SystemEvent["kind"];
+    return this.event(path, process, { kind, variable: this.saved.variableOf(step) });
+  }
+
+  /** Takes an event, after those that make way for it. */
+  private event(path: Path, process: number, event: SystemEvent): Path {
+    const isSaved = (variable: number): boolean => this.savedVariables.has(variable);
+    const before =
+      this.machine.rules.eventsBeforeEvent?.(path.now.own[process], event, isSaved) ?? [];
+    return this.withPossible(path, process, [...before, event]);
+  }
+
+  /** Takes those of the events that are possible. */
+  private withPossible(path: Path, process: number, events: readonly SystemEvent[]): Path {
+    const [first] = this.machine.program.processes[process].edges;
+    return events.reduce((sofar, event) => {
+      const edge = this.accesses[process].get(event.variable) ?? first;
+      const next = this.take(sofar, { process, edge, event });
+      return next instanceof Blocked ? sofar : next;
+    }, path);
   }
 
   private execute(path: Path, process: number, edge: Edge): Path | Blocked {
     const direct = this.take(path, { process, edge });
     if (!(direct instanceof Blocked)) return direct;
-    const instruction = this.machine.model.interpret(edge.instruction);
-    const held = path.now.entries[process].map(({ variable }) => variable);
-    const isCached =
-      (instruction.kind === "read" || instruction.kind === "write") && instruction.mode === "plain";
-    const variables = instruction.kind === "barrier" ? held : variablesOf(instruction);
-    const ready = variables
-      .filter((variable) => held.includes(variable) !== isCached)
-      .reduce(
-        (sofar, variable) => this.event(sofar, process, isCached ? "fetch" : "evict", variable),
-        path,
-      );
-    return this.take(ready, { process, edge });
+    const { rules, model } = this.machine;
+    const events = rules.eventsBeforeInstruction?.(
+      path.now.own[process],
+      model.interpret(edge.instruction),
+    );
+    return this.take(this.withPossible(path, process, events ?? []), { process, edge });
   }
 }

@@ -17,32 +17,18 @@ export const pathOf = ({ cells, processes }: Program, cell: number): string => {
 
 /** All that a configuration holds besides control states, by path. */
 export function describe(
-  { program, model }: PlainMachine,
-  { values, entries }: Configuration,
+  { program, rules }: PlainMachine,
+  { values, own }: Configuration,
 ): Map<string, string> {
   const paths = new Map<string, string>();
   program.cells.forEach(({ isTemporary }, cell) => {
     if (!isTemporary) paths.set(pathOf(program, cell), shown(program, cell, values[cell]));
   });
   program.processes.forEach(({ name }, process) => {
-    const own = entries[process].map(({ variable, value, ...entry }) => ({
-      ...entry,
-      name: program.cells[variable].name,
-      value: shown(program, variable, value),
-    }));
-    if (model.hardware === "caches") {
-      for (const entry of own) {
-        paths.set(
-          `${name}.L1.${entry.name}`,
-          `${entry.value} ${entry.isDirty ? "dirty" : "clean"}`,
-        );
-      }
-    } else if (own.length > 0) {
-      paths.set(
-        `${name}.buffer`,
-        own.map((entry) => `${entry.name}=${entry.value}${entry.isMarked ? " |" : ""}`).join(" "),
-      );
-    }
+    const parts = rules.describe(own[process], (variable, value) =>
+      shown(program, variable, value),
+    );
+    for (const [path, text] of parts) paths.set(`${name}.${path}`, text);
   });
   return paths;
 }

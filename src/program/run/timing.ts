@@ -2,7 +2,7 @@
 // constraints is a run under the memory model, with the same reads. A fence adds constraints, so a
 // set of fences stops the execution exactly if they close a cycle.
 
-import type { MemoryModel } from "../memory/memory-model.js";
+import type { Interpretation } from "../interpretation.js";
 import type { Barrier, Instruction, Mode } from "../program.js";
 import type { ExecutedStep, Execution, Store } from "./execution.js";
 import { Precedence, type Constraint } from "./precedence.js";
@@ -25,6 +25,31 @@ export interface TimedStep extends ExecutedStep {
   next?: TimedStep;
 }
 
+/** The constraints that differ from one memory model to another. */
+export interface TimingRules {
+  /** Whether a plain read may return a value that has been overwritten since it was fetched. */
+  readonly readsMayBeStale?: boolean;
+  /** For a barrier at `moment`, which is `step` itself or lies between it and the next. */
+  barrier(barrier: Barrier, moment: number, step: TimedStep): Constraint[];
+  /** For an access of this mode that takes effect at `moment`. */
+  access?(mode: Mode, moment: number, step: TimedStep): Constraint[];
+  /** For the execution as a whole. */
+  further?(timing: Timing): Constraint[];
+}
+
+export interface TimedSemantics extends Interpretation {
+  readonly timing: TimingRules;
+}
+
+/** All the process's writes up to `step` are shared before the moment. */
+export const afterEarlierWrites = (moment: number, { drained }: TimedStep): Constraint[] => [
+  [drained, moment],
+];
+
+/** No read after `step` returns a value that was overwritten before the moment. */
+export const beforeLaterReads = (moment: number, { next }: TimedStep): Constraint[] =>
+  next ? [[moment, next.fresh]] : [];
+
 const isPending = ({ instruction }: Pick<TimedStep, "instruction">): boolean =>
   instruction.kind === "write" && instruction.mode === "plain";
 
@@ -38,7 +63,7 @@ export class Timing {
 
   constructor(
     readonly execution: Execution,
-    readonly model: MemoryModel,
+    readonly model: TimedSemantics,
   ) {
     const last = new Map<number, TimedStep>();
     this.steps = execution.steps.map((step) => {
@@ -55,8 +80,7 @@ export class Timing {
     for (const step of this.steps) {
       this.base.push(...this.programOrder(step), ...this.readOrder(step), ...this.ownEffect(step));
     }
-    if (model.hardware === "caches") this.addCacheOrder();
-    if (model.hardware === "one queue") this.addQueueOrder();
+    for (const constraint of model.timing.further?.(this) ?? []) this.base.push(constraint);
   }
 
   /** The constraints of the execution itself, to which others can be added. */
@@ -69,7 +93,11 @@ export class Timing {
     const instruction = this.model.interpret({ kind: "barrier", barrier });
     if (instruction.kind !== "barrier" || !step.next) return [];
     // An `ssfence` does least harm when it is as late as can be, and the others when early.
-    return this.barrierAt(barrier === "ssfence" ? step.next.moment : step.gap, step, barrier);
+    return this.model.timing.barrier(
+      barrier,
+      barrier === "ssfence" ? step.next.moment : step.gap,
+      step,
+    );
   }
 
   /** What it would add if this plain access were synchronised or locked. */
@@ -79,7 +107,7 @@ export class Timing {
       return step.sources.flatMap((source) => this.beforeOverwrite(step.moment, source));
     }
     const moment = this.shared.get(step.stores[0]) as number;
-    return [[moment, step.gap], ...this.drainedBefore(moment, step, mode)];
+    return [[moment, step.gap], ...this.accessAt(moment, step, mode)];
   }
 
   /** That a moment comes while a store is still the shared value, or earlier. */
@@ -126,7 +154,7 @@ export class Timing {
 
   private readOrder({ process, moment, fresh, instruction, sources }: TimedStep): Constraint[] {
     const mayBeStale =
-      this.model.hardware === "caches" &&
+      this.model.timing.readsMayBeStale &&
       instruction.kind === "read" &&
       instruction.mode === "plain";
     const mayForward =
@@ -142,51 +170,13 @@ export class Timing {
 
   private ownEffect(step: TimedStep): Constraint[] {
     const { instruction, moment } = step;
-    if (instruction.kind === "barrier") return this.barrierAt(moment, step, instruction.barrier);
-    return "mode" in instruction ? this.drainedBefore(moment, step, instruction.mode) : [];
-  }
-
-  private drainedBefore(moment: number, { previous }: TimedStep, mode: Mode): Constraint[] {
-    return previous && mode === "locked" && this.model.hardware !== "caches"
-      ? [[previous.drained, moment]]
-      : [];
-  }
-
-  private barrierAt(moment: number, { drained, next }: TimedStep, barrier: Barrier): Constraint[] {
-    const refetch: Constraint[] = next ? [[moment, next.fresh]] : [];
-    if (barrier === "llfence") return refetch;
-    if (barrier === "fence") return [[drained, moment], ...refetch];
-    if (this.model.hardware === "caches") return [[drained, moment]];
-    return next ? [[drained, next.unshared]] : [];
-  }
-
-  /** A cache has one entry for a variable, which it needs for one store at a time. */
-  private addCacheOrder(): void {
-    const seenByOthers = new Set(
-      this.steps.flatMap(({ process, sources }) =>
-        sources.filter((source) => source.process !== process),
-      ),
-    );
-    const lastUse = new Map<string, { moment: number; store: Store }>();
-    const lastStore = new Map<string, Store>();
-    for (const { process, moment, sources, stores } of this.steps) {
-      for (const store of [...sources, ...stores]) {
-        const entry = `${process} ${store.variable}`;
-        const [use, overwritten] = [lastUse.get(entry), lastStore.get(entry)];
-        lastUse.set(entry, { moment, store });
-        if (stores.includes(store)) {
-          lastStore.set(entry, store);
-          if (overwritten && seenByOthers.has(overwritten)) {
-            this.base.push([this.shared.get(overwritten) as number, moment]);
-          }
-        } else if (use && use.store !== store) {
-          this.base.push(...this.beforeOverwrite(use.moment, store));
-        }
-      }
+    if (instruction.kind === "barrier") {
+      return this.model.timing.barrier(instruction.barrier, moment, step);
     }
+    return "mode" in instruction ? this.accessAt(moment, step, instruction.mode) : [];
   }
 
-  private addQueueOrder(): void {
-    for (const { drained, next } of this.steps) if (next) this.base.push([drained, next.unshared]);
+  private accessAt(moment: number, step: TimedStep, mode: Mode): Constraint[] {
+    return this.model.timing.access?.(mode, moment, step) ?? [];
   }
 }

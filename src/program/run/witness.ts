@@ -3,16 +3,15 @@
 import type { Reordering, Witness } from "../../result/program.js";
 import type { Failure } from "../../result/result.js";
 import { diagnose } from "../../source/diagnostic.js";
-import type { MemoryModel } from "../memory/memory-model.js";
 import type { Forbidden, Program } from "../program.js";
 import { badFinal, badStates, finalGoal, type Specification } from "../specification.js";
 import { evaluate } from "../terms.js";
 import type { Execution } from "./execution.js";
-import { PlainMachine, type Configuration, type Turn } from "./machine.js";
+import { PlainMachine, type Configuration, type PlainSemantics, type Turn } from "./machine.js";
 import { narrate } from "./narrate.js";
 import { attempt, Blocked } from "./perform.js";
 import { orderAccesses, type ReorderedPair } from "./reorderings.js";
-import { schedule, type Scheduled } from "./schedule.js";
+import { schedule, type Scheduled, type ScheduledSemantics } from "./schedule.js";
 import { Timing, type TimedStep } from "./timing.js";
 
 /** A witness, with the concrete run that it tells of. */
@@ -26,7 +25,7 @@ export interface Witnessed {
 /** Of several failures in its last state, it tells of the one that is `preferred`. */
 export function witnessOf(
   program: Program,
-  model: MemoryModel,
+  model: PlainSemantics & ScheduledSemantics,
   execution: Execution,
   specification: Specification,
   preferred?: string,
@@ -34,7 +33,7 @@ export function witnessOf(
   const timing = new Timing(execution, model);
   const precedence = timing.precedence();
   const pairs = orderAccesses(timing, precedence);
-  const run = schedule(timing, precedence);
+  const run = schedule(timing, precedence, model);
 
   const machine = new PlainMachine(program, model);
   const start = machine.start(execution.initial);

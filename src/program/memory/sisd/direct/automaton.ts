@@ -2,13 +2,14 @@
 // it, so an edge that is never enabled costs nothing, and no instruction is evaluated twice on the
 // same values.
 
-import { edgesByNode } from "../graph.js";
-import { cellsOf, hasCell, liveCopies, type Liveness } from "../lower/liveness.js";
-import { hurriedNodes } from "../lower/private-steps.js";
-import { variablesOf, type Cell, type Instruction, type Process } from "../program.js";
-import type { Move } from "../run/execution.js";
-import { attempt, Blocked, NO_RESULT, perform } from "../run/perform.js";
-import { evaluate } from "../terms.js";
+import { edgesByNode } from "../../../graph.js";
+import { cellsOf, hasCell, type Liveness } from "../../../lower/liveness.js";
+import { hurriedNodes } from "../../../lower/private-steps.js";
+import { variablesOf, type Cell, type Instruction, type Process } from "../../../program.js";
+import type { Move } from "../../../run/execution.js";
+import { attempt, Blocked, NO_RESULT, perform } from "../../../run/perform.js";
+import { evaluate } from "../../../terms.js";
+import { liveCopies } from "../live-copies.js";
 import { MAX_CODES, TooHard, type ValueCodes } from "./values.js";
 
 /** A node, and the values of the registers that are live there. */

@@ -1,10 +1,9 @@
-// The value sets of `memory/sisd.ts`, on plain numbers. A state is a row: each process's station,
+// The value sets of `../lowering.ts`, on plain numbers. A state is a row: each process's station,
 // each variable's code in the LLC, and each process's entry for each variable. A clean entry has a
 // bit for each outdated code, and a dirty one is the complement of its code, and so negative.
 
-import { plainlyWritten } from "../memory/caches.js";
-import type { Program } from "../program.js";
-import type { Move } from "../run/execution.js";
+import { plainlyWritten, type Program } from "../../../program.js";
+import type { Move } from "../../../run/execution.js";
 import type { Arrival, Automaton, Exit, Station } from "./automaton.js";
 import { MAX_CODES } from "./values.js";
 

@@ -1,15 +1,23 @@
 // Total store order: each process's writes wait in a queue, and leave it in order. The process reads
 // its own newest write. Only a full fence, which waits for the queue to drain, has any effect.
 
-import { truth } from "../../core/expressions.js";
-import { set } from "../lower/code.js";
-import { NOP } from "../terms.js";
-import type { MemoryModel } from "./memory-model.js";
-import { StoreBuffer } from "./store-buffer.js";
+import { truth } from "../../../core/expressions.js";
+import { set } from "../../lower/code.js";
+import { simpleScheduler } from "../../run/schedule.js";
+import { NOP } from "../../terms.js";
+import type { MemoryModel } from "../memory-model.js";
+import { defaultBuffer } from "../store-buffers/bound.js";
+import { StoreBuffer } from "../store-buffers/lowering.js";
+import { BufferRules } from "../store-buffers/rules.js";
+import { BUFFER_TIMING, writesInOrder } from "../store-buffers/timing.js";
 
 export const TSO: MemoryModel = {
   name: "tso",
-  hardware: "one queue",
+  fenceCosts: { fence: 1 },
+  defaultBuffer,
+  rules: (program) => new BufferRules(program, () => false),
+  timing: { ...BUFFER_TIMING, further: ({ steps }) => steps.flatMap(writesInOrder) },
+  scheduler: () => simpleScheduler("flush"),
   interpret(instruction) {
     if (instruction.kind === "barrier") return instruction.barrier === "fence" ? instruction : NOP;
     const bypasses =
@@ -17,7 +25,7 @@ export const TSO: MemoryModel = {
       instruction.mode === "sync";
     return bypasses ? { ...instruction, mode: "locked" } : instruction;
   },
-  build(machine) {
+  lower(machine) {
     const buffers = machine.program.processes.map((process) => new StoreBuffer(machine, process));
     return {
       newest: (p, x) => buffers[p].newest(x),

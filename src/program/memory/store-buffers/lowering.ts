@@ -1,15 +1,14 @@
-// A bounded queue of writes, oldest first.
+// A store buffer as core code, for the search: a bounded queue of writes, oldest first.
 
-import { field, truth } from "../../core/expressions.js";
-import type { Expression } from "../../core/model.js";
-import { hull } from "../../core/arithmetic.js";
-import { branch } from "../../core/statements.js";
-import { range, type RangeType, type Type } from "../../core/types.js";
-import { edgesInOrder } from "../graph.js";
-import { choice, equal, isEmpty, not, set, unset } from "../lower/code.js";
-import type { Instruction, Process, Program } from "../program.js";
-import { plainlyWritten } from "./caches.js";
-import type { Effect, Machine } from "./memory-model.js";
+import { field, truth } from "../../../core/expressions.js";
+import type { Expression } from "../../../core/model.js";
+import { hull } from "../../../core/arithmetic.js";
+import { branch } from "../../../core/statements.js";
+import { range, type RangeType, type Type } from "../../../core/types.js";
+import { choice, equal, isEmpty, not, set, unset } from "../../lower/code.js";
+import { plainlyWritten, type Process } from "../../program.js";
+import type { Effect, LoweringContext } from "../../lower/memory.js";
+import { mostPending } from "./bound.js";
 
 /** All its parts are undefined while it is free. */
 export interface Slot {
@@ -26,7 +25,7 @@ export class StoreBuffer {
   private readonly variables: readonly number[];
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: LoweringContext,
     process: Process,
   ) {
     const { state, shared, buffer } = machine;
@@ -81,34 +80,4 @@ export class StoreBuffer {
       );
     return { guard: not(isEmpty(variable)), body: [branch(value.span, stores), ...moves] };
   }
-}
-
-export const MAX_BUFFER = 256;
-const LEAST_DEFAULT_BUFFER = 4;
-
-/** Enough for every process whose writes cannot pile up without end. */
-export const defaultBuffer = ({ processes }: Program): number =>
-  Math.max(
-    LEAST_DEFAULT_BUFFER,
-    ...processes.map(mostPending).filter((count) => count <= MAX_BUFFER),
-  );
-
-const drains = (step: Instruction): boolean =>
-  step.kind === "barrier" ? step.barrier === "fence" : "mode" in step && step.mode === "locked";
-
-/** The most writes on any path between two steps that drain the buffer. */
-function mostPending(process: Process): number {
-  const edges = edgesInOrder(process);
-  const isBuffered = (step: Instruction): boolean => step.kind === "write" && step.mode === "plain";
-  const writes = edges.filter(({ instruction }) => isBuffered(instruction)).length;
-  const pending = new Array<number>(process.nodeCount).fill(0);
-  for (let hasGrown = true; hasGrown;) {
-    hasGrown = false;
-    for (const { from, to, instruction } of edges) {
-      const after = drains(instruction) ? 0 : pending[from] + Number(isBuffered(instruction));
-      if (after > writes) return Infinity;
-      if (after > pending[to]) [pending[to], hasGrown] = [after, true];
-    }
-  }
-  return Math.max(...pending);
 }

@@ -1,19 +1,28 @@
 // Partial store order: as TSO, but a write may overtake older ones to other variables. An `ssfence`
 // waits for nothing; it marks the newest write, and no later one gets past those up to the mark.
 
-import { truth } from "../../core/expressions.js";
-import type { Block, Expression } from "../../core/model.js";
-import { all, equal, isEmpty, not, set, when } from "../lower/code.js";
-import { NOP } from "../terms.js";
-import type { MemoryModel } from "./memory-model.js";
-import { StoreBuffer, type Slot } from "./store-buffer.js";
+import { truth } from "../../../core/expressions.js";
+import type { Block, Expression } from "../../../core/model.js";
+import { all, equal, isEmpty, not, set, when } from "../../lower/code.js";
+import { simpleScheduler } from "../../run/schedule.js";
+import { NOP } from "../../terms.js";
+import type { MemoryModel } from "../memory-model.js";
+import { defaultBuffer } from "../store-buffers/bound.js";
+import { StoreBuffer, type Slot } from "../store-buffers/lowering.js";
+import { BufferRules } from "../store-buffers/rules.js";
+import { BUFFER_TIMING } from "../store-buffers/timing.js";
 
 export const PSO: MemoryModel = {
   name: "pso",
-  hardware: "a queue for each variable",
+  fenceCosts: { fence: 2, ssfence: 1 },
+  defaultBuffer,
+  rules: (program) =>
+    new BufferRules(program, (older, x) => !older.isMarked && older.variable !== x),
+  timing: BUFFER_TIMING,
+  scheduler: () => simpleScheduler("flush"),
   interpret: (instruction) =>
     instruction.kind === "barrier" && instruction.barrier === "llfence" ? NOP : instruction,
-  build(machine) {
+  lower(machine) {
     const { span } = machine.state;
     const always = truth(span, true);
     const buffers = machine.program.processes.map((process) => new StoreBuffer(machine, process));

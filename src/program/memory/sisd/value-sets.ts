@@ -1,16 +1,15 @@
 // The state of the private caches. An entry exists only where the program can make use of it.
 
-import { convert, integer } from "../../core/expressions.js";
-import type { Block, Expression } from "../../core/model.js";
-import { clear } from "../../core/statements.js";
-import { range, valueCount, type RangeType } from "../../core/types.js";
-import { figure, reject } from "../../source/diagnostic.js";
-import { all, calculate, compare, equal, item, not, set, type State } from "../lower/code.js";
-import { cellsOf, hasCell, liveCopies, type Liveness } from "../lower/liveness.js";
-import { variablesOf, type Process } from "../program.js";
-import type { Machine } from "./memory-model.js";
-
-export const MAX_CACHED_VALUES = 4096;
+import { convert, integer } from "../../../core/expressions.js";
+import type { Block, Expression } from "../../../core/model.js";
+import { clear } from "../../../core/statements.js";
+import { range, valueCount, type RangeType } from "../../../core/types.js";
+import { figure, reject } from "../../../source/diagnostic.js";
+import { all, calculate, compare, equal, item, not, set, type State } from "../../lower/code.js";
+import { cellsOf, hasCell, type Liveness } from "../../lower/liveness.js";
+import { plainlyWritten, variablesOf } from "../../program.js";
+import { MAX_STALE_VALUES, type LoweringContext } from "../../lower/memory.js";
+import { liveCopies } from "./live-copies.js";
 
 export class Caches {
   /** By process and variable: the value that awaits its write-back, or undefined. */
@@ -19,7 +18,7 @@ export class Caches {
   readonly stale: readonly ReadonlyMap<number, ValueSet>[];
   private readonly live: readonly Liveness[];
 
-  constructor({ program: { processes, cells }, state, shared }: Machine) {
+  constructor({ program: { processes, cells }, state, shared }: LoweringContext) {
     this.live = processes.map((process) => liveCopies(process));
     this.dirty = processes.map(
       (process) =>
@@ -40,10 +39,10 @@ export class Caches {
         contested.map((x) => {
           const { name, span } = cells[x];
           const type = shared(x).type as RangeType;
-          if (valueCount(type) > MAX_CACHED_VALUES) {
+          if (valueCount(type) > MAX_STALE_VALUES) {
             reject(
               span,
-              `'${name}' can take ${figure(valueCount(type))} values, and a cached variable may take ${figure(MAX_CACHED_VALUES)}; narrow its domain`,
+              `'${name}' can take ${figure(valueCount(type))} values, and a cached variable may take ${figure(MAX_STALE_VALUES)}; narrow its domain`,
             );
           }
           return [x, new ValueSet(state, `${process.name}.stale.${name}`, type)];
@@ -61,14 +60,6 @@ export class Caches {
     return cellsOf(this.live[process][from] & ~this.live[process][to]);
   }
 }
-
-export const plainlyWritten = ({ edges }: Process): number[] => [
-  ...new Set(
-    edges.flatMap(({ instruction: step }) =>
-      step.kind === "write" && step.mode === "plain" ? [step.variable] : [],
-    ),
-  ),
-];
 
 const WORD_BITS = 31;
 

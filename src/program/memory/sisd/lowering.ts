@@ -1,22 +1,14 @@
-// Self-invalidation and self-downgrade: Figure 2 of Abdulla et al., "Fencing Programs with
-// Self-Invalidation and Self-Downgrade". As written, any cache may fetch or evict at any time. This
-// form has the same control states, registers and LLC, and neither event: a cache entry is either
-// dirty, or stands for all the values that the process could have fetched and still hold.
+// SiSD as core code, for the search. In Figure 2 any cache may fetch or evict at any time. This form
+// has the same control states, registers and LLC, but neither event: a cache entry is either dirty,
+// or stands for all the values that the process could have fetched and still hold.
 
-import { truth } from "../../core/expressions.js";
-import type { Block, Expression } from "../../core/model.js";
-import { all, choice, equal, isAmong, isEmpty, not, set, unset, when } from "../lower/code.js";
-import { Caches } from "./caches.js";
-import type { Machine, Memory, MemoryModel } from "./memory-model.js";
+import { truth } from "../../../core/expressions.js";
+import type { Block, Expression } from "../../../core/model.js";
+import { all, choice, equal, isAmong, isEmpty, not, set, unset, when } from "../../lower/code.js";
+import { Caches } from "./value-sets.js";
+import type { LoweringContext, Memory } from "../../lower/memory.js";
 
-export const SISD: MemoryModel = {
-  name: "sisd",
-  hardware: "caches",
-  interpret: (instruction) => instruction,
-  build,
-};
-
-function build(machine: Machine): Memory {
+export function lowerCaches(machine: LoweringContext): Memory {
   const { shared: llc, counter, program } = machine;
   const { span } = machine.state;
   const caches = new Caches(machine);

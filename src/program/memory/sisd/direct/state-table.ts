@@ -1,4 +1,4 @@
-import type { Move } from "../run/execution.js";
+import type { Move } from "../../../run/execution.js";
 import { TooHard } from "./values.js";
 
 const FIRST_CAPACITY = 1 << 9;

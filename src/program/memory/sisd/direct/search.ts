@@ -1,27 +1,18 @@
 // Searches one program with one set of fences after another, and compiles nothing. Most such
 // searches have so few states that a kernel takes far longer to build than to run.
 
-import { fenceProcess, type Fence } from "../fences.js";
-import { hasCell, liveRegisters } from "../lower/liveness.js";
-import { interpretedProcess } from "../memory/index.js";
-import type { MemoryModel } from "../memory/memory-model.js";
-import { allActions, type Forbidden, type Process, type Program } from "../program.js";
-import { executionOf, type Execution } from "../run/execution.js";
-import { badFinal, badStates, type Specification } from "../specification.js";
-import { cellsIn, evaluate, type Term } from "../terms.js";
+import { fenceProcess, type Fence } from "../../../fences.js";
+import { interpretedProcess, type Interpretation } from "../../../interpretation.js";
+import { hasCell, liveRegisters } from "../../../lower/liveness.js";
+import { allActions, type Forbidden, type Process, type Program } from "../../../program.js";
+import { executionOf } from "../../../run/execution.js";
+import { badFinal, badStates, type Specification } from "../../../specification.js";
+import { cellsIn, evaluate, type Term } from "../../../terms.js";
+import type { DirectAnswer, FencedSearch } from "../../memory-model.js";
 import { Automaton, type Role } from "./automaton.js";
 import { CacheMachine, RowLayout } from "./cache-machine.js";
 import { StateTable } from "./state-table.js";
 import { TooHard, ValueCodes } from "./values.js";
-
-export interface DirectAnswer {
-  /** A shortest run to a bad state. */
-  readonly execution?: Execution;
-  readonly states: number;
-  readonly bytes: number;
-  /** Whether a final state was met, if those are asked about. */
-  readonly ends: boolean;
-}
 
 interface Fenced {
   readonly graph: Process;
@@ -31,7 +22,7 @@ interface Fenced {
 /** Sets that are tried one after another mostly agree on all but one process. */
 const MAX_KEPT = 16;
 
-export class DirectSearch {
+export class DirectSearch implements FencedSearch {
   private readonly layout: RowLayout;
   private readonly table: StateTable;
   private readonly machine: CacheMachine;
@@ -46,12 +37,12 @@ export class DirectSearch {
   private readonly kept = new Map<string, Fenced>();
 
   /**
-   * The model must be one with caches. Without `joinsLocalSteps` the search has the very states
-   * that the kernel has, which is how it is tested.
+   * The model is SiSD or one derived from it. Without `joinsLocalSteps` the search has exactly the
+   * kernel's states, which is how it is tested.
    */
   constructor(
     private readonly program: Program,
-    private readonly model: MemoryModel,
+    private readonly model: Interpretation,
     specification: Specification,
     private readonly joinsLocalSteps = true,
   ) {

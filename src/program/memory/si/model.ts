@@ -1,8 +1,8 @@
 // Self-invalidation alone: as SiSD, but every write reaches the LLC at once.
 
-import { NOP } from "../terms.js";
-import type { MemoryModel } from "./memory-model.js";
-import { SISD } from "./sisd.js";
+import { NOP } from "../../terms.js";
+import type { MemoryModel } from "../memory-model.js";
+import { SISD } from "../sisd/model.js";
 
 export const SI: MemoryModel = {
   ...SISD,
