@@ -19,8 +19,9 @@ import type {
   ReplayOptions,
   VerifyOptions,
 } from "./library/options.js";
+import type { LitmusResult } from "./result/litmus.js";
 import type { ReachOnReport } from "./result/on-protocol.js";
-import type { FenceResult, LitmusResult, ReachResult } from "./result/program.js";
+import type { FenceResult, ReachResult } from "./result/program.js";
 import type { ReplayResult } from "./result/replay.js";
 import type { InvalidResult, VerifyResult } from "./result/result.js";
 
@@ -34,7 +35,8 @@ export type {
   SearchOptions,
   VerifyOptions,
 } from "./library/options.js";
-export type { FenceResult, LitmusResult, ReachResult } from "./result/program.js";
+export type { LitmusResult } from "./result/litmus.js";
+export type { FenceResult, ReachResult } from "./result/program.js";
 export type { ReplayResult } from "./result/replay.js";
 export type { Failure, Progress, Verdict, VerifyResult } from "./result/result.js";
 export type { Diagnostic } from "./source/diagnostic.js";

@@ -3,6 +3,7 @@ import { describeFence } from "../fence/describe.js";
 import { factor } from "../fence/factor.js";
 import { candidatesOf, type Candidate, type PositionRule } from "../fence/positions.js";
 import { insertFences, type Stop } from "../fence/search.js";
+import { hasExpectations } from "../program/expectations.js";
 import { withFences } from "../program/fences.js";
 import { spellableKinds, writeProgram } from "../program/formats/index.js";
 import { SC } from "../program/memory/sc/model.js";
@@ -115,14 +116,8 @@ class Fencing {
       spellableKinds(program).includes(kind as FenceKind);
     const all = Object.entries(model.fenceCosts);
     const defaults = Object.fromEntries(all.filter(([kind]) => isSpellable(kind)));
-    const text =
-      typeof cost === "object"
-        ? Object.entries(cost)
-            .map((pair) => pair.join("="))
-            .join()
-        : cost;
     const costs =
-      text === undefined ? { kinds: defaults, positions: [] } : parseCosts(text, defaults);
+      cost === undefined ? { kinds: defaults, positions: [] } : parseCosts(cost, defaults);
     for (const [kind] of costs.kinds === defaults
       ? all.filter(([each]) => !isSpellable(each))
       : []) {
@@ -250,7 +245,7 @@ class Fencing {
         unplaced("a fence for some of a state's edges is written for all of them", name),
       );
     }
-    if (set.length > 0 && /fenceline:\s*expect/i.test(program.source.text)) {
+    if (set.length > 0 && hasExpectations(program.source)) {
       this.warnings.push(
         unplaced(
           "the fenced program keeps the expectations of the unfenced one; bring them up to date",

@@ -7,7 +7,7 @@ import type { Host } from "../conform/drive/host.js";
 import { readLayout } from "../conform/drive/layout.js";
 import { workloadOf } from "../conform/drive/workload.js";
 import { outcomesOn } from "../conform/outcomes.js";
-import type { LitmusResult, LitmusTest } from "../result/program.js";
+import type { LitmusResult, LitmusTest } from "../result/litmus.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { statOf } from "./folders.js";
 import { loadSource, type Input } from "./input.js";

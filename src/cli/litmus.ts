@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { litmus, type LitmusOptions } from "../api/litmus.js";
 import { renderLitmusTest, renderUnfinished } from "../report/litmus.js";
-import type { LitmusTest } from "../result/program.js";
+import type { LitmusTest } from "../result/litmus.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { addOnFlags } from "./on-protocol.js";
 import { colour, finish, watched } from "./output.js";

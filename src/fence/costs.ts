@@ -20,19 +20,31 @@ export interface Costs {
   readonly positions: readonly PositionCost[];
 }
 
-const ITEM = /^(\w+)(?:@(?:P?(\d+):)?(\d+)(?:-(\d+))?)?=(\w+)$/;
+/** What a cost is for: a kind, perhaps with a process and some lines. */
+const SUBJECT = /^(\w+)(?:@(?:P?(\d+):)?(\d+)(?:-(\d+))?)?$/;
+
+/** Each subject with its cost, as the user wrote them. */
+const itemsOf = (given: string | KindCosts): string[][] =>
+  (typeof given === "string"
+    ? given.split(",").map((item) => item.split("="))
+    : Object.entries(given)
+  ).map((parts) => parts.map((part) => String(part).replace(/\s/g, "")));
 
 export function refuseCost(message: string): never {
   throw new InputError(unplaced(`--cost: ${message}`));
 }
 
-/** Reads `fence=10,llfence=5,fence@P1:12-20=3`. If it names only positions, `defaults` stay. */
-export function parseCosts(text: string, defaults: KindCosts): Costs {
+/** Takes costs by kind, or `fence=10,fence@P1:12-20=3`. If it names only positions, `defaults` stay. */
+export function parseCosts(given: string | KindCosts, defaults: KindCosts): Costs {
   const kinds: Partial<Record<FenceKind, number>> = {};
   const positions: PositionCost[] = [];
-  for (const item of text.split(",").map((each) => each.replace(/\s/g, ""))) {
-    const [, name, process, first, last = first, amount] =
-      ITEM.exec(item) ??
+  const items = itemsOf(given);
+  if (items.length === 0) refuseCost("name at least one kind, as in fence=1");
+  for (const parts of items) {
+    const [[subject, amount], item] = [parts, parts.join("=")];
+    const isWellFormed = parts.length === 2 && /^\w+$/.test(amount);
+    const [, name, process, first, last = first] =
+      (isWellFormed && SUBJECT.exec(subject)) ||
       refuseCost(`write '${item}' as KIND=COST or KIND@LINE=COST, with a whole number`);
     const kind =
       FENCE_KINDS.find((each) => each === name) ??

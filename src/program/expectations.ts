@@ -34,10 +34,13 @@ const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
 ]);
 const FLAGS = ["--model", "--buffer", "--cost", ...CHOICES.keys()];
 
+const directivesOf = (source: Source): Directive[] =>
+  directivesIn(source, /\bfenceline(?::|[^\S\n]+(?::|(?=expect\b)))(.*?)(?=\*[/)]|$)/dgim);
+
+export const hasExpectations = (source: Source): boolean => directivesOf(source).length > 0;
+
 export const readExpectations = (source: Source): ProgramExpectation[] =>
-  directivesIn(source, /\bfenceline(?::|[^\S\n]+(?::|(?=expect\b)))(.*?)(?=\*[/)]|$)/dgim).flatMap(
-    parseExpectation,
-  );
+  directivesOf(source).flatMap(parseExpectation);
 
 function parseExpectation(directive: Directive): ProgramExpectation[] {
   directive.take("'expect'", ["expect"]);

@@ -2,7 +2,7 @@
 // instruction on each edge. An instruction is one atomic step, which is either enabled or blocks.
 
 import type { Source, Span } from "../source/source.js";
-import type { Term } from "./terms.js";
+import { TRUE, type IntegerType, type Term } from "./terms.js";
 
 export interface Domain {
   readonly low: number;
@@ -25,11 +25,6 @@ export interface Cell {
   readonly isUndeclared?: boolean;
   /** How a final value is read, where that differs from how it is stored. */
   readonly shownAs?: IntegerType;
-}
-
-export interface IntegerType {
-  readonly bits: number;
-  readonly isSigned: boolean;
 }
 
 /**
@@ -156,6 +151,17 @@ export interface Program {
 }
 
 export const MAX_PROCESSES = 64;
+
+export const assume = (guard: Term): Local => ({ kind: "local", guard, assignments: [] });
+export const assign = (...assignments: Assignment[]): Local => ({
+  kind: "local",
+  guard: TRUE,
+  assignments,
+});
+export const NOP = assume(TRUE);
+
+export const isWithin = ({ domain }: Cell, value: bigint): boolean =>
+  !domain || (value >= domain.low && value <= domain.high);
 
 export const labelOf = ({ text, outcome }: Wording): string =>
   outcome ? `${text} (${outcome})` : text;

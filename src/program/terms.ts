@@ -1,7 +1,11 @@
 // Expressions over registers. Values are exact integers; false is 0 and all else is true.
 
 import { compare } from "../core/arithmetic.js";
-import type { Assignment, Cell, IntegerType, Local } from "./program.js";
+
+export interface IntegerType {
+  readonly bits: number;
+  readonly isSigned: boolean;
+}
 
 export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=";
 export type Operator = Comparison | "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>";
@@ -46,30 +50,19 @@ function folded(term: Term, operands: readonly Term[]): Term {
   return value === undefined ? term : constant(value);
 }
 
-export const assume = (guard: Term): Local => ({ kind: "local", guard, assignments: [] });
-export const assign = (...assignments: Assignment[]): Local => ({
-  kind: "local",
-  guard: TRUE,
-  assignments,
-});
-export const NOP = assume(TRUE);
-
 // An address is a number far beyond 64 bits, so that no integer ever equals it.
 const FIRST_ADDRESS = 1n << 160n;
 export const addressOf = (variable: number): bigint => FIRST_ADDRESS + BigInt(variable);
 export const isAddress = (value: bigint): boolean => value >= FIRST_ADDRESS;
 export const variableAt = (address: bigint): number => Number(address - FIRST_ADDRESS);
 
-export const showValue = (cells: readonly Cell[], value: bigint): string =>
+export const showValue = (cells: readonly { readonly name: string }[], value: bigint): string =>
   (isAddress(value) ? cells[variableAt(value)]?.name : undefined) ?? String(value);
 
 export function convertTo(type: IntegerType | undefined, value: bigint): bigint {
   if (!type || isAddress(value)) return value;
   return type.isSigned ? BigInt.asIntN(type.bits, value) : BigInt.asUintN(type.bits, value);
 }
-
-export const isWithin = ({ domain }: Cell, value: bigint): boolean =>
-  !domain || (value >= domain.low && value <= domain.high);
 
 /** Nothing if the term divides by zero, shifts out of range, or depends on where an address lies. */
 export function evaluate(term: Term, valueOf: (cell: number) => bigint): bigint | undefined {

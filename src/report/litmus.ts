@@ -1,10 +1,6 @@
 import { Chalk } from "chalk";
-import {
-  MODEL_TITLES,
-  type LitmusResult,
-  type LitmusTest,
-  type MemoryModelName,
-} from "../result/program.js";
+import type { LitmusResult, LitmusTest } from "../result/litmus.js";
+import { MODEL_TITLES, type MemoryModelName } from "../result/program.js";
 import { counted } from "../source/diagnostic.js";
 import { protocolFailureLines, runLines } from "./on-protocol.js";
 import { upToBound } from "./reach.js";

@@ -28,13 +28,13 @@ async function holdToKernel(checker, specification, sets) {
   );
   for (const fences of sets) {
     const fenced = withFences(program, fences);
-    const { execution, search } = await checker.reach(specification, fenced);
+    const { execution, search, ends } = await checker.reach(specification, fenced);
     for (const direct of [plain, joined]) {
       const answer = direct.reach(fences, Infinity);
       expect(Boolean(answer.execution), program.source.text).toBe(Boolean(execution));
       // This plays the run on the plain machine, and throws if that refuses it.
       if (execution) witnessOf(fenced, model, answer.execution, specification);
-      else if (specification.allowed) expect(answer.ends).toBe(Boolean(search.hits.at(-2)));
+      else if (specification.allowed) expect(answer.ends).toBe(ends);
       if (!execution && direct === plain) expect(answer.states).toBe(search.states);
     }
   }

@@ -35,6 +35,8 @@ export interface Answer {
   readonly search: SearchResult;
   /** A run to a bad state. */
   readonly execution?: Execution;
+  /** Whether a complete search met a final state, if it asked about those. */
+  readonly ends?: boolean;
   /** With no execution: why the search was not complete. */
   readonly limit?: Limit;
 }
@@ -72,7 +74,7 @@ export class Checker {
       { ...program, forbidden: badStates(program, specification) },
       question,
     );
-    if (!answer.execution && !answer.limit && !answer.search.hits.at(-2)) this.warnOfNoEnd();
+    if (!answer.execution && !answer.limit && !answer.ends) this.warnOfNoEnd();
     return answer;
   }
 
@@ -123,7 +125,9 @@ export class Checker {
     const { ending, kernel } = search;
     if (ending.kind === "limit") return { search, limit: ending.limit };
     if (ending.kind === "complete") {
-      return search.hits.at(-1) ? { search, limit: "buffer" } : { search };
+      const { finalState, fullBuffer } = lowered.hits;
+      if (search.hits[fullBuffer]) return { search, limit: "buffer" };
+      return { search, ends: finalState !== undefined && search.hits[finalState] };
     }
     if (ending.kind !== "violation") {
       throw new Error(`the search of a program ends in '${ending.kind}'`);
@@ -144,8 +148,7 @@ export class Checker {
       throw new Error(`the kernel and the interpreter disagree after ${run.length} steps`);
     }
     if (violation.kind === "invariant") {
-      const row = lowered.model.properties.findIndex((property) => property === violation.property);
-      const forbidden = question.seeksForbidden ? program.forbidden[row] : undefined;
+      const forbidden = violation.property && lowered.forbidden.get(violation.property);
       return {
         search,
         execution: executionOf(

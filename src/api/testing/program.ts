@@ -6,7 +6,8 @@ import {
   type ProgramExpectation,
 } from "../../program/expectations.js";
 import { readProgram } from "../../program/formats/index.js";
-import type { FenceResult, LitmusResult, ReachResult } from "../../result/program.js";
+import type { LitmusResult } from "../../result/litmus.js";
+import type { FenceResult, ReachResult } from "../../result/program.js";
 import { counted } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";

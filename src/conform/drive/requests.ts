@@ -1,8 +1,8 @@
 // What an instruction asks of a cache, given the registers, and what each reply then leads to.
 
-import { actionsOf, variablesOf } from "../../program/program.js";
+import { actionsOf, isWithin, variablesOf } from "../../program/program.js";
 import type { Cell, Edge, Instruction, Wording } from "../../program/program.js";
-import { evaluate, isWithin, type Term } from "../../program/terms.js";
+import { evaluate, type Term } from "../../program/terms.js";
 import { diagnose, InputError } from "../../source/diagnostic.js";
 
 /** An `Update` is a store that is performed atomically with a read of its word. */

@@ -9,7 +9,14 @@ import { BOOLEAN, range } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import { interpreted } from "../interpretation.js";
 import type { LoweredSemantics, Memory, Pending } from "./memory.js";
-import { actionsOf, registersSetBy, variablesOf, type Edge, type Program } from "../program.js";
+import {
+  actionsOf,
+  registersSetBy,
+  variablesOf,
+  type Edge,
+  type Forbidden,
+  type Program,
+} from "../program.js";
 import { cellsIn, type Term } from "../terms.js";
 import { all, equal, isEmpty, not, set, State, unset } from "./code.js";
 import type { Encoding, Scope } from "./encoding.js";
@@ -38,11 +45,11 @@ export type Meaning = { readonly process: number } & (
 );
 
 export interface Lowered {
-  /**
-   * Its invariants are the forbidden states in order, and then the bad final ones. With those comes
-   * a cover of all final states. Its one mark is hit if a store buffer reaches its bound.
-   */
   readonly model: Model;
+  /** The forbidden state that each invariant rules out. The one for bad final states has none. */
+  readonly forbidden: ReadonlyMap<Property, Forbidden>;
+  /** Positions in a search's `hits`. Final states are covered only if some of them are bad. */
+  readonly hits: { readonly finalState?: number; readonly fullBuffer: number };
   readonly meanings: ReadonlyMap<Rule, Meaning>;
   /** Positions among the model's variables. `finished` is defined in final states alone. */
   readonly positions: { readonly cells: readonly number[]; readonly finished: number };
@@ -108,18 +115,32 @@ class Lowering {
         set(finished, truth(span, true)),
       ]);
     }
+    const forbidden = this.forbiddenStates();
+    const final = this.finalStates();
+    const properties = [...forbidden.keys(), ...(final ? [final.invariant, final.cover] : [])];
+    // The hits of the marks come after those of the properties.
+    const hits = {
+      finalState: final && properties.indexOf(final.cover),
+      fullBuffer: properties.length,
+    };
     const model = checkModel({
       span,
       variables: state.variables,
       starts: [this.start()],
       rules,
-      properties: this.properties(),
+      properties,
       marks: [this.atBound],
       settings: [],
       failedGuardIsStep: true,
     });
     const cells = this.cells.map((cell) => state.positionOf(cell));
-    return { model, meanings, positions: { cells, finished: state.positionOf(finished) } };
+    return {
+      model,
+      forbidden,
+      hits,
+      meanings,
+      positions: { cells, finished: state.positionOf(finished) },
+    };
   }
 
   private scope(span: Span): Scope {
@@ -229,40 +250,34 @@ class Lowering {
     return all(this.span, [...ended, ...ended.map((_, process) => this.memory.isSettled(process))]);
   }
 
-  private properties(): Property[] {
-    const { seeksForbidden, badFinal } = this.question;
-    const never = (name: string, span: Span, parts: readonly Expression[]): Property => ({
-      kind: "invariant",
-      name,
-      span,
-      binders: [],
-      condition: not(all(span, parts)),
-    });
-    const rows = (seeksForbidden ? this.program.forbidden : []).map(({ name, span, at }) =>
-      never(
-        name,
-        span,
-        at.flatMap((node, process) =>
+  private forbiddenStates(): Map<Property, Forbidden> {
+    const rows = this.question.seeksForbidden ? this.program.forbidden : [];
+    return new Map(
+      rows.map((row) => {
+        const parts = row.at.flatMap((node, process) =>
           node === undefined ? [] : [equal(this.counters[process], node)],
-        ),
-      ),
+        );
+        return [never(row.name, row.span, parts), row];
+      }),
     );
-    if (!badFinal) return rows;
+  }
+
+  private finalStates(): { invariant: Property; cover: Property } | undefined {
+    const { badFinal } = this.question;
+    if (!badFinal) return undefined;
     const span = this.program.final?.span ?? this.span;
-    const ends: Property = {
-      kind: "cover",
-      name: "ends",
-      span,
-      binders: [],
-      condition: this.isFinal(),
+    const isBad = this.setting.encoding.test(badFinal, this.scope(span));
+    return {
+      invariant: never("final", span, [this.isFinal(), isBad]),
+      cover: { kind: "cover", name: "ends", span, binders: [], condition: this.isFinal() },
     };
-    return [
-      ...rows,
-      never("final", span, [
-        this.isFinal(),
-        this.setting.encoding.test(badFinal, this.scope(span)),
-      ]),
-      ends,
-    ];
   }
 }
+
+const never = (name: string, span: Span, parts: readonly Expression[]): Property => ({
+  kind: "invariant",
+  name,
+  span,
+  binders: [],
+  condition: not(all(span, parts)),
+});

@@ -2,8 +2,15 @@
 // ever written, while registers are followed along the control graph.
 
 import { edgesInOrder, traverse } from "../graph.js";
-import { actionsOf, variablesOf, type Action, type Edge, type Program } from "../program.js";
-import { cellsIn, forEachValuation, isWithin, type Term } from "../terms.js";
+import {
+  actionsOf,
+  isWithin,
+  variablesOf,
+  type Action,
+  type Edge,
+  type Program,
+} from "../program.js";
+import { cellsIn, forEachValuation, type Term } from "../terms.js";
 
 type Values = ReadonlySet<bigint>;
 type Registers = ReadonlyMap<number, Values>;

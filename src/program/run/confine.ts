@@ -8,6 +8,7 @@ import type { Label, Recording, SavedStep } from "../../result/saved-trace.js";
 import { edgesInOrder, outgoingEdges } from "../graph.js";
 import {
   actionsOf,
+  assume,
   registersSetBy,
   variablesOf,
   type Edge,
@@ -15,7 +16,7 @@ import {
   type Program,
 } from "../program.js";
 import { badStates, finalGoal, type Specification } from "../specification.js";
-import { assume, binary, cast, cellTerm, constant, logical, type Term } from "../terms.js";
+import { binary, cast, cellTerm, constant, logical, type Term } from "../terms.js";
 import { pathOf } from "./narrate.js";
 import { changedValues } from "./record.js";
 import { isAlike, isEvent, isSilent, SavedSteps } from "./saved-steps.js";

@@ -1,12 +1,17 @@
-import { actionsOf, type Cell, type Instruction, type Read } from "../program.js";
-import { evaluate, isWithin, type Term } from "../terms.js";
+import { actionsOf, isWithin, type Cell, type Instruction, type Read } from "../program.js";
+import { evaluate, type Term } from "../terms.js";
 
 /** Why a step cannot be taken. */
 export class Blocked {
   constructor(readonly reason: string) {}
 }
 
-export const NO_RESULT = "its operands give no result";
+/** The step divides by zero, shifts out of range, or computes with an address. */
+export class NoResult extends Blocked {
+  constructor() {
+    super("its operands give no result");
+  }
+}
 
 export function demand(condition: unknown, reason: string): asserts condition {
   if (!condition) throw new Blocked(reason);
@@ -35,7 +40,7 @@ export function perform(
   const written = new Map<number, bigint>();
   const valueOf = (term: Term): bigint => {
     const value = evaluate(term, (cell) => values[cell]);
-    demand(value !== undefined, NO_RESULT);
+    if (value === undefined) throw new NoResult();
     return value;
   };
   const fitting = (cell: number, value: bigint): bigint => {

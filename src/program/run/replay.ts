@@ -3,8 +3,8 @@
 import { MAX_RUNS, type Replayed } from "../../result/replay.js";
 import type { Failure } from "../../result/result.js";
 import type { Label, Recording } from "../../result/saved-trace.js";
+import { isWithin } from "../program.js";
 import { badFinal, finalGoal, type Specification } from "../specification.js";
-import { isWithin } from "../terms.js";
 import { Follower, turnsOf, type Path } from "./follower.js";
 import type { Configuration, PlainMachine } from "./machine.js";
 import { narrate, pathOf } from "./narrate.js";

@@ -3,8 +3,8 @@
 import { counted, reject } from "../../../source/diagnostic.js";
 import type { Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
-import type { Action, Instruction } from "../../program.js";
-import { assign, assume, binary, cellTerm, FALSE, not, TRUE, type Term } from "../../terms.js";
+import { assign, assume, type Action, type Instruction } from "../../program.js";
+import { binary, cellTerm, FALSE, not, TRUE, type Term } from "../../terms.js";
 import type { Emitter } from "./c-emitter.js";
 import { Place, type Target } from "./c-place.js";
 import { PRIMITIVE_NAMES, primitiveNamed, type Primitive } from "./c-primitives.js";

@@ -2,8 +2,8 @@
 
 import type { Span } from "../../../source/source.js";
 import type { GraphBuilder } from "../../graph.js";
-import type { Instruction, Wording } from "../../program.js";
-import { assume, NOP, not, type Term } from "../../terms.js";
+import { assume, NOP, type Instruction, type Wording } from "../../program.js";
+import { not, type Term } from "../../terms.js";
 import { textOf } from "../parsing.js";
 import type { Access, TestBuilder } from "./test-builder.js";
 

@@ -3,8 +3,8 @@
 import { reject } from "../../../source/diagnostic.js";
 import type { Name, Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
+import { assign } from "../../program.js";
 import {
-  assign,
   binary,
   cellTerm,
   constant,

@@ -1,8 +1,8 @@
 // A shared location as one C access sees it, which may be through another type than its own.
 
 import type { Span } from "../../../source/source.js";
-import type { Action, Instruction } from "../../program.js";
-import { assign, cellTerm, type Term } from "../../terms.js";
+import { assign, type Action, type Instruction } from "../../program.js";
+import { cellTerm, type Term } from "../../terms.js";
 import type { Emitter } from "./c-emitter.js";
 import {
   convert,

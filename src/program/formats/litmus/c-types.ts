@@ -1,7 +1,14 @@
 // C's integer and pointer types, as gcc has them on x86-64, and the conversions between them.
 
-import type { IntegerType } from "../../program.js";
-import { binary, cast, constant, FALSE, type Operator, type Term } from "../../terms.js";
+import {
+  binary,
+  cast,
+  constant,
+  FALSE,
+  type IntegerType,
+  type Operator,
+  type Term,
+} from "../../terms.js";
 
 export type CType =
   | CInteger

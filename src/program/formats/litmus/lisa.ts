@@ -5,17 +5,8 @@ import { reject } from "../../../source/diagnostic.js";
 import { nestedIn, separated } from "../../../source/phrases.js";
 import { didYouMean } from "../../../source/suggest.js";
 import type { Token } from "../../../source/tokens.js";
-import type { Barrier, Instruction } from "../../program.js";
-import {
-  assign,
-  binary,
-  cast,
-  cellTerm,
-  constant,
-  NOP,
-  type Operator,
-  type Term,
-} from "../../terms.js";
+import { assign, NOP, type Barrier, type Instruction } from "../../program.js";
+import { binary, cast, cellTerm, constant, type Operator, type Term } from "../../terms.js";
 import { parseWord, WORD_BITS } from "./conditions.js";
 import { barrier, load, ordered, store, update, type Order } from "./orders.js";
 import { isAtCellEnd, jump, type Site } from "./table.js";

@@ -5,6 +5,7 @@ import type { Name, Span } from "../../../source/source.js";
 import { GraphBuilder } from "../../graph.js";
 import {
   actionsOf,
+  assume,
   MAX_PROCESSES,
   termsOf,
   type Cell,
@@ -13,7 +14,6 @@ import {
 } from "../../program.js";
 import {
   addressOf,
-  assume,
   binary,
   constant,
   isAddress,

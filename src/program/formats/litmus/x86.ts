@@ -4,19 +4,16 @@ import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import { separated } from "../../../source/phrases.js";
 import type { Token } from "../../../source/tokens.js";
-import type { Action, Assignment, Barrier, Instruction } from "../../program.js";
 import {
   assign,
   assume,
-  binary,
-  cellTerm,
-  constant,
-  isAddress,
   NOP,
-  not,
-  variableAt,
-  type Term,
-} from "../../terms.js";
+  type Action,
+  type Assignment,
+  type Barrier,
+  type Instruction,
+} from "../../program.js";
+import { binary, cellTerm, constant, isAddress, not, variableAt, type Term } from "../../terms.js";
 import { barrier, load, store, update } from "./orders.js";
 import { isAtCellEnd, jump, type Site } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";

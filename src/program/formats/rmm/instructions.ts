@@ -3,8 +3,8 @@
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import { nestedIn, separated } from "../../../source/phrases.js";
-import type { Action, Instruction, Mode } from "../../program.js";
-import { assign, assume, binary, constant, NOP } from "../../terms.js";
+import { assign, assume, NOP, type Action, type Instruction, type Mode } from "../../program.js";
+import { binary, constant } from "../../terms.js";
 import { isRegister, parseCasOperands } from "../parsing.js";
 import type { ExpressionParser, Location, Target } from "./expressions.js";
 

@@ -6,13 +6,13 @@ import { nestedIn, separated } from "../../../source/phrases.js";
 import { join, quote, stemOf, type Source } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
 import {
+  isWithin,
   MAX_PROCESSES,
   namedCells,
   type Cell,
   type Forbidden,
   type Program,
 } from "../../program.js";
-import { isWithin } from "../../terms.js";
 import { DOMAIN_BITS, isRegister, parseDomain, parseInteger } from "../parsing.js";
 import { AutomatonBuilder } from "./automaton.js";
 import type { Layout } from "./layout.js";

@@ -6,19 +6,15 @@ import { nestedIn } from "../../../source/phrases.js";
 import type { Span } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
 import { GraphBuilder } from "../../graph.js";
-import type { Instruction, Process, Wording } from "../../program.js";
 import {
   assign,
   assume,
-  binary,
-  cellTerm,
-  constant,
-  FALSE,
   NOP,
-  not,
-  TRUE,
-  type Term,
-} from "../../terms.js";
+  type Instruction,
+  type Process,
+  type Wording,
+} from "../../program.js";
+import { binary, cellTerm, constant, FALSE, not, TRUE, type Term } from "../../terms.js";
 import {
   combineTerms,
   COMPARISONS,

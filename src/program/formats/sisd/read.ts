@@ -6,6 +6,7 @@ import { stemOf, type Source, type Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import { tokenize, TYPESET, type Lexicon, type Token } from "../../../source/tokens.js";
 import {
+  isWithin,
   MAX_PROCESSES,
   namedCells,
   type Cell,
@@ -15,7 +16,7 @@ import {
   type Mention,
   type Program,
 } from "../../program.js";
-import { cellsIn, isWithin, logical } from "../../terms.js";
+import { cellsIn, logical } from "../../terms.js";
 import { DOMAIN_BITS, isRegister, lookUp, parseDomain, parseInteger, textOf } from "../parsing.js";
 import { parseTerm, ProcessParser, type Line } from "./process.js";
 

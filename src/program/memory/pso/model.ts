@@ -4,8 +4,8 @@
 import { truth } from "../../../core/expressions.js";
 import type { Block, Expression } from "../../../core/model.js";
 import { all, equal, isEmpty, not, set, when } from "../../lower/code.js";
+import { NOP } from "../../program.js";
 import { simpleScheduler } from "../../run/schedule.js";
-import { NOP } from "../../terms.js";
 import type { MemoryModel } from "../memory-model.js";
 import { defaultBuffer } from "../store-buffers/bound.js";
 import { StoreBuffer, type Slot } from "../store-buffers/lowering.js";

@@ -2,10 +2,10 @@
 
 import { truth } from "../../../core/expressions.js";
 import { set } from "../../lower/code.js";
+import { NOP } from "../../program.js";
 import type { PlainRules } from "../../run/machine.js";
 import { Blocked } from "../../run/perform.js";
 import { simpleScheduler } from "../../run/schedule.js";
-import { NOP } from "../../terms.js";
 import type { MemoryModel } from "../memory-model.js";
 
 const NO_PRIVATE_MEMORY: PlainRules<null> = {

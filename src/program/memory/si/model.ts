@@ -1,6 +1,6 @@
 // Self-invalidation alone: as SiSD, but every write reaches the LLC at once.
 
-import { NOP } from "../../terms.js";
+import { NOP } from "../../program.js";
 import type { MemoryModel } from "../memory-model.js";
 import { SISD } from "../sisd/model.js";
 

@@ -3,8 +3,8 @@
 
 import { truth } from "../../../core/expressions.js";
 import { set } from "../../lower/code.js";
+import { NOP } from "../../program.js";
 import { simpleScheduler } from "../../run/schedule.js";
-import { NOP } from "../../terms.js";
 import type { MemoryModel } from "../memory-model.js";
 import { defaultBuffer } from "../store-buffers/bound.js";
 import { StoreBuffer } from "../store-buffers/lowering.js";

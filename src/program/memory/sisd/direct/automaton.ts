@@ -7,7 +7,7 @@ import { cellsOf, hasCell, type Liveness } from "../../../lower/liveness.js";
 import { hurriedNodes } from "../../../lower/private-steps.js";
 import { variablesOf, type Cell, type Instruction, type Process } from "../../../program.js";
 import type { Move } from "../../../run/execution.js";
-import { attempt, Blocked, NO_RESULT, perform } from "../../../run/perform.js";
+import { attempt, Blocked, NoResult, perform } from "../../../run/perform.js";
 import { evaluate } from "../../../terms.js";
 import { liveCopies } from "../live-copies.js";
 import { MAX_CODES, TooHard, type ValueCodes } from "./values.js";
@@ -156,7 +156,7 @@ export class Automaton {
     const values = from.registers.slice();
     const written = attempt(() => perform(cells, instruction, values, load));
     if (written instanceof Blocked) {
-      if (written.reason === NO_RESULT) throw new TooHard();
+      if (written instanceof NoResult) throw new TooHard();
       return null;
     }
     const { to } = this.graph.edges[edge];
