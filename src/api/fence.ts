@@ -1,8 +1,8 @@
 import { parseCosts, type Costs } from "../fence/costs.js";
 import { describeFence } from "../fence/describe.js";
 import { factor } from "../fence/factor.js";
-import { candidatesOf, type Candidate, type PositionRule } from "../fence/positions.js";
-import { insertFences, type Stop } from "../fence/search.js";
+import { candidatesOf, type PricedFence, type PositionRule } from "../fence/positions.js";
+import { insertFences, type SearchEnd } from "../fence/search.js";
 import { hasExpectations } from "../program/expectations.js";
 import { withFences } from "../program/fences.js";
 import { spellableKinds, writeProgram } from "../program/formats/index.js";
@@ -143,7 +143,7 @@ class Fencing {
     return costs;
   }
 
-  private async solve(): Promise<{ solutions: Candidate[][]; stop: Stop }> {
+  private async solve(): Promise<{ solutions: PricedFence[][]; stop: SearchEnd }> {
     const { checker, options } = this;
     const { program, model, searcher } = checker;
     const candidates = candidatesOf(program, this.costs, options.positions ?? "state");
@@ -167,7 +167,7 @@ class Fencing {
     });
   }
 
-  private async judge(stop: Stop): Promise<Verdict> {
+  private async judge(stop: SearchEnd): Promise<Verdict> {
     if (stop.kind === "limit") return { verdict: "incomplete", limit: stop.limit };
     if (stop.kind !== "unrepairable") return { verdict: "pass" };
     const {
@@ -200,7 +200,7 @@ class Fencing {
   }
 
   private async detail(
-    solutions: readonly Candidate[][],
+    solutions: readonly PricedFence[][],
   ): Promise<Pick<FenceReport, "solution" | "explanations" | "fenced">> {
     const { solution = 1, explain, write } = this.options;
     const set = solutions[solution - 1];
@@ -218,7 +218,7 @@ class Fencing {
     };
   }
 
-  private async explain(set: readonly Candidate[]): Promise<Explanation[]> {
+  private async explain(set: readonly PricedFence[]): Promise<Explanation[]> {
     const { checker, specification } = this;
     const explanations: Explanation[] = [];
     for (const left of set) {
@@ -237,7 +237,7 @@ class Fencing {
   }
 
   /** The text is read back and searched again, and is given only if it is safe. */
-  private async write(set: readonly Candidate[]): Promise<string | undefined> {
+  private async write(set: readonly PricedFence[]): Promise<string | undefined> {
     const { program, model, buffer, searcher } = this.checker;
     const { name } = program.source;
     if (program.dialect !== "rmm" && set.some((each) => "partial" in each)) {

@@ -6,7 +6,7 @@ import type { Edge, Instruction, Program } from "../program/program.js";
 import type { Execution } from "../program/run/execution.js";
 import type { Constraint, Precedence } from "../program/run/precedence.js";
 import { Timing, type TimedStep } from "../program/run/timing.js";
-import type { Candidate } from "./positions.js";
+import type { PricedFence } from "./positions.js";
 
 /** Fences are named by their positions among the candidates. */
 export class WitnessAnalysis {
@@ -19,7 +19,7 @@ export class WitnessAnalysis {
     program: Program,
     model: MemoryModel,
     readonly execution: Execution,
-    candidates: readonly Candidate[],
+    candidates: readonly PricedFence[],
   ) {
     const timing = new Timing(execution, model);
     this.precedence = timing.precedence();

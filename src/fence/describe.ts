@@ -2,7 +2,7 @@ import { isBarrier } from "../program/fences.js";
 import { labelOf, type Edge, type Program } from "../program/program.js";
 import type { PlacedFence, Statement } from "../result/program.js";
 import { locate } from "../source/source.js";
-import { edgeOf, type Candidate } from "./positions.js";
+import { edgeOf, type PricedFence } from "./positions.js";
 
 function statementOf(edge: Edge): Statement {
   const { line, column } = locate(edge.span);
@@ -14,7 +14,7 @@ function statementOf(edge: Edge): Statement {
   };
 }
 
-export function describeFence(program: Program, fence: Candidate): PlacedFence {
+export function describeFence(program: Program, fence: PricedFence): PlacedFence {
   const { process, kind, cost } = fence;
   const edge = edgeOf(program, fence);
   const { line, via } = statementOf(edge);

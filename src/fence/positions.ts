@@ -17,7 +17,7 @@ import { refuseCost, type Costs, type PositionCost } from "./costs.js";
 /** `state`: one position for each control state. `edge`: also those for some of its edges. */
 export type PositionRule = "state" | "edge";
 
-export type Candidate = Fence & { readonly cost: number };
+export type PricedFence = Fence & { readonly cost: number };
 
 const MAX_EDGES = 14;
 
@@ -30,7 +30,7 @@ export function candidatesOf(
   program: Program,
   { kinds, positions }: Costs,
   rule: PositionRule,
-): Candidate[] {
+): PricedFence[] {
   const unused = new Set(positions);
   const candidates = program.processes
     .flatMap((process, at) => fencesOf(process, at, rule))

@@ -7,21 +7,21 @@ import { withoutInsertedSteps, type Execution } from "../program/run/execution.j
 import type { Limit } from "../result/result.js";
 import { WitnessAnalysis } from "./analysis.js";
 import { cheapestHittingSets, minimalHittingSets } from "./hitting-sets.js";
-import { clash, type Candidate } from "./positions.js";
+import { clash, type PricedFence } from "./positions.js";
 
 export interface FenceProblem {
   readonly program: Program;
   readonly model: MemoryModel;
-  readonly candidates: readonly Candidate[];
+  readonly candidates: readonly PricedFence[];
   readonly minimal: "cost" | "subset";
   readonly maxSolutions: number;
   /** A witness for the program with these fences; or neither a witness nor a limit if it is safe. */
-  reachable(fences: readonly Candidate[]): Promise<{ execution?: Execution; limit?: Limit }>;
+  reachable(fences: readonly PricedFence[]): Promise<{ execution?: Execution; limit?: Limit }>;
   /** Asked between searches, which look at their limits themselves. */
   limitReached(): Promise<Limit | undefined>;
 }
 
-export type Stop =
+export type SearchEnd =
   | { readonly kind: "complete" | "truncated" }
   | { readonly kind: "limit"; readonly limit: Limit }
   /** A run of the program that no allowed set prevents, together with those found before it. */
@@ -29,7 +29,7 @@ export type Stop =
 
 export async function insertFences(
   problem: FenceProblem,
-): Promise<{ solutions: Candidate[][]; stop: Stop }> {
+): Promise<{ solutions: PricedFence[][]; stop: SearchEnd }> {
   const { program, model, candidates, minimal } = problem;
   const opt = new Map<string, number[]>();
   const req: number[][] = [];
@@ -40,7 +40,7 @@ export async function insertFences(
     costs,
     clash: (a: number, b: number) => clash(candidates[a], candidates[b]),
   };
-  const finish = (stop: Stop): { solutions: Candidate[][]; stop: Stop } => ({
+  const finish = (stop: SearchEnd): { solutions: PricedFence[][]; stop: SearchEnd } => ({
     solutions: inOrder([...opt.values()], candidates),
     stop,
   });
@@ -88,7 +88,7 @@ export async function insertFences(
 }
 
 /** Cheapest first; then those with the fewest fences for part of a state; then by their places. */
-function inOrder(sets: readonly number[][], candidates: readonly Candidate[]): Candidate[][] {
+function inOrder(sets: readonly number[][], candidates: readonly PricedFence[]): PricedFence[][] {
   const keyOf = (set: readonly number[]): number[] => [
     set.reduce((sum, fence) => sum + candidates[fence].cost, 0),
     set.filter((fence) => "partial" in candidates[fence]).length,

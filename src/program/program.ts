@@ -4,19 +4,19 @@
 import type { Source, Span } from "../source/source.js";
 import { TRUE, type IntegerType, type Term } from "./terms.js";
 
-export interface Domain {
+export interface ValueRange {
   readonly low: number;
   readonly high: number;
 }
 
 /** A shared variable or a register. Terms and instructions name it by its position in `cells`. */
-export interface Cell {
+export interface ProgramCell {
   readonly name: string;
   readonly span: Span;
   /** The process whose register it is; absent for a shared variable. */
   readonly owner?: number;
   /** A step that would leave it blocks. Either all the cells of a program have one, or none. */
-  readonly domain?: Domain;
+  readonly domain?: ValueRange;
   /** Absent if it starts with any value of its domain. */
   readonly initial?: bigint;
   /** A flag or an intermediate result, which the program's text does not name. */
@@ -39,7 +39,7 @@ export interface Assignment {
 }
 
 /** If the guard is true, makes all the assignments at once. */
-export interface Local {
+export interface LocalAction {
   readonly kind: "local";
   readonly guard: Term;
   readonly assignments: readonly Assignment[];
@@ -63,7 +63,7 @@ export interface Write {
 
 export type Barrier = "fence" | "ssfence" | "llfence";
 
-export type Action = Local | Read | Write;
+export type Action = LocalAction | Read | Write;
 
 /** All of its actions or none. Only one that writes nothing may be `plain`. */
 export interface Atomic {
@@ -135,7 +135,7 @@ export interface Program {
   readonly name: string;
   readonly source: Source;
   readonly dialect: "sisd" | "rmm" | "X86" | "X86_64" | "LISA" | "C";
-  readonly cells: readonly Cell[];
+  readonly cells: readonly ProgramCell[];
   readonly processes: readonly Process[];
   readonly forbidden: readonly Forbidden[];
   readonly final?: FinalCondition;
@@ -152,15 +152,15 @@ export interface Program {
 
 export const MAX_PROCESSES = 64;
 
-export const assume = (guard: Term): Local => ({ kind: "local", guard, assignments: [] });
-export const assign = (...assignments: Assignment[]): Local => ({
+export const assume = (guard: Term): LocalAction => ({ kind: "local", guard, assignments: [] });
+export const assign = (...assignments: Assignment[]): LocalAction => ({
   kind: "local",
   guard: TRUE,
   assignments,
 });
 export const NOP = assume(TRUE);
 
-export const isWithin = ({ domain }: Cell, value: bigint): boolean =>
+export const isWithin = ({ domain }: ProgramCell, value: bigint): boolean =>
   !domain || (value >= domain.low && value <= domain.high);
 
 export const labelOf = ({ text, outcome }: Wording): string =>
@@ -205,7 +205,7 @@ export function registersSetBy(action: Action): number[] {
 }
 
 /** The registers and variables that the program's text names: registers first, by process. */
-export function namedCells(cells: readonly Cell[]): number[] {
+export function namedCells(cells: readonly ProgramCell[]): number[] {
   const rank = (cell: number): number => cells[cell].owner ?? MAX_PROCESSES;
   return [...cells.keys()].filter((at) => !cells[at].isTemporary).sort((a, b) => rank(a) - rank(b));
 }

@@ -15,7 +15,12 @@ import {
 import { OUTSIDE_TABLE } from "../../program/lower/table-encoding.js";
 import type { MemoryModel } from "../../program/memory/memory-model.js";
 import type { Program } from "../../program/program.js";
-import { executionOf, valuesMet, type Execution, type Move } from "../../program/run/execution.js";
+import {
+  executionOf,
+  valuesMet,
+  type Execution,
+  type SearchMove,
+} from "../../program/run/execution.js";
 import {
   badFinal,
   badStates,
@@ -176,7 +181,7 @@ export class Checker {
     });
   }
 
-  private moves({ meanings }: Lowered, run: readonly Firing[]): Move[] {
+  private moves({ meanings }: Lowered, run: readonly Firing[]): SearchMove[] {
     return run.flatMap(({ rule, args }) => {
       const [meaning, code] = [meanings.get(rule), args[STALE_BINDER]?.cells[0]];
       return meaning

@@ -1,6 +1,6 @@
 import { SC } from "../../program/memory/sc/model.js";
 import type { Program } from "../../program/program.js";
-import { PlainMachine, type Configuration } from "../../program/run/machine.js";
+import { PlainMachine, type MachineState } from "../../program/run/machine.js";
 import type { FinalState } from "../../program/specification.js";
 
 /**
@@ -10,7 +10,7 @@ import type { FinalState } from "../../program/specification.js";
 export function interleavings(program: Program): FinalState[] {
   const machine = new PlainMachine(program, SC);
   const start = machine.start(program.cells.map(({ initial }) => initial as bigint));
-  const reached = new Map<string, Configuration>([["", start]]);
+  const reached = new Map<string, MachineState>([["", start]]);
   for (const now of reached.values()) {
     program.processes.forEach(({ edges }, process) => {
       for (const edge of edges.filter(({ from }) => from === now.counters[process])) {

@@ -1,7 +1,7 @@
 // What an instruction asks of a cache, given the registers, and what each reply then leads to.
 
 import { actionsOf, isWithin, variablesOf } from "../../program/program.js";
-import type { Cell, Edge, Instruction, Wording } from "../../program/program.js";
+import type { ProgramCell, Edge, Instruction, Wording } from "../../program/program.js";
 import { evaluate, type Term } from "../../program/terms.js";
 import { diagnose, InputError } from "../../source/diagnostic.js";
 
@@ -45,7 +45,7 @@ const NO_RESULT = "this can be reached with a division by zero, or a shift out o
 
 /** The instruction's effect if its variable holds `found`. */
 export function effectOf(
-  cells: readonly Cell[],
+  cells: readonly ProgramCell[],
   instruction: Instruction,
   before: Values,
   found?: bigint,

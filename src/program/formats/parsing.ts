@@ -6,7 +6,7 @@ import { nestedIn } from "../../source/phrases.js";
 import type { Span } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import type { Token } from "../../source/tokens.js";
-import type { Domain, Instruction } from "../program.js";
+import type { ValueRange, Instruction } from "../program.js";
 import { binary, logical, type Operator, type Term } from "../terms.js";
 
 /** Operators that group to the left, with the loosest level first. */
@@ -87,7 +87,7 @@ export function parseCasOperands(
 export const DOMAIN_BITS = 31;
 
 /** `[LOW:HIGH]` */
-export function parseDomain(cursor: Cursor): Domain {
+export function parseDomain(cursor: Cursor): ValueRange {
   const start = cursor.peek();
   const [low, high] = nestedIn(cursor, "[]", () => {
     const first = parseInteger(cursor, DOMAIN_BITS);

@@ -14,18 +14,22 @@ import * as statements from "../../core/statements.js";
 import type { Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 
-type Operand = Expression | number;
+type CodeOperand = Expression | number;
 
-const beside = ({ span }: Expression, operand: Operand): Expression =>
+const beside = ({ span }: Expression, operand: CodeOperand): Expression =>
   typeof operand === "number" ? core.integer(span, operand) : operand;
 
-export const equal = (a: Expression, b: Operand): Expression => core.equal(a.span, a, beside(a, b));
+export const equal = (a: Expression, b: CodeOperand): Expression =>
+  core.equal(a.span, a, beside(a, b));
 
-export const compare = (a: Expression, operator: OrderOperator, b: Operand): Expression =>
+export const compare = (a: Expression, operator: OrderOperator, b: CodeOperand): Expression =>
   core.order(a.span, operator, a, beside(a, b));
 
-export const calculate = (a: Expression, operator: ArithmeticOperator, b: Operand): Expression =>
-  core.arithmetic(a.span, operator, a, beside(a, b));
+export const calculate = (
+  a: Expression,
+  operator: ArithmeticOperator,
+  b: CodeOperand,
+): Expression => core.arithmetic(a.span, operator, a, beside(a, b));
 
 export const not = (operand: Expression): Expression => core.not(operand.span, operand);
 export const all = (span: Span, operands: readonly Expression[]): Expression =>
@@ -34,13 +38,16 @@ export const any = (span: Span, operands: readonly Expression[]): Expression =>
   core.logic(span, "or", operands);
 export const isEmpty = (place: Expression): Expression => core.isUndefined(place.span, place);
 
-export const choice = (condition: Expression, then: Expression, otherwise: Operand): Expression =>
-  core.conditional(condition.span, condition, then, beside(then, otherwise));
+export const choice = (
+  condition: Expression,
+  then: Expression,
+  otherwise: CodeOperand,
+): Expression => core.conditional(condition.span, condition, then, beside(then, otherwise));
 
-export const item = (array: Expression, index: Operand): Expression =>
+export const item = (array: Expression, index: CodeOperand): Expression =>
   core.element(array.span, array, beside(array, index));
 
-export const set = (place: Expression, value: Operand): Statement =>
+export const set = (place: Expression, value: CodeOperand): Statement =>
   statements.assign(place.span, place, beside(place, value));
 
 export const unset = (place: Expression): Statement =>

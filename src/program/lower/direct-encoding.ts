@@ -3,10 +3,10 @@
 import { integer } from "../../core/expressions.js";
 import type { Expression } from "../../core/model.js";
 import { range, type RangeType } from "../../core/types.js";
-import type { Domain, Program } from "../program.js";
+import type { ValueRange, Program } from "../program.js";
 import type { Term } from "../terms.js";
 import { all, any, calculate, choice, compare, equal, not } from "./code.js";
-import type { Encoding, Scope } from "./encoding.js";
+import type { Encoding, TermScope } from "./encoding.js";
 import { MAX_STALE_VALUES } from "./memory.js";
 import { possibleValues } from "./possible-values.js";
 
@@ -21,7 +21,7 @@ export function directEncoding(program: Program): Encoding {
 /** Generous domains are common, and under SiSD every value of a variable costs a bit in each cache. */
 function narrowedTypes(program: Program): RangeType[] {
   const declared = program.cells.map(({ domain }) =>
-    range((domain as Domain).low, (domain as Domain).high),
+    range((domain as ValueRange).low, (domain as ValueRange).high),
   );
   if (declared.every(({ low, high }) => high - low < SMALL_DOMAIN)) return declared;
   const { values, isComplete } = possibleValues(program, () => MAX_STALE_VALUES);
@@ -29,7 +29,7 @@ function narrowedTypes(program: Program): RangeType[] {
   return isComplete ? lists.map((list) => range(Math.min(...list), Math.max(...list))) : declared;
 }
 
-function value(term: Term, scope: Scope): Expression {
+function value(term: Term, scope: TermScope): Expression {
   if (term.kind === "constant") return integer(scope.span, Number(term.value));
   if (term.kind === "cell") return scope.place(term.cell);
   if (term.kind === "binary" && (term.operator === "+" || term.operator === "-")) {
@@ -38,7 +38,7 @@ function value(term: Term, scope: Scope): Expression {
   return choice(condition(term, scope), integer(scope.span, 1), 0);
 }
 
-function test(term: Term, scope: Scope): Expression {
+function test(term: Term, scope: TermScope): Expression {
   const isNumber =
     term.kind === "binary"
       ? "+-".includes(term.operator)
@@ -46,7 +46,7 @@ function test(term: Term, scope: Scope): Expression {
   return isNumber ? not(equal(value(term, scope), 0)) : condition(term, scope);
 }
 
-function condition(term: Term, scope: Scope): Expression {
+function condition(term: Term, scope: TermScope): Expression {
   if (term.kind === "not") return not(test(term.operand, scope));
   if (term.kind === "all" || term.kind === "any") {
     return (term.kind === "all" ? all : any)(

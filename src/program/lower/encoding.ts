@@ -4,7 +4,7 @@ import type { Span } from "../../source/source.js";
 import type { Term } from "../terms.js";
 
 /** Where a term stands, and how its cells are reached there. */
-export interface Scope {
+export interface TermScope {
   readonly span: Span;
   place(cell: number): Expression;
 }
@@ -16,6 +16,6 @@ export interface Encoding {
   codeOf(value: bigint): number;
   valueOf(code: number): bigint;
   /** The code of a term's value. */
-  value(term: Term, scope: Scope): Expression;
-  test(term: Term, scope: Scope): Expression;
+  value(term: Term, scope: TermScope): Expression;
+  test(term: Term, scope: TermScope): Expression;
 }

@@ -4,24 +4,24 @@ import { integer, read, truth } from "../../core/expressions.js";
 import type { Binder, Block, Expression, Statement, Variable } from "../../core/model.js";
 import { assume, check, stepping } from "../../core/statements.js";
 import type { RangeType } from "../../core/types.js";
-import type { Effect, Memory, StaleValues } from "./memory.js";
+import type { GuardedBlock, Memory, StaleValues } from "./memory.js";
 import {
   variablesOf,
   type Action,
   type Atomic,
   type Instruction,
-  type Local,
+  type LocalAction,
   type Read,
   type Write,
 } from "../program.js";
 import { all, any, choice, compare, equal, not, set } from "./code.js";
-import type { Encoding, Scope } from "./encoding.js";
+import type { Encoding, TermScope } from "./encoding.js";
 
 /** The name of the binder that chooses the stale value that a read returns. */
 export const STALE_BINDER = "value";
 
 /** One way to execute an instruction. It never blocks after its guard, unless it is atomic. */
-export interface Way extends Effect {
+export interface Way extends GuardedBlock {
   readonly binder?: Binder;
   /** When no other process can tell whether the step has been taken. By default never. */
   readonly isPrivate?: Expression;
@@ -36,7 +36,7 @@ export class InstructionLowering {
 
   constructor(
     private readonly process: number,
-    private readonly scope: Scope,
+    private readonly scope: TermScope,
     private readonly encoding: Encoding,
     private readonly memory: Memory,
   ) {}
@@ -86,7 +86,7 @@ export class InstructionLowering {
     return read(span, local);
   }
 
-  private local({ guard, assignments }: Local): Effect {
+  private local({ guard, assignments }: LocalAction): GuardedBlock {
     const { scope, encoding } = this;
     const values = assignments.map(({ value }) => encoding.value(value, scope));
     const fitting = assignments.map(({ register }, at) => this.fits(register, values[at]));
@@ -96,7 +96,7 @@ export class InstructionLowering {
     return { guard: all(scope.span, [encoding.test(guard, scope), ...fitting]), body };
   }
 
-  private receive({ register, expected }: Read, value: Expression): Effect {
+  private receive({ register, expected }: Read, value: Expression): GuardedBlock {
     if (expected) {
       return { guard: equal(value, this.encoding.value(expected, this.scope)), body: [] };
     }
@@ -104,7 +104,7 @@ export class InstructionLowering {
     return { guard: this.fits(target, value), body: [set(this.scope.place(target), value)] };
   }
 
-  private freshRead(access: Read): Effect {
+  private freshRead(access: Read): GuardedBlock {
     const { memory, process } = this;
     const { guard, body } = this.receive(access, memory.newest(process, access.variable));
     return { guard, body: [...body, ...(memory.refresh?.(process, access.variable) ?? [])] };
@@ -146,7 +146,7 @@ export class InstructionLowering {
     return { guard: all(span, [fits, guard]), body, isPrivate, isAtBound };
   }
 
-  private sharedWrite({ variable, value: term, mode }: Write): Effect {
+  private sharedWrite({ variable, value: term, mode }: Write): GuardedBlock {
     const { memory, process, scope } = this;
     const value = this.encoding.value(term, scope);
     return {
@@ -159,11 +159,11 @@ export class InstructionLowering {
   }
 
   /** Writes are held back to the end, since no other process may see a value that is overwritten. */
-  private atomic(instruction: Atomic): Effect {
+  private atomic(instruction: Atomic): GuardedBlock {
     const { memory, process, scope } = this;
     const written = new Map<number, Expression>();
     const body: Statement[] = [];
-    const lower = (action: Action): Effect => {
+    const lower = (action: Action): GuardedBlock => {
       if (action.kind === "local") return this.local(action);
       const own = written.get(action.variable);
       if (action.kind === "read") return own ? this.receive(action, own) : this.freshRead(action);

@@ -19,7 +19,7 @@ import {
 } from "../program.js";
 import { cellsIn, type Term } from "../terms.js";
 import { all, equal, isEmpty, not, set, State, unset } from "./code.js";
-import type { Encoding, Scope } from "./encoding.js";
+import type { Encoding, TermScope } from "./encoding.js";
 import { InstructionLowering } from "./instructions.js";
 import { cellSet, cellsOf, hasCell, liveRegisters, type Liveness } from "./liveness.js";
 import { hurriedNodes } from "./private-steps.js";
@@ -40,7 +40,7 @@ export interface Question {
 }
 
 /** What a rule stands for: an edge, by its position, or a pending write that becomes shared. */
-export type Meaning = { readonly process: number } & (
+export type RuleMeaning = { readonly process: number } & (
   { readonly edge: number } | { readonly pending: Pending }
 );
 
@@ -50,7 +50,7 @@ export interface Lowered {
   readonly forbidden: ReadonlyMap<Property, Forbidden>;
   /** Positions in a search's `hits`. Final states are covered only if some of them are bad. */
   readonly hits: { readonly finalState?: number; readonly fullBuffer: number };
-  readonly meanings: ReadonlyMap<Rule, Meaning>;
+  readonly meanings: ReadonlyMap<Rule, RuleMeaning>;
   /** Positions among the model's variables. `finished` is defined in final states alone. */
   readonly positions: { readonly cells: readonly number[]; readonly finished: number };
 }
@@ -71,7 +71,7 @@ class Lowering {
   private readonly wanted: readonly number[];
   private readonly atBound: Mark;
   private readonly rules: Rule[] = [];
-  private readonly meanings = new Map<Rule, Meaning>();
+  private readonly meanings = new Map<Rule, RuleMeaning>();
 
   constructor(
     private readonly program: Program,
@@ -143,7 +143,7 @@ class Lowering {
     };
   }
 
-  private scope(span: Span): Scope {
+  private scope(span: Span): TermScope {
     return { span, place: (cell) => this.cells[cell] };
   }
 
@@ -153,7 +153,7 @@ class Lowering {
     guard: Expression,
     statements: Block,
     more?: Partial<Rule>,
-    meaning?: Meaning,
+    meaning?: RuleMeaning,
   ): void {
     if (guard.kind === "literal" && !guard.value) return;
     const priority = this.program.processes.length;

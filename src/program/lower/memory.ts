@@ -25,7 +25,7 @@ export interface LoweringContext {
   counter(process: number): Expression;
 }
 
-export interface Effect {
+export interface GuardedBlock {
   readonly guard: Expression;
   readonly body: Block;
 }
@@ -52,13 +52,13 @@ export interface Memory {
     process: number,
     variable: number,
     value: Expression,
-  ): Effect & { readonly isPrivate: Expression };
+  ): GuardedBlock & { readonly isPrivate: Expression };
   /** Whether the process may now act on these variables in shared memory. */
   mayBypass(process: number, variables: readonly number[], mode: Mode): Expression;
   writeShared(process: number, variable: number, value: Expression): Block;
-  barrier(process: number, barrier: Barrier): Effect;
+  barrier(process: number, barrier: Barrier): GuardedBlock;
   /** The system events, which can happen at any time. */
-  commits(process: number): readonly (Effect & { readonly pending: Pending })[];
+  commits(process: number): readonly (GuardedBlock & { readonly pending: Pending })[];
   /** What may be forgotten when the process moves from one control state to another. */
   forget?(process: number, from: number, to: number): Block;
   /** Whether all the writes of the process are shared. */

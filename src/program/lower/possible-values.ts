@@ -12,12 +12,12 @@ import {
 } from "../program.js";
 import { cellsIn, forEachValuation, type Term } from "../terms.js";
 
-type Values = ReadonlySet<bigint>;
-type Registers = ReadonlyMap<number, Values>;
+type CellValues = ReadonlySet<bigint>;
+type Registers = ReadonlyMap<number, CellValues>;
 
 export interface PossibleValues {
   /** By cell. */
-  readonly values: readonly Values[];
+  readonly values: readonly CellValues[];
   /** If not, a limit kept some values out. */
   readonly isComplete: boolean;
 }
@@ -29,7 +29,7 @@ export interface PossibleValues {
 export function possibleValues(
   program: Program,
   room: (cell: number) => number,
-  known: readonly Values[] = [],
+  known: readonly CellValues[] = [],
 ): PossibleValues {
   const analysis = new Analysis(program, room, known);
   for (let rounds = roundsNeeded(program); rounds > 0 && analysis.round();) rounds--;
@@ -56,7 +56,7 @@ class Analysis {
   constructor(
     private readonly program: Program,
     room: (cell: number) => number,
-    private readonly known: readonly Values[],
+    private readonly known: readonly CellValues[],
   ) {
     const { cells, processes } = program;
     this.limits = cells.map((_, cell) => room(cell) + (known[cell]?.size ?? 0));
@@ -117,12 +117,12 @@ class Analysis {
     if (cell === undefined || other !== undefined) return before;
     const passes = (value: bigint): boolean =>
       !this.results(guard, new Map([[cell, new Set([value])]])).has(0n);
-    const kept = [...(before.get(cell) as Values)].filter(passes);
+    const kept = [...(before.get(cell) as CellValues)].filter(passes);
     return kept.length > 0 ? new Map(before).set(cell, new Set(kept)) : undefined;
   }
 
-  private results(term: Term, registers: Registers): Values {
-    const valuesOf = (cell: number): Values => registers.get(cell) as Values;
+  private results(term: Term, registers: Registers): CellValues {
+    const valuesOf = (cell: number): CellValues => registers.get(cell) as CellValues;
     const results = new Set<bigint>();
     if (this.spend(cellsIn(term).reduce((product, cell) => product * valuesOf(cell).size, 1))) {
       forEachValuation(term, valuesOf, (result) => result !== undefined && results.add(result));
@@ -131,7 +131,7 @@ class Analysis {
   }
 
   /** Gives those of the values that fit the cell, if any do. */
-  private store(cell: number, values: Values): Values | undefined {
+  private store(cell: number, values: CellValues): CellValues | undefined {
     const all = this.values[cell];
     const { size } = all;
     // What is known flows on too, so that the analysis looks ahead from where the searches got to.
@@ -151,7 +151,7 @@ class Analysis {
     if (!known) return found;
     const joined = new Map(known);
     for (const [cell, values] of found) {
-      const earlier = known.get(cell) as Values;
+      const earlier = known.get(cell) as CellValues;
       if (values === earlier) continue;
       this.spend(values.size);
       const union = new Set([...earlier, ...values]);

@@ -10,7 +10,7 @@ import type { Span } from "../../source/source.js";
 import { allActions, termsOf, type Program } from "../program.js";
 import { cellsIn, evaluate, type Term } from "../terms.js";
 import { all, any, equal, not } from "./code.js";
-import type { Encoding, Scope } from "./encoding.js";
+import type { Encoding, TermScope } from "./encoding.js";
 import type { PossibleValues } from "./possible-values.js";
 
 /** The failure of a step whose result is not in the table, or that has no result. */
@@ -50,7 +50,7 @@ export class TableEncoding implements Encoding {
     return this.table[code];
   }
 
-  value(term: Term, scope: Scope): Expression {
+  value(term: Term, scope: TermScope): Expression {
     if (term.kind === "constant") return integer(scope.span, this.codeOf(term.value));
     if (term.kind === "cell") return scope.place(term.cell);
     return this.lookup(term, scope, this.type, (result) =>
@@ -58,7 +58,7 @@ export class TableEncoding implements Encoding {
     );
   }
 
-  test(term: Term, scope: Scope): Expression {
+  test(term: Term, scope: TermScope): Expression {
     const { span, place } = scope;
     if (term.kind === "constant") return truth(span, term.value !== 0n);
     if (term.kind === "not") return not(this.test(term.operand, scope));
@@ -79,7 +79,7 @@ export class TableEncoding implements Encoding {
   /** A function of the term's cells that has a case for each of their possible values. */
   private lookup(
     term: Term,
-    { span, place }: Scope,
+    { span, place }: TermScope,
     result: Routine["result"],
     spell: (result: bigint) => Expression | undefined,
   ): Expression {

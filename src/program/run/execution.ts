@@ -2,7 +2,7 @@
 // which the writes to each variable became shared.
 
 import type { Interpretation } from "../interpretation.js";
-import type { Meaning } from "../lower/lower.js";
+import type { RuleMeaning } from "../lower/lower.js";
 import type { Pending } from "../lower/memory.js";
 import type { Edge, Forbidden, Program, Read } from "../program.js";
 import { attempt, perform } from "./perform.js";
@@ -33,16 +33,16 @@ export interface Execution {
 }
 
 /** A firing of the lowered model. `value` is the stale value that a read chose, if it chose one. */
-export type Move = Meaning & { readonly value?: bigint };
+export type SearchMove = RuleMeaning & { readonly value?: bigint };
 
 export function executionOf(
   program: Program,
   model: Interpretation,
   initial: readonly bigint[],
-  moves: readonly Move[],
+  moves: readonly SearchMove[],
   forbidden?: Forbidden,
 ): Execution {
-  const history = new History(program, model, initial);
+  const history = new ExecutionBuilder(program, model, initial);
   for (const move of moves) history.play(move);
   for (const store of history.pending.flat()) history.coherence[store.variable].push(store);
   const execution = { initial, steps: history.steps, coherence: history.coherence, forbidden };
@@ -54,9 +54,9 @@ export function valuesMet(
   program: Program,
   model: Interpretation,
   initial: readonly bigint[],
-  moves: readonly Move[],
+  moves: readonly SearchMove[],
 ): Set<bigint>[] {
-  const history = new History(program, model, initial);
+  const history = new ExecutionBuilder(program, model, initial);
   const met = initial.map((value) => new Set([value]));
   for (const move of moves) {
     attempt(() => history.play(move));
@@ -68,7 +68,7 @@ export function valuesMet(
   return met;
 }
 
-class History {
+class ExecutionBuilder {
   readonly steps: ExecutedStep[] = [];
   readonly coherence: Store[][];
   readonly pending: Store[][];
@@ -86,7 +86,7 @@ class History {
     this.pending = program.processes.map(() => []);
   }
 
-  play(move: Move): void {
+  play(move: SearchMove): void {
     if ("pending" in move) this.commit(move.process, move.pending);
     else this.step(move.process, this.program.processes[move.process].edges[move.edge], move.value);
   }

@@ -5,20 +5,21 @@
 import type { Label } from "../../result/saved-trace.js";
 import { outgoingEdges } from "../graph.js";
 import { variablesOf, type Edge } from "../program.js";
-import type { Choice, Configuration, PlainMachine, SystemEvent, Turn } from "./machine.js";
+import type { Choice, MachineState, PlainMachine, SystemEvent, PlayedStep } from "./machine.js";
 import { attempt, Blocked } from "./perform.js";
 import { isAlike, isEvent, isSilent, type SavedSteps } from "./saved-steps.js";
 
 /** A run, from its last step backwards. */
-export interface Path {
-  readonly now: Configuration;
-  readonly turn?: Turn;
-  readonly before?: Path;
+export interface PartialRun {
+  readonly now: MachineState;
+  readonly turn?: PlayedStep;
+  readonly before?: PartialRun;
 }
 
-export function turnsOf(last: Path): Turn[] {
-  const turns: Turn[] = [];
-  for (let path: Path | undefined = last; path?.turn; path = path.before) turns.push(path.turn);
+export function turnsOf(last: PartialRun): PlayedStep[] {
+  const turns: PlayedStep[] = [];
+  for (let path: PartialRun | undefined = last; path?.turn; path = path.before)
+    turns.push(path.turn);
   return turns.reverse();
 }
 
@@ -49,7 +50,7 @@ export class Follower {
   }
 
   /** The ways to take a saved step, or why there is none. */
-  follow(path: Path, step: Label): Path[] | Blocked {
+  follow(path: PartialRun, step: Label): PartialRun[] | Blocked {
     const process = this.saved.processOf(step);
     const here = this.outgoing[process][path.now.counters[process]];
     if (isEvent(step)) {
@@ -61,7 +62,7 @@ export class Follower {
     const tried = (exact.length > 0 ? exact : meant).map((edge) =>
       this.execute(path, process, edge),
     );
-    const taken = tried.filter((each): each is Path => !(each instanceof Blocked));
+    const taken = tried.filter((each): each is PartialRun => !(each instanceof Blocked));
     return taken.length > 0
       ? taken
       : ((tried[0] as Blocked | undefined) ?? this.detained(path, process, here));
@@ -72,11 +73,11 @@ export class Follower {
    * `isUnderWay` and cannot take `upcoming`, and else only fences and jumps.
    */
   stray(
-    path: Path,
+    path: PartialRun,
     process: number,
     isUnderWay: boolean,
     upcoming?: Label,
-  ): { onward: Path[]; mayStay: boolean } {
+  ): { onward: PartialRun[]; mayStay: boolean } {
     const node = path.now.counters[process];
     const here = this.outgoing[process][node];
     const index = this.saved.indexes[process];
@@ -89,7 +90,7 @@ export class Follower {
           : isLost || isSilent(edge),
       )
       .map((edge) => this.execute(path, process, edge))
-      .filter((each): each is Path => !(each instanceof Blocked));
+      .filter((each): each is PartialRun => !(each instanceof Blocked));
     const mayWait =
       meant.length > 0 || this.machine.program.forbidden.some(({ at }) => at[process] === node);
     return {
@@ -99,15 +100,15 @@ export class Follower {
   }
 
   /** A write that the trace lacks has no saved event to share it. */
-  private withWritesShared(path: Path): Path {
-    const { process, edge } = path.turn as Turn;
+  private withWritesShared(path: PartialRun): PartialRun {
+    const { process, edge } = path.turn as PlayedStep;
     const events = variablesOf(edge.instruction, "write").flatMap((variable) =>
       this.machine.rules.eventsToShare(variable),
     );
     return events.reduce((sofar, event) => this.event(sofar, process, event), path);
   }
 
-  private detained(path: Path, process: number, here: readonly Edge[]): Blocked {
+  private detained(path: PartialRun, process: number, here: readonly Edge[]): Blocked {
     const { name } = this.machine.program.processes[process];
     if (here.length === 0) return new Blocked(`${name} has ended`);
     const waiting = this.execute(path, process, here[0]);
@@ -116,18 +117,18 @@ export class Follower {
     );
   }
 
-  private take(path: Path, choice: Choice): Path | Blocked {
+  private take(path: PartialRun, choice: Choice): PartialRun | Blocked {
     const turn = attempt(() => this.machine.take(path.now, choice));
     return turn instanceof Blocked ? turn : { now: turn.next, turn, before: path };
   }
 
-  private savedEvent(path: Path, process: number, step: Label): Path {
+  private savedEvent(path: PartialRun, process: number, step: Label): PartialRun {
     const kind = step.rule as SystemEvent["kind"];
     return this.event(path, process, { kind, variable: this.saved.variableOf(step) });
   }
 
   /** Takes an event, after those that make way for it. */
-  private event(path: Path, process: number, event: SystemEvent): Path {
+  private event(path: PartialRun, process: number, event: SystemEvent): PartialRun {
     const isSaved = (variable: number): boolean => this.savedVariables.has(variable);
     const before =
       this.machine.rules.eventsBeforeEvent?.(path.now.own[process], event, isSaved) ?? [];
@@ -135,7 +136,11 @@ export class Follower {
   }
 
   /** Takes those of the events that are possible. */
-  private withPossible(path: Path, process: number, events: readonly SystemEvent[]): Path {
+  private withPossible(
+    path: PartialRun,
+    process: number,
+    events: readonly SystemEvent[],
+  ): PartialRun {
     const [first] = this.machine.program.processes[process].edges;
     return events.reduce((sofar, event) => {
       const edge = this.accesses[process].get(event.variable) ?? first;
@@ -144,7 +149,7 @@ export class Follower {
     }, path);
   }
 
-  private execute(path: Path, process: number, edge: Edge): Path | Blocked {
+  private execute(path: PartialRun, process: number, edge: Edge): PartialRun | Blocked {
     const direct = this.take(path, { process, edge });
     if (!(direct instanceof Blocked)) return direct;
     const { rules, model } = this.machine;

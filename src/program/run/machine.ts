@@ -66,7 +66,7 @@ export interface PlainSemantics extends Interpretation {
   rules(program: Program): PlainRules;
 }
 
-export interface Configuration {
+export interface MachineState {
   readonly counters: readonly number[];
   /** By cell: the registers, and shared memory. */
   readonly values: readonly bigint[];
@@ -83,11 +83,11 @@ export interface Choice {
 
 /** The next configuration, and the value that was read or moved. */
 interface Outcome {
-  readonly next: Configuration;
+  readonly next: MachineState;
   readonly value?: bigint;
 }
 
-export type Turn = Choice & Outcome;
+export type PlayedStep = Choice & Outcome;
 
 /** Its steps throw `Blocked`. */
 export class PlainMachine {
@@ -100,24 +100,24 @@ export class PlainMachine {
     this.rules = model.rules(program);
   }
 
-  start(values: readonly bigint[]): Configuration {
+  start(values: readonly bigint[]): MachineState {
     const { processes } = this.program;
     return { counters: processes.map(() => 0), values, own: processes.map(() => this.rules.empty) };
   }
 
-  isFinal({ counters, own }: Configuration): boolean {
+  isFinal({ counters, own }: MachineState): boolean {
     return this.program.processes.every(
       ({ end }, process) => counters[process] === end && this.rules.isSettled(own[process]),
     );
   }
 
-  take(now: Configuration, choice: Choice): Turn {
+  take(now: MachineState, choice: Choice): PlayedStep {
     const { process, edge, event } = choice;
     const outcome = event ? this.happen(now, process, event) : this.execute(now, process, edge);
     return { ...choice, ...outcome };
   }
 
-  private execute(now: Configuration, process: number, edge: Edge): Outcome {
+  private execute(now: MachineState, process: number, edge: Edge): Outcome {
     demand(now.counters[process] === edge.from, "the process is elsewhere");
     const { rules } = this;
     const step = this.model.interpret(edge.instruction);
@@ -140,7 +140,7 @@ export class PlainMachine {
     return { next: { counters, values, own: now.own.with(process, own) }, value };
   }
 
-  private happen(now: Configuration, process: number, event: SystemEvent): Outcome {
+  private happen(now: MachineState, process: number, event: SystemEvent): Outcome {
     const { own, shared, fetched } = this.rules.happen(
       now.own[process],
       event,

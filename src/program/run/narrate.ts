@@ -5,7 +5,7 @@ import type { Change } from "../../result/result.js";
 import { locate } from "../../source/source.js";
 import { labelOf, variablesOf, type Program } from "../program.js";
 import { convertTo, showValue } from "../terms.js";
-import type { Configuration, PlainMachine, Turn } from "./machine.js";
+import type { MachineState, PlainMachine, PlayedStep } from "./machine.js";
 
 const shown = ({ cells }: Program, cell: number, value: bigint): string =>
   showValue(cells, convertTo(cells[cell].shownAs, value));
@@ -18,7 +18,7 @@ export const pathOf = ({ cells, processes }: Program, cell: number): string => {
 /** All that a configuration holds besides control states, by path. */
 export function describe(
   { program, rules }: PlainMachine,
-  { values, own }: Configuration,
+  { values, own }: MachineState,
 ): Map<string, string> {
   const paths = new Map<string, string>();
   program.cells.forEach(({ isTemporary }, cell) => {
@@ -44,7 +44,7 @@ function changesBetween(
 }
 
 /** The start values of the cells that may start with any. */
-const chosenValues = (program: Program, { values }: Configuration): Record<string, string> =>
+const chosenValues = (program: Program, { values }: MachineState): Record<string, string> =>
   Object.fromEntries(
     program.cells.flatMap(({ initial }, cell) =>
       initial === undefined ? [[pathOf(program, cell), String(values[cell])]] : [],
@@ -53,8 +53,8 @@ const chosenValues = (program: Program, { values }: Configuration): Record<strin
 
 export function narrate(
   machine: PlainMachine,
-  start: Configuration,
-  turns: readonly Turn[],
+  start: MachineState,
+  turns: readonly PlayedStep[],
 ): Witness["trace"] {
   const states = [start, ...turns.map(({ next }) => next)].map((each) => describe(machine, each));
   return {
@@ -73,7 +73,7 @@ export function narrate(
 
 function heading(
   program: Program,
-  { process, edge, event, value }: Turn,
+  { process, edge, event, value }: PlayedStep,
 ): Omit<WitnessStep, "changes"> {
   const variable = event?.variable ?? variablesOf(edge.instruction, "read").at(-1);
   return {

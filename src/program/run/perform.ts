@@ -1,4 +1,4 @@
-import { actionsOf, isWithin, type Cell, type Instruction, type Read } from "../program.js";
+import { actionsOf, isWithin, type ProgramCell, type Instruction, type Read } from "../program.js";
 import { evaluate, type Term } from "../terms.js";
 
 /** Why a step cannot be taken. */
@@ -31,7 +31,7 @@ export function attempt<T>(step: () => T): T | Blocked {
  * registers, and gives what it writes by variable. Throws `Blocked`.
  */
 export function perform(
-  cells: readonly Cell[],
+  cells: readonly ProgramCell[],
   instruction: Instruction,
   values: bigint[],
   load: (access: Read, expected?: bigint) => bigint,

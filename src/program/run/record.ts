@@ -2,7 +2,7 @@
 
 import type { Recording, SavedStep } from "../../result/saved-trace.js";
 import { variablesOf, type Edge, type Program } from "../program.js";
-import type { Configuration, Turn } from "./machine.js";
+import type { MachineState, PlayedStep } from "./machine.js";
 import { describe } from "./narrate.js";
 import type { Witnessed } from "./witness.js";
 
@@ -14,7 +14,7 @@ export function accessOf({ cells }: Program, { instruction }: Edge): string | un
 
 function labelOf(
   program: Program,
-  { process, edge, event }: Turn,
+  { process, edge, event }: PlayedStep,
 ): Pick<SavedStep, "rule" | "arguments"> {
   const { name } = program.processes[process];
   if (event) {
@@ -44,7 +44,7 @@ export function recordRun(
 ): Recording {
   const { program } = machine;
   const { kind, name, trace } = witness;
-  const saved = (at: number, now: Configuration): Pick<SavedStep, "changes" | "state"> => ({
+  const saved = (at: number, now: MachineState): Pick<SavedStep, "changes" | "state"> => ({
     changes: (trace.steps[at] ?? trace.start).changes.flatMap((change) =>
       "to" in change ? [`${change.path}: ${change.from} -> ${change.to}`] : [],
     ),

@@ -5,8 +5,8 @@ import type { Failure } from "../../result/result.js";
 import type { Label, Recording } from "../../result/saved-trace.js";
 import { isWithin } from "../program.js";
 import { badFinal, finalGoal, type Specification } from "../specification.js";
-import { Follower, turnsOf, type Path } from "./follower.js";
-import type { Configuration, PlainMachine } from "./machine.js";
+import { Follower, turnsOf, type PartialRun } from "./follower.js";
+import type { MachineState, PlainMachine } from "./machine.js";
 import { narrate, pathOf } from "./narrate.js";
 import { Blocked } from "./perform.js";
 import { isAlike, isEvent, SavedSteps } from "./saved-steps.js";
@@ -26,14 +26,14 @@ export function replayRun(
     return { outcome: "blocked", step: 0, reason: start.reason, trace: { steps: [] } };
   }
 
-  const traceOf = (path: Path): ReturnType<typeof narrate> =>
+  const traceOf = (path: PartialRun): ReturnType<typeof narrate> =>
     narrate(machine, start, turnsOf(path));
   const { forbidden, processes } = machine.program;
   const destinations =
     forbidden.find(({ name }) => isAlike(name, saved.name))?.at ?? processes.map(({ end }) => end);
   const follower = new Follower(machine, savedSteps);
   const remaining = savedSteps.instructions().map((own) => own.reverse());
-  let paths: Path[] = [{ now: start }];
+  let paths: PartialRun[] = [{ now: start }];
   let other: Replayed | undefined;
   for (let done = 0; ; done++) {
     const upcoming = remaining.map((own) => own.at(-1));
@@ -72,13 +72,13 @@ export function replayRun(
 /** Takes the steps that the trace lacks. The next saved step starts from `resting`. */
 function settle(
   follower: Follower,
-  paths: readonly Path[],
+  paths: readonly PartialRun[],
   upcoming: readonly (Label | undefined)[],
   destinations: readonly (number | undefined)[],
-): { visited: Path[]; resting: Path[] } {
-  const keyOf = ({ now }: Path): string =>
+): { visited: PartialRun[]; resting: PartialRun[] } {
+  const keyOf = ({ now }: PartialRun): string =>
     JSON.stringify(now, (_, value: unknown) => (typeof value === "bigint" ? String(value) : value));
-  const visited = new Map<string, Path>();
+  const visited = new Map<string, PartialRun>();
   let resting = [...paths];
   upcoming.forEach((step, process) => {
     const reached = new Map(resting.map((path) => [keyOf(path), path]));
@@ -96,7 +96,7 @@ function settle(
   return { visited: [...visited.values()], resting };
 }
 
-function startOf(machine: PlainMachine, saved?: Label): Configuration | Blocked {
+function startOf(machine: PlainMachine, saved?: Label): MachineState | Blocked {
   const { program } = machine;
   const values = program.cells.map(({ initial, domain }, cell) => {
     const text = saved?.arguments[pathOf(program, cell)] ?? "";

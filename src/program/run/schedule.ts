@@ -7,14 +7,14 @@ import type { Precedence } from "./precedence.js";
 import type { TimedSemantics, TimedStep, Timing } from "./timing.js";
 
 /** The step itself, or an event that serves it. */
-export interface Scheduled {
+export interface ScheduledStep {
   readonly step: TimedStep;
   readonly event?: SystemEvent;
 }
 
 /** Is told of the steps and of the moments when stores become shared, in order, and builds the run. */
 export interface Scheduler {
-  readonly run: Scheduled[];
+  readonly run: ScheduledStep[];
   execute(step: TimedStep): void;
   commit(step: TimedStep, store: Store): void;
 }
@@ -25,7 +25,7 @@ export interface ScheduledSemantics extends TimedSemantics {
 
 /** For a model whose only system event, if it has any, is the one that shares a store. */
 export function simpleScheduler(kind?: SystemEvent["kind"]): Scheduler {
-  const run: Scheduled[] = [];
+  const run: ScheduledStep[] = [];
   return {
     run,
     execute: (step) => void run.push({ step }),
@@ -37,7 +37,7 @@ export function schedule(
   timing: Timing,
   precedence: Precedence,
   model: ScheduledSemantics,
-): Scheduled[] {
+): ScheduledStep[] {
   const steps = new Map(timing.steps.map((step) => [step.moment, step]));
   const commits = new Map(
     timing.steps.flatMap((step) =>

@@ -7,19 +7,24 @@ import type { Forbidden, Program } from "../program.js";
 import { badFinal, badStates, finalGoal, type Specification } from "../specification.js";
 import { evaluate } from "../terms.js";
 import type { Execution } from "./execution.js";
-import { PlainMachine, type Configuration, type PlainSemantics, type Turn } from "./machine.js";
+import {
+  PlainMachine,
+  type MachineState,
+  type PlainSemantics,
+  type PlayedStep,
+} from "./machine.js";
 import { narrate } from "./narrate.js";
 import { attempt, Blocked } from "./perform.js";
 import { orderAccesses, type ReorderedPair } from "./reorderings.js";
-import { schedule, type Scheduled, type ScheduledSemantics } from "./schedule.js";
+import { schedule, type ScheduledStep, type ScheduledSemantics } from "./schedule.js";
 import { Timing, type TimedStep } from "./timing.js";
 
 /** A witness, with the concrete run that it tells of. */
 export interface Witnessed {
   readonly witness: Witness;
   readonly machine: PlainMachine;
-  readonly start: Configuration;
-  readonly turns: readonly Turn[];
+  readonly start: MachineState;
+  readonly turns: readonly PlayedStep[];
 }
 
 /** Of several failures in its last state, it tells of the one that is `preferred`. */
@@ -57,7 +62,7 @@ export function failureOf({ kind, name, span }: Omit<Forbidden, "at">): Omit<Fai
 /** What a configuration violates, if anything; of several, the one that is `preferred`. */
 export function badStateOf(
   machine: PlainMachine,
-  now: Configuration,
+  now: MachineState,
   specification: Specification,
   preferred?: string,
 ): Omit<Forbidden, "at"> | undefined {
@@ -73,8 +78,12 @@ export function badStateOf(
   return goals.find(({ name }) => name === preferred) ?? goals[0];
 }
 
-function play(machine: PlainMachine, start: Configuration, run: readonly Scheduled[]): Turn[] {
-  const turns: Turn[] = [];
+function play(
+  machine: PlainMachine,
+  start: MachineState,
+  run: readonly ScheduledStep[],
+): PlayedStep[] {
+  const turns: PlayedStep[] = [];
   for (const {
     step: { process, edge },
     event,
@@ -90,7 +99,7 @@ function play(machine: PlainMachine, start: Configuration, run: readonly Schedul
 
 function describePairs(
   program: Program,
-  run: readonly Scheduled[],
+  run: readonly ScheduledStep[],
   pairs: readonly ReorderedPair[],
 ): Reordering[] {
   const numbers = new Map(

@@ -6,13 +6,13 @@ import { didYouMean } from "../../../source/suggest.js";
 import { assign, assume, type Action, type Instruction } from "../../program.js";
 import { binary, cellTerm, FALSE, not, TRUE, type Term } from "../../terms.js";
 import type { Emitter } from "./c-emitter.js";
-import { Place, type Target } from "./c-place.js";
+import { CPlace, type PlaceActions } from "./c-place.js";
 import { PRIMITIVE_NAMES, primitiveNamed, type Primitive } from "./c-primitives.js";
 import type { CExpression } from "./c-syntax.js";
 import { arithmetic, convert, converted, intValue, type CValue } from "./c-types.js";
 import { barrier, fenceOf, ordered, update, type Order } from "./orders.js";
 
-type Call = CExpression & { kind: "call" };
+type CCall = CExpression & { kind: "call" };
 
 /** The register that a load may use, and the assignment that the load is then worded as. */
 export interface Destination {
@@ -21,11 +21,11 @@ export interface Destination {
 }
 
 /** What a call needs of the expressions around it. */
-export interface Evaluator {
+export interface CallContext {
   readonly emitter: Emitter;
   value(expression: CExpression): CValue;
   /** The shared location that an expression such as `*x` names. */
-  placeOf(expression: CExpression): Place;
+  placeOf(expression: CExpression): CPlace;
   isPointer(expression: CExpression): boolean;
   /** Gives the value that the target then has. */
   assignTo(target: CExpression, value: CValue, span: Span): CValue;
@@ -38,7 +38,7 @@ const ORDERS = ["relaxed", "consume", "acquire", "release", "acq_rel", "seq_cst"
 );
 
 /** Gives the call's value. */
-export function emitCall(evaluator: Evaluator, call: Call, into?: Destination): CValue {
+export function emitCall(evaluator: CallContext, call: CCall, into?: Destination): CValue {
   const { emitter } = evaluator;
   const { name, args } = call;
   const primitive = primitiveNamed(name.text, args.length > 0 && evaluator.isPointer(args[0]));
@@ -70,7 +70,7 @@ export function emitCall(evaluator: Evaluator, call: Call, into?: Destination): 
   const place =
     "takesPlace" in primitive
       ? evaluator.placeOf(args[at])
-      : new Place(emitter, evaluator.value(args[at]));
+      : new CPlace(emitter, evaluator.value(args[at]));
   if (primitive.kind === "load") {
     const { register, span } = into ?? { register: emitter.temporary(call.span), span: call.span };
     place.access(span, ({ load }) => [ordered(order, ...load(register))]);
@@ -106,7 +106,7 @@ function orderOf(emitter: Emitter, argument: CExpression): Order {
 function chainsOf(
   primitive: Primitive,
   order: Order,
-  { load, store }: Target,
+  { load, store }: PlaceActions,
   register: number,
   old: CValue,
   [first = ONE, second]: readonly CValue[],
@@ -142,9 +142,9 @@ function pointedAt(pointer: CExpression): CExpression {
 
 /** A weak one may fail although it finds the expected value. */
 function compareExchange(
-  evaluator: Evaluator,
-  { args, span }: Call,
-  place: Place,
+  evaluator: CallContext,
+  { args, span }: CCall,
+  place: CPlace,
   [success, failure]: readonly Order[],
   isWeak: boolean,
 ): CValue {

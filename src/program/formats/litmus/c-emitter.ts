@@ -5,7 +5,7 @@ import type { GraphBuilder } from "../../graph.js";
 import { assume, NOP, type Instruction, type Wording } from "../../program.js";
 import { not, type Term } from "../../terms.js";
 import { textOf } from "../parsing.js";
-import type { Access, TestBuilder } from "./test-builder.js";
+import type { LitmusAccess, TestBuilder } from "./test-builder.js";
 
 const wordingOf = (span: Span): Wording => ({ span, text: textOf(span) });
 
@@ -40,7 +40,7 @@ export class Emitter {
     );
   }
 
-  access(span: Span, access: Omit<Access, "wording">): void {
+  access(span: Span, access: Omit<LitmusAccess, "wording">): void {
     const from = this.node;
     this.node = this.graph.innerNode();
     this.test.access(this.graph, from, this.node, { ...access, wording: wordingOf(span) });

@@ -15,9 +15,9 @@ import {
   type Operator,
   type Term,
 } from "../../terms.js";
-import { emitCall, type Destination, type Evaluator } from "./c-calls.js";
+import { emitCall, type Destination, type CallContext } from "./c-calls.js";
 import type { Emitter } from "./c-emitter.js";
-import { Place } from "./c-place.js";
+import { CPlace } from "./c-place.js";
 import type { CExpression } from "./c-syntax.js";
 import {
   arithmetic,
@@ -38,7 +38,7 @@ const CONSTANTS: ReadonlyMap<string, CValue> = new Map([
   ["true", intValue(TRUE)],
 ]);
 
-export class CEvaluator implements Evaluator {
+export class CEvaluator implements CallContext {
   /** A parameter is the address of the shared location of its name. */
   readonly parameters = new Map<string, CValue>();
   private readonly locals = new Map<string, number>();
@@ -106,11 +106,11 @@ export class CEvaluator implements Evaluator {
     }
   }
 
-  placeOf(expression: CExpression): Place {
+  placeOf(expression: CExpression): CPlace {
     if (expression.kind !== "unary" || expression.operator !== "*") {
       reject(expression.span, "expected a shared location, such as '*x'");
     }
-    return new Place(this.emitter, this.value(expression.operand));
+    return new CPlace(this.emitter, this.value(expression.operand));
   }
 
   assignTo(target: CExpression, value: CValue, span: Span): CValue {

@@ -16,13 +16,13 @@ import {
 import { load, store } from "./orders.js";
 
 /** The actions on one of the variables that an address can lead to. */
-export interface Target {
+export interface PlaceActions {
   /** Leaves a value of the access's type in the register. */
   load(register: number): Action[];
   store(value: CValue): Action;
 }
 
-export class Place {
+export class CPlace {
   readonly type: CType;
   private readonly address: Term;
 
@@ -40,7 +40,7 @@ export class Place {
   }
 
   /** `make` gives alternatives, each of which is a chain of edges. */
-  access(span: Span, make: (target: Target) => Instruction[][]): void {
+  access(span: Span, make: (target: PlaceActions) => Instruction[][]): void {
     const { test } = this.emitter;
     this.emitter.access(span, {
       address: this.address,
@@ -49,7 +49,7 @@ export class Place {
     });
   }
 
-  private target(variable: number, own: CType): Target {
+  private target(variable: number, own: CType): PlaceActions {
     return {
       load: (register) => {
         const term = cellTerm(register);

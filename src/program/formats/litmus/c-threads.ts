@@ -19,7 +19,7 @@ interface BareBody {
 }
 
 /** Where a fence for a control state is written: before a statement, or at the end of a loop's body. */
-interface Slot {
+interface CSlot {
   readonly offset: number;
   readonly isAfterStatement?: boolean;
   readonly within?: BareBody;
@@ -27,7 +27,7 @@ interface Slot {
 
 export class CThread {
   /** By node of the graph under construction. */
-  readonly slots = new Map<number, Slot>();
+  readonly slots = new Map<number, CSlot>();
   readonly end: number;
   private readonly emitter: Emitter;
   private readonly evaluator: CEvaluator;
@@ -85,7 +85,7 @@ export class CThread {
     this.outerNames = outerNames;
   }
 
-  private offer(slot: Slot): void {
+  private offer(slot: CSlot): void {
     const { graph, node } = this.emitter;
     graph.expose(node);
     this.slots.set(node, slot);
@@ -154,7 +154,7 @@ export class CThread {
   }
 
   /** Gives the place at its end. */
-  private body(): Slot {
+  private body(): CSlot {
     const { cursor, bare } = this;
     const within = cursor.at("{") ? undefined : { start: cursor.peek().start, end: 0 };
     this.bare = within;

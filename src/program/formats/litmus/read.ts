@@ -7,7 +7,7 @@ import type { Token } from "../../../source/tokens.js";
 import {
   actionsOf,
   termsOf,
-  type Cell,
+  type ProgramCell,
   type Instruction,
   type Process,
   type Program,
@@ -17,8 +17,8 @@ import { CThread } from "./c-threads.js";
 import { convert, LONG, shownAs } from "./c-types.js";
 import { ConditionParser, fitsBits, isAtEpilogue } from "./conditions.js";
 import { LisaInstruction, lisaRegister } from "./lisa.js";
-import { scan, type Dialect } from "./scan.js";
-import { parseTable, type Site, type Table } from "./table.js";
+import { scan, type LitmusDialect } from "./scan.js";
+import { parseTable, type Site, type InstructionTable } from "./table.js";
 import { TestBuilder } from "./test-builder.js";
 import { X86Instruction } from "./x86.js";
 import { X86_REGISTERS, x86Register } from "./x86-operands.js";
@@ -26,7 +26,7 @@ import { X86_REGISTERS, x86Register } from "./x86-operands.js";
 export interface ParsedLitmus {
   readonly program: Program;
   readonly test: TestBuilder;
-  readonly code: Table | CThread[];
+  readonly code: InstructionTable | CThread[];
 }
 
 export function parseLitmus(source: Source): ParsedLitmus {
@@ -73,7 +73,7 @@ export function parseLitmus(source: Source): ParsedLitmus {
   };
 }
 
-function registerName(dialect: Dialect, token: Token): string {
+function registerName(dialect: LitmusDialect, token: Token): string {
   if (dialect === "C") return token.text;
   return dialect === "LISA" ? lisaRegister(token) : x86Register(token, dialect === "X86_64").name;
 }
@@ -85,13 +85,18 @@ function parseFunctions(cursor: Cursor, test: TestBuilder): CThread[] {
   return threads;
 }
 
-function parseInstruction(dialect: Dialect, cursor: Cursor, test: TestBuilder, site: Site): void {
+function parseInstruction(
+  dialect: LitmusDialect,
+  cursor: Cursor,
+  test: TestBuilder,
+  site: Site,
+): void {
   if (dialect === "LISA") new LisaInstruction(cursor, test, site).parse();
   else new X86Instruction(cursor, test, site, dialect === "X86_64").parse();
 }
 
 /** A C cell holds a value of its type from the start. In LISA a type only says how it is shown. */
-function settleTypes({ cells, types, retyped }: TestBuilder, dialect: Dialect): void {
+function settleTypes({ cells, types, retyped }: TestBuilder, dialect: LitmusDialect): void {
   types.forEach((type, at) => {
     const cell = cells[at];
     cell.shownAs = retyped.has(at) ? undefined : shownAs(type);
@@ -122,7 +127,7 @@ function settleSizes({ cells, sizes, types }: TestBuilder, wordBits: number): vo
 }
 
 /** Most flags are never tested, and each would cost a table of its values. */
-function withoutUnusedFlags(process: Process, cells: readonly Cell[]): Process {
+function withoutUnusedFlags(process: Process, cells: readonly ProgramCell[]): Process {
   const used = new Set(
     process.edges.flatMap(({ instruction }) =>
       actionsOf(instruction).flatMap(termsOf).flatMap(cellsIn),
@@ -145,8 +150,8 @@ function withoutUnusedFlags(process: Process, cells: readonly Cell[]): Process {
 }
 
 /** herd7's order: registers by thread, and then memory by name. */
-function compareCells(dialect: Dialect, a: Cell, b: Cell): number {
-  const rank = ({ name, owner }: Cell): number => {
+function compareCells(dialect: LitmusDialect, a: ProgramCell, b: ProgramCell): number {
+  const rank = ({ name, owner }: ProgramCell): number => {
     if (owner === undefined || dialect === "C") return 0;
     return dialect === "LISA" ? Number(name.slice(1)) || 0 : X86_REGISTERS.indexOf(name);
   };

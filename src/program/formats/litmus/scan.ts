@@ -5,9 +5,9 @@ import type { Source, Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import { tokenize, type Lexicon, type Token } from "../../../source/tokens.js";
 
-export type Dialect = "X86" | "X86_64" | "LISA" | "C";
+export type LitmusDialect = "X86" | "X86_64" | "LISA" | "C";
 
-const DIALECTS: ReadonlyMap<string, Dialect> = new Map([
+const DIALECTS: ReadonlyMap<string, LitmusDialect> = new Map([
   ["X86", "X86"],
   ["X86_64", "X86_64"],
   ["LISA", "LISA"],
@@ -25,7 +25,7 @@ const LEXICON: Lexicon = {
 };
 
 interface Scanned {
-  readonly dialect: Dialect;
+  readonly dialect: LitmusDialect;
   /** Where the dialect is named. */
   readonly header: Span;
   readonly name: string;
@@ -95,7 +95,7 @@ function startOfInitialState(source: Source, from: number): number {
 }
 
 /** Blanks out comments and the drawing directives. In C code, `(*` and `<<` are operators. */
-function withoutComments(source: Source, from: number, dialect: Dialect): string {
+function withoutComments(source: Source, from: number, dialect: LitmusDialect): string {
   const { text } = source;
   const marks = /\(\*|<<|[{}]|\/\/.*|\/\*[^]*?(?:\*\/|$)/g;
   let [result, done, depth, blocks] = ["", from, 0, 0];

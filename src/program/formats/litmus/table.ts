@@ -30,7 +30,7 @@ interface TableCell {
   readonly labels?: Span;
 }
 
-interface Row {
+interface InstructionRow {
   readonly start: number;
   /** The `|` or `;` after each cell. */
   readonly separators: readonly Token[];
@@ -38,8 +38,8 @@ interface Row {
   readonly cells: readonly (TableCell | undefined)[];
 }
 
-export interface Table {
-  readonly rows: readonly Row[];
+export interface InstructionTable {
+  readonly rows: readonly InstructionRow[];
   /** By thread. */
   readonly ends: readonly number[];
 }
@@ -50,7 +50,7 @@ export function parseTable(
   cursor: Cursor,
   test: TestBuilder,
   parseInstruction: (site: Site) => void,
-): Table {
+): InstructionTable {
   const graphs = separated(cursor, "|", () =>
     test.addThread(cursor.expectKind("name", "the name of a thread, such as P0")),
   );
@@ -82,7 +82,7 @@ export function parseTable(
     return { node: from, labels };
   };
 
-  const rows: Row[] = [];
+  const rows: InstructionRow[] = [];
   while (!isAtEpilogue(cursor)) {
     const { start } = cursor.peek();
     const [cells, separators]: [(TableCell | undefined)[], Token[]] = [[], []];
@@ -118,7 +118,7 @@ export function jump({ graph, from, to, wording }: Site, label: Token, test?: Te
 /** New rows for the barriers. One before a labelled instruction takes over its label. */
 export function tableEdits(
   text: string,
-  { rows }: Table,
+  { rows }: InstructionTable,
   graphs: readonly GraphBuilder[],
   barriers: readonly InsertedBarrier[],
   spelling: Readonly<Record<Barrier, string>>,

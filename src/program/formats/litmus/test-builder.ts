@@ -8,7 +8,7 @@ import {
   assume,
   MAX_PROCESSES,
   termsOf,
-  type Cell,
+  type ProgramCell,
   type Instruction,
   type Wording,
 } from "../../program.js";
@@ -25,10 +25,10 @@ import {
 } from "../../terms.js";
 import type { CType } from "./c-types.js";
 
-type Draft = { -readonly [Key in keyof Cell]: Cell[Key] };
+type Draft = { -readonly [Key in keyof ProgramCell]: ProgramCell[Key] };
 
 /** A memory access whose address may be known only when it runs. */
-export interface Access {
+export interface LitmusAccess {
   readonly address: Term;
   readonly wording: Wording;
   /** Says whether the access has the variable's size. A variable that has none yet gets this one. */
@@ -52,7 +52,8 @@ export class TestBuilder {
   /** The start values of the registers that are named without a thread. */
   readonly symbolic = new Map<string, bigint>();
   private readonly names = new Map<string, number>();
-  private readonly indirect: (Access & { graph: GraphBuilder; from: number; to: number })[] = [];
+  private readonly indirect: (LitmusAccess & { graph: GraphBuilder; from: number; to: number })[] =
+    [];
 
   addThread(name: Name): GraphBuilder {
     const { length } = this.threads;
@@ -94,7 +95,7 @@ export class TestBuilder {
     return this.names.get(key) as number;
   }
 
-  access(graph: GraphBuilder, from: number, to: number, access: Access): void {
+  access(graph: GraphBuilder, from: number, to: number, access: LitmusAccess): void {
     const { address, wording } = access;
     if (address.kind !== "constant" || !isAddress(address.value)) {
       return void this.indirect.push({ ...access, graph, from, to });
@@ -105,7 +106,7 @@ export class TestBuilder {
     for (const chain of access.make(variable)) graph.chain(from, to, chain, wording);
   }
 
-  private sizeMismatch({ claimSize }: Access, variable: number): string | undefined {
+  private sizeMismatch({ claimSize }: LitmusAccess, variable: number): string | undefined {
     return claimSize && !claimSize(variable)
       ? `'${this.cells[variable].name}' is accessed with different sizes, or with another size than it is declared with, and mixed sizes are not supported`
       : undefined;

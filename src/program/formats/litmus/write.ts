@@ -3,10 +3,10 @@ import { inRunningOrder, isBarrier, type Fence } from "../../fences.js";
 import type { Barrier, Edge } from "../../program.js";
 import { applyEdits, insertion, type Edit } from "../edits.js";
 import { parseLitmus } from "./read.js";
-import type { Dialect } from "./scan.js";
+import type { LitmusDialect } from "./scan.js";
 import { tableEdits } from "./table.js";
 
-const SPELLINGS: Readonly<Record<Dialect, Readonly<Record<Barrier, string>>>> = {
+const SPELLINGS: Readonly<Record<LitmusDialect, Readonly<Record<Barrier, string>>>> = {
   X86: { fence: "MFENCE", ssfence: "SFENCE", llfence: "LFENCE" },
   X86_64: { fence: "mfence", ssfence: "sfence", llfence: "lfence" },
   LISA: { fence: "f[]", ssfence: "f[ss]", llfence: "f[ll]" },
@@ -15,7 +15,7 @@ const SPELLINGS: Readonly<Record<Dialect, Readonly<Record<Barrier, string>>>> = 
 
 export function writeLitmus(source: Source, fences: readonly Fence[]): string {
   const { program, test, code } = parseLitmus(source);
-  const spelling = SPELLINGS[program.dialect as Dialect];
+  const spelling = SPELLINGS[program.dialect as LitmusDialect];
   const barriers = inRunningOrder(fences.filter(isBarrier));
   const inserted = Array.isArray(code)
     ? code.flatMap((thread, at) =>

@@ -8,7 +8,7 @@ import { binary, cellTerm, constant, type Term } from "../../terms.js";
 import { parseWord } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 
-export type Operand =
+export type X86Operand =
   | { readonly kind: "register"; readonly register: number; readonly bits?: number }
   | { readonly kind: "memory"; readonly address: Term }
   | { readonly kind: "constant"; readonly value: Term };
@@ -64,7 +64,7 @@ export class OperandParser {
     private readonly isLong: boolean,
   ) {}
 
-  operand(): Operand {
+  operand(): X86Operand {
     const { cursor, isLong } = this;
     const brackets = isLong ? "()" : "[]";
     if (cursor.accept("$")) return { kind: "constant", value: this.constant() };
@@ -89,7 +89,7 @@ export class OperandParser {
     return { kind: "memory", address: base ? binary("+", base, value) : value };
   }
 
-  accumulator(at: Token): Operand & { kind: "register" } {
+  accumulator(at: Token): X86Operand & { kind: "register" } {
     return {
       kind: "register",
       register: this.test.register(this.thread, this.isLong ? "rax" : "EAX", at),
@@ -102,7 +102,7 @@ export class OperandParser {
     );
   }
 
-  private register(): Operand & { kind: "register" } {
+  private register(): X86Operand & { kind: "register" } {
     const prefix = this.cursor.accept("%") ? "%" : "";
     const token = this.cursor.expectKind("name", "a register");
     const { name, bits } = x86Register({ ...token, text: prefix + token.text }, this.isLong);

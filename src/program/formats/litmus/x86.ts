@@ -18,7 +18,7 @@ import { barrier, load, store, update } from "./orders.js";
 import { isAtCellEnd, jump, type Site } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";
 import { add, ARITHMETIC, jumpTest, subtract, unsigned, type Computed } from "./x86-arithmetic.js";
-import { OperandParser, type Operand } from "./x86-operands.js";
+import { OperandParser, type X86Operand } from "./x86-operands.js";
 
 const FENCES: ReadonlyMap<string, Barrier> = new Map([
   ["mfence", "fence"],
@@ -36,9 +36,9 @@ const hasOperands = (mnemonic: string): boolean =>
   mnemonic === "mov" || EXCHANGES.includes(mnemonic) || ARITHMETIC.has(mnemonic);
 
 /** One way for an instruction to go: if `test` holds, it gives its operands these new values. */
-interface Case {
+interface X86Case {
   readonly test?: Term;
-  readonly writes: readonly (readonly [Operand, Term])[];
+  readonly writes: readonly (readonly [X86Operand, Term])[];
   readonly flags?: Computed["flags"];
 }
 
@@ -136,7 +136,7 @@ export class X86Instruction {
     return sizes.get(variable) === this.bits;
   }
 
-  private declaredBits(memory?: Operand): number | undefined {
+  private declaredBits(memory?: X86Operand): number | undefined {
     const address =
       memory?.kind === "memory" && memory.address.kind === "constant" && this.isLong
         ? memory.address.value
@@ -146,7 +146,7 @@ export class X86Instruction {
   }
 
   /** An operand in memory is loaded into a temporary first. */
-  private valueOf(operand: Operand): Term {
+  private valueOf(operand: X86Operand): Term {
     if (operand.kind === "memory") return cellTerm(this.temporary("loaded"));
     const term = operand.kind === "constant" ? operand.value : cellTerm(operand.register);
     return term.kind === "cell" && this.bits === (this.isLong ? 64 : 32)
@@ -154,7 +154,7 @@ export class X86Instruction {
       : unsigned(this.bits, term);
   }
 
-  private cases(name: Token, mnemonic: string, target: Operand, source: Operand): Case[] {
+  private cases(name: Token, mnemonic: string, target: X86Operand, source: X86Operand): X86Case[] {
     const [a, b] = [this.valueOf(target), this.valueOf(source)];
     const arithmetic = ARITHMETIC.get(mnemonic);
     if (arithmetic) {
@@ -200,7 +200,7 @@ export class X86Instruction {
     ];
   }
 
-  private local({ test, writes, flags = {} }: Case): Action & { kind: "local" } {
+  private local({ test, writes, flags = {} }: X86Case): Action & { kind: "local" } {
     const assignments = [
       ...writes.flatMap(([operand, value]) =>
         operand.kind === "register" ? [this.assignment(operand.register, value)] : [],
@@ -218,7 +218,7 @@ export class X86Instruction {
     return { register, value: bits >= 32 ? value : binary("|", rest, value) };
   }
 
-  private move(variable: number, target: Operand, only: Case): Instruction[] {
+  private move(variable: number, target: X86Operand, only: X86Case): Instruction[] {
     if (target.kind !== "register") return [store(variable, only.writes[0][1])];
     const merge = this.local(only);
     return this.bits >= 32
@@ -227,7 +227,12 @@ export class X86Instruction {
   }
 
   /** The stored value is computed first, as it may depend on a register that the instruction sets. */
-  private modify(variable: number, memory: Operand, each: Case, isAtomic: boolean): Instruction[] {
+  private modify(
+    variable: number,
+    memory: X86Operand,
+    each: X86Case,
+    isAtomic: boolean,
+  ): Instruction[] {
     const [local, stored] = [this.local(each), each.writes.find(([operand]) => operand === memory)];
     const loading = load(variable, this.temporary("loaded"));
     if (!stored) return [loading, local];

@@ -8,15 +8,22 @@ import { join } from "../../../source/source.js";
 import { GraphBuilder } from "../../graph.js";
 import { assume, NOP, type Instruction, type Wording } from "../../program.js";
 import { not } from "../../terms.js";
-import { ExpressionParser, type Location, type Scope } from "./expressions.js";
+import { ExpressionParser, type RmmLocation, type RmmScope } from "./expressions.js";
 import { parseSimple, pointerTest } from "./instructions.js";
-import { entrance, exit, type Access, type Item, type Layout, type Slot } from "./layout.js";
+import {
+  entrance,
+  exit,
+  type WrittenAccess,
+  type Item,
+  type TextLayout,
+  type RmmSlot,
+} from "./layout.js";
 import { callsOf, spell, type ExpandedToken } from "./macros.js";
 
 /** Each method parses some statements that start at a node, and gives the node after them. */
 export class AutomatonBuilder {
   readonly graph: GraphBuilder;
-  readonly layout: Layout = {
+  readonly layout: TextLayout = {
     items: [],
     atNode: new Map(),
     afterEdge: [],
@@ -28,7 +35,7 @@ export class AutomatonBuilder {
   constructor(
     private readonly cursor: Cursor,
     private readonly tokens: readonly ExpandedToken[],
-    private readonly scope: Scope,
+    private readonly scope: RmmScope,
   ) {
     this.graph = new GraphBuilder(`P${scope.process}`);
     this.parser = new ExpressionParser(cursor, scope);
@@ -150,7 +157,7 @@ export class AutomatonBuilder {
   }
 
   /** A test touches no memory, so a fence just after it does what one just before it would. */
-  private placeTest(edge: number, slot: Slot): void {
+  private placeTest(edge: number, slot: RmmSlot): void {
     this.layout.afterEdge[edge] = this.layout.beforeEdge[edge] = slot;
   }
 
@@ -184,7 +191,7 @@ export class AutomatonBuilder {
     to: number,
     chains: Instruction[][],
     wording: Wording,
-    access: Access,
+    access: WrittenAccess,
   ): void {
     const { graph, layout } = this;
     const first = graph.edges.length;
@@ -215,7 +222,7 @@ export function spellAimed(
   tokens: readonly ExpandedToken[],
   first: number,
   last: number,
-  location: Location,
+  location: RmmLocation,
   name: string,
 ): string {
   const named = { ...tokens[location.first], text: name };

@@ -3,7 +3,7 @@
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import { nestedIn, separated } from "../../../source/phrases.js";
-import type { Cell } from "../../program.js";
+import type { ProgramCell } from "../../program.js";
 import {
   binary,
   cellsIn,
@@ -26,26 +26,26 @@ import {
   parseOperators,
 } from "../parsing.js";
 
-type Names = ReadonlyMap<string, number>;
+type CellNames = ReadonlyMap<string, number>;
 
-export interface Scope {
-  readonly cells: readonly Cell[];
+export interface RmmScope {
+  readonly cells: readonly ProgramCell[];
   /** In the order that pointers count them. */
-  readonly globals: Names;
+  readonly globals: CellNames;
   /** The `data` of each process. */
-  readonly locals: readonly Names[];
+  readonly locals: readonly CellNames[];
   readonly process: number;
-  readonly registers: Names;
+  readonly registers: CellNames;
 }
 
 /** A variable that a location can mean. With a pointer, it does if that equals `index`. */
-export interface Target {
+export interface LocationTarget {
   readonly variable: number;
   readonly index: number;
 }
 
-export interface Location {
-  readonly targets: readonly Target[];
+export interface RmmLocation {
+  readonly targets: readonly LocationTarget[];
   readonly pointer?: Term;
   /** Positions of its tokens. */
   readonly first: number;
@@ -55,7 +55,7 @@ export interface Location {
 export class ExpressionParser {
   constructor(
     private readonly cursor: Cursor,
-    private readonly scope: Scope,
+    private readonly scope: RmmScope,
   ) {}
 
   register(): number {
@@ -103,7 +103,7 @@ export class ExpressionParser {
     return combineTerms(cursor.next().text, left, this.expression());
   }
 
-  location(): Location {
+  location(): RmmLocation {
     const { cursor } = this;
     const first = cursor.position;
     const place = cursor.at("[")
@@ -138,7 +138,7 @@ export class ExpressionParser {
     return lookUp(locals[owner], name, `P${owner} has no variable`);
   }
 
-  private pointer(): Pick<Location, "targets" | "pointer"> {
+  private pointer(): Pick<RmmLocation, "targets" | "pointer"> {
     const { cursor, scope } = this;
     const [open, first] = [cursor.peek(), cursor.position];
     const pointer = nestedIn(cursor, "[]", () => this.expression());
@@ -160,7 +160,7 @@ export class ExpressionParser {
 const MAX_SUMS = 100_000;
 
 /** Which numbers a sum of registers can equal, by their domains. */
-function possibleSums(term: Term, cells: readonly Cell[]): (index: number) => boolean {
+function possibleSums(term: Term, cells: readonly ProgramCell[]): (index: number) => boolean {
   const valueWith = (one?: number): number =>
     Number(evaluate(term, (cell) => BigInt(cell === one)));
   let sums = new Set([valueWith()]);

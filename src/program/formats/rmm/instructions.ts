@@ -6,10 +6,10 @@ import { nestedIn, separated } from "../../../source/phrases.js";
 import { assign, assume, NOP, type Action, type Instruction, type Mode } from "../../program.js";
 import { binary, constant } from "../../terms.js";
 import { isRegister, parseCasOperands } from "../parsing.js";
-import type { ExpressionParser, Location, Target } from "./expressions.js";
+import type { ExpressionParser, RmmLocation, LocationTarget } from "./expressions.js";
 
 export interface Simple {
-  readonly location?: Location;
+  readonly location?: RmmLocation;
   /** Alternatives, each of which is a chain of edges. */
   make(variable: number): Instruction[][];
 }
@@ -20,7 +20,7 @@ const STATEMENTS =
   );
 const MAX_ALTERNATIVES = 1000;
 
-export const pointerTest = ({ pointer }: Location, { index }: Target): Action =>
+export const pointerTest = ({ pointer }: RmmLocation, { index }: LocationTarget): Action =>
   pointer ? assume(binary("==", pointer, constant(index))) : NOP;
 
 export function parseSimple(cursor: Cursor, parser: ExpressionParser): Simple {

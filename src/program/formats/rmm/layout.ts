@@ -1,23 +1,23 @@
 // Where a fence can be written in the text of an RMM process. Positions count expanded tokens.
 
-import type { Location } from "./expressions.js";
+import type { RmmLocation } from "./expressions.js";
 
 /** Fence instructions, which the writer fills in. */
-export type Slot = string[];
+export type RmmSlot = string[];
 
 /** One access: a statement, or one target of a pointer. */
-export interface Access {
+export interface WrittenAccess {
   /** Before it, but after its label. */
-  readonly lead: Slot;
-  readonly after: Slot;
+  readonly lead: RmmSlot;
+  readonly after: RmmSlot;
   /** What replaces `write` or `read`. */
   keyword?: string;
 }
 
 /** A statement with its label. */
-export interface Item extends Access {
+export interface Item extends WrittenAccess {
   /** Before its label, which a `goto` passes by. */
-  readonly before: Slot;
+  readonly before: RmmSlot;
   readonly start: number;
   /** Of the statement itself. */
   first: number;
@@ -30,27 +30,27 @@ export interface Item extends Access {
   /** The items of a block. */
   items?: readonly Item[];
   /** On the branch of an `if` that has no `else`: what goes in a new one. */
-  otherwise?: Slot;
+  otherwise?: RmmSlot;
   pointer?: {
-    readonly location: Location;
-    readonly targets: readonly (Access & { readonly index: number })[];
+    readonly location: RmmLocation;
+    readonly targets: readonly (WrittenAccess & { readonly index: number })[];
   };
 }
 
-export interface Layout {
+export interface TextLayout {
   /** Inner ones first. */
   readonly items: Item[];
   /** By control state: the slots that, together, lie on every way into it. */
-  readonly atNode: Map<number, Slot[]>;
+  readonly atNode: Map<number, RmmSlot[]>;
   /** By edge. */
-  readonly afterEdge: Slot[];
-  readonly beforeEdge: Slot[];
-  readonly accesses: Access[];
+  readonly afterEdge: RmmSlot[];
+  readonly beforeEdge: RmmSlot[];
+  readonly accesses: WrittenAccess[];
 }
 
 /** Inside a block's braces, so that it needs no second pair. */
-export const entrance = (item: Item): Slot =>
+export const entrance = (item: Item): RmmSlot =>
   item.items && item.start === item.first ? entrance(item.items[0]) : item.before;
 
-export const exit = (item: Item): Slot =>
+export const exit = (item: Item): RmmSlot =>
   item.items ? exit(item.items[item.items.length - 1]) : item.after;

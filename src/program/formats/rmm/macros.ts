@@ -26,19 +26,19 @@ export interface Macro {
   readonly text: Span;
 }
 
-export interface Call {
+export interface MacroCall {
   readonly span: Span;
   readonly macro: Macro;
   readonly args: readonly (readonly Token[])[];
   /** The call in whose expansion this one was met. */
-  readonly outer?: Call;
+  readonly outer?: MacroCall;
   /** The positions of the first and the last token that it expanded to. */
   readonly first: number;
   last: number;
 }
 
 export interface ExpandedToken extends Token {
-  readonly call?: Call;
+  readonly call?: MacroCall;
   readonly isArgument?: boolean;
 }
 
@@ -51,7 +51,7 @@ const MAX_TOKENS = 2_000_000;
 const MAX_DEPTH = 200;
 
 export function expandMacros(source: Source): Expansion {
-  const expander = new Expander();
+  const expander = new MacroExpander();
   expander.expand(tokenize(source, LEXICON), 0);
   return { tokens: expander.tokens, macros: [...expander.macros.values()] };
 }
@@ -59,12 +59,12 @@ export function expandMacros(source: Source): Expansion {
 const isMark = (token: Token | undefined, text: string): boolean =>
   token?.text === text && token.kind !== "string";
 
-class Expander {
+class MacroExpander {
   readonly tokens: ExpandedToken[] = [];
   readonly macros = new Map<string, Macro>();
   private work = 0;
 
-  expand(input: readonly ExpandedToken[], depth: number, call?: Call): void {
+  expand(input: readonly ExpandedToken[], depth: number, call?: MacroCall): void {
     for (let at = 0; at < input.length;) {
       const token = input[at];
       const macro = token.kind === "name" && this.macros.get(token.text);
@@ -110,7 +110,7 @@ class Expander {
     input: readonly Token[],
     start: number,
     depth: number,
-    outer?: Call,
+    outer?: MacroCall,
   ): number {
     const name = input[start];
     const { args, end } = parseArguments(input, start);
@@ -168,8 +168,8 @@ function parseArguments(input: readonly Token[], start: number): { args: Token[]
 }
 
 /** The calls that a token came through, innermost first. */
-export function callsOf({ call }: ExpandedToken): Call[] {
-  const calls: Call[] = [];
+export function callsOf({ call }: ExpandedToken): MacroCall[] {
+  const calls: MacroCall[] = [];
   for (; call; call = call.outer) calls.push(call);
   return calls;
 }

@@ -9,33 +9,33 @@ import {
   isWithin,
   MAX_PROCESSES,
   namedCells,
-  type Cell,
+  type ProgramCell,
   type Forbidden,
   type Program,
 } from "../../program.js";
 import { DOMAIN_BITS, isRegister, parseDomain, parseInteger } from "../parsing.js";
 import { AutomatonBuilder } from "./automaton.js";
-import type { Layout } from "./layout.js";
+import type { TextLayout } from "./layout.js";
 import { expandMacros, type Expansion } from "./macros.js";
 
 /** A `process`, which may stand for several. Positions count expanded tokens. */
-export interface Declaration {
+export interface ProcessDeclaration {
   readonly first: number;
   /** The position after `process` or `process(N)`. */
   readonly afterCount: number;
   readonly text: number;
   readonly last: number;
   readonly count: number;
-  readonly data: readonly Cell[];
-  readonly registers: readonly Cell[];
+  readonly data: readonly ProgramCell[];
+  readonly registers: readonly ProgramCell[];
 }
 
 export interface ParsedRmm extends Expansion {
   readonly program: Program;
   readonly globals: readonly string[];
   /** By process. */
-  readonly declarations: readonly Declaration[];
-  readonly layouts: readonly Layout[];
+  readonly declarations: readonly ProcessDeclaration[];
+  readonly layouts: readonly TextLayout[];
 }
 
 export function readRmm(source: Source): Program {
@@ -62,8 +62,11 @@ export function parseRmm(source: Source): ParsedRmm {
   const globalCells = cursor.accept("data") ? parseCells(cursor, "name") : [];
   const declarations = parseDeclarations(cursor);
 
-  const cells: Cell[] = [];
-  const declare = (declared: readonly Cell[], adapt = (cell: Cell) => cell): Map<string, number> =>
+  const cells: ProgramCell[] = [];
+  const declare = (
+    declared: readonly ProgramCell[],
+    adapt = (cell: ProgramCell) => cell,
+  ): Map<string, number> =>
     new Map(declared.map((cell) => [cell.name, cells.push(adapt(cell)) - 1]));
   const globals = declare(globalCells);
   const locals = declarations.map(({ data }, at) =>
@@ -129,8 +132,8 @@ function forbiddenRow(row: readonly Token[], builders: readonly AutomatonBuilder
 }
 
 /** One entry for each process. The texts are passed over, since they can name later processes' data. */
-function parseDeclarations(cursor: Cursor): Declaration[] {
-  const declarations: Declaration[] = [];
+function parseDeclarations(cursor: Cursor): ProcessDeclaration[] {
+  const declarations: ProcessDeclaration[] = [];
   do {
     const [keyword, first] = [cursor.peek(), cursor.position];
     cursor.expect("process");
@@ -146,7 +149,7 @@ function parseDeclarations(cursor: Cursor): Declaration[] {
       );
     }
     const afterCount = cursor.position;
-    let [data, registers]: Cell[][] = [[], []];
+    let [data, registers]: ProgramCell[][] = [[], []];
     while (cursor.at("data", "registers")) {
       if (cursor.next().text === "data") data = parseCells(cursor, "name", data);
       else registers = parseCells(cursor, "register", registers);
@@ -163,7 +166,7 @@ function parseDeclarations(cursor: Cursor): Declaration[] {
       data,
       registers,
     };
-    declarations.push(...new Array<Declaration>(count).fill(declaration));
+    declarations.push(...new Array<ProcessDeclaration>(count).fill(declaration));
   } while (cursor.peek().kind !== "end");
   return declarations;
 }
@@ -171,8 +174,8 @@ function parseDeclarations(cursor: Cursor): Declaration[] {
 function parseCells(
   cursor: Cursor,
   kind: "name" | "register",
-  earlier: readonly Cell[] = [],
-): Cell[] {
+  earlier: readonly ProgramCell[] = [],
+): ProgramCell[] {
   const isAhead = (): boolean =>
     kind === "name" ? cursor.peek().kind === "name" : isRegister(cursor.peek());
   if (!isAhead()) {

@@ -2,7 +2,7 @@
 
 import { inRunningOrder, isBarrier, type Fence } from "../../fences.js";
 import { spellAimed } from "./automaton.js";
-import type { Item, Layout, Slot } from "./layout.js";
+import type { Item, TextLayout, RmmSlot } from "./layout.js";
 import { spell } from "./macros.js";
 import type { ParsedRmm } from "./read.js";
 
@@ -34,7 +34,7 @@ export function tokenEdits(
     text && before.set(position, text + (before.get(position) ?? ""));
   const append = (position: number, text: string): unknown =>
     text && after.set(position, (after.get(position) ?? "") + text);
-  const leading = (slot: Slot): string => slot.map((fence) => `${fence};${BREAK}`).join("");
+  const leading = (slot: RmmSlot): string => slot.map((fence) => `${fence};${BREAK}`).join("");
   const replaced = layout.items.flatMap((item) => {
     // What follows an item goes before the next, so that a comment stays with its statement.
     const [ahead, behind] = [
@@ -56,13 +56,13 @@ export function tokenEdits(
   return [...listed(before, "before"), ...replaced, ...listed(after, "after")];
 }
 
-function fillSlots(layout: Layout, fences: readonly Fence[]): void {
+function fillSlots(layout: TextLayout, fences: readonly Fence[]): void {
   // A fence for one way out of a test is written after the test, and so ahead of the next state's.
   const barriers = inRunningOrder(fences.filter(isBarrier)).sort(
     (a, b) => Number(b.partial === "outOf") - Number(a.partial === "outOf"),
   );
   for (const { kind, node, into, outOf, partial } of barriers) {
-    let slots = layout.atNode.get(node) as Slot[];
+    let slots = layout.atNode.get(node) as RmmSlot[];
     if (partial === "into") slots = into.map((edge) => layout.afterEdge[edge]);
     if (partial === "outOf") slots = outOf.map((edge) => layout.beforeEdge[edge]);
     for (const slot of new Set(slots)) slot.push(kind);

@@ -5,8 +5,8 @@
 import { Source, type Span } from "../../../source/source.js";
 import type { Fence } from "../../fences.js";
 import { applyEdits, breakBefore, type Edit } from "../edits.js";
-import { callsOf, type Call } from "./macros.js";
-import { parseRmm, type Declaration, type ParsedRmm } from "./read.js";
+import { callsOf, type MacroCall } from "./macros.js";
+import { parseRmm, type ProcessDeclaration, type ParsedRmm } from "./read.js";
 import { BREAK, tokenEdits, type TokenEdit } from "./token-edits.js";
 
 export function writeRmm(source: Source, fences: readonly Fence[]): string {
@@ -21,7 +21,7 @@ export function writeRmm(source: Source, fences: readonly Fence[]): string {
 
 class Writer {
   /** The calls in the file's own text that stand in the way. */
-  private readonly obstacles = new Set<Call>();
+  private readonly obstacles = new Set<MacroCall>();
   private readonly text: string;
 
   constructor(private readonly parsed: ParsedRmm) {
@@ -91,7 +91,7 @@ class Writer {
   }
 
   private blockedAt(position: number): [] {
-    this.obstacles.add(callsOf(this.parsed.tokens[position]).at(-1) as Call);
+    this.obstacles.add(callsOf(this.parsed.tokens[position]).at(-1) as MacroCall);
     return [];
   }
 
@@ -127,7 +127,7 @@ class Writer {
     return [{ ...range, text }];
   }
 
-  private split({ first, afterCount, last, count }: Declaration): Edit[] {
+  private split({ first, afterCount, last, count }: ProcessDeclaration): Edit[] {
     const [head, whole] = [this.ownText(first, afterCount - 1), this.ownText(first, last)];
     if (!head || !whole) return [];
     const body = this.text.slice(head.end, whole.end);
@@ -149,7 +149,7 @@ class Writer {
     ];
   }
 
-  private spellOut({ span, macro, args }: Call): Edit {
+  private spellOut({ span, macro, args }: MacroCall): Edit {
     const offset = macro.text.start;
     const substitutions = macro.body.flatMap(({ kind, text, start, end }) => {
       const argument = kind === "name" && args[macro.parameters.indexOf(text)];

@@ -35,7 +35,7 @@ export interface Line {
   readonly isJumpedTo: boolean;
 }
 
-type Names = ReadonlyMap<string, number>;
+type SisdNames = ReadonlyMap<string, number>;
 
 const STATEMENTS =
   "fence ssfence llfence syncwr syncrd cas cbranch goto assert assume nop end".split(" ");
@@ -72,8 +72,8 @@ export class ProcessParser {
   constructor(
     private readonly cursor: Cursor,
     name: string,
-    private readonly variables: Names,
-    readonly registers: Names,
+    private readonly variables: SisdNames,
+    readonly registers: SisdNames,
   ) {
     this.graph = new GraphBuilder(name);
   }

@@ -9,8 +9,8 @@ import {
   isWithin,
   MAX_PROCESSES,
   namedCells,
-  type Cell,
-  type Domain,
+  type ProgramCell,
+  type ValueRange,
   type FinalCondition,
   type Forbidden,
   type Mention,
@@ -43,11 +43,11 @@ export const parseSisd = (source: Source): ParsedSisd => new Parser(source).pars
 
 class Parser {
   private readonly cursor: Cursor;
-  private readonly cells: Cell[] = [];
+  private readonly cells: ProgramCell[] = [];
   private readonly variables = new Map<string, number>();
   private readonly parsers: ProcessParser[] = [];
   private readonly mentions: Mention[] = [];
-  private domain?: Domain;
+  private domain?: ValueRange;
 
   constructor(private readonly source: Source) {
     this.cursor = new Cursor(tokenize(source, LEXICON));

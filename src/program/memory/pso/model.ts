@@ -8,7 +8,7 @@ import { NOP } from "../../program.js";
 import { simpleScheduler } from "../../run/schedule.js";
 import type { MemoryModel } from "../memory-model.js";
 import { defaultBuffer } from "../store-buffers/bound.js";
-import { StoreBuffer, type Slot } from "../store-buffers/lowering.js";
+import { StoreBuffer, type BufferSlot } from "../store-buffers/lowering.js";
 import { BufferRules } from "../store-buffers/rules.js";
 import { BUFFER_TIMING } from "../store-buffers/timing.js";
 
@@ -26,12 +26,12 @@ export const PSO: MemoryModel = {
     const { span } = machine.state;
     const always = truth(span, true);
     const buffers = machine.program.processes.map((process) => new StoreBuffer(machine, process));
-    const mayOvertake = (older: readonly Slot[], variable: Expression | number): Expression =>
+    const mayOvertake = (older: readonly BufferSlot[], variable: Expression | number): Expression =>
       all(
         span,
         older.flatMap((slot) => [isEmpty(slot.mark), not(equal(slot.variable, variable))]),
       );
-    const markNewest = (slots: readonly Slot[]): Block =>
+    const markNewest = (slots: readonly BufferSlot[]): Block =>
       slots.flatMap((slot, at) => {
         const isNewest = all(span, [
           not(isEmpty(slot.variable)),

@@ -2,11 +2,11 @@
 
 import { variablesOf } from "../../program.js";
 import type { Store } from "../../run/execution.js";
-import type { Scheduled, Scheduler } from "../../run/schedule.js";
+import type { ScheduledStep, Scheduler } from "../../run/schedule.js";
 import type { TimedStep, Timing } from "../../run/timing.js";
 
 export class CacheScheduler implements Scheduler {
-  readonly run: Scheduled[] = [];
+  readonly run: ScheduledStep[] = [];
   /** By process and variable: the store whose value the cache holds. */
   private readonly caches = new Map<number, Map<number, Store>>();
   private readonly dirty = new Set<Store>();

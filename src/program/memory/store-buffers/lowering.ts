@@ -7,11 +7,11 @@ import { branch } from "../../../core/statements.js";
 import { range, type RangeType, type Type } from "../../../core/types.js";
 import { choice, equal, isEmpty, not, set, unset } from "../../lower/code.js";
 import { plainlyWritten, type Process } from "../../program.js";
-import type { Effect, LoweringContext } from "../../lower/memory.js";
+import type { GuardedBlock, LoweringContext } from "../../lower/memory.js";
 import { mostPending } from "./bound.js";
 
 /** All its parts are undefined while it is free. */
-export interface Slot {
+export interface BufferSlot {
   readonly whole: Expression;
   readonly variable: Expression;
   readonly value: Expression;
@@ -20,7 +20,7 @@ export interface Slot {
 }
 
 export class StoreBuffer {
-  readonly slots: readonly Slot[];
+  readonly slots: readonly BufferSlot[];
   readonly isEmpty: Expression;
   private readonly variables: readonly number[];
 
@@ -55,7 +55,7 @@ export class StoreBuffer {
     );
   }
 
-  append(variable: number, value: Expression): Effect {
+  append(variable: number, value: Expression): GuardedBlock {
     const branches = this.slots.map((slot) => ({
       condition: isEmpty(slot.variable),
       body: [set(slot.variable, variable), set(slot.value, value)],
@@ -67,7 +67,7 @@ export class StoreBuffer {
   }
 
   /** Writes one slot to memory, and closes the gap. */
-  flush(at: number): Effect {
+  flush(at: number): GuardedBlock {
     const { variable, value } = this.slots[at];
     const stores = this.variables.map((x) => ({
       condition: equal(variable, x),

@@ -3,8 +3,8 @@
 // bit for each outdated code, and a dirty one is the complement of its code, and so negative.
 
 import { plainlyWritten, type Program } from "../../../program.js";
-import type { Move } from "../../../run/execution.js";
-import type { Arrival, Automaton, Exit, Station } from "./automaton.js";
+import type { SearchMove } from "../../../run/execution.js";
+import type { Arrival, StationGraph, Exit, Station } from "./station-graph.js";
 import { MAX_CODES } from "./values.js";
 
 /** Where the parts of a state lie in its row. The stations come first. */
@@ -35,17 +35,17 @@ export class CacheMachine {
   readonly next: Int32Array;
   /** The state to expand. */
   readonly state: Int32Array;
-  private automata: readonly Automaton[] = [];
+  private automata: readonly StationGraph[] = [];
 
   constructor(
     private readonly layout: RowLayout,
-    private readonly emit: (moves: readonly Move[]) => void,
+    private readonly emit: (moves: readonly SearchMove[]) => void,
   ) {
     this.state = new Int32Array(layout.width);
     this.next = new Int32Array(layout.width);
   }
 
-  load(automata: readonly Automaton[]): void {
+  load(automata: readonly StationGraph[]): void {
     this.automata = automata;
     this.next.fill(0);
   }

@@ -9,14 +9,14 @@ import { executionOf } from "../../../run/execution.js";
 import { badFinal, badStates, type Specification } from "../../../specification.js";
 import { cellsIn, evaluate, type Term } from "../../../terms.js";
 import type { DirectAnswer, FencedSearch } from "../../memory-model.js";
-import { Automaton, type Role } from "./automaton.js";
+import { StationGraph, type ProcessRole } from "./station-graph.js";
 import { CacheMachine, RowLayout } from "./cache-machine.js";
-import { StateTable } from "./state-table.js";
+import { RowTable } from "./row-table.js";
 import { TooHard, ValueCodes } from "./values.js";
 
 interface Fenced {
   readonly graph: Process;
-  readonly automaton: Automaton;
+  readonly automaton: StationGraph;
 }
 
 /** Sets that are tried one after another mostly agree on all but one process. */
@@ -24,7 +24,7 @@ const MAX_KEPT = 16;
 
 export class DirectSearch implements FencedSearch {
   private readonly layout: RowLayout;
-  private readonly table: StateTable;
+  private readonly table: RowTable;
   private readonly machine: CacheMachine;
   /** The state being expanded. */
   private current = 0;
@@ -47,7 +47,7 @@ export class DirectSearch implements FencedSearch {
     private readonly joinsLocalSteps = true,
   ) {
     this.layout = new RowLayout(program);
-    this.table = new StateTable(this.layout.width);
+    this.table = new RowTable(this.layout.width);
     this.machine = new CacheMachine(this.layout, (moves) =>
       this.table.add(this.machine.next, this.current, moves),
     );
@@ -82,10 +82,13 @@ export class DirectSearch implements FencedSearch {
     if (fenced) return fenced;
     const graph = fenceProcess(processes[process], fences);
     const named = new Set(this.forbidden.flatMap(({ at }) => at[process] ?? []));
-    const role: Role = { process, cells, named, codes, joinsLocalSteps };
+    const role: ProcessRole = { process, cells, named, codes, joinsLocalSteps };
     const observed = this.wanted.filter((cell) => cells[cell].owner === process);
     const live = liveRegisters(graph, observed);
-    fenced = { graph, automaton: new Automaton(role, interpretedProcess(graph, this.model), live) };
+    fenced = {
+      graph,
+      automaton: new StationGraph(role, interpretedProcess(graph, this.model), live),
+    };
     if (this.kept.size === MAX_KEPT) this.kept.clear();
     this.kept.set(key, fenced);
     return fenced;
@@ -112,7 +115,7 @@ export class DirectSearch implements FencedSearch {
   }
 
   /** Stores the start states, and gives the values of the cells in each. */
-  private start(automata: readonly Automaton[]): bigint[][] {
+  private start(automata: readonly StationGraph[]): bigint[][] {
     const { machine, layout, codes } = this;
     machine.load(automata);
     const starts: bigint[][] = [];
@@ -125,7 +128,7 @@ export class DirectSearch implements FencedSearch {
   }
 
   /** Counts through the values of the cells that may start with any, and whose values matter. */
-  private *startValues(automata: readonly Automaton[]): Generator<bigint[]> {
+  private *startValues(automata: readonly StationGraph[]): Generator<bigint[]> {
     const { cells } = this.program;
     const lowest = cells.map(({ initial, domain }) => initial ?? BigInt(domain?.low ?? 0));
     const free = [...cells.keys()].filter((cell) => {

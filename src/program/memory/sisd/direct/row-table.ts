@@ -1,17 +1,17 @@
-import type { Move } from "../../../run/execution.js";
+import type { SearchMove } from "../../../run/execution.js";
 import { TooHard } from "./values.js";
 
 const FIRST_CAPACITY = 1 << 9;
 
 /** The states of one search in the order found, each a row of integers, and how each was reached. */
-export class StateTable {
+export class RowTable {
   count = 0;
   private rows: Int32Array;
   private hashes = new Int32Array(FIRST_CAPACITY);
   /** Each is a state's number plus one. At most half are in use. */
   private slots = new Int32Array(2 * FIRST_CAPACITY);
   private parents = new Int32Array(FIRST_CAPACITY);
-  private readonly moves: (readonly Move[])[] = [];
+  private readonly moves: (readonly SearchMove[])[] = [];
   private most = 0;
 
   constructor(private readonly width: number) {
@@ -37,7 +37,7 @@ export class StateTable {
   }
 
   /** Says whether the state is new. A start state has no moves. */
-  add(row: Int32Array, parent: number, moves: readonly Move[]): boolean {
+  add(row: Int32Array, parent: number, moves: readonly SearchMove[]): boolean {
     const { slots, hashes, width } = this;
     const hash = hashOf(row);
     let slot = hash & (slots.length - 1);
@@ -54,8 +54,8 @@ export class StateTable {
     return true;
   }
 
-  pathTo(state: number): { start: number; moves: Move[] } {
-    const path: (readonly Move[])[] = [];
+  pathTo(state: number): { start: number; moves: SearchMove[] } {
+    const path: (readonly SearchMove[])[] = [];
     for (; this.moves[state].length > 0; state = this.parents[state]) path.push(this.moves[state]);
     return { start: state, moves: path.reverse().flat() };
   }

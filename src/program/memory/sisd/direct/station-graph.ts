@@ -5,8 +5,8 @@
 import { edgesByNode } from "../../../graph.js";
 import { cellsOf, hasCell, type Liveness } from "../../../lower/liveness.js";
 import { hurriedNodes } from "../../../lower/private-steps.js";
-import { variablesOf, type Cell, type Instruction, type Process } from "../../../program.js";
-import type { Move } from "../../../run/execution.js";
+import { variablesOf, type ProgramCell, type Instruction, type Process } from "../../../program.js";
+import type { SearchMove } from "../../../run/execution.js";
 import { attempt, Blocked, NoResult, perform } from "../../../run/perform.js";
 import { evaluate } from "../../../terms.js";
 import { liveCopies } from "../live-copies.js";
@@ -38,19 +38,19 @@ export interface Exit {
 
 export interface Arrival {
   /** The edge, and the local steps that were bound to follow it. */
-  readonly moves: readonly Move[];
+  readonly moves: readonly SearchMove[];
   readonly to: Station;
   readonly writes: readonly { readonly variable: number; readonly code: number }[];
   /** The variables whose clean copies are of no more use. */
   readonly lost: readonly number[];
 }
 
-type Step = Pick<Arrival, "to" | "writes"> & { readonly move: Move };
+type StationStep = Pick<Arrival, "to" | "writes"> & { readonly move: SearchMove };
 
 /** What is the same for a process whatever its fences. */
-export interface Role {
+export interface ProcessRole {
   readonly process: number;
-  readonly cells: readonly Cell[];
+  readonly cells: readonly ProgramCell[];
   readonly codes: ValueCodes;
   /** The nodes that forbidden states name. */
   readonly named: ReadonlySet<number>;
@@ -62,7 +62,7 @@ const MAX_READS = 10;
 /** A station takes far more memory than a state, and pays only if many states share it. */
 const MAX_STATIONS = 20_000;
 
-export class Automaton {
+export class StationGraph {
   readonly stations: Station[] = [];
   private readonly byKey = new Map<string, Station>();
   private readonly outgoing: readonly number[][];
@@ -72,7 +72,7 @@ export class Automaton {
 
   /** The graph has been through the memory model's `interpret`. */
   constructor(
-    private readonly role: Role,
+    private readonly role: ProcessRole,
     private readonly graph: Process,
     readonly live: Liveness,
   ) {
@@ -120,7 +120,7 @@ export class Automaton {
   }
 
   /** A private step with no alternative comes next in every run, so the state before it is skipped. */
-  private onward(from: Station, { move, to, writes }: Step): Arrival {
+  private onward(from: Station, { move, to, writes }: StationStep): Arrival {
     const moves = [move];
     while (this.role.joinsLocalSteps && to.isHurried && to.node !== this.graph.end) {
       const exits = this.exitsOf(to);
@@ -147,7 +147,7 @@ export class Automaton {
     return exits;
   }
 
-  private follow({ from, edge, instruction, reads }: Exit, seen: number): Step | null {
+  private follow({ from, edge, instruction, reads }: Exit, seen: number): StationStep | null {
     const { process, cells, codes } = this.role;
     const load = ({ variable }: { variable: number }): bigint => {
       const digit = Math.floor(seen / MAX_CODES ** reads.indexOf(variable)) % MAX_CODES;
