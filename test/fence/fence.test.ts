@@ -222,3 +222,13 @@ describe("the written program", () => {
     );
   });
 });
+
+test.each([
+  ["w[]", "w[sync]"],
+  ["w", "w[sync]"],
+  ["w[once]", "w[sync,once]"],
+])("a syncwr on LISA's %s is written as %s", async (write, fenced) => {
+  const text = `LISA MP\n{}\nP0 | P1 ;\n${write} x 1 | r[] r0 y ;\nw[] y 1 | f[] ;\n | r[] r1 x ;
+    exists (1:r0=1 /\\ 1:r1=0)`;
+  expect((await fenceOf(text, { write: true })).fenced).toContain(`${fenced} x 1`);
+});

@@ -40,11 +40,8 @@ export function writeLitmus(source: Source, fences: readonly Fence[]): string {
 
 /** Only LISA can write a `syncwr`. */
 function withSyncTag({ span: { source, start, end } }: Edge): Edit {
-  const [head, bracket, close] = /^w(\s*\[(\s*(?=\]))?)?/i.exec(
-    source.text.slice(start, end),
-  ) as string[];
-  return insertion(
-    start + head.length,
-    bracket ? (close === undefined ? "sync," : "sync") : "[sync]",
-  );
+  const text = source.text.slice(start, end);
+  const [head, bracket] = /^w(\s*\[\s*)?/i.exec(text) as string[];
+  const hasTags = text[head.length] !== "]";
+  return insertion(start + head.length, bracket ? (hasTags ? "sync," : "sync") : "[sync]");
 }
