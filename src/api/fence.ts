@@ -64,8 +64,8 @@ class Fencing {
     private readonly options: FenceOptions,
     private readonly warnings: Diagnostic[],
   ) {
-    warnings.push(...defaultModelWarnings(checker, options));
     this.costs = this.chooseCosts();
+    warnings.push(...defaultModelWarnings(checker, options));
   }
 
   async run(): Promise<FenceReport> {

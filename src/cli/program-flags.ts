@@ -12,12 +12,14 @@ import { fileName, oneOf, wholeNumber } from "./values.js";
 
 export const loadProgramSources = (input: Input): Sources => [loadProgram(input)];
 
+const MODELS = Object.keys(MODEL_TITLES);
+
 export const addMemoryFlags = (command: Command): Command =>
   command
     .option(
       "--model <name>",
-      "sc, tso, pso, sisd or si; default: sisd, but tso for x86",
-      oneOf(...Object.keys(MODEL_TITLES)),
+      `${MODELS.slice(0, -1).join(", ")} or ${MODELS.at(-1)}; default: sisd, but tso for x86`,
+      oneOf(...MODELS),
     )
     .option("--buffer <writes>", "the bound on a store buffer", wholeNumber(MAX_BUFFER));
 
