@@ -124,11 +124,12 @@ describe("progress does not count on", () => {
     const row = "on Unlock { locked = false; finish }";
     const verdict = async (cores) =>
       gist(await checkProtocol(locking(row, `operation Unlock\ncores { ${cores} }`)));
-    expect(await verdict("only Unlock if locked")).toBe("progress");
+    expect(await verdict("after Unlock {}")).toBe("progress");
+    expect(await verdict("only Unlock if locked")).toBe("pass");
     expect(await verdict("must Unlock if locked")).toBe("pass");
     expect(await verdict("")).toBe("pass");
     // A load that the core may not issue is not waiting.
-    expect(await verdict("only Unlock if locked\n only Load if !locked")).toBe("pass");
+    expect(await verdict("after Unlock {}\n only Load if !locked")).toBe("pass");
   });
 
   test("an operation, for a hit with no row", async () => {

@@ -120,7 +120,8 @@ export class Reliability {
     const { top, span } = this;
     const { spec } = top.definitions;
     const isOwn = spec.operations.has(name) && !neededAccesses(top).some((it) => it.name === name);
-    if (!isOwn || clausesOn(spec, name).length > 0) return truth(span, false);
+    const isSoftware = clausesOn(spec, name).some(({ kind }) => kind !== "only");
+    if (!isOwn || isSoftware) return truth(span, false);
     return this.shared("held_back", { core: [self, top.chip.cache.id] }, (core) =>
       all(
         span,
