@@ -1,9 +1,10 @@
 // Times Fenceline's whole process beside its peers. docs/performance.md gives the method.
 
 import { mkdtempSync, rmSync } from "node:fs";
-import { availableParallelism, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InvalidArgumentError, Option, program } from "commander";
+import { usableCores } from "../dist/api/machine.js";
 import { casesOf, fromUser, OWN_CASES } from "./bench/cases.js";
 import { Fenceline } from "./bench/fenceline.js";
 import * as models from "./bench/model-parts.js";
@@ -49,7 +50,7 @@ const options = program
   .option("--cmurphi <path>", "CMurphi's compiler, src/mu in its folder", fromUser)
   .option("--memorax <path>", "Memorax's executable", fromUser)
   .option("--no-rumur", "leave Rumur out, even if it is installed")
-  .option("--threads <count>", "for Fenceline and Rumur", count, availableParallelism())
+  .option("--threads <count>", "for Fenceline and Rumur", count, usableCores())
   .option("--runs <count>", "Fenceline's time is the median of so many; a peer runs once", count, 3)
   .addHelpText("after", HELP)
   .parse()

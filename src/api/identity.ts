@@ -115,8 +115,9 @@ async function probe(image: KernelImage, { deadline, signal }: Stops): Promise<s
   });
   if (ending.kind === "limit" && ["time", "interrupt"].includes(ending.limit)) return "";
   // With fewer levels than usual, the search would be taken for another one.
-  if (ending.kind === "limit" && ending.limit === "memory")
+  if (ending.kind === "limit" && ending.limit === "memory") {
     throw new InputError(describeShortage());
+  }
   const routed = states.sort(Buffer.compare).map((state) => {
     const { box, hash } = kernel.route(state);
     return [Buffer.from(state).toString("hex"), box, hash];

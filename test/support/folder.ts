@@ -6,6 +6,6 @@ import { onTestFinished } from "vitest";
 /** An empty folder that goes when the test ends. */
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), "fenceline-test-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  onTestFinished(() => rmSync(folder, { recursive: true }), 120_000);
   return folder;
 }
