@@ -4,19 +4,24 @@ import { responsesOf } from "../core/fairness.js";
 import type { Cells } from "../core/interpreter/cells.js";
 import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
 import type { Mark, Property } from "../core/model.js";
+import type { Asymmetry } from "../core/order/survey.js";
 import type { SearchResult } from "../explore/search.js";
 import { unpack } from "../kernel/codec.js";
 import { dutyNaming } from "../kernel/duties.js";
 import type { DutyMap } from "../kernel/interface.js";
 import { instancesOf } from "../kernel/properties.js";
 import type { Conclusion, PropertyResult } from "../result/result.js";
-import { diagnose, InputError } from "../source/diagnostic.js";
 import { coverFailure, Examiner, type Confirmed, type Expected } from "../trace/failure.js";
 import { followLasso } from "../trace/lasso.js";
-import { followPath } from "../trace/run.js";
+import { followPath, followStates } from "../trace/run.js";
 import { DEADLOCK, type Subject } from "./subject.js";
 
-export class BrokenSymmetry extends InputError {}
+/** The search must start again without permuting some scalarsets. */
+export class BrokenSymmetry extends Error {
+  constructor(readonly asymmetry: Asymmetry) {
+    super(asymmetry.reason);
+  }
+}
 
 export const isComplete = ({ ending }: SearchResult): boolean =>
   ending.kind === "complete" || ending.kind === "liveness" || ending.kind === "lasso";
@@ -63,7 +68,7 @@ function confirm(
   const interpreter = new Interpreter(model);
   const examiner = new Examiner(interpreter, narrator);
   if (ending.kind === "startFault") {
-    return examiner.inStartState() ?? disagree(false, subject, []);
+    return examiner.inStartState() ?? disagree(subject, []);
   }
   if (!("path" in ending)) return undefined;
 
@@ -80,28 +85,32 @@ function confirm(
     );
     const response = instancesOf(model, "response")[ending.response];
     const starved = lasso && examiner.starved(lasso, (property) => property === response);
-    return starved ?? disagree(scalarsets.length > 0, subject, lasso?.run ?? []);
+    return starved ?? disagree(subject, lasso?.run ?? []);
   }
-  const run = followPath(interpreter, path.length, isOnPath);
-  let confirmed: Confirmed | undefined;
-  if (run.length === path.length && ending.kind === "liveness") {
+  const examine = (run: readonly Firing[]): Confirmed | undefined => {
+    if (run.length < path.length) return undefined;
+    if (ending.kind !== "liveness") return examiner.after(run, deadlock, expected);
     const goals = instancesOf(model, "liveness");
     const property = goals[ending.goal];
-    confirmed = examiner.stranded(run, property, ending.goal - goals.indexOf(property));
-  } else if (run.length === path.length) confirmed = examiner.after(run, deadlock, expected);
-  return confirmed ?? disagree(scalarsets.length > 0, subject, run);
+    return examiner.stranded(run, property, ending.goal - goals.indexOf(property));
+  };
+  const run = followPath(interpreter, path.length, isOnPath);
+  const confirmed = examine(run);
+  if (confirmed || scalarsets.length > 0) return confirmed ?? disagree(subject, run);
+  // The kernel keeps a multiset's elements in other slots than the interpreter, and code can tell.
+  const inKernelSlots = path.map((state) => unpack(interpreter.type, state));
+  return examine(followStates(interpreter, inKernelSlots, isOnPath)) ?? disagree(subject, run);
 }
 
-function disagree(mayBeAsymmetry: boolean, { model }: Subject, run: readonly Firing[]): never {
+/** With symmetry, the kernel also reports faults that only another order of the members has. */
+function disagree({ model, scalarsets }: Subject, run: readonly Firing[]): never {
   const steps = Math.max(0, run.length - 1);
-  if (!mayBeAsymmetry) {
+  if (scalarsets.length === 0) {
     throw new Error(`the kernel and the interpreter disagree after ${steps} steps`);
   }
-  const message =
-    "the model breaks its own symmetry: a counter-example found with the reduction does not replay " +
-    `beyond step ${steps}, which is this one. Look for a loop or quantifier over a scalarset ` +
-    "that depends on its order, and check the model with --symmetry off";
-  throw new BrokenSymmetry(diagnose(run.at(-1)?.rule.span ?? model.span, message));
+  const reason =
+    "a loop or quantifier fails after this step, but only in another order of the members";
+  throw new BrokenSymmetry({ scalarsets, span: run.at(-1)?.rule.span ?? model.span, reason });
 }
 
 function coversOf(

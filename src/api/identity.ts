@@ -14,19 +14,18 @@ import {
 import type { Recheck } from "../explore/checkpoint/folder.js";
 import { describeShortage } from "../explore/address-space.js";
 import type { Identity } from "../explore/identity.js";
-import { search, type SearchOptions } from "../explore/search.js";
+import { search } from "../explore/search.js";
 import { hashBytes, hashText } from "../kernel/byte-hash.js";
 import type { Kernel, KernelImage } from "../kernel/compile.js";
 import { bitsOf, elementOffset, fieldOffset } from "../kernel/layout.js";
 import { InputError } from "../source/diagnostic.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
+import type { Stops } from "./stops.js";
 import type { Subject } from "./subject.js";
 
 const PROBE_STATES = 2000;
 const PROBE_BYTES = 16 << 20;
 const PROBE_SHARDS = 64;
-
-export type Stops = Pick<SearchOptions, "deadline" | "signal">;
 
 /** Its `probe` is empty without a checkpoint, and if one of the `stops` came first. */
 export async function identify(
@@ -51,9 +50,14 @@ const textOf = ({ model, imports = [] }: Subject): string =>
 /** Lines that no protocol could have under format 1, and that one may have needed since. */
 const LATER_DECLARATIONS = /^(blind stores|unused (stores|loads))\b.*\n?/gm;
 
-/** Format 1 did not check the block that a store finds, and kept the edges of unreliable steps. */
+/**
+ * Format 1 did not check the block that a store finds, or the order of a Murphi loop's turns, and it
+ * kept the edges of unreliable steps.
+ */
 export function recheckOf(subject: Subject): Recheck | undefined {
-  if (subject.language !== "protocol") return undefined;
+  const { language, order, scalarsets } = subject;
+  const checksOrder = order && order.checks.size > 0 && scalarsets.length > 0;
+  if (language !== "protocol" && !checksOrder) return undefined;
   return { version: 1, text: hashText(textOf(subject).replace(LATER_DECLARATIONS, "")) };
 }
 

@@ -15,7 +15,10 @@ const controller = new AbortController();
 const reply = (message: Reply): void => port.postMessage(message);
 
 port.on("message", async (request: Request) => {
-  if (request === "interrupt") return controller.abort();
+  if (request === "interrupt") {
+    controller.abort();
+    return reply("heard");
+  }
   const call = CALLS[request.call] as (input: unknown, options: object) => Promise<unknown>;
   const onProgress = (progress: Progress): void => reply({ progress });
   const options = { ...request.options, signal: controller.signal, onProgress };

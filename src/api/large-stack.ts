@@ -7,14 +7,17 @@ import { Worker, workerData } from "node:worker_threads";
 import { requireAddressSpace, THREAD_SPACE, threadLimits } from "../explore/address-space.js";
 import type { Progress } from "../result/result.js";
 import type { Calls } from "./large-stack-worker.js";
+import { Stopped } from "./stops.js";
 
 export type Request = { call: keyof Calls; input: unknown; options: object } | "interrupt";
-export type Reply = { progress: Progress } | { result: unknown };
+export type Reply = { progress: Progress } | { result: unknown } | "heard";
 
 type InputOf<Call extends keyof Calls> = Parameters<Calls[Call]>[0];
 type OptionsOf<Call extends keyof Calls> = NonNullable<Parameters<Calls[Call]>[1]>;
 type ResultOf<Call extends keyof Calls> = Awaited<ReturnType<Calls[Call]>>;
 
+/** A thread that does not hear an interrupt for so long is in one long call, and is ended. */
+const DEAF_MILLISECONDS = 4000;
 const HAS_LARGE_STACK = "large stack";
 
 export const needsLargeStack = (error: unknown): boolean =>
@@ -41,18 +44,29 @@ export class Thread {
         resourceLimits: threadLimits(),
       },
     ));
-    const interrupt = (): void => worker.postMessage("interrupt" satisfies Request);
+    let deaf: NodeJS.Timeout | undefined;
+    let abandon = (): void => {};
+    const interrupt = (): void => {
+      worker.postMessage("interrupt" satisfies Request);
+      deaf = setTimeout(() => abandon(), DEAF_MILLISECONDS);
+    };
     worker.postMessage({ call, input, options } satisfies Request);
     if (signal?.aborted) interrupt();
     signal?.addEventListener("abort", interrupt);
     try {
       return await new Promise<ResultOf<Call>>((resolve, reject) => {
+        abandon = () => {
+          reject(new Stopped("interrupt"));
+          void this.close();
+        };
         worker.on("error", reject).on("message", (reply: Reply) => {
-          if ("result" in reply) resolve(reply.result as ResultOf<Call>);
+          if (reply === "heard") clearTimeout(deaf);
+          else if ("result" in reply) resolve(reply.result as ResultOf<Call>);
           else onProgress?.(reply.progress);
         });
       });
     } finally {
+      clearTimeout(deaf);
       signal?.removeEventListener("abort", interrupt);
       worker.removeAllListeners("error").removeAllListeners("message");
     }

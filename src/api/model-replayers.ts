@@ -11,6 +11,7 @@ import type { VerifyOptions } from "./options.js";
 import { protocolSubject } from "./protocol-subject.js";
 import { replaySubject } from "./replay-subject.js";
 import type { Replayer, ReplayJob } from "./replayer.js";
+import { untilStopped } from "./stops.js";
 
 type ProtocolSettings = VerifyOptions & { parameters?: Readonly<Record<string, Scalar>> };
 
@@ -26,10 +27,12 @@ const loaderOf =
 
 export const MURPHI_REPLAYER: Replayer = {
   load: loaderOf("Murphi model"),
-  replay(job) {
+  async replay(job) {
     const saved = job.recording.settings as VerifyOptions & { sizes?: Sizes };
     const define = { ...saved.define, ...job.define };
-    const subject = murphiSubject(job.sources[0], { ...saved, define });
+    const subject = await untilStopped(job.stops, () =>
+      murphiSubject(job.sources[0], { ...saved, define }),
+    );
     return replaySubject(subject, job, changedSize(saved.sizes ?? {}, sizesOf(subject.model)));
   },
 };
@@ -37,7 +40,7 @@ export const MURPHI_REPLAYER: Replayer = {
 /** Every parameter keeps its saved value, since a bug that a new default hides is still there. */
 export const PROTOCOL_REPLAYER: Replayer = {
   load: loaderOf("protocol"),
-  replay(job) {
+  async replay(job) {
     const saved = job.recording.settings as ProtocolSettings;
     const spec = readSpecification(job.sources[0]);
     const isParameter = (name: string): boolean => spec.constants.get(name)?.kind === "param";
@@ -46,7 +49,9 @@ export const PROTOCOL_REPLAYER: Replayer = {
     const lost = parameters.find(([name]) => !isParameter(name));
     const config = saved.config && spec.configs.has(saved.config) ? saved.config : undefined;
     const define = { ...kept, ...job.define };
-    const subject = protocolSubject(job.sources[0], { ...saved, config, define });
+    const subject = await untilStopped(job.stops, () =>
+      protocolSubject(job.sources[0], { ...saved, config, define }),
+    );
     if (!lost) warnOfNewValues(spec, { ...saved, config }, job);
     return replaySubject(subject, job, lost && `the protocol has no parameter '${lost[0]}'`);
   },

@@ -1,5 +1,6 @@
 import type { Model } from "../core/model.js";
-import { orderWarnings, soundSymmetry } from "../core/symmetry.js";
+import { surveyOrder } from "../core/order/survey.js";
+import { soundSymmetry } from "../core/symmetry.js";
 import { readMurphi } from "../murphi/lower.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import type { Source } from "../source/source.js";
@@ -35,7 +36,8 @@ export function murphiSubject(source: Source, options: VerifyOptions): Subject {
     },
     model,
     scalarsets,
-    warnings: [...warnings, ...orderWarnings(model, scalarsets)],
+    order: surveyOrder(model, scalarsets),
+    warnings,
     deadlock,
     skipped,
     narrator: PLAIN_NARRATOR,

@@ -25,7 +25,6 @@ export function protocolSubject(source: Source, options: VerifyOptions): Subject
     model,
     imports,
     scalarsets: options.symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
-    isSymmetric: true,
     // A protocol's deadlock is one of its invariants.
     deadlock: "off",
     skipped: [...obligations.skipped],

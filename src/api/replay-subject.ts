@@ -15,9 +15,10 @@ import { Player, type Run } from "../trace/player.js";
 import type { Stage } from "../trace/record.js";
 import { lostCheck, lostFromStep, misfit } from "../trace/staleness.js";
 import { agree, parametersOf, stableName } from "../trace/vocabulary.js";
+import { checkSubject } from "./check.js";
 import type { ReplayJob } from "./replayer.js";
+import { untilStopped } from "./stops.js";
 import type { Subject } from "./subject.js";
-import { checkSubject } from "./verify.js";
 
 /** `doubt` is a reason, known to the caller, why a missing failure would prove nothing. */
 export async function replaySubject(
@@ -36,7 +37,6 @@ class Replay {
   private readonly stage: Stage;
   private readonly player: Player;
   private readonly script: readonly SavedStep[];
-  private readonly began = performance.now();
 
   constructor(
     private readonly subject: Subject,
@@ -69,7 +69,7 @@ class Replay {
 
   private async play(): Promise<Replayed> {
     const { recording } = this.job;
-    const played = this.player.play(recording);
+    const played = await untilStopped(this.job.stops, () => this.player.play(recording));
     if (played.kind === "reproduced") {
       return { outcome: "reproduced", failure: played.confirmed.failure };
     }
@@ -187,7 +187,7 @@ class Replay {
   }
 
   private search(subject: Subject): ReturnType<typeof checkSubject> {
-    return checkSubject(subject, this.job.limits, this.job.warnings, this.began);
+    return checkSubject(subject, this.job.limits, this.job.warnings, this.job.began);
   }
 }
 

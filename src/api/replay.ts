@@ -10,13 +10,14 @@ import { statOf } from "./folders.js";
 import { loadSource, type Input } from "./input.js";
 import { orInvalid } from "./invalid.js";
 import { needsLargeStack, onLargeStack } from "./large-stack.js";
-import type { Limits } from "./limits.js";
+import { deadlineOf, type Limits } from "./limits.js";
 import { MURPHI_REPLAYER, PROTOCOL_REPLAYER } from "./model-replayers.js";
 import { type Sources } from "./models.js";
 import { ON_PROTOCOL } from "../conform/saved-trial.js";
 import { ON_PROTOCOL_REPLAYER } from "./programs/on-replayer.js";
 import { PROGRAM_REPLAYER } from "./programs/replayer.js";
 import type { Replayer } from "./replayer.js";
+import { Stopped } from "./stops.js";
 
 /** By the `language` of a trace. */
 const REPLAYERS: ReadonlyMap<string, Replayer> = new Map([
@@ -51,11 +52,13 @@ async function replayFile(
   { expect, model, define = {}, ...limits }: ReplayOptions,
   warnings: Diagnostic[],
 ): Promise<ReplayResult> {
+  const began = performance.now();
   const digest = await loadDigest();
   const trace = readTrace(file, digest);
   const sources = loadModelOf(file, trace, model);
-  const job = { recording: trace, sources, define, limits, digest, warnings };
-  const replayed = await replayerOf(file, trace).replay(job);
+  const stops = { deadline: deadlineOf(limits, began), signal: limits.signal };
+  const job = { recording: trace, sources, define, limits, began, stops, digest, warnings };
+  const replayed = await replayerOf(file, trace).replay(job).catch(asUndecided);
   if (replayed.outcome === "stale") {
     const { step, reason } = replayed;
     const span = step === undefined ? spanOfField(file, "failure") : spanOfStep(file, trace, step);
@@ -73,6 +76,12 @@ async function replayFile(
     saved: { kind: trace.failure.kind, name: trace.failure.name },
     ...replayed,
   };
+}
+
+function asUndecided(error: unknown): Replayed {
+  if (!(error instanceof Stopped)) throw error;
+  const reason = `${error.message} before the trace had been played to its end`;
+  return { outcome: "undecided", limit: error.limit, reason };
 }
 
 function judge({ outcome }: Replayed, expected: TraceExpectation): JudgedReplay["verdict"] {

@@ -3,6 +3,7 @@ import type { Recording, Scalar } from "../result/saved-trace.js";
 import type { Diagnostic } from "../source/diagnostic.js";
 import type { Digest } from "../trace/file.js";
 import type { Input } from "./input.js";
+import type { Stops } from "./stops.js";
 import type { Sources } from "./models.js";
 import type { Limits } from "./limits.js";
 
@@ -13,6 +14,9 @@ export interface ReplayJob {
   readonly define: Readonly<Record<string, Scalar>>;
   /** For a failure that only a search can show. */
   readonly limits: Limits;
+  /** When the command did, on the clock of `performance.now`. */
+  readonly began: number;
+  readonly stops: Stops;
   readonly digest: Digest;
   /** The replayer adds to these. */
   readonly warnings: Diagnostic[];

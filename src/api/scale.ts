@@ -10,9 +10,10 @@ import type { Kernel } from "../kernel/compile.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { conclude } from "./conclude.js";
-import { identify, recheckOf, type Stops } from "./identity.js";
+import { identify, recheckOf } from "./identity.js";
 import { usableMemory } from "./machine.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
+import type { Stops } from "./stops.js";
 import type { Subject } from "./subject.js";
 
 type Options = CheckOptions & ScaleOptions;

@@ -1,4 +1,5 @@
 import type { DeadlockMode, Model } from "../core/model.js";
+import type { OrderSurvey } from "../core/order/survey.js";
 import type { ScalarsetType } from "../core/types.js";
 import type { CheckedResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
@@ -16,11 +17,8 @@ export interface Subject extends Pick<Recording, "language" | "settings"> {
   readonly imports?: readonly Source[];
   /** Those to permute. */
   readonly scalarsets: readonly ScalarsetType[];
-  /**
-   * The language guarantees their symmetry. A failure can then fail to replay only where it lies
-   * behind a quantifier's early exit, and the search without the reduction settles that.
-   */
-  readonly isSymmetric?: boolean;
+  /** What may depend on their order. There is none where the language itself rules that out. */
+  readonly order?: OrderSurvey;
   readonly deadlock: DeadlockMode;
   readonly skipped: readonly string[];
   readonly warnings: readonly Diagnostic[];

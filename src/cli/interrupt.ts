@@ -1,10 +1,13 @@
 // Ctrl-C and SIGTERM. The first ends the command in good order, and a later one ends the process.
 
+import { tieToCtrlC } from "../api/stops.js";
+
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 /** One Ctrl-C can arrive twice: from the terminal, and again from a parent such as `npx`. */
 const ECHO_MILLISECONDS = 1000;
 
 const controller = new AbortController();
+tieToCtrlC(controller.signal, interrupt);
 
 function listen(): void {
   for (const signal of SIGNALS) {
@@ -17,7 +20,7 @@ function stopListening(): void {
   for (const signal of SIGNALS) process.off(signal, interrupt);
 }
 
-/** Says that an interrupt came. Code that catches one by itself calls this too. */
+/** Says that an interrupt came. */
 export function interrupt(): void {
   if (controller.signal.aborted) return;
   listen();

@@ -7,14 +7,13 @@ import { expectBoolean, mostBindings } from "./expressions.js";
 import {
   MAX_CALL_CHAIN,
   MAX_CELLS,
-  MAX_EXPANSION,
+  MAX_GOALS,
   MAX_INSTANCES,
   MAX_MULTISET_CAPACITY,
   MAX_PARAMETERS,
   MAX_TYPE_DEPTH,
 } from "./limits.js";
 import type { Binder, Expression, Model, Property, Routine, Rule } from "./model.js";
-import { stateType } from "./places.js";
 import { cellCount, componentsOf, perType, valueCount, type Type } from "./types.js";
 import { binderOperands } from "./walk.js";
 
@@ -23,8 +22,10 @@ export function checkModel(model: Model): Model {
     reject(model.span, "the model has no start state, so there is nothing to check");
   }
   checkStateSize(model);
-  checkInstanceCount([...model.starts, ...model.rules, ...model.properties]);
-  checkExpansionSize(model);
+  const items = [...model.starts, ...model.rules, ...model.properties];
+  checkInstanceCount(items, "rules and properties", MAX_INSTANCES);
+  const goals = model.properties.filter(({ kind }) => kind === "liveness" || kind === "response");
+  checkInstanceCount(goals, "liveness properties", MAX_GOALS);
   for (const { binders, guard } of model.rules) checkTest(binders, guard, "a guard");
   for (const { reliable } of model.rules) if (reliable) checkTest([], reliable, "a guard");
   for (const { binders, guard, span } of model.starts) {
@@ -89,25 +90,20 @@ export function checkRoutine(routine: Routine): void {
 export const mostInstances = (binders: readonly Binder[]): number =>
   binders.reduce((product, binder) => product * mostBindings(binder), 1);
 
-function checkInstanceCount(items: readonly (Rule | Property)[]): void {
+export const instanceCount = (items: readonly (Rule | Property)[]): number =>
+  items.reduce((sum, { binders }) => sum + mostInstances(binders), 0);
+
+function checkInstanceCount(
+  items: readonly (Rule | Property)[],
+  what: string,
+  limit: number,
+): void {
   let total = 0;
   for (const { name, span, binders } of items) {
     total += mostInstances(binders);
-    if (total > MAX_INSTANCES) {
-      const counts = `${figure(total)} instances; the limit is ${figure(MAX_INSTANCES)}`;
-      reject(span, `with "${name}" the rules and properties have ${counts}`);
-    }
-  }
-}
-
-function checkExpansionSize(model: Model): void {
-  const cells = cellCount(stateType(model));
-  let instances = 0;
-  for (const { name, span, binders } of [...model.starts, ...model.rules]) {
-    instances += mostInstances(binders);
-    if (instances * cells > MAX_EXPANSION) {
-      const product = `${figure(instances)} rule instances on a state of ${figure(cells)} values`;
-      reject(span, `with "${name}" there are ${product}, which no search would get through`);
+    if (total > limit) {
+      const counts = `${figure(total)} instances; the limit is ${figure(limit)}`;
+      reject(span, `with "${name}" the ${what} have ${counts}`);
     }
   }
 }

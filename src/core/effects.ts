@@ -1,4 +1,4 @@
-import type { Expression, Routine, Variable } from "./model.js";
+import type { Expression, ExpressionOf, Routine, Variable } from "./model.js";
 import { rootVariable } from "./places.js";
 import type { Type } from "./types.js";
 import { isCall, someNode, walk, type Node } from "./walk.js";
@@ -12,6 +12,7 @@ export interface Effects {
   /** The routines that it calls directly. */
   readonly callees: Set<Routine>;
   assumes: boolean;
+  covers: boolean;
 }
 
 const noEffects = (): Effects => ({
@@ -19,6 +20,7 @@ const noEffects = (): Effects => ({
   overwritten: new Set(),
   callees: new Set(),
   assumes: false,
+  covers: false,
 });
 
 const known = new WeakMap<Routine, Effects>();
@@ -49,8 +51,17 @@ export function effectsOf(nodes: readonly Node[]): Effects {
 export function isPure(expression: Expression): boolean {
   return !someNode([expression], (node) => {
     const effects = isCall(node) && routineEffects(node.routine);
-    return effects && (effects.changed.size > 0 || effects.assumes);
+    return effects && ((effects.changed.size > 0 && !isWatched(node)) || effects.assumes);
   });
+}
+
+/** A call that fails if it changes the state has no effect that anything else could see. */
+const isWatched = (node: Node): boolean => node.kind === "call" && node.mustKeep !== undefined;
+
+/** The call, as a guard or a property makes it: to change the state is then a failure. */
+export function withoutEffect(call: ExpressionOf<"call">): Expression {
+  const { changed } = effectsOf([call]);
+  return changed.size > 0 ? { ...call, mustKeep: [...changed] } : call;
 }
 
 function collect(nodes: readonly Node[], effects: Effects): void {
@@ -64,10 +75,13 @@ function collect(nodes: readonly Node[], effects: Effects): void {
     if (node.kind === "assign" || node.kind === "clear") change(node.target, true);
     else if (node.kind === "add" || node.kind === "remove") change(node.multiset, true);
     else if (node.kind === "assume") effects.assumes = true;
+    else if (node.kind === "cover") effects.covers = true;
     else if (isCall(node)) {
       const inner = routineEffects(node.routine);
       effects.callees.add(node.routine);
       effects.assumes ||= inner.assumes;
+      effects.covers ||= inner.covers;
+      if (isWatched(node)) return;
       for (const type of inner.overwritten) effects.overwritten.add(type);
       for (const changed of inner.changed) {
         if (changed.role === "state") effects.changed.add(changed);

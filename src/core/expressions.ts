@@ -10,6 +10,7 @@ import type {
   ArithmeticOperator,
   Binder,
   Expression,
+  ExpressionOf,
   OrderOperator,
   Routine,
   Variable,
@@ -285,7 +286,11 @@ export function isMember(span: Span, operand: Expression, part: Type): Expressio
   return { kind: "isMember", span, type: BOOLEAN, operand, part };
 }
 
-export function call(span: Span, routine: Routine, args: readonly Expression[]): Expression {
+export function call(
+  span: Span,
+  routine: Routine,
+  args: readonly Expression[],
+): ExpressionOf<"call"> {
   if (!routine.result) reject(span, `'${routine.name}' is a procedure, so it has no value`);
   return { kind: "call", span, type: routine.result, routine, args: pass(span, routine, args) };
 }

@@ -7,11 +7,11 @@ export const MAX_CELLS = 1_000_000;
 /** Levels of records, arrays and multisets within each other. */
 export const MAX_TYPE_DEPTH = 100;
 
-/** Instances of all rules, start states and properties together. */
-export const MAX_INSTANCES = 1_000_000;
+/** Instances of all rules, start states and properties. So many take seconds for each state. */
+export const MAX_INSTANCES = 1_000_000_000;
 
-/** Instances of rules times the values in a state: what expanding one state may have to copy. */
-export const MAX_EXPANSION = 1_000_000_000;
+/** Instances of liveness properties, each of which takes a search of its own. */
+export const MAX_GOALS = 1_000_000;
 
 export const MAX_MULTISET_CAPACITY = 4096;
 

@@ -87,7 +87,8 @@ type ExpressionForm =
   | { kind: "forall" | "exists" | "count"; binder: Binder; condition: Expression }
   | { kind: "isUndefined"; operand: Expression }
   | { kind: "isMember"; operand: Expression; part: UnionPart }
-  | { kind: "call"; routine: Routine; args: readonly Expression[] };
+  /** To leave any of `mustKeep`, which are state variables, with another value is a failure. */
+  | { kind: "call"; routine: Routine; args: readonly Expression[]; mustKeep?: readonly Variable[] };
 
 /** The type of an integer expression is a range that holds all its possible values. */
 export type Expression = Readonly<ExpressionForm & { type: Type; span: Span }>;

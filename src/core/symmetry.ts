@@ -1,10 +1,9 @@
 // Decides which scalarsets the search may permute.
 
 import { diagnose, type Diagnostic } from "../source/diagnostic.js";
-import { quote } from "../source/source.js";
 import { responsesOf, subjectOf } from "./fairness.js";
-import { orderDependentStatement } from "./loop-order.js";
 import type { Model } from "./model.js";
+import type { Asymmetry } from "./order/survey.js";
 import { stateType } from "./places.js";
 import { isSymbolic, partsOf, typesWithin, type ScalarsetType, type Type } from "./types.js";
 import { modelCode, walkThroughCalls, type Node } from "./walk.js";
@@ -21,12 +20,18 @@ export interface Symmetry {
 const scalarsetsIn = (type: Type): ScalarsetType[] =>
   partsOf(type).filter((part) => part.kind === "scalarset");
 
+export const lossOfSymmetry = ({ scalarsets, span, reason }: Asymmetry): Diagnostic =>
+  diagnose(
+    span,
+    `symmetry over ${scalarsets.map(({ name }) => name).join(", ")} is not used: ${reason}`,
+  );
+
 export function soundSymmetry(model: Model): Symmetry {
   const kept = new Set(storedScalarsets(model));
   const warnings: Diagnostic[] = [];
   const leaveOut = (set: ScalarsetType, { span }: Pick<Node, "span">, reason: string): void => {
     if (!kept.delete(set)) return;
-    warnings.push(diagnose(span, `symmetry over ${set.name} is not used: ${reason}`));
+    warnings.push(lossOfSymmetry({ scalarsets: [set], span, reason }));
   };
 
   for (const property of model.properties.filter(({ kind }) => kind === "liveness")) {
@@ -48,23 +53,6 @@ export function soundSymmetry(model: Model): Symmetry {
     else leaveOut(set, model, `over ${MAX_SYMMETRIC_MEMBERS} members would be permuted`);
   }
   return { scalarsets: [...kept], warnings };
-}
-
-/** Points out the loops over these scalarsets that may break their symmetry. */
-export function orderWarnings(model: Model, scalarsets: readonly ScalarsetType[]): Diagnostic[] {
-  const warnings: Diagnostic[] = [];
-  walkThroughCalls(stepCode(model), (node) => {
-    if (node.kind !== "bind" || node.binder.kind !== "each") return;
-    const set = scalarsetsIn(node.binder.variable.type).find((each) => scalarsets.includes(each));
-    const culprit = set && orderDependentStatement(node);
-    if (!culprit) return;
-    // Harmless where at most one member qualifies, as is usual, so the reduction stays on.
-    const message =
-      `'${quote(culprit.span)}' depends on the order of ${set.name} if several members reach it; ` +
-      "symmetry is then unsound, so confirm a pass with --symmetry off";
-    warnings.push(diagnose(culprit.span, message));
-  });
-  return warnings;
 }
 
 const scalarsetsWithin = (outer: Type): ScalarsetType[] =>

@@ -46,7 +46,8 @@ export interface SearchOptions extends CrewOptions, PlanOptions {
 /** A path is the packed representatives from a start state to the state at fault. */
 export type Ending =
   | { readonly kind: "complete" }
-  | { readonly kind: "limit"; readonly limit: Limit }
+  /** With `hidesFailure`, a state fails, but the limit came before the path to it was found. */
+  | { readonly kind: "limit"; readonly limit: Limit; readonly hidesFailure?: boolean }
   | { readonly kind: "exhausted"; readonly site: number }
   | { readonly kind: "startFault" }
   | { readonly kind: "violation"; readonly path: readonly Uint8Array[] }
@@ -75,6 +76,8 @@ export interface SearchResult extends Tally {
 
 const OUT_OF_MEMORY = { kind: "limit", limit: "memory" } as const;
 const LOOK_MILLISECONDS = 200;
+/** A failure that has been found is worth this wait after a time limit or an interrupt. */
+const TRACING_GRACE_MILLISECONDS = 2000;
 /** A checkpoint's edges name states by shard, so a change to this needs a new version of its format. */
 const SHARDS_UNDER_SAVED_EDGES = 64;
 
@@ -131,7 +134,8 @@ class Search {
     const tally = gatherTally(team, harvest);
     let ending: Ending;
     if ("state" in found) {
-      ending = { kind: "violation", path: await this.pathTo(this.breakTie(found), levels.depth) };
+      const path = await this.pathTo(await this.breakTie(found), levels.depth);
+      ending = "kind" in path ? path : { kind: "violation", path };
     } else if (found.kind !== "complete") ending = found;
     else ending = await this.withinMemory(this.judgeGoals(harvest), OUT_OF_MEMORY);
     let responsesHold: boolean[] = [];
@@ -249,13 +253,18 @@ class Search {
     }
   }
 
+  private isStopped(): boolean {
+    const { deadline = Infinity, signal } = this.options;
+    if (signal?.aborted) this.stoppedBy ??= "interrupt";
+    if (performance.now() > deadline) this.stoppedBy ??= "time";
+    return this.stoppedBy !== undefined;
+  }
+
   private watch(): void {
-    const { deadline = Infinity, signal, onProgress, isMemoryShort } = this.options;
+    const { onProgress, isMemoryShort } = this.options;
     const { control } = this.crew.main;
     const now = performance.now();
-    if (signal?.aborted) this.stoppedBy ??= "interrupt";
-    if (now > deadline) this.stoppedBy ??= "time";
-    if (this.stoppedBy) control.isHalted = true;
+    if (this.isStopped()) control.isHalted = true;
     if (now < this.lastLook + LOOK_MILLISECONDS) return;
     this.lastLook = now;
     if (isMemoryShort?.()) control.runOutOfMemory();
@@ -268,23 +277,32 @@ class Search {
     });
   }
 
-  private breakTie(found: Finding): Finding {
+  private async breakTie(found: Finding): Promise<Finding> {
     const { crew, levels, options } = this;
     if (!options.isPreferred) return found;
-    return preferredTie(found, levels.at(levels.depth), crew.main, options.isPreferred);
+    return preferredTie(found, levels.at(levels.depth), crew, options.isPreferred, () =>
+      this.isStopped(),
+    );
   }
 
   /** Parents are found by expanding the earlier levels again, so no state has to store one. */
-  private async pathTo({ state }: Finding, depth: number): Promise<Uint8Array[]> {
-    // A failure that has been found is reported, whatever limit is reached meanwhile.
-    this.crew.onTurn = () => {};
-    this.crew.main.control.isHalted = false;
+  private async pathTo({ state }: Finding, depth: number): Promise<Uint8Array[] | Ending> {
+    const { control } = this.crew.main;
+    let giveUpAt = Infinity;
+    control.isHalted = false;
+    this.crew.onTurn = () => {
+      const now = performance.now();
+      if (this.isStopped()) giveUpAt = Math.min(giveUpAt, now + TRACING_GRACE_MILLISECONDS);
+      if (now > giveUpAt) control.isHalted = true;
+    };
     const path = [state];
     for (let level = depth - 1; level >= 0; level--) {
       const { finding } = await this.crew.run({
         segments: this.levels.at(level),
         child: path.at(-1),
       });
+      const limit = this.team.gather(control.isHalted ? this.stoppedBy : undefined).find(Boolean);
+      if (limit) return { kind: "limit", limit, hidesFailure: true };
       const parent = least(this.team.gather(finding));
       if (!parent) throw new Error(`a state of level ${level + 1} has no parent`);
       path.push(parent.state);
@@ -313,11 +331,8 @@ class Search {
       limit = team.gather(this.stoppedBy).find(Boolean);
     }
     if (worst) {
-      return {
-        kind: "liveness",
-        goal: worst.goal,
-        path: await this.pathTo(worst.finding, worst.depth),
-      };
+      const path = await this.pathTo(worst.finding, worst.depth);
+      return "kind" in path ? path : { kind: "liveness", goal: worst.goal, path };
     }
     return limit ? { kind: "limit", limit } : { kind: "complete" };
   }

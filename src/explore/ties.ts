@@ -1,21 +1,24 @@
 // Which failing state of a level is least depends on how states are packed, and that may change from
 // one release to the next. So a caller that expects a certain failure may choose among them.
 
-import type { Expander } from "./expander.js";
+import type { Crew } from "./crew.js";
 import { precedes, type Finding } from "./finding.js";
 import type { Segment } from "./levels.js";
 
 /** The least preferred state of the level that has the same outcome, or else `found` itself. */
-export function preferredTie(
+export async function preferredTie(
   found: Finding,
   level: readonly Segment[],
-  { kernel, shards }: Expander,
+  crew: Crew,
   isPreferred: (state: Uint8Array) => boolean,
-): Finding {
+  isStopped: () => boolean,
+): Promise<Finding> {
+  const { kernel, shards } = crew.main;
   if (isPreferred(found.state)) return found;
   let best: Finding | undefined;
   for (const { shard, start, end } of level) {
-    for (let index = start; index < end; index++) {
+    for (let index = start; index < end && !isStopped(); index++) {
+      if (crew.isTurnOver) await crew.pause();
       shards[shard].read(index, index + 1, kernel.bytes, kernel.map.inbox);
       // The level has a failure, so successors are dropped.
       kernel.exports.expand(0, 1, 0, 1);

@@ -1,8 +1,9 @@
+import { instanceCount } from "../core/check.js";
 import type { DeadlockMode, Model } from "../core/model.js";
+import type { OrderChecks } from "../core/order/survey.js";
 import type { ScalarsetType } from "../core/types.js";
 import { figure, reject } from "../source/diagnostic.js";
-import type { Span } from "../source/source.js";
-import { Stop } from "./code/context.js";
+import { Stop, type Site } from "./code/context.js";
 import { FUEL, type MemoryMap } from "./interface.js";
 import { Outbox } from "./outbox.js";
 import { compileChecks, instancesOf } from "./properties.js";
@@ -17,6 +18,8 @@ import { xxh64 } from "./xxh64.js";
 export interface KernelOptions {
   /** The scalarsets to permute; none turns the symmetry reduction off. */
   readonly scalarsets: readonly ScalarsetType[];
+  /** The loops that must be shown, as they run, not to depend on the order of those. */
+  readonly orderChecks?: OrderChecks;
   readonly deadlock: DeadlockMode;
 }
 
@@ -30,18 +33,20 @@ export interface Kernel {
   readonly image: KernelImage;
   /** The module's bytes. Two searches of the same bytes find the same packed states. */
   readonly code: Uint8Array;
-  /** The loops and routines that `map.exhaustedAt` counts, from 1. */
-  readonly fuelSites: readonly Span[];
+  /** Those that `map.exhaustedAt` counts, from 1. */
+  readonly sites: readonly Site[];
 }
 
 const MAX_IN_BATCH = 256;
 const INBOX_BYTES = 32 << 10;
 /** A batch returns after this much work, so that time limits and Ctrl-C are noticed. */
 const FUEL_PER_CALL = 1 << 22;
+const INSTANCES_PER_CALL = 1 << 22;
+const MAX_FUNCTION_BYTES = 7_500_000;
 const MAX_STATIC_BYTES = 1 << 30;
 
 export function compileKernel(model: Model, options: KernelOptions): Kernel {
-  const unit = new KernelUnit(model, options.scalarsets);
+  const unit = new KernelUnit(model, options.scalarsets, options.orderChecks);
   const { memory, module, state, words } = unit;
   const outbox = new Outbox(unit);
   const successors = new Successors(unit, outbox, options.deadlock);
@@ -49,7 +54,13 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
   const prepare = seq(unit.stop.set(Stop.none), unit.fuel.set(FUEL));
 
   exportExpand(unit, successors, outbox, batch, prepare);
-  module.export("start", [], "i32").define(() => seq(prepare, successors.fireStarts.call()));
+  module.export("start", [], "i32").define(() =>
+    seq(
+      prepare,
+      unit.isStarting.set(1),
+      bind(successors.fireStarts.call(), (outcome) => seq(unit.isStarting.set(0), outcome)),
+    ),
+  );
   module
     .export("normalize", [], "i32")
     .define(() =>
@@ -59,6 +70,12 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
   unit.compileRoutines();
   if (memory.used > MAX_STATIC_BYTES) {
     reject(model.span, `the local variables need ${figure(memory.used)} bytes; the limit is 1 GiB`);
+  }
+
+  if (module.largestFunction > MAX_FUNCTION_BYTES) {
+    const remedy =
+      "move parts of the longest rule, routine or expression into routines of their own";
+    reject(model.span, `some code is too long for one WebAssembly function; ${remedy}`);
   }
 
   const map: MemoryMap = {
@@ -85,7 +102,7 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
     end: memory.take(0, 64).offset,
   };
   const code = module.encode("private");
-  return { image: { module: new WebAssembly.Module(code), map }, code, fuelSites: unit.fuelSites };
+  return { image: { module: new WebAssembly.Module(code), map }, code, sites: unit.sites };
 }
 
 interface Batch {
@@ -101,7 +118,11 @@ interface Batch {
 function takeBatch({ memory, model, words }: KernelUnit): Batch {
   const goalCount = instancesOf(model, "liveness").length;
   const responseCount = instancesOf(model, "response").length;
-  const size = Math.min(MAX_IN_BATCH, Math.ceil(INBOX_BYTES / (8 * words + goalCount)));
+  const size = Math.min(
+    MAX_IN_BATCH,
+    Math.ceil(INBOX_BYTES / (8 * words + goalCount)),
+    Math.ceil(INSTANCES_PER_CALL / instanceCount([...model.rules, ...model.properties])),
+  );
   const [inbox, goals] = [8 * words, goalCount].map((bytes) => memory.take(size * bytes, 64));
   const [responses, outcome] = [memory.take(2 * responseCount), int(memory.take(4))];
   return { size, goalCount, responseCount, inbox, goals, responses, outcome };

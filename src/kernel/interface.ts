@@ -34,7 +34,7 @@ export interface MemoryMap {
   readonly hitCount: number;
   /** A byte for each run-time setting. */
   readonly settings: number;
-  /** An i32 that is not 0 once some state has taken too much work; see `Kernel.fuelSites`. */
+  /** An i32 that is not 0 once the kernel has given up on some state; see `Kernel.sites`. */
   readonly exhaustedAt: number;
   /** The first byte that the kernel does not use. */
   readonly end: number;

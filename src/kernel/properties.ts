@@ -1,9 +1,10 @@
 import { mostInstances } from "../core/check.js";
 import { triggerOf } from "../core/fairness.js";
 import type { Model, Property } from "../core/model.js";
+import { stoppable } from "./code/context.js";
 import { test } from "./code/expressions.js";
 import { eachInstance, nest } from "./code/instances.js";
-import { functionContext, stoppable } from "./code/routines.js";
+import { functionContext } from "./code/routines.js";
 import type { KernelUnit } from "./unit.js";
 import { i32, type Code, type Label } from "./wasm/code.js";
 import { jumpIf, leave, seq, sequence, variable, when } from "./wasm/control.js";
@@ -35,12 +36,17 @@ export function compileAssumptions(unit: KernelUnit): Code {
   const assumptions = unit.model.properties.filter(({ kind }) => kind === "assumption");
   if (assumptions.length === 0) return i32(1);
   const refuse = leave(i32(0));
-  const checks = assumptions.map((property) =>
-    seq(
-      eachValue(unit, property, (holds) => when(holds.isZero(), refuse)),
-      when(unit.stop, refuse),
-    ),
-  );
+  // Under symmetry any instance may come first, so one that is false must not hide a fault in another.
+  const check = (property: Property): Code =>
+    variable(i32(1), (allHold) =>
+      seq(
+        eachValue(unit, property, (holds) =>
+          when(holds.isZero(), unit.scalarsets.length > 0 ? allHold.set(0) : refuse),
+        ),
+        when(unit.stop.or(allHold.isZero()), refuse),
+      ),
+    );
+  const checks = assumptions.map(check);
   return unit.module
     .declare("assumptions", [], "i32")
     .define(() => seq(sequence(checks), i32(1)))

@@ -1,15 +1,16 @@
 // Fires rules. A rule works on the state in place; the parent is copied back after it.
 
+import { instanceCount } from "../core/check.js";
 import { responsesOf } from "../core/fairness.js";
 import type { DeadlockMode, Rule } from "../core/model.js";
 import type { Node } from "../core/walk.js";
-import { Stop, type Context } from "./code/context.js";
+import { spendFuel, Stop, stoppable, type Context } from "./code/context.js";
 import { test } from "./code/expressions.js";
 import { whenEnabled } from "./code/guards.js";
-import { eachInstance, nest, type Nest } from "./code/instances.js";
-import { functionContext, stoppable } from "./code/routines.js";
+import { eachInstance, nest } from "./code/instances.js";
+import { functionContext } from "./code/routines.js";
 import { compileBody } from "./code/statements.js";
-import { RULE_BUDGET } from "./code/weight.js";
+import { inBatches } from "./code/weight.js";
 import { DutyRecorder } from "./duties.js";
 import { Outcome } from "./interface.js";
 import type { Outbox } from "./outbox.js";
@@ -20,6 +21,9 @@ import { block, leave, seq, sequence, when } from "./wasm/control.js";
 import { wordAt, type Address, type Cell } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
 import { copyWords, wordsDiffer, zeroWords } from "./wasm/words.js";
+
+const FREE_WORDS = 1_000_000_000;
+const WORDS_PER_TURN = 32;
 
 export class Successors {
   /** The state being expanded. */
@@ -99,32 +103,44 @@ export class Successors {
     const ranks = new Map(priorities.map((priority, rank) => [priority, rank]));
     const positions = new Map(model.rules.map((rule, position) => [rule, position]));
     const hasUnreliable = model.rules.some(({ reliable }) => reliable);
+    // Each firing copies the state. Only where that can take seconds does it draw on the fuel.
+    const isCostly = instanceCount(rules) * this.unit.words > FREE_WORDS;
+    const payFor = (context: Context, { span }: Rule): Code =>
+      isCostly ? spendFuel(context, span, Math.ceil(this.unit.words / WORDS_PER_TURN)) : NOTHING;
     const fireRule = (context: Context, rule: Rule): Code => {
       const position = i32(positions.get(rule) ?? model.rules.length);
       const keepSubject = this.duties?.keepSubject(context, rule) ?? NOTHING;
       const noteReliable = hasUnreliable
         ? this.outbox.noteReliable(rule.reliable ? test(context, rule.reliable) : i32(1))
         : NOTHING;
-      const fire = seq(noteReliable, keepSubject, runBody(context, rule), finish.call(position));
+      const fire = seq(
+        noteReliable,
+        keepSubject,
+        payFor(context, rule),
+        runBody(context, rule),
+        finish.call(position),
+      );
       return ranks.size > 1 ? this.ifNotOutranked(ranks.get(rule.priority) as number, fire) : fire;
     };
     const ordered = rules.toSorted((a, b) => a.priority - b.priority);
-    const calls = inBatches(nest(ordered, codeOf)).map((nests) => {
-      const outer = functionContext(
-        this.unit,
-        nests.flatMap(({ code }) => code),
-      );
-      const batch = module
-        .declare(`${name} batch`)
-        .define(() =>
-          stoppable(outer, (context) =>
-            eachInstance(context, nests, (some) =>
-              whenEnabled(context, some, (rule) => fireRule(context, rule)),
-            ),
-          ),
+    const calls = inBatches(nest(ordered, codeOf), ({ weight }) => weight).map(
+      ({ items: nests }) => {
+        const outer = functionContext(
+          this.unit,
+          nests.flatMap(({ code }) => code),
         );
-      return seq(batch.call(), when(stop, leave(i32(Outcome.guardFault))));
-    });
+        const batch = module
+          .declare(`${name} batch`)
+          .define(() =>
+            stoppable(outer, (context) =>
+              eachInstance(context, nests, (some) =>
+                whenEnabled(context, some, (rule) => fireRule(context, rule)),
+              ),
+            ),
+          );
+        return seq(batch.call(), when(stop, leave(i32(Outcome.guardFault))));
+      },
+    );
     const mayRest = this.deadlock === "off" || rules === model.starts ? i32(1) : this.hasMoved;
     const outcome = select(
       this.hasFault,
@@ -155,18 +171,3 @@ const codeOf = ({ guard, reliable, body }: Rule): Node[] => [
 
 const runBody = (outer: Context, { body }: Rule): Code =>
   stoppable(outer, (context) => block((returned) => compileBody({ ...context, returned }, body)));
-
-/** Fills functions up to a size that V8 still optimises quickly. */
-function inBatches(nests: readonly Nest<Rule>[]): Nest<Rule>[][] {
-  const batches: Nest<Rule>[][] = [];
-  let room = 0;
-  for (const each of nests) {
-    if (batches.length === 0 || each.weight > room) {
-      batches.push([]);
-      room = RULE_BUDGET;
-    }
-    batches[batches.length - 1].push(each);
-    room -= each.weight;
-  }
-  return batches;
-}

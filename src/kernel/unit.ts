@@ -1,8 +1,8 @@
 import type { Mark, Model, Routine, Variable } from "../core/model.js";
+import type { OrderChecks } from "../core/order/survey.js";
 import { stateType } from "../core/places.js";
 import type { ScalarsetType } from "../core/types.js";
-import type { Span } from "../source/source.js";
-import type { Unit } from "./code/context.js";
+import type { Site, Unit } from "./code/context.js";
 import { compileRoutine, declareRoutine } from "./code/routines.js";
 import { bitsOf, wordsFor } from "./layout.js";
 import { Place } from "./place.js";
@@ -20,7 +20,8 @@ export class KernelUnit implements Unit {
   readonly recursion = this.cell();
   readonly exhaustedAt = this.cell();
   readonly fuel = word(this.memory.take(8));
-  readonly fuelSites: Span[] = [];
+  readonly isStarting = this.cell();
+  readonly sites: Site[] = [];
   readonly words: number;
   readonly state: Place;
   readonly globals: ReadonlyMap<Variable, Place>;
@@ -32,6 +33,7 @@ export class KernelUnit implements Unit {
   constructor(
     readonly model: Model,
     readonly scalarsets: readonly ScalarsetType[],
+    readonly orderChecks: OrderChecks = new Map(),
   ) {
     const type = stateType(model);
     this.words = Math.max(1, wordsFor(bitsOf(type)));

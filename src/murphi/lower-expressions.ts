@@ -1,3 +1,4 @@
+import { withoutEffect } from "../core/effects.js";
 import * as build from "../core/expressions.js";
 import { MAX_INTEGER } from "../core/limits.js";
 import type { Binder, Expression, ExpressionOf, Routine } from "../core/model.js";
@@ -57,8 +58,10 @@ export function lowerExpression(scope: Scope, syntax: ExpressionSyntax): Express
       const whole = lowerExpression(scope, syntax.whole);
       return build.element(span, whole, lowerExpression(scope, syntax.index));
     }
-    case "call":
-      return build.call(span, ...lowerCall(scope, syntax));
+    case "call": {
+      const call = build.call(span, ...lowerCall(scope, syntax));
+      return scope.isTest ? withoutEffect(call) : call;
+    }
     case "unary":
       return lowerUnary(syntax, lowerExpression(scope, syntax.operand));
     case "binary":

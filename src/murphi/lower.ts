@@ -78,7 +78,7 @@ class ModelLowering {
       case "routine":
         return this.addRoutine(part);
       default:
-        return this.addItem(this.globals, [], part);
+        return this.addItem(this.globals.inner(true), [], part);
     }
   }
 
@@ -113,7 +113,7 @@ class ModelLowering {
   }
 
   private lowerBody(outer: Scope, syntax: BodySyntax, result?: Type): Body {
-    const scope = outer.inner();
+    const scope = outer.inner(false);
     const locals = syntax.declarations.flatMap((each) => declare(scope, each, "local"));
     const around = { result, loopLimit: this.loopLimit, marks: this.marks };
     return { locals, statements: lowerBlock(scope, syntax.statements, around) };

@@ -22,10 +22,12 @@ export class Scope {
   constructor(
     readonly dialect: Dialect,
     private readonly outer?: Scope,
+    /** Whether this is within a guard, a property or a ruleset's head, which only look at the state. */
+    readonly isTest = false,
   ) {}
 
-  inner(): Scope {
-    return new Scope(this.dialect, this);
+  inner(isTest = this.isTest): Scope {
+    return new Scope(this.dialect, this, isTest);
   }
 
   declare(name: Name, meaning: Meaning): void {

@@ -3,7 +3,12 @@
 
 import type { Cells } from "../core/interpreter/cells.js";
 import { Fault } from "../core/interpreter/fault.js";
-import { Interpreter, type Arguments, type Firing } from "../core/interpreter/interpreter.js";
+import {
+  Interpreter,
+  type Arguments,
+  type Firing,
+  type Violation,
+} from "../core/interpreter/interpreter.js";
 import type { Property } from "../core/model.js";
 import { MAX_RUNS } from "../result/replay.js";
 import type { Recording, SavedStep } from "../result/saved-trace.js";
@@ -14,6 +19,15 @@ import { agree } from "./vocabulary.js";
 
 /** Its first firing is its start state. */
 export type Run = readonly Firing[];
+
+/** A run that shares its earlier steps with others, so that one more step costs the same anywhere. */
+type Trail = { readonly last: Firing; readonly before: Trail } | undefined;
+
+function runOf(trail: Trail): Run {
+  const run: Firing[] = [];
+  for (; trail; trail = trail.before) run.push(trail.last);
+  return run.reverse();
+}
 
 export type Played =
   | { readonly kind: "reproduced"; readonly confirmed: Confirmed }
@@ -31,7 +45,7 @@ export class Player {
   private readonly recorder: Recorder;
   private readonly interpreter: Interpreter;
   /** One for each property, and one for deadlock, so that no failure hides another. */
-  private readonly judges: readonly ((state: Cells) => ReturnType<Interpreter["violation"]>)[];
+  private readonly judges: readonly ((state: Cells) => Violation | undefined)[];
 
   constructor(private readonly stage: Stage) {
     const { model, deadlock, narrator } = stage;
@@ -53,24 +67,30 @@ export class Player {
 
   play({ start, steps, failure: saved }: Recording): Played {
     const script = start ? [start, ...steps] : steps;
-    let runs: Run[] = [[]];
+    let trails: Trail[] = [undefined];
     let other: Confirmed | undefined;
     for (let at = 0; ; at++) {
-      const next = new Map<string, Run>();
-      for (const run of runs) {
-        const { failures, firings } = this.advance(run, script.at(at));
-        const confirmed = failures.find((each) => isSame(nameOfFailure(each), saved));
-        if (confirmed) return { kind: "reproduced", confirmed };
-        other ??= failures.at(0);
+      const next = new Map<string, Trail>();
+      for (const trail of trails) {
+        const { violations, firings } = this.advance(trail?.last.state, script.at(at));
+        for (const violation of violations) {
+          // Its name depends only on the last step, and describing the whole run each time is slow.
+          const brief = this.examiner.describe(violation, trail ? [trail.last] : []);
+          const isSaved = isSame(nameOfFailure(brief), saved);
+          if (!isSaved && other) continue;
+          const confirmed = this.examiner.describe(violation, runOf(trail));
+          if (isSaved) return { kind: "reproduced", confirmed };
+          other = confirmed;
+        }
         for (const firing of firings) {
           const hash = this.recorder.hash(firing.state);
-          if (!next.has(hash)) next.set(hash, [...run, firing]);
+          if (!next.has(hash)) next.set(hash, { last: firing, before: trail });
         }
       }
-      if (next.size === 0) return { kind: "ended", runs, other };
+      if (next.size === 0) return { kind: "ended", runs: trails.map(runOf), other };
       const exact = next.get(script[at].state);
-      runs = exact ? [exact] : [...next.values()];
-      if (runs.length > MAX_RUNS) return { kind: "ambiguous", step: at, other };
+      trails = exact ? [exact] : [...next.values()];
+      if (trails.length > MAX_RUNS) return { kind: "ambiguous", step: at, other };
     }
   }
 
@@ -85,8 +105,7 @@ export class Player {
   }
 
   /** What fails at the end of a run or in its next step, and the ways to take that step. */
-  private advance(run: Run, step?: SavedStep): { failures: Confirmed[]; firings: Firing[] } {
-    const state = run.at(-1)?.state;
+  private advance(state?: Cells, step?: SavedStep): { violations: Violation[]; firings: Firing[] } {
     const enabled = state ? this.interpreter.successors(state) : this.interpreter.starts();
     const meant = step ? this.meanings(step, enabled, state) : [];
     // A guard that fails hides the rule's later instances, so it counts whichever step is next.
@@ -96,7 +115,7 @@ export class Player {
       ...faulty.flatMap((firing) => (firing.fault ? [{ ...firing.fault, firing }] : [])),
     ];
     return {
-      failures: violations.map((violation) => this.examiner.describe(violation, run)),
+      violations,
       firings: meant.filter(({ fault, excluded }) => !fault && !excluded),
     };
   }

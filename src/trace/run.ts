@@ -14,13 +14,35 @@ export function followPath(
 ): Firing[] {
   const run = [...begun];
   while (run.length < length) {
-    const last = run.at(-1);
-    const firings = last ? interpreter.successors(last.state) : interpreter.starts();
-    const next = firings.find(
-      (each) => !each.fault && !each.excluded && isInClass(each.state, run.length, each),
-    );
+    const next = stepOn(interpreter, run.at(-1), (each) => isInClass(each.state, run.length, each));
     if (!next) break;
     run.push(next);
   }
   return run;
+}
+
+/** As `followPath`, but each step goes on from the given form of its state. */
+export function followStates(
+  interpreter: Interpreter,
+  states: readonly Cells[],
+  isSame: (state: Cells, position: number) => boolean,
+): Firing[] {
+  const run: Firing[] = [];
+  for (const state of states) {
+    const next = stepOn(interpreter, run.at(-1), (each) => isSame(each.state, run.length));
+    if (!next) break;
+    run.push({ ...next, state });
+  }
+  return run;
+}
+
+function stepOn(
+  interpreter: Interpreter,
+  last: Firing | undefined,
+  isWanted: (firing: Firing) => boolean,
+): Firing | undefined {
+  for (const firing of interpreter.firingsFrom(last?.state)) {
+    if (!firing.fault && !firing.excluded && isWanted(firing)) return firing;
+  }
+  return undefined;
 }

@@ -64,21 +64,6 @@ test("only the scalarset that a liveness property names is left out, and that is
   expect(result.warnings[0].message).toContain("symmetry over P is not used");
 });
 
-test("a counter-example that does not replay is blamed on the model's symmetry", async () => {
-  // The first and the last member differ, but not once both have been renamed to the same one.
-  const text = (test) => `type P: scalarset(2); var a, b: P;
-    startstate for p: P do if isundefined(a) | ${test} then a := p end end end;
-    rule "pick" for p: P do b := p end end; rule undefine b end;
-    invariant isundefined(b) | (a = b) = ${test}`;
-  const results = await Promise.all(["true", "false"].map((test) => check(text(test))));
-  const broken = results.find(({ verdict }) => verdict !== "pass");
-  expect(broken.verdict).toBe("invalid");
-  expect(broken.errors[0].message).toMatch(/breaks its own symmetry.*--symmetry off/);
-  expect(broken.warnings[0].message).toContain("'b := p' depends on the order of P");
-  for (const test of ["true", "false"])
-    expect((await check(text(test), { symmetry: "off" })).verdict).toBe("pass");
-});
-
 test("loops whose order cannot matter earn no warning", async () => {
   const result = await check(
     `type P: scalarset(2); M: record to_: P end;
@@ -93,16 +78,6 @@ test("loops whose order cannot matter earn no warning", async () => {
   expect(result).toMatchObject({ verdict: "pass", warnings: [] });
 });
 
-test.each([
-  ["the first member wins", "for p: P do if n = 1 then flag[p] := true; n := 2 end end"],
-  ["a procedure keeps the last", "for p: P do keep(p) end"],
-])("a loop in which %s earns a warning", async (_, loop) => {
-  const { warnings } =
-    await check(`type P: scalarset(2); var flag: array [P] of boolean; n: 1..2; last: P;
-    procedure keep(p: P); begin last := p end; startstate n := 1 end; rule ${loop} end`);
-  expect(warnings[0].message).toContain("depends on the order of P");
-});
-
 test.each(
   ["a, b", "b, a"].flatMap((order) =>
     ["true", "false"].flatMap((mine) => ["P", "N"].map((over) => [order, mine, over])),
@@ -114,7 +89,7 @@ test.each(
       ruleset p: P do startstate for i: P do b[i] := (i = p) = ${mine} end; a[p] := false end end;
       invariant !forall i: ${over} do a[i] end`;
     expect((await check(text, { deadlock: "off", symmetry: "off" })).verdict).toBe("fail");
-    expect((await check(text, { deadlock: "off" })).verdict).toMatch(/fail|invalid/);
+    expect((await check(text, { deadlock: "off" })).verdict).toBe("fail");
   },
 );
 

@@ -19,14 +19,6 @@ test.each([
   [`${START}procedure p(v: boolean); begin §v := true end`, "read-only"],
   [`${START}procedure p(var v: 0..4); begin end; rule p(§count) end`, "var parameter"],
   [`${START}procedure p(); begin end; rule §p(1) end`, "takes 0 arguments"],
-  [
-    `${START}function f(): boolean; begin flag := true; return flag end; rule §f() ==> end`,
-    "must not change the state",
-  ],
-  [
-    `${START}function f(var v: boolean): boolean; begin v := true; return v end; invariant §f(flag)`,
-    "must not change the state",
-  ],
   [`${START}invariant count = §UNDEFINED`, "isundefined"],
   [`${START}var §count: boolean;`, "already declared on line 1"],
   ["type P: scalarset(2); var p: P; startstate p := §0 end", "expected a value of type P"],
@@ -44,10 +36,6 @@ test.each([
     "the state holds",
   ],
   [`${START}ruleset i: 0..99999; j: 0..99999 do §rule end end`, "instances"],
-  [
-    "type I: 1..90000; var a: array [I] of boolean; startstate end; ruleset i: I do §rule end end",
-    "no search would get through",
-  ],
   ["var bag: §multiset [20000] of boolean;", "4,096 elements at most"],
   [
     `procedure §p(${Array.from({ length: 900 }, (_, at) => `a${at}`)}: boolean); begin end`,

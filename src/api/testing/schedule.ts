@@ -5,6 +5,7 @@ import { setMaxListeners } from "node:events";
 import { InputError } from "../../source/diagnostic.js";
 import { Thread } from "../large-stack.js";
 import { divideAmongLanes, secondsSince, type Limits } from "../limits.js";
+import { Stopped } from "../stops.js";
 import { invalidFinding, type Finding } from "./check.js";
 import type { Job } from "./kinds.js";
 
@@ -48,6 +49,7 @@ async function runLane(queue: Scheduled[], limits: Limits, outgrown?: Scheduled[
       const finding = limits.signal?.aborted
         ? INTERRUPTED
         : await thread.run("perform", job, limits).catch((error: Error) => {
+            if (error instanceof Stopped) return { ...INTERRUPTED, message: "interrupted" };
             if (error instanceof InputError) return invalidFinding(error.diagnostics);
             queue.length = 0;
             throw new Error(`${title}: ${error.message}`, { cause: error });

@@ -69,12 +69,18 @@ export class Interpreter {
   }
 
   starts(): Firing[] {
-    return this.fireAll(this.model.starts, this.blank());
+    return [...this.firingsFrom()];
   }
 
   /** Every enabled instance, in the model's order, but for those that an `assume` statement drops. */
   successors(state: Cells): Firing[] {
-    return this.fireAll(this.model.rules, state);
+    return [...this.firingsFrom(state)];
+  }
+
+  /** The successors, or with no state the starts, one at a time: there may be millions. */
+  firingsFrom(state?: Cells): Generator<Firing> {
+    const { rules, starts } = this.model;
+    return state ? this.fireAll(rules, state) : this.fireAll(starts, this.blank());
   }
 
   /** The property's value for each instance. Throws a `Fault`. */
@@ -99,11 +105,13 @@ export class Interpreter {
       const violation = property.kind !== "assumption" && this.propertyViolation(property, state);
       if (violation) return [violation];
     }
-    const firings = this.successors(state);
-    const moves = (firing: Firing): boolean =>
-      deadlock === "stuck" || firing.fault !== undefined || !sameCells(firing.state, state);
-    if (deadlock !== "off" && !firings.some(moves)) return [{ kind: "deadlock", name: "deadlock" }];
-    return firstFaults(firings);
+    const faulty: Firing[] = [];
+    let canMove = deadlock === "off";
+    for (const firing of this.firingsFrom(state)) {
+      if (firing.fault) faulty.push(firing);
+      canMove ||= deadlock === "stuck" || faulty.length > 0 || !sameCells(firing.state, state);
+    }
+    return canMove ? firstFaults(faulty) : [{ kind: "deadlock", name: "deadlock" }];
   }
 
   private propertyViolation(property: Property, state: Cells): Violation | undefined {
@@ -124,8 +132,7 @@ export class Interpreter {
     return new Machine(placeOver(this.type, state), this.positions, this.settings, this.marksHit);
   }
 
-  private fireAll(rules: readonly Rule[], state: Cells): Firing[] {
-    const firings: Firing[] = [];
+  private *fireAll(rules: readonly Rule[], state: Cells): Generator<Firing> {
     const working = [...state];
     let lowestEnabled = Infinity;
     for (const rule of rules.toSorted((a, b) => a.priority - b.priority)) {
@@ -137,15 +144,14 @@ export class Interpreter {
           lowestEnabled = rule.priority;
           const isUnreliable = rule.reliable && !machine.test(rule.reliable);
           const firing = this.fire(rule, machine, working);
-          if (firing) firings.push(isUnreliable ? { ...firing, isUnreliable } : firing);
+          if (firing) yield isUnreliable ? { ...firing, isUnreliable } : firing;
           writeCells(placeOver(this.type, working), state);
         }
       } catch (error) {
         const [fault, args] = [asFault(error), argumentsOf(machine, rule.binders)];
-        firings.push({ rule, args, state, output: "", excluded: false, fault, faultInGuard: true });
+        yield { rule, args, state, output: "", excluded: false, fault, faultInGuard: true };
       }
     }
-    return firings;
   }
 
   private fire(rule: Rule, machine: Machine, working: Cells): Firing | undefined {

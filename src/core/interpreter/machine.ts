@@ -168,7 +168,7 @@ export class Machine {
       case "conditional":
         return this.value(this.test(expression.condition) ? expression.then : expression.otherwise);
       case "call":
-        return this.call(expression.routine, expression.args, expression.span);
+        return this.callKeeping(expression);
       case "literal":
         return [expression.value];
       case "defined":
@@ -244,6 +244,22 @@ export class Machine {
       throw new Fault("error", `division by zero in '${quote(span)}'`, span);
     }
     throw new Fault("range", `integer overflow in '${quote(span)}'`, span);
+  }
+
+  /** Even a call that fails leaves what it must keep as it was, since other guards follow. */
+  private callKeeping({ routine, args, span, mustKeep }: ExpressionOf<"call">): Cells {
+    if (!mustKeep) return this.call(routine, args, span);
+    const places = mustKeep.map((variable) => this.lookUp(variable));
+    const before = places.map(readCells);
+    try {
+      const result = this.call(routine, args, span);
+      const changed = mustKeep.find((_, at) => !sameCells(readCells(places[at]), before[at]));
+      if (!changed) return result;
+      const rule = "a guard or a property must not change the state";
+      throw new Fault("error", `'${quote(span)}' changes '${changed.name}', but ${rule}`, span);
+    } finally {
+      places.forEach((place, at) => writeCells(place, before[at]));
+    }
   }
 
   private call(routine: Routine, args: readonly Expression[], span: Span): Cells {

@@ -1,23 +1,51 @@
-import type { Expression, Routine } from "../../core/model.js";
+import type { Expression, Routine, Variable } from "../../core/model.js";
 import type { Place } from "../place.js";
 import type { Code } from "../wasm/code.js";
 import { bind, jumpIf, seq } from "../wasm/control.js";
 import type { Context, Evaluator } from "./context.js";
 import { isPassedByAddress } from "./passing.js";
+import { Snapshots } from "./snapshot.js";
+
+interface Call {
+  readonly routine: Routine;
+  readonly args: readonly Expression[];
+  readonly mustKeep?: readonly Variable[];
+}
 
 /** Calls a routine. A small result is the code's value; a large one is written to `result`. */
 export function compileCall(
   context: Context,
   evaluate: Evaluator,
-  { routine, args }: { routine: Routine; args: readonly Expression[] },
+  call: Call,
+  result?: Place,
+): Code {
+  const code = plainCall(context, evaluate, call, result);
+  if (!call.mustKeep) return code;
+  const { unit, fault } = context;
+  const kept = new Snapshots(
+    unit,
+    call.mustKeep.map((each) => unit.globals.get(each) as Place),
+  );
+  const [before, after] = [kept.take(), kept.take()];
+  const check = seq(kept.save(after), jumpIf(kept.differ(before, after), fault));
+  return seq(kept.save(before), andThen(code, check));
+}
+
+/** Has the value of `code`, if that has one. */
+const andThen = (code: Code, next: Code): Code =>
+  code.type === "void" ? seq(code, next) : bind(code, (value) => seq(next, value));
+
+function plainCall(
+  context: Context,
+  evaluate: Evaluator,
+  { routine, args }: Call,
   result?: Place,
 ): Code {
   const callWith = (operands: Code[]): Code => {
     const call = context.unit
       .functionFor(routine)
       .call(...operands, ...(result ? [result.address.pointer] : []));
-    const unwind = jumpIf(context.unit.stop, context.stopped);
-    return call.type === "void" ? seq(call, unwind) : bind(call, (value) => seq(unwind, value));
+    return andThen(call, jumpIf(context.unit.stop, context.stopped));
   };
   const pass = (at: number, operands: Code[]): Code => {
     if (at === args.length) return callWith(operands);

@@ -1,29 +1,42 @@
 import type { Expression, Mark, Routine, Variable } from "../../core/model.js";
+import type { OrderChecks } from "../../core/order/survey.js";
 import type { ScalarsetType, Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import { bitsOf, wordsFor } from "../layout.js";
 import { Place, type PlaceUser } from "../place.js";
+import type { Sorter } from "../sort.js";
 import type { Code, Label } from "../wasm/code.js";
-import { jump, seq, when } from "../wasm/control.js";
+import { block, jump, seq, when } from "../wasm/control.js";
 import { Allocator, type Address, type Cell } from "../wasm/memory.js";
-import type { WasmFunction } from "../wasm/module.js";
+import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
 
 /** Why the model's code stopped early. It unwinds by returning, as a trap would be slow. */
 export const Stop = { none: 0, fault: 1, dropped: 2 } as const;
 
+/** A place at which the kernel may give up: for lack of fuel, or as the order of a loop matters. */
+export type Site =
+  | { readonly kind: "fuel"; readonly span: Span }
+  | { readonly kind: "order"; readonly span: Span; readonly scalarsets: readonly ScalarsetType[] };
+
 /** What all the code of one model shares. */
 export interface Unit {
+  readonly module: ModuleBuilder;
   readonly memory: Allocator;
   readonly globals: ReadonlyMap<Variable, Place>;
   /** Those that the search permutes. */
   readonly scalarsets: readonly ScalarsetType[];
+  readonly orderChecks: OrderChecks;
+  /** Set while the start states are made, which may depend on any order. */
+  readonly isStarting: Cell;
+  readonly sorter: Sorter;
   readonly stop: Cell;
   readonly recursion: Cell;
   /** Loop turns and calls left for the present state. */
   readonly fuel: Cell;
-  /** Where the fuel ran out, as a position in `fuelSites` plus one. */
+  /** Where the kernel gave up, as a position in `sites` plus one. */
   readonly exhaustedAt: Cell;
-  readonly fuelSites: Span[];
+  readonly sites: Site[];
+  cell(): Cell;
   setting(index: number): Code;
   markFlag(mark: Mark): Cell;
   functionFor(routine: Routine): WasmFunction;
@@ -36,6 +49,10 @@ export class Frame {
     /** The start of the frame, where the function is recursive. */
     private readonly base?: Code,
   ) {}
+
+  get isRecursive(): boolean {
+    return this.base !== undefined;
+  }
 
   take(type: Type): Place {
     const address: Address = this.allocator.take(8 * Math.max(1, wordsFor(bitsOf(type))));
@@ -59,6 +76,28 @@ export interface Context {
   readonly stopped: Label;
 }
 
+export interface BodyContext extends Context {
+  /** Where `return` jumps to. */
+  readonly returned: Label;
+  /** Where a function leaves its result. */
+  readonly result?: Place;
+  /** Whether the code at hand is too much for one function. */
+  readonly isCrowded?: boolean;
+}
+
+/** Runs code that may stop early, which `unit.stop` then tells. */
+export function stoppable(
+  outer: Omit<Context, "fault" | "stopped">,
+  build: (context: Context) => Code,
+): Code {
+  return block((stopped) =>
+    seq(
+      block((fault) => seq(build({ ...outer, fault, stopped }), jump(stopped))),
+      outer.unit.stop.set(Stop.fault),
+    ),
+  );
+}
+
 /** Compiles expressions, for the parts that expressions themselves are compiled with. */
 export interface Evaluator {
   /** A simple value that must be defined. */
@@ -67,9 +106,11 @@ export interface Evaluator {
   place(context: Context, expression: Expression, use: PlaceUser): Code;
 }
 
+export const giveUpAt = ({ unit, fault }: Context, site: Site): Code =>
+  seq(unit.exhaustedAt.set(unit.sites.push(site)), jump(fault));
+
 /** Loops and recursion cannot be interrupted from outside, so they draw on a budget. */
-export function spendFuel({ unit, fault }: Context, span: Span, amount = 1): Code {
-  const site = unit.fuelSites.push(span);
-  const giveUp = seq(unit.exhaustedAt.set(site), jump(fault));
-  return seq(unit.fuel.increase(-amount), when(unit.fuel.lt(0), giveUp));
+export function spendFuel(context: Context, span: Span, amount = 1): Code {
+  const { fuel } = context.unit;
+  return seq(fuel.increase(-amount), when(fuel.lt(0), giveUpAt(context, { kind: "fuel", span })));
 }

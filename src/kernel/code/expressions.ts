@@ -3,6 +3,7 @@
 
 import { effectsOf, isPure } from "../../core/effects.js";
 import type { Binder, Expression, ExpressionOf } from "../../core/model.js";
+import { reorderedBy } from "../../core/order/survey.js";
 import { isPlace } from "../../core/places.js";
 import { lowest, partStart, valueCount, type SimpleType } from "../../core/types.js";
 import { codeBias, isSmall } from "../layout.js";
@@ -13,10 +14,14 @@ import { bind, block, jump, jumpIf, seq, sequence, variable, when } from "../was
 import { arithmetic, order } from "./arithmetic.js";
 import { eachBinding } from "./binders.js";
 import { compileCall } from "./calls.js";
+import { checkedLoop, isChecked } from "./checked-loops.js";
 import type { Context, Evaluator } from "./context.js";
 import { convertNumber } from "./convert.js";
+import type { Exits } from "./order-trial.js";
 import { copiesOf, LOOP_BUDGET, weightOf } from "./weight.js";
 import type { Node } from "../../core/walk.js";
+
+type Quantifier = ExpressionOf<"forall" | "exists" | "count">;
 
 export const evaluator: Evaluator = { number, place };
 
@@ -177,12 +182,7 @@ export function test(context: Context, expression: Expression): Code {
       );
     case "forall":
     case "exists":
-      return quantified(
-        context,
-        expression.kind === "exists",
-        expression.binder,
-        expression.condition,
-      );
+      return quantified(context, expression);
     case "isUndefined":
       return packed(context, expression.operand).isZero();
     case "isMember": {
@@ -213,11 +213,14 @@ export function shortCircuit(decisive: boolean, all: readonly Code[]): Code {
   return decidedBy(decisive, (decideIf) => sequence(operands.map(decideIf)));
 }
 
-function decidedBy(decisive: boolean, build: (decideIf: (test: Code) => Code) => Code): Code {
+function decidedBy(
+  decisive: boolean,
+  build: (decideIf: (test: Code) => Code, decided: Label) => Code,
+): Code {
   return block((done) => {
     const attempts = block((decided) =>
       seq(
-        build((operand) => jumpIf(decisive ? operand : operand.isZero(), decided)),
+        build((operand) => jumpIf(decisive ? operand : operand.isZero(), decided), decided),
         jump(done, i32(Number(!decisive))),
       ),
     );
@@ -240,16 +243,12 @@ export function innerLoop(
  * A quantifier stops at the first value that decides it, which could hide a fault at a later one.
  * Under symmetry any member of a scalarset may come first, so all of them are tried.
  */
-function quantified(
-  context: Context,
-  decisive: boolean,
-  binder: Binder,
-  condition: Expression,
-): Code {
+function quantified(context: Context, node: Quantifier): Code {
+  const { binder, condition } = node;
+  const decisive = node.kind === "exists";
+  if (isChecked(context, node)) return quantifiedWithEffects(context, node);
   const { variable: bound } = binder;
-  const permuted = context.unit.scalarsets.filter(
-    (set) => partStart(bound.type, set) !== undefined,
-  );
+  const permuted = reorderedBy(binder, context.unit.scalarsets);
   const each = (body: () => Code): Code => innerLoop(context, binder, [condition], body);
   if (binder.kind !== "each" || permuted.length === 0 || !isPure(condition)) {
     return decidedBy(decisive, (decideIf) => each(() => decideIf(test(context, condition))));
@@ -271,6 +270,15 @@ function quantified(
       decisive ? isDecided : isDecided.isZero(),
     );
   });
+}
+
+function quantifiedWithEffects(context: Context, node: Quantifier): Code {
+  const decisive = node.kind === "exists";
+  const turn = ({ leave, stopped }: Exits): Code => {
+    const holds = test({ ...context, stopped }, node.condition);
+    return jumpIf(decisive ? holds : holds.isZero(), leave);
+  };
+  return decidedBy(decisive, (_, leave) => checkedLoop(context, evaluator, { node, leave, turn }));
 }
 
 function count(context: Context, binder: Binder, condition: Expression): Code {

@@ -8,22 +8,9 @@ import { i64, NOTHING, type Code, type ResultType, type ValueType } from "../was
 import { block, jump, jumpIf, seq, variable } from "../wasm/control.js";
 import { Allocator, at } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
-import { Frame, spendFuel, Stop, type Context, type Unit } from "./context.js";
+import { Frame, spendFuel, stoppable, type Context, type Unit } from "./context.js";
 import { addressedVariables, isPassedByAddress } from "./passing.js";
 import { compileBody } from "./statements.js";
-
-/** Runs code that may stop early, which `unit.stop` then tells. */
-export function stoppable(
-  outer: Omit<Context, "fault" | "stopped">,
-  build: (context: Context) => Code,
-): Code {
-  return block((stopped) =>
-    seq(
-      block((fault) => seq(build({ ...outer, fault, stopped }), jump(stopped))),
-      outer.unit.stop.set(Stop.fault),
-    ),
-  );
-}
 
 /** The context of a new function that holds `code`. */
 export const functionContext = (

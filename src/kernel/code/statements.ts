@@ -5,11 +5,12 @@ import { isCall, someNode } from "../../core/walk.js";
 import { isSmall } from "../layout.js";
 import { addElement, removeElement } from "../multiset.js";
 import { Place, type PlaceUser } from "../place.js";
-import { i64, NOTHING, type Code, type Label } from "../wasm/code.js";
+import { i64, NOTHING, type Code } from "../wasm/code.js";
 import { bind, block, jump, jumpIf, seq, sequence, times, variable } from "../wasm/control.js";
 import { when, whileTrue } from "../wasm/control.js";
 import { compileCall } from "./calls.js";
-import { spendFuel, Stop, type Context } from "./context.js";
+import { checkedLoop, isChecked } from "./checked-loops.js";
+import { spendFuel, Stop, type BodyContext, type Context } from "./context.js";
 import {
   evaluator,
   innerLoop,
@@ -19,21 +20,21 @@ import {
   shortCircuit,
   test,
 } from "./expressions.js";
-
-export interface BodyContext extends Context {
-  /** Where `return` jumps to. */
-  readonly returned: Label;
-  /** Where a function leaves its result. */
-  readonly result?: Place;
-}
+import { outlined } from "./outline.js";
+import { inBatches, RULE_BUDGET, weightOf, type Batch } from "./weight.js";
 
 /** The nesting that each local adds is bounded by keeping the rest in memory. */
 const MAX_IN_LOCALS = 64;
+/** A heavier body is spread over several functions, but a light block is not worth a call. */
+const [CROWDED_WEIGHT, LIGHT_WEIGHT] = [20_000, 30];
+const MOST_ARMS = 2000;
 
-export function compileBody(context: BodyContext, { locals, statements }: Body): Code {
+export function compileBody(outer: BodyContext, { locals, statements }: Body): Code {
+  const isCrowded = !outer.frame.isRecursive && weightOf(statements) > CROWDED_WEIGHT;
+  const context = { ...outer, isCrowded };
   const inLocals = locals
     .filter((local) => isSmall(local.type) && !context.addressed.has(local))
-    .slice(0, MAX_IN_LOCALS);
+    .slice(0, isCrowded ? 0 : MAX_IN_LOCALS);
   const resets = locals
     .filter((local) => !inLocals.includes(local))
     .map((local) => {
@@ -51,8 +52,19 @@ export function compileBody(context: BodyContext, { locals, statements }: Body):
   return seq(sequence(resets), declareFrom(0));
 }
 
-const compileBlock = (context: BodyContext, statements: Block): Code =>
+const inPlace = (context: BodyContext, statements: Block): Code =>
   sequence(statements.map((statement) => compileStatement(context, statement)));
+
+function compileBlock(context: BodyContext, statements: Block): Code {
+  if (!context.isCrowded) return inPlace(context, statements);
+  const compilePart = ({ items, weight }: Batch<Statement>): Code => {
+    if (weight < LIGHT_WEIGHT) return inPlace({ ...context, isCrowded: false }, items);
+    // Only a single statement can outweigh a part, and its own blocks are then cut up.
+    const isCrowded = weight > RULE_BUDGET;
+    return outlined(context, items, (inner) => inPlace({ ...inner, isCrowded }, items));
+  };
+  return sequence(inBatches(statements, (each) => weightOf([each])).map(compilePart));
+}
 
 function compileStatement(context: BodyContext, statement: Statement): Code {
   switch (statement.kind) {
@@ -71,9 +83,7 @@ function compileStatement(context: BodyContext, statement: Statement): Code {
     case "while":
       return compileWhile(context, statement);
     case "bind":
-      return innerLoop(context, statement.binder, statement.body, () =>
-        compileBlock(context, statement.body),
-      );
+      return compileBind(context, statement);
     case "invoke": {
       const { result } = statement.routine;
       const unused = result && !isSmall(result) ? context.frame.take(result) : undefined;
@@ -108,6 +118,19 @@ function compileStatement(context: BodyContext, statement: Statement): Code {
     case "remove":
       return occupiedSlot(context, statement, removeElement);
   }
+}
+
+function compileBind(context: BodyContext, node: StatementOf<"bind">): Code {
+  const { binder, body } = node;
+  if (!isChecked(context, node)) {
+    return innerLoop(context, binder, body, () => compileBlock(context, body));
+  }
+  return checkedLoop(context, evaluator, {
+    node,
+    leave: context.returned,
+    result: context.result,
+    turn: ({ leave, stopped }) => compileBlock({ ...context, returned: leave, stopped }, body),
+  });
 }
 
 function assign(
@@ -162,7 +185,13 @@ function firstArm(context: BodyContext, arms: Iterable<[Code, Block]>, otherwise
   });
 }
 
-function compileIf(context: BodyContext, { branches, otherwise }: StatementOf<"if">): Code {
+function compileIf(context: BodyContext, statement: StatementOf<"if">): Code {
+  const { branches, otherwise } = statement;
+  if (context.isCrowded && branches.length > MOST_ARMS) {
+    const [first, rest] = [branches.slice(0, MOST_ARMS), branches.slice(MOST_ARMS)];
+    const later: Statement = { ...statement, branches: rest };
+    return compileIf(context, { ...statement, branches: first, otherwise: [later] });
+  }
   const arms = branches.map(({ condition, body }): [Code, Block] => [
     test(context, condition),
     body,

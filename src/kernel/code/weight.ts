@@ -33,3 +33,24 @@ function weightOfLoop(loop: Node & { binder: Binder }): number {
   }
   return weights.get(loop) as number;
 }
+
+export interface Batch<Item> {
+  readonly items: Item[];
+  weight: number;
+}
+
+/** Fills functions up to a size that V8 still optimises quickly. */
+export function inBatches<Item>(
+  items: readonly Item[],
+  weigh: (item: Item) => number,
+): Batch<Item>[] {
+  const batches: Batch<Item>[] = [];
+  for (const item of items) {
+    const [weight, last] = [weigh(item), batches.at(-1)];
+    if (last && last.weight + weight <= RULE_BUDGET) {
+      last.items.push(item);
+      last.weight += weight;
+    } else batches.push({ items: [item], weight });
+  }
+  return batches;
+}

@@ -29,6 +29,10 @@ export class Body {
     this.numbers.clear();
   }
 
+  get size(): number {
+    return this.code.length + 2 * this.localTypes.length;
+  }
+
   /** The declaration of its locals, and its code. */
   link(numberOf: (callee: FunctionName) => number): ArrayLike<number>[] {
     const { code, localTypes } = this;

@@ -50,6 +50,11 @@ export class ModuleBuilder {
     return declared;
   }
 
+  /** In bytes. */
+  get largestFunction(): number {
+    return this.functions.reduce((most, { body }) => Math.max(most, body?.size ?? 0), 0);
+  }
+
   compile(memory: "shared" | "private"): WebAssembly.Module {
     return new WebAssembly.Module(this.encode(memory));
   }
