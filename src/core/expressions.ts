@@ -53,13 +53,6 @@ export const undefinedValue = (span: Span, type: Type): Expression => ({
   type,
 });
 
-export const setting = (span: Span, index: number): Expression => ({
-  kind: "setting",
-  span,
-  type: BOOLEAN,
-  index,
-});
-
 export const read = (span: Span, variable: Variable): Expression => ({
   kind: "variable",
   span,

@@ -67,8 +67,6 @@ interface Pair {
 type ExpressionForm =
   | { kind: "literal"; value: number }
   | { kind: "undefined" }
-  /** A boolean that is set for each run, so that one kernel serves many variants. */
-  | { kind: "setting"; index: number }
   | { kind: "variable"; variable: Variable }
   | { kind: "field"; record: Expression; index: number }
   | { kind: "element"; array: Expression; index: Expression }
@@ -215,8 +213,6 @@ export interface Model {
   readonly rules: readonly Rule[];
   readonly properties: readonly Property[];
   readonly marks: readonly Mark[];
-  /** The names of the run-time settings. */
-  readonly settings: readonly string[];
   /** Whether a trace lists the rule whose guard failed as its last step. */
   readonly failedGuardIsStep: boolean;
 }

@@ -26,7 +26,6 @@ export function children(node: Node): readonly Node[] {
   switch (node.kind) {
     case "literal":
     case "undefined":
-    case "setting":
     case "variable":
       return NONE;
     case "field":

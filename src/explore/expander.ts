@@ -76,7 +76,7 @@ export class Expander {
         ? new FingerprintShard(plan.shard as FingerprintShape, memory, this.control, plan.files[at])
         : new Shard(plan.shard, memory, this.control),
     );
-    this.kernel = new KernelInstance(plan.image, plan.outboxes, () => this.drain(), plan.settings);
+    this.kernel = new KernelInstance(plan.image, plan.outboxes, () => this.drain());
   }
 
   /** Stores the start states, and gives the kernel's `Outcome`. */

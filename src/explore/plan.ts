@@ -15,7 +15,6 @@ export interface Plan {
   readonly image: KernelImage;
   /** The most that may take part. */
   readonly threads: number;
-  readonly settings: readonly boolean[];
   /** There is one outbox for each shard. */
   readonly outboxes: OutboxShape;
   readonly shard: ShardShape;
@@ -28,7 +27,6 @@ export interface Plan {
 
 export interface PlanOptions extends Budget {
   readonly threads: number;
-  readonly settings?: readonly boolean[];
   readonly store?: "exact" | "fingerprint";
   /** By default as many as suit the threads and the memory. */
   readonly shards?: number;
@@ -53,7 +51,7 @@ const GROWN_OUTBOX_BYTES = 48 << 20;
 const MAX_OUTBOX_BYTES = 256 << 20;
 
 export function makePlan(image: KernelImage, options: PlanOptions): Plan {
-  const { settings = [], store, addressSpace } = options;
+  const { store, addressSpace } = options;
   const { map } = image;
   const { stateBytes } = map;
   const recordBytes = RECORD_HEADER_BYTES + stateBytes;
@@ -90,7 +88,6 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
   return {
     image,
     threads,
-    settings,
     outboxes,
     shard: { ...shard, maxPages },
     memories: Array.from({ length: count }, () => new WebAssembly.Memory(limits)),

@@ -97,7 +97,6 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
     ruleCount: model.rules.length,
     hits: unit.hits.offset,
     hitCount: model.properties.length + model.marks.length,
-    settings: unit.settings.offset,
     exhaustedAt: unit.exhaustedAt.address.offset,
     end: memory.take(0, 64).offset,
   };

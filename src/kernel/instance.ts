@@ -42,7 +42,6 @@ export class KernelInstance {
     { module, map }: KernelImage,
     private readonly outboxes: OutboxShape,
     drain: () => void,
-    settings: readonly boolean[] = [],
     noteFiring: KernelImports["noteFiring"] = () => {},
   ) {
     this.map = map;
@@ -55,7 +54,6 @@ export class KernelInstance {
     this.exports = new WebAssembly.Instance(module, { env }).exports as unknown as KernelExports;
     this.bytes = new Uint8Array(memory.buffer);
     this.ints = new Uint32Array(memory.buffer);
-    this.bytes.set(settings.map(Number), map.settings);
     this.ints[map.outboxMask / 4] = outboxes.count - 1;
     this.resize(outboxes.capacity);
   }

@@ -32,8 +32,6 @@ export interface MemoryMap {
   /** A byte for each property and then for each cover statement: whether it has been hit. */
   readonly hits: number;
   readonly hitCount: number;
-  /** A byte for each run-time setting. */
-  readonly settings: number;
   /** An i32 that is not 0 once the kernel has given up on some state; see `Kernel.sites`. */
   readonly exhaustedAt: number;
   /** The first byte that the kernel does not use. */

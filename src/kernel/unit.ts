@@ -7,7 +7,6 @@ import { compileRoutine, declareRoutine } from "./code/routines.js";
 import { bitsOf, wordsFor } from "./layout.js";
 import { Place } from "./place.js";
 import { Sorter } from "./sort.js";
-import type { Code } from "./wasm/code.js";
 import { Allocator, byte, int, word, type Address, type Cell } from "./wasm/memory.js";
 import { ModuleBuilder, type WasmFunction } from "./wasm/module.js";
 
@@ -25,7 +24,6 @@ export class KernelUnit implements Unit {
   readonly words: number;
   readonly state: Place;
   readonly globals: ReadonlyMap<Variable, Place>;
-  readonly settings: Address;
   readonly hits: Address;
   private readonly markPositions: ReadonlyMap<Mark, number>;
   private readonly functions = new Map<Routine, WasmFunction>();
@@ -39,7 +37,6 @@ export class KernelUnit implements Unit {
     this.words = Math.max(1, wordsFor(bitsOf(type)));
     this.state = new Place(type, this.memory.take(8 * this.words, 64));
     this.globals = new Map(model.variables.map((variable, at) => [variable, this.state.field(at)]));
-    this.settings = this.memory.take(model.settings.length);
     this.hits = this.memory.take(model.properties.length + model.marks.length);
     this.markPositions = new Map(
       model.marks.map((mark, at) => [mark, model.properties.length + at]),
@@ -48,10 +45,6 @@ export class KernelUnit implements Unit {
 
   cell(): Cell {
     return int(this.memory.take(4, 4));
-  }
-
-  setting(index: number): Code {
-    return byte(this.settings.plus(index));
   }
 
   markFlag(mark: Mark): Cell {

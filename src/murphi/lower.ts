@@ -85,7 +85,7 @@ class ModelLowering {
   finish(span: Span): Model {
     const { variables, starts, rules, properties, marks } = this;
     const failedGuardIsStep = this.globals.dialect === "rumur";
-    return { span, variables, starts, rules, properties, marks, settings: [], failedGuardIsStep };
+    return { span, variables, starts, rules, properties, marks, failedGuardIsStep };
   }
 
   private addRoutine(syntax: RoutineSyntax): void {

@@ -6,14 +6,14 @@ import { RECORD_HEADER_BYTES } from "../../src/kernel/interface.js";
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
 
 /** A model's kernel, driven one state at a time. Packed states are given as hexadecimal text. */
-export function kernelOf(model, { scalarsets = [], deadlock = "stuttering", settings = [] } = {}) {
+export function kernelOf(model, { scalarsets = [], deadlock = "stuttering" } = {}) {
   const { image } = compileKernel(model, { scalarsets, deadlock });
   let sent = [];
   const drain = () => {
     sent.push(hex(instance.waiting(0).subarray(RECORD_HEADER_BYTES)));
     instance.empty(0);
   };
-  const instance = new KernelInstance(image, { count: 1, capacity: 1 }, drain, settings);
+  const instance = new KernelInstance(image, { count: 1, capacity: 1 }, drain);
   const { map } = instance;
   const pack = (cells) => instance.representative(stateType(model), cells);
   return {

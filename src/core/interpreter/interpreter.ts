@@ -56,10 +56,7 @@ export class Interpreter {
   readonly marksHit = new Set<Mark>();
   private readonly positions: ReadonlyMap<Variable, number>;
 
-  constructor(
-    readonly model: Model,
-    private readonly settings: readonly boolean[] = [],
-  ) {
+  constructor(readonly model: Model) {
     this.type = stateType(model);
     this.positions = new Map(model.variables.map((variable, at) => [variable, at]));
   }
@@ -129,7 +126,7 @@ export class Interpreter {
   }
 
   private machineOn(state: Cells): Machine {
-    return new Machine(placeOver(this.type, state), this.positions, this.settings, this.marksHit);
+    return new Machine(placeOver(this.type, state), this.positions, this.marksHit);
   }
 
   private *fireAll(rules: readonly Rule[], state: Cells): Generator<Firing> {

@@ -61,7 +61,6 @@ export class Machine {
   constructor(
     private readonly state: Place,
     private readonly positions: ReadonlyMap<Variable, number>,
-    private readonly settings: readonly boolean[],
     private readonly marksHit: Set<Mark>,
   ) {}
 
@@ -186,8 +185,6 @@ export class Machine {
 
   private decide(test: Expression): boolean {
     switch (test.kind) {
-      case "setting":
-        return this.settings[test.index] ?? false;
       case "order":
         return compare(test.operator, this.number(test.left), this.number(test.right));
       case "equal":

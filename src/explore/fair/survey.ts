@@ -72,7 +72,7 @@ export class Survey {
       this.kernel.ints[map.parentId / 4] = this.edges++;
     };
     const drain = (): void => this.drain();
-    this.kernel = new KernelInstance(plan.image, plan.outboxes, drain, plan.settings, noteFiring);
+    this.kernel = new KernelInstance(plan.image, plan.outboxes, drain, noteFiring);
     const { buffer } = this.kernel.bytes;
     const subject = new Int32Array(buffer, this.map.subject, this.map.subjectBytes / 4);
   }

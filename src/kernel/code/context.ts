@@ -37,7 +37,6 @@ export interface Unit {
   readonly exhaustedAt: Cell;
   readonly sites: Site[];
   cell(): Cell;
-  setting(index: number): Code;
   markFlag(mark: Mark): Cell;
   functionFor(routine: Routine): WasmFunction;
 }

@@ -164,8 +164,6 @@ export function number(context: Context, expression: Expression): Code {
 
 export function test(context: Context, expression: Expression): Code {
   switch (expression.kind) {
-    case "setting":
-      return context.unit.setting(expression.index);
     case "order": {
       const [a, b] = [number(context, expression.left), number(context, expression.right)];
       return order(expression.operator, a, b);

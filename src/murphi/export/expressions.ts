@@ -62,8 +62,6 @@ export function valueText(frame: Frame, written: Expression): string {
   switch (value.kind) {
     case "literal":
       return frame.unit.types.literal(value.span, value.type as SimpleType, value.value);
-    case "setting":
-      return reject(value.span, "Murphi has no settings; export one variant of the model");
     case "defined":
       return valueText(frame, value.operand);
     case "convert":

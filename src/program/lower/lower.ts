@@ -130,7 +130,6 @@ class Lowering {
       rules,
       properties,
       marks: [this.atBound],
-      settings: [],
       failedGuardIsStep: true,
     });
     const cells = this.cells.map((cell) => state.positionOf(cell));

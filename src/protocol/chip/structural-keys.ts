@@ -32,7 +32,6 @@ function detailOf(expression: Expression): unknown {
       return expression.value;
     case "variable":
       return expression.variable;
-    case "setting":
     case "field":
       return expression.index;
     case "arithmetic":

@@ -103,7 +103,6 @@ function lowerModel(
     rules: [...origins.keys()],
     properties,
     marks: [...obligations.marks.values()],
-    settings: [],
     failedGuardIsStep: true,
   });
   return { model, chip, origins, refusals: () => lowerRefusals(top) };
