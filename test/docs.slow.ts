@@ -2,15 +2,15 @@
 // `fenceline` command of an `sh` block is run, and a `text` block after it must be in the last one's
 // output, with `...` for what is left out.
 
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { fenceline } from "./support/cli.js";
 import { scratchFolder } from "./support/folder.js";
+import { PAGES, textOf } from "./support/manual.js";
 import { projectPath } from "./support/models.js";
 
-const pages = ["README.md", ...readdirSync(projectPath("docs")).map((file) => `docs/${file}`)];
-const textOf = (page) => readFileSync(projectPath(page), "utf8");
+const pages = ["README.md", ...PAGES];
 const commandsIn = (text) =>
   [...text.matchAll(/^(?:.*npx )?fenceline (.*)$/gm)].map(([, args]) =>
     args.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', "")),
@@ -46,28 +46,3 @@ test.each(pages.filter((page) => commandsIn(textOf(page)).length > 0))(
     });
   },
 );
-
-const anchorsOf = (page) =>
-  [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-    title
-      .toLowerCase()
-      .replace(/[^\w -]/g, "")
-      .replaceAll(" ", "-"),
-  );
-
-test("every link leads to a file, and to a heading in it", () => {
-  const broken = pages
-    .filter((page) => page.endsWith(".md"))
-    .flatMap((page) => {
-      const prose = textOf(page).replace(/^```[^]*?^```|`[^`\n]*`/gm, "");
-      return [...prose.matchAll(/\]\(([\w./+-]*)(?:#([\w-]+))?\)/g)].flatMap(
-        ([link, path, anchor]) => {
-          const target = path ? join(dirname(page), path) : page;
-          const isGood =
-            existsSync(projectPath(target)) && (!anchor || anchorsOf(target).includes(anchor));
-          return isGood ? [] : [`${page}: ${link}`];
-        },
-      );
-    });
-  expect(broken).toEqual([]);
-});

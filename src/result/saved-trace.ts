@@ -1,4 +1,4 @@
-// What a trace file holds, for any kind of input. docs/ci.md describes the format.
+// What a trace file holds, for any kind of input. docs/guides/traces-and-ci.md describes the format.
 
 export type Scalar = string | number | boolean;
 

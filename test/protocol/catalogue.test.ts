@@ -35,8 +35,8 @@ test.each(FAILING.filter((name) => name.includes("/as-published")))(
   (name) => {
     const trace = `models/${name}.trace.json`;
     expect(existsSync(projectPath(trace)), trace).toBe(true);
-    const findings = readFileSync(projectPath("docs/findings.md"), "utf8");
-    expect(findings.includes(`(../${trace})`), "docs/findings.md links to it").toBe(true);
+    const findings = readFileSync(projectPath("docs/catalogue/findings.md"), "utf8");
+    expect(findings.includes(`(../../${trace})`), "the findings link to it").toBe(true);
   },
 );
 

@@ -1,4 +1,4 @@
-// The limits of docs/input.md. Each input is far enough past its limit to exhaust the stack, the
+// The limits of docs/reference/input-files.md. Each input is far enough past its limit to exhaust the stack, the
 // memory or the test's time if it were not refused.
 
 import { writeFileSync } from "node:fs";

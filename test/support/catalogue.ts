@@ -1,7 +1,6 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { bundledNames, loadModel, readSpecification } from "../../src/api/models.js";
 import { protocolChecks } from "../../src/api/testing/protocol.js";
-import { projectPath } from "./models.js";
+import { PAGES, textOf } from "./manual.js";
 
 export const PROTOCOLS = bundledNames(".coh");
 
@@ -16,10 +15,7 @@ export const expectedFailure = (name) =>
   protocolChecks(loadModel(name)).find(({ config }) => config === "default").task.failing?.name;
 
 /** The text of all the pages. */
-export const MANUAL = readdirSync(projectPath("docs"))
-  .filter((file) => file.endsWith(".md"))
-  .map((file) => readFileSync(projectPath(`docs/${file}`), "utf8"))
-  .join("\n");
+export const MANUAL = PAGES.map(textOf).join("\n");
 
 const ROWS = MANUAL.split("\n").filter((line) => line.startsWith("|"));
 
