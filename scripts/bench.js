@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InvalidArgumentError, Option, program } from "commander";
-import { usableCores } from "../dist/api/machine.js";
+import { usableCores } from "../dist/node/machine.js";
 import { casesOf, fromUser, OWN_CASES } from "./bench/cases.js";
 import { Fenceline } from "./bench/fenceline.js";
 import * as models from "./bench/model-parts.js";

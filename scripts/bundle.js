@@ -39,7 +39,7 @@ function notices({ inputs }) {
 
 buildSync({
   ...COMMON,
-  entryPoints: ["src/explore/worker.ts", "src/api/large-stack-worker.ts"],
+  entryPoints: ["src/node/search-worker.ts", "src/command-worker.ts"],
   outbase: "src",
   outdir: "dist",
   packages: "external",

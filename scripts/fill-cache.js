@@ -4,7 +4,7 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { loadCommands, writeCache } from "../dist/cli/code-cache.js";
-import { isAddressSpaceLimited } from "../dist/explore/address-space.js";
+import { isAddressSpaceLimited } from "../dist/node/address-space.js";
 
 const REHEARSALS = {
   verify: ["msi -D TILES=2", "german -D NODES=2", "mi -D CACHES=2", "lost-invalidation"],

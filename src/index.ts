@@ -1,12 +1,12 @@
 // The library. Each function gives what its command prints with `--json`. Bad input and bad options
 // are the verdict `invalid`, so a promise is rejected only for a fault of Fenceline's own.
 
-import { fence as insertFences } from "./api/fence.js";
-import { litmus as listFinalStates } from "./api/litmus.js";
-import { reachOn } from "./api/reach-on.js";
-import { reach as reachUnder } from "./api/reach.js";
-import { replay as replayTrace } from "./api/replay.js";
-import { verify as verifyModel } from "./api/verify.js";
+import { fence as insertFences } from "./commands/fence.js";
+import { litmus as listFinalStates } from "./commands/litmus.js";
+import { reachOn } from "./commands/reach-on.js";
+import { reach as reachUnder } from "./commands/reach.js";
+import { replay as replayTrace } from "./commands/replay.js";
+import { verify as verifyModel } from "./commands/verify.js";
 import { call, inputOf } from "./library/call.js";
 import * as checks from "./library/checks.js";
 import type {

@@ -55,8 +55,8 @@ export function* answered(cases, run) {
 
 /** The size of a model's packed state. No result has it, so the model is compiled here. */
 export async function stateBytesOf({ file, values }) {
-  const { loadModel } = await import("../../dist/api/models.js");
-  const { murphiSubject } = await import("../../dist/api/murphi-subject.js");
+  const { loadModel } = await import("../../dist/commands/inputs/models.js");
+  const { murphiSubject } = await import("../../dist/commands/languages/murphi.js");
   const { compileKernel } = await import("../../dist/kernel/compile.js");
   const { model } = murphiSubject(loadModel(file), { define: values, symmetry: "off" });
   return compileKernel(model, { scalarsets: [], deadlock: "off" }).image.map.stateBytes;

@@ -1,9 +1,9 @@
-import { resolve } from "node:path";
 import type { Command } from "commander";
-import type { ConformOptions } from "../api/conform.js";
-import { orInvalid } from "../api/invalid.js";
-import { filesOf } from "../api/litmus.js";
-import { loadModelSources } from "../api/models.js";
+import { resolve } from "node:path";
+import { orInvalid } from "../check/invalid.js";
+import type { ConformOptions } from "../commands/conform.js";
+import { loadModelSources } from "../commands/inputs/models.js";
+import { filesOf } from "../commands/litmus.js";
 import { commandLine } from "../report/command.js";
 import { renderConform } from "../report/conform.js";
 import { blocksFlag } from "../report/on-protocol.js";
@@ -56,7 +56,7 @@ export function addConform(program: Command): void {
     .addHelpText("after", EXAMPLES)
     .action(async (protocol: string, programs: string[], flags: Flags) => {
       const { json = false, output: path, ...options } = flags;
-      const { conform } = await import("../api/conform.js");
+      const { conform } = await import("../commands/conform.js");
       const result = await orInvalid(async () => {
         const files = programs.flatMap(filesOf).map(String);
         const output = path === undefined ? undefined : outputOf(path, protocol, files, flags);

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { exportModel, type ExportOptions } from "../api/export.js";
-import { orInvalid } from "../api/invalid.js";
-import { loadModelSources } from "../api/models.js";
+import { orInvalid } from "../check/invalid.js";
+import { exportModel, type ExportOptions } from "../commands/export.js";
+import { loadModelSources } from "../commands/inputs/models.js";
 import { modelCommand } from "./model-command.js";
 import { finish } from "./output.js";
 import { save } from "./save.js";

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from "commander";
-import { fence, type FenceOptions } from "../api/fence.js";
-import type { Input } from "../api/input.js";
-import { orInvalid } from "../api/invalid.js";
+import { orInvalid } from "../check/invalid.js";
+import { fence, type FenceOptions } from "../commands/fence.js";
+import type { Input } from "../commands/inputs/source.js";
 import { renderFence } from "../report/fence.js";
 import { plain } from "../report/text.js";
 import type { FenceReport, FenceResult } from "../result/program.js";

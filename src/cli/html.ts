@@ -1,8 +1,8 @@
 // `--html FILE`, for any command that has a page.
 
-import type { Input } from "../api/input.js";
-import { orInvalid } from "../api/invalid.js";
-import type { Sources } from "../api/models.js";
+import { orInvalid } from "../check/invalid.js";
+import type { Sources } from "../commands/inputs/models.js";
+import type { Input } from "../commands/inputs/source.js";
 import type { InvalidResult } from "../result/result.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { checkOutput, isSameFile, save } from "./save.js";

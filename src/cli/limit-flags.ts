@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { MAX_THREADS, usableThreads, type Limits } from "../api/limits.js";
+import { MAX_THREADS, usableThreads, type Limits } from "../check/limits.js";
 import { byteCount, fileName, oneOf, seconds, wholeNumber } from "./values.js";
 
 /** This is no warning, since it says nothing about the model and must not fail `test --strict`. */

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { list } from "../api/list.js";
+import { list } from "../commands/list.js";
 import { renderList } from "../report/list.js";
 import { colour, finish } from "./output.js";
 

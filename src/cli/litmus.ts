@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { litmus, type LitmusOptions } from "../api/litmus.js";
+import { litmus, type LitmusOptions } from "../commands/litmus.js";
 import { renderLitmusTest, renderUnfinished } from "../report/litmus.js";
 import type { LitmusTest } from "../result/litmus.js";
 import { addLimitFlags } from "./limit-flags.js";

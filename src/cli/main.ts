@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { isAddressSpaceLimited, NO_GUARD_REGIONS } from "../explore/address-space.js";
+import { isAddressSpaceLimited, NO_GUARD_REGIONS } from "../node/address-space.js";
 import { loadCommands } from "./code-cache.js";
 
 /** Left to itself, Node would wait for V8 to optimise code that is never going to run again. */

@@ -1,10 +1,10 @@
 // What the commands that run programs on a protocol share.
 
 import { Option, type Command } from "commander";
-import type { Input } from "../api/input.js";
-import { orInvalid } from "../api/invalid.js";
-import { loadModelSources } from "../api/models.js";
-import type { Extras, OnOptions } from "../api/programs/on-protocol.js";
+import { orInvalid } from "../check/invalid.js";
+import { loadModelSources } from "../commands/inputs/models.js";
+import type { Input } from "../commands/inputs/source.js";
+import type { Extras, OnOptions } from "../conform/run-trial.js";
 import type { InvalidResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
 import { paging, type PageFlags } from "./html.js";

@@ -1,5 +1,5 @@
 import chalk, { Chalk, chalkStderr } from "chalk";
-import { launchOf } from "../explore/ranks/launcher.js";
+import { launchOf } from "../node/launcher.js";
 import { renderDiagnostic } from "../report/diagnostics.js";
 import { renderProgress } from "../report/progress.js";
 import type { InvalidResult, Progress, Verdict } from "../result/result.js";

@@ -1,9 +1,9 @@
 // What the commands for programs share.
 
 import type { Command } from "commander";
-import type { Input } from "../api/input.js";
-import type { Sources } from "../api/models.js";
-import { loadProgram } from "../api/programs/bundled.js";
+import type { Sources } from "../commands/inputs/models.js";
+import { loadProgram } from "../commands/inputs/programs.js";
+import type { Input } from "../commands/inputs/source.js";
 import { MAX_BUFFER } from "../program/memory/store-buffers/bound.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { addLimitFlags } from "./limit-flags.js";

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { orInvalid } from "../api/invalid.js";
-import { loadProgram } from "../api/programs/bundled.js";
-import type { OnOptions } from "../api/programs/on-protocol.js";
-import type { ReachOptions } from "../api/programs/setup.js";
-import { reachOn } from "../api/reach-on.js";
-import { reach } from "../api/reach.js";
+import { orInvalid } from "../check/invalid.js";
+import { loadProgram } from "../commands/inputs/programs.js";
+import { reachOn } from "../commands/reach-on.js";
+import { reach } from "../commands/reach.js";
+import type { OnOptions } from "../conform/run-trial.js";
+import type { ReachOptions } from "../program/check/setup.js";
 import { renderReachOn } from "../report/on-protocol.js";
 import { renderReach } from "../report/reach.js";
 import type { ReachOnReport } from "../result/on-protocol.js";

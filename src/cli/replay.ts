@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { replay, type ReplayOptions } from "../api/replay.js";
+import { replay, type ReplayOptions } from "../commands/replay.js";
 import { renderReplay } from "../report/replay.js";
 import { addLimitFlags } from "./limit-flags.js";
 import { colour, finish, watched } from "./output.js";

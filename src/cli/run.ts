@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { statOf } from "../api/folders.js";
-import { orInvalidSync } from "../api/invalid.js";
-import { loadModelSources } from "../api/models.js";
-import type { RunOptions } from "../api/run.js";
+import { orInvalidSync } from "../check/invalid.js";
+import { statOf } from "../commands/inputs/folders.js";
+import { loadModelSources } from "../commands/inputs/models.js";
+import type { RunOptions } from "../commands/run.js";
 import { renderRun } from "../report/run.js";
 import type { PlayedResult } from "../result/run.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
@@ -40,7 +40,7 @@ export function addRun(program: Command): void {
     .option("--json", "print one JSON object")
     .addHelpText("after", EXAMPLES)
     .action(async (model: string, script: string, { json = false, ...flags }: Flags) => {
-      const { run } = await import("../api/run.js");
+      const { run } = await import("../commands/run.js");
       const result = await paging<PlayedResult>(model, flags, {
         load: loadModelSources,
         work: (input, detail) =>

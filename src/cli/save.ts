@@ -12,8 +12,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { statOf } from "../api/folders.js";
-import { STANDARD_INPUT } from "../api/input.js";
+import { statOf } from "../commands/inputs/folders.js";
+import { STANDARD_INPUT } from "../commands/inputs/source.js";
 import { decode } from "../source/decode.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 

@@ -1,7 +1,7 @@
-import { relative, sep } from "node:path";
 import type { Command } from "commander";
-import { orInvalid } from "../api/invalid.js";
-import { findChecks, runTests, type TestOptions } from "../api/test.js";
+import { relative, sep } from "node:path";
+import { orInvalid } from "../check/invalid.js";
+import { findChecks, runTests, type TestOptions } from "../commands/test.js";
 import { renderAnnotations } from "../report/annotations.js";
 import { isOwnJUnit, writeJUnit } from "../report/junit.js";
 import { renderCheck, renderSummary } from "../report/test.js";

@@ -1,12 +1,12 @@
 // `--trace FILE`, for any command that can find a failure.
 
 import type { Command } from "commander";
-import { hashSources, loadDigest } from "../api/digest.js";
-import { statOf } from "../api/folders.js";
-import type { Input } from "../api/input.js";
-import { orInvalid } from "../api/invalid.js";
-import { type Sources } from "../api/models.js";
-import { referenceTo } from "../api/replay.js";
+import { hashSources, loadDigest } from "../check/digest.js";
+import { orInvalid } from "../check/invalid.js";
+import { statOf } from "../commands/inputs/folders.js";
+import { type Sources } from "../commands/inputs/models.js";
+import type { Input } from "../commands/inputs/source.js";
+import { referenceTo } from "../commands/replay.js";
 import { commandLine } from "../report/command.js";
 import { plain } from "../report/text.js";
 import type { InvalidResult } from "../result/result.js";

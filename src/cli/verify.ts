@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { loadModelSources } from "../api/models.js";
-import type { VerifyOptions } from "../api/options.js";
-import { verify } from "../api/verify.js";
-import { launchOf } from "../explore/ranks/launcher.js";
+import type { VerifyOptions } from "../check/options.js";
+import { loadModelSources } from "../commands/inputs/models.js";
+import { verify } from "../commands/verify.js";
+import { launchOf } from "../node/launcher.js";
 import { renderVerification } from "../report/verify.js";
 import type { CheckedResult } from "../result/result.js";
 import { paging, type PageFlags } from "./html.js";

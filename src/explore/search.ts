@@ -4,26 +4,26 @@
 import type { KernelImage } from "../kernel/compile.js";
 import type { KernelInstance, Tally } from "../kernel/instance.js";
 import { Outcome } from "../kernel/interface.js";
+import { describeShortage, isAllocationFailure, tryToAllocate } from "../node/address-space.js";
+import { describeErrno } from "../node/disk.js";
 import type { Limit, Progress } from "../result/result.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
-import { describeShortage, isAllocationFailure, tryToAllocate } from "./address-space.js";
 import type { Checkpoint } from "./checkpoint/checkpoint.js";
 import type { CheckpointOptions } from "./checkpoint/open.js";
-import { Account } from "./control.js";
-import { Crew, type CrewOptions } from "./crew.js";
-import type { JobResult } from "./expander.js";
-import { judgeResponses, type Judgement, type LassoEnding } from "./fair/judge.js";
-import { describeErrno } from "./files.js";
-import { least, type Finding } from "./finding.js";
-import { cannotSpill } from "./fingerprint/plan.js";
-import { gatherTally, type Harvest } from "./harvest.js";
-import { Levels } from "./levels.js";
-import { ReversedGraph } from "./liveness.js";
-import { makePlan, type PlanOptions } from "./plan.js";
+import { judgeResponses, type Judgement, type LassoEnding } from "./liveness/fair/judge.js";
+import { ReversedGraph } from "./liveness/reversed-graph.js";
+import { firstUnmarked } from "./liveness/stranded.js";
+import { ALONE, sum, together, type Team } from "./ranks/team.js";
 import { agree } from "./standing.js";
-import { firstUnmarked } from "./stranded.js";
-import { ALONE, sum, together, type Team } from "./team.js";
-import { preferredTie } from "./ties.js";
+import { Account } from "./store/control.js";
+import { cannotSpill } from "./store/fingerprint-shape.js";
+import { Levels } from "./strategy/levels.js";
+import { preferredTie } from "./strategy/ties.js";
+import { Crew, type CrewOptions } from "./system/crew.js";
+import type { JobResult } from "./system/expander.js";
+import { least, type Finding } from "./system/finding.js";
+import { gatherTally, type Harvest } from "./system/harvest.js";
+import { makePlan, type PlanOptions } from "./system/plan.js";
 
 export interface SearchOptions extends CrewOptions, PlanOptions {
   /** Each of several ranks has one thread, and a budget of memory of its own. */

@@ -1,10 +1,10 @@
 // Where a search stands after a level. All ranks get the same answer, and so take the same next step.
 
 import type { Limit } from "../result/result.js";
-import type { Control } from "./control.js";
-import type { JobResult } from "./expander.js";
-import { precedes, type Finding } from "./finding.js";
-import type { Team } from "./team.js";
+import type { Team } from "./ranks/team.js";
+import type { Control } from "./store/control.js";
+import type { JobResult } from "./system/expander.js";
+import { precedes, type Finding } from "./system/finding.js";
 
 export interface Standing {
   readonly finding?: Finding;

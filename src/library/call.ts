@@ -1,8 +1,8 @@
 // What every function of the library does around its command.
 
 import { fileURLToPath } from "node:url";
-import type { Input as ApiInput } from "../api/input.js";
-import { orInvalid } from "../api/invalid.js";
+import { orInvalid } from "../check/invalid.js";
+import type { Input as ApiInput } from "../commands/inputs/source.js";
 import type { InvalidResult } from "../result/result.js";
 import { checkInput, checkOptions, type Checks } from "./checks.js";
 import type { Input, SearchOptions } from "./options.js";

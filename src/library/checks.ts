@@ -2,7 +2,7 @@
 // pass for another question than the one asked.
 
 import { fileURLToPath } from "node:url";
-import { MAX_THREADS } from "../api/limits.js";
+import { MAX_THREADS } from "../check/limits.js";
 import { MAX_BUFFER } from "../program/memory/store-buffers/bound.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";

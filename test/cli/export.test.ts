@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { expect, test } from "vitest";
-import { exportModel } from "../../src/api/export.js";
+import { exportModel } from "../../src/commands/export.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { LENDING } from "../support/protocols.js";

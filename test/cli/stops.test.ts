@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { untilStopped } from "../../src/api/stops.js";
+import { untilStopped } from "../../src/check/stops.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { check } from "../support/models.js";
@@ -22,7 +22,7 @@ test("the time limit ends any long call", async () => {
 });
 
 test("Ctrl-C ends one in good order", async () => {
-  const script = `import { untilStopped } from "${new URL("../../dist/api/stops.js", import.meta.url)}";
+  const script = `import { untilStopped } from "${new URL("../../dist/check/stops.js", import.meta.url)}";
     import { interruptibly } from "${new URL("../../dist/cli/interrupt.js", import.meta.url)}";
     await interruptibly(async (signal) => {
       const endless = () => { process.kill(process.pid, "SIGINT"); for (;;); };

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { findChecks, runTests } from "../../src/api/test.js";
+import { findChecks, runTests } from "../../src/commands/test.js";
 import { readExpectations } from "../../src/murphi/expectations.js";
 import { writeJUnit } from "../../src/report/junit.js";
 import { Source } from "../../src/source/source.js";

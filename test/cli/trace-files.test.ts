@@ -9,7 +9,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { replay } from "../../src/api/replay.js";
+import { replay } from "../../src/commands/replay.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { projectPath } from "../support/models.js";

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import util from "node:util";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { checkOutput } from "../../src/cli/save.js";
-import { describeErrno } from "../../src/explore/files.js";
+import { describeErrno } from "../../src/node/disk.js";
 import { scratchFolder } from "../support/folder.js";
 
 function imitate(module, name, implementation) {

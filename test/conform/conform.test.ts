@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { conform } from "../../src/api/conform.js";
-import { reachOn } from "../../src/api/reach-on.js";
-import { reach } from "../../src/api/reach.js";
+import { conform } from "../../src/commands/conform.js";
+import { reachOn } from "../../src/commands/reach-on.js";
+import { reach } from "../../src/commands/reach.js";
 import { sketchesOf } from "../../src/conform/campaign/enumerate.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";

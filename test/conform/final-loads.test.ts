@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { conform } from "../../src/api/conform.js";
-import { litmus } from "../../src/api/litmus.js";
+import { conform } from "../../src/commands/conform.js";
+import { litmus } from "../../src/commands/litmus.js";
 import { gist } from "../support/protocols.js";
 import { lease } from "./lease.js";
 

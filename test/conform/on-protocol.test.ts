@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { fence } from "../../src/api/fence.js";
-import { litmus } from "../../src/api/litmus.js";
-import { reachOn } from "../../src/api/reach-on.js";
+import { fence } from "../../src/commands/fence.js";
+import { litmus } from "../../src/commands/litmus.js";
+import { reachOn } from "../../src/commands/reach-on.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { gist, LENDING } from "../support/protocols.js";

@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { conform } from "../../src/api/conform.js";
-import { litmus } from "../../src/api/litmus.js";
-import { reachOn } from "../../src/api/reach-on.js";
+import { conform } from "../../src/commands/conform.js";
+import { litmus } from "../../src/commands/litmus.js";
+import { reachOn } from "../../src/commands/reach-on.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { gist } from "../support/protocols.js";

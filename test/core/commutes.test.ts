@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readSpecification } from "../../src/api/models.js";
+import { readSpecification } from "../../src/commands/inputs/models.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
 import { lowerProtocol } from "../../src/protocol/lower/protocol.js";
 import { Source } from "../../src/source/source.js";

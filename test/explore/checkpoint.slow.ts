@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { verify } from "../../src/api/verify.js";
+import { verify } from "../../src/commands/verify.js";
 import { scratchFolder } from "../support/folder.js";
 import * as scale from "../support/scale.js";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { FairComponents } from "../../src/explore/fair/components.js";
-import { findLasso } from "../../src/explore/fair/lasso.js";
+import { FairComponents } from "../../src/explore/liveness/fair/components.js";
+import { findLasso } from "../../src/explore/liveness/fair/lasso.js";
 import { dice } from "../support/dice.js";
 import { isFair, starves } from "../support/plain-fairness.js";
 

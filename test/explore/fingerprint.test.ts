@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { missProbability } from "../../src/explore/fingerprint/plan.js";
+import { missProbability } from "../../src/explore/store/fingerprint-shape.js";
 import { scratchFolder } from "../support/folder.js";
 import { check } from "../support/models.js";
 import { checkProtocol, LENDING } from "../support/protocols.js";

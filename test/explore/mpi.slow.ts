@@ -1,7 +1,7 @@
 import { existsSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
-import { verify } from "../../src/api/verify.js";
+import { verify } from "../../src/commands/verify.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { LENDING } from "../support/protocols.js";

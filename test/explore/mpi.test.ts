@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { verify } from "../../src/api/verify.js";
-import { isOneOfSeveral, launchOf } from "../../src/explore/ranks/launcher.js";
+import { verify } from "../../src/commands/verify.js";
 import { capacityFor } from "../../src/explore/ranks/rounds.js";
+import { isOneOfSeveral, launchOf } from "../../src/node/launcher.js";
 import { essence, modelFile, needMpi, onRanks, run, trap, verifying } from "../support/scale.js";
 
 test("two ranks find the counts and the trace of one machine", async (context) => {

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { specificationOf } from "../../src/api/programs/setup.js";
 import { parseCosts } from "../../src/fence/costs.js";
 import { candidatesOf, clash } from "../../src/fence/positions.js";
 import { insertFences } from "../../src/fence/search.js";
+import { specificationOf } from "../../src/program/check/setup.js";
 import { withFences } from "../../src/program/fences.js";
 import { writeProgram } from "../../src/program/formats/index.js";
 import { dice } from "../support/dice.js";

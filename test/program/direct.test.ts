@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { specificationOf } from "../../src/api/programs/setup.js";
 import { parseCosts } from "../../src/fence/costs.js";
 import { candidatesOf, clash } from "../../src/fence/positions.js";
-import { DirectSearch } from "../../src/program/memory/sisd/direct/search.js";
+import { specificationOf } from "../../src/program/check/setup.js";
 import { withFences } from "../../src/program/fences.js";
+import { DirectSearch } from "../../src/program/memory/sisd/direct/search.js";
 import { witnessOf } from "../../src/program/run/witness.js";
 import { dice } from "../support/dice.js";
 import { checkerOf, complaint, fenceOf, runs, setsOf } from "../support/programs.js";

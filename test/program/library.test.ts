@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { list } from "../../src/api/list.js";
-import { findChecks, runTests } from "../../src/api/test.js";
+import { list } from "../../src/commands/list.js";
+import { findChecks, runTests } from "../../src/commands/test.js";
 import { projectPath } from "../support/models.js";
 
 // `.ci/run` checks all of `litmus/`.

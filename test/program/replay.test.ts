@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { PROGRAM_REPLAYER } from "../../src/api/programs/replayer.js";
+import { PROGRAM_REPLAYER } from "../../src/commands/languages/program-replayer.js";
 import { dice } from "../support/dice.js";
 import { plainOutcomes } from "../support/plain-semantics.js";
 import { checkerOf, fenceOf, reachOf, runs } from "../support/programs.js";

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { fence } from "../../src/api/fence.js";
-import { litmus } from "../../src/api/litmus.js";
-import { bundledPrograms } from "../../src/api/programs/bundled.js";
-import { checkerFor, defaultModelWarnings } from "../../src/api/programs/setup.js";
-import { reach } from "../../src/api/reach.js";
-import { PROGRAM_TESTS } from "../../src/api/testing/program.js";
+import { fence } from "../../src/commands/fence.js";
+import { bundledPrograms } from "../../src/commands/inputs/programs.js";
+import { litmus } from "../../src/commands/litmus.js";
+import { reach } from "../../src/commands/reach.js";
+import { PROGRAM_TESTS } from "../../src/commands/testing/program.js";
+import { checkerFor, defaultModelWarnings } from "../../src/program/check/setup.js";
 import { unreachableGoals, unsetNames } from "../../src/program/warnings.js";
 import { renderLitmusTest, renderUnfinished } from "../../src/report/litmus.js";
 import { Source } from "../../src/source/source.js";

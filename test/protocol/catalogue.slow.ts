@@ -1,9 +1,9 @@
 // Searches every bundled protocol and bug. `fenceline test models --deep` has their other configurations.
 
 import { describe, expect, test } from "vitest";
-import { exportModel } from "../../src/api/export.js";
-import { list } from "../../src/api/list.js";
-import { verify } from "../../src/api/verify.js";
+import { exportModel } from "../../src/commands/export.js";
+import { list } from "../../src/commands/list.js";
+import { verify } from "../../src/commands/verify.js";
 import { manualRows, PROTOCOLS } from "../support/catalogue.js";
 import { check, projectPath } from "../support/models.js";
 import { askRumur } from "../support/rumur.js";

@@ -2,11 +2,11 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { exportModel } from "../../src/api/export.js";
-import { list } from "../../src/api/list.js";
-import { loadModel } from "../../src/api/models.js";
-import { protocolSubject } from "../../src/api/protocol-subject.js";
-import { verify } from "../../src/api/verify.js";
+import { exportModel } from "../../src/commands/export.js";
+import { loadModel } from "../../src/commands/inputs/models.js";
+import { protocolSubject } from "../../src/commands/languages/protocol.js";
+import { list } from "../../src/commands/list.js";
+import { verify } from "../../src/commands/verify.js";
 import { STANDARD } from "../../src/protocol/chip/shape.js";
 import { expectedFailure, MANUAL, manualRows, PROTOCOLS, VARIANTS } from "../support/catalogue.js";
 import { projectPath } from "../support/models.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { loadModel, readSpecification } from "../../src/api/models.js";
-import { verify } from "../../src/api/verify.js";
+import { loadModel, readSpecification } from "../../src/commands/inputs/models.js";
+import { verify } from "../../src/commands/verify.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
 import { lowerProtocol } from "../../src/protocol/lower/protocol.js";
 import { entryId } from "../../src/protocol/present/coverage.js";

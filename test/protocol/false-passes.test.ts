@@ -3,8 +3,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { exportModel } from "../../src/api/export.js";
-import { verify } from "../../src/api/verify.js";
+import { exportModel } from "../../src/commands/export.js";
+import { verify } from "../../src/commands/verify.js";
 import { scratchFolder } from "../support/folder.js";
 import { checkProtocol, checkVariant, gist, LENDING } from "../support/protocols.js";
 

@@ -1,7 +1,7 @@
 // The lowered model must not grow exponentially with the text of a protocol.
 
 import { expect, test } from "vitest";
-import { loadProtocol } from "../../src/api/models.js";
+import { loadProtocol } from "../../src/commands/inputs/models.js";
 import { modelCode, walkThroughCalls } from "../../src/core/walk.js";
 import { lowerProtocol } from "../../src/protocol/lower/protocol.js";
 import { checkProtocol, gist, LENDING } from "../support/protocols.js";

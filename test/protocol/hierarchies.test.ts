@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { exportModel } from "../../src/api/export.js";
-import { verify } from "../../src/api/verify.js";
+import { exportModel } from "../../src/commands/export.js";
+import { verify } from "../../src/commands/verify.js";
 import { check, projectPath } from "../support/models.js";
 import { checkProtocol, gist } from "../support/protocols.js";
 

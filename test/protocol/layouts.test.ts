@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { exportModel } from "../../src/api/export.js";
-import { loadModel, readSpecification } from "../../src/api/models.js";
+import { exportModel } from "../../src/commands/export.js";
+import { loadModel, readSpecification } from "../../src/commands/inputs/models.js";
 import { stateType } from "../../src/core/places.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
 import { lowerProtocol } from "../../src/protocol/lower/protocol.js";

@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { verify } from "../../src/api/verify.js";
+import { verify } from "../../src/commands/verify.js";
 import { scratchFolder } from "../support/folder.js";
 import { checkProtocol, checkVariant, gist, LENDING } from "../support/protocols.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { run } from "../../src/api/run.js";
+import { run } from "../../src/commands/run.js";
 
 test("an access that takes too many steps has no verdict", () => {
   const text = `protocol patient extends "msi"

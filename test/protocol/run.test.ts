@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { checkRunExpectation, run, runExpectations } from "../../src/api/run.js";
+import { checkRunExpectation, run, runExpectations } from "../../src/commands/run.js";
 import { specOf } from "../support/catalogue.js";
 import { checkVariant, gist } from "../support/protocols.js";
 

@@ -1,8 +1,8 @@
 // The library of sharing codes and the page mapping, against their papers' worked examples.
 
 import { describe, expect, test } from "vitest";
-import { run } from "../../src/api/run.js";
-import { verify } from "../../src/api/verify.js";
+import { run } from "../../src/commands/run.js";
+import { verify } from "../../src/commands/verify.js";
 import { projectPath } from "../support/models.js";
 import { checkVariant, gist, LENDING } from "../support/protocols.js";
 

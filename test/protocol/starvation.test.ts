@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { exportModel } from "../../src/api/export.js";
+import { exportModel } from "../../src/commands/export.js";
 import { repeatable } from "../support/models.js";
 import { checkProtocol, checkVariant, gist, LENDING } from "../support/protocols.js";
 import { expectOutcome, saved } from "../support/traces.js";

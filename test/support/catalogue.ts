@@ -1,5 +1,5 @@
-import { bundledNames, loadModel, readSpecification } from "../../src/api/models.js";
-import { protocolChecks } from "../../src/api/testing/protocol.js";
+import { bundledNames, loadModel, readSpecification } from "../../src/commands/inputs/models.js";
+import { protocolChecks } from "../../src/commands/testing/protocol.js";
 import { PAGES, textOf } from "./manual.js";
 
 export const PROTOCOLS = bundledNames(".coh");

@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { verify } from "../../src/api/verify.js";
+import { verify } from "../../src/commands/verify.js";
 import { readMurphi } from "../../src/murphi/lower.js";
 import { Source } from "../../src/source/source.js";
 

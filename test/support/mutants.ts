@@ -1,10 +1,10 @@
 // Damaged copies of the bundled files, and what must hold of any answer to one.
 
-import { readFileSync } from "node:fs";
 import fc from "fast-check";
+import { readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { exportModel } from "../../src/api/export.js";
-import { run } from "../../src/api/run.js";
+import { exportModel } from "../../src/commands/export.js";
+import { run } from "../../src/commands/run.js";
 import { fence, reach, replay, verify } from "../../src/index.js";
 import { dice } from "./dice.js";
 import { projectPath } from "./models.js";

@@ -1,7 +1,7 @@
-import { fence } from "../../src/api/fence.js";
-import { litmus } from "../../src/api/litmus.js";
-import { checkerFor } from "../../src/api/programs/setup.js";
-import { reach } from "../../src/api/reach.js";
+import { fence } from "../../src/commands/fence.js";
+import { litmus } from "../../src/commands/litmus.js";
+import { reach } from "../../src/commands/reach.js";
+import { checkerFor } from "../../src/program/check/setup.js";
 
 const ONE_THREAD = { threads: 1 };
 

@@ -1,4 +1,4 @@
-import { verify } from "../../src/api/verify.js";
+import { verify } from "../../src/commands/verify.js";
 
 /**
  * The smallest correct protocol: nothing is cached, but for the moment of an access, during which

@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { loadModelSources } from "../../src/api/models.js";
-import { replay } from "../../src/api/replay.js";
-import { verify } from "../../src/api/verify.js";
 import { tracing } from "../../src/cli/tracing.js";
+import { loadModelSources } from "../../src/commands/inputs/models.js";
+import { replay } from "../../src/commands/replay.js";
+import { verify } from "../../src/commands/verify.js";
 import { scratchFolder } from "./folder.js";
 
 /** Finds a model's failure and saves it. `after` replays it on an edit of the original text. */

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { verify } from "../../src/api/verify.js";
+import { verify } from "../../src/commands/verify.js";
 import { check, outline, projectPath } from "../support/models.js";
 
 test("a trace is a real run in which no member changes its name", async () => {

@@ -2,16 +2,16 @@
 // and what expanding the earlier ones gathered. Nothing of a level that was only begun is in it.
 
 import type { Tally } from "../../kernel/instance.js";
+import type { Folder } from "../../node/checkpoint/folder.js";
+import { FRAME_BYTES, Kind, type Frame } from "../../node/checkpoint/log.js";
 import { unplaced, type Diagnostic } from "../../source/diagnostic.js";
-import { Account } from "../control.js";
-import type { Crew } from "../crew.js";
-import { addTally, BYTES_PER_GOAL, bytesPerEdge, gatherTally } from "../harvest.js";
-import { Intake } from "../intake.js";
-import type { Segment } from "../levels.js";
-import { joinLastChunks } from "../pairs.js";
-import type { Team } from "../team.js";
-import type { Folder } from "./folder.js";
-import { FRAME_BYTES, Kind, type Frame } from "./log.js";
+import type { Team } from "../ranks/team.js";
+import { Account } from "../store/control.js";
+import type { Segment } from "../strategy/levels.js";
+import type { Crew } from "../system/crew.js";
+import { addTally, BYTES_PER_GOAL, bytesPerEdge, gatherTally } from "../system/harvest.js";
+import { Intake } from "../system/intake.js";
+import { joinLastChunks } from "../system/pairs.js";
 
 export class Checkpoint {
   /** The last level that an earlier run left, or -1. */

@@ -1,8 +1,8 @@
-import type { Crew } from "../crew.js";
-import type { Identity } from "../identity.js";
-import type { Team } from "../team.js";
+import { Folder, type Recheck } from "../../node/checkpoint/folder.js";
+import type { Team } from "../ranks/team.js";
+import type { Crew } from "../system/crew.js";
 import { Checkpoint } from "./checkpoint.js";
-import { Folder, type Recheck } from "./folder.js";
+import type { Identity } from "./identity.js";
 
 export interface CheckpointOptions {
   readonly folder: string;

@@ -2,7 +2,7 @@
 // that has run out of work keeps joining rounds until all have. So buffers never grow.
 
 import { InputError, unplaced } from "../../source/diagnostic.js";
-import type { Team } from "../team.js";
+import type { Team } from "./team.js";
 
 const BYTES_PER_PEER = 1 << 20;
 const MAX_BYTES = 64 << 20;

@@ -1,0 +1,175 @@
+// A subject in, a confirmed result out.
+
+import type { Asymmetry } from "../core/order/survey.js";
+import { lossOfSymmetry } from "../core/symmetry.js";
+import { ALONE, sum, type Team } from "../explore/ranks/team.js";
+import { search, type SearchResult } from "../explore/search.js";
+import type { Site } from "../kernel/code/context.js";
+import { compileKernel } from "../kernel/compile.js";
+import { FUEL } from "../kernel/interface.js";
+import type { CheckedResult } from "../result/result.js";
+import type { ScaleSummary } from "../result/scale.js";
+import { diagnose, figure, reject, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { locate } from "../source/source.js";
+import type { Confirmed, Expected } from "../trace/failure.js";
+import { BrokenSymmetry, conclude, failsAs, isComplete } from "./conclude.js";
+import { searchOptions, secondsSince } from "./limits.js";
+import type { CheckOptions, ScaleOptions } from "./options.js";
+import { Stopped, untilAnyStopped } from "./stops.js";
+import type { Subject } from "./subject.js";
+
+export interface Expecting {
+  /** Is reported if it is one of several that tie for the first failure. Not for `mpi`. */
+  readonly expected?: Expected;
+}
+
+type SubjectOptions = CheckOptions & ScaleOptions & Expecting & { readonly team?: Team };
+type Checked = CheckedResult & ScaleSummary & { readonly confirmed?: Confirmed };
+
+/**
+ * The engine's result, not yet in the language's own terms. Where the model turns out to tell the
+ * members of a scalarset apart, the search starts again without permuting those.
+ */
+export async function checkSubject(
+  subject: Subject,
+  options: SubjectOptions,
+  warnings: Diagnostic[],
+  began: number,
+): Promise<Checked> {
+  let kept = subject.scalarsets;
+  const giveUp = (asymmetry: Asymmetry): void => {
+    const lost = kept.filter((set) => asymmetry.scalarsets.includes(set));
+    kept = kept.filter((set) => !lost.includes(set));
+    // A language that rules out asymmetry gets here only by a fault behind a quantifier's early exit.
+    if (lost.length > 0 && subject.order) {
+      warnings.push(lossOfSymmetry({ ...asymmetry, scalarsets: lost }));
+    }
+  };
+  subject.order?.asymmetries.forEach(giveUp);
+  for (;;) {
+    const checkpoint = options.checkpoint && options.checkpoint + subfolderFor(subject, kept);
+    try {
+      return await check(
+        { ...subject, scalarsets: kept },
+        { ...options, checkpoint },
+        warnings,
+        began,
+      );
+    } catch (error) {
+      if (error instanceof BrokenSymmetry) giveUp(error.asymmetry);
+      else if (!(error instanceof Stopped)) throw error;
+      else return stoppedEarly(error, subject.model.span.source.name, warnings, began);
+    }
+  }
+}
+
+/** A search with less symmetry is another search, so it cannot share the first one's checkpoint. */
+function subfolderFor({ scalarsets }: Subject, kept: Subject["scalarsets"]): string {
+  if (kept.length === scalarsets.length) return "";
+  const lost = scalarsets.flatMap((set, at) => (kept.includes(set) ? [] : [at + 1]));
+  return kept.length === 0 ? "/without-symmetry" : `/without-scalarset-${lost.join("-")}`;
+}
+
+export function stoppedEarly(
+  { limit, message }: Stopped,
+  file: string,
+  warnings: Diagnostic[],
+  began: number,
+): CheckedResult {
+  warnings.push(unplaced(`${message} before the model was compiled`, file));
+  return {
+    ...{ verdict: "incomplete", limit, properties: [], file, warnings },
+    ...{ states: 0, transitions: 0, depth: 0, complete: false },
+    ...{ skipped: [], rules: [], symmetry: [] },
+    resources: { seconds: secondsSince(began), threads: 1, memory: 0 },
+  };
+}
+
+async function check(
+  subject: Subject,
+  options: SubjectOptions,
+  warnings: Diagnostic[],
+  began: number,
+): Promise<Checked> {
+  const { model, scalarsets, deadlock, order } = subject;
+  const { team = ALONE, store, checkpoint, checkpointEvery, mpi, expected } = options;
+  const limits = searchOptions(options, began);
+  const kernel = await untilAnyStopped(team, limits, () =>
+    compileKernel(model, { scalarsets, orderChecks: order?.checks, deadlock }),
+  );
+  const isScaled = [store, checkpoint, checkpointEvery, mpi].some((each) => each !== undefined);
+  const scale = isScaled ? await import("./scale.js") : undefined;
+  let result = await search(kernel.image, {
+    ...limits,
+    isPreferred: expected && failsAs(subject, expected),
+    ...(await scale?.scaleOptions(subject, kernel, options, team, limits)),
+  });
+  const { ending, states, depth, firings, threads, memory } = result;
+  if (ending.kind === "exhausted") warnings.push(gaveUpAt(kernel.sites[ending.site - 1], subject));
+  warnings.push(...result.warnings);
+  if (ending.kind === "complete" && states === 0) {
+    reject(
+      model.span,
+      "no start state exists or meets the assumptions, so there is nothing to check",
+    );
+  }
+  const isUnjudged = ending.kind === "limit" && ending.limit === "property";
+  const judge = (): ReturnType<typeof conclude> =>
+    isUnjudged && scale
+      ? scale.concludeWithoutResponses(subject, result, warnings)
+      : conclude(subject, result, expected);
+  const hasPath = "path" in ending || ending.kind === "startFault";
+  const conclusion = await untilAnyStopped(team, hasPath ? limits : {}, judge).catch((error) => {
+    if (!(error instanceof Stopped)) throw error;
+    result = withoutTrace(result, error);
+    return judge();
+  });
+  if (result.ending.kind === "limit" && result.ending.hidesFailure) {
+    warnings.push(unplaced(UNTRACED, model.span.source.name));
+  }
+  return {
+    ...conclusion,
+    file: model.span.source.name,
+    warnings,
+    states,
+    transitions: sum(firings),
+    depth,
+    complete: isUnjudged || isComplete(result),
+    skipped: subject.skipped,
+    rules: model.rules.map(({ name, span }, at) => ({
+      name,
+      line: locate(span).line,
+      fired: firings[at],
+    })),
+    symmetry: scalarsets.map(({ name }) => name),
+    resources: { seconds: secondsSince(began), threads, memory },
+    ...scale?.summarize(result, options),
+  };
+}
+
+const UNTRACED =
+  "the search found a state that fails, but was stopped before it had confirmed a run to it; " +
+  "give it more time to see the counter-example";
+
+/** No failure is reported that the interpreter has not seen. */
+const withoutTrace = (result: SearchResult, { limit }: Stopped): SearchResult => ({
+  ...result,
+  ending: { kind: "limit", limit, hidesFailure: true },
+  goalsHold: [],
+  responsesHold: [],
+});
+
+/** Throws where the search may get further with less symmetry. */
+function gaveUpAt(site: Site, { scalarsets, order }: Subject): Diagnostic {
+  const { span } = site;
+  if (site.kind === "order") {
+    const reason =
+      "in a reachable state, the result of this loop may depend on the order of its turns";
+    throw new BrokenSymmetry({ scalarsets: site.scalarsets, span, reason });
+  }
+  if (order && scalarsets.length > 0) {
+    const reason = "trying every member here takes too much work";
+    throw new BrokenSymmetry({ scalarsets, span, reason });
+  }
+  return diagnose(span, `gave up here: one state takes over ${figure(FUEL)} loop turns and calls`);
+}

@@ -1,0 +1,95 @@
+// Fingerprints, checkpoints and ranks: from the user's options to the search's, and back.
+
+import { hostname } from "node:os";
+import { responsesOf } from "../core/fairness.js";
+import { difference, type Identity } from "../explore/checkpoint/identity.js";
+import { together, type Team } from "../explore/ranks/team.js";
+import type { SearchOptions, SearchResult } from "../explore/search.js";
+import { missProbability } from "../explore/store/fingerprint-shape.js";
+import type { Kernel } from "../kernel/compile.js";
+import { usableMemory } from "../node/machine.js";
+import type { ScaleSummary } from "../result/scale.js";
+import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { conclude } from "./conclude.js";
+import { identify, recheckOf } from "./identity.js";
+import type { CheckOptions, ScaleOptions } from "./options.js";
+import type { Stops } from "./stops.js";
+import type { Subject } from "./subject.js";
+
+type Options = CheckOptions & ScaleOptions;
+
+const CHECKPOINT_SECONDS = 300;
+
+export async function scaleOptions(
+  subject: Subject,
+  kernel: Kernel,
+  options: Options,
+  team: Team,
+  stops: Stops,
+): Promise<Partial<SearchOptions>> {
+  const { store, checkpoint: folder, checkpointEvery: seconds = CHECKPOINT_SECONDS } = options;
+  together(team, () => {
+    if (folder !== undefined || options.checkpointEvery === undefined) return;
+    throw new InputError(unplaced("--checkpoint-every needs --checkpoint, to name the folder"));
+  });
+  if (folder === undefined && !options.mpi) return { store };
+  const [found] = await Promise.allSettled([identify(subject, kernel, options, team.size, stops)]);
+  const identity = together(team, () => {
+    if (found.status === "rejected") throw found.reason;
+    return found.value;
+  });
+  const settings = {
+    ...identity.settings,
+    "--checkpoint": folder === undefined ? "unset" : "set",
+    "--max-states": String(options.maxStates ?? "unset"),
+  };
+  requireAgreement(team, { ...identity, settings, probe: "" });
+  // What stopped a probe stops the search at once too, so the folder is left as it is.
+  const saves = folder !== undefined && team.gather(identity.probe).every(Boolean);
+  const neighbours = team.gather(hostname()).filter((name) => name === hostname()).length;
+  return {
+    store,
+    team,
+    memory: usableMemory(options.memory, neighbours),
+    checkpoint: saves ? { folder, seconds, identity, recheck: recheckOf(subject) } : undefined,
+  };
+}
+
+function requireAgreement(team: Team, own: Identity): void {
+  team.gather(own).forEach((theirs, rank, [first]) => {
+    const other =
+      difference(theirs, first) ?? (theirs.code !== first.code && "another version of Fenceline");
+    if (!other) return;
+    throw new InputError(unplaced(`--mpi: unlike rank 0, rank ${rank} runs with ${other}`));
+  });
+}
+
+/** For a search that was complete, but could not judge the responses. All else is still reported. */
+export function concludeWithoutResponses(
+  subject: Subject,
+  result: SearchResult,
+  warnings: Diagnostic[],
+): ReturnType<typeof conclude> {
+  const { model } = subject;
+  for (const name of new Set(responsesOf(model).map((each) => each.name))) {
+    const message =
+      `"${name}" is about fair runs, and so needs the exact store on a single rank; ` +
+      "check it on a smaller model, and leave it out here with --skip";
+    warnings.push(unplaced(message, model.span.source.name));
+  }
+  const rest = conclude(subject, { ...result, ending: { kind: "complete" } });
+  return rest.verdict === "pass" ? { ...rest, verdict: "incomplete", limit: "property" } : rest;
+}
+
+export function summarize(result: SearchResult, options: Options): ScaleSummary {
+  const { checkpoint: depths = { resumedAt: -1, savedAt: -1 }, states, shares } = result;
+  const { store, mpi, checkpoint: folder } = options;
+  const orNull = (depth: number): number | null => (depth < 0 ? null : depth);
+  return {
+    ...(store === "fingerprint" && { missProbability: missProbability(states) }),
+    ...(mpi && { ranks: shares }),
+    ...(folder !== undefined && {
+      checkpoint: { folder, resumedAt: orNull(depths.resumedAt), savedAt: orNull(depths.savedAt) },
+    }),
+  };
+}

@@ -1,0 +1,63 @@
+import { orInvalidSync } from "../check/invalid.js";
+import type { Dialect } from "../murphi/dialect.js";
+import { writeMurphi } from "../murphi/export/index.js";
+import { readMurphi } from "../murphi/lower.js";
+import type { ConfigOptions } from "../protocol/lower/configuration.js";
+import { lowerProtocol } from "../protocol/lower/protocol.js";
+import { writeDot } from "../protocol/present/dot.js";
+import { writeTables } from "../protocol/present/tables.js";
+import type { ExportResult } from "../result/result.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
+import type { Source } from "../source/source.js";
+import { isProtocol, loadModel, readSpecification } from "./inputs/models.js";
+import type { Input } from "./inputs/source.js";
+
+export interface ExportOptions extends ConfigOptions {
+  readonly to: "murphi" | "table" | "dot";
+  /** The Murphi to write. */
+  readonly dialect?: Dialect;
+}
+
+export const exportModel = (input: Input, options: ExportOptions): ExportResult =>
+  orInvalidSync(() => {
+    const source = loadModel(input);
+    return (isProtocol(source) ? exportProtocol : exportMurphi)(source, options);
+  });
+
+function exportProtocol(source: Source, options: ExportOptions): ExportResult {
+  const protocol = lowerProtocol(readSpecification(source), { ...options, essentialsOnly: true });
+  const { spec, model, configuration, warnings } = protocol;
+  if (options.to !== "murphi") {
+    return {
+      verdict: "pass",
+      warnings,
+      text: (options.to === "dot" ? writeDot : writeTables)(protocol),
+    };
+  }
+  const settings = Object.entries(configuration.parameters).map((pair) => pair.join("="));
+  const header = [`${spec.name.text}, exported by Fenceline`, settings.join(" ")];
+  return {
+    verdict: "pass",
+    warnings,
+    text: writeMurphi(model, options.dialect ?? "cmurphi", header),
+  };
+}
+
+function exportMurphi(
+  source: Source,
+  { to, define, config, dialect = "cmurphi" }: ExportOptions,
+): ExportResult {
+  if (to !== "murphi" || config !== undefined) {
+    throw new InputError(
+      unplaced(
+        "a Murphi model has no tables, states or configurations to export; only a protocol has",
+        source.name,
+      ),
+    );
+  }
+  return {
+    verdict: "pass",
+    warnings: [],
+    text: writeMurphi(readMurphi(source, { define }), dialect, ["Exported by Fenceline"]),
+  };
+}

@@ -1,0 +1,106 @@
+// Finds models: the user's files, and those that come with the package.
+
+import { readdirSync, realpathSync } from "node:fs";
+import { dirname, isAbsolute, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { diagnosticOf } from "../../check/invalid.js";
+import { readProtocol } from "../../protocol/read.js";
+import type { Specification } from "../../protocol/spec/specification.js";
+import { InputError, reject, unplaced } from "../../source/diagnostic.js";
+import { kindOfFile, USES } from "../../source/endings.js";
+import { stemOf, type Source } from "../../source/source.js";
+import { didYouMean } from "../../source/suggest.js";
+import { afterComments } from "../../source/tokens.js";
+import { statOf } from "./folders.js";
+import { loadSource, type Input } from "./source.js";
+
+export const MODELS = fileURLToPath(new URL("../../models/", import.meta.url));
+
+export const LITMUS = join(MODELS, "..", "litmus");
+
+/** The names, without their ending, of the files in a folder of the bundled models. */
+export function bundledNames(ending: string, folder = ""): string[] {
+  const files = statOf(join(MODELS, folder))?.isDirectory()
+    ? readdirSync(join(MODELS, folder))
+    : [];
+  return files
+    .filter((file) => file.endsWith(ending))
+    .map((file) => file.slice(0, -ending.length))
+    .sort();
+}
+
+const BUNDLED_NAME = /^[\w-]+(\/[\w-]+)?$/;
+
+/** A file of that name comes first. A folder does not, as a protocol's variants lie in one. */
+function resolve(path: string, written: string): string {
+  const existing = statOf(path);
+  if ((existing && !existing.isDirectory()) || !BUNDLED_NAME.test(written)) return path;
+  return [".coh", ".m"].map((ending) => join(MODELS, written + ending)).find(statOf) ?? path;
+}
+
+export function loadModel(input: Input): Source {
+  const source = loadSource(typeof input === "string" && input !== "-" ? findModel(input) : input);
+  const kind = kindOfFile(source.name);
+  if (kind === "program" || kind === "trace") {
+    throw new InputError(unplaced(USES[kind], source.name));
+  }
+  return source;
+}
+
+function findModel(written: string): string {
+  const path = resolve(written, written);
+  if (statOf(path) || !BUNDLED_NAME.test(written)) return path;
+  if (isBundledProgram(written)) throw new InputError(unplaced(USES.program, written));
+  const folder = written.includes("/") ? `${dirname(written)}/` : "";
+  const names = [".coh", ".m"]
+    .flatMap((ending) => bundledNames(ending, folder))
+    .map((name) => folder + name);
+  const hint = didYouMean(written, names) || "; 'fenceline list' shows those";
+  throw new InputError(unplaced(`there is no such file or bundled model${hint}`, written));
+}
+
+const isBundledProgram = (name: string): boolean =>
+  readdirSync(LITMUS, { recursive: true, encoding: "utf8" }).some(
+    (path) => kindOfFile(path) === "program" && stemOf(path).toLowerCase() === name.toLowerCase(),
+  );
+
+/** By its ending, or if that says nothing, by how it starts. */
+export function isProtocol({ name, text }: Source): boolean {
+  const kind = kindOfFile(name);
+  if (kind === "protocol" || kind === "murphi") return kind === "protocol";
+  return /^(\/\/|protocol\s)/.test(afterComments(text));
+}
+
+export const readSpecification = (
+  source: Source,
+  onImport?: (source: Source) => void,
+): Specification =>
+  readProtocol(source, (written) => {
+    const beside = isAbsolute(written.text)
+      ? written.text
+      : join(dirname(written.source.name), written.text);
+    const path = resolve(beside, written.text);
+    try {
+      const imported = loadSource(path === "-" ? "./-" : path);
+      onImport?.(imported);
+      return { source: imported, identity: realpathSync(path) };
+    } catch (error) {
+      return reject(written, `${path}: ${diagnosticOf(error).message}`);
+    }
+  });
+
+/** A file, and then all that it imports or extends. */
+export type Sources = readonly [Source, ...Source[]];
+
+export function loadModelSources(input: Input): Sources {
+  const sources: [Source, ...Source[]] = [loadModel(input)];
+  if (isProtocol(sources[0])) readSpecification(sources[0], (each) => sources.push(each));
+  return sources;
+}
+
+/** For a command that cannot use a Murphi model, and says so with `refusal`. */
+export function loadProtocol(input: Input, refusal: string): Specification {
+  const source = loadModel(input);
+  if (!isProtocol(source)) throw new InputError(unplaced(refusal, source.name));
+  return readSpecification(source);
+}

@@ -1,0 +1,38 @@
+import type { VerifyOptions } from "../../check/options.js";
+import { DEADLOCK, type Subject } from "../../check/subject.js";
+import { soundSymmetry } from "../../core/symmetry.js";
+import { lowerProtocol } from "../../protocol/lower/protocol.js";
+import { judgeActivity, optionalActivity } from "../../protocol/present/activity.js";
+import { watchCells } from "../../protocol/present/coverage.js";
+import { protocolNarrator } from "../../protocol/present/narrator.js";
+import { presentResult } from "../../protocol/present/result.js";
+import { protocolVocabulary } from "../../protocol/replay/vocabulary.js";
+import type { Source } from "../../source/source.js";
+import { readSpecification } from "../inputs/models.js";
+import { withDetail } from "./protocol-detail.js";
+
+export function protocolSubject(source: Source, options: VerifyOptions): Subject {
+  const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
+  const imports: Source[] = [];
+  const specification = readSpecification(source, (each) => imports.push(each));
+  const lowered = lowerProtocol(specification, { ...options, skip, watchesActivity: true });
+  const protocol = options.detail ? watchCells(lowered) : lowered;
+  const { model, obligations, warnings } = protocol;
+  const { config = "default", define = {}, symmetry = "exact" } = options;
+  const subject: Subject = {
+    language: "protocol",
+    settings: { config, define, parameters: protocol.configuration.parameters, symmetry, skip },
+    model,
+    imports,
+    scalarsets: options.symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
+    // A protocol's deadlock is one of its invariants.
+    deadlock: "off",
+    skipped: [...obligations.skipped],
+    warnings,
+    narrator: protocolNarrator(protocol),
+    vocabulary: () => protocolVocabulary(protocol),
+    optionalCovers: new Set([...obligations.foreign, ...optionalActivity(protocol)]),
+    present: (result) => presentResult(protocol, judgeActivity(protocol, result)),
+  };
+  return options.detail ? withDetail(subject, protocol) : subject;
+}

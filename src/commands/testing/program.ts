@@ -1,0 +1,111 @@
+// Holds what `reach`, `litmus` and `fence` find against what a program expects.
+
+import {
+  readExpectations,
+  type Claim,
+  type ProgramExpectation,
+} from "../../program/expectations.js";
+import { readProgram } from "../../program/formats/index.js";
+import type { LitmusResult } from "../../result/litmus.js";
+import type { FenceResult, ReachResult } from "../../result/program.js";
+import { counted } from "../../source/diagnostic.js";
+import { kindOfFile } from "../../source/endings.js";
+import type { Source } from "../../source/source.js";
+import { fence, type FenceOptions } from "../fence.js";
+import type { Input } from "../inputs/source.js";
+import { litmus } from "../litmus.js";
+import { reach } from "../reach.js";
+import { invalidFinding, type TestKind } from "./check.js";
+
+type ProgramTask = Omit<ProgramExpectation, "span"> & { readonly input: Input };
+
+export const PROGRAM_TESTS: TestKind<ProgramTask> = {
+  files: "program",
+  claims: ({ name }) => kindOfFile(name) === "program",
+  checks: (source) =>
+    expectationsOf(source).map(({ span, ...expectation }) => {
+      const flags = Object.entries(expectation.options).flatMap(([name, value]) => [
+        `--${name}`,
+        String(value),
+      ]);
+      const { command } = expectation.claim;
+      const task = { ...expectation, input: { name: source.name, text: source.text } };
+      return {
+        name: [command, ...flags].join(" "),
+        span,
+        isDeep: expectation.isDeep,
+        command: [command, source.name, ...flags],
+        task,
+      };
+    }),
+  inputs: () => [],
+  async perform({ input, claim, options, isBounded }, limits) {
+    const { result, wanted, found } = await ask(claim, input, {
+      ...(options as FenceOptions),
+      ...limits,
+    });
+    const { warnings } = result;
+    if (result.verdict === "invalid") return invalidFinding(result.errors, warnings);
+    if (result.verdict === "incomplete" && !(isBounded && result.limit === "buffer")) {
+      return {
+        status: "incomplete",
+        limit: result.limit,
+        message: `cut short (${result.limit})`,
+        warnings,
+      };
+    }
+    const isMet = found === wanted;
+    return {
+      status: isMet ? "pass" : "fail",
+      message: isMet ? found : `expected ${wanted}, but found ${found}`,
+      warnings,
+    };
+  },
+};
+
+/** If it states nothing, a litmus test's condition must hold, and any other program must be safe. */
+function expectationsOf(source: Source): ProgramExpectation[] {
+  const stated = readExpectations(source);
+  if (stated.length > 0) return stated;
+  const { dialect, final } = readProgram(source);
+  const claim: Claim =
+    dialect === "rmm" || dialect === "sisd"
+      ? { command: "reach", isSafe: true }
+      : { command: "litmus" };
+  return [{ span: final?.span ?? { source, start: 0, end: 0 }, claim, options: {} }];
+}
+
+/** The claim and the answer, in words that are the same if it holds. */
+async function ask(
+  claim: Claim,
+  input: Input,
+  options: FenceOptions,
+): Promise<{ result: ReachResult | LitmusResult | FenceResult; wanted: string; found: string }> {
+  if (claim.command === "reach") {
+    const result = await reach(input, options);
+    return {
+      result,
+      wanted: claim.isSafe ? "safe" : "unsafe",
+      found: result.verdict === "fail" ? "unsafe" : "safe",
+    };
+  }
+  if (claim.command === "litmus") {
+    const result = await litmus(input, options);
+    const [test] = result.tests;
+    return {
+      result,
+      wanted: claim.observation ?? "Ok",
+      found: claim.observation ? (test?.observation ?? "") : test?.holds ? "Ok" : "No",
+    };
+  }
+  const result = await fence(input, options);
+  const say = (cost?: number, sets = 0): string =>
+    cost === undefined
+      ? "unrepairable"
+      : `cost ${cost}${claim.sets === undefined ? "" : ` in ${counted(sets, "set")}`}`;
+  return {
+    result,
+    wanted: say(claim.cost, claim.sets),
+    found: result.verdict === "invalid" ? "" : say(result.cost, result.solutions.length),
+  };
+}

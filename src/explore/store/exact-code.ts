@@ -1,0 +1,256 @@
+// The hash table of one shard, in WebAssembly.
+//
+// States lie one after another in an arena, in the order found. The table has 2^k slots of 32
+// bits. A slot's low k bits are a state's index plus one; the rest are a tag from its hash, which
+// rules out most other states without a look at the arena. Slots are probed a bucket at a time, so
+// that a look-up seldom leaves its cache line or takes a branch that cannot be predicted.
+
+import { RECORD_HEADER_BYTES } from "../../kernel/interface.js";
+import { i32, select, type Code } from "../../kernel/wasm/code.js";
+import {
+  bind,
+  bindBoth,
+  block,
+  countUp,
+  jump,
+  jumpIf,
+  loop,
+  seq,
+  sequence,
+  variable,
+  when,
+  whileTrue,
+  type Local,
+} from "../../kernel/wasm/control.js";
+import {
+  Address,
+  at,
+  copyBytes,
+  int,
+  intAt,
+  lanesMatching,
+  vector,
+  zeroBytes,
+  type Cell,
+} from "../../kernel/wasm/memory.js";
+import { ModuleBuilder } from "../../kernel/wasm/module.js";
+import { copyWords, wordsDiffer } from "../../kernel/wasm/words.js";
+import { xxh64 } from "../../kernel/xxh64.js";
+
+export interface ShardExports {
+  /**
+   * Adds the new states among the records at `RECORDS_START`, and gives the new count. Each
+   * record's hash is replaced by its state's index.
+   */
+  insert(records: number, slots: number, count: number): number;
+  /** Moves the arena behind a table of more slots, which it leaves empty. */
+  makeRoom(count: number, slotsBefore: number, slots: number): void;
+  /** Fills an empty table from the arena. */
+  rebuild(count: number, slots: number): void;
+}
+
+const BUCKET_SLOTS = 8;
+const LINE_BYTES = 64;
+const MAX_LINES_TOUCHED = 4;
+/** Few enough that the cache lines touched for them are still there when they are used. */
+const AT_ONCE = 256;
+
+export const SHARD_HEADER_BYTES = 64;
+/** Where loads that only warm the cache leave their result, so that they are not optimised away. */
+const SINK = new Address(SHARD_HEADER_BYTES);
+/** An i32 for each of the states being worked on. */
+const NOTES = SINK.plus(LINE_BYTES);
+export const RECORDS_START = NOTES.offset + 4 * AT_ONCE;
+
+class Table {
+  constructor(
+    private readonly start: Address,
+    readonly stateBytes: number,
+    private readonly mask: Code,
+    private readonly arena: Code,
+  ) {}
+
+  /** The position of the first slot to look at. */
+  home(hash: Code): Code {
+    return hash.and(this.mask).and(-BUCKET_SLOTS);
+  }
+
+  slot(position: Code): Cell {
+    return intAt(this.start, position);
+  }
+
+  stateAddress(index: Code): Code {
+    return this.arena.add(index.mul(this.stateBytes));
+  }
+
+  indexAt(position: Code): Code {
+    return this.slot(position).and(this.mask).sub(1);
+  }
+
+  /** A tag is never 0, so that it cannot match an empty slot. */
+  private tagOf(hash: Code): Code {
+    return hash.or(1 << 31).and(this.mask.xor(-1));
+  }
+
+  private slotsWith(bucket: Code, tag: Code): Code {
+    const [low, high] = [0, 16].map((offset) =>
+      lanesMatching(vector(this.slot(bucket).address.plus(offset)), this.mask.xor(-1), tag),
+    );
+    return low.or(high.shl(4));
+  }
+
+  /** The index of the state that most likely has this hash, or else 0. It takes no branch. */
+  guess(hash: Code): Code {
+    return bind(this.home(hash), (bucket) =>
+      bind(this.slotsWith(bucket, this.tagOf(hash)), (matches) =>
+        select(
+          matches,
+          this.indexAt(bucket.add(matches.trailingZeros().and(BUCKET_SLOTS - 1))),
+          i32(0),
+        ),
+      ),
+    );
+  }
+
+  /** Enters `index` under a hash, unless `onMatch` jumps away at some entry with the same tag. */
+  enter(hash: Code, index: Code, onMatch?: (index: Code) => Code): Code {
+    const tag = this.tagOf(hash);
+    return variable(this.home(hash), (bucket) => {
+      const tryMatches = (visit: (index: Code) => Code): Code =>
+        variable(this.slotsWith(bucket, tag), (matches) =>
+          whileTrue(
+            matches,
+            bind(this.indexAt(bucket.add(matches.trailingZeros())), visit),
+            matches.set(matches.and(matches.sub(1))),
+          ),
+        );
+      return loop((again) =>
+        seq(
+          onMatch ? tryMatches(onMatch) : seq(),
+          bind(this.slotsWith(bucket, i32(0)), (free) =>
+            when(
+              free,
+              this.slot(bucket.add(free.trailingZeros())).set(tag.or(index.add(1))),
+              seq(bucket.set(bucket.add(BUCKET_SLOTS).and(this.mask)), jump(again)),
+            ),
+          ),
+        ),
+      );
+    });
+  }
+}
+
+/** The table starts at `tableStart`, and the arena directly after it. */
+export function compileShard(stateBytes: number, tableStart: number): WebAssembly.Module {
+  const module = new ModuleBuilder();
+  /** V8 optimises a function only between calls, so each call takes few items. */
+  const exportInParts = (
+    name: string,
+    work: (table: Table, from: Code, size: Code, count: Local) => Code,
+  ): void => {
+    const part = module.declare(name, ["i32", "i32", "i32", "i32"], "i32");
+    part.define((from, size, slots, before) =>
+      bindBoth(slots.sub(1), slots.shl(2).add(tableStart), (mask, arena) => {
+        const table = new Table(new Address(tableStart), stateBytes, mask, arena);
+        return variable(before, (count) => seq(work(table, from, size, count), count));
+      }),
+    );
+    module.export(name, ["i32", "i32", "i32"], "i32").define((total, slots, before) =>
+      variable(before, (count) => {
+        const size = (from: Code): Code =>
+          select(total.sub(from).below(AT_ONCE), total.sub(from), i32(AT_ONCE));
+        return seq(
+          countUp(
+            0,
+            total,
+            (from) => count.set(part.call(from, size(from), slots, count)),
+            AT_ONCE,
+          ),
+          count,
+        );
+      }),
+    );
+  };
+  exportInParts("insert", insertRecords);
+  exportInParts("rebuild", enterStates);
+  module.export("makeRoom", ["i32", "i32", "i32"], "void").define((count, before, slots) => {
+    const table = new Address(tableStart);
+    const [from, to] = [before, slots].map((each) => table.plus(each.shl(2)));
+    return seq(copyBytes(to, from, count.mul(stateBytes)), zeroBytes(table, slots.shl(2)));
+  });
+  return module.compile("shared");
+}
+
+/**
+ * Most of a look-up is waiting for memory, and WebAssembly cannot prefetch. But loads that nothing
+ * waits for overlap, as many as fit in the processor's window, so this loop does nothing else.
+ */
+function touch(size: Code, cellsOf: (item: Code) => Code[]): Code {
+  return variable(i32(0), (sink) =>
+    seq(
+      countUp(0, size, (item) => sequence(cellsOf(item).map((cell) => sink.increase(cell)))),
+      int(SINK).set(sink),
+    ),
+  );
+}
+
+function insertRecords(table: Table, from: Code, size: Code, count: Local): Code {
+  const { stateBytes } = table;
+  const [words, recordBytes] = [stateBytes / 8, RECORD_HEADER_BYTES + stateBytes];
+  const lines = Math.min(MAX_LINES_TOUCHED, Math.ceil(stateBytes / LINE_BYTES));
+  const touched = [
+    ...Array.from({ length: lines }, (_, line) => line * LINE_BYTES),
+    stateBytes - 4,
+  ];
+  const guessFor = (item: Code): Cell => intAt(NOTES, item);
+
+  const insert = (record: Address, guess: Code): Code =>
+    block((done) => {
+      const state = record.plus(RECORD_HEADER_BYTES);
+      const leaveIfSame = (index: Code): Code =>
+        bind(table.stateAddress(index), (stored) =>
+          seq(int(record).set(index), jumpIf(wordsDiffer(at(stored), state, words).isZero(), done)),
+        );
+      return bind(int(record), (hash) =>
+        seq(
+          when(guess, leaveIfSame(guess)),
+          table.enter(hash, count, leaveIfSame),
+          bind(table.stateAddress(count), (free) => copyWords(at(free), state, words)),
+          int(record).set(count),
+          count.increase(),
+        ),
+      );
+    });
+
+  return bind(from.mul(recordBytes), (first) => {
+    const recordAt = (item: Code): Address =>
+      new Address(RECORDS_START, first.add(item.mul(recordBytes)));
+    return seq(
+      touch(size, (item) => [table.slot(table.home(int(recordAt(item))))]),
+      countUp(0, size, (item) =>
+        guessFor(item).set(bind(int(recordAt(item)), (hash) => table.guess(hash))),
+      ),
+      touch(size, (item) =>
+        touched.map((offset) => int(at(table.stateAddress(guessFor(item))).plus(offset))),
+      ),
+      countUp(0, size, (item) =>
+        bindBoth(recordAt(item).pointer, guessFor(item), (record, guess) =>
+          insert(at(record), guess),
+        ),
+      ),
+    );
+  });
+}
+
+function enterStates(table: Table, from: Code, size: Code): Code {
+  const hashOf = (item: Code): Cell => intAt(NOTES, item);
+  const hash = (item: Code): Code =>
+    bind(table.stateAddress(from.add(item)), (state) =>
+      xxh64(at(state), table.stateBytes / 8).narrow(),
+    );
+  return seq(
+    countUp(0, size, (item) => hashOf(item).set(hash(item))),
+    touch(size, (item) => [table.slot(table.home(hashOf(item)))]),
+    countUp(0, size, (item) => bind(hashOf(item), (known) => table.enter(known, from.add(item)))),
+  );
+}

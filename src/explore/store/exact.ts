@@ -1,0 +1,48 @@
+import { RECORD_HEADER_BYTES } from "../../kernel/interface.js";
+import { RECORDS_START, type ShardExports } from "./exact-code.js";
+import { copyBytes, COUNT, ShardMemory, SLOTS } from "./shard.js";
+
+const FIRST_SLOTS = 16;
+const MAX_LOAD = 0.75;
+
+/** A shard that keeps whole states, in an arena behind its table. */
+export class Shard extends ShardMemory<ShardExports> {
+  insert(records: Uint8Array): number {
+    const incoming = records.length / (RECORD_HEADER_BYTES + this.shape.stateBytes);
+    const before = this.count;
+    if (!this.reserve(before + incoming)) return -1;
+    copyBytes(records, this.bytes, RECORDS_START);
+    this.header[COUNT] = this.exports.insert(incoming, this.header[SLOTS], before);
+    return this.count - before;
+  }
+
+  read(start: number, end: number, target: Uint8Array, offset: number): void {
+    this.lock();
+    copyBytes(
+      this.bytes.subarray(this.stateAddress(start), this.stateAddress(end)),
+      target,
+      offset,
+    );
+    this.unlock();
+  }
+
+  private stateAddress(index: number, slots = this.header[SLOTS]): number {
+    return this.shape.tableStart + 4 * slots + index * this.shape.stateBytes;
+  }
+
+  private reserve(states: number): boolean {
+    let slots = Math.max(FIRST_SLOTS, this.header[SLOTS]);
+    while (states > MAX_LOAD * slots) slots *= 2;
+    const end = this.stateAddress(states, slots);
+    if (!this.claim(end - this.shape.tableStart, end)) return false;
+    if (slots > this.header[SLOTS]) this.enlargeTable(slots);
+    return true;
+  }
+
+  /** The arena moves up to make room, since an old table left behind could never be freed. */
+  private enlargeTable(slots: number): void {
+    this.exports.makeRoom(this.count, this.header[SLOTS], slots);
+    this.header[SLOTS] = slots;
+    this.exports.rebuild(this.count, slots);
+  }
+}

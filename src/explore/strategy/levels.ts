@@ -1,0 +1,75 @@
+import type { Account } from "../store/control.js";
+
+/** Some consecutive states of one shard. */
+export interface Segment {
+  readonly shard: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+export const sizeOf = (segments: readonly Segment[]): number =>
+  segments.reduce((sum, { start, end }) => sum + end - start, 0);
+
+/** A deep model makes these lists long, so they stay off the heap and count against the budget. */
+class Numbers {
+  length = 0;
+  items = new Uint32Array(1024);
+
+  constructor(private readonly account: Account) {}
+
+  push(item: number): void {
+    if (this.length === this.items.length) {
+      // If that is too much, the search ends with this level.
+      this.account.add(this.items.byteLength);
+      const longer = new Uint32Array(2 * this.length);
+      longer.set(this.items);
+      this.items = longer;
+    }
+    this.items[this.length++] = item;
+  }
+}
+
+/** Where each level's states lie. The arenas keep states in the order found, so they are the queue. */
+export class Levels {
+  /** States in all the levels so far. */
+  states = 0;
+  /** How many of those each shard has. */
+  readonly ends: number[];
+  /** Shard, start and end of every segment, level after level. */
+  private readonly segments: Numbers;
+  private readonly firsts: Numbers;
+
+  constructor(shards: number, account: Account) {
+    this.ends = new Array<number>(shards).fill(0);
+    this.segments = new Numbers(account);
+    this.firsts = new Numbers(account);
+    this.firsts.push(0);
+  }
+
+  /** The number of the last level; the start states are level 0. */
+  get depth(): number {
+    return this.firsts.length - 2;
+  }
+
+  /** Makes a level of the states that the shards have gained. A rank's part of it may be empty. */
+  close(shards: readonly { count: number }[]): void {
+    shards.forEach(({ count }, shard) => {
+      if (count === this.ends[shard]) return;
+      this.segments.push(shard);
+      this.segments.push(this.ends[shard]);
+      this.segments.push(count);
+      this.states += count - this.ends[shard];
+      this.ends[shard] = count;
+    });
+    this.firsts.push(this.segments.length);
+  }
+
+  at(depth: number): Segment[] {
+    const [firsts, segments] = [this.firsts.items, this.segments.items];
+    const level: Segment[] = [];
+    for (let at = firsts[depth]; at < firsts[depth + 1]; at += 3) {
+      level.push({ shard: segments[at], start: segments[at + 1], end: segments[at + 2] });
+    }
+    return level;
+  }
+}

@@ -1,0 +1,112 @@
+import { closeSync } from "node:fs";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { Pool } from "../../node/pool.js";
+import { sizeOf } from "../strategy/levels.js";
+import { Expander, type Job, type JobResult } from "./expander.js";
+import { precedes } from "./finding.js";
+import { addHarvest, type Harvest } from "./harvest.js";
+import { bytesPerWorker, type Plan } from "./plan.js";
+
+export interface CrewOptions {
+  /** Starts the workers at once and gives them every level, however narrow. For tests. */
+  readonly eagerWorkers?: boolean;
+}
+
+/** Starting a worker costs about as much as this many states. */
+const STATES_BEFORE_WORKERS = 20_000;
+/** Handing a level to a worker costs about as much as this many batches. */
+const BATCHES_PER_THREAD = 2;
+/** How long the main thread works before it lets signals, timers and messages through. */
+const TURN_MILLISECONDS = 10;
+
+/** The main thread and its workers, which do one job at a time together. */
+export class Crew {
+  readonly main: Expander;
+  /** Called between turns. */
+  onTurn = (): void => {};
+  threadsUsed = 1;
+  private pool?: Pool;
+  private readonly total: Harvest;
+  private turnEnds = performance.now() + TURN_MILLISECONDS;
+
+  constructor(
+    readonly plan: Plan,
+    private readonly options: CrewOptions,
+    ranks = 1,
+  ) {
+    this.main = new Expander(plan, ranks);
+    this.total = this.main.harvest();
+  }
+
+  async run(job: Job): Promise<JobResult> {
+    const affordable = this.affordableWorkers();
+    if (this.pool && this.pool.size > affordable) {
+      await this.pool.close();
+      this.pool = undefined;
+    }
+    const helpers = Math.min(affordable, this.helpersFor(job));
+    if (helpers > 0 && !this.pool) this.startWorkers(affordable);
+    if (this.options.eagerWorkers) await this.pool?.started;
+    this.main.control.startJob();
+    const shared = helpers > 0 ? this.pool?.share(job, helpers) : undefined;
+    // A worker's failure is thrown below; until then it must not count as unhandled.
+    shared?.catch(() => (this.main.control.isHalted = true));
+
+    const work = this.main.work(job);
+    let step = work.next();
+    for (; !step.done; step = work.next()) if (this.isTurnOver) await this.pause();
+    let result = step.value;
+    for (const { finding, exhaustedAt, harvest } of shared ? await shared : []) {
+      if (finding && precedes(finding, result.finding)) result = { ...result, finding };
+      if (exhaustedAt !== 0) result = { ...result, exhaustedAt };
+      addHarvest(this.total, harvest);
+    }
+    return result;
+  }
+
+  get isTurnOver(): boolean {
+    return performance.now() > this.turnEnds;
+  }
+
+  async pause(): Promise<void> {
+    await nextTurn();
+    this.onTurn();
+    this.turnEnds = performance.now() + TURN_MILLISECONDS;
+  }
+
+  /**
+   * Workers live in the part of the budget that the states do not need yet, and give way to them
+   * between levels. So a model that fits with one thread fits with any number.
+   */
+  private affordableWorkers(): number {
+    const { bytesUsed, budget } = this.main.control;
+    return Math.max(0, Math.floor((budget.memory - bytesUsed) / bytesPerWorker(this.plan)));
+  }
+
+  private startWorkers(affordable: number): void {
+    // The margin saves starting them again at every level while memory fills up.
+    const size = Math.min(this.plan.threads - 1, Math.ceil(affordable / 2));
+    this.pool = new Pool(this.plan, size);
+    this.threadsUsed = Math.max(this.threadsUsed, 1 + size);
+  }
+
+  private helpersFor({ segments }: Job): number {
+    const most = this.plan.threads - 1;
+    if (this.options.eagerWorkers) return most;
+    const batches = sizeOf(segments) / this.plan.image.map.batchSize;
+    const worthwhile = Math.min(most, Math.floor(batches / BATCHES_PER_THREAD) - 1);
+    return worthwhile > 0 && this.main.control.states >= STATES_BEFORE_WORKERS ? worthwhile : 0;
+  }
+
+  /** What all the threads have gathered so far. Later jobs add to it. */
+  harvest(): Harvest {
+    addHarvest(this.total, this.main.harvest());
+    return this.total;
+  }
+
+  async close(): Promise<void> {
+    this.main.control.isHalted = true;
+    await this.pool?.close();
+    this.plan.files?.forEach((file) => closeSync(file));
+  }
+}

@@ -1,0 +1,107 @@
+// What `reach`, `litmus` and `fence` share.
+
+import { loadDigest } from "../../check/digest.js";
+import { orInvalidSync } from "../../check/invalid.js";
+import type { Limits } from "../../check/limits.js";
+import { Searcher } from "../../check/searcher.js";
+import { loadProgram } from "../../commands/inputs/programs.js";
+import type { Input } from "../../commands/inputs/source.js";
+import { MODEL_TITLES, type MemoryModelName, type Witness } from "../../result/program.js";
+import type { Limit } from "../../result/result.js";
+import type { Recording } from "../../result/saved-trace.js";
+import { diagnose, InputError, unplaced, type Diagnostic } from "../../source/diagnostic.js";
+import { readExpectations } from "../expectations.js";
+import { readProgram } from "../formats/index.js";
+import { defaultModel, MEMORY_MODELS } from "../memory/index.js";
+import { SC } from "../memory/sc/model.js";
+import { namedCells, type Program } from "../program.js";
+import { recordRun } from "../run/record.js";
+import type { Witnessed } from "../run/witness.js";
+import type { Specification } from "../specification.js";
+import { unreachableGoals, unsetNames } from "../warnings.js";
+import { Checker } from "./checker.js";
+
+export interface ProgramOptions extends Limits {
+  /** By default `sisd`, but `tso` for x86 litmus files. */
+  readonly model?: MemoryModelName;
+  /** The bound on a store buffer. */
+  readonly buffer?: number;
+}
+
+export interface ReachOptions extends ProgramOptions {
+  /** In place of the program's own properties, forbids every final state that SC does not have. */
+  readonly spec?: "sc";
+  /** Adds a `recording` to a failure. */
+  readonly record?: boolean;
+}
+
+export function checkerFor(
+  input: Input,
+  options: ProgramOptions,
+  searcher = new Searcher(options),
+): Checker {
+  const program = readProgram(loadProgram(input));
+  const model = options.model ? MEMORY_MODELS[options.model] : defaultModel(program);
+  return new Checker(program, model, searcher, options.buffer);
+}
+
+/** Warns if nobody chose the model, and the test's language has another one of its own. */
+export function defaultModelWarnings(
+  { program, model }: Checker,
+  options: ProgramOptions,
+): Diagnostic[] {
+  if (options.model || !program.languageMark || isExpectedUnder(program, model.name)) return [];
+  const message = `this test is judged under ${MODEL_TITLES[model.name]} by default, which is not the memory model of C11 or of the Linux kernel, so they may allow an outcome that is forbidden here; choose a model with --model`;
+  return [diagnose(program.languageMark, message)];
+}
+
+/** A malformed expectation is an error to `test` alone. */
+function isExpectedUnder({ source }: Program, model: MemoryModelName): boolean {
+  const stated = orInvalidSync(() => readExpectations(source));
+  return Array.isArray(stated) && stated.some(({ options }) => options.model === model);
+}
+
+/** What is to be forbidden, unless a limit ends the search for SC's final states. */
+export async function specificationOf(
+  checker: Checker,
+  { spec }: ReachOptions,
+  warnings: Diagnostic[],
+): Promise<Specification & { limit?: Limit }> {
+  const { program, searcher } = checker;
+  const refuse = (message: string): never => {
+    throw new InputError(unplaced(message, program.source.name));
+  };
+  warnings.push(...unsetNames(program));
+  if (spec) {
+    const { states, limit } = await new Checker(program, SC, searcher).finalStates(
+      namedCells(program.cells),
+    );
+    if (!limit && states.length === 0) {
+      refuse("--spec sc compares final states, and under SC this program has none");
+    }
+    return { allowed: states, limit };
+  }
+  const { forbidden, final } = program;
+  if (
+    forbidden.length === 0 &&
+    (!final ||
+      (final.quantifier === "forall" &&
+        final.proposition.kind === "constant" &&
+        final.proposition.value !== 0n))
+  ) {
+    refuse("the program forbids nothing; state a property in it, or use --spec sc");
+  }
+  warnings.push(...unreachableGoals(program));
+  checker.onWarning = (warning) =>
+    warnings.some(({ line, column }) => line === warning.line && column === warning.column) ||
+    warnings.push(warning);
+  return {};
+}
+
+export async function failureFields(
+  witnessed: Witnessed,
+  { record, spec }: ReachOptions,
+): Promise<{ failure: Witness; recording?: Recording }> {
+  const recording = record && recordRun(witnessed, spec ? { spec } : {}, await loadDigest());
+  return { failure: witnessed.witness, ...(recording && { recording }) };
+}
