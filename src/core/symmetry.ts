@@ -6,7 +6,7 @@ import type { Model } from "./model.js";
 import type { Asymmetry } from "./order/survey.js";
 import { stateType } from "./places.js";
 import { isSymbolic, partsOf, typesWithin, type ScalarsetType, type Type } from "./types.js";
-import { modelCode, walkThroughCalls, type Node } from "./walk.js";
+import { stepCode, walkThroughCalls, type Node } from "./walk.js";
 
 /** The canonical form keeps a partition of all members for each level of its search. */
 const MAX_SYMMETRIC_MEMBERS = 1024;
@@ -62,7 +62,10 @@ const scalarsetsWithin = (outer: Type): ScalarsetType[] =>
 
 const storedScalarsets = (model: Model): ScalarsetType[] => scalarsetsWithin(stateType(model));
 
-/** Members swap names along an edge of the reduced graph, so no response or duty may name one. */
+/**
+ * The scalarsets whose members a response or a duty follows through a run. An edge of the reduced
+ * graph may rename members, so these cannot be permuted.
+ */
 export function namedByFairness(model: Model): ScalarsetType[] {
   const responses = responsesOf(model);
   if (responses.length === 0) return [];
@@ -72,9 +75,6 @@ export function namedByFairness(model: Model): ScalarsetType[] {
   ];
   return [...new Set(binders.flatMap((binder) => scalarsetsWithin(subjectOf(binder).type)))];
 }
-
-/** All code but the start states, which may be as lopsided as they like. */
-const stepCode = (model: Model): Node[] => modelCode({ ...model, starts: [] });
 
 function firstMembersStored(type: Type): ScalarsetType[] {
   if (isSymbolic(type)) return scalarsetsIn(partsOf(type)[0]);

@@ -116,6 +116,9 @@ export const modelCode = ({ starts, rules, properties }: Model): Node[] => [
   ...properties.flatMap(({ trigger, condition }) => (trigger ? [trigger, condition] : condition)),
 ];
 
+/** All but the start states. Those need not be symmetric, so the analyses of symmetry skip them. */
+export const stepCode = (model: Model): Node[] => modelCode({ ...model, starts: [] });
+
 export function someNode(nodes: readonly Node[], test: (node: Node) => boolean): boolean {
   let found = false;
   walk(nodes, (node) => void (found ||= test(node)));

@@ -119,6 +119,15 @@ describe("a loop keeps the symmetry, with no warning, if", () => {
       "m.n := 0; for p: P do if hi[p] then m.to_ := p; send(m) end end",
       6,
     ],
+    [
+      "it sends a message that its callers have no more use for",
+      "m.n := 0; relay(m); count := m.n",
+      6,
+      `procedure multicast(var m: M); begin
+         for p: P do if hi[p] then m.to_ := p; send(m) end end
+       end;
+       procedure relay(var m: M); begin multicast(m); return end;`,
+    ],
     ["an assumption drops every order", "for p: P do assume !hi[p] end; done := false", 2],
   ])("%s", async (name, serve, marks, routines) => {
     const result = await check(served(serve, { size: 20, marks, routines }), OPTIONS);
@@ -181,4 +190,135 @@ test("a slot of one multiset that is used in another costs the symmetry", async 
   const { symmetry, warnings } = await check(text, OPTIONS);
   expect(symmetry).toEqual([]);
   expect(warnings[0].message).toContain("'other[i]' may use a slot of one multiset in another");
+});
+
+// Each model fails without symmetry, whichever member `mine` names. A search that tries only one
+// of the two ways to mark a member would pass it for one of them.
+describe.each(["hi[p]", "!hi[p]"])("with %s, symmetry hides no failure where", (mine) => {
+  const isMine = `function mine(p: P): boolean; begin return ${mine} end;`;
+  const model = (serve, routines = "") => served(serve, { size: 2, routines: isMine + routines });
+  const onlyMine = "invariant forall p: P do got[p] -> mine(p) end;";
+  /** The slots of `nets[false]` follow the members' order, and those of `nets[true]` do not. */
+  const twoNets = (routines = "") =>
+    model(
+      "fill()",
+      `var nets: array [boolean] of multiset [2] of M; side: boolean;
+       procedure fill(); var m: M; begin
+         side := false;
+         for p: P do
+           m.to_ := p; m.n := 0; multisetadd(m, nets[false]);
+           m.n := hi[p] ? 1 : 0; multisetadd(m, nets[true])
+         end
+       end; ${routines}`,
+    );
+
+  test.each([
+    [
+      "slots of two multisets are compared",
+      `${twoNets()} choose i: nets[false] do choose j: nets[true] do
+         rule !side & i = j & nets[true][j].n = 1 ==>
+           side := true; got[nets[false][i].to_] := true
+         end
+       end end; ${onlyMine}`,
+    ],
+    [
+      "a chosen slot is compared after it was filled again",
+      `${twoNets()} choose i: nets[false] do rule !side ==> var p: P; begin
+         side := true; p := nets[false][i].to_; nets[false] := nets[true];
+         got[p] := multisetcount(j: nets[false], j = i & nets[false][j].n = 1) > 0
+       end end; ${onlyMine}`,
+    ],
+    [
+      "an index changes between an alias and a count",
+      `${twoNets()} rule done & !side ==> alias first: nets[side] do
+         side := true;
+         assert (multisetcount(i: first, first[i].to_ = nets[side][i].to_) = 2)
+           = exists p: P do hi[p] & mine(p) end
+       end end;`,
+    ],
+    [
+      "two orders change different ones of two equal elements",
+      `${model("m.n := 0; send(m); send(m)")} choose i: net do choose j: net do
+         rule i != j & count = 0 ==> var f: boolean; begin
+           count := 1; f := false;
+           for p: P do
+             if !f then if mine(p) then net[i].n := 1 else net[j].n := 1 end end; f := true
+           end;
+           assert net[i].n = 1
+         end end end;`,
+    ],
+    [
+      "a sum overflows only on its way",
+      model(
+        "for p: P do count := count + step(p) end",
+        `function step(p: P): 0..1; begin
+           if mine(p) then return 1 end; count := count + 2; return 0
+         end;`,
+      ),
+    ],
+    [
+      "a guard puts a multiset's elements back in other slots",
+      `${twoNets(`function refill(): boolean; var m: M; begin
+         undefine nets[true];
+         for p: P do m.to_ := p; m.n := hi[p] ? 1 : 0; multisetadd(m, nets[true]) end;
+         return false
+       end;`)} rule done & refill() ==> end;`,
+    ],
+  ])("%s", async (_, text) => {
+    const [on, off] = [await check(text, OPTIONS), await plainly(text)];
+    expect(off.verdict).toBe("fail");
+    expect(outline(on)).toBe(outline(off));
+  });
+
+  test("a cover lies in a later instance of an assumption", async () => {
+    const note = `function note(k: 0..1): boolean; begin cover "later" k = 1; return false end;`;
+    const text = `${model("", note)} ruleset k: 0..1 do assume !done | note(k) end`;
+    expect((await check(text, OPTIONS)).failure).toMatchObject({ kind: "cover", name: "later" });
+  });
+
+  const multicast = `procedure multicast(var m: M); begin
+    for p: P do m.to_ := p; m.n := 0; send(m) end
+  end;`;
+  test.each([
+    ["the caller", "multicast(m); got[m.to_] := true"],
+    ["one of two callers", "if f then multicast(m) else multicast(m); got[m.to_] := true end"],
+    ["a later turn", "for k: 0..1 do if k = 1 then got[m.to_] := true else multicast(m) end end"],
+    [
+      "the caller's caller",
+      "relay(m); got[m.to_] := true",
+      "procedure relay(var m: M); begin multicast(m); return end;",
+    ],
+    [
+      "the rest of an expression",
+      "f := sent(m) & take(m.to_)",
+      `function sent(var m: M): boolean; begin multicast(m); return true end;
+       function take(p: P): boolean; begin got[p] := true; return true end;`,
+    ],
+    [
+      "another parameter",
+      "both(m, m)",
+      "procedure both(var x, y: M); begin multicast(x); got[y.to_] := true end;",
+    ],
+    [
+      "an outer call of the same routine",
+      "deep(m, true)",
+      `procedure deep(var m: M; top: boolean); begin
+         if top then deep(m, false); got[m.to_] := true else multicast(m) end
+       end;`,
+    ],
+    ["a later step", "multicast(kept)", "var kept: M; rule done ==> got[kept.to_] := true end;"],
+  ])("what a loop leaves in a var parameter is read by %s", async (_, serve, routines = "") => {
+    const text = model(serve, multicast + routines) + onlyMine;
+    expect((await check(text, OPTIONS)).failure).toMatchObject({ kind: "invariant" });
+  });
+});
+
+test("a start state's quantifier reaches no cover behind its early exit", async () => {
+  const text = `type P: scalarset(2); var first: P; b: boolean;
+    function isLater(p: P): boolean; begin cover "later" p != first; return true end;
+    startstate
+      for p: P do if isundefined(first) then first := p end end;
+      b := exists p: P do isLater(p) end
+    end; rule b := !b end`;
+  expect((await check(text)).failure).toMatchObject({ kind: "cover", name: "later" });
 });

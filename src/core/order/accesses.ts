@@ -1,14 +1,14 @@
 // The places that a piece of code may read or write, itself or through its calls.
 
-import { isRecursive } from "../effects.js";
+import { isPure, isRecursive } from "../effects.js";
 import type { Expression, Parameter, Routine, StatementOf, Variable } from "../model.js";
 import { enclosingPlace, isPlace } from "../places.js";
 import { children, isCall, type Node } from "../walk.js";
 import { ANY_INDEX, bare, extend, indicesOf, pathKeys, pathOf, stepOf } from "./paths.js";
 import type { Path, PathStep } from "./paths.js";
 
-/** The modes after `write` are writes that commute with others of the same mode. */
-export type Mode = "read" | "write" | "add" | "+" | "-" | "forget" | `store ${number}`;
+/** Each mode but `read` and `write` is a write that commutes with others of the same mode. */
+export type Mode = "read" | "write" | "add" | "+" | "-" | "undefine" | `store ${number}`;
 
 export interface Access {
   readonly path: Path;
@@ -17,7 +17,7 @@ export interface Access {
 
 export const isWrite = ({ mode }: Access): boolean => mode !== "read";
 
-/** Whether what it leaves or finds depends on the place's earlier value. */
+/** Whether the access depends on the value that the place had before. */
 export const usesValue = ({ mode }: Access): boolean => ["read", "add", "+", "-"].includes(mode);
 
 /** What a front end knows about the code that it builds. */
@@ -92,15 +92,16 @@ export class AccessFinder {
   /** Storing one constant commutes with itself, and so does counting in one direction. */
   private classify({ target, value }: StatementOf<"assign">): { mode: Mode; operand: Expression } {
     const inner = bare(value);
-    if (inner.kind === "undefined") return { mode: "forget", operand: inner };
+    if (inner.kind === "undefined") return { mode: "undefine", operand: inner };
     if (inner.kind === "literal" && inner.type === target.type) {
       return { mode: `store ${inner.value}`, operand: inner };
     }
     if (inner.kind === "arithmetic" && (inner.operator === "+" || inner.operator === "-")) {
       const { type } = inner.right;
-      if (type.kind === "range" && type.low >= 0 && this.facts.isSamePlace(target, inner.left)) {
-        return { mode: inner.operator, operand: inner.right };
-      }
+      const isCounting =
+        type.kind === "range" && type.low >= 0 && this.facts.isSamePlace(target, inner.left);
+      // A call with effects could change the place between the read and the write.
+      if (isCounting && isPure(inner)) return { mode: inner.operator, operand: inner.right };
     }
     return { mode: "write", operand: value };
   }

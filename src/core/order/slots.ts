@@ -1,48 +1,107 @@
-// A multiset has no order, but its elements lie in slots, and renaming moves them to others. This
-// finds the code that could tell.
+// A multiset has no order, but its elements lie in slots, and renaming the members of a scalarset
+// moves elements to other slots. This file finds code whose result may depend on those slots.
 
-import type { Binder, Expression, Routine, Rule } from "../model.js";
-import { isPlace } from "../places.js";
+import type { Binder, Expression, Model, Routine, Rule, Variable } from "../model.js";
+import { isPlace, rootVariable } from "../places.js";
 import { holdsMultiset } from "../types.js";
-import { binderOperands, children, isCall, walk, type Node } from "../walk.js";
+import { binderOperands, children, isCall, stepCode, walk, walkThroughCalls } from "../walk.js";
+import type { Node } from "../walk.js";
 import { isWrite, type AccessFinder } from "./accesses.js";
 import type { Origins } from "./origins.js";
-import { areAlike, indicesOf, mayMeet, pathOf, stepOf, type Path } from "./paths.js";
+import { areAlike, indicesOf, mayMeet, pathOf, stepOf, type Path, type PathStep } from "./paths.js";
 
-type Choice = Binder & { kind: "choose" };
+export type Choice = Binder & { kind: "choose" };
 
-/** Multisets are compared slot by slot. */
-export const comparesSlots = (node: Node): boolean =>
-  node.kind === "equal" && holdsMultiset(node.left.type);
+const isChoice = (binder: Binder): binder is Choice => binder.kind === "choose";
 
-/** A use of the chosen slot in what may be another multiset than the one that it was chosen from. */
-export function foreignUse(
-  choice: Choice,
-  scope: readonly Node[],
-  finder: AccessFinder,
-  origins: Origins,
-): Node | undefined {
-  const mayChange = (indices: readonly Expression[]): boolean => {
+/** The two slots that a node compares, if it does. */
+const slotsCompared = (node: Node): PathStep[] =>
+  node.kind === "equal" && node.left.type.kind === "slot"
+    ? [stepOf(node.left), stepOf(node.right)]
+    : [];
+
+/**
+ * Whether a call in a guard or property may take elements out of a multiset of the state. It fails
+ * unless it puts each of them back in the same slot.
+ */
+export function mustRestoreSlots(call: Node): boolean {
+  if (call.kind !== "call" || !call.mustKeep?.some(({ type }) => holdsMultiset(type))) return false;
+  let found = false;
+  walkThroughCalls([call], (node) => {
+    const place = node.kind === "remove" ? node.multiset : "target" in node && node.target;
+    if (place && holdsMultiset(place.type)) found ||= rootVariable(place)?.role !== "local";
+  });
+  return found;
+}
+
+export class SlotAnalysis {
+  /** The multiset that each slot variable ranges over. */
+  private readonly multisets = new Map<PathStep, Expression>();
+  private readonly chosenByRules: readonly Path[];
+
+  constructor(
+    model: Model,
+    private readonly finder: AccessFinder,
+    private readonly origins: Origins,
+  ) {
+    const note = (binder: Binder): void => {
+      if (isChoice(binder)) this.multisets.set(binder.variable, binder.multiset);
+    };
+    const ofRules = model.rules.flatMap(({ binders }) => binders);
+    ofRules.forEach(note);
+    this.chosenByRules = [...this.multisets.values()].filter(isPlace).map(pathOf);
+    model.properties.flatMap(({ binders }) => binders).forEach(note);
+    walkThroughCalls(stepCode(model), (node) => "binder" in node && note(node.binder));
+  }
+
+  /** Whether the path may lie within one element of a multiset that some rule chooses from. */
+  mayBeChosen(path: Path): boolean {
+    return this.origins(path).some((place) =>
+      this.chosenByRules.some((multiset) => mayMeet(place, multiset) && isDeeper(place, multiset)),
+    );
+  }
+
+  /**
+   * A use of the chosen slot with what may be another multiset than the one it was chosen from.
+   * `scope` is the code under the choice, and `body` is that of the whole rule or routine.
+   */
+  foreignUse(choice: Choice, scope: readonly Node[], body: readonly Node[]): Node | undefined {
+    const isChosen = (multiset: Expression): boolean =>
+      // The removal in a MultiSetRemovePred names its own multiset.
+      multiset === choice.multiset ||
+      (areAlike(multiset, choice.multiset) && !this.mayChange(indicesOf(multiset), scope)) ||
+      // An alias was bound before the choice, so its indices must hold from further back.
+      (areAlike(multiset, choice.multiset, true) &&
+        !this.mayChange(indicesOf(multiset, true), body));
+
+    let found: Node | undefined;
+    walk(scope, (node) => {
+      if (!this.multisetsUsed(node, choice.variable).every(isChosen)) found ??= node;
+    });
+    return found;
+  }
+
+  /** The multisets that a node indexes with `slot`, or whose slots it compares with it. */
+  private multisetsUsed(node: Node, slot: Variable): Expression[] {
+    if (node.kind === "slot" || node.kind === "remove") {
+      return stepOf(node.slot) === slot ? [node.multiset] : [];
+    }
+    const compared = slotsCompared(node);
+    if (!compared.includes(slot)) return [];
+    return compared.map((each) => this.multisets.get(each) as Expression);
+  }
+
+  private mayChange(indices: readonly Expression[], code: readonly Node[]): boolean {
+    const { finder, origins } = this;
     const read = finder.within(indices).flatMap(({ path }) => origins(path));
     if (read.every(({ root }) => root.role === "index")) return false;
-    const written = finder.within(scope).filter(isWrite);
+    const written = finder.within(code).filter(isWrite);
     return written.some(({ path, mode }) =>
       origins(path).some((target) =>
         read.some((each) => mayMeet(target, each) && (mode !== "add" || !isDeeper(each, target))),
       ),
     );
-  };
-  const isChosen = (multiset: Expression, seesThroughAliases: boolean): boolean =>
-    areAlike(multiset, choice.multiset, seesThroughAliases) &&
-    !mayChange(indicesOf(multiset, seesThroughAliases));
-
-  let found: Node | undefined;
-  walk(scope, (node) => {
-    if (node.kind !== "slot" && node.kind !== "remove") return;
-    if (stepOf(node.slot) !== choice.variable || node.multiset === choice.multiset) return;
-    if (!isChosen(node.multiset, false) && !isChosen(node.multiset, true)) found ??= node;
-  });
-  return found;
+  }
 }
 
 const isDeeper = (a: Path, b: Path): boolean => a.steps.length > b.steps.length;
@@ -130,6 +189,7 @@ export class RefillSearch {
   private usesSlot(node: Node): boolean {
     const { variable } = this.choice;
     if (node.kind === "remove") return stepOf(node.slot) === variable;
+    if (slotsCompared(node).includes(variable)) return true;
     if (!("type" in node) || !isPlace(node)) return false;
     return this.origins(pathOf(node)).some(({ steps }) => steps.includes(variable));
   }

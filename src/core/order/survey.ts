@@ -1,5 +1,6 @@
 // Symmetry reduction is exact if no step depends on the order of a scalarset's members or of a
-// multiset's slots. Each loop is proved not to, or is checked as it runs, or costs its symmetry.
+// multiset's slots. For each loop, the survey either proves that, or has the kernel check it at run
+// time, or names the scalarsets that must not be permuted.
 
 import { quote, type Span } from "../../source/source.js";
 import { accessesCommute } from "../commutes.js";
@@ -7,19 +8,27 @@ import { effectsOf, isPure } from "../effects.js";
 import type { Binder, Block, Model, Property, Routine, Rule, Statement } from "../model.js";
 import { isPlace } from "../places.js";
 import { partStart, type ScalarsetType } from "../types.js";
-import { binderOperands, children, isCall, modelCode, someNode } from "../walk.js";
-import { walkThroughCalls, type Node } from "../walk.js";
+import { binderOperands, children, someNode, type Node } from "../walk.js";
 import { AccessFinder, isWrite, type Access } from "./accesses.js";
 import { findOrigins, type Origins } from "./origins.js";
 import { areAlike, contains, fixedPart, pathKeys, type Path } from "./paths.js";
-import { ScratchTest, type Position } from "./scratch.js";
-import { codeUnder, comparesSlots, foreignUse, RefillSearch } from "./slots.js";
+import { blocksOf, findCallSites, type Position } from "./positions.js";
+import { ScratchTest } from "./scratch.js";
+import { codeUnder, mustRestoreSlots, RefillSearch, SlotAnalysis, type Choice } from "./slots.js";
 
 /** A `for`, a quantifier, or a removal from a multiset. */
 export type Iteration = Node & { readonly binder: Binder };
 
-/** For each loop that the kernel must check, the places that its turns write. None has an index. */
-export type OrderChecks = ReadonlyMap<Node, readonly Path[]>;
+/** What the kernel compares when it runs a loop's turns in different orders. */
+export interface OrderCheck {
+  /** The places that the turns write. None has an index. */
+  readonly written: readonly Path[];
+  /** Whether later code can tell which slot of a multiset an element is in. */
+  readonly seesSlots: boolean;
+}
+
+/** The loops that the kernel must check. */
+export type OrderChecks = ReadonlyMap<Node, OrderCheck>;
 
 /** A reason not to permute some scalarsets. */
 export interface Asymmetry {
@@ -39,14 +48,15 @@ const MAX_NESTED_CHECKS = 5;
 /** Where a node stands. */
 interface Surroundings {
   readonly routine?: Routine;
+  /** All the code of the rule, property or routine. */
+  readonly body: readonly Node[];
   readonly position?: Position;
   readonly checksAround: number;
 }
 
 export function surveyOrder(model: Model, scalarsets: readonly ScalarsetType[]): OrderSurvey {
-  const survey = new Survey(model, scalarsets);
-  if (scalarsets.length > 0) survey.run();
-  return survey;
+  if (scalarsets.length === 0) return { checks: new Map(), asymmetries: [] };
+  return new Survey(model, scalarsets).run();
 }
 
 /** The scalarsets whose renaming changes the order in which a binder gives its values. */
@@ -60,59 +70,74 @@ export function reorderedBy(
     : [];
 }
 
-class Survey implements OrderSurvey {
-  readonly checks = new Map<Node, readonly Path[]>();
-  readonly asymmetries: Asymmetry[] = [];
+class Survey {
+  private readonly checks = new Map<Node, OrderCheck>();
+  private readonly asymmetries: Asymmetry[] = [];
   private readonly finder = new AccessFinder({ isSamePlace: areAlike });
   private readonly keyOf = pathKeys();
-  private knownOrigins?: Origins;
+  private readonly origins: Origins;
+  private readonly routines: readonly Routine[];
+  private readonly scratch: ScratchTest;
+  private readonly slots: SlotAnalysis;
 
   constructor(
     private readonly model: Model,
     private readonly scalarsets: readonly ScalarsetType[],
-  ) {}
-
-  private get origins(): Origins {
-    return (this.knownOrigins ??= findOrigins(this.model));
+  ) {
+    const callSites = findCallSites(model);
+    this.routines = [...callSites.keys()];
+    this.origins = findOrigins(model);
+    this.scratch = new ScratchTest(this.finder, this.origins, callSites);
+    this.slots = new SlotAnalysis(model, this.finder, this.origins);
   }
 
-  /** Start states are left out, since they may be as lopsided as they like. */
-  run(): void {
+  /** Start states need not be symmetric, so they are left out. */
+  run(): OrderSurvey {
     const { rules, properties } = this.model;
     for (const item of [...rules, ...properties]) this.visitItem(item);
-    const routines = new Set<Routine>();
-    walkThroughCalls(modelCode({ ...this.model, starts: [] }), (node) => {
-      if (isCall(node)) routines.add(node.routine);
-    });
-    for (const routine of routines) {
-      this.visitBlock(routine.body.statements, { routine, checksAround: 0 });
+    for (const routine of this.routines) {
+      const body = routine.body.statements;
+      this.visitBlock(body, { routine, body, checksAround: 0 });
     }
+    return { checks: this.checks, asymmetries: this.asymmetries };
   }
 
   private visitItem(item: Rule | Property): void {
     const isRule = "guard" in item;
-    const tests = isRule ? [item.guard] : [item.condition];
-    const body = isRule ? item.body.statements : [];
+    const test = isRule ? item.guard : item.condition;
+    const statements = isRule ? item.body.statements : [];
+    const tests = [...item.binders.flatMap(binderOperands), test];
+    const top = { body: [...tests, ...statements], checksAround: 0 };
     item.binders.forEach((binder, at) => {
       if (binder.kind !== "choose") return;
-      this.followSlot(binder, codeUnder(item.binders, at, [...tests, ...body]));
+      this.followSlot(binder, codeUnder(item.binders, at, [test, ...statements]), top);
       const use =
         isRule && isPlace(binder.multiset) && new RefillSearch(binder, this.origins).in(item);
       if (use) this.dependsOnSlots(use, "uses a slot that another element may have taken");
     });
-    const top = { checksAround: 0 };
-    for (const test of [...item.binders.flatMap(binderOperands), ...tests]) this.visit(test, top);
-    this.visitBlock(body, top);
+    if (!isRule && item.kind === "assumption" && item.binders.length > 0) {
+      this.examineAssumption(item, tests);
+    }
+    for (const each of tests) this.visit(each, top);
+    this.visitBlock(statements, top);
+  }
+
+  /** With symmetry the kernel goes on past a false instance, and would reach covers in the rest. */
+  private examineAssumption({ span }: Property, code: readonly Node[]): void {
+    if (!effectsOf(code).covers) return;
+    const reason = "this assumption stops at its first false instance, and calls a cover statement";
+    this.asymmetries.push({ scalarsets: this.scalarsets, span, reason });
   }
 
   private visitBlock(block: Block, around: Surroundings): void {
+    const { position: outer, routine } = around;
     block.forEach((statement, index) =>
-      this.visit(statement, { ...around, position: { block, index, outer: around.position } }),
+      this.visit(statement, { ...around, position: { block, index, outer, routine } }),
     );
   }
 
   private visit(node: Node, around: Surroundings): void {
-    if (comparesSlots(node)) this.dependsOnSlots(node, "compares multisets slot by slot");
+    if (mustRestoreSlots(node)) this.dependsOnSlots(node, "must put elements back in their slots");
     if ("binder" in node) this.examine(node, around);
     if (this.checks.has(node)) around = { ...around, checksAround: around.checksAround + 1 };
     for (const child of children(node)) if ("type" in child) this.visit(child, around);
@@ -125,30 +150,34 @@ class Survey implements OrderSurvey {
     if (scalarsets.length === 0) return;
     const turn = loop.kind === "bind" ? loop.body : children(loop).slice(-1);
     if (binder.kind === "choose") {
-      this.followSlot(binder, turn);
+      this.followSlot(binder, turn, around);
       if (someNode(turn, (node) => node.kind === "call" && !isPure(node))) {
         return this.dependsOnSlots(loop, "has effects for each element of a multiset in turn");
       }
     }
-    const written = this.unprovedWrites(loop, turn, around);
-    if (!written) return;
+    const writes = this.unprovedWrites(loop, turn, around);
+    if (!writes) return;
     const obstacle = obstacleToCheck(turn, around);
-    if (!obstacle) return void this.checks.set(loop, written);
+    if (!obstacle) {
+      const seesSlots =
+        binder.kind === "choose" || writes.some(({ path }) => this.slots.mayBeChosen(path));
+      return void this.checks.set(loop, { written: this.outermost(writes), seesSlots });
+    }
     const reason = `the order of its turns may matter, and cannot be checked in a loop that ${obstacle}`;
     this.asymmetries.push({ scalarsets, span: loop.span, reason });
   }
 
-  /** Nothing if the order is proved not to matter. */
+  /** The writes that the kernel must compare, or undefined if the order is proved not to matter. */
   private unprovedWrites(
     loop: Iteration,
     turn: readonly Node[],
     { position }: Surroundings,
-  ): Path[] | undefined {
+  ): Access[] | undefined {
     const { assumes, covers } = effectsOf(turn);
     if (loop.kind !== "bind") {
-      // The kernel tries a plain quantifier on every member, so its early exit hides nothing.
-      const isPlain = turn.every((each) => "type" in each && isPure(each));
-      if (isPlain && (loop.kind === "count" || !covers)) return undefined;
+      // The kernel evaluates a pure condition for every member, so an early exit hides no fault.
+      const hasNoEffect = turn.every((each) => "type" in each && isPure(each));
+      if (hasNoEffect && (loop.kind === "count" || !covers)) return undefined;
     }
     const mayEndEarly =
       loop.kind !== "bind" || assumes || someNode(turn, ({ kind }) => kind === "return");
@@ -161,10 +190,9 @@ class Survey implements OrderSurvey {
     const all = this.finder.within(turn);
     if (commute(all)) return undefined;
     const isScratch = (path: Path): boolean =>
-      loop.kind === "bind" &&
-      new ScratchTest(this.finder, this.origins, fixedPart(path)).holdsFor(position as Position);
+      loop.kind === "bind" && this.scratch.isDeadAfter(position as Position, fixedPart(path));
     const lasting = all.filter((access) => !isWrite(access) || !isScratch(access.path));
-    return commute(lasting) ? undefined : this.outermost(lasting.filter(isWrite));
+    return commute(lasting) ? undefined : lasting.filter(isWrite);
   }
 
   private outermost(writes: readonly Access[]): Path[] {
@@ -173,8 +201,8 @@ class Survey implements OrderSurvey {
     return paths.filter((path) => !paths.some((other) => other !== path && contains(other, path)));
   }
 
-  private followSlot(choice: Binder & { kind: "choose" }, scope: readonly Node[]): void {
-    const use = foreignUse(choice, scope, this.finder, this.origins);
+  private followSlot(choice: Choice, scope: readonly Node[], { body }: Surroundings): void {
+    const use = this.slots.foreignUse(choice, scope, body);
     if (use) this.dependsOnSlots(use, "may use a slot of one multiset in another");
   }
 
@@ -190,18 +218,4 @@ function obstacleToCheck(turn: readonly Node[], around: Surroundings): string | 
   if (covers) return "has a cover statement";
   if (around.routine && callees.has(around.routine)) return "calls its own routine";
   return around.checksAround < MAX_NESTED_CHECKS ? undefined : "is nested so deeply";
-}
-
-function blocksOf(statement: Statement): Block[] {
-  switch (statement.kind) {
-    case "if":
-      return [...statement.branches.map(({ body }) => body), statement.otherwise];
-    case "switch":
-      return [...statement.cases.map(({ body }) => body), statement.otherwise];
-    case "while":
-    case "bind":
-      return [statement.body];
-    default:
-      return [];
-  }
 }

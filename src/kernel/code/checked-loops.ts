@@ -1,7 +1,7 @@
 // Loops whose order the survey could not prove to be harmless: see `core/order/survey.ts`.
 
 import type { Path } from "../../core/order/paths.js";
-import { reorderedBy, type Iteration } from "../../core/order/survey.js";
+import { reorderedBy, type Iteration, type OrderCheck } from "../../core/order/survey.js";
 import { partsOf, partStart, valueCount } from "../../core/types.js";
 import type { MultisetType, ScalarsetType, UnionPart } from "../../core/types.js";
 import { eachSlot } from "../multiset.js";
@@ -44,8 +44,7 @@ export function checkedLoop(context: Context, evaluate: Evaluator, loop: Checked
   ): Code => {
     const { span } = loop.node;
     const giveUp = giveUpAt(context, { kind: "order", span, scalarsets });
-    const seesSlots = binder.kind === "choose";
-    const trial = { span, mostMembers, eachMember, turn, giveUp, seesSlots };
+    const trial = { span, mostMembers, eachMember, turn, giveUp };
     const isNeeded = tryEveryOrder(context, { ...trial, ...snapshotsFor(context, loop) });
     return when(when(unit.isStarting, i32(1), isNeeded), inOrder(eachMember));
   };
@@ -70,16 +69,17 @@ export function checkedLoop(context: Context, evaluate: Evaluator, loop: Checked
 function snapshotsFor(
   { unit, bindings }: Context,
   { node, result }: CheckedLoop,
-): Pick<Trial, "written" | "outcome"> {
+): Pick<Trial, "written" | "outcome" | "seesSlots"> {
   const placeOf = ({ root, steps }: Path): Place =>
     steps.reduce(
       (record, field) => record.field(field as number),
       (bindings.get(root) ?? unit.globals.get(root)) as Place,
     );
-  const written = unit.orderChecks.get(node) as readonly Path[];
+  const { written, seesSlots } = unit.orderChecks.get(node) as OrderCheck;
   // A `for` ends early only by returning, and its function's locals are then gone.
   const lasting = written.filter(({ root }) => node.kind !== "bind" || root.role !== "local");
   return {
+    seesSlots,
     written: new Snapshots(unit, written.map(placeOf)),
     outcome: new Snapshots(unit, [...lasting.map(placeOf), ...(result ? [result] : [])]),
   };

@@ -239,7 +239,8 @@ export function innerLoop(
 
 /**
  * A quantifier stops at the first value that decides it, which could hide a fault at a later one.
- * Under symmetry any member of a scalarset may come first, so all of them are tried.
+ * Under symmetry any member of a scalarset may come first, so all of them are tried, unless the
+ * extra tries could have an effect or reach a cover statement.
  */
 function quantified(context: Context, node: Quantifier): Code {
   const { binder, condition } = node;
@@ -248,18 +249,19 @@ function quantified(context: Context, node: Quantifier): Code {
   const { variable: bound } = binder;
   const permuted = reorderedBy(binder, context.unit.scalarsets);
   const each = (body: () => Code): Code => innerLoop(context, binder, [condition], body);
-  if (binder.kind !== "each" || permuted.length === 0 || !isPure(condition)) {
+  const isReordered = binder.kind === "each" && permuted.length > 0;
+  if (!isReordered || !isPure(condition) || effectsOf([condition]).covers) {
     return decidedBy(decisive, (decideIf) => each(() => decideIf(test(context, condition))));
   }
   return variable(i32(0), (isDecided) => {
     const attempt = (done: Label): Code => {
       const value = context.bindings.get(bound) as Code;
-      const followsItsLike = permuted
+      const continuesScalarset = permuted
         .map((set) => value.sub((partStart(bound.type, set) as number) + 1).below(set.size - 1))
         .reduce((a, b) => a.or(b));
       const holds = test(context, condition);
       return seq(
-        when(followsItsLike.isZero(), jumpIf(isDecided, done)),
+        when(continuesScalarset.isZero(), jumpIf(isDecided, done)),
         isDecided.set(isDecided.or(decisive ? holds : holds.isZero())),
       );
     };

@@ -1,9 +1,10 @@
 // Decides, in the state at hand, whether every order of a loop's turns gives the same result.
 //
-// Each turn is first tried alone. It is then idle, or ends the loop, or is a mover. For every set of
-// movers a table keeps the state after their turns, and every other turn is tried on that. So k
-// movers among n members cost n * 2^k turns, and not n!. The order does not matter if each set has
-// one state, the idle turns stay idle, and all the ways to end the loop agree.
+// Each turn is first tried alone. It then changes nothing (it is idle), or ends the loop, or changes
+// something (it is a mover). For every set of movers, a table keeps the state after their turns, and
+// each remaining turn is tried on that state. So k movers among n members cost n * 2^k turns, and
+// not n!. The order does not matter if all ways to reach a set give the same state, the idle turns
+// stay idle, and all the ways to end the loop agree.
 
 import type { Span } from "../../source/source.js";
 import { i32, type Code, type Label } from "../wasm/code.js";
@@ -28,7 +29,7 @@ export interface Trial {
   readonly written: Snapshots;
   /** What still matters once a turn has ended the loop. */
   readonly outcome: Snapshots;
-  /** Whether later turns can tell which slot of a multiset an element is in. */
+  /** Whether later code can tell which slot of a multiset an element is in. */
   readonly seesSlots: boolean;
   /** Runs if the order matters, or if there are too many movers to tell. It must not go on. */
   readonly giveUp: Code;
@@ -41,7 +42,7 @@ const Ending = { left: 1, dropped: 2, completed: 4 } as const;
 const TABLE_BYTES = 256 << 10;
 const [FEWEST_MOVERS, MOST_MOVERS] = [4, 12];
 
-/** Leaves all as it was. Gives an i32 that is 0 if all turns are idle, so that none need run. */
+/** Restores what the turns wrote. Gives an i32 that is 0 if all are idle, so that none need run. */
 export const tryEveryOrder = (context: Context, trial: Trial): Code =>
   new OrderTrial(context, trial).compile();
 
@@ -112,6 +113,10 @@ class OrderTrial {
     return this.table.plus(set.mul(this.trial.written.bytes));
   }
 
+  private differ(snapshots: Snapshots, a: Address, b: Address): Code {
+    return this.trial.seesSlots ? snapshots.differ(a, b) : snapshots.differOnceSorted(a, b);
+  }
+
   private note(ending: number): Code {
     return this.endings.set(this.endings.or(ending));
   }
@@ -138,7 +143,7 @@ class OrderTrial {
   }
 
   private afterWholeTurn(role: Cell, done: Code): Code {
-    const { written, giveUp, seesSlots } = this.trial;
+    const { written, giveUp } = this.trial;
     const { setCount } = this;
     const now = written.take();
     const becomeMover = seq(
@@ -149,7 +154,7 @@ class OrderTrial {
     );
     const record = (set: Code): Code => {
       const known = this.stateAfter(set);
-      const differs = seesSlots ? written.differ(now, known) : written.differOnceSorted(now, known);
+      const differs = this.differ(written, now, known);
       const keep = seq(written.copy(known, now), this.isReached(set).set(1));
       return when(this.isReached(set), when(differs, giveUp), keep);
     };
@@ -164,7 +169,7 @@ class OrderTrial {
   private afterLeaving(): Code {
     const { outcome, giveUp } = this.trial;
     const [first, now] = [outcome.take(), outcome.take()];
-    const compare = when(outcome.differOnceSorted(now, first), giveUp);
+    const compare = when(this.differ(outcome, now, first), giveUp);
     return seq(
       outcome.save(now),
       when(this.endings.and(Ending.left), compare, outcome.copy(first, now)),
