@@ -34,7 +34,7 @@ export function coverageLines(result: ConformReport): string[] {
   const { files, generated, runs } = covered;
   const made = `${figure(generated)} generated with up to ${counted(size, "instruction")}`;
   const kinds = size > 0 ? ` (${figure(files)} from files, ${made})` : "";
-  const lead = verdict === "pass" ? "Covered" : "Covered until then";
+  const lead = verdict === "pass" ? "Covered" : "Covered so far";
   const rows = (count: number): string =>
     counted(count, "assertion or forbidden label", "assertions or forbidden labels");
   const model = MODEL_TITLES[result.against];

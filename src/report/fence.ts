@@ -55,8 +55,8 @@ function verdictLines(result: FenceReport, colour: ChalkInstance): string[] {
   if (result.verdict === "fail") {
     const cause =
       result.unrepairable === "sc"
-        ? "Beyond repair, as it is wrong even under SC"
-        : `Safe under SC, but the allowed kinds cannot repair it ${under}`;
+        ? "No fences can help, as the program is wrong even under SC"
+        : `Safe under SC, but no fences of the allowed kinds can repair it ${under}`;
     return [
       `${colour.red.bold("FAIL")}  ${cause}: ${badState(result.failure)}.`,
       ...placeLines(result.failure, colour),
@@ -68,8 +68,8 @@ function verdictLines(result: FenceReport, colour: ChalkInstance): string[] {
       : "";
   const text =
     result.limit === "buffer"
-      ? `${summary(result, `${under} ${upToBound(result.buffer)}`)} A buffer fills; --buffer raises the bound.`
-      : `No full answer: ${LIMITS[result.limit]}.${sofar}`;
+      ? `${summary(result, `${under} ${upToBound(result.buffer)}`)} A store buffer filled up; raise its bound with --buffer.`
+      : `The search for fences did not finish: ${LIMITS[result.limit]}.${sofar}`;
   return [`${colour.yellow.bold("INCOMPLETE")}  ${text}`];
 }
 

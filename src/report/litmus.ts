@@ -9,7 +9,7 @@ import { LIMITS } from "./verify.js";
 
 const KINDS = { exists: "Allowed", "~exists": "Forbidden", forall: "Required" };
 
-/** herd7's block, and a sentence after it. Our counts are of final states, not of executions. */
+/** A result in herd7's format, and a summary. Our counts are of final states, not of executions. */
 export function renderLitmusTest(test: LitmusTest, colour = new Chalk({ level: 0 })): string {
   const { name, quantifier, states, positive, negative, observation, holds, on, failure } = test;
   if (on && failure) {
@@ -38,7 +38,7 @@ function sentence({ model, on, observation, positive, states, limit, buffer }: L
     return `${where} there may be further states${limit ? `: ${LIMITS[limit]}` : ""}.`;
   }
   const under = limit ? `${where} ${upToBound(buffer)}` : where;
-  const caveat = limit ? "; a buffer fills, so there may be more" : "";
+  const caveat = limit ? "; a buffer filled up, so there may be more final states" : "";
   if (states.length === 0) return `${under}, the program has no final state${caveat}.`;
   const verdict = { Never: "forbidden", Sometimes: "allowed", Always: "certain" }[observation];
   return `${under}, the outcome is ${verdict}: it holds in ${positive} of ${counted(states.length, "final state")}${caveat}.`;
@@ -52,7 +52,7 @@ export function renderUnfinished(result: LitmusResult): string {
     ...(result.notRun ?? []).map((file) => `Not run: ${plain(file)}`),
   ];
   if (result.verdict === "incomplete" && result.limit !== "buffer") {
-    lines.push(`INCOMPLETE  Not all is listed: ${LIMITS[result.limit]}.`);
+    lines.push(`INCOMPLETE  Some final states may be missing: ${LIMITS[result.limit]}.`);
   }
   return lines.map((line) => `${line}\n`).join("");
 }

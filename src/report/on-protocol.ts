@@ -9,7 +9,7 @@ import { configurationLine, describeFailure, failureLines, LIMITS } from "./veri
 
 export const STARTS: Record<Caches, string> = {
   warm: "Runs start from empty caches, and from warm ones that hold copies of the program's blocks.",
-  cold: "Runs start from empty caches only; warm ones were skipped.",
+  cold: "Runs start from empty caches only; warm caches were not tried.",
 };
 
 export const blocksFlag = ({ blocks }: Placement): string =>

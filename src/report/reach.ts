@@ -41,7 +41,7 @@ function verdictLines(result: ReachReport, colour: ChalkInstance): string[] {
   }
   const text =
     result.limit === "buffer"
-      ? `Safe ${under} ${upToBound(result.buffer)}, but a buffer fills; --buffer raises the bound.`
+      ? `Safe ${under} ${upToBound(result.buffer)}, but a buffer filled up; raise the bound with --buffer.`
       : `No verdict: ${LIMITS[result.limit]}.`;
   return [`${colour.yellow.bold("INCOMPLETE")}  ${text}`];
 }

@@ -8,11 +8,11 @@ import { failureLines } from "./verify.js";
 export function renderReplay(result: JudgedReplay, colour: ChalkInstance): string {
   const trace = "failure" in result ? result.failure.trace : "trace" in result && result.trace;
   const steps = trace ? traceLines(trace, colour) : [];
-  const text = result.modelChanged ? "has changed since" : "is as it was when";
+  const text = result.modelChanged ? "has changed" : "has not changed";
   const lines = [
     ...(steps.length > 0 ? [...steps, ""] : []),
     ...outcomeLines(result, colour),
-    colour.dim(`${plain(result.model)} ${text} the trace was saved.`),
+    colour.dim(`${plain(result.model)} ${text} since the trace was saved.`),
     verdictLine(result, colour),
   ];
   return `${lines.join("\n")}\n`;
@@ -36,7 +36,7 @@ function outcomeLines(result: JudgedReplay, colour: ChalkInstance): string[] {
     case "clean": {
       const { start, steps } = result.trace;
       const detail = start
-        ? `${saved} does not show in its ${counted(steps.length, "step")}`
+        ? `${saved} is not violated in the trace's ${counted(steps.length, "step")}`
         : `${saved} is now reached`;
       return [`${colour.bold("Runs, but no longer fails:")} ${detail}.`];
     }
@@ -55,6 +55,6 @@ function verdictLine({ verdict, expected, outcome }: JudgedReplay, colour: Chalk
     return `${colour.green.bold("PASS")}  ${meaning}`;
   }
   const isGone = outcome === "blocked" || outcome === "clean";
-  const remedy = isGone ? ' If the bug is mended, set "expect" to "fixed" in the trace.' : "";
+  const remedy = isGone ? ' If the bug is fixed, set "expect" to "fixed" in the trace.' : "";
   return `${colour.red.bold("FAIL")}  The trace was expected to be ${expected}.${remedy}`;
 }

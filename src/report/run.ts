@@ -6,7 +6,7 @@ import { counted } from "../source/diagnostic.js";
 import { plain } from "./text.js";
 import { configurationLine, failureLines } from "./verify.js";
 
-/** The steps of one access, with what came of it. */
+/** The steps of one access, with its counts as a note. */
 export interface Chapter {
   readonly title: string;
   readonly note: string;
@@ -36,7 +36,7 @@ export function describeTotal({ accesses }: PlayedResult): string {
 }
 
 export const describeLimit = ({ unfinished = "" }: PlayedResult): string =>
-  `No verdict: '${plain(unfinished)}' takes too many steps to get quiet.`;
+  `No verdict: '${plain(unfinished)}' reached the limit on steps before the chip was quiet.`;
 
 const MAX_IDLE_LANES = 2;
 
@@ -48,7 +48,7 @@ export function shownLanes({ lanes, moves, flights }: Exchange): number[] {
 }
 
 export interface Transition {
-  /** Empty if there is only one, and otherwise as in `b: `. */
+  /** Names the block, as in `b: `. It is empty if there is only one block. */
   readonly prefix: string;
   readonly from: LineState;
   readonly to: LineState;
@@ -67,7 +67,7 @@ export function transitionsOf({ lanes, moves }: Exchange): Transition[][] {
   });
 }
 
-/** A run that goes round in circles is long, and its start and end say it all. */
+/** A livelocked run is very long, so only its first and last steps are shown. */
 const MAX_LINES = 200;
 
 export function renderRun(result: PlayedResult, colour: ChalkInstance): string {

@@ -1,4 +1,4 @@
-// What a large run adds below its verdict.
+// The lines below the verdict that concern fingerprints, MPI, checkpoints and lack of memory.
 
 import type { CheckedResult, Limit } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
@@ -19,10 +19,10 @@ export function missLine({ missProbability: chance }: Result): string {
 function rankLine({ ranks }: Result): string {
   if (!ranks) return "";
   const most = figure(Math.max(...ranks));
-  return `${counted(ranks.length, "rank")}, with at most ${most} of the states on one.`;
+  return `${counted(ranks.length, "rank")}; the fullest holds ${most} of the states.`;
 }
 
-/** What gets a saved search past each limit that can be got past. */
+/** How to resume a checkpoint after each limit. Resuming does not help with the other limits. */
 const GOING_ON: Partial<Record<Limit, string>> = {
   time: "the same command",
   interrupt: "the same command",
@@ -49,7 +49,7 @@ function remedyLine(result: Result): string {
   ];
   const hasGraph = result.properties.some(({ kind }) => kind === "liveness");
   const skip = hasGraph
-    ? " Liveness stores every edge, which --skip of those properties saves."
+    ? " Liveness properties store every transition; leave them out with --skip to save that memory."
     : "";
   return `Try ${remedies.join(", ")}, or a smaller model.${skip}`;
 }

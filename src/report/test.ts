@@ -16,7 +16,7 @@ const LABELS: Readonly<Record<Status, [label: string, hue: "green" | "red" | "ye
 export const isTrouble = ({ status }: CheckResult): boolean =>
   status !== "pass" && status !== "skipped";
 
-/** The best place to point at. */
+/** The place of the failure's cause if that is in a file, and otherwise the check's own place. */
 export const placeOfCheck = (check: CheckResult): Pick<CheckResult, "file" | "line" | "column"> =>
   check.cause && check.cause.line > 0 && !/^(<|-D )/.test(check.cause.file) ? check.cause : check;
 

@@ -1,6 +1,6 @@
 import { baseName } from "../source/source.js";
 
-/** Users' text with its control and direction characters spelt out, so that it stays text. */
+/** Escapes control and bidirectional characters, so that a user's text cannot garble the output. */
 export const plain = (text: string): string =>
   text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (character) =>
     character === "\t" ? " " : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,

@@ -15,7 +15,8 @@ export function traceLines({ start, steps, loop }: Trace, colour: ChalkInstance)
 }
 
 export function loopNotice(loop: number, length: number): string {
-  if (loop === length) return "The run may stay here for ever, as nothing has to happen";
+  if (loop === length)
+    return "The run may stay here for ever, as fairness requires no further step";
   const steps =
     loop + 1 === length ? `Step ${length} repeats` : `Steps ${loop + 1} to ${length} repeat`;
   return `${steps} for ever`;

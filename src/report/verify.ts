@@ -76,10 +76,10 @@ export function fairnessLines({ fairness }: SearchSummary): string[] {
   const line = (lead: string, names: readonly string[]): string[] =>
     names.length > 0 ? [`${lead}: ${names.join(", ")}.`] : [];
   return [
-    ...line("Assumed strongly fair, each message or occasion by itself", strong),
-    ...line("Assumed weakly fair, each message or occasion by itself", weak),
-    "Nothing else has to happen.",
-    ...line("Symmetry is off for what fairness names", unpermuted),
+    ...line("Strong fairness is assumed for each instance of", strong),
+    ...line("Weak fairness is assumed for each instance of", weak),
+    "No other step is assumed to be fair.",
+    ...line("Fairness turns off symmetry reduction for", unpermuted),
   ];
 }
 
@@ -150,7 +150,7 @@ export function describeFailure({
     case "deadlock":
       return `Deadlock ${when}.`;
     case "liveness":
-      return `Liveness ${quoted} fails: it is out of reach ${when}.`;
+      return `Liveness ${quoted} fails: its goal is unreachable ${when}.`;
     case "cover":
       return `Cover ${quoted} is never reached.`;
     case "assertion":

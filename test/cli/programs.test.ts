@@ -68,7 +68,7 @@ test("a program beyond repair is not written", () => {
   const { run, cwd } = folderWith({ "sb.litmus": SB.replace("1:EAX=0)", "1:EAX=1)") });
   const { status, stdout } = run("fence sb.litmus -o out.litmus");
   expect([status, existsSync(join(cwd, "out.litmus"))]).toEqual([1, false]);
-  expect(stdout).toContain("Beyond repair, as it is wrong even under SC");
+  expect(stdout).toContain("No fences can help, as the program is wrong even under SC");
 });
 
 test("test holds a program to what it states, or else to its own condition", () => {

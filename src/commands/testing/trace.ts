@@ -31,7 +31,7 @@ export const TRACE_TESTS: TestKind<{ name: string; text: string }> = {
     const found = describe(result);
     if (status === "pass") return { status, warnings, message: found };
     const isGone = result.outcome === "blocked" || result.outcome === "clean";
-    const remedy = isGone ? '; if the bug is mended, set "expect" to "fixed"' : "";
+    const remedy = isGone ? '; if the bug is fixed, set "expect" to "fixed"' : "";
     return { status, warnings, message: `expected it ${result.expected}, but ${found}${remedy}` };
   },
 };

@@ -20,7 +20,7 @@ export const GUTTER = 40;
 export const CHAPTER = 34;
 const TEXT = 12;
 const LOOP = 36;
-/** No one bend gets an arrow past more steps than this. */
+/** A single bend cannot steer an arrow around more steps than this. */
 const MAX_AVOIDED = 40;
 
 const outwards = (count: number, unit: number): number[] =>
@@ -179,7 +179,7 @@ export class ChartLayout {
     }
   }
 
-  /** The least crowded place, and of equals the earliest. It is then taken. */
+  /** Picks the least crowded place, or the first of several, and marks it as occupied. */
   private place(candidates: readonly Label[]): Label {
     const costs = candidates.map(
       ({ start, end }, at) => this.crowding.cost(start, end, TEXT - 4) + at / 2,
@@ -189,7 +189,7 @@ export class ChartLayout {
     return best;
   }
 
-  /** Beside a step, by choice on the outer side. */
+  /** Places a label beside a step, preferably on the outer side. */
   labelNode({ x, y, width }: Node, text: string): Label {
     const sides = [x - width / 2 - 8 - widthOf(text), x + width / 2 + 8];
     if (x - GUTTER > (this.width - GUTTER) / 2) sides.reverse();
@@ -198,7 +198,7 @@ export class ChartLayout {
     );
   }
 
-  /** Along an arrow, by choice above its middle. A long one is named near its sender. */
+  /** Places a label along an arrow, preferably above its middle, or near the sender if it is long. */
   labelArrow({ flight, curve }: Arrow): Label {
     if (flight.from === flight.to) {
       const { x, y } = pointOn(curve, 0.5);

@@ -76,7 +76,7 @@ export function chart(story: Story): Html {
   return div("chart", screen, sheets);
 }
 
-/** Between two accesses if that fills half the sheet, and otherwise between two steps. */
+/** A sheet ends between two accesses if it is then half full, and otherwise between two steps. */
 function cuts(
   { rows, width, height }: ChartLayout,
   chapters: readonly Chapter[],

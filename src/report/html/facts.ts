@@ -1,4 +1,4 @@
-// What the heads of several pages say.
+// Lines that several kinds of page show in their headers.
 
 import type { Failure, SearchSummary } from "../../result/result.js";
 import { lineOf } from "../text.js";

@@ -1,4 +1,4 @@
-// What every page has: one file, which can load nothing, with a verdict at its head.
+// The frame of every page: a self-contained file that loads nothing, with the verdict at the top.
 
 import type { Verdict } from "../../result/result.js";
 import { div, render, span, tag, type Content, type Html } from "./markup.js";
@@ -13,14 +13,14 @@ export interface Page {
   /** Short lines below it, such as the parameters. */
   readonly facts: readonly Content[];
   readonly sections: readonly Content[];
-  /** Each from `verbatim`. */
+  /** Each is made with `verbatim`. */
   readonly styles?: readonly Html[];
   readonly scripts?: readonly Html[];
 }
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-/** The first line, by which a page is known when it is to be replaced. */
+/** The first line, which identifies a file as one of our pages, and so as safe to overwrite. */
 export const PAGE_MARK = "<!doctype html><!-- Exported by Fenceline -->";
 
 export function renderPage(page: Page): string {

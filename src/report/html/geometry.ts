@@ -5,7 +5,7 @@ export interface Point {
   readonly y: number;
 }
 
-/** By its centre. */
+/** A box's position is that of its centre. */
 export interface Box extends Point {
   readonly width: number;
   readonly height: number;
@@ -16,7 +16,7 @@ export const widthOf = (text: string): number => 7.3 * [...text].length;
 
 export const distance = (a: Point, b: Point): number => Math.hypot(b.x - a.x, b.y - a.y);
 
-/** So far from `a` in the direction of `b`, and so far to the right of that line. */
+/** The point at a given distance from `a` towards `b`, offset to the right of that line. */
 export function along(a: Point, b: Point, forward: number, aside = 0): Point {
   const length = distance(a, b) || 1;
   const [dx, dy] = [(b.x - a.x) / length, (b.y - a.y) / length];
@@ -40,7 +40,7 @@ export function pointOn([a, b, c]: Curve, share: number): Point {
   return { x: u * a.x + v * b.x + w * c.x, y: u * a.y + v * b.y + w * c.y };
 }
 
-/** Points along a curve, about so far apart. */
+/** Points along a curve, at roughly the given spacing. */
 export function pointsOn(curve: Curve, spacing: number): Point[] {
   const count = Math.ceil((distance(curve[0], curve[1]) + distance(curve[1], curve[2])) / spacing);
   return Array.from({ length: count + 1 }, (_, at) => pointOn(curve, at / (count || 1)));

@@ -90,7 +90,7 @@ function fenceSummary(report: FenceReport): string {
     : `${counted(solutions.length, "minimal set")} of fences; the cheapest costs ${cost}.`;
 }
 
-/** What every set has, or one alternative of a choice, such as `B2`. */
+/** A group of fences: those that every set has, or one alternative of a choice, such as `B2`. */
 interface Part {
   readonly name: string;
   readonly fences: readonly PlacedFence[];
@@ -118,7 +118,7 @@ function setsView(report: FenceReport, parts: readonly Part[]): Content {
     fences.length > 0 ? fences.map((fence) => div("", describeFence(report, fence))) : "nothing",
     fences.reduce((sum, { cost }) => sum + cost, 0),
   ]);
-  const rule = `A set has one alternative for each letter${report.factored.common.length > 0 ? `, and what is marked "${ALWAYS}"` : ""}.`;
+  const rule = `To get a set, take one alternative for each letter${report.factored.common.length > 0 ? `, and all fences marked "${ALWAYS}"` : ""}.`;
   return [
     report.factored.choices.length > 0 && tag("p", { class: "note" }, rule),
     grid(["Part", "Fences", "Cost"], rows),

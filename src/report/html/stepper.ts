@@ -64,7 +64,7 @@ function reveal() {
   const room = Math.min(110, frame.height / 3);
   const [above, below] = [box.top - frame.top - room, box.bottom - frame.bottom + room];
   view.scrollTop += above < 0 ? above : Math.min(above, Math.max(0, below));
-  // A reader who has scrolled on, to watch what lies below, is left there.
+  // Do not scroll back if the reader has scrolled down to watch something below.
   const overhang = frame.bottom - innerHeight;
   if (overhang > 0 && anchor.getBoundingClientRect().bottom > innerHeight) scrollBy(0, overhang + 8);
 }

@@ -5,7 +5,7 @@ import { lineOf, listArguments } from "../text.js";
 import { div, list, span, tag, verbatim, type Content, type Html } from "./markup.js";
 import { atStep, during } from "./stepper.js";
 
-/** With the start as step 0. */
+/** Lists the start state as step 0. */
 export const stepsOf = ({ start, steps }: Trace): Step[] => (start ? [start, ...steps] : []);
 
 export function stepHeading(step: Step): Html {

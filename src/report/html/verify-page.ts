@@ -14,7 +14,7 @@ import { historiesOf, stepList, STEPS_STYLE, valueTable } from "./steps.js";
 import { tablesSection, TABLES_STYLE } from "./tables.js";
 import { baseName } from "../../source/source.js";
 
-/** It has no times and no folders, so the same check gives the same file. */
+/** The page has no timings or folder names, so the same check gives the same file. */
 export function verifyPage(result: DetailedResult): string {
   const { verdict, configuration, detail, complete } = result;
   const failure = verdict === "fail" ? result.failure : undefined;
