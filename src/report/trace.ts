@@ -15,8 +15,9 @@ export function traceLines({ start, steps, loop }: Trace, colour: ChalkInstance)
 }
 
 export function loopNotice(loop: number, length: number): string {
-  if (loop === length)
+  if (loop === length) {
     return "The run may stay here for ever, as fairness requires no further step";
+  }
   const steps =
     loop + 1 === length ? `Step ${length} repeats` : `Steps ${loop + 1} to ${length} repeat`;
   return `${steps} for ever`;
