@@ -1,41 +1,45 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import { layers, noCycles } from "./scripts/import-rules.js";
 
 /** Each folder of `src/` may import those that it names here, and whatever they may. */
 const FLOW = {
   source: [],
   result: ["source"],
+  host: ["source"],
   core: ["source"],
   murphi: ["core"],
   kernel: ["core"],
-  explore: ["kernel", "result"],
   trace: ["core", "result"],
   report: ["result"],
+  explore: ["kernel", "host", "result"],
+  check: ["explore", "trace"],
   protocol: ["trace"],
-  program: ["core", "result"],
+  program: ["check"],
   fence: ["program"],
-  conform: ["protocol", "program", "explore"],
-  api: ["murphi", "protocol", "fence", "conform", "explore"],
-  cli: ["api", "report"],
-  library: ["api"],
+  conform: ["protocol", "program"],
+  commands: ["murphi", "fence", "conform"],
+  node: ["explore"],
+  cli: ["commands", "report", "node"],
+  library: ["commands", "node"],
+  worker: ["commands", "node"],
 };
-const MAY_USE_NODE = ["explore", "api", "cli", "library"];
+/** The host on Node, and the entry points. */
+const MAY_USE_NODE = ["node", "cli", "library", "worker"];
+const NODE_GLOBALS = ["Buffer", "process", "require", "setImmediate", "global", "__dirname"];
 
 const reachable = (folder) => [folder, ...FLOW[folder].flatMap(reachable)];
 
 function importRules(folder) {
   const barred = Object.keys(FLOW).filter((other) => !reachable(folder).includes(other));
-  const patterns = barred.map((other) => ({
-    regex: `^(\\.\\./)+${other}/`,
-    message: `${folder}/ must not import ${other}/; see docs/architecture.md.`,
-  }));
-  if (!MAY_USE_NODE.includes(folder)) {
-    patterns.push({ regex: "^node:", message: `${folder}/ must not depend on Node.` });
-  }
+  const isPortable = !MAY_USE_NODE.includes(folder);
   return {
     files: [`src/${folder}/**`],
-    rules: { "no-restricted-imports": ["error", { patterns }] },
+    rules: {
+      "fenceline/layers": ["error", { barred, isPortable }],
+      "no-restricted-globals": ["error", ...(isPortable ? NODE_GLOBALS : [])],
+    },
   };
 }
 
@@ -56,7 +60,9 @@ export default typescript.config(
   {
     files: ["src/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { fenceline: { rules: { layers, "no-cycles": noCycles } } },
     rules: {
+      "fenceline/no-cycles": "error",
       curly: ["error", "multi-line"],
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/no-floating-promises": "error",

@@ -39,7 +39,7 @@ function notices({ inputs }) {
 
 buildSync({
   ...COMMON,
-  entryPoints: ["src/node/search-worker.ts", "src/command-worker.ts"],
+  entryPoints: ["src/node/search-worker.ts", "src/worker/commands.ts"],
   outbase: "src",
   outdir: "dist",
   packages: "external",

@@ -1,51 +1,73 @@
 // The library. Each function gives what its command prints with `--json`. Bad input and bad options
 // are the verdict `invalid`, so a promise is rejected only for a fault of Fenceline's own.
 
+import { conform as runCampaign } from "./commands/conform.js";
 import { fence as insertFences } from "./commands/fence.js";
 import { litmus as listFinalStates } from "./commands/litmus.js";
+import { refuseCall } from "./commands/options/table.js";
+import * as tables from "./commands/options/tables.js";
 import { reachOn } from "./commands/reach-on.js";
 import { reach as reachUnder } from "./commands/reach.js";
 import { replay as replayTrace } from "./commands/replay.js";
+import { run as playScript } from "./commands/run.js";
+import { countStatuses, runTests } from "./commands/test.js";
+import { findChecks } from "./commands/testing/find.js";
 import { verify as verifyModel } from "./commands/verify.js";
-import { call, inputOf } from "./library/call.js";
-import * as checks from "./library/checks.js";
+import { useHost } from "./host/current.js";
+import { call, inputOf, inputsOf } from "./library/call.js";
 import type {
+  ConformOptions,
   FenceOptions,
   Input,
+  LitmusOnOptions,
   LitmusOptions,
-  ProtocolOptions,
   ReachOnOptions,
   ReachOptions,
   ReplayOptions,
+  RunOptions,
+  TestOptions,
   VerifyOptions,
 } from "./library/options.js";
+import { nodeHost } from "./node/host.js";
 import type { LitmusResult } from "./result/litmus.js";
-import type { ReachOnReport } from "./result/on-protocol.js";
+import type { ConformResult, ReachOnReport } from "./result/on-protocol.js";
 import type { FenceResult, ReachResult } from "./result/program.js";
 import type { ReplayResult } from "./result/replay.js";
-import type { InvalidResult, VerifyResult } from "./result/result.js";
+import type { InvalidResult, VerifyResult as Verification } from "./result/result.js";
+import type { RunResult } from "./result/run.js";
+import type { ScaleSummary } from "./result/scale.js";
+import type { TestResult } from "./result/test.js";
 
 export type {
+  ConformOptions,
   FenceOptions,
   Input,
   LitmusOptions,
   ReachOnOptions,
   ReachOptions,
   ReplayOptions,
+  RunOptions,
   SearchOptions,
+  TestOptions,
   VerifyOptions,
 } from "./library/options.js";
 export type { LitmusResult } from "./result/litmus.js";
+export type { ConformResult } from "./result/on-protocol.js";
 export type { FenceResult, ReachResult } from "./result/program.js";
 export type { ReplayResult } from "./result/replay.js";
-export type { Failure, Progress, Verdict, VerifyResult } from "./result/result.js";
+export type { Failure, Progress, Verdict } from "./result/result.js";
+export type { RunResult } from "./result/run.js";
+export type { TestResult } from "./result/test.js";
 export type { Diagnostic } from "./source/diagnostic.js";
 
+useHost(nodeHost());
+
+export type VerifyResult = Verification & ScaleSummary;
 export type ReachOnResult = ReachOnReport | InvalidResult;
 
 /** Searches every state of a `.coh` protocol or a Murphi model. */
 export function verify(model: Input, options: VerifyOptions = {}): Promise<VerifyResult> {
-  return call(options, checks.VERIFY, (given) => verifyModel(inputOf(model), given));
+  return call(options, tables.VERIFY, (given) => verifyModel(inputOf(model), given));
 }
 
 /** Asks whether a program can reach a forbidden state under a memory model. */
@@ -57,10 +79,10 @@ export function reach(
   options: ReachOptions | ReachOnOptions = {},
 ): Promise<ReachResult | ReachOnResult> {
   return isOnProtocol(options)
-    ? call(options, checks.REACH_ON, ({ on, ...given }) =>
+    ? call(options, tables.REACH_ON, ({ on, ...given }) =>
         reachOn(inputOf(program), inputOf(on), given),
       )
-    : call(options, checks.REACH, (given) => reachUnder(inputOf(program), given));
+    : call(options, tables.REACH, (given) => reachUnder(inputOf(program), given));
 }
 
 /** Lists the final states of one or more programs, or folders of them, in herd7's words. */
@@ -68,30 +90,60 @@ export async function litmus(
   programs: Input | readonly Input[],
   options: LitmusOptions = {},
 ): Promise<LitmusResult> {
-  const inputs = (): ReturnType<typeof inputOf>[] => {
-    const all = [programs].flat();
-    return all.length > 0 ? all.map(inputOf) : checks.refuse("there is no program to run");
-  };
+  const inputs = (): ReturnType<typeof inputOf>[] =>
+    inputsOf(programs, "there is no program to run");
   const result = await (isOnProtocol(options)
-    ? call(options, checks.ON_PROTOCOL, (given) =>
+    ? call(options, tables.LITMUS_ON, (given) =>
         listFinalStates(inputs(), { ...given, on: inputOf(given.on) }),
       )
-    : call(options, checks.MEMORY, (given) => listFinalStates(inputs(), given)));
+    : call(options, tables.LITMUS, (given) => listFinalStates(inputs(), given)));
   return "tests" in result ? result : { ...result, tests: [] };
 }
 
 /** Finds all the cheapest sets of fences that make a program safe. */
 export function fence(program: Input, options: FenceOptions = {}): Promise<FenceResult> {
-  return call(options, checks.FENCE, (given) => insertFences(inputOf(program), given));
+  return call(options, tables.FENCE, (given) => insertFences(inputOf(program), given));
 }
 
 /** Runs a trace that `--trace` saved, on its model as that is now. */
 export function replay(trace: Input, options: ReplayOptions = {}): Promise<ReplayResult> {
-  return call(options, checks.REPLAY, ({ model, ...given }) =>
+  return call(options, tables.REPLAY, ({ model, ...given }) =>
     replayTrace(inputOf(trace), { ...given, model: model === undefined ? model : inputOf(model) }),
   );
 }
 
+/** Looks for an outcome of a protocol that a memory model forbids. */
+export function conform(protocol: Input, options: ConformOptions): Promise<ConformResult> {
+  return call(options, tables.CONFORM, ({ programs, ...given }) =>
+    runCampaign(inputOf(protocol), { ...given, programs: programs?.map(inputOf) }),
+  );
+}
+
+/** Plays accesses such as `0 store a; 1 load a` on a protocol, and counts messages and hops. */
+export function run(protocol: Input, script: string, options: RunOptions = {}): Promise<RunResult> {
+  return call(options, tables.RUN, async (given) =>
+    typeof script === "string"
+      ? playScript(inputOf(protocol), script, given)
+      : refuseCall("the script must be a string"),
+  );
+}
+
+/** Checks every expectation in these files, folders or bundled models. */
+export async function test(
+  paths: string | URL | readonly (string | URL)[],
+  options: TestOptions = {},
+): Promise<TestResult> {
+  const result = await call(options, tables.TEST, async (given) => {
+    const named = inputsOf(paths, "there is nothing to check").map((path) =>
+      typeof path === "string" ? path : refuseCall("'test' takes paths, and not text"),
+    );
+    return runTests(await findChecks(named), given);
+  });
+  return "checks" in result
+    ? result
+    : { ...result, counts: countStatuses([]), checks: [], seconds: 0 };
+}
+
 /** The options are not checked yet, and may be anything. */
-const isOnProtocol = (options: object): options is ProtocolOptions =>
-  (options as Partial<ProtocolOptions> | null)?.on !== undefined;
+const isOnProtocol = (options: object): options is LitmusOnOptions =>
+  (options as Partial<LitmusOnOptions> | null)?.on !== undefined;

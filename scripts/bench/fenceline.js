@@ -55,6 +55,7 @@ export function* answered(cases, run) {
 
 /** The size of a model's packed state. No result has it, so the model is compiled here. */
 export async function stateBytesOf({ file, values }) {
+  await import("../../dist/index.js");
   const { loadModel } = await import("../../dist/commands/inputs/models.js");
   const { murphiSubject } = await import("../../dist/commands/languages/murphi.js");
   const { compileKernel } = await import("../../dist/kernel/compile.js");

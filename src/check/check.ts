@@ -2,8 +2,9 @@
 
 import type { Asymmetry } from "../core/order/survey.js";
 import { lossOfSymmetry } from "../core/symmetry.js";
-import { ALONE, sum, type Team } from "../explore/ranks/team.js";
+import { ALONE, sum } from "../explore/ranks/team.js";
 import { search, type SearchResult } from "../explore/search.js";
+import { type Team } from "../host/ranks.js";
 import type { Site } from "../kernel/code/context.js";
 import { compileKernel } from "../kernel/compile.js";
 import { FUEL } from "../kernel/interface.js";
@@ -12,7 +13,8 @@ import type { ScaleSummary } from "../result/scale.js";
 import { diagnose, figure, reject, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { locate } from "../source/source.js";
 import type { Confirmed, Expected } from "../trace/failure.js";
-import { BrokenSymmetry, conclude, failsAs, isComplete } from "./conclude.js";
+import { conclude, isComplete } from "./conclude.js";
+import { BrokenSymmetry, failsAs } from "./confirm.js";
 import { searchOptions, secondsSince } from "./limits.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import { Stopped, untilAnyStopped } from "./stops.js";

@@ -1,4 +1,4 @@
-import type { Sources } from "../commands/inputs/models.js";
+import type { Sources } from "../source/source.js";
 import type { Digest } from "../trace/file.js";
 
 /** XXH64. Only traces need it, so it is loaded late. */

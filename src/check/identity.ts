@@ -11,16 +11,16 @@ import {
   valueCount,
   type Type,
 } from "../core/types.js";
-import type { Identity } from "../explore/checkpoint/identity.js";
 import { search } from "../explore/search.js";
+import { describeShortage } from "../explore/store/allocation.js";
+import type { Identity, Recheck } from "../host/checkpoints.js";
+import type { Stops } from "../host/clock.js";
 import { hashBytes, hashText } from "../kernel/byte-hash.js";
+import { compareBytes } from "../kernel/bytes.js";
 import type { Kernel, KernelImage } from "../kernel/compile.js";
 import { bitsOf, elementOffset, fieldOffset } from "../kernel/layout.js";
-import { describeShortage } from "../node/address-space.js";
-import type { Recheck } from "../node/checkpoint/folder.js";
 import { InputError } from "../source/diagnostic.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
-import type { Stops } from "./stops.js";
 import type { Subject } from "./subject.js";
 
 const PROBE_STATES = 2000;
@@ -122,9 +122,9 @@ async function probe(image: KernelImage, { deadline, signal }: Stops): Promise<s
   if (ending.kind === "limit" && ending.limit === "memory") {
     throw new InputError(describeShortage());
   }
-  const routed = states.sort(Buffer.compare).map((state) => {
+  const routed = states.sort(compareBytes).map((state) => {
     const { box, hash } = kernel.route(state);
-    return [Buffer.from(state).toString("hex"), box, hash];
+    return [Array.from(state, (byte) => byte.toString(16).padStart(2, "0")).join(""), box, hash];
   });
   return hashText(JSON.stringify([depth, firings, hits, routed]));
 }

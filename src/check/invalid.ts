@@ -1,6 +1,6 @@
 // Bad input is a result too; only our own fault is thrown.
 
-import { describeShortage, isAllocationFailure } from "../node/address-space.js";
+import { describeShortage, isAllocationFailure } from "../explore/store/allocation.js";
 import type { InvalidResult } from "../result/result.js";
 import { InputError, type Diagnostic } from "../source/diagnostic.js";
 

@@ -1,36 +1,46 @@
 import type { SearchOptions } from "../explore/search.js";
 import { LEAST_MEMORIES } from "../explore/system/fit.js";
 import { THREAD_BYTES } from "../explore/system/plan.js";
-import { addressSpaceLeft, memoryOverhead, THREAD_SPACE } from "../node/address-space.js";
-import { isMemoryShort, usableCores, usableMemory } from "../node/machine.js";
-import type { CheckOptions } from "./options.js";
+import { host } from "../host/current.js";
+import type { Progress } from "../result/result.js";
 
 /** What a search may use, and who watches it. None of it changes what a model means. */
-export type Limits = Pick<
-  CheckOptions,
-  "threads" | "memory" | "maxStates" | "timeout" | "signal" | "onProgress"
-> &
-  Pick<SearchOptions, "addressSpace">;
+export interface Limits {
+  readonly threads?: number;
+  /** Bytes that the search may store. */
+  readonly memory?: number;
+  readonly maxStates?: number;
+  /** Seconds. */
+  readonly timeout?: number;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Its share of a limited address space. By default, all that is left. */
+  readonly addressSpace?: number;
+}
 
 export const MAX_THREADS = 256;
 
-/** `began` is when the command did, on the clock of `performance.now`. */
+/** `began` is when the command began, on the clock of `performance.now`. */
 export const deadlineOf = ({ timeout = Infinity }: Limits, began: number): number =>
   began + 1000 * timeout;
 
 /** The most that threads may take of the memory, and of a limited address space. */
 const THREADS_SHARE = { memory: 1 / 2, space: 1 / 4 };
 
+const usableMemory = ({ memory }: Limits): number => host().machine.usableMemory(memory);
+
 /** How many of the threads that are asked for can be afforded. */
-export function usableThreads(limits: Limits, memory = usableMemory(limits.memory)): number {
-  const { threads = usableCores(), addressSpace = Infinity } = limits;
+export function usableThreads(limits: Limits, memory = usableMemory(limits)): number {
+  if (!host().threads) return 1;
+  const { usableCores, addressSpace } = host().machine;
+  const { threads = usableCores() } = limits;
   if (threads === 1) return 1;
-  const wanted = (threads * THREAD_SPACE) / THREADS_SHARE.space;
-  const space = Math.min(addressSpace, addressSpaceLeft(wanted));
-  const further = Math.min(
-    (THREADS_SHARE.memory * memory) / THREAD_BYTES,
-    (THREADS_SHARE.space * space) / THREAD_SPACE,
-  );
+  let further = (THREADS_SHARE.memory * memory) / THREAD_BYTES;
+  if (addressSpace) {
+    const spaceForEach = addressSpace.threadBytes / THREADS_SHARE.space;
+    const left = addressSpace.left(threads * spaceForEach);
+    further = Math.min(further, Math.min(limits.addressSpace ?? Infinity, left) / spaceForEach);
+  }
   return Math.min(threads, 1 + Math.max(0, Math.floor(further)));
 }
 
@@ -45,25 +55,28 @@ export interface Lanes {
 
 /** Divides the machine among up to `most` threads that each run searches of their own. */
 export function divideAmongLanes(limits: Limits, most: number): Lanes {
-  const [memory, space] = [usableMemory(limits.memory), addressSpaceLeft()];
+  const { addressSpace } = host().machine;
+  const [memory, space] = [usableMemory(limits), addressSpace?.left() ?? Infinity];
   const threads = usableThreads(limits, memory);
-  const fitting = Math.floor(space / (2 * THREAD_SPACE + LEAST_MEMORIES * memoryOverhead()));
+  const threadBytes = addressSpace?.threadBytes ?? 0;
+  const leastSpace = 2 * threadBytes + LEAST_MEMORIES * (addressSpace?.memoryOverhead() ?? 0);
+  const fitting = Math.floor(space / leastSpace);
   const count = Math.max(1, Math.min(threads, most, fitting));
   const share = {
     threads: Math.floor(threads / count),
     memory: Math.floor((memory - (count - 1) * THREAD_BYTES) / count),
-    addressSpace: count > 1 ? SHARE_OF_LANE * (space / count - THREAD_SPACE) : Infinity,
+    addressSpace: count > 1 ? SHARE_OF_LANE * (space / count - threadBytes) : Infinity,
   };
   return { count, share };
 }
 
 export function searchOptions(limits: Limits, began: number): SearchOptions {
-  const memory = usableMemory(limits.memory);
+  const memory = usableMemory(limits);
   return {
     threads: usableThreads(limits, memory),
     memory,
     addressSpace: limits.addressSpace,
-    isMemoryShort,
+    isMemoryShort: host().machine.isMemoryShort,
     maxStates: limits.maxStates ?? Infinity,
     deadline: deadlineOf(limits, began),
     signal: limits.signal,

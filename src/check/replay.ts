@@ -4,11 +4,14 @@
 import { placeOver } from "../core/interpreter/cells.js";
 import { Interpreter, type Arguments } from "../core/interpreter/interpreter.js";
 import type { Property } from "../core/model.js";
+import type { Stops } from "../host/clock.js";
 import { MAX_RUNS, type Replayed } from "../result/replay.js";
 import type { Limit } from "../result/result.js";
-import type { SavedStep } from "../result/saved-trace.js";
-import { unplaced } from "../source/diagnostic.js";
+import type { Recording, SavedStep, Scalar } from "../result/saved-trace.js";
+import { unplaced, type Diagnostic } from "../source/diagnostic.js";
+import type { Sources } from "../source/source.js";
 import { coverFailure } from "../trace/failure.js";
+import type { Digest } from "../trace/file.js";
 import { PLAIN_NARRATOR, spellArguments } from "../trace/narrator.js";
 import { onwardModel } from "../trace/onward.js";
 import { Player, type Run } from "../trace/player.js";
@@ -16,9 +19,24 @@ import type { Stage } from "../trace/record.js";
 import { lostCheck, lostFromStep, misfit } from "../trace/staleness.js";
 import { agree, parametersOf, stableName } from "../trace/vocabulary.js";
 import { checkSubject } from "./check.js";
-import type { ReplayJob } from "./replayer.js";
+import type { Limits } from "./limits.js";
 import { untilStopped } from "./stops.js";
 import type { Subject } from "./subject.js";
+
+export interface ReplayJob {
+  readonly recording: Recording;
+  readonly sources: Sources;
+  /** Replaces saved values. */
+  readonly define: Readonly<Record<string, Scalar>>;
+  /** For a failure that only a search can show. */
+  readonly limits: Limits;
+  /** When the command began, on the clock of `performance.now`. */
+  readonly began: number;
+  readonly stops: Stops;
+  readonly digest: Digest;
+  /** The replayer adds to these. */
+  readonly warnings: Diagnostic[];
+}
 
 /** `doubt` is a reason, known to the caller, why a missing failure would prove nothing. */
 export async function replaySubject(

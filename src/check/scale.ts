@@ -1,19 +1,20 @@
 // Fingerprints, checkpoints and ranks: from the user's options to the search's, and back.
 
-import { hostname } from "node:os";
 import { responsesOf } from "../core/fairness.js";
-import { difference, type Identity } from "../explore/checkpoint/identity.js";
-import { together, type Team } from "../explore/ranks/team.js";
+import { difference } from "../explore/checkpoint/identity.js";
+import { together } from "../explore/ranks/team.js";
 import type { SearchOptions, SearchResult } from "../explore/search.js";
 import { missProbability } from "../explore/store/fingerprint-shape.js";
+import { type Identity } from "../host/checkpoints.js";
+import type { Stops } from "../host/clock.js";
+import { host } from "../host/current.js";
+import { type Team } from "../host/ranks.js";
 import type { Kernel } from "../kernel/compile.js";
-import { usableMemory } from "../node/machine.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { conclude } from "./conclude.js";
 import { identify, recheckOf } from "./identity.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
-import type { Stops } from "./stops.js";
 import type { Subject } from "./subject.js";
 
 type Options = CheckOptions & ScaleOptions;
@@ -46,12 +47,15 @@ export async function scaleOptions(
   requireAgreement(team, { ...identity, settings, probe: "" });
   // What stopped a probe stops the search at once too, so the folder is left as it is.
   const saves = folder !== undefined && team.gather(identity.probe).every(Boolean);
-  const neighbours = team.gather(hostname()).filter((name) => name === hostname()).length;
+  const { name, usableMemory } = host().machine;
+  const neighbours = team.gather(name()).filter((each) => each === name()).length;
   return {
     store,
     team,
     memory: usableMemory(options.memory, neighbours),
-    checkpoint: saves ? { folder, seconds, identity, recheck: recheckOf(subject) } : undefined,
+    checkpoint: saves
+      ? { path: folder, seconds, identity, recheck: recheckOf(subject) }
+      : undefined,
   };
 }
 

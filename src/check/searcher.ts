@@ -1,11 +1,18 @@
 // Searches programs on the engine, and keeps count across the searches of one command.
 
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Model } from "../core/model.js";
 import { search, type SearchResult } from "../explore/search.js";
-import { compileKernel } from "../kernel/compile.js";
+import { host } from "../host/current.js";
+import { compileKernel, type Kernel, type KernelImage } from "../kernel/compile.js";
+import { KernelInstance } from "../kernel/instance.js";
 import type { Limit, SearchSummary } from "../result/result.js";
 import { deadlineOf, searchOptions, secondsSince, type Limits } from "./limits.js";
+import { Stopped, untilStopped } from "./stops.js";
+
+/** A search that was stopped before its kernel was compiled has no kernel. */
+export type Searched = Pick<SearchResult, "ending" | "states" | "depth" | "firings" | "hits"> & {
+  readonly kernel?: KernelInstance;
+};
 
 export class Searcher {
   searches = 0;
@@ -25,10 +32,19 @@ export class Searcher {
   async search(
     model: Model,
     onState?: (bytes: Uint8Array, start: number) => void,
-  ): Promise<SearchResult> {
-    const { image } = compileKernel(model, { scalarsets: [], deadlock: "off" });
+  ): Promise<Searched> {
+    const options = searchOptions(this.limits, this.began);
+    const compile = (): Kernel => compileKernel(model, { scalarsets: [], deadlock: "off" });
+    let image: KernelImage;
+    try {
+      ({ image } = await untilStopped(options, compile));
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+      const ending = { kind: "limit", limit: error.limit } as const;
+      return { ending, states: 0, depth: 0, firings: [], hits: [] };
+    }
     const result = await search(image, {
-      ...searchOptions(this.limits, this.began),
+      ...options,
       onStates:
         onState &&
         ((bytes) => {
@@ -50,7 +66,7 @@ export class Searcher {
 
   /** Lets signals through, and says whether the command should end. */
   async limitReached(): Promise<Limit | undefined> {
-    await nextTurn();
+    await host().clock.nextTurn();
     if (this.limits.signal?.aborted) return "interrupt";
     return performance.now() > deadlineOf(this.limits, this.began) ? "time" : undefined;
   }

@@ -1,12 +1,10 @@
 // A search looks at the clock and at its signal between batches. Compiling, tracing and replaying
-// are each one long call, so V8 is asked to end them.
+// are each one long call, so the host is asked to end them.
 
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { createContext, Script } from "node:vm";
-import { together, type Team } from "../explore/ranks/team.js";
-import type { SearchOptions } from "../explore/search.js";
-
-export type Stops = Pick<SearchOptions, "deadline" | "signal">;
+import { together } from "../explore/ranks/team.js";
+import type { Stops } from "../host/clock.js";
+import { host } from "../host/current.js";
+import { type Team } from "../host/ranks.js";
 
 /** The time limit or an interrupt has ended some work. */
 export class Stopped extends Error {
@@ -15,48 +13,12 @@ export class Stopped extends Error {
   }
 }
 
-/** Work that is nearly done when a stop comes is worth this wait. */
-const GRACE_MILLISECONDS = 1000;
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
-
-const tiedToCtrlC = new WeakMap<AbortSignal, () => void>();
-
-/** Says that Ctrl-C is to abort this signal. No handler can run during a long call, so we tell it. */
-export const tieToCtrlC = (signal: AbortSignal, onCtrlC: () => void): void =>
-  void tiedToCtrlC.set(signal, onCtrlC);
-
 /** Throws `Stopped` if a stop ends the work, which may be at any point in it. */
 export async function untilStopped<T>(stops: Stops, work: () => T): Promise<T> {
-  const { deadline = Infinity, signal } = stops;
-  const onCtrlC = signal && tiedToCtrlC.get(signal);
-  // Node takes the listeners for Ctrl-C away meanwhile, and would lose one that is still queued.
-  if (onCtrlC) await nextTurn();
-  const left = signal?.aborted ? 0 : Math.max(0, deadline - performance.now());
-  const timeout = left < LONGEST_TIMEOUT ? Math.ceil(left + GRACE_MILLISECONDS) : undefined;
-  if (timeout === undefined && !onCtrlC) return work();
-  try {
-    return callWithin(work, timeout, onCtrlC !== undefined);
-  } catch (error) {
-    const code = (error as { code?: string } | undefined)?.code;
-    if (code === "ERR_SCRIPT_EXECUTION_INTERRUPTED") onCtrlC?.();
-    else if (code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-    throw new Stopped(signal?.aborted ? "interrupt" : "time");
-  }
-}
-
-let caller: { script: Script; context: { work?: () => unknown } } | undefined;
-
-function callWithin<T>(work: () => T, timeout: number | undefined, breakOnSigint: boolean): T {
-  const { script, context } = (caller ??= {
-    script: new Script("work()"),
-    context: createContext(),
-  });
-  context.work = work;
-  try {
-    return script.runInContext(context, { timeout, breakOnSigint, displayErrors: false });
-  } finally {
-    context.work = undefined;
-  }
+  const { runUntil } = host().clock;
+  const done = runUntil ? await runUntil(stops, work) : { value: work() };
+  if (done) return done.value;
+  throw new Stopped(stops.signal?.aborted ? "interrupt" : "time");
 }
 
 /** As `untilStopped`, for work that all ranks do. A stop or a refusal on one holds for all. */

@@ -1,5 +1,7 @@
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { readFileSync } from "node:fs";
+import { useHost } from "../host/current.js";
+import { nodeHost } from "../node/host.js";
 import { plain } from "../report/text.js";
 import { unplaced } from "../source/diagnostic.js";
 import { addConform } from "./conform.js";
@@ -11,10 +13,12 @@ import { finish, OUR_OWN_FAULT } from "./output.js";
 import { OVERVIEW } from "./overview.js";
 import { addReach } from "./reach.js";
 import { addReplay } from "./replay.js";
-import { addTest } from "./test.js";
 import { addRun } from "./run.js";
+import { addTest } from "./test.js";
 import { usageCause } from "./usage.js";
 import { addVerify } from "./verify.js";
+
+useHost(nodeHost());
 
 const wantsJson = (): boolean => process.argv.includes("--json");
 

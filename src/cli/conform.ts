@@ -3,22 +3,21 @@ import { resolve } from "node:path";
 import { orInvalid } from "../check/invalid.js";
 import type { ConformOptions } from "../commands/conform.js";
 import { loadModelSources } from "../commands/inputs/models.js";
-import { filesOf } from "../commands/litmus.js";
+import { filesOf } from "../commands/inputs/programs.js";
+import { CONFORM } from "../commands/options/tables.js";
 import { commandLine } from "../report/command.js";
 import { renderConform } from "../report/conform.js";
 import { blocksFlag } from "../report/on-protocol.js";
 import { plain } from "../report/text.js";
 import type { ConformReport, Culprit } from "../result/on-protocol.js";
-import { MODEL_TITLES } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { endingOf, kindOfFile } from "../source/endings.js";
+import { addFlags, outputFlag, PROTOCOL_ARGUMENT, RESULT_FLAGS } from "./flags.js";
 import type { PageFlags } from "./html.js";
-import { addLimitFlags } from "./limit-flags.js";
 import { saving } from "./on-protocol.js";
 import { colour, finish, watched } from "./output.js";
 import { checkOutput, save, type Output } from "./save.js";
-import { addTraceFlags, renderTraceFile } from "./tracing.js";
-import { definition, fileName, oneOf, wholeNumber } from "./values.js";
+import { renderTraceFile } from "./tracing.js";
 
 const EXAMPLES = `
 Examples:
@@ -26,33 +25,19 @@ Examples:
   fenceline conform vips-m-doi --against sc -o smallest.sisd
   fenceline conform vips-m-doi tests/ --against sisd`;
 
-const MAX_SIZE = 8;
-
 type Flags = ConformOptions & PageFlags & { json?: boolean; output?: string };
 
 export function addConform(program: Command): void {
   const command = program
     .command("conform")
     .description("look for an outcome of a protocol that a memory model forbids")
-    .argument("<protocol>", "a .coh file, a bundled name, or - for standard input")
-    .argument("[programs...]", "programs or folders of them; default: the bundled litmus shapes")
-    .requiredOption(
-      "--against <model>",
-      "sc, tso, pso, sisd or si",
-      oneOf(...Object.keys(MODEL_TITLES)),
-    )
-    .option(
-      "--size <instructions>",
-      "also run all programs up to this size; default: 4, but 0 with programs",
-      (text) => (text === "0" ? 0 : wholeNumber(MAX_SIZE)(text)),
-    )
-    .option("--cold", "start from empty caches only, and not also from warm ones")
-    .option("-D, --define <name=value>", "set a parameter; repeatable", definition)
-    .option("--config <name>", "start from one of the protocol's named configurations")
-    .option("-o, --output <file>", "save the program that fails", fileName);
-  addTraceFlags(addLimitFlags(command))
-    .option("--html <file>", "write a page with the result", fileName)
-    .option("--json", "print one JSON object")
+    .argument("<protocol>", PROTOCOL_ARGUMENT)
+    .argument("[programs...]", "programs or folders of them; default: the bundled litmus shapes");
+  addFlags(command, {
+    ...CONFORM,
+    output: outputFlag("save the program that fails"),
+    ...RESULT_FLAGS,
+  })
     .addHelpText("after", EXAMPLES)
     .action(async (protocol: string, programs: string[], flags: Flags) => {
       const { json = false, output: path, ...options } = flags;

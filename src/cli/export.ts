@@ -2,10 +2,11 @@ import type { Command } from "commander";
 import { orInvalid } from "../check/invalid.js";
 import { exportModel, type ExportOptions } from "../commands/export.js";
 import { loadModelSources } from "../commands/inputs/models.js";
-import { modelCommand } from "./model-command.js";
+import type { OptionsOf } from "../commands/options/table.js";
+import { EXPORT } from "../commands/options/tables.js";
+import { addFlags, forceFlag, JSON_FLAG, MODEL_ARGUMENT, outputFlag } from "./flags.js";
 import { finish } from "./output.js";
 import { save } from "./save.js";
-import { fileName, oneOf } from "./values.js";
 
 const EXAMPLES = `
 Examples:
@@ -15,23 +16,21 @@ Examples:
 /** Every export starts with a comment that has these words. */
 const isOwn = (text: string): boolean => /^(?!<!doctype).*exported by Fenceline/i.test(text);
 
-type Flags = ExportOptions & { output?: string; force?: boolean; json?: boolean };
+const FLAGS = {
+  ...EXPORT,
+  output: outputFlag("write there, and not to standard output"),
+  force: forceFlag("let -o replace a file that is no earlier export"),
+  ...JSON_FLAG,
+};
+
+type Flags = OptionsOf<typeof FLAGS> & Pick<ExportOptions, "to">;
 
 export function addExport(program: Command): void {
-  modelCommand(program, "export", "write a model as Murphi, as tables or as a graph")
-    .requiredOption(
-      "--to <format>",
-      "murphi, table (Markdown) or dot",
-      oneOf("murphi", "table", "dot"),
-    )
-    .option(
-      "--dialect <name>",
-      "the Murphi to write: cmurphi (default) or rumur",
-      oneOf("cmurphi", "rumur"),
-    )
-    .option("-o, --output <file>", "write there, and not to standard output", fileName)
-    .option("--force", "let -o replace a file that is no earlier export")
-    .option("--json", "print one JSON object")
+  const command = program
+    .command("export")
+    .description("write a model as Murphi, as tables or as a graph")
+    .argument("<model>", MODEL_ARGUMENT);
+  addFlags(command, FLAGS)
     .addHelpText("after", EXAMPLES)
     .action(async (model: string, { output, force, json = false, ...options }: Flags) => {
       const result = await orInvalid(() => {

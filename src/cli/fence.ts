@@ -1,65 +1,48 @@
-import { InvalidArgumentError, type Command } from "commander";
+import { type Command } from "commander";
 import { orInvalid } from "../check/invalid.js";
-import { fence, type FenceOptions } from "../commands/fence.js";
+import { fence } from "../commands/fence.js";
+import { loadProgramSources as load } from "../commands/inputs/programs.js";
 import type { Input } from "../commands/inputs/source.js";
+import type { OptionsOf } from "../commands/options/table.js";
+import { FENCE } from "../commands/options/tables.js";
+import { BadValue, FILE_NAME } from "../commands/options/values.js";
+import type { FenceOptions } from "../fence/fencing.js";
 import { renderFence } from "../report/fence.js";
 import { plain } from "../report/text.js";
 import type { FenceReport, FenceResult } from "../result/program.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import { endingOf, kindOfFile } from "../source/endings.js";
-import { paging, type PageFlags } from "./html.js";
+import { addFlags, outputFlag, PROGRAM_ARGUMENT, RESULT_FLAGS } from "./flags.js";
+import { paging } from "./html.js";
 import { colour, finish, watched } from "./output.js";
-import { loadProgramSources as load, programCommand } from "./program-flags.js";
 import { checkOutput, isSameFile, save } from "./save.js";
 import { renderTraceFile, tracing } from "./tracing.js";
-import { fileName, oneOf, wholeNumber } from "./values.js";
 
 const EXAMPLES = `
 Examples:
   fenceline fence dekker --explain
   fenceline fence testtas --cost fence=10,llfence=5,llfence@26=off -o fenced.rmm`;
 
-type Flags = FenceOptions & PageFlags & { output?: string; json?: boolean };
-
-const addFlags = (command: Command): Command =>
-  command
-    .option(
-      "--cost <list>",
-      "the kinds allowed, as fence=10,syncwr=1; fence@LINE=3 for a position",
-      (text: string, earlier?: string) => (earlier ? `${earlier},${text}` : text),
-    )
-    .option(
-      "--positions <rule>",
-      "state (default), or edge for Memorax's finer ones",
-      oneOf("state", "edge"),
-    )
-    .option(
-      "--minimal <what>",
-      "cost (default), or subset for all sets with no needless fence",
-      oneOf("cost", "subset"),
-    )
-    .option("--max-solutions <count>", "stop after this many sets", wholeNumber())
-    .option("--explain", "show, for each fence of a set, the run that appears without it")
-    .option("-o, --output <file>", "write the fenced program", outputName)
-    .option(
-      "--solution <number>",
-      "the set to explain and write; default: the first",
-      wholeNumber(),
-    );
-
 /** The parser of flags takes Memorax's `-o1` for `-o 1`. */
 function outputName(text: string): string {
-  if (text !== "1" || !process.argv.includes("-o1")) return fileName(text);
-  throw new InvalidArgumentError("For Memorax's -o1, use --max-solutions 1.");
+  if (text !== "1" || !process.argv.includes("-o1")) return FILE_NAME.parse(text);
+  throw new BadValue("For Memorax's -o1, use --max-solutions 1.");
 }
 
+const FLAGS = {
+  ...FENCE,
+  output: { ...outputFlag("write the fenced program"), value: { ...FILE_NAME, parse: outputName } },
+  ...RESULT_FLAGS,
+};
+
+type Flags = FenceOptions & OptionsOf<typeof FLAGS>;
+
 export function addFence(program: Command): void {
-  programCommand(
-    program,
-    "fence",
-    "find all cheapest sets of fences that make a program safe",
-    addFlags,
-  )
+  const command = program
+    .command("fence")
+    .description("find all cheapest sets of fences that make a program safe")
+    .argument("<program>", PROGRAM_ARGUMENT);
+  addFlags(command, FLAGS)
     .addHelpText("after", EXAMPLES)
     .action(async (path: string, flags: Flags) => {
       const { json = false, trace, html, force, output } = flags;

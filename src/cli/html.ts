@@ -1,10 +1,10 @@
 // `--html FILE`, for any command that has a page.
 
 import { orInvalid } from "../check/invalid.js";
-import type { Sources } from "../commands/inputs/models.js";
 import type { Input } from "../commands/inputs/source.js";
 import type { InvalidResult } from "../result/result.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
+import type { Sources } from "../source/source.js";
 import { checkOutput, isSameFile, save } from "./save.js";
 
 export interface PageFlags {

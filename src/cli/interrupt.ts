@@ -1,6 +1,6 @@
 // Ctrl-C and SIGTERM. The first ends the command in good order, and a later one ends the process.
 
-import { tieToCtrlC } from "../check/stops.js";
+import { tieToCtrlC } from "../node/clock.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 /** One Ctrl-C can arrive twice: from the terminal, and again from a parent such as `npx`. */

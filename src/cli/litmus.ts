@@ -1,11 +1,11 @@
 import type { Command } from "commander";
 import { litmus, type LitmusOptions } from "../commands/litmus.js";
+import { LITMUS_ON, MEMORY_MODEL } from "../commands/options/tables.js";
 import { renderLitmusTest, renderUnfinished } from "../report/litmus.js";
 import type { LitmusTest } from "../result/litmus.js";
-import { addLimitFlags } from "./limit-flags.js";
-import { addOnFlags } from "./on-protocol.js";
+import { addFlags, JSON_FLAG } from "./flags.js";
+import { keepingOnApart } from "./on-protocol.js";
 import { colour, finish, watched } from "./output.js";
-import { addMemoryFlags } from "./program-flags.js";
 
 const EXAMPLES = `
 Examples:
@@ -18,8 +18,7 @@ export function addLitmus(program: Command): void {
     .command("litmus")
     .description("list all final states, as herd7 does")
     .argument("<paths...>", "programs, folders of them, or bundled names");
-  addLimitFlags(addOnFlags(addMemoryFlags(command)))
-    .option("--json", "print one JSON object")
+  keepingOnApart(addFlags(command, { ...MEMORY_MODEL, ...LITMUS_ON, ...JSON_FLAG }))
     .addHelpText("after", EXAMPLES)
     .action(
       async (paths: string[], { json = false, ...options }: LitmusOptions & { json?: boolean }) => {

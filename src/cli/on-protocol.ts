@@ -1,34 +1,27 @@
 // What the commands that run programs on a protocol share.
 
-import { Option, type Command } from "commander";
+import { type Command } from "commander";
 import { orInvalid } from "../check/invalid.js";
 import { loadModelSources } from "../commands/inputs/models.js";
+import type { OnOptions } from "../commands/inputs/on-protocol.js";
 import type { Input } from "../commands/inputs/source.js";
-import type { Extras, OnOptions } from "../conform/run-trial.js";
+import { MEMORY_MODEL } from "../commands/options/tables.js";
+import type { Extras } from "../conform/run-trial.js";
 import type { InvalidResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
 import { paging, type PageFlags } from "./html.js";
 import { checkOutput } from "./save.js";
 import { tracing } from "./tracing.js";
-import { definition } from "./values.js";
 
-export const addOnFlags = (command: Command): Command =>
-  command
-    .addOption(
-      new Option("--on <protocol>", "run it on a protocol in place of a memory model").conflicts([
-        "model",
-        "buffer",
-      ]),
-    )
-    .option("--blocks <layout>", "with --on: the variables that share a block, as in x+y,z")
-    .option("--cold", "with --on: start from empty caches only, and not also from warm ones")
-    .option("-D, --define <name=value>", "with --on: set a parameter; repeatable", definition)
-    .option("--config <name>", "with --on: start from a named configuration")
-    .hook("preAction", () => {
-      const { on, blocks, cold, define, config } = command.opts<OnOptions>();
-      if (on !== undefined || (blocks ?? cold ?? define ?? config) === undefined) return;
-      command.error("--blocks, --cold, -D and --config are for a protocol; name one with --on");
-    });
+/** Refuses the flags of a memory model with --on, and those of a protocol without it. */
+export function keepingOnApart(command: Command): Command {
+  command.options.find(({ long }) => long === "--on")?.conflicts(Object.keys(MEMORY_MODEL));
+  return command.hook("preAction", () => {
+    const { on, blocks, cold, define, config } = command.opts<OnOptions>();
+    if (on !== undefined || (blocks ?? cold ?? define ?? config) === undefined) return;
+    command.error("--blocks, --cold, -D and --config are for a protocol; name one with --on");
+  });
+}
 
 /** With `--trace` and `--html`. The protocol is the trace's model, and `programs` are inputs too. */
 export function saving<

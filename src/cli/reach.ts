@@ -1,18 +1,19 @@
 import type { Command } from "commander";
 import { orInvalid } from "../check/invalid.js";
-import { loadProgram } from "../commands/inputs/programs.js";
+import type { OnOptions } from "../commands/inputs/on-protocol.js";
+import { loadProgramSources as load, loadProgram } from "../commands/inputs/programs.js";
+import { MEMORY_MODEL, REACH_ON } from "../commands/options/tables.js";
 import { reachOn } from "../commands/reach-on.js";
 import { reach } from "../commands/reach.js";
-import type { OnOptions } from "../conform/run-trial.js";
 import type { ReachOptions } from "../program/check/setup.js";
 import { renderReachOn } from "../report/on-protocol.js";
 import { renderReach } from "../report/reach.js";
 import type { ReachOnReport } from "../result/on-protocol.js";
 import type { ReachReport } from "../result/program.js";
+import { addFlags, PROGRAM_ARGUMENT, RESULT_FLAGS } from "./flags.js";
 import { paging, type PageFlags } from "./html.js";
-import { addOnFlags, saving } from "./on-protocol.js";
+import { keepingOnApart, saving } from "./on-protocol.js";
 import { colour, finish, watched } from "./output.js";
-import { loadProgramSources as load, programCommand } from "./program-flags.js";
 import { renderTraceFile, tracing } from "./tracing.js";
 
 const EXAMPLES = `
@@ -24,12 +25,11 @@ Examples:
 type Flags = ReachOptions & PageFlags & OnOptions & { json?: boolean; on?: string };
 
 export function addReach(program: Command): void {
-  programCommand(
-    program,
-    "reach",
-    "check whether a program can reach a forbidden state",
-    addOnFlags,
-  )
+  const command = program
+    .command("reach")
+    .description("check whether a program can reach a forbidden state")
+    .argument("<program>", PROGRAM_ARGUMENT);
+  keepingOnApart(addFlags(command, { ...MEMORY_MODEL, ...REACH_ON, ...RESULT_FLAGS }))
     .addHelpText("after", EXAMPLES)
     .action(async (path: string, flags: Flags) => {
       if (flags.on !== undefined) return reachOnProtocol(path, flags.on, flags);

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
+import { REPLAY } from "../commands/options/tables.js";
 import { replay, type ReplayOptions } from "../commands/replay.js";
 import { renderReplay } from "../report/replay.js";
-import { addLimitFlags } from "./limit-flags.js";
+import { addFlags, JSON_FLAG } from "./flags.js";
 import { colour, finish, watched } from "./output.js";
-import { definition, oneOf } from "./values.js";
 
 const EXAMPLES = `
 Examples:
@@ -18,15 +18,8 @@ export function addReplay(program: Command): void {
     .command("replay")
     .description("run a saved counter-example on the model as it is now")
     .argument("<trace>", "a file that --trace wrote")
-    .argument("[model]", "in place of the one that the trace names")
-    .option(
-      "--expect <outcome>",
-      "reproduced or fixed; default: what the trace says",
-      oneOf("reproduced", "fixed"),
-    )
-    .option("-D, --define <name=value>", "replace a saved value; repeatable", definition);
-  addLimitFlags(command)
-    .option("--json", "print one JSON object")
+    .argument("[model]", "in place of the one that the trace names");
+  addFlags(command, { ...REPLAY, ...JSON_FLAG })
     .addHelpText("after", EXAMPLES)
     .action(async (trace: string, model: string | undefined, { json = false, ...flags }: Flags) => {
       const result = await watched((watchers) => replay(trace, { ...flags, model, ...watchers }));

@@ -1,15 +1,15 @@
 import type { Command } from "commander";
 import { orInvalidSync } from "../check/invalid.js";
-import { statOf } from "../commands/inputs/folders.js";
+import { isFile } from "../commands/inputs/folders.js";
 import { loadModelSources } from "../commands/inputs/models.js";
-import type { RunOptions } from "../commands/run.js";
+import { withHelp, type OptionsOf } from "../commands/options/table.js";
+import { RUN } from "../commands/options/tables.js";
 import { renderRun } from "../report/run.js";
 import type { PlayedResult } from "../result/run.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
-import { paging, type PageFlags } from "./html.js";
-import { modelCommand } from "./model-command.js";
+import { addFlags, forceFlag, JSON_FLAG, PROTOCOL_ARGUMENT, RESULT_FLAGS } from "./flags.js";
+import { paging } from "./html.js";
 import { colour, finish } from "./output.js";
-import { fileName, repeated } from "./values.js";
 
 const EXAMPLES = `
 An access is CORE EVENT [BLOCK[[WORD]]] [= VALUE] [with CHOICE, ...]. Blocks are a, b and so on.
@@ -18,26 +18,28 @@ Examples:
   fenceline run directory-cmp "0 store a; 1 load a"
   fenceline run vips-m "0 store a[1] = 1; 0 release; 1 acquire; 1 load a[1]" --html run.html`;
 
-type Flags = RunOptions & PageFlags & { json?: boolean };
+const FLAGS = {
+  ...RUN,
+  html: withHelp(RESULT_FLAGS.html, "write a page with the chart"),
+  force: forceFlag("let --html replace a file that is no earlier page"),
+  ...JSON_FLAG,
+};
+
+type Flags = OptionsOf<typeof FLAGS>;
 
 function inline(script: string): string {
-  if (/\s/.test(script) || !statOf(script)?.isFile()) return script;
+  if (/\s/.test(script) || !isFile(script)) return script;
   const message = `give the accesses themselves, not their file, as in "$(cat FILE)"`;
   throw new InputError(unplaced(message, script));
 }
 
 export function addRun(program: Command): void {
-  modelCommand(
-    program,
-    "run",
-    "play accesses on a protocol, and count messages and hops",
-    "a .coh file",
-  )
-    .argument("<script>", 'the accesses themselves, such as "0 store a; 1 load a"')
-    .option("--skip <property>", "leave a property out; repeatable", repeated)
-    .option("--html <file>", "write a page with the chart", fileName)
-    .option("--force", "let --html replace a file that is no earlier page")
-    .option("--json", "print one JSON object")
+  const command = program
+    .command("run")
+    .description("play accesses on a protocol, and count messages and hops")
+    .argument("<model>", PROTOCOL_ARGUMENT)
+    .argument("<script>", 'the accesses themselves, such as "0 store a; 1 load a"');
+  addFlags(command, FLAGS)
     .addHelpText("after", EXAMPLES)
     .action(async (model: string, script: string, { json = false, ...flags }: Flags) => {
       const { run } = await import("../commands/run.js");

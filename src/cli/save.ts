@@ -12,10 +12,10 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { statOf } from "../commands/inputs/folders.js";
-import { STANDARD_INPUT } from "../commands/inputs/source.js";
+import { statusOf } from "../commands/inputs/folders.js";
 import { decode } from "../source/decode.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
+import { STANDARD_INPUT } from "../source/source.js";
 
 /** A file that a flag asks for. */
 export interface Output {
@@ -51,7 +51,9 @@ export function checkOutput(output: Output): void {
     if (
       inputs
         .map((input) =>
-          input === STANDARD_INPUT ? fstatSync(0, EXACT) : statOf(input) && statSync(input, EXACT),
+          input === STANDARD_INPUT
+            ? fstatSync(0, EXACT)
+            : statusOf(input) && statSync(input, EXACT),
         )
         .some((it) => it?.ino === existing.ino && it.dev === existing.dev)
     ) {
@@ -72,8 +74,8 @@ export function save(output: Output, text: string): void {
   const { path } = output;
   checkOutput(output);
   writing(path, () => {
-    const existing = statOf(path);
-    if (existing && !existing.isFile()) writeFileSync(path, text);
+    const existing = statusOf(path);
+    if (existing && existing.kind !== "file") writeFileSync(path, text);
     else replace(existing ? realpathSync(path) : path, text);
   });
 }
@@ -81,8 +83,8 @@ export function save(output: Output, text: string): void {
 /** Also through links, and for a file that does not exist yet. */
 export function isSameFile(a: string, b?: string): boolean {
   const real = (path: string): string => {
-    if (statOf(path)) return realpathSync(path);
-    return statOf(dirname(path))
+    if (statusOf(path)) return realpathSync(path);
+    return statusOf(dirname(path))
       ? join(realpathSync(dirname(path)), basename(path))
       : resolve(path);
   };
@@ -102,7 +104,7 @@ function writing<T>(path: string, act: () => T): T {
 
 function replace(path: string, text: string): void {
   const draft = `${path}.${process.pid}.tmp`;
-  const file = openSync(draft, "wx", Number(statOf(path)?.mode ?? 0o666));
+  const file = openSync(draft, "wx", statusOf(path) ? statSync(path).mode : 0o666);
   try {
     try {
       writeFileSync(file, text);

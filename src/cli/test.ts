@@ -1,35 +1,39 @@
 import type { Command } from "commander";
 import { relative, sep } from "node:path";
 import { orInvalid } from "../check/invalid.js";
-import { findChecks, runTests, type TestOptions } from "../commands/test.js";
+import { option, type OptionsOf } from "../commands/options/table.js";
+import { TEST } from "../commands/options/tables.js";
+import { FILE_NAME } from "../commands/options/values.js";
+import { runTests } from "../commands/test.js";
+import { findChecks } from "../commands/testing/find.js";
 import { renderAnnotations } from "../report/annotations.js";
 import { isOwnJUnit, writeJUnit } from "../report/junit.js";
 import { renderCheck, renderSummary } from "../report/test.js";
 import type { CheckResult, TestResult } from "../result/test.js";
-import { addLimitFlags } from "./limit-flags.js";
+import { addFlags, forceFlag, JSON_FLAG } from "./flags.js";
 import { colour, finish, watched } from "./output.js";
 import { checkOutput, save } from "./save.js";
-import { fileName } from "./values.js";
 
 const EXAMPLES = `
 Examples:
   fenceline test models
   fenceline test models --deep --junit report.xml`;
 
-type Flags = TestOptions & { junit?: string; force?: boolean; json?: boolean };
+const FLAGS = {
+  ...TEST,
+  junit: option(FILE_NAME, "--junit <file>", "write a JUnit report there"),
+  force: forceFlag("let --junit replace a file that is no earlier report"),
+  ...JSON_FLAG,
+};
+
+type Flags = OptionsOf<typeof FLAGS>;
 
 export function addTest(program: Command): void {
   const command = program
     .command("test")
     .description("check what models and traces expect")
-    .argument("<paths...>", "files, folders or bundled names")
-    .option("--deep", "add the large configurations")
-    .option("--config <name>", "check only the configurations of this name")
-    .option("--strict", "let a warning fail its check")
-    .option("--junit <file>", "write a JUnit report there", fileName)
-    .option("--force", "let --junit replace a file that is no earlier report");
-  addLimitFlags(command)
-    .option("--json", "print one JSON object")
+    .argument("<paths...>", "files, folders or bundled names");
+  addFlags(command, FLAGS)
     .addHelpText("after", EXAMPLES)
     .action(async (paths: string[], flags: Flags) => {
       finish(await orInvalid(() => test(paths, flags)), flags.json ?? false, () => "");

@@ -1,10 +1,8 @@
 // `--trace FILE`, for any command that can find a failure.
 
-import type { Command } from "commander";
 import { hashSources, loadDigest } from "../check/digest.js";
 import { orInvalid } from "../check/invalid.js";
-import { statOf } from "../commands/inputs/folders.js";
-import { type Sources } from "../commands/inputs/models.js";
+import { isFile } from "../commands/inputs/folders.js";
 import type { Input } from "../commands/inputs/source.js";
 import { referenceTo } from "../commands/replay.js";
 import { commandLine } from "../report/command.js";
@@ -12,19 +10,14 @@ import { plain } from "../report/text.js";
 import type { InvalidResult } from "../result/result.js";
 import type { Recording, TraceExpectation } from "../result/saved-trace.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
+import { type Sources } from "../source/source.js";
 import { looksLikeTrace, writeTrace } from "../trace/file.js";
 import { checkOutput, readEarlier, save } from "./save.js";
-import { fileName } from "./values.js";
 
 export interface TraceFlags {
   readonly trace?: string;
   readonly force?: boolean;
 }
-
-export const addTraceFlags = (command: Command): Command =>
-  command
-    .option("--trace <file>", "save a failure there, for 'replay' and 'test'", fileName)
-    .option("--force", "replace a file that Fenceline did not write");
 
 type Traced<R> = R & {
   /** Null if there was no failure to save. */
@@ -46,7 +39,7 @@ export function tracing<R extends { verdict: string; recording?: Recording }>(
   return orInvalid(async () => {
     const sources = load(input);
     const [source] = sources;
-    if (input === "-" || !statOf(source.name)?.isFile()) {
+    if (input === "-" || !isFile(source.name)) {
       const message = "--trace: a trace names its model, so that must be a file";
       throw new InputError(unplaced(message, source.name));
     }
@@ -66,7 +59,7 @@ export function tracing<R extends { verdict: string; recording?: Recording }>(
 
 /** A trace that guards against a bug must go on failing when it is saved again with that bug back. */
 function expectationAt(path: string): TraceExpectation {
-  const text = statOf(path)?.isFile() ? readEarlier(path) : "";
+  const text = isFile(path) ? readEarlier(path) : "";
   return looksLikeTrace(text) && /"expect"\s*:\s*"fixed"/.test(text) ? "fixed" : "reproduced";
 }
 

@@ -1,16 +1,16 @@
 import type { Command } from "commander";
-import type { VerifyOptions } from "../check/options.js";
 import { loadModelSources } from "../commands/inputs/models.js";
+import type { ModelOptions } from "../commands/languages/options.js";
+import type { OptionsOf } from "../commands/options/table.js";
+import { VERIFY } from "../commands/options/tables.js";
 import { verify } from "../commands/verify.js";
 import { launchOf } from "../node/launcher.js";
 import { renderVerification } from "../report/verify.js";
 import type { CheckedResult } from "../result/result.js";
-import { paging, type PageFlags } from "./html.js";
-import { addLimitFlags, addScaleFlags } from "./limit-flags.js";
-import { modelCommand } from "./model-command.js";
+import { addFlags, MODEL_ARGUMENT, RESULT_FLAGS } from "./flags.js";
+import { paging } from "./html.js";
 import { colour, finish, watched } from "./output.js";
-import { addTraceFlags, renderTraceFile, tracing, type TraceFlags } from "./tracing.js";
-import { fileName, oneOf, repeated, wholeNumber } from "./values.js";
+import { renderTraceFile, tracing } from "./tracing.js";
 
 const EXAMPLES = `
 Examples:
@@ -20,13 +20,13 @@ Examples:
 
 const PATIENCE_MILLISECONDS = 10_000;
 
-type Flags = VerifyOptions & TraceFlags & PageFlags & { json?: boolean };
+type Flags = OptionsOf<typeof VERIFY & typeof RESULT_FLAGS>;
 
 /** As the launcher tells it, since a file may have to be refused before MPI has started. */
 const isFirstRank = (): boolean => (launchOf()?.rank ?? 0) === 0;
 
 /** Rank 0 gives the result and the status. Any other status here would have it killed first. */
-async function assist(model: string, options: VerifyOptions): Promise<void> {
+async function assist(model: string, options: ModelOptions): Promise<void> {
   const result = await watched(({ signal }) => verify(model, { ...options, signal }));
   if (result.joined !== false) return;
   // If rank 0 has the same trouble, it says so and ends the job meanwhile.
@@ -35,23 +35,11 @@ async function assist(model: string, options: VerifyOptions): Promise<void> {
 }
 
 export function addVerify(program: Command): void {
-  const command = modelCommand(program, "verify", "check a protocol or a Murphi model")
-    .option("--symmetry <mode>", "exact (default) or off", oneOf("exact", "off"))
-    .option(
-      "--deadlock <mode>",
-      "stuttering (default), stuck or off",
-      oneOf("stuttering", "stuck", "off"),
-    )
-    .option(
-      "--dialect <name>",
-      "where they conflict: cmurphi (default) or rumur",
-      oneOf("cmurphi", "rumur"),
-    )
-    .option("--skip <property>", "leave a property out; repeatable", repeated)
-    .option("--loop-limit <turns>", "turns that one while loop may take", wholeNumber());
-  addTraceFlags(addScaleFlags(addLimitFlags(command)))
-    .option("--html <file>", "write a page with the result", fileName)
-    .option("--json", "print one JSON object")
+  const command = program
+    .command("verify")
+    .description("check a protocol or a Murphi model")
+    .argument("<model>", MODEL_ARGUMENT);
+  addFlags(command, { ...VERIFY, ...RESULT_FLAGS })
     .addHelpText("after", EXAMPLES)
     .action(async (model: string, { json = false, trace, html, force, ...options }: Flags) => {
       if (options.mpi && !isFirstRank()) {

@@ -1,11 +1,10 @@
-import { join } from "node:path";
 import { orInvalid } from "../check/invalid.js";
 import type { Limits } from "../check/limits.js";
 import { Searcher } from "../check/searcher.js";
 import { Campaign, type CampaignEngine } from "../conform/campaign/campaign.js";
 import { layoutsOf, type Candidate } from "../conform/campaign/candidates.js";
 import type { Host } from "../conform/drive/host.js";
-import { loadHost, runTrial, type Extras } from "../conform/run-trial.js";
+import { runTrial, type Extras } from "../conform/run-trial.js";
 import { Checker } from "../program/check/checker.js";
 import { readProgram } from "../program/formats/index.js";
 import { MEMORY_MODELS } from "../program/memory/index.js";
@@ -13,10 +12,10 @@ import type { ConfigOptions } from "../protocol/lower/configuration.js";
 import type { ConformResult } from "../result/on-protocol.js";
 import type { MemoryModelName } from "../result/program.js";
 import { BatchPool } from "./conform-batches.js";
-import { LITMUS } from "./inputs/models.js";
-import { loadProgram, programsIn } from "./inputs/programs.js";
+import { bundledPath, programsIn } from "./inputs/folders.js";
+import { loadHost } from "./inputs/on-protocol.js";
+import { filesOf, loadProgram } from "./inputs/programs.js";
 import type { Input } from "./inputs/source.js";
-import { filesOf } from "./litmus.js";
 
 const DEFAULT_SIZE = 4;
 
@@ -42,7 +41,8 @@ export const conform = (protocol: Input, options: ConformOptions): Promise<Confo
 
 function candidatesIn(programs: readonly Input[]): Candidate[] {
   const origin = programs.length > 0 ? "given" : "bundled";
-  const files = origin === "given" ? programs.flatMap(filesOf) : programsIn(join(LITMUS, "shapes"));
+  const files =
+    origin === "given" ? programs.flatMap(filesOf) : programsIn(bundledPath("litmus", "shapes"));
   return files
     .map((file) => readProgram(loadProgram(file)))
     .map((program) => ({ program, origin, layouts: layoutsOf(program) }));

@@ -1,7 +1,7 @@
-import { join } from "node:path";
 import { parseFile } from "../protocol/syntax/parse.js";
 import type { ListResult } from "../result/result.js";
-import { bundledNames, MODELS } from "./inputs/models.js";
+import { bundledPath } from "./inputs/folders.js";
+import { bundledNames } from "./inputs/models.js";
 import { bundledPrograms } from "./inputs/programs.js";
 import { loadSource } from "./inputs/source.js";
 
@@ -20,12 +20,12 @@ const expectsFailure = (path: string): boolean =>
 export function list(): ListResult {
   const bundled = (ending: string): ListResult["murphi"] =>
     bundledNames(ending).map((name) => {
-      const path = join(MODELS, name + ending);
+      const path = bundledPath("models", name + ending);
       return { name, path, summary: summaryOf(path) };
     });
   const protocols = bundled(".coh").map((protocol) => {
     const variants = bundledNames(".coh", protocol.name).map((name) =>
-      join(MODELS, protocol.name, `${name}.coh`),
+      bundledPath("models", protocol.name, `${name}.coh`),
     );
     return { ...protocol, bugs: variants.filter(expectsFailure) };
   });

@@ -5,7 +5,7 @@ import type { Host } from "../conform/drive/host.js";
 import { readLayout } from "../conform/drive/layout.js";
 import { workloadOf } from "../conform/drive/workload.js";
 import { outcomesOn } from "../conform/outcomes.js";
-import { loadHost, runTrial, type OnOptions } from "../conform/run-trial.js";
+import { runTrial } from "../conform/run-trial.js";
 import { checkerFor, defaultModelWarnings, type ProgramOptions } from "../program/check/setup.js";
 import { readProgram } from "../program/formats/index.js";
 import type { Program } from "../program/program.js";
@@ -13,9 +13,9 @@ import { compareStates, stateLine, withFilter, type FinalState } from "../progra
 import { evaluate, TRUE } from "../program/terms.js";
 import { noFinalState, unsetNames } from "../program/warnings.js";
 import type { LitmusResult, LitmusTest } from "../result/litmus.js";
-import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
-import { statOf } from "./inputs/folders.js";
-import { loadProgram, programsIn } from "./inputs/programs.js";
+import { type Diagnostic } from "../source/diagnostic.js";
+import { loadHost, type OnOptions } from "./inputs/on-protocol.js";
+import { filesOf, loadProgram } from "./inputs/programs.js";
 import { loadSource, type Input } from "./inputs/source.js";
 
 export interface LitmusOptions extends ProgramOptions, OnOptions {
@@ -69,15 +69,6 @@ export async function litmus(
 const nameOf = (input: Input): string =>
   typeof input === "string" ? input : loadSource(input).name;
 
-export function filesOf(input: Input): Input[] {
-  if (typeof input !== "string" || !statOf(input)?.isDirectory()) return [input];
-  const files = programsIn(input);
-  if (files.length === 0) {
-    throw new InputError(unplaced("this folder has no .litmus, .sisd or .rmm file", input));
-  }
-  return files;
-}
-
 async function runTest(
   input: Input,
   options: ProgramOptions,
@@ -85,7 +76,7 @@ async function runTest(
   warnings: Diagnostic[],
 ): Promise<LitmusTest> {
   const began = performance.now();
-  const checker = checkerFor(input, options, searcher);
+  const checker = checkerFor(loadProgram(input), options, searcher);
   const { program, model, buffer } = checker;
   warnings.push(...defaultModelWarnings(checker, options), ...unsetNames(program));
   const { states, limit } = await checker.finalStates(program.observed);

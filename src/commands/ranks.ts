@@ -1,16 +1,16 @@
-// `verify` as one rank of an MPI job. Every rank gets the same result.
+// Runs a command as one rank of an MPI job. Every rank gets the same result.
 
-import { isMainThread } from "node:worker_threads";
 import { refusal } from "../check/invalid.js";
-import { onLargeStack } from "../check/threads.js";
-import type { Team } from "../explore/ranks/team.js";
-import { isOneOfSeveral, launchOf, type Launch } from "../node/launcher.js";
-import { joinWorld, type World } from "../node/mpi.js";
-import { InputError, unplaced } from "../source/diagnostic.js";
-import { STANDARD_INPUT, type Input } from "./inputs/source.js";
-import type { RecordOptions, Verified } from "./verify.js";
+import type { Limits } from "../check/limits.js";
+import { host, required } from "../host/current.js";
+import type { Team, World } from "../host/ranks.js";
+import type { InvalidResult } from "../result/result.js";
+import type { ScaleSummary } from "../result/scale.js";
+import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { STANDARD_INPUT } from "../source/source.js";
+import type { Input } from "./inputs/source.js";
 
-const foreignLauncher = ({ launcher }: Launch): InputError =>
+const cannotJoin = (launcher: string): InputError =>
   new InputError(
     unplaced(
       `--mpi: several processes were started by ${launcher}, but the Open MPI library that was loaded cannot join ` +
@@ -19,37 +19,35 @@ const foreignLauncher = ({ launcher }: Launch): InputError =>
     ),
   );
 
-export async function onRanks(
+/** A refusal that the other ranks know nothing of. */
+export const unjoined = (error: unknown): InvalidResult & ScaleSummary => ({
+  ...refusal(error),
+  joined: false,
+});
+
+export async function onRanks<Result extends { readonly warnings: readonly Diagnostic[] }>(
   input: Input,
-  options: RecordOptions,
-  work: (team: Team) => Promise<Verified>,
-): Promise<Verified> {
-  // One rank could not start again by itself when its stack overflows, so all begin on a large one.
-  if (isMainThread) {
-    const copy = typeof input === "string" ? input : { text: input.text, name: input.name };
-    return onLargeStack("verify", copy, options).catch((error: unknown) => ({
-      ...refusal(error),
-      joined: false,
-    }));
-  }
+  { threads = 1 }: Limits,
+  work: (team: Team) => Promise<Result>,
+): Promise<Result | (InvalidResult & ScaleSummary)> {
   let world: World;
   try {
     if (typeof input === "string" ? input === "-" : input.name === STANDARD_INPUT) {
       throw new InputError(unplaced("--mpi: every rank reads the model, so it must be a file"));
     }
-    world = await joinWorld();
+    world = await required(host().joinRanks, "--mpi")();
   } catch (error) {
-    return { ...refusal(error), joined: false };
+    return unjoined(error);
   }
-  const launch = launchOf();
-  if (world.size === 1 && launch && isOneOfSeveral(launch)) {
+  if (world.foreignLauncher) {
+    const { name, tellsSize } = world.foreignLauncher;
     world.leave();
     // Where the launcher tells the size, rank 0 comes here too, and speaks for all.
-    return { ...refusal(foreignLauncher(launch)), ...(!launch.size && { joined: false }) };
+    return (tellsSize ? refusal : unjoined)(cannotJoin(name));
   }
   const result = await work(world);
   world.leave();
-  if (world.size === 1 || (options.threads ?? 1) === 1) return result;
+  if (world.size === 1 || threads === 1) return result;
   const warning = unplaced("--threads: each rank has one thread, so start a rank for each core");
   return { ...result, warnings: [...result.warnings, warning] };
 }

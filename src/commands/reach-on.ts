@@ -1,7 +1,7 @@
 import { orInvalid } from "../check/invalid.js";
 import { Searcher } from "../check/searcher.js";
 import { readLayout } from "../conform/drive/layout.js";
-import { loadHost, runTrial, type Extras, type OnOptions } from "../conform/run-trial.js";
+import { runTrial, type Extras } from "../conform/run-trial.js";
 import { goalOf, stage } from "../conform/trial.js";
 import { Checker } from "../program/check/checker.js";
 import { specificationOf, type ReachOptions } from "../program/check/setup.js";
@@ -9,6 +9,7 @@ import { readProgram } from "../program/formats/index.js";
 import { SC } from "../program/memory/sc/model.js";
 import type { ReachOnReport } from "../result/on-protocol.js";
 import type { InvalidResult } from "../result/result.js";
+import { loadHost, type OnOptions } from "./inputs/on-protocol.js";
 import { loadProgram } from "./inputs/programs.js";
 import type { Input } from "./inputs/source.js";
 

@@ -8,12 +8,13 @@ import {
 } from "../program/check/setup.js";
 import { witnessOf } from "../program/run/witness.js";
 import type { ReachResult } from "../result/program.js";
+import { loadProgram } from "./inputs/programs.js";
 import type { Input } from "./inputs/source.js";
 
 /** Can the program reach a forbidden state? */
 export const reach = (input: Input, options: ReachOptions = {}): Promise<ReachResult> =>
   orInvalid(async (warnings): Promise<ReachResult> => {
-    const checker = checkerFor(input, options);
+    const checker = checkerFor(loadProgram(input), options);
     const { program, model, buffer, searcher } = checker;
     warnings.push(...defaultModelWarnings(checker, options));
     const specification = await specificationOf(checker, options, warnings);

@@ -1,23 +1,20 @@
-import { realpathSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { hashSources, loadDigest } from "../check/digest.js";
 import { orInvalid } from "../check/invalid.js";
 import { deadlineOf, type Limits } from "../check/limits.js";
-import type { Replayer } from "../check/replayer.js";
 import { Stopped } from "../check/stops.js";
-import { needsLargeStack, onLargeStack } from "../check/threads.js";
 import { ON_PROTOCOL } from "../conform/saved-trial.js";
 import type { JudgedReplay, Replayed, ReplayResult } from "../result/replay.js";
 import type { SavedTrace, Scalar, TraceExpectation } from "../result/saved-trace.js";
 import { diagnose, reject, type Diagnostic } from "../source/diagnostic.js";
-import type { Source } from "../source/source.js";
+import { type Source, type Sources } from "../source/source.js";
 import { readTrace, spanOfField, spanOfStep } from "../trace/file.js";
-import { statOf } from "./inputs/folders.js";
-import { type Sources } from "./inputs/models.js";
+import { files, isFile, paths, statusOf } from "./inputs/folders.js";
 import { loadSource, type Input } from "./inputs/source.js";
 import { MURPHI_REPLAYER, PROTOCOL_REPLAYER } from "./languages/model-replayers.js";
 import { ON_PROTOCOL_REPLAYER } from "./languages/on-protocol-replayer.js";
 import { PROGRAM_REPLAYER } from "./languages/program-replayer.js";
+import type { Replayer } from "./languages/replayer.js";
+import { needsLargeStack, onLargeStack } from "./threads.js";
 
 /** By the `language` of a trace. */
 const REPLAYERS: ReadonlyMap<string, Replayer> = new Map([
@@ -43,7 +40,7 @@ export const replay = (input: Input, options: ReplayOptions = {}): Promise<Repla
       return await replayFile(file, options, warnings);
     } catch (error) {
       if (!needsLargeStack(error)) throw error;
-      return onLargeStack("replay", { text: file.text, name: file.name }, options);
+      return onLargeStack(["replay", replay], { text: file.text, name: file.name }, options);
     }
   });
 
@@ -99,11 +96,12 @@ export function loadModelOf(file: Source, trace: SavedTrace, instead?: Input): S
   const replayer = replayerOf(file, trace);
   if (instead !== undefined) return replayer.load(instead);
   if ("bundled" in trace.model) return replayer.load(trace.model.bundled);
-  const folder = statOf(file.name)?.isFile() ? dirname(realpathSync(file.name)) : ".";
+  const { dirname, isAbsolute, relative, resolve, sep } = paths();
+  const folder = isFile(file.name) ? dirname(files().realPath(file.name)) : ".";
   const path = resolve(folder, trace.model.path);
   const nearby = relative(".", path);
   const shown = isAbsolute(file.name) ? path : nearby === "-" ? `.${sep}-` : nearby;
-  if (!statOf(path)?.isFile()) {
+  if (!isFile(path)) {
     const remedy = "correct the path, or give the model after the trace";
     reject(spanOfField(file, "model"), `there is no model at ${shown}; ${remedy}`);
   }
@@ -117,9 +115,11 @@ export function referenceTo(
   path: string,
 ): { path: string } | { bundled: string } {
   if (name !== input) return { bundled: input };
-  const existing = statOf(path);
-  const folder = existing?.isFile() ? dirname(realpathSync(path)) : existing ? "." : dirname(path);
+  const { dirname, join, relative, sep } = paths();
+  const existing = statusOf(path);
+  const folder =
+    existing?.kind === "file" ? dirname(files().realPath(path)) : existing ? "." : dirname(path);
   // The model's own name is kept, since its imports lie beside a link and not beside its target.
-  const model = join(realpathSync(dirname(name)), relative(dirname(name), name));
-  return { path: relative(realpathSync(folder), model).split(sep).join("/") };
+  const model = join(files().realPath(dirname(name)), relative(dirname(name), name));
+  return { path: relative(files().realPath(folder), model).split(sep).join("/") };
 }

@@ -1,13 +1,11 @@
-import { dirname } from "node:path";
 import { secondsSince, type Limits } from "../check/limits.js";
 import type { CheckResult, Status, TestResult } from "../result/test.js";
 import { unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { locate } from "../source/source.js";
+import { paths } from "./inputs/folders.js";
 import { invalidFinding, type Finding } from "./testing/check.js";
 import type { Entry, Plan } from "./testing/find.js";
 import { runAll, type Scheduled } from "./testing/schedule.js";
-
-export { findChecks } from "./testing/find.js";
 
 /** The limits on time and states are for each check; threads and memory are for all together. */
 export interface TestOptions extends Omit<Limits, "onProgress"> {
@@ -69,7 +67,7 @@ function headOf(entry: Entry): Pick<CheckResult, "file" | "line" | "column" | "n
 
 function failureFor({ file, line, column, message }: Diagnostic): CheckResult {
   // By name, a file of any ending is checked, so only its folder repeats the warning.
-  const command = ["test", dirname(file), "--strict"];
+  const command = ["test", paths().dirname(file), "--strict"];
   return {
     file,
     line,
@@ -97,14 +95,7 @@ function summarize(
   seconds: number,
   whyNone: string,
 ): TestResult {
-  const counts: Record<Status, number> = {
-    pass: 0,
-    fail: 0,
-    invalid: 0,
-    incomplete: 0,
-    skipped: 0,
-  };
-  for (const { status } of checks) counts[status]++;
+  const counts = countStatuses(checks);
   const report = { warnings, counts, checks, seconds };
   const errors = checks
     .filter(({ status }) => status === "invalid")
@@ -122,4 +113,16 @@ function summarize(
   return cut
     ? { verdict: "incomplete", limit: cut.limit, ...report }
     : { verdict: "pass", ...report };
+}
+
+export function countStatuses(checks: readonly CheckResult[]): Record<Status, number> {
+  const counts: Record<Status, number> = {
+    pass: 0,
+    fail: 0,
+    invalid: 0,
+    incomplete: 0,
+    skipped: 0,
+  };
+  for (const { status } of checks) counts[status]++;
+  return counts;
 }

@@ -1,8 +1,7 @@
 // Lists the final states of programs on a protocol.
 
-import type { Model } from "../core/model.js";
+import { Searcher } from "../check/searcher.js";
 import { stateType } from "../core/places.js";
-import type { SearchResult } from "../explore/search.js";
 import { fieldReader } from "../kernel/codec.js";
 import { passesFilter, type FinalState } from "../program/specification.js";
 import type { Placement } from "../result/on-protocol.js";
@@ -11,11 +10,6 @@ import { drive } from "./drive/drive.js";
 import type { Host } from "./drive/host.js";
 import { finalStateOf, type Workload } from "./drive/workload.js";
 import { placementOf } from "./present/placement.js";
-
-export interface StateSearcher {
-  /** `onState` is shown each stored state, as some bytes and where it starts in them. */
-  search(model: Model, onState: (bytes: Uint8Array, start: number) => void): Promise<SearchResult>;
-}
 
 export interface Outcomes {
   /** For each workload, the final states that pass its program's filter. */
@@ -30,7 +24,7 @@ export interface Outcomes {
 export async function outcomesOn(
   host: Host,
   workloads: readonly Workload[],
-  searcher: StateSearcher,
+  searcher: Searcher,
 ): Promise<Outcomes> {
   const driven = drive(host, workloads);
   const { model, driver, endings } = driven;

@@ -1,36 +1,20 @@
-// Loads a protocol for programs to run on, and gives their trials to the model checker.
+// Gives the trial of a program on a protocol to the model checker.
 
+import { checkSubject } from "../check/check.js";
+import { record } from "../check/record.js";
 import type { Searcher } from "../check/searcher.js";
 import type { Subject } from "../check/subject.js";
-import { loadProtocol } from "../commands/inputs/models.js";
-import type { Input } from "../commands/inputs/source.js";
-import { checkSubject, record } from "../commands/verify.js";
-import type { ConfigOptions } from "../protocol/lower/configuration.js";
 import { Host } from "./drive/host.js";
 import { detailOf } from "./present/detail.js";
 import { drivenVocabulary } from "./present/vocabulary.js";
 import { ON_PROTOCOL, settingsOf } from "./saved-trial.js";
 import { decide, witnessOf, type Staged, type Trial, type TrialResult } from "./trial.js";
 
-export interface OnOptions extends ConfigOptions {
-  /** The protocol that runs the program, in place of a memory model. */
-  readonly on?: Input;
-  /** Which variables share a block, as in `x+y,z`. By default none do. */
-  readonly blocks?: string;
-  /** Starts from empty caches only. By default the program also starts from warm ones. */
-  readonly cold?: boolean;
-}
-
 export interface Extras {
   /** Adds a `recording` to a failure. */
   readonly record?: boolean;
   /** Adds what only a page needs. */
   readonly detail?: boolean;
-}
-
-export function loadHost(input: Input, { config, define }: ConfigOptions): Host {
-  const spec = loadProtocol(input, "a program runs on a .coh protocol, and this is none");
-  return new Host(spec, { config, define });
 }
 
 export const subjectOf = (staged: Staged): Subject => ({

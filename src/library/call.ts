@@ -2,26 +2,39 @@
 
 import { fileURLToPath } from "node:url";
 import { orInvalid } from "../check/invalid.js";
-import type { Input as ApiInput } from "../commands/inputs/source.js";
+import type { Input as CommandInput } from "../commands/inputs/source.js";
+import { checkOptions, refuseCall, type OptionTable } from "../commands/options/table.js";
+import { INPUT } from "../commands/options/values.js";
 import type { InvalidResult } from "../result/result.js";
-import { checkInput, checkOptions, type Checks } from "./checks.js";
+
 import type { Input, SearchOptions } from "./options.js";
 
 /** Standard input belongs to the host program, so `-` is a file's name here. */
-export function inputOf(input: Input): ApiInput {
-  checkInput(input);
-  if (input instanceof URL) return fileURLToPath(input);
-  return input === "-" ? "./-" : input;
+export function inputOf(input: Input): CommandInput {
+  const refuse = (): never => refuseCall(`the input must be ${INPUT.wanted}`);
+  if (!INPUT.fits(input)) refuse();
+  if (!(input instanceof URL)) return input === "-" ? "./-" : input;
+  try {
+    return fileURLToPath(input);
+  } catch {
+    return refuse();
+  }
+}
+
+/** For an argument that is one input or several. `ifNone` is the refusal for an empty list. */
+export function inputsOf(inputs: Input | readonly Input[], ifNone: string): CommandInput[] {
+  const all = [inputs].flat();
+  return all.length > 0 ? all.map(inputOf) : refuseCall(ifNone);
 }
 
 /** Checks the options, does the work, and gives its result just as `--json` prints it. */
-export async function call<Options extends SearchOptions, Result>(
+export async function call<Options extends object, Result>(
   options: Options,
-  checks: Checks<Options>,
+  table: OptionTable,
   work: (options: Options) => Promise<Result>,
 ): Promise<Result | InvalidResult> {
   const result = await orInvalid(() => {
-    checkOptions(options, checks);
+    checkOptions(options, table);
     return guardingProgress(options, work);
   });
   return JSON.parse(JSON.stringify(result)) as typeof result;

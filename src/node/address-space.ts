@@ -3,10 +3,11 @@
 // before we reserve. Only Linux enforces such a limit.
 
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { runInNewContext } from "node:vm";
 import { getEnvironmentData, setEnvironmentData, type ResourceLimits } from "node:worker_threads";
+import { tryToAllocate } from "../explore/store/allocation.js";
+import type { AddressSpace } from "../host/machine.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { collectGarbage } from "./garbage.js";
 
 const MIB = 2 ** 20;
 const GIB = 2 ** 30;
@@ -21,7 +22,7 @@ const OVERHEAD_KEY = "fenceline: memory overhead";
 const STACK_MB = 256;
 const CODE_RANGE_MB = 64;
 /** A thread's stack and code range, its arena in the C library, and its heap. */
-export const THREAD_SPACE = (STACK_MB + CODE_RANGE_MB + 128 + 64) * MIB;
+const THREAD_SPACE = (STACK_MB + CODE_RANGE_MB + 128 + 64) * MIB;
 
 /** What is left to Node's heap and compilers: this share of the limit, within these bounds. */
 const RESERVE = { share: 1 / 8, least: 768 * MIB, most: 4 * GIB };
@@ -50,45 +51,31 @@ export const isAddressSpaceLimited = (): boolean => addressSpaceLimit() < Infini
 const reserved = (): number => 1024 * (readNumber("status", /^VmSize:\s*(\d+)/m) ?? 0);
 
 function leftBeside(reserve: number, wanted: number): number {
-  if (!isAddressSpaceLimited()) return Infinity;
   memoryOverhead();
   const left = (): number => addressSpaceLimit() - reserve - reserved();
   if (left() < wanted) releaseAddressSpace();
   return left();
 }
 
-/** What we may still share out. If that is less than `wanted`, it first frees what it can. */
-export const addressSpaceLeft = (wanted = Infinity): number =>
+const addressSpaceLeft = (wanted = Infinity): number =>
   leftBeside(
     Math.max(RESERVE.least, Math.min(RESERVE.most, RESERVE.share * addressSpaceLimit())),
     wanted,
   );
 
-let collectGarbage: (() => void) | undefined;
 let holdsGarbage = false;
 
-/** Notes that this thread has reserved memories, which stay reserved until they are collected. */
-export function noteReservation(): void {
-  holdsGarbage = isAddressSpaceLimited();
+function noteReservation(): void {
+  holdsGarbage = true;
 }
 
-/** Frees the memories of this thread's earlier searches. */
-export function releaseAddressSpace(): void {
+function releaseAddressSpace(): void {
   if (!holdsGarbage) return;
   holdsGarbage = false;
-  if (!collectGarbage) {
-    const v8 = createRequire(import.meta.url)("node:v8") as typeof import("node:v8");
-    v8.setFlagsFromString("--expose-gc");
-    collectGarbage = runInNewContext("gc") as () => void;
-  }
-  // Buffers are freed in the background, and the second collection waits for that.
-  collectGarbage();
   collectGarbage();
 }
 
-/** What a WebAssembly memory takes of a limited address space, besides its own size. */
-export function memoryOverhead(): number {
-  if (!isAddressSpaceLimited()) return 0;
+function memoryOverhead(): number {
   // Threads inherit the answer, since their own measurements would disturb each other.
   if (getEnvironmentData(OVERHEAD_KEY) === undefined) {
     setEnvironmentData(OVERHEAD_KEY, hasGuardRegions() ? GUARDED_BYTES : 0);
@@ -109,24 +96,8 @@ export const threadLimits = (): ResourceLimits => ({
   ...(isAddressSpaceLimited() && { codeRangeSizeMb: CODE_RANGE_MB }),
 });
 
-/** V8 reports a failed allocation with nothing but these words. */
-export const isAllocationFailure = (error: unknown): boolean =>
-  error instanceof RangeError &&
-  /allocation failed|could not allocate|out of memory|unable to grow/i.test(error.message);
-
-/** Gives nothing if the system refuses the memory. */
-export function tryToAllocate<T>(allocate: () => T): T | undefined {
-  try {
-    return allocate();
-  } catch (error) {
-    if (isAllocationFailure(error)) return undefined;
-    throw error;
-  }
-}
-
 /** Why work cannot go on, and what to do about it. `missing` is in bytes, where it is known. */
-export function describeShortage(missing?: number): Diagnostic {
-  if (!isAddressSpaceLimited()) return unplaced("the system refused the memory that this needs");
+function describeShortage(missing?: number): Diagnostic {
   const inGiB = (bytes: number): string => `${Math.ceil((10 * bytes) / GIB) / 10} GiB`;
   const need =
     missing === undefined ? "more" : `about ${inGiB(addressSpaceLimit() + missing + GROWTH)}`;
@@ -141,7 +112,17 @@ export function describeShortage(missing?: number): Diagnostic {
 }
 
 /** Throws an `InputError` unless so many bytes are left, if need be in a part of the reserve. */
-export function requireAddressSpace(bytes: number): void {
+function requireAddressSpace(bytes: number): void {
   const missing = bytes - leftBeside(LAST_RESERVE, bytes);
   if (missing > 0) throw new InputError(describeShortage(missing));
 }
+
+export const ADDRESS_SPACE: AddressSpace = {
+  threadBytes: THREAD_SPACE,
+  memoryOverhead,
+  left: addressSpaceLeft,
+  require: requireAddressSpace,
+  noteReservation,
+  release: releaseAddressSpace,
+  describeShortage,
+};

@@ -1,8 +1,10 @@
 // How much memory and how many cores this process can get, from the machine and from its control groups.
 
 import { readFileSync } from "node:fs";
-import { availableParallelism, freemem, totalmem } from "node:os";
+import { availableParallelism, freemem, hostname, totalmem } from "node:os";
 import { dirname, join } from "node:path";
+import type { Machine } from "../host/machine.js";
+import { ADDRESS_SPACE, isAddressSpaceLimited } from "./address-space.js";
 
 /** The share of the free memory that a search may take; the rest is for Node and for others. */
 const SHARE = 0.85;
@@ -94,12 +96,26 @@ function freeMemory(isAskedFor = false): number {
   return Math.min(free, ...(gauges ??= cgroupGauges()).map((gauge) => gauge()));
 }
 
-/** What each of `sharers` processes may store: what was `asked`, but never more than there is. */
 export function usableMemory(asked?: number, sharers = 1): number {
   const free = freeMemory(asked !== undefined) / sharers;
   const most = Math.max(free / 4, MAX_SHARE * free - RESERVE);
   return Math.floor(Math.max(0, Math.min(asked ?? SHARE * free, most)));
 }
 
-/** Whether others have taken so much meanwhile that the system may soon end a process. */
-export const isMemoryShort = (): boolean => freeMemory() < RESERVE / 2;
+/**
+ * `set` and `copy` move shared memory a word at a time. Filling a buffer with a pattern as long as
+ * itself is a plain `memcpy`.
+ */
+function copyBytes(from: Uint8Array, to: Uint8Array, offset: number): void {
+  if (from.length > 0) Buffer.from(to.buffer, to.byteOffset + offset, from.length).fill(from);
+}
+
+export const MACHINE: Machine = {
+  name: hostname,
+  usableCores,
+  totalMemory: totalmem,
+  usableMemory,
+  isMemoryShort: () => freeMemory() < RESERVE / 2,
+  copyBytes,
+  addressSpace: isAddressSpaceLimited() ? ADDRESS_SPACE : undefined,
+};

@@ -1,12 +1,9 @@
 // Open MPI, called through koffi. An error in any call ends the whole job, which is MPI's default.
 
-import { sum, type Swapped, type Team } from "../explore/ranks/team.js";
+import { sum } from "../explore/ranks/team.js";
+import { type Swapped, type World } from "../host/ranks.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
-
-export interface World extends Team {
-  /** Only for a run that ended in good order: a rank that exits without it takes the others along. */
-  leave(): void;
-}
+import { isOneOfSeveral, launchOf } from "./launcher.js";
 
 /** As much of koffi as is used here. It is optional, so the build cannot rely on its types. */
 interface Koffi {
@@ -99,5 +96,10 @@ export async function joinWorld(): Promise<World> {
     return { lengths, flags: sent.reduce((all, _, at) => all | heard[2 * at + 1], 0) };
   }
 
-  return { rank, size, gather, swap, leave: bind("Finalize", "") };
+  const launch = size === 1 ? launchOf() : undefined;
+  const foreignLauncher =
+    launch && isOneOfSeveral(launch)
+      ? { name: launch.launcher, tellsSize: Boolean(launch.size) }
+      : undefined;
+  return { rank, size, gather, swap, foreignLauncher, leave: bind("Finalize", "") };
 }

@@ -1,56 +1,96 @@
-import { createRequire } from "node:module";
-import type { Piscina } from "piscina";
-import type { Job } from "../explore/system/expander.js";
-import type { Plan } from "../explore/system/plan.js";
-import { threadLimits } from "./address-space.js";
-import type { WorkerResult } from "./search-worker.js";
+// The one pool of worker threads, for the parts of a search and for whole commands.
 
-/** Worker threads that start in the background and join in as each becomes ready. */
-export class Pool {
-  /** Settles when all the workers are ready. */
+import { setMaxListeners } from "node:events";
+import { createRequire } from "node:module";
+import { MessageChannel } from "node:worker_threads";
+import type { Piscina } from "piscina";
+import type { Pool, TaskWatchers, ThreadScript } from "../host/threads.js";
+import { threadLimits } from "./address-space.js";
+import type { Envelope, Reply } from "./serve.js";
+
+/** A thread that does not hear an interrupt for so long is in one long call, and is ended. */
+const DEAF_MILLISECONDS = 4000;
+
+const SCRIPTS: Readonly<Record<ThreadScript, string>> = {
+  search: "#search-worker",
+  commands: "#command-worker",
+};
+
+export class WorkerPool<Task, Result> implements Pool<Task, Result> {
   readonly started: Promise<void>;
-  private piscina?: Piscina<Job | null, WorkerResult | null>;
-  private ready = 0;
+  private readonly piscina: Piscina<Envelope<Task>, Result>;
+  private readyCount = 0;
   private isClosed = false;
   private failure?: { error: unknown };
 
   constructor(
-    plan: Plan,
+    script: ThreadScript,
     readonly size: number,
+    data?: unknown,
   ) {
-    this.started = this.start(plan, size).catch((error: unknown) => {
-      if (!this.isClosed) this.failure = { error };
-    });
-  }
-
-  private async start(plan: Plan, size: number): Promise<void> {
     // Loading piscina takes longer than checking a small model, so it waits until it is needed.
-    const { Piscina } = createRequire(import.meta.url)("piscina") as typeof import("piscina");
-    const filename = createRequire(import.meta.url).resolve("#search-worker");
-    const piscina = new Piscina<Job | null, WorkerResult | null>({
-      filename,
-      workerData: plan,
+    const require = createRequire(import.meta.url);
+    const { Piscina } = require("piscina") as typeof import("piscina");
+    this.piscina = new Piscina({
+      filename: require.resolve(SCRIPTS[script]),
+      workerData: data,
       minThreads: size,
       maxThreads: size,
       recordTiming: false,
       resourceLimits: threadLimits(),
+      // Flags of the host program, such as --input-type, would keep a worker from starting.
+      execArgv: [],
     });
-    this.piscina = piscina;
-    piscina.on("error", (error) => (this.failure ??= { error }));
-    await Promise.all(
-      Array.from({ length: size }, () => piscina.run(null).then(() => this.ready++)),
-    );
+    const fail = (error: unknown): void => {
+      if (!this.isClosed) this.failure ??= { error };
+    };
+    this.piscina.on("error", fail);
+    const greet = (): Promise<unknown> => this.piscina.run(null).then(() => this.readyCount++);
+    this.started = Promise.all(Array.from({ length: size }, greet)).then(() => {}, fail);
   }
 
-  /** Gives the job to up to `most` workers that are ready. */
-  share(job: Job, most: number): Promise<WorkerResult[]> {
+  /** A thread that has failed must not pass for one that is still starting. */
+  get ready(): number {
     if (this.failure) throw this.failure.error;
-    const run = (): Promise<WorkerResult> => this.piscina?.run(job) as Promise<WorkerResult>;
-    return Promise.all(Array.from({ length: Math.min(most, this.ready) }, run));
+    return this.readyCount;
+  }
+
+  run<Report>(task: Task, watchers?: TaskWatchers<Report>): Promise<Result> {
+    return watchers ? this.runWatched(task, watchers) : this.piscina.run({ task });
+  }
+
+  private async runWatched<Report>(
+    task: Task,
+    { signal, onProgress }: TaskWatchers<Report>,
+  ): Promise<Result> {
+    const { port1: line, port2: port } = new MessageChannel();
+    const terminator = new AbortController();
+    let deaf: NodeJS.Timeout | undefined;
+    const interrupt = (): void => {
+      line.postMessage("interrupt");
+      deaf = setTimeout(() => terminator.abort(), DEAF_MILLISECONDS);
+    };
+    line.on("message", (reply: Reply<Report>) =>
+      reply === "heard" ? clearTimeout(deaf) : onProgress?.(reply.progress),
+    );
+    // Each task listens for an interrupt, and Node warns of more than ten listeners.
+    if (signal) setMaxListeners(0, signal);
+    if (signal?.aborted) interrupt();
+    signal?.addEventListener("abort", interrupt);
+    try {
+      const options = { transferList: [port] as never, signal: terminator.signal };
+      return await this.piscina.run({ task, port }, options);
+    } catch (error) {
+      throw terminator.signal.aborted ? signal?.reason : error;
+    } finally {
+      clearTimeout(deaf);
+      signal?.removeEventListener("abort", interrupt);
+      line.close();
+    }
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await this.piscina?.destroy();
+    await this.piscina.destroy();
   }
 }

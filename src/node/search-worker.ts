@@ -1,20 +1,20 @@
-// The entry point of a worker thread.
+// The entry point of a thread that takes part in a search.
 
 import { workerData } from "node:worker_threads";
-import { Expander, type Job, type JobResult } from "../explore/system/expander.js";
-import type { Harvest } from "../explore/system/harvest.js";
+import { Expander, type Job, type WorkerResult } from "../explore/system/expander.js";
 import type { Plan } from "../explore/system/plan.js";
+import { useHost } from "../host/current.js";
+import { nodeHost } from "./host.js";
+import { serve } from "./serve.js";
 
-export type WorkerResult = JobResult & { readonly harvest: Harvest };
+useHost(nodeHost({ hasLargeStack: true }));
 
 const expander = new Expander(workerData as Plan);
 
-/** With no job it returns at once, which shows that the worker has started. */
-export default function takePart(job: Job | null): WorkerResult | null {
-  if (!job) return null;
+export default serve((job: Job): WorkerResult => {
   const work = expander.work(job);
   for (;;) {
     const step = work.next();
     if (step.done) return { ...step.value, harvest: expander.harvest() };
   }
-}
+});

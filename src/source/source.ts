@@ -73,3 +73,9 @@ export const baseName = (path: string): string => path.replace(/.*[/\\]/, "");
 
 /** A path without its folders and its ending. */
 export const stemOf = (path: string): string => baseName(path).replace(/\.[^.]*$/, "");
+
+/** The name under which standard input appears in results. */
+export const STANDARD_INPUT = "<stdin>";
+
+/** A file, and then all that it imports or extends. */
+export type Sources = readonly [Source, ...Source[]];

@@ -23,6 +23,7 @@ test("the time limit ends any long call", async () => {
 
 test("Ctrl-C ends one in good order", async () => {
   const script = `import { untilStopped } from "${new URL("../../dist/check/stops.js", import.meta.url)}";
+    import "${new URL("../../dist/index.js", import.meta.url)}";
     import { interruptibly } from "${new URL("../../dist/cli/interrupt.js", import.meta.url)}";
     await interruptibly(async (signal) => {
       const endless = () => { process.kill(process.pid, "SIGINT"); for (;;); };

@@ -1,7 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { findChecks, runTests } from "../../src/commands/test.js";
+import { runTests } from "../../src/commands/test.js";
+import { findChecks } from "../../src/commands/testing/find.js";
 import { readExpectations } from "../../src/murphi/expectations.js";
 import { writeJUnit } from "../../src/report/junit.js";
 import { Source } from "../../src/source/source.js";

@@ -2,7 +2,7 @@
 
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { checkSubject } from "../../src/commands/verify.js";
+import { checkSubject } from "../../src/check/check.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
 import { PLAIN_NARRATOR } from "../../src/trace/narrator.js";

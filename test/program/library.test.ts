@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { list } from "../../src/commands/list.js";
-import { findChecks, runTests } from "../../src/commands/test.js";
+import { runTests } from "../../src/commands/test.js";
+import { findChecks } from "../../src/commands/testing/find.js";
 import { projectPath } from "../support/models.js";
 
 // `.ci/run` checks all of `litmus/`.

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { loadDigest } from "../../src/check/digest.js";
-import { findChecks } from "../../src/commands/test.js";
+import { findChecks } from "../../src/commands/testing/find.js";
 import { reach, replay, verify } from "../../src/index.js";
 import { writeTrace } from "../../src/trace/file.js";
 import { BIN, fenceline } from "../support/cli.js";

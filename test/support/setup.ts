@@ -1,4 +1,8 @@
 import fc from "fast-check";
+import { useHost } from "../../src/host/current.js";
+import { nodeHost } from "../../src/node/host.js";
+
+useHost(nodeHost());
 
 // Seeded, so that a run can be repeated. Set these variables for a wider sweep.
 fc.configureGlobal({

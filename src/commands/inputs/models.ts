@@ -1,29 +1,21 @@
 // Finds models: the user's files, and those that come with the package.
 
-import { readdirSync, realpathSync } from "node:fs";
-import { dirname, isAbsolute, join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { diagnosticOf } from "../../check/invalid.js";
 import { readProtocol } from "../../protocol/read.js";
 import type { Specification } from "../../protocol/spec/specification.js";
 import { InputError, reject, unplaced } from "../../source/diagnostic.js";
 import { kindOfFile, USES } from "../../source/endings.js";
-import { stemOf, type Source } from "../../source/source.js";
+import { stemOf, type Source, type Sources } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import { afterComments } from "../../source/tokens.js";
-import { statOf } from "./folders.js";
+import { bundledPath, entriesOf, files, isFolder, paths, programsIn, statusOf } from "./folders.js";
 import { loadSource, type Input } from "./source.js";
-
-export const MODELS = fileURLToPath(new URL("../../models/", import.meta.url));
-
-export const LITMUS = join(MODELS, "..", "litmus");
 
 /** The names, without their ending, of the files in a folder of the bundled models. */
 export function bundledNames(ending: string, folder = ""): string[] {
-  const files = statOf(join(MODELS, folder))?.isDirectory()
-    ? readdirSync(join(MODELS, folder))
-    : [];
-  return files
+  const path = bundledPath("models", folder);
+  return (isFolder(path) ? entriesOf(path) : [])
+    .map(({ name }) => name)
     .filter((file) => file.endsWith(ending))
     .map((file) => file.slice(0, -ending.length))
     .sort();
@@ -32,10 +24,12 @@ export function bundledNames(ending: string, folder = ""): string[] {
 const BUNDLED_NAME = /^[\w-]+(\/[\w-]+)?$/;
 
 /** A file of that name comes first. A folder does not, as a protocol's variants lie in one. */
-function resolve(path: string, written: string): string {
-  const existing = statOf(path);
-  if ((existing && !existing.isDirectory()) || !BUNDLED_NAME.test(written)) return path;
-  return [".coh", ".m"].map((ending) => join(MODELS, written + ending)).find(statOf) ?? path;
+function fileOrBundled(path: string, written: string): string {
+  const existing = statusOf(path);
+  if ((existing && existing.kind !== "folder") || !BUNDLED_NAME.test(written)) return path;
+  return (
+    [".coh", ".m"].map((ending) => bundledPath("models", written + ending)).find(statusOf) ?? path
+  );
 }
 
 export function loadModel(input: Input): Source {
@@ -48,10 +42,10 @@ export function loadModel(input: Input): Source {
 }
 
 function findModel(written: string): string {
-  const path = resolve(written, written);
-  if (statOf(path) || !BUNDLED_NAME.test(written)) return path;
+  const path = fileOrBundled(written, written);
+  if (statusOf(path) || !BUNDLED_NAME.test(written)) return path;
   if (isBundledProgram(written)) throw new InputError(unplaced(USES.program, written));
-  const folder = written.includes("/") ? `${dirname(written)}/` : "";
+  const folder = written.includes("/") ? `${paths().dirname(written)}/` : "";
   const names = [".coh", ".m"]
     .flatMap((ending) => bundledNames(ending, folder))
     .map((name) => folder + name);
@@ -60,8 +54,8 @@ function findModel(written: string): string {
 }
 
 const isBundledProgram = (name: string): boolean =>
-  readdirSync(LITMUS, { recursive: true, encoding: "utf8" }).some(
-    (path) => kindOfFile(path) === "program" && stemOf(path).toLowerCase() === name.toLowerCase(),
+  programsIn(bundledPath("litmus")).some(
+    (path) => stemOf(path).toLowerCase() === name.toLowerCase(),
   );
 
 /** By its ending, or if that says nothing, by how it starts. */
@@ -76,21 +70,18 @@ export const readSpecification = (
   onImport?: (source: Source) => void,
 ): Specification =>
   readProtocol(source, (written) => {
-    const beside = isAbsolute(written.text)
+    const beside = paths().isAbsolute(written.text)
       ? written.text
-      : join(dirname(written.source.name), written.text);
-    const path = resolve(beside, written.text);
+      : paths().join(paths().dirname(written.source.name), written.text);
+    const path = fileOrBundled(beside, written.text);
     try {
       const imported = loadSource(path === "-" ? "./-" : path);
       onImport?.(imported);
-      return { source: imported, identity: realpathSync(path) };
+      return { source: imported, identity: files().realPath(path) };
     } catch (error) {
       return reject(written, `${path}: ${diagnosticOf(error).message}`);
     }
   });
-
-/** A file, and then all that it imports or extends. */
-export type Sources = readonly [Source, ...Source[]];
 
 export function loadModelSources(input: Input): Sources {
   const sources: [Source, ...Source[]] = [loadModel(input)];

@@ -1,8 +1,6 @@
 // Sets a protocol or a Murphi model up as it was when its trace was saved.
 
-import type { VerifyOptions } from "../../check/options.js";
-import { replaySubject } from "../../check/replay.js";
-import type { Replayer, ReplayJob } from "../../check/replayer.js";
+import { replaySubject, type ReplayJob } from "../../check/replay.js";
 import { untilStopped } from "../../check/stops.js";
 import { Configuration } from "../../protocol/lower/configuration.js";
 import type { Specification } from "../../protocol/spec/specification.js";
@@ -11,9 +9,11 @@ import { diagnose, InputError, unplaced } from "../../source/diagnostic.js";
 import { changedSize, sizesOf, type Sizes } from "../../trace/staleness.js";
 import { isProtocol, loadModelSources, readSpecification } from "../inputs/models.js";
 import { murphiSubject } from "./murphi.js";
+import type { ModelOptions } from "./options.js";
 import { protocolSubject } from "./protocol.js";
+import type { Replayer } from "./replayer.js";
 
-type ProtocolSettings = VerifyOptions & { parameters?: Readonly<Record<string, Scalar>> };
+type ProtocolSettings = ModelOptions & { parameters?: Readonly<Record<string, Scalar>> };
 
 const loaderOf =
   (wanted: "protocol" | "Murphi model"): Replayer["load"] =>
@@ -28,7 +28,7 @@ const loaderOf =
 export const MURPHI_REPLAYER: Replayer = {
   load: loaderOf("Murphi model"),
   async replay(job) {
-    const saved = job.recording.settings as VerifyOptions & { sizes?: Sizes };
+    const saved = job.recording.settings as ModelOptions & { sizes?: Sizes };
     const define = { ...saved.define, ...job.define };
     const subject = await untilStopped(job.stops, () =>
       murphiSubject(job.sources[0], { ...saved, define }),

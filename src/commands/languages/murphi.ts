@@ -1,4 +1,3 @@
-import type { VerifyOptions } from "../../check/options.js";
 import { DEADLOCK, type Subject } from "../../check/subject.js";
 import type { Model } from "../../core/model.js";
 import { surveyOrder } from "../../core/order/survey.js";
@@ -10,8 +9,9 @@ import { didYouMean } from "../../source/suggest.js";
 import { PLAIN_NARRATOR } from "../../trace/narrator.js";
 import { plainVocabulary } from "../../trace/plain-vocabulary.js";
 import { sizesOf } from "../../trace/staleness.js";
+import type { ModelOptions } from "./options.js";
 
-export function murphiSubject(source: Source, options: VerifyOptions): Subject {
+export function murphiSubject(source: Source, options: ModelOptions): Subject {
   if (options.config !== undefined) {
     throw new InputError(
       unplaced("--config: a Murphi model has no configurations; use -D", source.name),

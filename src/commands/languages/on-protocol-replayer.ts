@@ -1,15 +1,16 @@
 // A trace of a program on a protocol holds the program, and names the protocol as its model.
 
 import { replaySubject } from "../../check/replay.js";
-import type { Replayer } from "../../check/replayer.js";
 import { Searcher } from "../../check/searcher.js";
-import { loadHost, subjectOf } from "../../conform/run-trial.js";
+import { subjectOf } from "../../conform/run-trial.js";
 import { readSettings } from "../../conform/saved-trial.js";
 import { stage } from "../../conform/trial.js";
 import { Checker } from "../../program/check/checker.js";
 import { MEMORY_MODELS } from "../../program/memory/index.js";
 import { namedCells } from "../../program/program.js";
+import { loadHost } from "../inputs/on-protocol.js";
 import { PROTOCOL_REPLAYER } from "./model-replayers.js";
+import type { Replayer } from "./replayer.js";
 
 export const ON_PROTOCOL_REPLAYER: Replayer = {
   load: PROTOCOL_REPLAYER.load,

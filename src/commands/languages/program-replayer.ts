@@ -1,5 +1,4 @@
 import { orInvalid } from "../../check/invalid.js";
-import type { Replayer } from "../../check/replayer.js";
 import { Checker } from "../../program/check/checker.js";
 import { checkerFor, specificationOf, type ReachOptions } from "../../program/check/setup.js";
 import { MAX_BUFFER } from "../../program/memory/store-buffers/bound.js";
@@ -15,6 +14,7 @@ import type { Replayed } from "../../result/replay.js";
 import type { Recording } from "../../result/saved-trace.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { loadProgram } from "../inputs/programs.js";
+import type { Replayer } from "./replayer.js";
 
 export const PROGRAM_REPLAYER: Replayer = {
   load: (input) => [loadProgram(input)],

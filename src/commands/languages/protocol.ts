@@ -1,4 +1,3 @@
-import type { VerifyOptions } from "../../check/options.js";
 import { DEADLOCK, type Subject } from "../../check/subject.js";
 import { soundSymmetry } from "../../core/symmetry.js";
 import { lowerProtocol } from "../../protocol/lower/protocol.js";
@@ -9,9 +8,10 @@ import { presentResult } from "../../protocol/present/result.js";
 import { protocolVocabulary } from "../../protocol/replay/vocabulary.js";
 import type { Source } from "../../source/source.js";
 import { readSpecification } from "../inputs/models.js";
+import type { ModelOptions } from "./options.js";
 import { withDetail } from "./protocol-detail.js";
 
-export function protocolSubject(source: Source, options: VerifyOptions): Subject {
+export function protocolSubject(source: Source, options: ModelOptions): Subject {
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const imports: Source[] = [];
   const specification = readSpecification(source, (each) => imports.push(each));

@@ -1,12 +1,11 @@
 // From paths to the checks that their files state.
 
-import { realpathSync } from "node:fs";
-import { join } from "node:path";
 import { diagnosticsOf } from "../../check/invalid.js";
+import type { FileStatus } from "../../host/files.js";
 import { unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
-import { entriesOf, statOf } from "../inputs/folders.js";
+import { entriesOf, files, paths, statusOf } from "../inputs/folders.js";
 import { loadModel } from "../inputs/models.js";
 import { bundledProgram, loadProgram } from "../inputs/programs.js";
 import { loadSource, MAX_FILE_BYTES } from "../inputs/source.js";
@@ -27,9 +26,9 @@ export interface Plan {
   readonly warnings: readonly Diagnostic[];
 }
 
-export async function findChecks(paths: readonly string[]): Promise<Plan> {
-  const finder = new Finder(new Set(paths.map(identityOf)));
-  for (const path of paths) await finder.visit(path, true);
+export async function findChecks(given: readonly string[]): Promise<Plan> {
+  const finder = new Finder(new Set(given.map(identityOf)));
+  for (const path of given) await finder.visit(path, true);
   return { entries: finder.entries, inputs: finder.inputs, warnings: finder.warnings() };
 }
 
@@ -38,13 +37,13 @@ const kindsNaming = (path: string): TestKind[] =>
 
 /** A file of any kind, or else a bundled program or model. */
 const loadGiven = (path: string): Source =>
-  statOf(path) || kindOfFile(path)
+  statusOf(path) || kindOfFile(path)
     ? loadSource(path)
     : (bundledProgram(path) ? loadProgram : loadModel)(path);
 
 function identityOf(path: string): string {
-  const stats = statOf(path);
-  return !stats || stats.isFIFO() ? path : realpathSync(path);
+  const stats = statusOf(path);
+  return !stats || stats.kind === "pipe" ? path : files().realPath(path);
 }
 
 class Finder {
@@ -62,8 +61,8 @@ class Finder {
 
   async visit(path: string, isGiven: boolean): Promise<void> {
     try {
-      const stat = statOf(path);
-      if (stat?.isDirectory()) await this.visitFolder(path, isGiven);
+      const stat = statusOf(path);
+      if (stat?.kind === "folder") await this.visitFolder(path, isGiven);
       else if (isGiven) await this.addFile(loadGiven(path), isGiven);
       else await this.visitFound(path, stat);
     } catch (error) {
@@ -83,11 +82,12 @@ class Finder {
   }
 
   /** For what lies in a folder, and was not asked for by name. */
-  private async visitFound(path: string, stat: ReturnType<typeof statOf>): Promise<void> {
+  private async visitFound(path: string, stat: FileStatus | undefined): Promise<void> {
     if (kindsNaming(path).length === 0) {
       if (!stat) this.warn(unplaced("this link leads nowhere, so nothing in it is checked", path));
-      else if (stat.isFile() && !this.given.has(identityOf(path))) this.warn(misnamed(path), false);
-    } else if (stat && !stat.isFile()) {
+      else if (stat.kind === "file" && !this.given.has(identityOf(path)))
+        this.warn(misnamed(path), false);
+    } else if (stat && stat.kind !== "file") {
       // A pipe might never end.
       this.warn(unplaced("this is no regular file, so it is not checked", path));
     } else {
@@ -105,7 +105,7 @@ class Finder {
     const before = this.filesMet;
     if (!this.isNew(path)) return void this.filesMet++;
     const names = entriesOf(path).map(({ name }) => name);
-    for (const name of names.sort()) await this.visit(join(path, name), false);
+    for (const name of names.sort()) await this.visit(paths().join(path, name), false);
     if (isGiven && this.filesMet === before) {
       this.warn(unplaced("this folder has no model, program or trace to check", path));
     }

@@ -19,5 +19,5 @@ export interface Job {
   readonly task: unknown;
 }
 
-export const perform = ({ kind, task }: Job, limits: Limits): Promise<Finding> =>
+export const perform = ({ kind, task }: Job, limits: Limits = {}): Promise<Finding> =>
   KINDS[kind].perform(task, limits);

@@ -1,5 +1,6 @@
 // Holds what `reach`, `litmus` and `fence` find against what a program expects.
 
+import type { FenceOptions } from "../../fence/fencing.js";
 import {
   readExpectations,
   type Claim,
@@ -11,7 +12,7 @@ import type { FenceResult, ReachResult } from "../../result/program.js";
 import { counted } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
-import { fence, type FenceOptions } from "../fence.js";
+import { fence } from "../fence.js";
 import type { Input } from "../inputs/source.js";
 import { litmus } from "../litmus.js";
 import { reach } from "../reach.js";

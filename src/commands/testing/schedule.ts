@@ -1,13 +1,12 @@
 // Spreads checks over the cores. Most are small, so each core takes whole checks. Then each large
 // one gets the whole machine in turn, and so does any that outgrew its share of the memory.
 
-import { setMaxListeners } from "node:events";
 import { divideAmongLanes, secondsSince, type Limits } from "../../check/limits.js";
 import { Stopped } from "../../check/stops.js";
-import { Thread } from "../../check/threads.js";
 import { InputError } from "../../source/diagnostic.js";
+import { CommandPool } from "../threads.js";
 import { invalidFinding, type Finding } from "./check.js";
-import type { Job } from "./kinds.js";
+import { perform, type Job } from "./kinds.js";
 
 export interface Scheduled {
   readonly job: Job;
@@ -16,9 +15,6 @@ export interface Scheduled {
   readonly title: string;
   done(finding: Finding, seconds: number): void;
 }
-
-/** After a longer check, a new thread costs little, and the old one's memory is freed at once. */
-const KEEP_THREAD_SECONDS = 3;
 
 const INTERRUPTED: Finding = {
   status: "incomplete",
@@ -31,35 +27,45 @@ export async function runAll(all: readonly Scheduled[], limits: Limits): Promise
   const small = all.filter(({ isDeep }) => !isDeep);
   const large = all.filter(({ isDeep }) => isDeep);
   const { count, share } = divideAmongLanes(limits, small.length);
-  // Each lane listens for an interrupt, and Node warns of more than ten listeners.
-  if (limits.signal) setMaxListeners(0, limits.signal);
-  const outgrown = count > 1 ? large : undefined;
-  await Promise.all(
-    Array.from({ length: count }, () => runLane(small, { ...limits, ...share }, outgrown)),
-  );
-  await runLane(large, limits);
+  await runInLanes(count, small, { ...limits, ...share }, count > 1 ? large : undefined);
+  await runInLanes(1, large, limits);
 }
 
-async function runLane(queue: Scheduled[], limits: Limits, outgrown?: Scheduled[]): Promise<void> {
-  const thread = new Thread();
-  try {
+/** Each lane takes checks from the queue. One that runs out of memory may go to `outgrown`. */
+async function runInLanes(
+  count: number,
+  queue: Scheduled[],
+  limits: Limits,
+  outgrown?: Scheduled[],
+): Promise<void> {
+  const pool = new CommandPool(count);
+  const runLane = async (): Promise<void> => {
     for (let next = queue.shift(); next; next = queue.shift()) {
-      const { job, title } = next;
       const began = performance.now();
-      const finding = limits.signal?.aborted
-        ? INTERRUPTED
-        : await thread.run("perform", job, limits).catch((error: Error) => {
-            if (error instanceof Stopped) return { ...INTERRUPTED, message: "interrupted" };
-            if (error instanceof InputError) return invalidFinding(error.diagnostics);
-            queue.length = 0;
-            throw new Error(`${title}: ${error.message}`, { cause: error });
-          });
-      const seconds = secondsSince(began);
+      const finding = await runCheck(pool, next, limits);
       if (outgrown && finding.limit === "memory") outgrown.push(next);
-      else next.done(finding, seconds);
-      if (seconds > KEEP_THREAD_SECONDS) await thread.close();
+      else next.done(finding, secondsSince(began));
     }
+  };
+  try {
+    await Promise.all(Array.from({ length: count }, runLane));
   } finally {
-    await thread.close();
+    queue.length = 0;
+    await pool.close();
+  }
+}
+
+async function runCheck(
+  pool: CommandPool,
+  { job, title }: Scheduled,
+  limits: Limits,
+): Promise<Finding> {
+  if (limits.signal?.aborted) return INTERRUPTED;
+  try {
+    return await pool.run(["perform", perform], job, limits);
+  } catch (error) {
+    if (error instanceof Stopped) return { ...INTERRUPTED, message: "interrupted" };
+    if (error instanceof InputError) return invalidFinding(error.diagnostics);
+    throw new Error(`${title}: ${(error as Error).message}`, { cause: error });
   }
 }

@@ -6,7 +6,7 @@ import { endingOf } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { afterComments } from "../../source/tokens.js";
 import { looksLikeTrace } from "../../trace/file.js";
-import { statOf } from "../inputs/folders.js";
+import { statusOf } from "../inputs/folders.js";
 import { loadSource } from "../inputs/source.js";
 
 /** Backups hold a model that is not meant to be checked, and prose or scripts may quote one. */
@@ -30,7 +30,7 @@ const EXPECTATION = /^[ \t]*(--|\/\/|[/(]\*)[ \t]*fenceline:?[ \t]*expect\b/im;
 /** For a file in a folder whose ending says nothing to `test`. */
 export function misnamed(path: string): Diagnostic | undefined {
   if (/[~#]$/.test(path) || QUOTING_ENDINGS.has(endingOf(path))) return undefined;
-  if (Number(statOf(path)?.size) > MAX_SNIFFED_BYTES) return undefined;
+  if (Number(statusOf(path)?.size) > MAX_SNIFFED_BYTES) return undefined;
   const text = textOf(path);
   const ending = Object.keys(LOOKS).find((each) => LOOKS[each](text));
   if (ending) {

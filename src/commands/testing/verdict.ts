@@ -1,16 +1,16 @@
 // Holds what `verify` finds against what a model expects.
 
 import type { Limits } from "../../check/limits.js";
-import type { VerifyOptions } from "../../check/options.js";
 import type { Failure } from "../../result/result.js";
 import { counted } from "../../source/diagnostic.js";
 import { isExpected, type Expected } from "../../trace/failure.js";
+import type { ModelOptions } from "../languages/options.js";
 import { verify } from "../verify.js";
 import { invalidFinding, type Finding } from "./check.js";
 
 export interface VerdictTask {
   readonly input: { readonly name: string; readonly text: string };
-  readonly options: VerifyOptions;
+  readonly options: ModelOptions;
   /** Without this, it must pass. */
   readonly failing?: Expected;
 }

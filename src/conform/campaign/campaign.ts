@@ -1,5 +1,6 @@
 // Runs many programs on a protocol, smallest first, until one does what a memory model forbids.
 
+import { Searcher } from "../../check/searcher.js";
 import type { Program } from "../../program/program.js";
 import type { FinalState } from "../../program/specification.js";
 import type { ConformReport } from "../../result/on-protocol.js";
@@ -9,7 +10,7 @@ import { InputError, unplaced } from "../../source/diagnostic.js";
 import type { Host } from "../drive/host.js";
 import { Unsupported } from "../drive/requests.js";
 import type { Workload } from "../drive/workload.js";
-import { outcomesOn, type Outcomes, type StateSearcher } from "../outcomes.js";
+import { outcomesOn, type Outcomes } from "../outcomes.js";
 import { goalOf, type Trial, type TrialResult } from "../trial.js";
 import { BatchQueue } from "./batch-queue.js";
 import { generated, sizeOf, wholeWorkload, type Candidate, type Job } from "./candidates.js";
@@ -28,7 +29,7 @@ export interface CampaignPlan {
 
 /** The searches that a campaign needs. Its caller supplies them, with their threads and limits. */
 export interface CampaignEngine {
-  readonly searcher: StateSearcher & { limitReached(): Promise<Limit | undefined> };
+  readonly searcher: Searcher;
   readonly pool: {
     readonly size: number;
     /** Searches batches on other threads. One that gets no outcomes is left to the campaign. */

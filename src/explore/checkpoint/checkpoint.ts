@@ -1,17 +1,23 @@
 // A checkpoint is the search as it stood before some level was expanded: all levels up to that one,
 // and what expanding the earlier ones gathered. Nothing of a level that was only begun is in it.
 
+import type { CheckpointFolder, Frame } from "../../host/checkpoints.js";
 import type { Tally } from "../../kernel/instance.js";
-import type { Folder } from "../../node/checkpoint/folder.js";
-import { FRAME_BYTES, Kind, type Frame } from "../../node/checkpoint/log.js";
+import type { Level } from "../store/segment.js";
+
+import type { Team } from "../../host/ranks.js";
 import { unplaced, type Diagnostic } from "../../source/diagnostic.js";
-import type { Team } from "../ranks/team.js";
 import { Account } from "../store/control.js";
-import type { Segment } from "../strategy/levels.js";
+import type { Segment } from "../store/segment.js";
 import type { Crew } from "../system/crew.js";
 import { addTally, BYTES_PER_GOAL, bytesPerEdge, gatherTally } from "../system/harvest.js";
 import { Intake } from "../system/intake.js";
 import { joinLastChunks } from "../system/pairs.js";
+
+/** The kinds of frame. Stored checkpoints hold these numbers. */
+const Kind = { states: 1, edges: 2, goals: 3, endOfLevel: 4 } as const;
+
+const FRAME_BYTES = 1 << 20;
 
 export class Checkpoint {
   /** The last level that an earlier run left, or -1. */
@@ -27,14 +33,14 @@ export class Checkpoint {
   private savedTime = performance.now();
 
   constructor(
-    private readonly folder: Folder,
+    private readonly folder: CheckpointFolder,
     private readonly seconds: number,
     private readonly crew: Crew,
     private readonly team: Team,
   ) {
     const { stateBytes } = crew.main.kernel.map;
     this.resumedAt = folder.depth;
-    this.checkedTo = folder.manifest.depth;
+    this.checkedTo = folder.checked.depth;
     this.account = new Account(crew.main.control);
     this.intake = new Intake(crew.main, "states");
     this.buffer = new Uint8Array(stateBytes * Math.ceil(FRAME_BYTES / stateBytes));
@@ -49,7 +55,7 @@ export class Checkpoint {
     const { control } = crew.main;
     const { edges, goals } = crew.harvest();
     while (!control.isHalted && !control.isDiscarding) {
-      const { kind, rank, bytes } = this.folder.log.next();
+      const { kind, rank, bytes } = this.folder.next();
       if (kind === Kind.endOfLevel) break;
       if (kind === Kind.states) this.intake.add(bytes);
       else {
@@ -63,13 +69,13 @@ export class Checkpoint {
   }
 
   /** Logs a level that has just been closed. That leaves little to do when a signal comes. */
-  async add(depth: number, level: readonly Segment[]): Promise<void> {
+  async add({ depth, segments }: Level): Promise<void> {
     const { crew, folder, team } = this;
     // The saved tally is of all the saved levels, so it counts only once they are all back.
-    const { tally } = folder.manifest;
+    const { tally } = folder.checked;
     if (depth === this.checkedTo && tally && team.rank === 0) addTally(crew.harvest(), tally);
     if (depth <= this.checkedTo) return;
-    for (const frame of this.framesOf(level)) {
+    for (const frame of this.framesOf(segments)) {
       folder.append(frame);
       if (crew.isTurnOver) await crew.pause();
     }
@@ -83,7 +89,7 @@ export class Checkpoint {
   /** Makes the last level that was logged the checkpoint. */
   save(): void {
     const { last, folder } = this;
-    if (!last || last.depth === folder.manifest.depth) return;
+    if (!last || last.depth === folder.checked.depth) return;
     folder.commit(last.depth, gatherTally(this.team, last.tally));
     this.savedTime = performance.now();
   }
@@ -98,10 +104,6 @@ export class Checkpoint {
       "--checkpoint: an older Fenceline made it, which checked less; " +
       `the levels up to depth ${this.resumedAt} are expanded again, and that takes as long as it did then`;
     return [unplaced(message, this.folder.path)];
-  }
-
-  close(): void {
-    this.folder.close();
   }
 
   private get pairLists(): { kind: number; rank?: number; chunks: Uint32Array[] }[] {

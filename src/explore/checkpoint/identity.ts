@@ -1,16 +1,4 @@
-/** All that decides what a search finds. The strings are hashes. */
-export interface Identity {
-  /** By the name under which a user would look for each. */
-  readonly settings: Readonly<Record<string, string>>;
-  /** Of the compiled model, which any release may change. */
-  readonly code: string;
-  /** Of the model's files. */
-  readonly text: string;
-  /** Of the meaning of a packed state's bits. */
-  readonly encoding: string;
-  /** Of the first levels. */
-  readonly probe: string;
-}
+import type { Identity } from "../../host/checkpoints.js";
 
 /** Why two searches were not asked the same question, as in `--symmetry off, not exact`. */
 export function inputDifference(theirs: Identity, ours: Identity): string | undefined {

@@ -1,7 +1,8 @@
 // A goal must stay reachable from every state: search backwards from where it holds.
 
+import { type Team } from "../../host/ranks.js";
 import { capacityFor, Rounds } from "../ranks/rounds.js";
-import { sum, type Team } from "../ranks/team.js";
+import { sum } from "../ranks/team.js";
 import { eachPair } from "../system/pairs.js";
 
 /** For each of this rank's states, its parents. */

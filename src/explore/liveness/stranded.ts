@@ -1,13 +1,9 @@
+import type { Team } from "../../host/ranks.js";
 import { Outcome } from "../../kernel/interface.js";
-import type { Team } from "../ranks/team.js";
 import type { Levels } from "../strategy/levels.js";
+import type { Reached } from "../strategy/strategy.js";
 import type { Expander } from "../system/expander.js";
 import { least, precedes, type Finding } from "../system/finding.js";
-
-export interface Stranded {
-  readonly depth: number;
-  readonly finding: Finding;
-}
 
 /** Among all ranks' states that have no mark, the least of the earliest level. */
 export function firstUnmarked(
@@ -15,10 +11,10 @@ export function firstUnmarked(
   levels: Levels,
   { kernel, shards }: Expander,
   team: Team,
-): Stranded {
+): Reached {
   for (let depth = 0; depth <= levels.depth; depth++) {
     let own: Finding | undefined;
-    for (const { shard, start, end } of levels.at(depth)) {
+    for (const { shard, start, end } of levels.at(depth).segments) {
       for (let index = start; index < end; index++) {
         if (marks[index * shards.length + shard] !== 0) continue;
         const candidate = { outcome: Outcome.none, state: new Uint8Array(kernel.map.stateBytes) };

@@ -1,8 +1,8 @@
+import type { Team } from "../../host/ranks.js";
 import { Scatter } from "../store/scatter.js";
 import type { Expander, Post } from "../system/expander.js";
 import { Intake } from "../system/intake.js";
 import { capacityFor, FIRST_FLAG, Rounds } from "./rounds.js";
-import type { Team } from "./team.js";
 
 const HALTED = FIRST_FLAG;
 const DISCARDING = 2 * FIRST_FLAG;

@@ -1,8 +1,8 @@
 // Ranks trade in rounds. One whose buffer for some rank is full starts a round at once, and one
 // that has run out of work keeps joining rounds until all have. So buffers never grow.
 
+import type { Team } from "../../host/ranks.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
-import type { Team } from "./team.js";
 
 const BYTES_PER_PEER = 1 << 20;
 const MAX_BYTES = 64 << 20;

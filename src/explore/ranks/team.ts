@@ -1,24 +1,7 @@
-// The processes that share a search. Each owns the states whose hash falls to it. They all take the
-// same steps, so every method here must be called by all of them, in the same order.
+// Work that all ranks do together.
 
+import type { Team } from "../../host/ranks.js";
 import { InputError, type Diagnostic } from "../../source/diagnostic.js";
-
-export interface Team {
-  readonly rank: number;
-  readonly size: number;
-  /** Every rank's value, by rank. */
-  gather<T>(value: T): T[];
-  /**
-   * Sends each rank the first `lengths[rank]` bytes of its part of `outgoing`, which has equal
-   * parts, and fills `incoming` likewise. Gives the lengths received, and all ranks' flags joined.
-   */
-  swap(outgoing: Uint8Array, lengths: Int32Array, incoming: Uint8Array, flags: number): Swapped;
-}
-
-export interface Swapped {
-  readonly lengths: Int32Array;
-  readonly flags: number;
-}
 
 export const ALONE: Team = {
   rank: 0,

@@ -1,4 +1,5 @@
 import type { Limit } from "../../result/result.js";
+import { newBuffer } from "./allocation.js";
 
 const CURSOR = 0;
 const HALTED = 1;
@@ -20,7 +21,7 @@ export class Control {
 
   constructor(
     readonly budget: Budget,
-    readonly buffer = new SharedArrayBuffer(64),
+    readonly buffer = newBuffer(64),
   ) {
     this.ints = new Uint32Array(buffer);
     this.longs = new BigUint64Array(buffer);

@@ -36,6 +36,7 @@ import {
 import { ModuleBuilder } from "../../kernel/wasm/module.js";
 import { copyWords, wordsDiffer } from "../../kernel/wasm/words.js";
 import { xxh64 } from "../../kernel/xxh64.js";
+import { sharing } from "./allocation.js";
 
 export interface ShardExports {
   /**
@@ -178,7 +179,7 @@ export function compileShard(stateBytes: number, tableStart: number): WebAssembl
     const [from, to] = [before, slots].map((each) => table.plus(each.shl(2)));
     return seq(copyBytes(to, from, count.mul(stateBytes)), zeroBytes(table, slots.shl(2)));
   });
-  return module.compile("shared");
+  return module.compile(sharing());
 }
 
 /**

@@ -1,24 +1,27 @@
+import { host } from "../../host/current.js";
 import { RECORD_HEADER_BYTES } from "../../kernel/interface.js";
 import { RECORDS_START, type ShardExports } from "./exact-code.js";
-import { copyBytes, COUNT, ShardMemory, SLOTS } from "./shard.js";
+import { COUNT, ShardMemory, SLOTS } from "./shard.js";
 
 const FIRST_SLOTS = 16;
 const MAX_LOAD = 0.75;
 
 /** A shard that keeps whole states, in an arena behind its table. */
-export class Shard extends ShardMemory<ShardExports> {
+export class ExactShard extends ShardMemory<ShardExports> {
+  private readonly copyBytes = host().machine.copyBytes;
+
   insert(records: Uint8Array): number {
     const incoming = records.length / (RECORD_HEADER_BYTES + this.shape.stateBytes);
     const before = this.count;
     if (!this.reserve(before + incoming)) return -1;
-    copyBytes(records, this.bytes, RECORDS_START);
+    this.copyBytes(records, this.bytes, RECORDS_START);
     this.header[COUNT] = this.exports.insert(incoming, this.header[SLOTS], before);
     return this.count - before;
   }
 
   read(start: number, end: number, target: Uint8Array, offset: number): void {
     this.lock();
-    copyBytes(
+    this.copyBytes(
       this.bytes.subarray(this.stateAddress(start), this.stateAddress(end)),
       target,
       offset,

@@ -20,6 +20,7 @@ import { Address, at, int, word, wordAt } from "../../kernel/wasm/memory.js";
 import { ModuleBuilder } from "../../kernel/wasm/module.js";
 import { copyWords } from "../../kernel/wasm/words.js";
 import { xxh64 } from "../../kernel/xxh64.js";
+import { sharing } from "./allocation.js";
 import { RECORDS_START } from "./exact-code.js";
 
 export interface FingerprintExports {
@@ -100,7 +101,7 @@ export function compileFingerprints(layout: FingerprintLayout): WebAssembly.Modu
   module
     .export("move", ["i32", "i32", "i32"], "void")
     .define((source, size, slots) => moveSlots(new Table(layout, slots), source, size));
-  return module.compile("shared");
+  return module.compile(sharing());
 }
 
 function insertRecords(table: Table, first: Code, size: Code, count: Local, spilled: Code): Code {

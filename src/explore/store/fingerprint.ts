@@ -1,11 +1,15 @@
+import { host, required } from "../../host/current.js";
+import type { SpillDisk } from "../../host/files.js";
 import { RECORD_HEADER_BYTES } from "../../kernel/interface.js";
-import { errnoOf, readAll, writeAll } from "../../node/disk.js";
+
 import type { Control } from "./control.js";
 import { RECORDS_START } from "./exact-code.js";
 import { AT_ONCE, type FingerprintExports, type FingerprintLayout } from "./fingerprint-code.js";
 import { COUNT, ShardMemory, SLOTS, SPILLED, type ShardShape } from "./shard.js";
 
 export type FingerprintShape = ShardShape & FingerprintLayout;
+
+export const spillDisk = (): SpillDisk => required(host().spillDisk, "--store fingerprint");
 
 /** Between these loads, 8 bytes a slot are 9.4 to 11.8 bytes a state. */
 const LEAST_LOAD = 0.68;
@@ -31,11 +35,11 @@ export class FingerprintShard extends ShardMemory<FingerprintExports, Fingerprin
   }
 
   insert(records: Uint8Array): number {
-    const { header, exports } = this;
     const incoming = records.length / (RECORD_HEADER_BYTES + this.shape.stateBytes);
     const before = this.count;
     if (this.tailAddress(before + incoming) > this.shape.tableStart && !this.spill()) return -1;
     if (!this.reserve(before + incoming)) return -1;
+    const { header, exports } = this;
     this.bytes.set(records, RECORDS_START);
     for (let first = 0; first < incoming; first += AT_ONCE) {
       const size = Math.min(AT_ONCE, incoming - first);
@@ -53,7 +57,7 @@ export class FingerprintShard extends ShardMemory<FingerprintExports, Fingerprin
       target.set(this.bytes.subarray(this.tailAddress(split), this.tailAddress(end)), middle);
     }
     this.unlock();
-    if (!readAll(this.file, target.subarray(offset, middle), start * stateBytes)) {
+    if (!spillDisk().read(this.file, target.subarray(offset, middle), start * stateBytes)) {
       throw new Error("a file of spilled states has been cut short");
     }
   }
@@ -64,11 +68,9 @@ export class FingerprintShard extends ShardMemory<FingerprintExports, Fingerprin
 
   private spill(): boolean {
     const tail = this.bytes.subarray(this.shape.tailStart, this.tailAddress(this.count));
-    try {
-      writeAll(this.file, tail, this.header[SPILLED] * this.shape.stateBytes);
-    } catch (error) {
-      return this.control.runOutOfDisk(errnoOf(error));
-    }
+    const position = this.header[SPILLED] * this.shape.stateBytes;
+    const failure = spillDisk().write(this.file, tail, position);
+    if (failure !== 0) return this.control.runOutOfDisk(failure);
     this.header[SPILLED] = this.count;
     return true;
   }

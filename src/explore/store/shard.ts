@@ -12,6 +12,20 @@ export const SPILLED = 5;
 
 const SPINS_BEFORE_SLEEP = 2000;
 
+/** One thread's handle on a part of the visited set. States are numbered in the order found. */
+export interface Shard {
+  readonly count: number;
+  tryLock(): boolean;
+  lock(): void;
+  unlock(): void;
+  /** Adds the new states among the records and says how many, or -1 if there is no room. Needs the lock. */
+  insert(records: Uint8Array): number;
+  /** The records just inserted, each now starting with its state's number. Needs the lock. */
+  inserted(length: number): Uint32Array;
+  /** Copies out the states from `start` to `end`. */
+  read(start: number, end: number, target: Uint8Array, offset: number): void;
+}
+
 export interface ShardShape {
   readonly module: WebAssembly.Module;
   readonly stateBytes: number;
@@ -20,13 +34,17 @@ export interface ShardShape {
 }
 
 /**
- * One thread's handle on a part of the visited set. Each shard has a shared WebAssembly memory of
- * its own, so together they can pass 4 GiB, and one grows while the others stay in use. A shard
- * takes whole batches under a lock, so its table needs no atomic operations.
+ * Each shard has a WebAssembly memory of its own, so together they can pass 4 GiB, and one grows
+ * while the others stay in use. A shard takes whole batches under a lock, so its table needs no
+ * atomic operations.
  */
-export abstract class ShardMemory<Exports = unknown, Shape extends ShardShape = ShardShape> {
+export abstract class ShardMemory<
+  Exports = unknown,
+  Shape extends ShardShape = ShardShape,
+> implements Shard {
   protected readonly exports: Exports;
-  protected readonly header: Int32Array;
+  /** Growing a memory that is not shared replaces its buffer, and so these two. */
+  protected header: Int32Array;
   protected bytes: Uint8Array;
 
   constructor(
@@ -39,10 +57,8 @@ export abstract class ShardMemory<Exports = unknown, Shape extends ShardShape = 
     this.bytes = new Uint8Array(memory.buffer);
   }
 
-  /** Adds the new states among the records and says how many, or -1 if there is no room. Needs the lock. */
   abstract insert(records: Uint8Array): number;
 
-  /** Copies out the states from `start` to `end`, which are numbered in the order found. */
   abstract read(start: number, end: number, target: Uint8Array, offset: number): void;
 
   get count(): number {
@@ -66,7 +82,6 @@ export abstract class ShardMemory<Exports = unknown, Shape extends ShardShape = 
     Atomics.store(this.header, LOCK, 0);
   }
 
-  /** The records just inserted, each now starting with its state's index. Needs the lock. */
   inserted(length: number): Uint32Array {
     return new Uint32Array(this.bytes.buffer, RECORDS_START, length / 4);
   }
@@ -98,14 +113,7 @@ export abstract class ShardMemory<Exports = unknown, Shape extends ShardShape = 
   /** Growing by nothing makes this thread see what another has added. */
   private refresh(morePages: number): void {
     this.memory.grow(morePages);
+    this.header = new Int32Array(this.memory.buffer, 0, SHARD_HEADER_BYTES / 4);
     this.bytes = new Uint8Array(this.memory.buffer);
   }
-}
-
-/**
- * `set` and `copy` move shared memory a word at a time. Filling a buffer with a pattern as long as
- * itself is a plain `memcpy`, so the two must not overlap.
- */
-export function copyBytes(from: Uint8Array, to: Uint8Array, offset: number): void {
-  if (from.length > 0) Buffer.from(to.buffer, to.byteOffset + offset, from.length).fill(from);
 }

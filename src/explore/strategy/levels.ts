@@ -1,14 +1,5 @@
 import type { Account } from "../store/control.js";
-
-/** Some consecutive states of one shard. */
-export interface Segment {
-  readonly shard: number;
-  readonly start: number;
-  readonly end: number;
-}
-
-export const sizeOf = (segments: readonly Segment[]): number =>
-  segments.reduce((sum, { start, end }) => sum + end - start, 0);
+import type { Level, Segment } from "../store/segment.js";
 
 /** A deep model makes these lists long, so they stay off the heap and count against the budget. */
 class Numbers {
@@ -64,12 +55,12 @@ export class Levels {
     this.firsts.push(this.segments.length);
   }
 
-  at(depth: number): Segment[] {
+  at(depth: number): Level {
     const [firsts, segments] = [this.firsts.items, this.segments.items];
     const level: Segment[] = [];
     for (let at = firsts[depth]; at < firsts[depth + 1]; at += 3) {
       level.push({ shard: segments[at], start: segments[at + 1], end: segments[at + 2] });
     }
-    return level;
+    return { depth, segments: level };
   }
 }

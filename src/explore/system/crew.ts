@@ -1,8 +1,8 @@
-import { closeSync } from "node:fs";
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { Pool } from "../../node/pool.js";
-import { sizeOf } from "../strategy/levels.js";
-import { Expander, type Job, type JobResult } from "./expander.js";
+import { host, required } from "../../host/current.js";
+import type { Pool } from "../../host/threads.js";
+import { sizeOf } from "../store/segment.js";
+import { closeStore } from "../store/store.js";
+import { Expander, type Job, type JobResult, type WorkerResult } from "./expander.js";
 import { precedes } from "./finding.js";
 import { addHarvest, type Harvest } from "./harvest.js";
 import { bytesPerWorker, type Plan } from "./plan.js";
@@ -25,7 +25,7 @@ export class Crew {
   /** Called between turns. */
   onTurn = (): void => {};
   threadsUsed = 1;
-  private pool?: Pool;
+  private pool?: Pool<Job, WorkerResult>;
   private readonly total: Harvest;
   private turnEnds = performance.now() + TURN_MILLISECONDS;
 
@@ -48,7 +48,7 @@ export class Crew {
     if (helpers > 0 && !this.pool) this.startWorkers(affordable);
     if (this.options.eagerWorkers) await this.pool?.started;
     this.main.control.startJob();
-    const shared = helpers > 0 ? this.pool?.share(job, helpers) : undefined;
+    const shared = helpers > 0 ? this.share(job, helpers) : undefined;
     // A worker's failure is thrown below; until then it must not count as unhandled.
     shared?.catch(() => (this.main.control.isHalted = true));
 
@@ -64,12 +64,18 @@ export class Crew {
     return result;
   }
 
+  /** Gives the job to up to `most` workers. Those that are still starting join a later one. */
+  private share(job: Job, most: number): Promise<WorkerResult[]> {
+    const pool = this.pool as Pool<Job, WorkerResult>;
+    return Promise.all(Array.from({ length: Math.min(most, pool.ready) }, () => pool.run(job)));
+  }
+
   get isTurnOver(): boolean {
     return performance.now() > this.turnEnds;
   }
 
   async pause(): Promise<void> {
-    await nextTurn();
+    await host().clock.nextTurn();
     this.onTurn();
     this.turnEnds = performance.now() + TURN_MILLISECONDS;
   }
@@ -86,7 +92,7 @@ export class Crew {
   private startWorkers(affordable: number): void {
     // The margin saves starting them again at every level while memory fills up.
     const size = Math.min(this.plan.threads - 1, Math.ceil(affordable / 2));
-    this.pool = new Pool(this.plan, size);
+    this.pool = required(host().threads, "--threads").openPool("search", size, this.plan);
     this.threadsUsed = Math.max(this.threadsUsed, 1 + size);
   }
 
@@ -107,6 +113,6 @@ export class Crew {
   async close(): Promise<void> {
     this.main.control.isHalted = true;
     await this.pool?.close();
-    this.plan.files?.forEach((file) => closeSync(file));
+    closeStore(this.plan.store);
   }
 }

@@ -1,11 +1,12 @@
+import { compareBytes } from "../../kernel/bytes.js";
 import { KernelInstance } from "../../kernel/instance.js";
 import { NO_PARENT, Outcome, RECORD_HEADER_BYTES } from "../../kernel/interface.js";
-import { isAllocationFailure } from "../../node/address-space.js";
+import { isAllocationFailure } from "../store/allocation.js";
 import { Account, Control } from "../store/control.js";
-import { Shard } from "../store/exact.js";
-import { FingerprintShard, type FingerprintShape } from "../store/fingerprint.js";
-import type { ShardMemory } from "../store/shard.js";
-import type { Segment } from "../strategy/levels.js";
+import { openStore } from "../store/store.js";
+
+import type { Segment } from "../store/segment.js";
+import type { Shard } from "../store/shard.js";
 import { precedes, type Finding } from "./finding.js";
 import { BYTES_PER_GOAL, BYTES_PER_NODE, bytesPerEdge, type Harvest } from "./harvest.js";
 import { PairLog } from "./pairs.js";
@@ -24,7 +25,9 @@ export interface JobResult {
   readonly exhaustedAt: number;
 }
 
-/** The way to the other ranks. */
+export type WorkerResult = JobResult & { readonly harvest: Harvest };
+
+/** Takes successors that other ranks may own. */
 export interface Post {
   send(records: Uint8Array): void;
   /** Returns when all ranks have sent all that they have, and it is stored. */
@@ -52,7 +55,7 @@ function* claimBatches(
 /** One thread's part in a search. */
 export class Expander {
   readonly kernel: KernelInstance;
-  readonly shards: readonly ShardMemory[];
+  readonly shards: readonly Shard[];
   readonly control: Control;
   /** If there is one, successors go through it and come back through `accept`. */
   post?: Post;
@@ -71,11 +74,7 @@ export class Expander {
     this.edges = Array.from({ length: ranks }, () => new PairLog(ranks));
     this.control = new Control(plan.budget, plan.control);
     this.graphAccount = new Account(this.control);
-    this.shards = plan.memories.map((memory, at) =>
-      plan.files
-        ? new FingerprintShard(plan.shard as FingerprintShape, memory, this.control, plan.files[at])
-        : new Shard(plan.shard, memory, this.control),
-    );
+    this.shards = openStore(plan.store, this.control);
     this.kernel = new KernelInstance(plan.image, plan.outboxes, () => this.drain());
   }
 
@@ -236,7 +235,7 @@ export class Expander {
       const header = (records.byteOffset + at) / 4;
       if (ints[header] !== hash) continue;
       const successor = records.subarray(at + RECORD_HEADER_BYTES, at + recordBytes);
-      if (Buffer.compare(successor, state) === 0) this.offer(Outcome.none, ints[header + 1]);
+      if (compareBytes(successor, state) === 0) this.offer(Outcome.none, ints[header + 1]);
     }
   }
 }

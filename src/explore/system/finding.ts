@@ -1,3 +1,5 @@
+import { compareBytes } from "../../kernel/bytes.js";
+
 /** A state that was looked for, and the kernel's `Outcome` for it. */
 export interface Finding {
   readonly outcome: number;
@@ -7,7 +9,7 @@ export interface Finding {
 /** A fixed order, so that the choice does not depend on which thread came first. */
 export function precedes(finding: Finding, other?: Finding): boolean {
   if (!other) return true;
-  return (finding.outcome - other.outcome || Buffer.compare(finding.state, other.state)) < 0;
+  return (finding.outcome - other.outcome || compareBytes(finding.state, other.state)) < 0;
 }
 
 export const least = (findings: readonly (Finding | undefined)[]): Finding | undefined =>

@@ -1,15 +1,7 @@
 // Fits a search into a limited address space. None of it changes what the search finds.
 
+import { host } from "../../host/current.js";
 import type { MemoryMap } from "../../kernel/interface.js";
-import {
-  addressSpaceLeft,
-  isAddressSpaceLimited,
-  memoryOverhead,
-  noteReservation,
-  releaseAddressSpace,
-  requireAddressSpace,
-  THREAD_SPACE,
-} from "../../node/address-space.js";
 
 export interface Demand {
   readonly threads: number;
@@ -41,11 +33,12 @@ const SHARDS_BESIDE_GRAPHS = 0.4;
 
 /** Lowers the demand until it fits. Throws an `InputError` if not even one thread does. */
 export function fit(demand: Demand, constraints: Constraints): Demand {
-  if (!isAddressSpaceLimited()) return demand;
+  const limit = host().machine.addressSpace;
+  if (!limit) return demand;
   const { map, hasFixedShards, addressSpace = Infinity, outboxBytes } = constraints;
-  const overhead = memoryOverhead();
+  const overhead = limit.memoryOverhead();
   const fixedCost = (threads: number, shards: number): number =>
-    (threads - 1) * THREAD_SPACE +
+    (threads - 1) * limit.threadBytes +
     (threads + 1) * (map.end + outboxBytes(shards)) +
     (threads + shards + OTHER_MEMORIES) * overhead;
   const hasGraphs = map.goalCount + map.responseCount > 0;
@@ -54,16 +47,16 @@ export function fit(demand: Demand, constraints: Constraints): Demand {
 
   let { threads, shards } = demand;
   // What earlier searches still hold must not count against the shares of others.
-  if (addressSpace < Infinity) releaseAddressSpace();
-  const space = Math.min(addressSpace, addressSpaceLeft(fixedCost(threads, shards) + wanted));
+  if (addressSpace < Infinity) limit.release();
+  const space = Math.min(addressSpace, limit.left(fixedCost(threads, shards) + wanted));
   const isOver = (): boolean => fixedCost(threads, shards) + LEAST_STORAGE > space;
   const canHalve = (): boolean => !hasFixedShards && shards > threads && overhead > 0;
   while (isOver() && (canHalve() || threads > 1)) {
     if (canHalve()) shards /= 2;
     else threads--;
   }
-  if (isOver()) requireAddressSpace(fixedCost(threads, shards) + LEAST_STORAGE);
-  noteReservation();
+  if (isOver()) limit.require(fixedCost(threads, shards) + LEAST_STORAGE);
+  limit.noteReservation();
 
   const storage = Math.max(LEAST_STORAGE, Math.min(wanted, space - fixedCost(threads, shards)));
   // A memory with guard regions has reserved all that it can grow to.

@@ -1,5 +1,5 @@
+import type { Team } from "../../host/ranks.js";
 import type { Tally } from "../../kernel/instance.js";
-import type { Team } from "../ranks/team.js";
 
 /** What has been gathered beside the states, which are named `index * shards + shard`. */
 export interface Harvest extends Tally {

@@ -1,3 +1,5 @@
+import { newBuffer } from "../store/allocation.js";
+
 const CHUNK_PAIRS = 1 << 15;
 const SMALL_CHUNK_NUMBERS = 1 << 12;
 
@@ -15,7 +17,7 @@ export class PairLog {
       if (this.length > 0) this.chunks.push(this.open);
       // Shared, so that a worker hands it over without a copy, which no budget would cover.
       const pairs = Math.ceil(CHUNK_PAIRS / this.logs);
-      this.open = new Uint32Array(new SharedArrayBuffer(8 * pairs));
+      this.open = new Uint32Array(newBuffer(8 * pairs));
       this.length = 0;
     }
     this.open[this.length++] = first;

@@ -1,13 +1,12 @@
-import { totalmem } from "node:os";
+import { host } from "../../host/current.js";
 import type { KernelImage } from "../../kernel/compile.js";
 import type { OutboxShape } from "../../kernel/instance.js";
 import { MAX_OUTBOXES, RECORD_HEADER_BYTES } from "../../kernel/interface.js";
 import { PAGE_BYTES } from "../../kernel/wasm/memory.js";
 import { MAX_PAGES } from "../../kernel/wasm/module.js";
 import { Control, type Budget } from "../store/control.js";
-import { compileShard, RECORDS_START } from "../store/exact-code.js";
-import { openSpillFiles, shapeFingerprints } from "../store/fingerprint-shape.js";
-import type { ShardShape } from "../store/shard.js";
+import { createStore, type Store, type StoreKind } from "../store/store.js";
+
 import { fit } from "./fit.js";
 
 /** All that a thread needs to take part in a search. It can be posted to a worker. */
@@ -17,17 +16,14 @@ export interface Plan {
   readonly threads: number;
   /** There is one outbox for each shard. */
   readonly outboxes: OutboxShape;
-  readonly shard: ShardShape;
-  readonly memories: readonly WebAssembly.Memory[];
-  /** With fingerprints, each shard's open file of states. */
-  readonly files?: readonly number[];
+  readonly store: Store;
   readonly budget: Budget;
-  readonly control: SharedArrayBuffer;
+  readonly control: ArrayBufferLike;
 }
 
 export interface PlanOptions extends Budget {
   readonly threads: number;
-  readonly store?: "exact" | "fingerprint";
+  readonly store?: StoreKind;
   /** By default as many as suit the threads and the memory. */
   readonly shards?: number;
   /** Its share of a limited address space. By default, all that is left. */
@@ -51,7 +47,7 @@ const GROWN_OUTBOX_BYTES = 48 << 20;
 const MAX_OUTBOX_BYTES = 256 << 20;
 
 export function makePlan(image: KernelImage, options: PlanOptions): Plan {
-  const { store, addressSpace } = options;
+  const { store: kind = "exact", addressSpace } = options;
   const { map } = image;
   const { stateBytes } = map;
   const recordBytes = RECORD_HEADER_BYTES + stateBytes;
@@ -76,25 +72,8 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
   const capacity = capacityFor(count);
   const grown = Math.min(GROWN_OUTBOX_BYTES / threads, OUTBOX_SHARE * budget.memory) / count;
   const outboxes = { count, capacity, most: Math.max(capacity, Math.floor(grown / recordBytes)) };
-  const recordsEnd = 64 * Math.ceil((RECORDS_START + capacity * recordBytes) / 64);
-  const shard =
-    store === "fingerprint"
-      ? shapeFingerprints(image.map, outboxes, recordsEnd, budget.memory)
-      : { module: compileShard(stateBytes, recordsEnd), stateBytes, tableStart: recordsEnd };
-  const initial = Math.ceil(shard.tableStart / PAGE_BYTES);
-  // The last page stays unused, so that no address reaches 2^32.
-  const maxPages = Math.min(MAX_PAGES - 1, initial + Math.ceil(shardBytes / PAGE_BYTES));
-  const limits = { initial, maximum: maxPages, shared: true };
-  return {
-    image,
-    threads,
-    outboxes,
-    shard: { ...shard, maxPages },
-    memories: Array.from({ length: count }, () => new WebAssembly.Memory(limits)),
-    files: store === "fingerprint" ? openSpillFiles(count) : undefined,
-    budget,
-    control: new Control(budget).buffer,
-  };
+  const store = createStore({ kind, map, outboxes, memory, shardBytes });
+  return { image, threads, outboxes, store, budget, control: new Control(budget).buffer };
 }
 
 function shardCount({ shards, threads, memory }: PlanOptions, recordBytes: number): number {
@@ -103,7 +82,7 @@ function shardCount({ shards, threads, memory }: PlanOptions, recordBytes: numbe
     Math.max(
       LEAST_SHARDS,
       SHARDS_PER_THREAD * threads,
-      Math.min(memory, totalmem()) / BYTES_PER_SHARD,
+      Math.min(memory, host().machine.totalMemory()) / BYTES_PER_SHARD,
     );
   const most = Math.min(MAX_OUTBOXES, MAX_OUTBOX_BYTES / recordBytes);
   return 2 ** Math.min(Math.ceil(Math.log2(wanted)), Math.floor(Math.log2(most)));

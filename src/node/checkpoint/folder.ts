@@ -2,14 +2,22 @@
 
 import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { difference, inputDifference, type Identity } from "../../explore/checkpoint/identity.js";
-import { together, type Team } from "../../explore/ranks/team.js";
+import { difference, inputDifference } from "../../explore/checkpoint/identity.js";
+import { together } from "../../explore/ranks/team.js";
+import {
+  type CheckpointFolder,
+  type CheckpointRequest,
+  type Frame,
+  type Identity,
+  type Recheck,
+} from "../../host/checkpoints.js";
+import { type Team } from "../../host/ranks.js";
 import { hashText } from "../../kernel/byte-hash.js";
 import type { Tally } from "../../kernel/instance.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { orRefuse } from "../disk.js";
 import { Lock, LOCK_NAME } from "./lock.js";
-import { Log, LOG_NAME, logName, type Frame } from "./log.js";
+import { Log, LOG_NAME, logName } from "./log.js";
 import {
   damaged,
   DRAFT,
@@ -21,17 +29,21 @@ import {
   type Manifest,
 } from "./manifest.js";
 
-/** Says that checkpoints up to some version of the format checked less than this search does. */
-export interface Recheck {
-  readonly version: number;
-  /** The `text` by which that version knew this model. */
-  readonly text: string;
+export function openFolder({ path, identity, recheck, team }: CheckpointRequest): CheckpointFolder {
+  const folder = new Folder(path, identity, recheck, team);
+  try {
+    folder.open();
+    return folder;
+  } catch (error) {
+    folder.close();
+    throw error;
+  }
 }
 
-export class Folder {
+class Folder implements CheckpointFolder {
   /** The last checkpoint. */
-  manifest!: Manifest;
-  log!: Log;
+  private manifest!: Manifest;
+  private log!: Log;
   private lock?: Lock;
   private writeFailure?: InputError;
 
@@ -42,7 +54,10 @@ export class Folder {
     private readonly team: Team,
   ) {}
 
-  /** The last level that the folder holds, rechecked or not, or -1. */
+  get checked(): Manifest {
+    return this.manifest;
+  }
+
   get depth(): number {
     const { depth, outdated } = this.manifest;
     return Math.max(depth, outdated?.depth ?? -1);
@@ -102,7 +117,10 @@ export class Folder {
     this.log.skip(this.manifest.outdated?.logs.at(this.team.rank)?.length ?? 0);
   }
 
-  /** A failure is kept for `confirm`, since other ranks write other numbers of frames. */
+  next(): Required<Frame> {
+    return this.log.next();
+  }
+
   append(frame: Frame): void {
     if (this.writeFailure) return;
     try {
@@ -113,14 +131,12 @@ export class Folder {
     }
   }
 
-  /** Fails on all ranks unless all have written all their frames. */
   confirm(): void {
     together(this.team, () => {
       if (this.writeFailure) throw this.writeFailure;
     });
   }
 
-  /** Makes what the logs hold the checkpoint. */
   commit(depth: number, tally: Tally): void {
     const { path, team, identity, log } = this;
     together(team, () => this.writing(() => log.sync()));

@@ -2,20 +2,12 @@
 // a rank and its length) and then its bytes.
 
 import { closeSync, constants, fsyncSync, ftruncateSync, openSync } from "node:fs";
+import type { Frame } from "../../host/checkpoints.js";
 import { Hasher } from "../../kernel/byte-hash.js";
 import { readAll, writeAll } from "../disk.js";
 
 export const LOG_NAME = /^levels-\d+\.bin$/;
 export const logName = (rank: number): string => `levels-${rank}.bin`;
-
-export const Kind = { states: 1, edges: 2, goals: 3, endOfLevel: 4 } as const;
-
-export interface Frame {
-  readonly kind: number;
-  /** For edges, the rank of the parents. */
-  readonly rank?: number;
-  readonly bytes: Uint8Array;
-}
 
 /** The start of a log. What follows it is no part of any checkpoint. */
 export interface Extent {
@@ -23,7 +15,7 @@ export interface Extent {
   readonly checksum: string;
 }
 
-export const FRAME_BYTES = 1 << 20;
+const SCAN_BYTES = 1 << 20;
 const HEADER_BYTES = 12;
 
 export class Log {
@@ -42,7 +34,7 @@ export class Log {
 
   /** Takes in a part more of the first `length` bytes. Says whether the file had it. */
   scan(length: number): boolean {
-    const part = Buffer.allocUnsafe(Math.min(FRAME_BYTES, length - this.length));
+    const part = Buffer.allocUnsafe(Math.min(SCAN_BYTES, length - this.length));
     if (!readAll(this.file, part, this.length)) return false;
     this.hasher.update(part);
     this.length += part.length;

@@ -3,7 +3,7 @@
 
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
-import type { Identity } from "../../explore/checkpoint/identity.js";
+import type { Identity } from "../../host/checkpoints.js";
 import type { Tally } from "../../kernel/instance.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { writeAll } from "../disk.js";

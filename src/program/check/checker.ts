@@ -1,14 +1,13 @@
 // Asks questions of one program under one memory model, with or without further fences.
 
-import type { Searcher } from "../../check/searcher.js";
+import { confirmPath } from "../../check/confirm.js";
+import type { Searched, Searcher } from "../../check/searcher.js";
 import { Interpreter, type Firing } from "../../core/interpreter/interpreter.js";
 import { stateType } from "../../core/places.js";
-import type { SearchResult } from "../../explore/search.js";
 import { fieldReader } from "../../kernel/codec.js";
 import { MODEL_TITLES } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
 import { reject, type Diagnostic } from "../../source/diagnostic.js";
-import { followPath } from "../../trace/run.js";
 import { Encoder } from "../lower/encoder.js";
 import { STALE_BINDER } from "../lower/instructions.js";
 import { lowerProgram, startBinder, type Lowered, type Question } from "../lower/lower.js";
@@ -27,7 +26,7 @@ import {
 import { noFinalState } from "../warnings.js";
 
 export interface Answer {
-  readonly search: SearchResult;
+  readonly search: Searched;
   /** A run to a bad state. */
   readonly execution?: Execution;
   /** Whether a complete search met a final state, if it asked about those. */
@@ -124,24 +123,15 @@ export class Checker {
       if (search.hits[fullBuffer]) return { search, limit: "buffer" };
       return { search, ends: finalState !== undefined && search.hits[finalState] };
     }
-    if (ending.kind !== "violation") {
+    if (ending.kind !== "violation" || !kernel) {
       throw new Error(`the search of a program ends in '${ending.kind}'`);
     }
 
     const interpreter = new Interpreter(lowered.model);
-    const { path } = ending;
-    const run = followPath(
-      interpreter,
-      path.length,
-      (state, at) => Buffer.compare(kernel.representative(interpreter.type, state), path[at]) === 0,
-    );
-    const violation =
-      run.length === path.length
-        ? interpreter.violation(run[run.length - 1].state, "off")
-        : undefined;
-    if (!violation?.span) {
-      throw new Error(`the kernel and the interpreter disagree after ${run.length} steps`);
-    }
+    const { run, violation, span } = confirmPath(interpreter, kernel, ending.path, (run) => {
+      const violation = interpreter.violation(run[run.length - 1].state, "off");
+      return violation?.span && { run, violation, span: violation.span };
+    });
     if (violation.kind === "invariant") {
       const forbidden = violation.property && lowered.forbidden.get(violation.property);
       return {
@@ -156,9 +146,9 @@ export class Checker {
       };
     }
     if (violation.kind !== "error") throw new Error(`a lowered program fails: ${violation.name}`);
-    if (violation.name !== OUTSIDE_TABLE) reject(violation.span, violation.name);
+    if (violation.name !== OUTSIDE_TABLE) reject(span, violation.name);
     const moves = this.moves(lowered, violation.firing ? [...run, violation.firing] : run);
-    encoder.learn(valuesMet(program, model, this.startValues(run[0]), moves), violation.span);
+    encoder.learn(valuesMet(program, model, this.startValues(run[0]), moves), span);
     return this.ask(program, question, collector);
   }
 

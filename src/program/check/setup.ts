@@ -4,12 +4,11 @@ import { loadDigest } from "../../check/digest.js";
 import { orInvalidSync } from "../../check/invalid.js";
 import type { Limits } from "../../check/limits.js";
 import { Searcher } from "../../check/searcher.js";
-import { loadProgram } from "../../commands/inputs/programs.js";
-import type { Input } from "../../commands/inputs/source.js";
 import { MODEL_TITLES, type MemoryModelName, type Witness } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
 import type { Recording } from "../../result/saved-trace.js";
 import { diagnose, InputError, unplaced, type Diagnostic } from "../../source/diagnostic.js";
+import { Source } from "../../source/source.js";
 import { readExpectations } from "../expectations.js";
 import { readProgram } from "../formats/index.js";
 import { defaultModel, MEMORY_MODELS } from "../memory/index.js";
@@ -36,11 +35,11 @@ export interface ReachOptions extends ProgramOptions {
 }
 
 export function checkerFor(
-  input: Input,
+  source: Source,
   options: ProgramOptions,
   searcher = new Searcher(options),
 ): Checker {
-  const program = readProgram(loadProgram(input));
+  const program = readProgram(source);
   const model = options.model ? MEMORY_MODELS[options.model] : defaultModel(program);
   return new Checker(program, model, searcher, options.buffer);
 }

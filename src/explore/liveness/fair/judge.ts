@@ -1,21 +1,13 @@
 // Judges the `response` properties, after a complete search.
 
 import type { Limit } from "../../../result/result.js";
+import type { LassoEnding } from "../../ending.js";
 import type { Control } from "../../store/control.js";
-import type { ShardMemory } from "../../store/shard.js";
+import type { Shard } from "../../store/shard.js";
 import type { Plan } from "../../system/plan.js";
 import { BYTES_PER_STATE, FairComponents } from "./components.js";
 import { findLasso } from "./lasso.js";
 import { Survey } from "./survey.js";
-
-/** The steps from `loop` on repeat for ever. Each has its duty's name, and leads to the next state. */
-export interface LassoEnding {
-  readonly kind: "lasso";
-  readonly response: number;
-  readonly path: readonly Uint8Array[];
-  readonly duties: readonly string[];
-  readonly loop: number;
-}
 
 export interface Judgement {
   readonly ending: LassoEnding | { kind: "complete" } | { kind: "limit"; limit: Limit };
@@ -23,9 +15,9 @@ export interface Judgement {
   readonly hold: boolean[];
 }
 
-export interface Searched {
+export interface SearchedGraph {
   readonly plan: Plan;
-  readonly shards: readonly ShardMemory[];
+  readonly shards: readonly Shard[];
   readonly control: Control;
   readonly transitions: number;
   /** Lets signals and timers through now and then, and says whether one has ended the search. */
@@ -35,7 +27,7 @@ export interface Searched {
 const BYTES_PER_EDGE = 8;
 const MAX_NUMBERED = 2 ** 31 - 1;
 
-export async function judgeResponses(searched: Searched): Promise<Judgement> {
+export async function judgeResponses(searched: SearchedGraph): Promise<Judgement> {
   const { plan, shards, control, transitions, breathe } = searched;
   const { responseCount } = plan.image.map;
   const hold: boolean[] = [];

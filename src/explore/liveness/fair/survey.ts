@@ -1,11 +1,12 @@
 // Builds the graph of duties by expanding the stored states once more. So the first search keeps
 // nothing for it, and the edges come out sorted by their state.
 
+import { compareBytes } from "../../../kernel/bytes.js";
 import { dutyName } from "../../../kernel/duties.js";
 import { KernelInstance } from "../../../kernel/instance.js";
 import type { DutyMap } from "../../../kernel/interface.js";
 import type { Control } from "../../store/control.js";
-import type { ShardMemory } from "../../store/shard.js";
+import type { Shard } from "../../store/shard.js";
 import type { Plan } from "../../system/plan.js";
 import { NO_DUTY, type DutyGraph, type Response } from "./graph.js";
 
@@ -49,7 +50,7 @@ export class Survey {
   /** There must be no more than `mostEdges`. */
   constructor(
     plan: Plan,
-    private readonly shards: readonly ShardMemory[],
+    private readonly shards: readonly Shard[],
     private readonly control: Control,
     mostEdges: number,
   ) {
@@ -127,7 +128,7 @@ export class Survey {
     this.kernel.exports.start();
     this.drain();
     for (const state of found.keys()) found.set(state, this.packed(state));
-    for (const [state] of [...found].sort(([, a], [, b]) => Buffer.compare(a, b))) {
+    for (const [state] of [...found].sort(([, a], [, b]) => compareBytes(a, b))) {
       (this.graph.starts as number[]).push(state);
     }
   }

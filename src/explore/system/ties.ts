@@ -1,14 +1,14 @@
 // Which failing state of a level is least depends on how states are packed, and that may change from
 // one release to the next. So a caller that expects a certain failure may choose among them.
 
+import type { Level } from "../store/segment.js";
 import type { Crew } from "../system/crew.js";
 import { precedes, type Finding } from "../system/finding.js";
-import type { Segment } from "./levels.js";
 
 /** The least preferred state of the level that has the same outcome, or else `found` itself. */
 export async function preferredTie(
   found: Finding,
-  level: readonly Segment[],
+  { segments }: Level,
   crew: Crew,
   isPreferred: (state: Uint8Array) => boolean,
   isStopped: () => boolean,
@@ -16,7 +16,7 @@ export async function preferredTie(
   const { kernel, shards } = crew.main;
   if (isPreferred(found.state)) return found;
   let best: Finding | undefined;
-  for (const { shard, start, end } of level) {
+  for (const { shard, start, end } of segments) {
     for (let index = start; index < end && !isStopped(); index++) {
       if (crew.isTurnOver) await crew.pause();
       shards[shard].read(index, index + 1, kernel.bytes, kernel.map.inbox);

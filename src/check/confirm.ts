@@ -1,0 +1,115 @@
+// The kernel says only which states lead to a failure. No failure is reported until the interpreter
+// has followed those states and seen it too.
+
+import type { Cells } from "../core/interpreter/cells.js";
+import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
+import type { Asymmetry } from "../core/order/survey.js";
+import type { SearchResult } from "../explore/search.js";
+import { compareBytes } from "../kernel/bytes.js";
+import { unpack } from "../kernel/codec.js";
+import { dutyNaming } from "../kernel/duties.js";
+import { KernelInstance } from "../kernel/instance.js";
+import type { DutyMap } from "../kernel/interface.js";
+import { instancesOf } from "../kernel/properties.js";
+import { Examiner, type Confirmed, type Expected } from "../trace/failure.js";
+import { followLasso } from "../trace/lasso.js";
+import { followPath, followStates } from "../trace/run.js";
+import { type Subject } from "./subject.js";
+
+/** The search must start again without permuting some scalarsets. */
+export class BrokenSymmetry extends Error {
+  constructor(readonly asymmetry: Asymmetry) {
+    super(asymmetry.reason);
+  }
+}
+
+/** Tells whether a packed state fails as expected. */
+export function failsAs(subject: Subject, expected: Expected): (state: Uint8Array) => boolean {
+  const interpreter = new Interpreter(subject.model);
+  const examiner = new Examiner(interpreter, subject.narrator);
+  return (state) =>
+    examiner.expectedIn(unpack(interpreter.type, state), subject.deadlock, expected) !== undefined;
+}
+
+/** The failure that a search has ended in, as the interpreter sees it. */
+export function confirm(
+  subject: Subject,
+  { ending, kernel }: SearchResult,
+  expected?: Expected,
+): Confirmed | undefined {
+  const { model, deadlock, narrator, scalarsets } = subject;
+  const interpreter = new Interpreter(model);
+  const examiner = new Examiner(interpreter, narrator);
+  if (ending.kind === "startFault") {
+    return examiner.inStartState() ?? disagree(subject, []);
+  }
+  if (!("path" in ending)) return undefined;
+
+  const { path } = ending;
+  if (ending.kind === "lasso") {
+    const isOnPath = matcherOf(interpreter, kernel, path);
+    const dutyOf = dutyNaming(model, kernel.map.duties as DutyMap);
+    const lasso = followLasso(
+      interpreter,
+      { length: path.length, loop: ending.loop },
+      (firing, at) =>
+        isOnPath(firing.state, at) && dutyOf(firing) === (ending.duties[at - 1] ?? ""),
+    );
+    const response = instancesOf(model, "response")[ending.response];
+    const starved = lasso && examiner.starved(lasso, (property) => property === response);
+    return starved ?? disagree(subject, lasso?.run ?? []);
+  }
+  const examine = (run: readonly Firing[]): Confirmed | undefined => {
+    if (ending.kind !== "liveness") return examiner.after(run, deadlock, expected);
+    const goals = instancesOf(model, "liveness");
+    const property = goals[ending.goal];
+    return examiner.stranded(run, property, ending.goal - goals.indexOf(property));
+  };
+  return confirmPath(
+    interpreter,
+    kernel,
+    path,
+    examine,
+    scalarsets.length > 0 ? (run) => disagree(subject, run) : undefined,
+  );
+}
+
+/** Tells whether one of the interpreter's states is the packed one at some position of the path. */
+const matcherOf =
+  ({ type }: Interpreter, kernel: KernelInstance, path: readonly Uint8Array[]) =>
+  (state: Cells, position: number): boolean =>
+    compareBytes(kernel.representative(type, state), path[position]) === 0;
+
+/**
+ * Has the interpreter follow a search's path, and gives what `examine` finds at the end of that run.
+ * If it finds nothing, `onAsymmetry` is called for a search with symmetry; otherwise the fault is ours.
+ */
+export function confirmPath<Found>(
+  interpreter: Interpreter,
+  kernel: KernelInstance,
+  path: readonly Uint8Array[],
+  examine: (run: readonly Firing[]) => Found | undefined,
+  onAsymmetry?: (run: readonly Firing[]) => never,
+): Found {
+  const isOnPath = matcherOf(interpreter, kernel, path);
+  const atEndOf = (run: readonly Firing[]): Found | undefined =>
+    run.length === path.length ? examine(run) : undefined;
+  const run = followPath(interpreter, path.length, isOnPath);
+  const found = atEndOf(run) ?? onAsymmetry?.(run);
+  if (found) return found;
+  // The kernel keeps a multiset's elements in other slots than the interpreter, and code can tell.
+  const inKernelSlots = path.map((state) => unpack(interpreter.type, state));
+  return atEndOf(followStates(interpreter, inKernelSlots, isOnPath)) ?? ourFault(run);
+}
+
+function ourFault({ length }: readonly Firing[]): never {
+  throw new Error(`the kernel and the interpreter disagree after ${Math.max(0, length - 1)} steps`);
+}
+
+/** With symmetry, the kernel also reports faults that only another order of the members has. */
+function disagree({ model, scalarsets }: Subject, run: readonly Firing[]): never {
+  if (scalarsets.length === 0) ourFault(run);
+  const reason =
+    "a loop or quantifier fails after this step, but only in another order of the members";
+  throw new BrokenSymmetry({ scalarsets, span: run.at(-1)?.rule.span ?? model.span, reason });
+}

@@ -1,0 +1,231 @@
+// Every command's options. The comments here are what an editor shows to the library's users.
+
+import { MAX_THREADS } from "../../check/limits.js";
+import { MAX_BUFFER } from "../../program/memory/store-buffers/bound.js";
+import { MODEL_TITLES, type MemoryModelName } from "../../result/program.js";
+import { mandatory, option, withHelp } from "./table.js";
+import * as kinds from "./values.js";
+
+const { oneOf, wholeNumber, SWITCH, TEXT } = kinds;
+
+const MODEL_NAMES = Object.keys(MODEL_TITLES) as MemoryModelName[];
+const MODEL_LIST = `${MODEL_NAMES.slice(0, -1).join(", ")} or ${MODEL_NAMES.at(-1)}`;
+const MAX_PROGRAM_SIZE = 8;
+
+/** A limit ends a search as `incomplete`, never as `pass`. */
+export const LIMITS = {
+  /** By default, all cores. */
+  threads: option(wholeNumber(MAX_THREADS), "--threads <count>", "default: all cores"),
+  /** Bytes that a search may store. By default, most of what is free. */
+  memory: option(
+    kinds.BYTES,
+    "--memory <size>",
+    "such as 512M or 16G; default: most of what is free",
+  ),
+  maxStates: option(
+    wholeNumber(),
+    "--max-states <count>",
+    "stop a search before there are more states",
+  ),
+  /** Seconds. */
+  timeout: option(kinds.SECONDS, "--timeout <seconds>", "stop a search after this long"),
+  /** Ends the call as `incomplete`, with the limit `interrupt`. */
+  signal: option(kinds.SIGNAL),
+};
+
+export const SEARCH = {
+  ...LIMITS,
+  /** Is called about five times a second while a search runs. If it throws, the call rejects. */
+  onProgress: option(kinds.PROGRESS_LISTENER),
+};
+
+export const CONFIGURATION = {
+  /** Values for a protocol's parameters or a Murphi model's constants, as with `-D`. */
+  define: option(
+    kinds.DEFINITIONS,
+    "-D, --define <name=value>",
+    "set a parameter or constant; repeatable",
+  ),
+  /** One of a protocol's named configurations. */
+  config: option(TEXT, "--config <name>", "start from one of a protocol's named configurations"),
+};
+
+export const MODEL = {
+  ...CONFIGURATION,
+  /** By default `exact`. */
+  symmetry: option(oneOf("exact", "off"), "--symmetry <mode>", "exact (default) or off"),
+  /** By default `stuttering`. */
+  deadlock: option(
+    oneOf("stuttering", "stuck", "off"),
+    "--deadlock <mode>",
+    "stuttering (default), stuck or off",
+  ),
+  /** The meaning of a Murphi model where the dialects conflict. By default `cmurphi`. */
+  dialect: option(
+    oneOf("cmurphi", "rumur"),
+    "--dialect <name>",
+    "where they conflict: cmurphi (default) or rumur",
+  ),
+  /** Names of properties to leave out. */
+  skip: option(kinds.NAMES, "--skip <property>", "leave a property out; repeatable"),
+  /** Turns that one `while` loop may take. */
+  loopLimit: option(wholeNumber(), "--loop-limit <turns>", "turns that one while loop may take"),
+};
+
+export const VERIFY = {
+  ...MODEL,
+  ...SEARCH,
+  /** `fingerprint` keeps 64-bit hashes in memory, and may miss states. By default `exact`. */
+  store: option(
+    oneOf("exact", "fingerprint"),
+    "--store <kind>",
+    "exact (default), or fingerprint: 64-bit hashes",
+  ),
+  /** A folder to save the search in. The same call again resumes from it. */
+  checkpoint: option(
+    kinds.FILE_NAME,
+    "--checkpoint <folder>",
+    "save the search there; the same command resumes it",
+  ),
+  /** Seconds between checkpoints. By default 300. */
+  checkpointEvery: option(kinds.SECONDS, "--checkpoint-every <seconds>", "default: 300"),
+  /** Shares the search among the processes of an MPI job, which must all make the same call, once. */
+  mpi: option(SWITCH, "--mpi", "share the search among the ranks that mpirun starts"),
+};
+
+export const MEMORY_MODEL = {
+  /** By default `sisd`, but `tso` for x86 litmus tests. */
+  model: option(
+    oneOf(...MODEL_NAMES),
+    "--model <name>",
+    `${MODEL_LIST}; default: sisd, but tso for x86`,
+  ),
+  /** The bound on a store buffer. */
+  buffer: option(wholeNumber(MAX_BUFFER), "--buffer <writes>", "the bound on a store buffer"),
+};
+
+export const PLACEMENT = {
+  /** The protocol that runs the program, in place of a memory model. */
+  on: option(kinds.INPUT, "--on <protocol>", "run it on a protocol in place of a memory model"),
+  /** The variables that share a block, as in `x+y,z`. By default none do. */
+  blocks: option(
+    TEXT,
+    "--blocks <layout>",
+    "with --on: the variables that share a block, as in x+y,z",
+  ),
+  /** Starts from empty caches only. By default the program also starts from warm ones. */
+  cold: option(
+    SWITCH,
+    "--cold",
+    "with --on: start from empty caches only, and not also from warm ones",
+  ),
+  /** Values for the protocol's parameters, as with `-D`. */
+  define: withHelp(CONFIGURATION.define, "with --on: set a parameter; repeatable"),
+  /** One of the protocol's named configurations. */
+  config: withHelp(CONFIGURATION.config, "with --on: start from a named configuration"),
+};
+
+export const SPECIFICATION = {
+  /** In place of the program's own properties, forbids every final state that SC does not have. */
+  spec: option(oneOf("sc"), "--spec <model>", "sc: forbid every final state that SC does not have"),
+};
+
+export const LITMUS = { ...MEMORY_MODEL, ...SEARCH };
+export const LITMUS_ON = { ...PLACEMENT, ...SEARCH };
+export const REACH = { ...MEMORY_MODEL, ...SPECIFICATION, ...SEARCH };
+export const REACH_ON = { ...PLACEMENT, ...SPECIFICATION, ...SEARCH };
+
+export const FENCE = {
+  ...MEMORY_MODEL,
+  ...SPECIFICATION,
+  /** The kinds allowed with their costs, or the text that `--cost` takes. */
+  cost: option(
+    kinds.COSTS,
+    "--cost <list>",
+    "the kinds allowed, as fence=10,syncwr=1; fence@LINE=3 for a position",
+  ),
+  /** `edge` gives Memorax's finer positions. By default `state`. */
+  positions: option(
+    oneOf("state", "edge"),
+    "--positions <rule>",
+    "state (default), or edge for Memorax's finer ones",
+  ),
+  /** `subset` asks for all sets with no needless fence. By default `cost`. */
+  minimal: option(
+    oneOf("cost", "subset"),
+    "--minimal <what>",
+    "cost (default), or subset for all sets with no needless fence",
+  ),
+  maxSolutions: option(wholeNumber(), "--max-solutions <count>", "stop after this many sets"),
+  /** Adds `explanations`: for each fence of the chosen set, the run that appears without it. */
+  explain: option(
+    SWITCH,
+    "--explain",
+    "show, for each fence of a set, the run that appears without it",
+  ),
+  /** The set, from 1, to explain and to write. By default the first. */
+  solution: option(
+    wholeNumber(),
+    "--solution <number>",
+    "the set to explain and write; default: the first",
+  ),
+  /** Adds `fenced`: the program's text with that set in it. No file is written. */
+  write: option(SWITCH),
+  ...SEARCH,
+};
+
+export const CONFORM = {
+  /** The memory model that the protocol must keep to. */
+  against: mandatory(option(oneOf(...MODEL_NAMES), "--against <model>", MODEL_LIST)),
+  /** Programs or folders of them. By default, the bundled litmus shapes. */
+  programs: option(kinds.INPUTS),
+  /** Also runs all programs of up to so many instructions. By default 4, but 0 with `programs`. */
+  size: option(
+    wholeNumber(MAX_PROGRAM_SIZE, 0),
+    "--size <instructions>",
+    "also run all programs up to this size; default: 4, but 0 with programs",
+  ),
+  /** Starts from empty caches only. By default each program also starts from warm ones. */
+  cold: withHelp(PLACEMENT.cold, "start from empty caches only, and not also from warm ones"),
+  ...CONFIGURATION,
+  ...SEARCH,
+};
+
+export const REPLAY = {
+  /** By default, what the trace says. */
+  expect: option(
+    oneOf("reproduced", "fixed"),
+    "--expect <outcome>",
+    "reproduced or fixed; default: what the trace says",
+  ),
+  /** In place of the one that the trace names. */
+  model: option(kinds.INPUT),
+  /** Replaces values that the trace has saved. */
+  define: withHelp(CONFIGURATION.define, "replace a saved value; repeatable"),
+  ...SEARCH,
+};
+
+/** The limits on time and states are for each check; threads and memory are for all together. */
+export const TEST = {
+  /** Adds the large configurations. */
+  deep: option(SWITCH, "--deep", "add the large configurations"),
+  /** Checks only the configurations of this name. */
+  config: withHelp(CONFIGURATION.config, "check only the configurations of this name"),
+  /** Makes every warning fail. */
+  strict: option(SWITCH, "--strict", "let a warning fail its check"),
+  ...LIMITS,
+};
+
+export const RUN = {
+  ...CONFIGURATION,
+  /** Names of properties to leave out. */
+  skip: MODEL.skip,
+};
+
+export const EXPORT = {
+  ...CONFIGURATION,
+  to: mandatory(
+    option(oneOf("murphi", "table", "dot"), "--to <format>", "murphi, table (Markdown) or dot"),
+  ),
+  dialect: withHelp(MODEL.dialect, "the Murphi to write: cmurphi (default) or rumur"),
+};

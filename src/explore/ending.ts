@@ -1,0 +1,25 @@
+// How a search ends.
+
+import type { Limit } from "../result/result.js";
+
+/** A path is the packed representatives from a start state to the state at fault. */
+export type Ending =
+  | { readonly kind: "complete" }
+  /** With `hidesFailure`, a state fails, but the limit came before the path to it was found. */
+  | { readonly kind: "limit"; readonly limit: Limit; readonly hidesFailure?: boolean }
+  | { readonly kind: "exhausted"; readonly site: number }
+  | { readonly kind: "startFault" }
+  | { readonly kind: "violation"; readonly path: readonly Uint8Array[] }
+  | { readonly kind: "liveness"; readonly goal: number; readonly path: readonly Uint8Array[] }
+  | LassoEnding;
+
+/** The steps from `loop` on repeat for ever. Each has its duty's name, and leads to the next state. */
+export interface LassoEnding {
+  readonly kind: "lasso";
+  readonly response: number;
+  readonly path: readonly Uint8Array[];
+  readonly duties: readonly string[];
+  readonly loop: number;
+}
+
+export const OUT_OF_MEMORY = { kind: "limit", limit: "memory" } as const;

@@ -1,0 +1,268 @@
+// The whole fence search for one program: costs, the search, its verdict, and the fenced text.
+
+import { orInvalid } from "../check/invalid.js";
+import { Checker } from "../program/check/checker.js";
+import { FencedChecker } from "../program/check/fenced-checker.js";
+import {
+  checkerFor,
+  defaultModelWarnings,
+  failureFields,
+  specificationOf,
+  type ReachOptions,
+} from "../program/check/setup.js";
+import { hasExpectations } from "../program/expectations.js";
+import { withFences } from "../program/fences.js";
+import { spellableKinds, writeProgram } from "../program/formats/index.js";
+import { SC } from "../program/memory/sc/model.js";
+import { witnessOf } from "../program/run/witness.js";
+import type { Specification } from "../program/specification.js";
+import type {
+  Explanation,
+  FenceKind,
+  FenceReport,
+  KindCosts,
+  PlacedFence,
+} from "../result/program.js";
+import type { Limit } from "../result/result.js";
+import { diagnose, InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
+import { Source } from "../source/source.js";
+import { parseCosts, type Costs } from "./costs.js";
+import { describeFence } from "./describe.js";
+import { factor } from "./factor.js";
+import { candidatesOf, type PositionRule, type PricedFence } from "./positions.js";
+import { insertFences, type SearchEnd } from "./search.js";
+
+export interface FenceOptions extends ReachOptions {
+  /** The kinds allowed and their costs, as `--cost` takes them or by kind. */
+  readonly cost?: string | KindCosts;
+  readonly positions?: PositionRule;
+  readonly minimal?: "cost" | "subset";
+  readonly maxSolutions?: number;
+  /** Which solution, from 1, to explain and to write. By default the first. */
+  readonly solution?: number;
+  readonly explain?: boolean;
+  /** Adds the `fenced` text. */
+  readonly write?: boolean;
+}
+
+type Verdict =
+  | Pick<FenceReport & { verdict: "pass" }, "verdict">
+  | Pick<FenceReport & { verdict: "incomplete" }, "verdict" | "limit">
+  | Pick<FenceReport & { verdict: "fail" }, "verdict" | "unrepairable" | "failure">;
+
+export class Fencing {
+  private readonly costs: Costs;
+  private specification: Specification = {};
+  /** What keeps the answer from being complete, where the work could go on. */
+  private limit?: Limit;
+
+  constructor(
+    private readonly checker: Checker,
+    private readonly options: FenceOptions,
+    private readonly warnings: Diagnostic[],
+  ) {
+    this.costs = this.chooseCosts();
+    warnings.push(...defaultModelWarnings(checker, options));
+  }
+
+  async run(): Promise<FenceReport> {
+    const {
+      checker: { program, model, buffer, searcher },
+      options,
+      warnings,
+    } = this;
+    const { solutions, stop } = await this.solve();
+    const verdict = await this.judge(stop);
+    const extras =
+      solutions.length > 0 && (options.explain || options.write)
+        ? await this.detail(solutions)
+        : {};
+    const placed = new Map(
+      [...new Set(solutions.flat())].map((each) => [each, describeFence(program, each)]),
+    );
+    const sets = solutions.map((set) => set.map((each) => placed.get(each) as PlacedFence));
+    return {
+      ...(verdict.verdict === "pass" && this.limit
+        ? { verdict: "incomplete", limit: this.limit }
+        : verdict),
+      file: program.source.name,
+      model: model.name,
+      warnings,
+      buffer,
+      processes: program.processes.map(({ name }) => name),
+      kinds: this.costs.kinds,
+      minimal: options.minimal ?? "cost",
+      cost: sets[0]?.reduce((sum, { cost }) => sum + cost, 0),
+      solutions: sets,
+      truncated: stop.kind === "truncated",
+      factored: factor(sets),
+      ...extras,
+      searches: searcher.searches,
+      states: searcher.states,
+      resources: searcher.resources,
+    };
+  }
+
+  private chooseCosts(): Costs {
+    const {
+      checker: { program, model },
+      options: { cost, write },
+    } = this;
+    const { dialect, source } = program;
+    const isSpellable = (kind: string): boolean =>
+      spellableKinds(program).includes(kind as FenceKind);
+    const all = Object.entries(model.fenceCosts);
+    const defaults = Object.fromEntries(all.filter(([kind]) => isSpellable(kind)));
+    const costs =
+      cost === undefined ? { kinds: defaults, positions: [] } : parseCosts(cost, defaults);
+    for (const [kind] of costs.kinds === defaults
+      ? all.filter(([each]) => !isSpellable(each))
+      : []) {
+      this.warnings.push(
+        unplaced(
+          `${kind} is left out of the default kinds, since ${dialect} has no way to write it`,
+          source.name,
+        ),
+      );
+    }
+    const unspellable = [
+      ...Object.keys(costs.kinds),
+      ...costs.positions.map(({ kind }) => kind),
+    ].find((kind) => !isSpellable(kind));
+    if (write && unspellable) {
+      throw new InputError(
+        unplaced(
+          `${dialect} has no way to write '${unspellable}'; leave it out of --cost, or leave out -o`,
+          source.name,
+        ),
+      );
+    }
+    return costs;
+  }
+
+  private async solve(): Promise<{ solutions: PricedFence[][]; stop: SearchEnd }> {
+    const { checker, options } = this;
+    const { program, model, searcher } = checker;
+    const candidates = candidatesOf(program, this.costs, options.positions ?? "state");
+    const { limit, ...specification } = await specificationOf(checker, options, this.warnings);
+    if (limit) return { solutions: [], stop: { kind: "limit", limit } };
+    this.specification = specification;
+    const fenced = new FencedChecker(checker, specification);
+    return insertFences({
+      program,
+      model,
+      candidates,
+      minimal: options.minimal ?? "cost",
+      maxSolutions: options.maxSolutions ?? Infinity,
+      limitReached: () => searcher.limitReached(),
+      reachable: async (fences) => {
+        const answer = await fenced.reach(fences);
+        if (answer.limit !== "buffer") return answer;
+        this.limit = "buffer";
+        return {};
+      },
+    });
+  }
+
+  private async judge(stop: SearchEnd): Promise<Verdict> {
+    if (stop.kind === "limit") return { verdict: "incomplete", limit: stop.limit };
+    if (stop.kind !== "unrepairable") return { verdict: "pass" };
+    const {
+      checker: { program, model, searcher },
+      specification,
+      options,
+    } = this;
+    const { execution, limit } = await new Checker(program, SC, searcher).reach(specification);
+    if (limit) return { verdict: "incomplete", limit };
+    const witnessed = witnessOf(
+      program,
+      execution ? SC : model,
+      execution ?? stop.execution,
+      specification,
+    );
+    const { trace, reorderings } = witnessed.witness;
+    const within = reorderings.find(
+      ({ earlier, later }) => trace.steps[earlier - 1].line === trace.steps[later - 1].line,
+    );
+    if (within && program.dialect === "C") {
+      const message =
+        "two accesses on this line are reordered, and no fence can go inside a statement; split it up";
+      this.warnings.push(diagnose(witnessed.turns[within.later - 1].edge.span, message));
+    }
+    return {
+      verdict: "fail",
+      unrepairable: execution ? "sc" : "kinds",
+      ...(await failureFields(witnessed, options)),
+    };
+  }
+
+  private async detail(
+    solutions: readonly PricedFence[][],
+  ): Promise<Pick<FenceReport, "solution" | "explanations" | "fenced">> {
+    const { solution = 1, explain, write } = this.options;
+    const set = solutions[solution - 1];
+    if (!set) {
+      throw new InputError(
+        unplaced(
+          `--solution: there ${solutions.length === 1 ? "is only 1 set" : `are only ${solutions.length} sets`}`,
+        ),
+      );
+    }
+    return {
+      solution,
+      explanations: explain ? await this.explain(set) : undefined,
+      fenced: write ? await this.write(set) : undefined,
+    };
+  }
+
+  private async explain(set: readonly PricedFence[]): Promise<Explanation[]> {
+    const { checker, specification } = this;
+    const explanations: Explanation[] = [];
+    for (const left of set) {
+      const program = withFences(
+        checker.program,
+        set.filter((each) => each !== left),
+      );
+      const { execution, limit } = await checker.reach(specification, program);
+      if (execution) {
+        const { witness } = witnessOf(program, checker.model, execution, specification);
+        explanations.push({ fence: describeFence(checker.program, left), without: witness });
+      } else if (limit) this.limit = limit;
+      else throw new Error("a fence of an optimal set is not needed");
+    }
+    return explanations;
+  }
+
+  /** The text is read back and searched again, and is given only if it is safe. */
+  private async write(set: readonly PricedFence[]): Promise<string | undefined> {
+    const { program, model, buffer, searcher } = this.checker;
+    const { name } = program.source;
+    if (program.dialect !== "rmm" && set.some((each) => "partial" in each)) {
+      this.warnings.push(
+        unplaced("a fence for some of a state's edges is written for all of them", name),
+      );
+    }
+    if (set.length > 0 && hasExpectations(program.source)) {
+      this.warnings.push(
+        unplaced(
+          "the fenced program keeps the expectations of the unfenced one; bring them up to date",
+          name,
+        ),
+      );
+    }
+    const text = writeProgram(program, set);
+    const again = await orInvalid(async () => {
+      const written = checkerFor(new Source(name, text), { model: model.name, buffer }, searcher);
+      const specification = await specificationOf(written, this.options, []);
+      return specification.limit
+        ? { limit: specification.limit, execution: undefined }
+        : written.reach(specification);
+    });
+    if ("errors" in again) {
+      throw new Error(`the fenced program cannot be read: ${again.errors[0].message}`);
+    }
+    if (again.execution) throw new Error("the fenced program is not safe as it is written");
+    this.limit = again.limit ?? this.limit;
+    return !again.limit || again.limit === "buffer" ? text : undefined;
+  }
+}
