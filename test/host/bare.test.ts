@@ -57,7 +57,7 @@ test.each([
   ["verify", "models/german.m", { define: { NODES: 3 }, symmetry: "off" }, "pass"],
   ["verify", "models/lost-invalidation.m", {}, "fail"],
   ["reach", "litmus/algorithms/dekker.sisd", {}, "fail"],
-  ["fence", "litmus/algorithms/dekker.sisd", { model: "tso" }, "pass"],
+  ["fence", "litmus/algorithms/dekker.sisd", {}, "pass"],
 ])("%s %s gives what it gives on Node", async (command, file, options, verdict) => {
   const result = await bare[command](textOf(file), options);
   expect(result).toMatchObject({ verdict, resources: { threads: 1 } });

@@ -20,8 +20,48 @@ const untimed = (result) =>
     key === "resources" || key === "seconds" ? undefined : value,
   );
 
-test("only the five functions are exported", () => {
-  expect(Object.keys(library).sort()).toEqual(["fence", "litmus", "reach", "replay", "verify"]);
+test("only the commands' functions are exported", () => {
+  expect(Object.keys(library).sort().join(" ")).toBe(
+    "conform fence litmus reach replay run test verify",
+  );
+});
+
+test("conform, run and test give what --json prints", async () => {
+  const printed = (...args) => untimed(JSON.parse(fenceline([...args, "--json"]).stdout));
+  const [script, shape] = ["0 store a; 1 load a", projectPath("litmus/shapes/SB.litmus")];
+  expect(untimed(await library.run("msi", script))).toEqual(printed("run", "msi", script));
+  expect(untimed(await library.test(pathToFileURL(TRACE)))).toEqual(printed("test", TRACE));
+  const found = await library.conform("vips-m-doi", {
+    against: "sc",
+    programs: [shape],
+    threads: 1,
+  });
+  expect(found.verdict).toBe("fail");
+  expect(untimed(found)).toEqual(
+    printed("conform", "vips-m-doi", shape, "--against", "sc", "--threads", "1"),
+  );
+});
+
+test.each([
+  [() => library.conform("msi", {}), "the option 'against' must be"],
+  [() => library.conform("msi", { against: "sc", programs: "SB" }), "'programs' must be an array"],
+  [() => library.run("msi", 7), "the script must be a string"],
+  [() => library.test([]), "there is nothing to check"],
+  [() => library.test({ text: "" }), "takes paths"],
+  [() => library.test("msi", { depe: true }), "did you mean 'deep'"],
+])("a wrong call of conform, run or test is invalid (%#)", async (call, cause) => {
+  const { verdict, errors } = await call();
+  expect([verdict, errors[0].message]).toEqual(["invalid", expect.stringContaining(cause)]);
+});
+
+test("a search with fingerprints resumes from its checkpoint", async () => {
+  const options = { store: "fingerprint", checkpoint: join(scratchFolder(), "saved") };
+  const cut = await verify("german", { ...options, maxStates: 500 });
+  expect(cut.limit).toBe("states");
+  const [resumed, plain] = [await verify("german", options), await verify("german")];
+  expect(resumed.checkpoint.resumedAt).toBe(cut.checkpoint.savedAt);
+  expect(resumed).toMatchObject({ verdict: "pass", states: plain.states });
+  expect(resumed.missProbability).toBeGreaterThan(0);
 });
 
 test("calls at the same time each give what --json prints", async () => {
