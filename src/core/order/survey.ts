@@ -5,7 +5,7 @@
 import { quote, type Span } from "../../source/source.js";
 import { accessesCommute } from "../commutes.js";
 import { effectsOf, isPure } from "../effects.js";
-import type { Binder, Block, Model, Property, Routine, Rule, Statement } from "../model.js";
+import type { Binder, Block, Model, Property, Routine, Rule } from "../model.js";
 import { isPlace } from "../places.js";
 import { partStart, type ScalarsetType } from "../types.js";
 import { binderOperands, children, someNode, type Node } from "../walk.js";
