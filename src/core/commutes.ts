@@ -1,4 +1,4 @@
-// Proves that the turns of a loop can run in any order. Where it cannot, they may still commute.
+// Proves that the turns of a loop can run in any order. The proof is sound but not complete.
 
 import type { Block, Expression, StatementOf, Variable } from "./model.js";
 import { AccessFinder, isWrite, type Access } from "./order/accesses.js";

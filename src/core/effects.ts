@@ -47,19 +47,19 @@ export function effectsOf(nodes: readonly Node[]): Effects {
   return effects;
 }
 
-/** Whether evaluating it once more or less can change nothing, short of failing. */
+/** Whether it neither writes nor assumes. It may still fail, or reach a cover statement. */
 export function isPure(expression: Expression): boolean {
   return !someNode([expression], (node) => {
     const effects = isCall(node) && routineEffects(node.routine);
-    return effects && ((effects.changed.size > 0 && !isWatched(node)) || effects.assumes);
+    return effects && ((effects.changed.size > 0 && !mustKeepState(node)) || effects.assumes);
   });
 }
 
-/** A call that fails if it changes the state has no effect that anything else could see. */
-const isWatched = (node: Node): boolean => node.kind === "call" && node.mustKeep !== undefined;
+/** Such a call fails if it changes the state, so no other code can see an effect of it. */
+const mustKeepState = (node: Node): boolean => node.kind === "call" && node.mustKeep !== undefined;
 
-/** The call, as a guard or a property makes it: to change the state is then a failure. */
-export function withoutEffect(call: ExpressionOf<"call">): Expression {
+/** Makes a call fail if it changes the state, as one in a guard or a property must. */
+export function keepingState(call: ExpressionOf<"call">): Expression {
   const { changed } = effectsOf([call]);
   return changed.size > 0 ? { ...call, mustKeep: [...changed] } : call;
 }
@@ -81,7 +81,7 @@ function collect(nodes: readonly Node[], effects: Effects): void {
       effects.callees.add(node.routine);
       effects.assumes ||= inner.assumes;
       effects.covers ||= inner.covers;
-      if (isWatched(node)) return;
+      if (mustKeepState(node)) return;
       for (const type of inner.overwritten) effects.overwritten.add(type);
       for (const changed of inner.changed) {
         if (changed.role === "state") effects.changed.add(changed);

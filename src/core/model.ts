@@ -56,6 +56,8 @@ export type Binder =
   | { readonly kind: "choose"; readonly variable: Variable; readonly multiset: Expression }
   | { readonly kind: "alias"; readonly variable: Alias };
 
+export type Choice = Binder & { kind: "choose" };
+
 export type ArithmeticOperator = "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>";
 export type OrderOperator = "<" | "<=" | ">" | ">=";
 
@@ -85,7 +87,7 @@ type ExpressionForm =
   | { kind: "forall" | "exists" | "count"; binder: Binder; condition: Expression }
   | { kind: "isUndefined"; operand: Expression }
   | { kind: "isMember"; operand: Expression; part: UnionPart }
-  /** To leave any of `mustKeep`, which are state variables, with another value is a failure. */
+  /** The call fails if it returns with another value in any of the state variables in `mustKeep`. */
   | { kind: "call"; routine: Routine; args: readonly Expression[]; mustKeep?: readonly Variable[] };
 
 /** The type of an integer expression is a range that holds all its possible values. */
@@ -135,7 +137,7 @@ export interface Body {
   readonly statements: Block;
 }
 
-/** A routine may call itself and those built before it. */
+/** A routine may call itself and the routines that were built before it. */
 export interface Routine {
   readonly name: string;
   readonly span: Span;
@@ -171,7 +173,7 @@ export interface Rule {
   readonly body: Body;
   /** Of the enabled instances, only those with the lowest priority fire. */
   readonly priority: number;
-  /** With none, a run may neglect the rule for ever. */
+  /** Without a duty, a fair run may neglect the rule for ever. */
   readonly duty?: Duty;
   /**
    * Whether the way to a `liveness` goal may use this firing; by default it may. It is evaluated

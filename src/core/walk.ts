@@ -94,8 +94,10 @@ export function walk(nodes: readonly Node[], visit: (node: Node) => void): void 
   }
 }
 
-export const isCall = (node: Node): node is Node & { kind: "call" | "invoke" } =>
-  node.kind === "call" || node.kind === "invoke";
+/** A call within an expression, or as a statement. */
+export type Call = Node & { kind: "call" | "invoke" };
+
+export const isCall = (node: Node): node is Call => node.kind === "call" || node.kind === "invoke";
 
 /** As `walk`, and on into each routine that is called, once. */
 export function walkThroughCalls(nodes: readonly Node[], visit: (node: Node) => void): void {

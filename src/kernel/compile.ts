@@ -104,7 +104,7 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
   return { image: { module: new WebAssembly.Module(code), map }, code, sites: unit.sites };
 }
 
-interface Batch {
+interface BatchLayout {
   readonly size: number;
   readonly goalCount: number;
   readonly inbox: Address;
@@ -114,7 +114,7 @@ interface Batch {
   readonly responses: Address;
 }
 
-function takeBatch({ memory, model, words }: KernelUnit): Batch {
+function takeBatch({ memory, model, words }: KernelUnit): BatchLayout {
   const goalCount = instancesOf(model, "liveness").length;
   const responseCount = instancesOf(model, "response").length;
   const size = Math.min(
@@ -131,7 +131,7 @@ function exportExpand(
   unit: KernelUnit,
   successors: Successors,
   outbox: Outbox,
-  batch: Batch,
+  batch: BatchLayout,
   prepare: Code,
 ): void {
   const { module, state, words } = unit;

@@ -17,13 +17,13 @@ import type { Address, Cell } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
 import { zeroWords } from "./wasm/words.js";
 
-interface Part {
+interface SubjectPart {
   readonly type: Type;
   readonly firstWord: number;
 }
 
 /** Each part of a subject starts on a word of its own. */
-function layOut(subject: readonly Binder[]): { parts: Part[]; words: number } {
+function layOut(subject: readonly Binder[]): { parts: SubjectPart[]; words: number } {
   let words = 0;
   const parts = subject.map((binder) => {
     const { type } = subjectOf(binder);

@@ -1,4 +1,4 @@
-import { withoutEffect } from "../core/effects.js";
+import { keepingState } from "../core/effects.js";
 import * as build from "../core/expressions.js";
 import { MAX_INTEGER } from "../core/limits.js";
 import type { Binder, Expression, ExpressionOf, Routine } from "../core/model.js";
@@ -60,7 +60,7 @@ export function lowerExpression(scope: Scope, syntax: ExpressionSyntax): Express
     }
     case "call": {
       const call = build.call(span, ...lowerCall(scope, syntax));
-      return scope.isTest ? withoutEffect(call) : call;
+      return scope.mustKeepState ? keepingState(call) : call;
     }
     case "unary":
       return lowerUnary(syntax, lowerExpression(scope, syntax.operand));

@@ -1,5 +1,5 @@
 import { read, truth, undefinedValue } from "../core/expressions.js";
-import type { Binder, Block, Mark, Statement } from "../core/model.js";
+import type { Binder, Block, Choice, Mark, Statement } from "../core/model.js";
 import * as build from "../core/statements.js";
 import type { Type } from "../core/types.js";
 import { reject } from "../source/diagnostic.js";
@@ -103,9 +103,11 @@ function lowerClaim(scope: Scope, syntax: ClaimSyntax, { marks }: Surroundings):
       return build.check(span, condition, "assertion", name);
     case "assume":
       return build.assume(span, condition);
-    case "cover":
-      marks.push({ name, span });
-      return build.cover(marks[marks.length - 1], condition);
+    case "cover": {
+      const mark = { name, span };
+      marks.push(mark);
+      return build.cover(mark, condition);
+    }
     case "liveness":
       return reject(span, "liveness is a property of the whole model, not a statement");
   }
@@ -117,7 +119,7 @@ function lowerRemoveWhere(
 ): Statement {
   const { span } = syntax;
   const { inner, binders } = lowerBinders(scope, [syntax.binder]);
-  const binder = binders[0] as Binder & { kind: "choose" };
+  const binder = binders[0] as Choice;
   const body = [build.remove(span, binder.multiset, read(span, binder.variable))];
   const condition = lowerExpression(inner, syntax.condition);
   return build.bind(span, binder, [build.branch(span, [{ condition, body }])]);

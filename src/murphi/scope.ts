@@ -22,12 +22,12 @@ export class Scope {
   constructor(
     readonly dialect: Dialect,
     private readonly outer?: Scope,
-    /** Whether this is within a guard, a property or a ruleset's head, which only look at the state. */
-    readonly isTest = false,
+    /** True within a guard, a property or a ruleset's head, none of which may change the state. */
+    readonly mustKeepState = false,
   ) {}
 
-  inner(isTest = this.isTest): Scope {
-    return new Scope(this.dialect, this, isTest);
+  inner(mustKeepState = this.mustKeepState): Scope {
+    return new Scope(this.dialect, this, mustKeepState);
   }
 
   declare(name: Name, meaning: Meaning): void {

@@ -167,7 +167,7 @@ export class Machine {
       case "conditional":
         return this.value(this.test(expression.condition) ? expression.then : expression.otherwise);
       case "call":
-        return this.callKeeping(expression);
+        return this.callKeepingState(expression);
       case "literal":
         return [expression.value];
       case "defined":
@@ -243,8 +243,8 @@ export class Machine {
     throw new Fault("range", `integer overflow in '${quote(span)}'`, span);
   }
 
-  /** Even a call that fails leaves what it must keep as it was, since other guards follow. */
-  private callKeeping({ routine, args, span, mustKeep }: ExpressionOf<"call">): Cells {
+  /** Restores `mustKeep` even if the call fails, since other guards are evaluated afterwards. */
+  private callKeepingState({ routine, args, span, mustKeep }: ExpressionOf<"call">): Cells {
     if (!mustKeep) return this.call(routine, args, span);
     const places = mustKeep.map((variable) => this.lookUp(variable));
     const before = places.map(readCells);

@@ -3,7 +3,7 @@
 import { isPure, isRecursive } from "../effects.js";
 import type { Expression, Parameter, Routine, StatementOf, Variable } from "../model.js";
 import { enclosingPlace, isPlace } from "../places.js";
-import { children, isCall, type Node } from "../walk.js";
+import { children, isCall, type Call, type Node } from "../walk.js";
 import { ANY_INDEX, bare, extend, indicesOf, pathKeys, pathOf, stepOf } from "./paths.js";
 import type { Path, PathStep } from "./paths.js";
 
@@ -28,15 +28,13 @@ export interface CodeFacts {
   addsTo?(call: StatementOf<"invoke">): Variable | undefined;
 }
 
-type Call = Node & { kind: "call" | "invoke" };
-
 export class AccessFinder {
   private readonly summaries = new Map<Routine, readonly Access[]>();
   private readonly keyOf = pathKeys();
 
   constructor(private readonly facts: CodeFacts) {}
 
-  /** Each kind of access once. A path may start at a parameter of the routine around the code. */
+  /** Lists each distinct access once. A path may start at a parameter of the enclosing routine. */
   within(nodes: readonly Node[]): Access[] {
     const found: Access[] = [];
     for (const node of nodes) this.visit(node, found);
@@ -128,7 +126,7 @@ export class AccessFinder {
     }
   }
 
-  /** What its callers can see of a routine: paths from the state and from shared parameters. */
+  /** The accesses that a routine's callers can see: those to the state and to shared parameters. */
   private summaryOf(routine: Routine): readonly Access[] {
     const known = this.summaries.get(routine);
     if (known) return known;

@@ -9,8 +9,11 @@ import { ANY_INDEX, extend, pathKeys, pathOf, type Path, type PathStep } from ".
 /** The places that a path may stand for, none of which starts at a shared parameter. */
 export type Origins = (path: Path) => Path[];
 
-/** An index means nothing outside its own call. A slot is kept, to follow a chosen element. */
-const lasting = (step: PathStep): PathStep =>
+/**
+ * An index variable of the caller says nothing within the callee, so it is forgotten. A slot
+ * variable is kept, so that uses of a chosen element can be found in the callee.
+ */
+const forCallee = (step: PathStep): PathStep =>
   typeof step === "object" && step.type.kind !== "slot" ? ANY_INDEX : step;
 
 export function findOrigins(model: Model): Origins {
@@ -29,7 +32,7 @@ export function findOrigins(model: Model): Origins {
       const into = known.get(parameter) ?? new Map<string, Path>();
       known.set(parameter, into);
       const { root, steps } = pathOf(node.args[at]);
-      passed.push({ into, argument: { root, steps: steps.map(lasting) } });
+      passed.push({ into, argument: { root, steps: steps.map(forCallee) } });
     });
   });
   for (let hasGrown = true; hasGrown;) {

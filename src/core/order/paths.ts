@@ -1,4 +1,4 @@
-// Names for places that hold without running the model, so that two can be told to be apart.
+// A path describes a place statically, so that two places can be proved not to overlap.
 
 import type { Expression, Variable } from "../model.js";
 import { enclosingPlace, isPlace } from "../places.js";
@@ -36,10 +36,15 @@ export function pathOf(written: Expression): Path {
   const place = resolved(written);
   if (place.kind === "variable") return { root: place.variable, steps: [] };
   const outer = pathOf(enclosingPlace(place) as Expression);
-  return extend(outer, [place.kind === "field" ? place.index : stepOf(indexOf(place))]);
+  const step = place.kind === "field" ? place.index : stepOf(indexOf(place) as Expression);
+  return extend(outer, [step]);
 }
 
-const indexOf = (element: Expression): Expression => children(element)[1] as Expression;
+/** What selects an element of an array or multiset. */
+function indexOf(place: Expression): Expression | undefined {
+  if (place.kind === "element") return place.index;
+  return place.kind === "slot" ? place.slot : undefined;
+}
 
 const READ_ONLY: readonly Variable["role"][] = ["index", "value", "borrowed"];
 
@@ -50,7 +55,10 @@ export function stepOf(index: Expression): PathStep {
     : ANY_INDEX;
 }
 
-/** Whether one may lie within the other. Two turns of a loop index by different values of `own`. */
+/**
+ * Whether one place may lie within the other. If `own` is given, the paths belong to different turns
+ * of the loop over that variable, so elements that both index by it are distinct.
+ */
 export const mayMeet = (a: Path, b: Path, own?: Variable): boolean =>
   a.root === b.root &&
   a.steps
@@ -82,7 +90,7 @@ export function areAlike(a: Expression, b: Expression, seesThroughAliases = fals
   );
 }
 
-/** What sets an expression apart from others of its kind, beside its operands. */
+/** What tells an expression from others of its kind, apart from its operands. */
 function labelOf(expression: Expression): unknown {
   switch (expression.kind) {
     case "variable":
@@ -105,12 +113,12 @@ function labelOf(expression: Expression): unknown {
   }
 }
 
-/** The expressions that choose a place's elements. Those of an alias ran on entry to it. */
+/** The indices within a place. An alias evaluated its own on entry, so by default it has none. */
 export function indicesOf(written: Expression, seesThroughAliases = false): Expression[] {
   const place = seesThroughAliases ? resolved(written) : written;
   const whole = enclosingPlace(place);
   if (!whole) return place.kind === "variable" ? [] : [place];
-  return [...indicesOf(whole, seesThroughAliases), ...(children(place).slice(1) as Expression[])];
+  return indicesOf(whole, seesThroughAliases).concat(indexOf(place) ?? []);
 }
 
 /** Gives equal paths equal keys. */

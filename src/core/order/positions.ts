@@ -1,7 +1,7 @@
 // Where statements stand in their rule or routine, and where each routine is called.
 
 import type { Block, Model, Routine, Statement } from "../model.js";
-import { isCall, stepCode, walkThroughCalls, type Node } from "../walk.js";
+import { isCall, stepCode, walkThroughCalls, type Call, type Node } from "../walk.js";
 
 export interface Position {
   readonly block: Block;
@@ -13,7 +13,7 @@ export interface Position {
 }
 
 export interface CallSite {
-  readonly call: Node & { kind: "call" | "invoke" };
+  readonly call: Call;
   /** Absent for a call within an expression. */
   readonly position?: Position;
 }

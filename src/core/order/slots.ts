@@ -1,7 +1,7 @@
 // A multiset has no order, but its elements lie in slots, and renaming the members of a scalarset
 // moves elements to other slots. This file finds code whose result may depend on those slots.
 
-import type { Binder, Expression, Model, Routine, Rule, Variable } from "../model.js";
+import type { Binder, Choice, Expression, Model, Routine, Rule, Variable } from "../model.js";
 import { isPlace, rootVariable } from "../places.js";
 import { holdsMultiset } from "../types.js";
 import { binderOperands, children, isCall, stepCode, walk, walkThroughCalls } from "../walk.js";
@@ -9,8 +9,6 @@ import type { Node } from "../walk.js";
 import { isWrite, type AccessFinder } from "./accesses.js";
 import type { Origins } from "./origins.js";
 import { areAlike, indicesOf, mayMeet, pathOf, stepOf, type Path, type PathStep } from "./paths.js";
-
-export type Choice = Binder & { kind: "choose" };
 
 const isChoice = (binder: Binder): binder is Choice => binder.kind === "choose";
 

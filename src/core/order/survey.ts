@@ -5,7 +5,17 @@
 import { quote, type Span } from "../../source/source.js";
 import { accessesCommute } from "../commutes.js";
 import { effectsOf, isPure } from "../effects.js";
-import type { Binder, Block, Model, Property, Routine, Rule } from "../model.js";
+import type {
+  Binder,
+  Block,
+  Choice,
+  ExpressionOf,
+  Model,
+  Property,
+  Routine,
+  Rule,
+  StatementOf,
+} from "../model.js";
 import { isPlace } from "../places.js";
 import { partStart, type ScalarsetType } from "../types.js";
 import { binderOperands, children, someNode, type Node } from "../walk.js";
@@ -14,10 +24,10 @@ import { findOrigins, type Origins } from "./origins.js";
 import { areAlike, contains, fixedPart, pathKeys, type Path } from "./paths.js";
 import { blocksOf, findCallSites, type Position } from "./positions.js";
 import { ScratchTest } from "./scratch.js";
-import { codeUnder, mustRestoreSlots, RefillSearch, SlotAnalysis, type Choice } from "./slots.js";
+import { codeUnder, mustRestoreSlots, RefillSearch, SlotAnalysis } from "./slots.js";
 
 /** A `for`, a quantifier, or a removal from a multiset. */
-export type Iteration = Node & { readonly binder: Binder };
+export type Iteration = StatementOf<"bind"> | ExpressionOf<"forall" | "exists" | "count">;
 
 /** What the kernel compares when it runs a loop's turns in different orders. */
 export interface OrderCheck {
@@ -45,12 +55,13 @@ export interface OrderSurvey {
 /** A checked loop is compiled twice, so nesting them doubles the code each time. */
 const MAX_NESTED_CHECKS = 5;
 
-/** Where a node stands. */
-interface Surroundings {
+/** What encloses a node. */
+interface Enclosure {
   readonly routine?: Routine;
   /** All the code of the rule, property or routine. */
   readonly body: readonly Node[];
   readonly position?: Position;
+  /** How many checked loops it stands in. */
   readonly checksAround: number;
 }
 
@@ -129,14 +140,14 @@ class Survey {
     this.asymmetries.push({ scalarsets: this.scalarsets, span, reason });
   }
 
-  private visitBlock(block: Block, around: Surroundings): void {
+  private visitBlock(block: Block, around: Enclosure): void {
     const { position: outer, routine } = around;
     block.forEach((statement, index) =>
       this.visit(statement, { ...around, position: { block, index, outer, routine } }),
     );
   }
 
-  private visit(node: Node, around: Surroundings): void {
+  private visit(node: Node, around: Enclosure): void {
     if (mustRestoreSlots(node)) this.dependsOnSlots(node, "must put elements back in their slots");
     if ("binder" in node) this.examine(node, around);
     if (this.checks.has(node)) around = { ...around, checksAround: around.checksAround + 1 };
@@ -144,11 +155,11 @@ class Survey {
     if (!("type" in node)) for (const block of blocksOf(node)) this.visitBlock(block, around);
   }
 
-  private examine(loop: Iteration, around: Surroundings): void {
+  private examine(loop: Iteration, around: Enclosure): void {
     const { binder } = loop;
     const scalarsets = reorderedBy(binder, this.scalarsets);
     if (scalarsets.length === 0) return;
-    const turn = loop.kind === "bind" ? loop.body : children(loop).slice(-1);
+    const turn = loop.kind === "bind" ? loop.body : [loop.condition];
     if (binder.kind === "choose") {
       this.followSlot(binder, turn, around);
       if (someNode(turn, (node) => node.kind === "call" && !isPure(node))) {
@@ -171,7 +182,7 @@ class Survey {
   private unprovedWrites(
     loop: Iteration,
     turn: readonly Node[],
-    { position }: Surroundings,
+    { position }: Enclosure,
   ): Access[] | undefined {
     const { assumes, covers } = effectsOf(turn);
     if (loop.kind !== "bind") {
@@ -201,19 +212,19 @@ class Survey {
     return paths.filter((path) => !paths.some((other) => other !== path && contains(other, path)));
   }
 
-  private followSlot(choice: Choice, scope: readonly Node[], { body }: Surroundings): void {
+  private followSlot(choice: Choice, scope: readonly Node[], { body }: Enclosure): void {
     const use = this.slots.foreignUse(choice, scope, body);
     if (use) this.dependsOnSlots(use, "may use a slot of one multiset in another");
   }
 
-  /** Any renaming can move elements: it changes their values, or the order in which they came. */
+  /** Renaming any scalarset can move elements: it changes their values or the order of adding them. */
   private dependsOnSlots({ span }: Node, what: string): void {
     const reason = `'${quote(span)}' ${what}, and renaming moves elements to other slots`;
     this.asymmetries.push({ scalarsets: this.scalarsets, span, reason });
   }
 }
 
-function obstacleToCheck(turn: readonly Node[], around: Surroundings): string | undefined {
+function obstacleToCheck(turn: readonly Node[], around: Enclosure): string | undefined {
   const { covers, callees } = effectsOf(turn);
   if (covers) return "has a cover statement";
   if (around.routine && callees.has(around.routine)) return "calls its own routine";

@@ -1,16 +1,10 @@
-import type { Expression, Routine, Variable } from "../../core/model.js";
+import type { Call } from "../../core/walk.js";
 import type { Place } from "../place.js";
 import type { Code } from "../wasm/code.js";
 import { bind, jumpIf, seq } from "../wasm/control.js";
 import type { Context, Evaluator } from "./context.js";
 import { isPassedByAddress } from "./passing.js";
 import { Snapshots } from "./snapshot.js";
-
-interface Call {
-  readonly routine: Routine;
-  readonly args: readonly Expression[];
-  readonly mustKeep?: readonly Variable[];
-}
 
 /** Calls a routine. A small result is the code's value; a large one is written to `result`. */
 export function compileCall(
@@ -20,7 +14,7 @@ export function compileCall(
   result?: Place,
 ): Code {
   const code = plainCall(context, evaluate, call, result);
-  if (!call.mustKeep) return code;
+  if (call.kind === "invoke" || !call.mustKeep) return code;
   const { unit, fault } = context;
   const kept = new Snapshots(
     unit,
@@ -31,7 +25,7 @@ export function compileCall(
   return seq(kept.save(before), andThen(code, check));
 }
 
-/** Has the value of `code`, if that has one. */
+/** Runs `code` and then `next`. Its value is that of `code`, if `code` has one. */
 const andThen = (code: Code, next: Code): Code =>
   code.type === "void" ? seq(code, next) : bind(code, (value) => seq(next, value));
 

@@ -81,10 +81,10 @@ export interface BodyContext extends Context {
   /** Where a function leaves its result. */
   readonly result?: Place;
   /** Whether the code at hand is too much for one function. */
-  readonly isCrowded?: boolean;
+  readonly needsOutlining?: boolean;
 }
 
-/** Runs code that may stop early, which `unit.stop` then tells. */
+/** Runs code that may stop early. Afterwards `unit.stop` says whether it did, and why. */
 export function stoppable(
   outer: Omit<Context, "fault" | "stopped">,
   build: (context: Context) => Code,
@@ -97,11 +97,11 @@ export function stoppable(
   );
 }
 
-/** Compiles expressions, for the parts that expressions themselves are compiled with. */
+/** Compiles expressions. The files that `expressions.ts` imports are given it, to avoid a cycle. */
 export interface Evaluator {
   /** A simple value that must be defined. */
   number(context: Context, expression: Expression): Code;
-  /** Where a value lies; one that is no place is first put somewhere. */
+  /** Finds where a value lies. A value that is not a place is first stored in a temporary. */
   place(context: Context, expression: Expression, use: PlaceUser): Code;
 }
 

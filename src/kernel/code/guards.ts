@@ -1,5 +1,5 @@
 // Neighbouring rules often start their guards with the very same test, such as the kind of a
-// message. That is made once for all of them. It holds as long, since each firing is undone.
+// message. That test is made once for all of them, which is sound since each firing is undone.
 
 import type { Expression, Rule } from "../../core/model.js";
 import { NOTHING, type Code } from "../wasm/code.js";
@@ -43,13 +43,13 @@ export function whenEnabled(
   return tryAll(rules.map((rule) => ({ rule, tests: conjuncts(rule.guard) })));
 }
 
-/** Cuts where the first test changes. */
+/** Groups neighbours whose guards start with the same test. */
 function runsOf(candidates: readonly Candidate[]): Candidate[][] {
   const runs: Candidate[][] = [];
-  candidates.forEach((each, at) => {
-    const joins = at > 0 && each.tests.length > 0 && each.tests[0] === candidates[at - 1].tests[0];
-    if (joins) runs[runs.length - 1].push(each);
+  for (const each of candidates) {
+    const [run, firstTest] = [runs.at(-1), each.tests.at(0)];
+    if (run && firstTest && firstTest === run[0].tests[0]) run.push(each);
     else runs.push([each]);
-  });
+  }
   return runs;
 }

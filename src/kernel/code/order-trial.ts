@@ -31,7 +31,7 @@ export interface Trial {
   readonly outcome: Snapshots;
   /** Whether later code can tell which slot of a multiset an element is in. */
   readonly seesSlots: boolean;
-  /** Runs if the order matters, or if there are too many movers to tell. It must not go on. */
+  /** Runs if the order matters, or if there are too many movers to tell. It must jump away. */
   readonly giveUp: Code;
 }
 
@@ -40,7 +40,9 @@ const Role = { idle: 0, ends: 1 << 30 } as const;
 const Ending = { left: 1, dropped: 2, completed: 4 } as const;
 
 const TABLE_BYTES = 256 << 10;
-const [FEWEST_MOVERS, MOST_MOVERS] = [4, 12];
+/** The table has room for this many movers, even if it then outgrows `TABLE_BYTES`. */
+const MIN_MOVERS = 4;
+const MAX_MOVERS = 12;
 
 /** Restores what the turns wrote. Gives an i32 that is 0 if all are idle, so that none need run. */
 export const tryEveryOrder = (context: Context, trial: Trial): Code =>
@@ -64,8 +66,8 @@ class OrderTrial {
   ) {
     const { unit } = context;
     const { mostMembers, written } = trial;
-    const affordable = Math.max(FEWEST_MOVERS, Math.floor(Math.log2(TABLE_BYTES / written.bytes)));
-    this.mostSets = 2 ** Math.min(mostMembers, MOST_MOVERS, affordable);
+    const affordable = Math.max(MIN_MOVERS, Math.floor(Math.log2(TABLE_BYTES / written.bytes)));
+    this.mostSets = 2 ** Math.min(mostMembers, MAX_MOVERS, affordable);
     this.members = unit.memory.take(8 * mostMembers);
     this.roles = unit.memory.take(4 * mostMembers);
     this.table = written.take(this.mostSets);

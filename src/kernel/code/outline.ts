@@ -68,7 +68,7 @@ function share({ unit, frame }: Context, binding: Binding): [Binding, Code] {
   ];
 }
 
-/** With the variables behind aliases, of which a checked loop takes copies. */
+/** Includes the variable behind each alias, since a checked loop takes snapshots of it. */
 function freeVariables(statements: Block): Variable[] {
   const [named, bound] = [new Set<Variable>(), new Set<Variable>()];
   walk(statements, (node) => {

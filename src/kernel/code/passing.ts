@@ -18,10 +18,10 @@ export function isPassedByAddress(routine: Routine, parameter: Parameter): boole
   return known.get(parameter) as boolean;
 }
 
-/** If the routine cannot change a borrowed argument of this type, a copy of it serves as well. */
+/** Whether the routine may change a borrowed argument of this type. If not, a copy will do. */
 function mayChange({ body }: Routine, type: Type): boolean {
   const last = body.statements.at(-1);
-  // Nothing is read after the last statement's own write, which is all that most senders do.
+  // Nothing is read after the last statement's write, so it is left out. Most senders have no other.
   const isLastWrite = last?.kind === "assign" || last?.kind === "add";
   const code = isLastWrite ? [...body.statements.slice(0, -1), ...children(last)] : body.statements;
   return [...effectsOf(code).overwritten].some((other) => mayOverlap(other, type));

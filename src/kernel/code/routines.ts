@@ -24,10 +24,14 @@ export const functionContext = (
   addressed: addressedVariables(code),
 });
 
-export function declareRoutine(module: ModuleBuilder, routine: Routine): WasmFunction {
-  const types = routine.parameters.flatMap((parameter): ValueType[] =>
+const parameterTypes = (routine: Routine): ValueType[] =>
+  routine.parameters.flatMap((parameter): ValueType[] =>
     isPassedByAddress(routine, parameter) ? ["i32", "i64"] : ["i64"],
   );
+
+/** A large result is written through a pointer, which follows the parameters. */
+export function declareRoutine(module: ModuleBuilder, routine: Routine): WasmFunction {
+  const types = parameterTypes(routine);
   let result: ResultType = "void";
   if (routine.result && isSmall(routine.result)) result = "i64";
   else if (routine.result) types.push("i32");
@@ -43,7 +47,10 @@ export function compileRoutine(unit: Unit, routine: Routine, operands: readonly 
     );
   const { result } = routine;
   if (!result) return run();
-  if (!isSmall(result)) return run(new Place(result, at(operands[operands.length - 1])));
+  if (!isSmall(result)) {
+    const resultPointer = operands[parameterTypes(routine).length];
+    return run(new Place(result, at(resultPointer)));
+  }
   return variable(i64(0), (bits) => seq(run(new Place(result, bits)), bits));
 }
 

@@ -23,18 +23,20 @@ import {
 import { outlined } from "./outline.js";
 import { inBatches, RULE_BUDGET, weightOf, type Batch } from "./weight.js";
 
-/** The nesting that each local adds is bounded by keeping the rest in memory. */
+/** Each WebAssembly local nests the code one level deeper, so any further ones go in memory. */
 const MAX_IN_LOCALS = 64;
-/** A heavier body is spread over several functions, but a light block is not worth a call. */
-const [CROWDED_WEIGHT, LIGHT_WEIGHT] = [20_000, 30];
-const MOST_ARMS = 2000;
+/** A heavier body is outlined, which spreads it over several functions. */
+const MAX_BODY_WEIGHT = 20_000;
+/** A lighter block is not worth a call. */
+const MIN_OUTLINED_WEIGHT = 30;
+const MAX_ARMS = 2000;
 
 export function compileBody(outer: BodyContext, { locals, statements }: Body): Code {
-  const isCrowded = !outer.frame.isRecursive && weightOf(statements) > CROWDED_WEIGHT;
-  const context = { ...outer, isCrowded };
+  const needsOutlining = !outer.frame.isRecursive && weightOf(statements) > MAX_BODY_WEIGHT;
+  const context = { ...outer, needsOutlining };
   const inLocals = locals
     .filter((local) => isSmall(local.type) && !context.addressed.has(local))
-    .slice(0, isCrowded ? 0 : MAX_IN_LOCALS);
+    .slice(0, needsOutlining ? 0 : MAX_IN_LOCALS);
   const resets = locals
     .filter((local) => !inLocals.includes(local))
     .map((local) => {
@@ -56,12 +58,12 @@ const inPlace = (context: BodyContext, statements: Block): Code =>
   sequence(statements.map((statement) => compileStatement(context, statement)));
 
 function compileBlock(context: BodyContext, statements: Block): Code {
-  if (!context.isCrowded) return inPlace(context, statements);
+  if (!context.needsOutlining) return inPlace(context, statements);
   const compilePart = ({ items, weight }: Batch<Statement>): Code => {
-    if (weight < LIGHT_WEIGHT) return inPlace({ ...context, isCrowded: false }, items);
-    // Only a single statement can outweigh a part, and its own blocks are then cut up.
-    const isCrowded = weight > RULE_BUDGET;
-    return outlined(context, items, (inner) => inPlace({ ...inner, isCrowded }, items));
+    if (weight < MIN_OUTLINED_WEIGHT) return inPlace({ ...context, needsOutlining: false }, items);
+    // A batch is over the budget only if it is one statement, whose blocks are then outlined too.
+    const needsOutlining = weight > RULE_BUDGET;
+    return outlined(context, items, (inner) => inPlace({ ...inner, needsOutlining }, items));
   };
   return sequence(inBatches(statements, (each) => weightOf([each])).map(compilePart));
 }
@@ -187,8 +189,8 @@ function firstArm(context: BodyContext, arms: Iterable<[Code, Block]>, otherwise
 
 function compileIf(context: BodyContext, statement: StatementOf<"if">): Code {
   const { branches, otherwise } = statement;
-  if (context.isCrowded && branches.length > MOST_ARMS) {
-    const [first, rest] = [branches.slice(0, MOST_ARMS), branches.slice(MOST_ARMS)];
+  if (context.needsOutlining && branches.length > MAX_ARMS) {
+    const [first, rest] = [branches.slice(0, MAX_ARMS), branches.slice(MAX_ARMS)];
     const later: Statement = { ...statement, branches: rest };
     return compileIf(context, { ...statement, branches: first, otherwise: [later] });
   }

@@ -14,7 +14,7 @@ const PATH_FACTOR = 0x9e3779b97f4a7c15n;
 const MIX_FACTOR = 0xd6e8feb86659fd93n;
 
 /** How a value was reached from the top of the state. */
-interface Path {
+interface HashedPath {
   readonly hash: Code;
   /** The members that index the arrays on the way. */
   readonly owners: readonly Code[];
@@ -52,7 +52,7 @@ export function addSignatures(
     );
   }
 
-  function visit(place: Place, path: Path): Code {
+  function visit(place: Place, path: HashedPath): Code {
     const { type } = place;
     const { hash, owners } = path;
     if (!members.affects(type) && owners.length === 0) return NOTHING;
@@ -114,7 +114,7 @@ export function addSignatures(
     );
   }
 
-  function visitWords(place: Place, { hash, owners }: Path): Code {
+  function visitWords(place: Place, { hash, owners }: HashedPath): Code {
     const { words, rest } = place.wholeWords();
     return seq(
       times(words, 2, (at) => addFact(wordAt(place.address, at), extend(hash, at.widen()), owners)),
@@ -122,7 +122,7 @@ export function addSignatures(
     );
   }
 
-  function visitArray(place: Place, path: Path): Code {
+  function visitArray(place: Place, path: HashedPath): Code {
     const { index } = place.type as ArrayType;
     const [count, limit] = [valueCount(index), unrollLimit(path.copies)];
     const copies = count <= limit ? path.copies * count : path.copies;

@@ -11,7 +11,7 @@ const LONGEST_PART = 5;
 
 let scratch = new Uint8Array(1 << 15);
 
-export class Body {
+export class FunctionBody {
   private readonly code: Uint8Array;
   private readonly calls: { readonly at: number; readonly callee: FunctionName }[] = [];
   private readonly localTypes: ValueType[] = [];

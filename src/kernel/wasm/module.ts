@@ -1,4 +1,4 @@
-import { Body } from "./body.js";
+import { FunctionBody } from "./body.js";
 import { Code, TYPE_CODES, unsignedLeb } from "./code.js";
 import type { FunctionName, LocalName, ResultType, ValueType } from "./code.js";
 import { readOnly } from "./control.js";
@@ -8,7 +8,7 @@ export const MAX_PAGES = 65536;
 export class WasmFunction implements FunctionName {
   readonly kind = "function";
   readonly parameters: readonly LocalName[];
-  body?: Body;
+  body?: FunctionBody;
 
   constructor(
     readonly name: string,
@@ -20,7 +20,7 @@ export class WasmFunction implements FunctionName {
 
   /** Set apart from the declaration, so that the body can call the function itself. */
   define(build: (...parameters: Code[]) => Code): this {
-    this.body = new Body(this.parameters, build(...this.parameters.map(readOnly)));
+    this.body = new FunctionBody(this.parameters, build(...this.parameters.map(readOnly)));
     return this;
   }
 
@@ -78,7 +78,10 @@ export class ModuleBuilder {
       section(2, list(imports)),
       section(3, list(defined.map(indexOf))),
       section(7, list(this.exported.map((each) => [...text(each.name), 0x00, ...indexOf(each)]))),
-      section(10, list(defined.map(({ body }) => sized(joined((body as Body).link(numberOf)))))),
+      section(
+        10,
+        list(defined.map(({ body }) => sized(joined((body as FunctionBody).link(numberOf))))),
+      ),
       // Function names let a profiler tell the rules apart.
       section(0, joined([text("name"), section(1, names)])),
     ]);

@@ -4,7 +4,7 @@ import { routineEffects } from "../../core/effects.js";
 import type { Expression, Parameter, Routine } from "../../core/model.js";
 import { enclosingPlace, isPlace } from "../../core/places.js";
 import { fitsIn, mayOverlap, holdsMultiset, type Type } from "../../core/types.js";
-import { someNode, isCall, walkThroughCalls, type Node } from "../../core/walk.js";
+import { someNode, isCall, walkThroughCalls, type Call, type Node } from "../../core/walk.js";
 
 /** Which simple values may be undefined. */
 export class Undefinedness {
@@ -12,7 +12,7 @@ export class Undefinedness {
   private readonly open = new Set<Parameter | Routine>();
 
   constructor(code: readonly Node[]) {
-    const calls: (Node & { kind: "call" | "invoke" })[] = [];
+    const calls: Call[] = [];
     walkThroughCalls(code, (node) => void (isCall(node) && calls.push(node)));
     const routines = new Set(calls.map(({ routine }) => routine));
     for (let before = -1; before !== this.open.size;) {

@@ -1,6 +1,6 @@
 import { isPure } from "../../core/effects.js";
 import { defined, equal, logic, read } from "../../core/expressions.js";
-import type { Alias, Binder, Block, Branch, Expression } from "../../core/model.js";
+import type { Alias, Block, Branch, Choice, Expression } from "../../core/model.js";
 import type { Statement, StatementOf } from "../../core/model.js";
 import { isPlace } from "../../core/places.js";
 import { alias } from "../../core/statements.js";
@@ -169,7 +169,7 @@ export function writeAlias(frame: Frame, variable: Alias, write: () => void): vo
   write();
 }
 
-function writeSlotLoop(frame: Frame, binder: Binder & { kind: "choose" }, body: Block): void {
+function writeSlotLoop(frame: Frame, binder: Choice, body: Block): void {
   const { variable, multiset } = binder;
   const loop = (bag: string): void =>
     frame.within(variable, (name) => {
@@ -184,7 +184,7 @@ function writeSlotLoop(frame: Frame, binder: Binder & { kind: "choose" }, body: 
   writeAlias(frame, fixed, () => loop(placeText(frame, read(fixed.span, fixed))));
 }
 
-function writeRemoveWhere(frame: Frame, binder: Binder & { kind: "choose" }, body: Block): void {
+function writeRemoveWhere(frame: Frame, binder: Choice, body: Block): void {
   const { variable, multiset } = binder;
   const [only] = body;
   const isFilter = only?.kind === "if" && only.branches.length === 1 && only.otherwise.length === 0;
