@@ -42,6 +42,7 @@ export async function litmus(
   const { on } = options;
   const host = on === undefined ? undefined : await noting(() => loadHost(on, options));
   if (errors.length > 0) return { verdict: "invalid", warnings, errors, tests };
+  warnings.push(...(host?.warnings ?? []));
   const files: Input[] = [];
   for (const input of [inputs].flat()) files.push(...((await noting(() => filesOf(input))) ?? []));
   let stoppedBy;
@@ -108,6 +109,7 @@ async function runTestOn(
   const task = { program, layout, wanted, forbidden: [], warm: !cold, rereads: true };
   const workload = workloadOf(task, host.abilities);
   const { states, on, fails, limit } = await outcomesOn(host, [workload], searcher);
+  if (!limit && !fails && states[0].length === 0) warnings.push(...noFinalState(program));
   const trial = fails ? (await runTrial(host, task, searcher)).report : undefined;
   if (trial?.verdict === "pass") throw new Error("a protocol's failure does not come again");
   return {

@@ -25,6 +25,7 @@ export const reachOn = (
     const searcher = new Searcher(options);
     const program = readProgram(loadProgram(input));
     const host = loadHost(protocol, options);
+    warnings.push(...host.warnings);
     const layout = readLayout(program, options.blocks);
     const goal = await specificationOf(new Checker(program, SC, searcher), options, warnings);
     const task = { program, layout, warm: !options.cold, rereads: true };

@@ -132,9 +132,13 @@ describe("progress does not count on", () => {
     expect(await verdict("after Unlock {}\n only Load if !locked")).toBe("pass");
   });
 
-  test("an operation, for a hit with no row", async () => {
+  test.each([
+    ["a hit with no row", "remove M on Load"],
+    ["a hit that is stalled", "M stalls Load"],
+    ["a hit that is stalled by a condition", "M stalls Load if !access"],
+  ])("a flush, for %s", async (_, fault) => {
     const text = `${TWO}operation Flush
-      cache L1 { remove M on Load\n M on Flush -> MI { send PutM(data) to home; finish } }`;
+      cache L1 { ${fault}\n M on Flush -> MI { send PutM(data) to home; finish } }`;
     expect(gist(await checkVariant(text))).toBe("progress");
   });
 });

@@ -185,7 +185,7 @@ export class Campaign {
       size,
       caches: cold ? "cold" : "warm",
       ...this.coverage.summary,
-      warnings: [],
+      warnings: [...this.host.warnings],
       ...this.engine.usage(),
     };
   }

@@ -38,13 +38,21 @@ export function drive(host: Host, workloads: readonly Workload[], badFinal?: Ter
     return { role: "state", name: `ending${core}`, span, type: range(0, driver.stops.length) };
   });
   const isAccepted = acceptance(protocol, host);
+  const isRereading = rereads
+    ? driver.isFinalLoad(driver.part(driver.cores[0], "stop"))
+    : truth(span, false);
   const origins = new Map(
     [...protocol.origins].map(([rule, origin]): [Rule, Origin] => {
       const isHelper = origin.event.kind === "access" && host.helpers.includes(origin.event.name);
       const guard = isHelper
         ? all(span, rule.guard, not(isAccepted(coreOf(protocol, rule))))
         : rule.guard;
-      const driven = { ...rule, guard, priority: driver.cores.length };
+      // A program's accesses are bound to come. A repeated final load waits for its copy to go.
+      const isProgram = origin.event.kind === "access" && !isHelper;
+      const reliable = isProgram
+        ? undefined
+        : rule.reliable && some(span, rule.reliable, isRereading);
+      const driven = { ...rule, guard, reliable, priority: driver.cores.length };
       if (!rereads || origin.event.use !== "load") return [driven, origin];
       return [repeatingHits(driven, coreOf(protocol, rule), protocol.chip, host.trusted), origin];
     }),
@@ -54,9 +62,6 @@ export function drive(host: Host, workloads: readonly Workload[], badFinal?: Ter
     some(span, not(driver.isAt(core, ...OPERATIONS)), isAccepted(core));
   const isAtRest = all(span, isQuiet(span, protocol.chip), ...driver.cores.map(isServed));
   // A final load that is repeated must come to an end, or the run's outcome would go unseen.
-  const isRereading = rereads
-    ? driver.isFinalLoad(driver.part(driver.cores[0], "stop"))
-    : truth(span, false);
   const progress = some(span, driver.isDone, all(span, isAtRest, not(isRereading)));
   const model = checkModel({
     ...protocol.model,
@@ -66,7 +71,7 @@ export function drive(host: Host, workloads: readonly Workload[], badFinal?: Ter
       noTrap(span, driver),
       ...workloads.flatMap((workload) => forbiddenStates(protocol, workload)),
       ...(badFinal ? [forbiddenOutcomes(driver, workloads[0], badFinal)] : []),
-      ...protocol.model.properties,
+      ...protocol.model.properties.filter(({ kind }) => kind !== "liveness"),
       { kind: "liveness", name: "progress", span, binders: [], condition: progress },
     ],
   });

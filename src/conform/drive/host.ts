@@ -1,6 +1,6 @@
 // A protocol without its own software and properties, and what it can do for a program.
 
-import { InputError, reject, unplaced } from "../../source/diagnostic.js";
+import { InputError, reject, unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { Configuration, type ConfigOptions } from "../../protocol/lower/configuration.js";
 import { Obligations } from "../../protocol/lower/obligations.js";
 import { lowerProtocol, type ProtocolOptions } from "../../protocol/lower/protocol.js";
@@ -17,6 +17,8 @@ export class Host {
   readonly abilities: Abilities;
   /** The protocol's own operations that no software is given for, such as filling a TLB. */
   readonly helpers: readonly string[];
+  /** What `verify` would warn of before its search, such as a parameter that nothing reads. */
+  readonly warnings: readonly Diagnostic[];
   readonly hasAssertions: boolean;
   /** The states in which a final load that hits on the value last stored need not be repeated. */
   readonly trusted: readonly string[] | "all";
@@ -32,8 +34,12 @@ export class Host {
     const dropped = { cores, properties, exemptions, expectations, runs };
     this.spec = Object.assign(new Specification(whole.name, whole.isVariant), whole, dropped);
     // What is wrong with the protocol itself is reported before any program is blamed.
-    const { table } = lowerProtocol(whole, { config: options.config, define: this.ownDefines() })
-      .chip.cache;
+    const { chip, warnings } = lowerProtocol(whole, {
+      config: options.config,
+      define: this.ownDefines(),
+    });
+    const { table } = chip.cache;
+    this.warnings = warnings;
     this.abilities = abilitiesOf(whole, table, options);
     this.helpers = [...whole.operations.values()]
       .filter(({ name, fields }) => fields.length === 0 && clausesOn(whole, name.text).length === 0)
@@ -74,7 +80,7 @@ export class Host {
     }
     for (const each of workloads) this.checkStart(each);
     const covers = coversInRows(this.spec).map(({ name }) => name.text);
-    return { config, define: all, skip: ["swmr", "data-value", "progress", ...covers] };
+    return { config, define: all, skip: ["swmr", "data-value", ...covers] };
   }
 
   /** A common variable starts from the first block of memory, so all blocks must start alike. */

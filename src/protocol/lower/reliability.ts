@@ -10,6 +10,7 @@ import type { Span } from "../../source/source.js";
 import { isQuiet } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
 import { all, equal, not, some } from "../chip/values.js";
+import type { Row } from "../spec/specification.js";
 import { ANY_STATE, type Event } from "../spec/table.js";
 import { hasRowFor, isAccepted, isAnyOwed, neededAccesses } from "./acceptance.js";
 import { clausesOn, isDemanded } from "./steering.js";
@@ -29,7 +30,12 @@ export class Reliability {
   }
 
   /** For an event that is no message. Gives nothing if the step is always reliable. */
-  of(controller: Controller, event: Event, context: ChipContext): Expression | undefined {
+  of(
+    controller: Controller,
+    event: Event,
+    context: ChipContext,
+    row?: Row,
+  ): Expression | undefined {
     const isOptional = controller.table.controller.events.get(event.name)?.isOptional;
     if (event.kind === "spontaneous" && !isOptional) return undefined;
     const { span } = this;
@@ -37,7 +43,14 @@ export class Reliability {
       event.kind === "eviction"
         ? [this.needsVictim(coreOf(context), context.block as Expression)]
         : event.kind === "access"
-          ? [isDemanded(context, span, event.name), this.clearsTheWay(coreOf(context), event)]
+          ? [
+              isDemanded(context, span, event.name),
+              all(
+                span,
+                not(this.givesUpCopy(context, row)),
+                this.clearsTheWay(coreOf(context), event),
+              ),
+            ]
           : [];
     return some(span, ...demands, this.isAtRest());
   }
@@ -136,6 +149,13 @@ export class Reliability {
         ),
       ),
     );
+  }
+
+  /** An operation that takes a readable line away, such as a flush, is an eviction by another name. */
+  private givesUpCopy(context: ChipContext, row?: Row): Expression {
+    const readable = this.top.chip.cache.table.permitting("read");
+    const endsUnreadable = row?.next && !readable.includes(row.next.text);
+    return endsUnreadable && context.block ? this.isIn(context, readable) : truth(this.span, false);
   }
 
   private get load(): Event {

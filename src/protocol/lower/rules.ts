@@ -103,7 +103,8 @@ export class RuleLowering {
       isOffered(this.top, context, event),
       ...(event.use ? [hasRoom(context, span)] : []),
     );
-    const reliable = this.reliability?.of(controller, event, context);
+    const reliable = (row?: Row): Expression | undefined =>
+      this.reliability?.of(controller, event, context, row);
     const issue = (frame: Frame): Statement[] =>
       event.kind === "access"
         ? [
@@ -123,7 +124,7 @@ export class RuleLowering {
         all(row.span, mayOccur, match.guard),
         frame,
         statements,
-        reliable,
+        reliable(row),
       );
     }
     if (!finishesAtOnce(this.top, event)) return;
@@ -140,7 +141,7 @@ export class RuleLowering {
         after: afterAccess(context, frame),
       }),
     ];
-    this.add({ controller, event }, span, [binders, []], mayOccur, frame, statements, reliable);
+    this.add({ controller, event }, span, [binders, []], mayOccur, frame, statements, reliable());
   }
 
   private addDeliveries(queue: Queue): void {
