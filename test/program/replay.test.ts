@@ -1,6 +1,10 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { PROGRAM_REPLAYER } from "../../src/commands/languages/program-replayer.js";
+import { WitnessAnalysis } from "../../src/fence/analysis.js";
+import { candidatesOf } from "../../src/fence/positions.js";
+import { spellableKinds, writeProgram } from "../../src/program/formats/index.js";
 import { dice } from "../support/dice.js";
 import { plainOutcomes } from "../support/plain-semantics.js";
 import { checkerOf, fenceOf, reachOf, runs } from "../support/programs.js";
@@ -108,6 +112,44 @@ test("a run is gone exactly if the plain semantics has none that reads the same"
     const { outcome } = await replayOn(edited, recording);
     const expected = finalsOf(edited).includes(chosen) ? ["reproduced"] : ["blocked", "clean"];
     expect(expected, `${model}\n${edited}`).toContain(outcome);
+  });
+  await fc.assert(property, { ...runs(30), endOnFailure: true });
+});
+
+/** Puts in each single fence that, by the witness analysis, does not prevent the saved run. */
+async function expectToSurviveIdleFences(text, model, wanted) {
+  const { recording } = await reachOf(text, { model, record: true });
+  if (!recording) return 0;
+  const checker = checkerOf(text, { model });
+  const { program } = checker;
+  const kinds = spellableKinds(program).filter((kind) => wanted.includes(kind));
+  const costs = { kinds: Object.fromEntries(kinds.map((kind) => [kind, 1])), positions: [] };
+  const fences = candidatesOf(program, costs, "state");
+  const { execution } = await checker.reach({});
+  const analysis = new WitnessAnalysis(program, checker.model, execution, fences);
+  const idle = fences.filter((_, at) => analysis.requirement([at]));
+  for (const fence of idle) {
+    const edited = writeProgram(program, [fence]);
+    expect((await replayOn(edited, recording)).outcome, `${model}\n${edited}`).toBe("reproduced");
+  }
+  return idle.length;
+}
+
+test.each([
+  "algorithms/dekker.sisd",
+  "algorithms/clh.rmm",
+  "algorithms/dclocking.sisd",
+  "shapes/MP.litmus",
+  "shapes/WRC.litmus",
+])("no syncwr that is beside the point counts as a fix of %s", async (file) => {
+  const text = readFileSync(`litmus/${file}`, "utf8");
+  expect(await expectToSurviveIdleFences(text, "sisd", ["syncwr"])).toBeGreaterThan(0);
+});
+
+test("nor does any such fence, in programs with branches and loops", async () => {
+  const property = fc.asyncProperty(dice, async (d) => {
+    const [text, model] = [randomProgram(d), d.pick(["sisd", "sisd", "si", "tso", "pso"])];
+    await expectToSurviveIdleFences(text, model, ["syncwr", "syncrd", "locked", "fence"]);
   });
   await fc.assert(property, { ...runs(30), endOnFailure: true });
 });

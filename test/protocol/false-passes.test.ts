@@ -135,7 +135,7 @@ describe("progress does not count on", () => {
   test.each([
     ["a hit with no row", "remove M on Load"],
     ["a hit that is stalled", "M stalls Load"],
-    ["a hit that is stalled by a condition", "M stalls Load if !access"],
+    ["a hit that is stalled by a condition", "M stalls Load if state == M"],
   ])("a flush, for %s", async (_, fault) => {
     const text = `${TWO}operation Flush
       cache L1 { ${fault}\n M on Flush -> MI { send PutM(data) to home; finish } }`;
