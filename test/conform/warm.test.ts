@@ -51,6 +51,15 @@ test("a bug that needs a line that the reader once owned is caught", async () =>
   );
 });
 
+test("a write miss must self-invalidate too, which only false sharing shows", async () => {
+  const text = TSOCC.replace("DataX -> M { if SELF_INV", "DataX -> M { if false");
+  const run = (text) => conform(coh(text), { ...options, programs: ["MP+neighbour"] });
+  const { failure, on } = await run(text);
+  expect(failure.outcome).toContain("1:r0=1; 1:r1=0;");
+  expect(on.blocks).toEqual([["x"], ["y", "z"]]);
+  expect(gist(await run(TSOCC))).toBe("pass");
+});
+
 test("a run from warm caches is shown, saved and replayed, and a fix blocks it", () => {
   const cwd = scratchFolder();
   const run = (...args) => fenceline([...args, "--threads", "1"], { cwd });

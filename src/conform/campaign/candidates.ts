@@ -34,10 +34,24 @@ export function wholeWorkload(task: Omit<Task, "wanted" | "rereads">, host: Host
 export const sizeOf = ({ processes }: Program): number =>
   processes.reduce((sum, { edges }) => sum + edges.length, 0);
 
-/** A block for each variable, and one block for all. */
+/** Each further layout is another search, so only programs up to this size get the mixed ones. */
+const MAX_SIZE_FOR_PAIRS = 5;
+
+/**
+ * A block for each variable, and one block for all. A short program with three variables also has
+ * each pair in one block, since false sharing can carry news of one variable but not of another.
+ */
 export function layoutsOf(program: Program): BlockLayout[] {
   const variables = sharedVariables(program);
-  return [variables.map((cell) => [cell]), ...(variables.length > 1 ? [[variables]] : [])];
+  const pairs =
+    variables.length === 3 && sizeOf(program) <= MAX_SIZE_FOR_PAIRS
+      ? variables.map((alone) => [[alone], variables.filter((cell) => cell !== alone)])
+      : [];
+  return [
+    variables.map((cell) => [cell]),
+    ...(variables.length > 1 ? [[variables]] : []),
+    ...pairs,
+  ];
 }
 
 /** Leaves out an instruction that both the protocol and the model ignore, or treat as another. */
