@@ -1,6 +1,6 @@
 // Signs that a program does not check what its author meant it to.
 
-import { diagnose, type Diagnostic } from "../source/diagnostic.js";
+import { diagnose, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { didYouMean } from "../source/suggest.js";
 import { edgesInOrder, traverse } from "./graph.js";
 import {
@@ -8,6 +8,7 @@ import {
   registersSetBy,
   variablesOf,
   type Edge,
+  type FinalCondition,
   type Mention,
   type Program,
 } from "./program.js";
@@ -29,6 +30,19 @@ export function unreachableGoals({ processes, forbidden, final }: Program): Diag
       : [diagnose(span, `this holds trivially, as no path takes ${processes[stuck].name} there`)];
   });
 }
+
+/** Whether a final condition is missing, or is one that every state meets by its very form. */
+export const isVacuous = (final?: FinalCondition): boolean =>
+  !final ||
+  (final.quantifier === "forall" &&
+    final.proposition.kind === "constant" &&
+    final.proposition.value !== 0n);
+
+/** For a litmus test whose verdict is taken as a check, although it has no condition to judge. */
+export const noCondition = ({ final, source }: Program): Diagnostic[] =>
+  isVacuous(final)
+    ? [unplaced("this test has no final condition, so nothing is checked", source.name)]
+    : [];
 
 /** For a complete search that has met no final state. */
 export function noFinalState({ final, filter }: Program): Diagnostic[] {

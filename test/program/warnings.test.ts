@@ -76,14 +76,17 @@ test("a test for C or the kernel warns unless its model was chosen", async () =>
   expect(await warningsOf(LB, { model: "sisd" })).toEqual([]);
 });
 
-test.each([LB, lisa("~exists (1:r1=1)"), lisa("filter (flag=0) ~exists (1:r0=1)")])(
-  "the warning reaches test %#",
-  async (text) => {
-    const [{ task }] = await PROGRAM_TESTS.checks(new Source("t.litmus", text));
-    const finding = await PROGRAM_TESTS.perform(task, { threads: 1 });
-    expect(finding).toMatchObject({ status: "pass", warnings: [{ file: "t.litmus" }] });
-  },
-);
+test.each([
+  LB,
+  lisa(""),
+  lisa("locations [flag]"),
+  lisa("~exists (1:r1=1)"),
+  lisa("filter (flag=0) ~exists (1:r0=1)"),
+])("the warning reaches test %#", async (text) => {
+  const [{ task }] = await PROGRAM_TESTS.checks(new Source("t.litmus", text));
+  const finding = await PROGRAM_TESTS.perform(task, { threads: 1 });
+  expect(finding).toMatchObject({ status: "pass", warnings: [{ file: "t.litmus" }] });
+});
 
 test("no bundled program has a warning", () => {
   for (const { path } of bundledPrograms()) {

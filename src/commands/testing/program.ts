@@ -7,13 +7,14 @@ import {
   type ProgramExpectation,
 } from "../../program/expectations.js";
 import { readProgram } from "../../program/formats/index.js";
+import { noCondition } from "../../program/warnings.js";
 import type { LitmusResult } from "../../result/litmus.js";
 import type { FenceResult, ReachResult } from "../../result/program.js";
 import { counted } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { fence } from "../fence.js";
-import type { Input } from "../inputs/source.js";
+import { loadSource, type Input } from "../inputs/source.js";
 import { litmus } from "../litmus.js";
 import { reach } from "../reach.js";
 import { invalidFinding, type TestKind } from "./check.js";
@@ -45,8 +46,9 @@ export const PROGRAM_TESTS: TestKind<ProgramTask> = {
       ...(options as FenceOptions),
       ...limits,
     });
-    const { warnings } = result;
-    if (result.verdict === "invalid") return invalidFinding(result.errors, warnings);
+    if (result.verdict === "invalid") return invalidFinding(result.errors, result.warnings);
+    const unchecked = claim.command === "litmus" ? noCondition(readProgram(loadSource(input))) : [];
+    const warnings = [...result.warnings, ...unchecked];
     if (result.verdict === "incomplete" && !(isBounded && result.limit === "buffer")) {
       return {
         status: "incomplete",

@@ -17,7 +17,7 @@ import { namedCells, type Program } from "../program.js";
 import { recordRun } from "../run/record.js";
 import type { Witnessed } from "../run/witness.js";
 import type { Specification } from "../specification.js";
-import { unreachableGoals, unsetNames } from "../warnings.js";
+import { isVacuous, unreachableGoals, unsetNames } from "../warnings.js";
 import { Checker } from "./checker.js";
 
 export interface ProgramOptions extends Limits {
@@ -80,14 +80,7 @@ export async function specificationOf(
     }
     return { allowed: states, limit };
   }
-  const { forbidden, final } = program;
-  if (
-    forbidden.length === 0 &&
-    (!final ||
-      (final.quantifier === "forall" &&
-        final.proposition.kind === "constant" &&
-        final.proposition.value !== 0n))
-  ) {
+  if (program.forbidden.length === 0 && isVacuous(program.final)) {
     refuse("the program forbids nothing; state a property in it, or use --spec sc");
   }
   warnings.push(...unreachableGoals(program));

@@ -41,17 +41,27 @@ function namesRead(spec: Specification): Set<string> {
   const builtIn = parseFile(PRELUDE).declarations.flatMap((each) =>
     each.kind === "param" ? [each.name.text] : [],
   );
-  const names = new Set([...builtIn, "active"]);
-  const { constants, types, functions, requirements: _, ...users } = spec;
-  collectNames(users, names);
+  const names = new Set([...builtIn, "active", "location"]);
+  const { constants, types, functions, controllers, cores, requirements: _, ...users } = spec;
+  const sections = [cores, ...controllers.values()];
+  const tables = [
+    constants,
+    types,
+    functions,
+    ...sections.flatMap((it) => [it.actions, it.functions]),
+  ];
+  collectNames([users, sections.map((it) => ({ ...it, actions: [], functions: [] }))], names);
   for (const name of names) {
-    collectNames([constants.get(name), types.get(name), functions.get(name)], names);
+    collectNames(
+      tables.map((table) => table.get(name)),
+      names,
+    );
   }
   return names;
 }
 
-/** The kinds of expression and of type whose `name` can mean a top-level definition. */
-const REFERENCES: readonly unknown[] = ["name", "named", "call"];
+/** The kinds of syntax whose `name` can mean a definition. */
+const REFERENCES: readonly unknown[] = ["name", "named", "call", "method", "action"];
 
 /** Goes through syntax of any kind, so that no new form of it can be overlooked. */
 function collectNames(syntax: unknown, names: Set<string>): void {
