@@ -2,6 +2,7 @@ import { orInvalidSync } from "../check/invalid.js";
 import type { Dialect } from "../murphi/dialect.js";
 import { writeMurphi } from "../murphi/export/index.js";
 import { readMurphi } from "../murphi/lower.js";
+import { checkProtocol } from "../protocol/check/protocol.js";
 import type { ConfigOptions } from "../protocol/lower/configuration.js";
 import { lowerProtocol } from "../protocol/lower/protocol.js";
 import { writeDot } from "../protocol/present/dot.js";
@@ -25,7 +26,10 @@ export const exportModel = (input: Input, options: ExportOptions): ExportResult 
   });
 
 function exportProtocol(source: Source, options: ExportOptions): ExportResult {
-  const protocol = lowerProtocol(readSpecification(source), { ...options, essentialsOnly: true });
+  const protocol = lowerProtocol(checkProtocol(readSpecification(source)), {
+    ...options,
+    essentialsOnly: true,
+  });
   const { spec, model, configuration, warnings } = protocol;
   if (options.to !== "murphi") {
     return {

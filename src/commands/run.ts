@@ -1,4 +1,5 @@
 import { orInvalidSync } from "../check/invalid.js";
+import { checkProtocol } from "../protocol/check/protocol.js";
 import { lowerProtocol, type Protocol, type ProtocolOptions } from "../protocol/lower/protocol.js";
 import { play } from "../protocol/play/play.js";
 import { written } from "../protocol/present/cells.js";
@@ -23,7 +24,7 @@ export const run = (input: Input, script: string, options: RunOptions = {}): Run
     const spec = specificationOf(input);
     const source = new Source("<script>", script);
     const accesses = parseScript({ source, start: 0, end: source.text.length });
-    return playOn(lowerProtocol(spec, options), accesses, options.detail);
+    return playOn(lowerProtocol(checkProtocol(spec), options), accesses, options.detail);
   });
 
 const specificationOf = (input: Input): Specification =>
@@ -69,7 +70,7 @@ export const checkRunExpectation = (input: Input, expectation: RunExpectation): 
       locate(span).line === location.line && locate(span).column === location.column;
     const syntax = spec.runs.find(isMeant);
     if (!syntax) throw new InputError({ ...location, message: "the expectation is gone" });
-    const played = playOn(lowerProtocol(spec, { config }), syntax.accesses);
+    const played = playOn(lowerProtocol(checkProtocol(spec), { config }), syntax.accesses);
     return { warnings: played.warnings, ...judge(played, expectation) };
   });
 

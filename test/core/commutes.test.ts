@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readSpecification } from "../../src/commands/inputs/models.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
+import { checkProtocol } from "../../src/protocol/check/protocol.js";
 import { lowerProtocol } from "../../src/protocol/lower/protocol.js";
 import { Source } from "../../src/source/source.js";
 import { dice } from "../support/dice.js";
@@ -57,7 +58,7 @@ test("a loop that keeps symmetry gives the same result under every renaming", ()
   const staysSymmetric = (random) => {
     const body = randomBody(random, ["c"], 2);
     const { model, chip } = lowerProtocol(
-      readSpecification(new Source("test.coh", protocolWith(body))),
+      checkProtocol(readSpecification(new Source("test.coh", protocolWith(body)))),
     );
     const isKept = chip.cache.id.kind === "scalarset";
     verdicts[isKept ? "kept" : "lost"]++;

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { loadModel, readSpecification } from "../../src/commands/inputs/models.js";
 import { verify } from "../../src/commands/verify.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
+import { checkProtocol } from "../../src/protocol/check/protocol.js";
 import { lowerProtocol } from "../../src/protocol/lower/protocol.js";
 import { entryId } from "../../src/protocol/present/coverage.js";
 import { occasionOf, snapshotOf } from "../../src/protocol/present/exchange.js";
@@ -40,7 +41,7 @@ test.each([
   ["msi", { TILES: 1, VALUES: 1, BLOCKS: 2 }],
   ["vips-m", { TILES: 1, VALUES: 1, WORDS: 1, LOCK: true }],
 ])("the entries that %s takes with %j are those of a plain search", async (name, define) => {
-  const protocol = lowerProtocol(readSpecification(loadModel(name)), { define });
+  const protocol = lowerProtocol(checkProtocol(readSpecification(loadModel(name))), { define });
   const interpreter = new Interpreter(protocol.model);
   const states = new Map(interpreter.starts().map(({ state }) => [String(state), state]));
   const taken = new Set();

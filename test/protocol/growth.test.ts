@@ -3,6 +3,7 @@
 import { expect, test } from "vitest";
 import { loadProtocol } from "../../src/commands/inputs/models.js";
 import { modelCode, walkThroughCalls } from "../../src/core/walk.js";
+import { checkProtocol as runChecker } from "../../src/protocol/check/protocol.js";
 import { lowerProtocol } from "../../src/protocol/lower/protocol.js";
 import { checkProtocol, gist, LENDING } from "../support/protocols.js";
 
@@ -18,7 +19,7 @@ const times = (count, line) => Array.from({ length: count }, (_, at) => line(at)
 const nested = (depth, wrap, core) => (depth === 0 ? core : wrap(nested(depth - 1, wrap, core)));
 
 function sizeOf(text) {
-  const { model } = lowerProtocol(loadProtocol({ text, name: "test.coh" }, ""));
+  const { model } = lowerProtocol(runChecker(loadProtocol({ text, name: "test.coh" }, "")));
   let size = 0;
   walkThroughCalls(modelCode(model), () => size++);
   return size;

@@ -3,6 +3,7 @@ import { exportModel } from "../../src/commands/export.js";
 import { loadModel, readSpecification } from "../../src/commands/inputs/models.js";
 import { stateType } from "../../src/core/places.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
+import { checkProtocol as runChecker } from "../../src/protocol/check/protocol.js";
 import { lowerProtocol } from "../../src/protocol/lower/protocol.js";
 import { check } from "../support/models.js";
 import { allPermutations, bruteForceKey, permute } from "../support/permutations.js";
@@ -126,7 +127,7 @@ describe.each([
   const text = hubs(`layout ${hubOf}`);
 
   test("the search finds one state for each class under the renamings that keep the layout", async () => {
-    const { model } = lowerProtocol(readSpecification(loadModel(asModel(text))));
+    const { model } = lowerProtocol(runChecker(readSpecification(loadModel(asModel(text)))));
     const type = stateType(model);
     let start;
     plainSearch({ ...model, rules: [] }, (state) => (start = state).join());

@@ -47,10 +47,10 @@ test.each([
     NESTING,
   ],
   [
-    "functions that double",
-    coh(`${many(35, (at) => `function f${at}(): bool = f${at + 1}() && f${at + 1}()`)}
-      function f35(): bool = quiet invariant "i": f0()`),
-    "expand",
+    "functions that double, each time with new arguments",
+    coh(`${many(35, (at) => `function f${at}(n: int): bool = f${at + 1}(2 * n) && f${at + 1}(2 * n + 1)`)}
+      function f35(n: int): bool = n > 0 && quiet invariant "i": f0(1)`),
+    "expand over 100,000 times",
   ],
   ["tiles", coh("param TILES = 100000"), "256"],
   ["a state in .coh", coh("ghost g: array [0..99999] of array [0..99999] of bool"), "1,000,000"],
@@ -85,6 +85,14 @@ test.each([
 ])("too much of %s is refused", async (_, [ask, text], cause) => {
   const { errors } = await ask({ text }, { threads: 1, maxStates: 10 });
   expect(errors?.[0].message).toContain(cause);
+});
+
+test("functions that double with the same arguments are expanded once each", async () => {
+  const functions = many(35, (at) => `function f${at}(): bool = f${at + 1}() && f${at + 1}()`);
+  const [, text] = coh(`${functions} function f35(): bool = quiet invariant "i": f0()`);
+  const { failure } = await verify({ text }, { threads: 1 });
+  // The first miss sends a message, and so ends the quiet.
+  expect([failure.name, failure.trace.steps.length]).toEqual(["i", 1]);
 });
 
 test("groups that double are expanded once each", async () => {

@@ -2,7 +2,8 @@
 
 import { replaySubject, type ReplayJob } from "../../check/replay.js";
 import { untilStopped } from "../../check/stops.js";
-import { Configuration } from "../../protocol/lower/configuration.js";
+import { checkProtocol } from "../../protocol/check/protocol.js";
+import { configure } from "../../protocol/lower/configuration.js";
 import type { Specification } from "../../protocol/spec/specification.js";
 import type { Scalar } from "../../result/saved-trace.js";
 import { diagnose, InputError, unplaced } from "../../source/diagnostic.js";
@@ -58,7 +59,7 @@ export const PROTOCOL_REPLAYER: Replayer = {
 };
 
 function warnOfNewValues(spec: Specification, saved: ProtocolSettings, job: ReplayJob): void {
-  const now = new Configuration(spec, saved).parameters;
+  const now = configure(checkProtocol(spec), saved).parameters;
   for (const [name, value] of Object.entries(saved.parameters ?? {})) {
     const declared = spec.constants.get(name);
     if (!declared || now[name] === value || Object.hasOwn(job.define, name)) continue;

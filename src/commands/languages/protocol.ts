@@ -1,5 +1,6 @@
 import { DEADLOCK, type Subject } from "../../check/subject.js";
 import { soundSymmetry } from "../../core/symmetry.js";
+import { checkProtocol } from "../../protocol/check/protocol.js";
 import { lowerProtocol } from "../../protocol/lower/protocol.js";
 import { judgeActivity, optionalActivity } from "../../protocol/present/activity.js";
 import { watchCells } from "../../protocol/present/coverage.js";
@@ -15,7 +16,11 @@ export function protocolSubject(source: Source, options: ModelOptions): Subject 
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const imports: Source[] = [];
   const specification = readSpecification(source, (each) => imports.push(each));
-  const lowered = lowerProtocol(specification, { ...options, skip, watchesActivity: true });
+  const lowered = lowerProtocol(checkProtocol(specification), {
+    ...options,
+    skip,
+    watchesActivity: true,
+  });
   const protocol = options.detail ? watchCells(lowered) : lowered;
   const { model, obligations, warnings } = protocol;
   const { config = "default", define = {}, symmetry = "exact" } = options;

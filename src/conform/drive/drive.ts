@@ -29,7 +29,7 @@ export function drive(host: Host, workloads: readonly Workload[], badFinal?: Ter
   const rereads = workloads.some((workload) => workload.rereads);
   const needsLatest = host.hasAssertions || (rereads && host.trusted.length > 0);
   const span = host.spec.name;
-  const protocol = lowerProtocol(host.spec, {
+  const protocol = lowerProtocol(host.checked, {
     ...host.optionsFor(workloads),
     driver: (shape) => new TableDriver(span, shape, workloads, host.helpers, needsLatest),
   });

@@ -1,7 +1,14 @@
 // A protocol without its own software and properties, and what it can do for a program.
 
 import { InputError, reject, unplaced, type Diagnostic } from "../../source/diagnostic.js";
-import { Configuration, type ConfigOptions } from "../../protocol/lower/configuration.js";
+import type { CheckedProtocol } from "../../protocol/check/checked.js";
+import { checkProtocol } from "../../protocol/check/protocol.js";
+import {
+  Configuration,
+  configure,
+  type ConfigOptions,
+} from "../../protocol/lower/configuration.js";
+import { judgingMistakes } from "../../protocol/lower/mistakes.js";
 import { Obligations } from "../../protocol/lower/obligations.js";
 import { lowerProtocol, type ProtocolOptions } from "../../protocol/lower/protocol.js";
 import { clausesOn } from "../../protocol/lower/steering.js";
@@ -14,6 +21,7 @@ import { sizesOf, type Workload } from "./workload.js";
 
 export class Host {
   readonly spec: Specification;
+  readonly checked: CheckedProtocol;
   readonly abilities: Abilities;
   /** The protocol's own operations that no software is given for, such as filling a TLB. */
   readonly helpers: readonly string[];
@@ -34,13 +42,15 @@ export class Host {
     const dropped = { cores, properties, exemptions, expectations, runs };
     this.spec = Object.assign(new Specification(whole.name, whole.isVariant), whole, dropped);
     // What is wrong with the protocol itself is reported before any program is blamed.
-    const { chip, warnings } = lowerProtocol(whole, {
+    const checked = checkProtocol(whole);
+    const { chip, warnings } = lowerProtocol(checked, {
       config: options.config,
       define: this.ownDefines(),
     });
     const { table } = chip.cache;
     this.warnings = warnings;
-    this.abilities = abilitiesOf(whole, table, options);
+    this.checked = checkProtocol(this.spec);
+    this.abilities = abilitiesOf(checked, table, options);
     this.helpers = [...whole.operations.values()]
       .filter(({ name, fields }) => fields.length === 0 && clausesOn(whole, name.text).length === 0)
       .map(({ name }) => name.text)
@@ -49,7 +59,7 @@ export class Host {
       ({ kind }) => kind === "assert",
     );
     const racy = { ...options, define: { ...options.define, DRF: false } };
-    const isCurrent = table.states.length === 0 || promises(whole, racy, "data-value");
+    const isCurrent = table.states.length === 0 || promises(checked, racy, "data-value");
     this.trusted = isCurrent ? "all" : pinnedStates(table);
   }
 
@@ -71,7 +81,7 @@ export class Host {
     const { config, define = {} } = this.options;
     const sizes = sizesOf(workload);
     const all = { ...sizes, ...define, DRF: false };
-    const { parameters } = new Configuration(this.spec, { config, define: all });
+    const { parameters } = configure(this.checked, { config, define: all });
     const needed = { ...sizes, TILES: workload.program.processes.length };
     for (const [name, least] of Object.entries(needed)) {
       if (Number(parameters[name]) >= least) continue;
@@ -102,7 +112,8 @@ export class Host {
   }
 }
 
-function abilitiesOf(spec: Specification, table: Table, options: ConfigOptions): Abilities {
+function abilitiesOf(checked: CheckedProtocol, table: Table, options: ConfigOptions): Abilities {
+  const { spec } = checked;
   const hasRows = (name: string): boolean =>
     table.entries(table.events.get(name) as Event).length > 0;
   const lacks: Partial<Record<Operation, string>> = {};
@@ -115,21 +126,24 @@ function abilitiesOf(spec: Specification, table: Table, options: ConfigOptions):
     }
   }
   const hasAtomics = table.events.get("Atomic")?.use === "atomic" && hasRows("Atomic");
-  if (!hasAtomics) lacks.Update ??= whyNoUpdate(spec, options);
+  if (!hasAtomics) lacks.Update ??= whyNoUpdate(checked, options);
   const fences = (["Acquire", "Release"] as const).filter(hasRows);
   return { name: spec.name.text, fences, update: hasAtomics ? "Atomic" : "Update", lacks };
 }
 
-function promises(spec: Specification, options: ConfigOptions, property: string): boolean {
-  const { waived, skipped } = new Obligations(spec, new Configuration(spec, options), [], false);
+function promises(checked: CheckedProtocol, options: ConfigOptions, property: string): boolean {
+  const { waived, skipped } = judgingMistakes(
+    checked,
+    (mistakes) => new Obligations(checked.spec, new Configuration(mistakes, options), [], false),
+  ).value;
   return !waived.has(property) && !skipped.has(property);
 }
 
-function whyNoUpdate(spec: Specification, options: ConfigOptions): string | undefined {
+function whyNoUpdate(checked: CheckedProtocol, options: ConfigOptions): string | undefined {
   const lead = "its cache has no rows for Atomic, and";
-  if (!promises(spec, options, "swmr")) return `${lead} it does not keep SWMR`;
+  if (!promises(checked, options, "swmr")) return `${lead} it does not keep SWMR`;
   // A compare-and-swap that fails stores nothing, so its value must not have been passed on.
-  return readsStoredValue(spec)
+  return readsStoredValue(checked.spec)
     ? `${lead} it uses a store's value before the store is performed`
     : undefined;
 }

@@ -4,10 +4,11 @@ import * as build from "../../core/expressions.js";
 import type { Expression, Statement } from "../../core/model.js";
 import { assign, branch, check } from "../../core/statements.js";
 import { BOOLEAN, partsOf, sameShape } from "../../core/types.js";
-import { reject } from "../../source/diagnostic.js";
-import { quote, type Span } from "../../source/source.js";
-import { fitsResult, type Completion } from "../chip/access.js";
+import { quote } from "../../source/source.js";
+import { fitsResult, type Access, type Completion } from "../chip/access.js";
 import type { Chip } from "../chip/chip.js";
+import type { Position } from "../chip/controller.js";
+import type { MessageKind } from "../chip/queue.js";
 import { checkName } from "../chip/shape.js";
 import {
   contains,
@@ -22,17 +23,12 @@ import {
   some,
   when,
 } from "../chip/values.js";
-import { find } from "../spec/specification.js";
 import type { StatementSyntax } from "../syntax/tree.js";
 import { lowerArguments } from "./calls.js";
 import type { Context } from "./context.js";
 import { lower } from "./expressions.js";
-import type { Frame } from "./frame.js";
-import { controllerWithId, currentBlock } from "./names.js";
-
-function refuseInCores({ routines }: Context, span: Span): void {
-  if (routines) reject(span, "the cores change only ghosts; this belongs in a controller's row");
-}
+import type { Frame, RowFrame } from "./frame.js";
+import { currentBlock } from "./names.js";
 
 export function lowerSend(
   context: Context,
@@ -40,15 +36,13 @@ export function lowerSend(
   syntax: StatementSyntax & { kind: "send" },
 ): Statement[] {
   const { span, message: name } = syntax;
-  const { here } = context;
-  refuseInCores(context, span);
-  if (!here) reject(span, "a function cannot send");
+  const here = context.here as Position;
   const chip = context.chip as Chip;
-  const message = find(chip.messages, name, "message");
+  const message = chip.messages.get(name.text) as MessageKind;
   const args = lowerArguments(
     lower,
     context,
-    { span, name, args: syntax.args },
+    syntax,
     message.fields.map(({ type }) => type),
   );
   const block = message.syntax.isCommon ? undefined : currentBlock(context, name);
@@ -75,11 +69,7 @@ export function lowerSend(
     return statements;
   };
   const dispatch = (to: Expression): Statement[] => {
-    const parts = partsOf(to.type);
-    if (parts.length === 0 || !parts.every((part) => controllerWithId(context, part))) {
-      build.mismatch(to, "a controller or a set of them");
-    }
-    const branches = parts.map((part) => ({
+    const branches = partsOf(to.type).map((part) => ({
       condition: fits(to, part),
       body: sendTo(to, part.name as string),
     }));
@@ -116,14 +106,10 @@ export function lowerPerform(
   frame: Frame,
   { span, ...syntax }: StatementSyntax & { kind: "perform" },
 ): Statement[] {
-  refuseInCores(context, span);
-  if (!frame.row) reject(span, "a function cannot perform an access");
   const { cores, shape, cache } = context.chip as Chip;
-  const checks = frame.row.observer;
+  const { observer: checks, block } = frame.row as RowFrame;
   const target = lower(context, syntax.target);
-  if (!sameShape(target.type, shape.block)) build.mismatch(target, "a Block");
-  if (!target.isWritable) reject(target.span, `'${quote(target.span)}' cannot be changed here`);
-  frame.touchesOtherLines ||= context.block !== frame.row.block || syntax.target.kind !== "name";
+  frame.touchesOtherLines ||= context.block !== block || syntax.target.kind !== "name";
   const core = build.defined(build.convert(lower(context, syntax.core), shape.cache));
   const self = frame.declare(span, "performer", shape.cache);
   const access = cores.accessOf(span, self);
@@ -152,20 +138,12 @@ export function lowerFinish(
   { span, source }: StatementSyntax & { kind: "finish" },
   after: Completion["after"],
 ): Statement[] {
-  refuseInCores(context, span);
-  const { here, access, block } = context;
-  const { row } = frame;
-  if (!here || !access || !row) reject(span, "only a row of the cache can finish an access");
+  const { block } = context;
+  const [access, row] = [context.access as Access, frame.row as RowFrame];
   const { cores, shape } = context.chip as Chip;
-  const { controller, self } = here;
+  const { controller, self } = context.here as NonNullable<Context["here"]>;
   const register = controller.registers.get("data");
   const hasData = register && !register.isCommon && sameShape(register.type, shape.block);
-  const usesData = controller.table
-    .handledEvents()
-    .some(({ name }) => ["Load", "Store", "Atomic"].includes(name));
-  if (!source && !hasData && usesData) {
-    reject(span, `${controller.name} needs 'var data: Block' for its loads and stores`);
-  }
   const data =
     block && !source && hasData ? controller.place(span, "data", { self, block }) : undefined;
   const needs = (permission: "read" | "write"): Statement[] => {

@@ -1,27 +1,18 @@
 import { checkType } from "../../core/check.js";
 import { assign } from "../../core/statements.js";
-import {
-  isSimple,
-  sameShape,
-  typesWithin,
-  valueCount,
-  type EnumType,
-  type Field,
-  type Type,
-} from "../../core/types.js";
+import { sameShape, typesWithin, valueCount, type EnumType, type Field } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
-import { RESERVED_PARTS, type Repertoire } from "../chip/access.js";
+import type { Repertoire } from "../chip/access.js";
 import type { Chip, Ghost } from "../chip/chip.js";
 import { Controller, type Register } from "../chip/controller.js";
 import { Cores } from "../chip/cores.js";
 import type { Driver } from "../chip/driver.js";
 import { Queue, type MessageKind } from "../chip/queue.js";
 import { arrayIfNeeded } from "../chip/shape.js";
-import { find, type ControllerSpec } from "../spec/specification.js";
-import { allStatements, Table } from "../spec/table.js";
-import type { MessageSyntax, TypeSyntax, VariableSyntax } from "../syntax/tree.js";
-import { constantContext, refuseBuiltIn } from "./context.js";
-import { INT } from "./calls.js";
+import type { ControllerSpec } from "../spec/specification.js";
+import { allStatements, type Table } from "../spec/table.js";
+import type { VariableSyntax } from "../syntax/tree.js";
+import { constantContext } from "./context.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { lower, lowerInteger } from "./expressions.js";
 
@@ -32,7 +23,10 @@ export function buildChip(definitions: LazyDefinitions, driver?: Driver): Chip {
   );
   const cache = controllers.find(({ id }) => id === shape.cache) as Controller;
   const messages = new Map(
-    [...spec.messages].map(([name, syntax]) => [name, messageKind(definitions, syntax)]),
+    [...spec.messages].map(([name, syntax]) => [
+      name,
+      { syntax, fields: definitions.fields(syntax.fields) },
+    ]),
   );
   return {
     shape,
@@ -58,7 +52,7 @@ function repertoireOf(definitions: LazyDefinitions, table: Table): Repertoire {
     fields: operationFields(definitions),
     results: new Map(
       [...spec.operations].flatMap(([name, { result }]) =>
-        result ? [[name, operationType(definitions, result)]] : [],
+        result ? [[name, definitions.type(result)]] : [],
       ),
     ),
     hasAtomics: accesses.some(({ use }) => use === "atomic"),
@@ -67,24 +61,14 @@ function repertoireOf(definitions: LazyDefinitions, table: Table): Repertoire {
   };
 }
 
-function operationType(definitions: LazyDefinitions, syntax: TypeSyntax): Type {
-  const type = definitions.type(syntax);
-  return isSimple(type) && type !== INT
-    ? type
-    : reject(syntax.span, "an operation takes or returns a range, an enum or a kind of controller");
-}
-
 /** Operations share the fields that have one name, as a row may not know which is waiting. */
 function operationFields(definitions: LazyDefinitions): Field[] {
   const shared = new Map<string, Field>();
   for (const { fields } of definitions.spec.operations.values()) {
     definitions.fields(fields).forEach((field, at) => {
-      const { name, type } = fields[at];
-      if (RESERVED_PARTS.includes(name.text)) {
-        reject(name, `every access already has '${name.text}'`);
-      }
-      if (!sameShape(operationType(definitions, type), (shared.get(name.text) ?? field).type)) {
-        reject(name, `'${name.text}' has another type in another operation`);
+      const { name } = fields[at];
+      if (!sameShape(field.type, (shared.get(name.text) ?? field).type)) {
+        reject(name, `'${name.text}' has another range in another operation`);
       }
       shared.set(name.text, field);
     });
@@ -93,7 +77,7 @@ function operationFields(definitions: LazyDefinitions): Field[] {
 }
 
 function buildController(definitions: LazyDefinitions, spec: ControllerSpec): Controller {
-  const table = new Table(definitions.spec, spec);
+  const table = definitions.checked.tables.get(spec.name.text) as Table;
   const registers = [...spec.variables.values()].map((each) =>
     buildRegister(definitions, each, table),
   );
@@ -103,9 +87,6 @@ function buildController(definitions: LazyDefinitions, spec: ControllerSpec): Co
       spec.name,
       "a home with common variables serves all blocks from one tile; say so with 'param ONE_HOME = true'",
     );
-  }
-  if (spec.role === "cache" && table.states.length === 0) {
-    reject(spec.name, `${spec.name.text} needs states, as in 'stable I, M: write'`);
   }
   return new Controller(
     table,
@@ -121,10 +102,6 @@ function buildRegister(
   table?: Table,
 ): Register {
   const { name, isCommon, initial, keptIn } = syntax;
-  refuseBuiltIn(name);
-  if (keptIn && (!table || (isCommon && !table.controller.isCommon))) {
-    reject(keptIn[0], `'${name.text}' belongs to no line, so it has no states to be kept in`);
-  }
   const type = definitions.type(syntax.type);
   const holdsData = typesWithin(type).has(definitions.shape.value);
   return {
@@ -135,14 +112,11 @@ function buildRegister(
     reset(place, memory) {
       // Data that is forgotten is lost; going back to the first contents of memory could hide that.
       if (!initial || (holdsData && !memory)) return definitions.defaults.reset(place, syntax.type);
-      const locals = new Map(memory ? [["memory", memory]] : []);
-      return [
-        assign(
-          initial.span,
-          place,
-          lower({ ...constantContext(definitions), locals }, initial, type),
-        ),
-      ];
+      const top = constantContext(definitions);
+      const context = memory
+        ? { ...top, locals: new Map([["memory", memory]]) }
+        : { ...top, notes: definitions.checked.resets };
+      return [assign(initial.span, place, lower(context, initial, type))];
     },
   };
 }
@@ -161,15 +135,6 @@ function buildGhost(definitions: LazyDefinitions, syntax: VariableSyntax): Ghost
       type: checkType(syntax.name, type),
     },
   };
-}
-
-function messageKind(definitions: LazyDefinitions, syntax: MessageSyntax): MessageKind {
-  find(definitions.spec.networks, syntax.network, "network");
-  const taken = syntax.fields.find(({ name }) =>
-    ["kind", "from", "to", "block"].includes(name.text),
-  );
-  if (taken) reject(taken.name, `every message already has '${taken.name.text}'`);
-  return { syntax, fields: definitions.fields(syntax.fields) };
 }
 
 function buildQueues(

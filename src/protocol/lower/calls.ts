@@ -13,92 +13,67 @@ import {
   type Type,
   type UnionPart,
 } from "../../core/types.js";
-import { counted, InputError, reject } from "../../source/diagnostic.js";
+import { InputError, reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
-import { didYouMean } from "../../source/suggest.js";
+import type { FunctionMeaning } from "../check/checked.js";
 import type { Chip } from "../chip/chip.js";
 import { computed } from "../chip/closure.js";
-import { contains, countOver, indexOf, isSet } from "../chip/values.js";
+import type { Controller } from "../chip/controller.js";
+import { contains, countOver, indexOf } from "../chip/values.js";
 import { PRELUDE } from "../spec/prelude.js";
-import type { ExpressionSyntax, FunctionSyntax, Name } from "../syntax/tree.js";
-import { routinesOf, withName, type Context, type Lower, type Operand } from "./context.js";
-import { controllerWithId, currentBlock, observed } from "./names.js";
+import type { ExpressionSyntax, Name } from "../syntax/tree.js";
+import { meaningOf, withName, type Context, type Lower, type Operand } from "./context.js";
+import { controllerWithId, currentBlock } from "./names.js";
 
 type Call = ExpressionSyntax & { kind: "call" };
 
 export const INT = { ...range(-MAX_INTEGER, MAX_INTEGER), name: "int" };
 
 /** As a value of `type`. An `int` keeps its own, narrower, range. */
-export function fit(value: Operand, type: Type): Operand {
-  if (type !== INT) return build.convert(value, type);
-  build.rangeOf(value);
-  return value;
-}
-
-function checkCount(
-  { span, name, args }: { span: Span; name: Name; args: readonly unknown[] },
-  wanted: number,
-): void {
-  if (args.length !== wanted) {
-    reject(span, `${name.text} takes ${counted(wanted, "argument")}, not ${args.length}`);
-  }
-}
+export const fit = (value: Operand, type: Type): Operand =>
+  type === INT ? value : build.convert(value, type);
 
 /** The arguments of a call or a message, each fitted to its type. */
-export function lowerArguments(
+export const lowerArguments = (
   lower: Lower,
   context: Context,
-  call: Pick<Call, "span" | "name" | "args">,
+  { args }: Pick<Call, "args">,
   types: readonly Type[],
-): Operand[] {
-  checkCount(call, types.length);
-  return call.args.map((arg, at) => ({
-    ...fit(lower(context, arg, types[at]), types[at]),
-    isWritable: false,
-  }));
-}
-
-const BUILT_IN = ["count", "tile", "number"];
+): Operand[] => args.map((arg, at) => fit(lower(context, arg, types[at]), types[at]));
 
 export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
-  const { definitions } = context;
   const { name, span } = call;
-  const own = routinesOf(context)?.functions.get(name.text);
-  const declared = own ?? definitions.spec.functions.get(name.text);
-  if (declared) {
-    const apply = (): Operand => applyFunction(lower, context, call, declared, own !== undefined);
-    return { ...(declared.name.source === PRELUDE ? blaming(span, apply) : apply()), span };
-  }
-  const type = definitions.typeNamed(name);
-  if (type?.kind === "record") return construct(lower, context, call, type);
-  if (!type && !BUILT_IN.includes(name.text)) {
-    const known = [
-      ...definitions.spec.functions.keys(),
-      ...(routinesOf(context)?.functions.keys() ?? []),
-      ...BUILT_IN,
-    ];
-    reject(name, `there is no function '${name.text}'${didYouMean(name.text, known)}`);
-  }
-  checkCount(call, 1);
-  const operand = lower(context, call.args[0]);
-  if (type) {
-    const isByNumber =
-      operand.type.kind === "range" && (type.kind === "enum" || type.kind === "scalarset");
+  const meaning = meaningOf(context, name);
+  if (meaning.kind === "function") {
+    const apply = (): Operand => applyFunction(lower, context, call, meaning);
     return {
-      ...(isByNumber ? context.numbering.memberAt(span, operand, type) : fit(operand, type)),
+      ...(meaning.declaration.name.source === PRELUDE ? blaming(span, apply) : apply()),
       span,
-      isWritable: false,
     };
   }
-  if (name.text === "tile") return tileOf(context, span, operand);
-  if (name.text === "count") {
-    if (!isSet(operand.type)) build.mismatch(operand, "a set");
-    return countOver(span, indexOf(operand.type), (value) => contains(operand, value));
+  if (meaning.kind !== "builtInFunction") return lowerConversion(lower, context, call);
+  const operand = lower(context, call.args[0]);
+  switch (meaning.name) {
+    case "tile":
+      return tileOf(context, span, operand);
+    case "count":
+      return countOver(span, indexOf(operand.type), (value) => contains(operand, value));
+    case "number":
+      return context.numbering.numberOf(span, operand, partsOf(operand.type)[0]);
   }
-  const parts = partsOf(operand.type);
-  return parts.length === 1
-    ? context.numbering.numberOf(span, operand, parts[0])
-    : build.mismatch(operand, "a member of one enum or one kind of controller");
+}
+
+function lowerConversion(lower: Lower, context: Context, call: Call): Operand {
+  const { span } = call;
+  const type = context.definitions.typeNamed(call.name);
+  if (type.kind === "record") return construct(lower, context, call, type);
+  const operand = lower(context, call.args[0]);
+  const isByNumber =
+    operand.type.kind === "range" && (type.kind === "enum" || type.kind === "scalarset");
+  return {
+    ...(isByNumber ? context.numbering.memberAt(span, operand, type) : fit(operand, type)),
+    span,
+  };
 }
 
 /** The user cannot see the text of a built-in function, so its error is shown at the call. */
@@ -119,17 +94,10 @@ export function lowerMethod(
 ): Operand {
   const { name, span } = call;
   const { line, ...self } = lower(context, call.whole);
-  const controller =
-    controllerWithId(context, self.type) ?? build.mismatch(self, "one kind of controller");
-  const chip = self.isSelf ? (context.chip as Chip) : observed(context, span);
-  const { functions } = controller.table.controller;
-  const declared =
-    functions.get(name.text) ??
-    reject(
-      name,
-      `${controller.name} has no function '${name.text}'${didYouMean(name.text, functions.keys())}`,
-    );
-  const types = declared.parameters.map(({ type }) => context.definitions.type(type));
+  const controller = controllerWithId(context, self.type) as Controller;
+  const chip = context.chip as Chip;
+  const callee = meaningOf(context, name) as FunctionMeaning;
+  const types = callee.declaration.parameters.map(({ type }) => context.definitions.type(type));
   const args = lowerArguments(lower, context, call, types);
   const there: Context = {
     ...context,
@@ -137,27 +105,26 @@ export function lowerMethod(
     block: line ?? context.block,
     message: undefined,
     access: controller === chip.cache ? chip.cores.accessOf(span, self) : undefined,
-    routines: undefined,
   };
-  return { ...evaluate(lower, there, { span, name, args }, declared, true), span };
+  return { ...evaluate(lower, there, { span, name, args }, callee), span };
 }
 
 function applyFunction(
   lower: Lower,
   context: Context,
   call: Call,
-  declared: FunctionSyntax,
-  isOwn: boolean,
+  callee: FunctionMeaning,
 ): Operand {
   const { definitions } = context;
+  const { declaration: declared } = callee;
   const args = lowerArguments(
     lower,
     context,
     call,
     declared.parameters.map(({ type }) => definitions.type(type)),
   );
-  if (!declared.isLayout) return evaluate(lower, context, { ...call, args }, declared, isOwn);
-  const table = build.read(call.span, definitions.layoutFor(declared));
+  if (!declared.isLayout) return evaluate(lower, context, { ...call, args }, callee);
+  const table = build.read(call.span, definitions.layoutFor(callee));
   return args.reduce((whole, index) => build.element(call.span, whole, index), table);
 }
 
@@ -166,40 +133,37 @@ export function evaluate(
   lower: Lower,
   context: Context,
   { span, name, args }: { span: Span; name: Name; args: readonly Operand[] },
-  declared: FunctionSyntax,
-  isOwn = false,
+  callee: FunctionMeaning,
 ): Operand {
   const { definitions } = context;
+  const { declaration: declared, isOwn, body: notes } = callee;
   if (Array.isArray(declared.body)) {
-    return build.call(span, definitions.routineFor(declared, context.numbering), args);
+    return build.call(span, definitions.routineFor(callee, context.numbering), args);
   }
   // A function that is one expression is expanded, so it folds in constants and can see the state.
   definitions.countExpansion(name, context.depth);
-  const own = isOwn
-    ? {}
-    : { here: undefined, message: undefined, access: undefined, routines: undefined };
-  const outer: Context = { ...context, ...own, locals: new Map(), depth: context.depth + 1 };
+  const own = isOwn ? {} : { here: undefined, message: undefined, access: undefined };
+  const outer: Context = { ...context, ...own, notes, locals: new Map(), depth: context.depth + 1 };
   const inner = declared.parameters.reduce(
     (scope, { name }, at) => withName(scope, name, args[at]),
     outer,
   );
   const result = definitions.type(declared.result);
-  const value = definitions.sharing.expand(
+  return definitions.sharing.expand(
     declared,
     () => keyOf(inner),
     () => fit(lower(inner, declared.body as ExpressionSyntax, result), result),
   );
-  return { ...value, isWritable: false };
 }
 
 /** A function expands to the same code in two contexts that have the same key. */
 function keyOf(context: Context): string {
   const { keys } = context.definitions.sharing;
-  const { here, block, message, access, locals, chip, observes, routines, numbering } = context;
+  const { here, block, message, access, locals, chip, observes, notes, numbering } = context;
   const operands = [here?.self, here?.block, block, message, ...locals.values()];
   return JSON.stringify([
-    [here?.controller, access, chip, observes, routines, numbering].map((it) => keys.identity(it)),
-    operands.map((it?: Operand) => it && [keys.of(it), it.isSelf, it.line && keys.of(it.line)]),
+    [here?.controller, access, chip, observes, notes, numbering].map((it) => keys.identity(it)),
+    operands.map((it?: Operand) => it && [keys.of(it), it.line && keys.of(it.line)]),
   ]);
 }
 
@@ -235,7 +199,6 @@ function tileOf(context: Context, span: Span, node: Expression): Expression {
       : build.integer(span, 0);
     return build.arithmetic(span, "%", build.arithmetic(span, "+", first, offset), tiles);
   };
-  build.convert(node, shape.node);
   if (node.kind === "literal") {
     return tileOfPart(splitValue(node.type as SymbolicType, node.value)[0]);
   }

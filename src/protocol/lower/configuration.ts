@@ -1,16 +1,16 @@
-import { expectBoolean } from "../../core/expressions.js";
-import { describeValue, type SimpleType } from "../../core/types.js";
+import type { ExpressionOf } from "../../core/model.js";
+import { BOOLEAN, describeValue, type SimpleType } from "../../core/types.js";
 import { InputError, reject, unplaced } from "../../source/diagnostic.js";
 import { Source } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
-import { find, type Specification } from "../spec/specification.js";
+import type { CheckedProtocol } from "../check/checked.js";
+import { DEFAULT_CONFIG, type Specification } from "../spec/specification.js";
 import { parseLoneExpression } from "../syntax/parse.js";
 import type { ConstantSyntax, ExpressionSyntax, Name } from "../syntax/tree.js";
 import { constantContext } from "./context.js";
 import { LazyDefinitions, type Settings } from "./definitions.js";
 import { lowerConstant } from "./expressions.js";
-
-const DEFAULT_CONFIG = "default";
+import { judgingMistakes, type LiveMistakes } from "./mistakes.js";
 
 export interface ConfigOptions {
   /** The named configuration to start from. */
@@ -27,17 +27,22 @@ export class Configuration {
   readonly base: string;
   /** Empty if `-D` has made it differ from all. */
   readonly names: readonly string[];
+  private readonly spec: Specification;
 
   constructor(
-    private readonly spec: Specification,
+    private readonly mistakes: LiveMistakes,
     { config = DEFAULT_CONFIG, define = {} }: ConfigOptions,
   ) {
+    const { spec, checkSetting } = mistakes.checked;
+    this.spec = spec;
     const all = [DEFAULT_CONFIG, ...spec.configs.keys()];
     this.demand("--config", "configuration", config, all);
     this.base = config;
     const given = Object.entries(define).map(([name, value]): [string, ExpressionSyntax] => {
       this.demand(`-D ${name}`, "parameter", name, [...this.declaredParameters().keys()]);
-      return [name, parseLoneExpression(new Source(`-D ${name}`, String(value)))];
+      const syntax = parseLoneExpression(new Source(`-D ${name}`, String(value)));
+      checkSetting(spec.constants.get(name) as ConstantSyntax, syntax);
+      return [name, syntax];
     });
     this.settings = new Map([...this.settingsOf(config), ...given]);
     this.parameters = this.evaluate(this.settings);
@@ -59,9 +64,7 @@ export class Configuration {
   /** Whether it is one of these. An empty list means the default one. */
   isAmong(configs: readonly Name[]): boolean {
     const live = configs.filter((name) => !this.spec.removedMentions.has(name));
-    for (const name of live) {
-      if (name.text !== DEFAULT_CONFIG) find(this.spec.configs, name, "configuration");
-    }
+    for (const name of live) this.mistakes.meet(this.mistakes.checked.top, name);
     return (configs.length > 0 ? live.map(({ text }) => text) : [DEFAULT_CONFIG]).some((name) =>
       this.names.includes(name),
     );
@@ -69,10 +72,8 @@ export class Configuration {
 
   /** Whether its parameters meet a condition. */
   meets(condition: ExpressionSyntax): boolean {
-    const context = constantContext(new LazyDefinitions(this.spec, this.settings, EVERYTHING));
-    const value = lowerConstant(context, condition);
-    expectBoolean(value);
-    return value.value === 1;
+    const context = constantContext(new LazyDefinitions(this.mistakes, this.settings, EVERYTHING));
+    return lowerConstant(context, condition).value === 1;
   }
 
   private demand(flag: string, what: string, name: string, known: readonly string[]): void {
@@ -89,27 +90,28 @@ export class Configuration {
 
   private settingsOf(config: string): Settings {
     const settings = this.spec.configs.get(config)?.settings ?? [];
-    return new Map(
-      settings.map(({ name, value }) => [
-        find(this.declaredParameters(), name, "parameter").name.text,
-        value,
-      ]),
-    );
+    return new Map(settings.map(({ name, value }) => [name.text, value]));
   }
 
   private evaluate(settings: Settings): Configuration["parameters"] {
-    const definitions = new LazyDefinitions(this.spec, settings, EVERYTHING);
+    const definitions = new LazyDefinitions(this.mistakes, settings, EVERYTHING);
     const entries = [...this.declaredParameters()].map(([name, syntax]) => {
       const constant = definitions.constant(syntax);
-      const text = describeValue(
-        constant.type as SimpleType,
-        constant.kind === "literal" ? constant.value : undefined,
-      );
-      return [name, /^(true|false|-?\d+)$/.test(text) ? JSON.parse(text) : text];
+      const type = constant.type as SimpleType;
+      const { value } = constant as ExpressionOf<"literal">;
+      const isBoolean = type === BOOLEAN;
+      return [
+        name,
+        isBoolean ? value === 1 : type.kind === "range" ? value : describeValue(type, value),
+      ];
     });
     return Object.fromEntries(entries);
   }
 }
+
+/** Works out the parameters without lowering the protocol. */
+export const configure = (checked: CheckedProtocol, options: ConfigOptions): Configuration =>
+  judgingMistakes(checked, (mistakes) => new Configuration(mistakes, options)).value;
 
 /** Only values are wanted here, so every kind can have its numbers from the start. */
 const EVERYTHING = { has: (): boolean => true };

@@ -1,23 +1,20 @@
 import { checkType } from "../../core/check.js";
-import * as build from "../../core/expressions.js";
 import type { Expression, Routine, Variable } from "../../core/model.js";
 import {
   BOOLEAN,
   describeType,
-  isSimple,
   range,
-  type EnumType,
   type Field,
   type SimpleType,
   type Type,
   type UnionPart,
 } from "../../core/types.js";
 import { figure, reject } from "../../source/diagnostic.js";
-import { didYouMean } from "../../source/suggest.js";
+import type { CheckedProtocol, FunctionMeaning } from "../check/checked.js";
 import { identityType, type Numbering } from "../chip/identities.js";
 import { AT_START } from "../chip/numbering.js";
 import type { Shape } from "../chip/shape.js";
-import { makeSet, setOf } from "../chip/values.js";
+import { setOf } from "../chip/values.js";
 import type { ControllerSpec, Specification } from "../spec/specification.js";
 import type {
   ConstantSyntax,
@@ -29,10 +26,11 @@ import type {
   TypeSyntax,
 } from "../syntax/tree.js";
 import { fit, INT } from "./calls.js";
-import { constantContext, type Definitions, type Operand } from "./context.js";
+import { constantContext, type Context, type Definitions, type Operand } from "./context.js";
 import { Defaults } from "./defaults.js";
 import { lower, lowerConstant, lowerInteger } from "./expressions.js";
-import { tabulate, type Layout } from "./layouts.js";
+import { tabulate, type LayoutTable } from "./layouts.js";
+import type { LiveMistakes } from "./mistakes.js";
 import { declareRoutine, defineRoutine } from "./routines.js";
 import { Sharing } from "./sharing.js";
 
@@ -51,31 +49,27 @@ const CHIP_TYPES = {
 } as const;
 
 export class LazyDefinitions implements Definitions {
+  readonly checked: CheckedProtocol;
+  readonly spec: Specification;
   readonly defaults: Defaults;
   readonly sharing = new Sharing();
   /** Those in use, each after those that it reads. */
-  readonly layouts: Layout[] = [];
-  private readonly context = constantContext(this);
+  readonly layouts: LayoutTable[] = [];
+  private readonly context: Context;
   private readonly known = new Map<object, unknown>();
   private readonly underWay = new Set<object>();
   private readonly routines = new Map<FunctionSyntax, Routine>();
-  private readonly enumOf = new Map<string, TypeDeclaration>();
   private expansions = 0;
 
   constructor(
-    readonly spec: Specification,
+    readonly mistakes: LiveMistakes,
     private readonly settings: Settings,
     private readonly numbered: Pick<ReadonlySet<string>, "has">,
   ) {
-    this.defaults = new Defaults(spec);
-    for (const declaration of spec.types.values()) {
-      for (const member of declaration.kind === "enum" ? declaration.members : []) {
-        if (this.enumOf.has(member.text) || spec.constants.has(member.text)) {
-          reject(member, `'${member.text}' is already declared`);
-        }
-        this.enumOf.set(member.text, declaration);
-      }
-    }
+    this.checked = mistakes.checked;
+    this.spec = this.checked.spec;
+    this.defaults = new Defaults(this.spec);
+    this.context = constantContext(this);
   }
 
   private once<T>(key: object, name: Name, compute: () => T): T {
@@ -85,8 +79,11 @@ export class LazyDefinitions implements Definitions {
       reject(name, `'${name.text}' ends a chain of over ${MAX_EXPANSION_DEPTH} definitions`);
     }
     this.underWay.add(key);
-    this.known.set(key, compute());
-    this.underWay.delete(key);
+    try {
+      this.known.set(key, compute());
+    } finally {
+      this.underWay.delete(key);
+    }
     return this.known.get(key) as T;
   }
 
@@ -108,7 +105,9 @@ export class LazyDefinitions implements Definitions {
   }
 
   private builtInParameter(name: string, type: Type): Expression & { kind: "literal" } {
-    const value = fit(this.constant(this.spec.constants.get(name) as ConstantSyntax), type);
+    const syntax = this.spec.constants.get(name) as ConstantSyntax;
+    this.mistakes.meet(this.checked.top, syntax);
+    const value = fit(this.constant(syntax), type);
     return value.kind === "literal" ? value : reject(value.span, `${name} has no constant value`);
   }
 
@@ -140,9 +139,7 @@ export class LazyDefinitions implements Definitions {
   get shape(): Shape {
     const { spec } = this;
     return this.once(spec, spec.name, () => {
-      const cache =
-        spec.withRole("cache") ??
-        reject(spec.name, "a protocol needs a cache, as in 'cache L1 { ... }'");
+      const cache = spec.withRole("cache") as ControllerSpec;
       const [address, word, value] = [
         ["Address", "BLOCKS"],
         ["Word", "WORDS"],
@@ -166,64 +163,27 @@ export class LazyDefinitions implements Definitions {
     });
   }
 
-  value(name: Name): Operand | undefined {
-    const constant = this.spec.constants.get(name.text);
-    if (constant) return this.constant(constant);
-    const declaration = this.enumOf.get(name.text);
-    if (declaration) {
-      const type = this.declaredType(declaration) as EnumType;
-      return build.literal(name, type, type.members.indexOf(name.text));
-    }
-    const type = this.typeNamed(name);
-    if (!type || !isSimple(type) || type === INT) return undefined;
-    const controller = this.spec.controllers.get(name.text);
-    const isLone = controller && controller.role !== "cache" && !controller.count;
-    return isLone
-      ? build.literal(name, type, 0)
-      : makeSet(name, type, () => build.truth(name, true));
-  }
-
-  typeNamed({ text }: Name): Type | undefined {
+  typeNamed({ text }: Name): Type {
     if (Object.hasOwn(CHIP_TYPES, text)) {
       return this.shape[CHIP_TYPES[text as keyof typeof CHIP_TYPES]];
     }
     if (text === "bool" || text === "int") return text === "bool" ? BOOLEAN : INT;
     if (this.spec.controllers.has(text)) return this.identityOf(text);
-    const declaration = this.spec.types.get(text);
-    return declaration && this.declaredType(declaration);
+    return this.declaredType(this.spec.types.get(text) as TypeDeclaration);
   }
 
-  /** Rejects a name that two kinds of declaration share, and works out all that has a value. */
-  checkAll(): void {
+  /** Works out every type and constant, so that a wrong size is reported even if nothing uses it. */
+  evaluateAll(): void {
     const { types, controllers, constants } = this.spec;
-    for (const { name } of [...types.values(), ...controllers.values()]) {
-      const isBuiltIn = Object.hasOwn(CHIP_TYPES, name.text) || ["bool", "int"].includes(name.text);
-      if (isBuiltIn || (types.has(name.text) && controllers.has(name.text))) {
-        reject(name, `'${name.text}' is already a type`);
-      }
-      this.typeNamed(name);
-    }
+    for (const { name } of [...types.values(), ...controllers.values()]) this.typeNamed(name);
     for (const constant of constants.values()) this.constant(constant);
   }
 
   type(syntax: TypeSyntax): Type {
+    this.mistakes.meet(this.checked.top, syntax);
     switch (syntax.kind) {
-      case "named": {
-        const known = [
-          ...Object.keys(CHIP_TYPES),
-          "bool",
-          "int",
-          ...this.spec.types.keys(),
-          ...this.spec.controllers.keys(),
-        ];
-        return (
-          this.typeNamed(syntax.name) ??
-          reject(
-            syntax.span,
-            `there is no type '${syntax.name.text}'${didYouMean(syntax.name.text, known)}`,
-          )
-        );
-      }
+      case "named":
+        return this.typeNamed(syntax.name);
       case "range": {
         const [low, high] = [syntax.low, syntax.high].map((end) => lowerInteger(this.context, end));
         return low <= high
@@ -231,11 +191,11 @@ export class LazyDefinitions implements Definitions {
           : reject(syntax.span, `the range ${low}..${high} is empty`);
       }
       case "set":
-        return checkType(syntax.span, setOf(this.simpleType(syntax.element)));
+        return checkType(syntax.span, setOf(this.type(syntax.element) as SimpleType));
       case "array": {
         const type: Type = {
           kind: "array",
-          index: this.simpleType(syntax.index),
+          index: this.type(syntax.index) as SimpleType,
           element: this.type(syntax.element),
         };
         this.defaults.notePart(type, syntax.element);
@@ -246,21 +206,8 @@ export class LazyDefinitions implements Definitions {
     }
   }
 
-  private simpleType(syntax: TypeSyntax): SimpleType {
-    const type = this.type(syntax);
-    return isSimple(type)
-      ? type
-      : reject(
-          syntax.span,
-          `expected a range, an enum or a kind of controller, not ${describeType(type)}`,
-        );
-  }
-
   fields(written: readonly TypedName[]): Field[] {
-    return written.map(({ name, type }, at) => {
-      if (written.findIndex((other) => other.name.text === name.text) < at) {
-        reject(name, `'${name.text}' is already declared`);
-      }
+    return written.map(({ name, type }) => {
       const field = { name: name.text, type: this.type(type) };
       this.defaults.notePart(field, type);
       return field;
@@ -278,7 +225,6 @@ export class LazyDefinitions implements Definitions {
           fields: this.fields(declaration.fields),
         });
       }
-      if (declaration.members.length === 0) reject(name, "an enum needs at least one member");
       const type: Type = {
         kind: "enum",
         name: name.text,
@@ -290,7 +236,10 @@ export class LazyDefinitions implements Definitions {
   }
 
   /** A layout's copy of a routine may use numbers freely, so no step must ever call that one. */
-  routineFor(written: FunctionSyntax, numbering: Numbering): Routine {
+  routineFor(
+    { declaration: written, body: notes }: FunctionMeaning,
+    numbering: Numbering,
+  ): Routine {
     const syntax = numbering === AT_START ? this.copyForLayouts(written) : written;
     const started = this.routines.get(syntax);
     if (started && (this.known.has(syntax) || [...this.underWay].at(-1) === syntax)) return started;
@@ -301,7 +250,7 @@ export class LazyDefinitions implements Definitions {
         this.type(syntax.result),
       );
       this.routines.set(syntax, routine);
-      return defineRoutine({ ...this.context, numbering }, this.defaults, syntax, routine);
+      return defineRoutine({ ...this.context, notes, numbering }, this.defaults, syntax, routine);
     });
   }
 
@@ -309,9 +258,9 @@ export class LazyDefinitions implements Definitions {
     return this.once(syntax.body, syntax.name, () => ({ ...syntax }));
   }
 
-  layoutFor(syntax: FunctionSyntax): Variable {
-    return this.once(syntax, syntax.name, () => {
-      const layout = tabulate({ ...this.context, numbering: AT_START }, syntax);
+  layoutFor(callee: FunctionMeaning): Variable {
+    return this.once(callee.declaration, callee.declaration.name, () => {
+      const layout = tabulate({ ...this.context, numbering: AT_START }, callee);
       this.layouts.push(layout);
       return layout.variable;
     });

@@ -3,6 +3,7 @@
 import { quantify, truth } from "../../core/expressions.js";
 import type { Binder, Expression } from "../../core/model.js";
 import type { Span } from "../../source/source.js";
+import type { Annotations } from "../check/checked.js";
 import type { Position } from "../chip/controller.js";
 import { all, not, ranging, some } from "../chip/values.js";
 import type { Row } from "../spec/specification.js";
@@ -14,6 +15,7 @@ import { domainOf } from "./quantifiers.js";
 /** A row that can be reached under the present parameters. */
 export interface Match {
   readonly row: Row;
+  readonly notes: Annotations;
   /** Its free choices, and the value that each name has. */
   readonly binders: readonly Binder[];
   readonly chosen: readonly Expression[];
@@ -39,7 +41,8 @@ export function matchesOn(context: Context, event: Event): Match[] {
   return controller.table.entries(event).flatMap(({ row, states: written }: Entry) => {
     const states = written.filter((state) => !settled.has(state));
     if (states.length === 0) return [];
-    const { binders, chosen, condition } = lowerCondition(context, row);
+    const notes = context.definitions.checked.on(row, event.name);
+    const { binders, chosen, condition } = lowerCondition({ ...context, notes }, row);
     if (condition.kind === "literal" && !condition.value) return [];
     const isIn = (some: readonly string[]): Expression => controller.isIn(row.span, position, some);
     const notEarlier = conditional.flatMap((earlier) => {
@@ -58,7 +61,9 @@ export function matchesOn(context: Context, event: Event): Match[] {
       const holds = quantify("exists", binders, condition);
       conditional = joined(context, [...conditional, { states, holds }]);
     }
-    return [{ row, binders, chosen, guard: all(row.span, isIn(states), ...notEarlier, condition) }];
+    return [
+      { row, notes, binders, chosen, guard: all(row.span, isIn(states), ...notEarlier, condition) },
+    ];
   });
 }
 

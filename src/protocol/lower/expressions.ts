@@ -14,7 +14,7 @@ import {
 } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import { quote } from "../../source/source.js";
-import { didYouMean } from "../../source/suggest.js";
+import { vagueness } from "../check/expressions.js";
 import { pick } from "../chip/identities.js";
 import {
   all,
@@ -27,13 +27,14 @@ import {
   isSet,
   makeArray,
   makeSet,
+  none,
   not,
   setOf,
   some,
 } from "../chip/values.js";
 import type { ExpressionSyntax } from "../syntax/tree.js";
 import { lowerCall, lowerMethod } from "./calls.js";
-import { withName, type Context, type Operand } from "./context.js";
+import { meet, withName, type Context, type Operand } from "./context.js";
 import { controllerWithId, lowerField, lowerName } from "./names.js";
 import { domainOf, lowerQuantified } from "./quantifiers.js";
 import { setLiteral, setOperation } from "./sets.js";
@@ -42,6 +43,7 @@ type Syntax<Kind> = ExpressionSyntax & { kind: Kind };
 
 export function lower(context: Context, syntax: ExpressionSyntax, hint?: Type): Operand {
   const { sharing } = context.definitions;
+  meet(context, syntax);
   sharing.spend(syntax.span, 1);
   const value = lowerForm(context, syntax, hint);
   // A place may be written to, so it must remain a place.
@@ -96,8 +98,14 @@ function lowerForm(context: Context, syntax: ExpressionSyntax, hint?: Type): Ope
   }
 }
 
-export const lowerTest = (context: Context, syntax: ExpressionSyntax): Expression =>
-  build.expectBoolean(lower(context, syntax, BOOLEAN));
+/** A test with a mistake counts as one that can go either way, so both branches are still lowered. */
+export function lowerTest(context: Context, syntax: ExpressionSyntax): Expression {
+  const { span } = syntax;
+  const test = (): Expression => lower(context, syntax, BOOLEAN);
+  return (
+    context.definitions.mistakes.recover(context.notes, () => [span], test) ?? none(span, BOOLEAN)
+  );
+}
 
 export function lowerConstant(
   context: Context,
@@ -109,11 +117,8 @@ export function lowerConstant(
   reject(syntax.span, `'${quote(syntax.span)}' has no constant value`);
 }
 
-export function lowerInteger(context: Context, syntax: ExpressionSyntax): number {
-  const constant = lowerConstant(context, syntax);
-  build.rangeOf(constant);
-  return constant.value;
-}
+export const lowerInteger = (context: Context, syntax: ExpressionSyntax): number =>
+  lowerConstant(context, syntax).value;
 
 function lowerIndex(context: Context, { span, ...syntax }: Syntax<"index">): Operand {
   const whole = lower(context, syntax.whole);
@@ -123,11 +128,7 @@ function lowerIndex(context: Context, { span, ...syntax }: Syntax<"index">): Ope
     const { address } = context.definitions.shape;
     return { ...whole, line: build.convert(index(), address) };
   }
-  if (whole.type.kind !== "array" || isSet(whole.type)) build.mismatch(whole, "an array");
-  return {
-    ...elementOf(span, whole, index(whole.type.index)),
-    isWritable: whole.isWritable,
-  };
+  return elementOf(span, whole, index(indexOf(whole.type)));
 }
 
 /** Each operand gives the other its hint, starting with one that needs none. */
@@ -137,8 +138,6 @@ function lowerPair(
   b: ExpressionSyntax,
   hint?: Type,
 ): [Operand, Operand] {
-  const vagueness = (syntax: ExpressionSyntax): number =>
-    syntax.kind === "set" || quote(syntax.span) === "none" ? 2 : Number(syntax.kind === "name");
   if (vagueness(a) > vagueness(b)) {
     const second = lower(context, b, hint);
     return [lower(context, a, isSet(second.type) || a.kind !== "set" ? second.type : hint), second];
@@ -196,7 +195,7 @@ function lowerMembership(context: Context, { span, left, right }: Syntax<"binary
     right,
     right.kind === "name" && isSymbolic(value.type) ? setOf(value.type) : undefined,
   );
-  return isSet(set.type) ? contains(set, value) : build.mismatch(set, "a set");
+  return contains(set, value);
 }
 
 function lowerChain(context: Context, { span, operator, operands }: Syntax<"chain">): Expression {
@@ -213,24 +212,11 @@ function lowerChain(context: Context, { span, operator, operands }: Syntax<"chai
 
 function lowerIs(context: Context, { span, operand, name }: Syntax<"is">): Expression {
   const value = lower(context, operand);
-  const expectAmong = (names: readonly string[], what: string): void => {
-    if (!names.includes(name.text)) {
-      reject(name, `there is no ${what} '${name.text}'${didYouMean(name.text, names)}`);
-    }
-  };
-  const { spec } = context.definitions;
-  if (value.access) {
-    const events = [...(context.chip?.cache.table.events.values() ?? [])];
-    const accesses = events.filter(({ kind }) => kind === "access").map((each) => each.name);
-    expectAmong(accesses, "operation");
-    return value.access.is(name.text);
-  }
+  if (value.access) return value.access.is(name.text);
   if (value.letter) {
-    expectAmong([...spec.messages.keys()], "message");
     const { queue, kind } = value.letter;
     return kind === undefined ? queue.is(value, name.text) : build.truth(span, kind === name.text);
   }
-  expectAmong([...spec.controllers.keys()], "controller");
   return fits(
     build.convert(value, context.definitions.shape.node),
     context.definitions.identityOf(name.text),
@@ -240,12 +226,10 @@ function lowerIs(context: Context, { span, operand, name }: Syntax<"is">): Expre
 function lowerConditional(context: Context, syntax: Syntax<"conditional">, hint?: Type): Operand {
   const { span } = syntax;
   const condition = lowerTest(context, syntax.condition);
-  if (condition.kind === "literal") {
-    return {
-      ...lower(context, condition.value ? syntax.then : syntax.otherwise, hint),
-      span,
-      isWritable: false,
-    };
+  const decision = condition.kind === "literal" ? condition.value === 1 : undefined;
+  context.definitions.mistakes.noteChoice(syntax, decision);
+  if (decision !== undefined) {
+    return { ...lower(context, decision ? syntax.then : syntax.otherwise, hint), span };
   }
   const arms = hint
     ? [syntax.then, syntax.otherwise].map((arm) => lower(context, arm, hint))

@@ -1,9 +1,6 @@
 // What a run must not neglect for ever: each single message, and each event at each controller.
 
 import type { Binder, Duty, Fairness } from "../../core/model.js";
-import { reject } from "../../source/diagnostic.js";
-import { didYouMean } from "../../source/suggest.js";
-import type { Chip } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
 import type { Queue } from "../chip/queue.js";
 import type { Specification } from "../spec/specification.js";
@@ -13,18 +10,7 @@ import type { Strength } from "../syntax/tree.js";
 export class Duties {
   private readonly conditions = new Map<Controller, Map<string, Fairness>>();
 
-  constructor(
-    private readonly spec: Specification,
-    { controllers }: Chip,
-  ) {
-    const events = controllers.flatMap(({ table }) => [...table.events.keys()]);
-    const known = [...events, ...spec.messages.keys(), ...spec.networks.keys()];
-    for (const { name } of spec.fairness.values()) {
-      if (known.includes(name.text)) continue;
-      const hint = didYouMean(name.text, known);
-      reject(name, `there is no message, network or event '${name.text}'${hint}`);
-    }
-  }
+  constructor(private readonly spec: Specification) {}
 
   /** The binders are those of the occasion: a message's slot, or else who, where and what. */
   of(

@@ -12,6 +12,12 @@ export interface Observer extends Checks {
   cover(syntax: CoverSyntax, condition: Expression): Statement[];
 }
 
+export interface RowFrame {
+  readonly observer: Observer;
+  readonly block?: Expression;
+  readonly isLoad: boolean;
+}
+
 /** What the statements of one row or function need to know of it, and what they leave behind. */
 export class Frame {
   readonly locals: Variable[] = [];
@@ -24,12 +30,7 @@ export class Frame {
 
   constructor(
     readonly defaults: Defaults,
-    readonly row?: {
-      readonly observer: Observer;
-      readonly block?: Expression;
-
-      readonly isLoad: boolean;
-    },
+    readonly row?: RowFrame,
     readonly result?: Type,
   ) {}
 

@@ -2,19 +2,17 @@
 
 import type { Expression, Mark, Statement } from "../../core/model.js";
 import { check, cover } from "../../core/statements.js";
-import { InputError, reject, unplaced } from "../../source/diagnostic.js";
+import { InputError, unplaced } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
-import { checkName, isStandard, STANDARD, type Standard } from "../chip/shape.js";
+import { propertyNames, whyUnskippable } from "../check/properties.js";
+import { checkName, type Standard } from "../chip/shape.js";
 import { not } from "../chip/values.js";
 import type { Specification } from "../spec/specification.js";
-import { allStatements, coversInRows } from "../spec/table.js";
+import { coversInRows } from "../spec/table.js";
 import type { CoverSyntax, Exemption, ExpressionSyntax, Name, Trait } from "../syntax/tree.js";
 import type { Activity } from "./activity.js";
 import type { Configuration } from "./configuration.js";
 import type { Observer } from "./frame.js";
-
-/** These say that the model itself is not whole, which no design can intend. */
-const NEVER_WAIVED = ["unhandled-message", "network-overflow", "progress"];
 
 export class Obligations implements Observer {
   readonly skipped = new Set<string>();
@@ -40,12 +38,7 @@ export class Obligations implements Observer {
     const properties = [...spec.properties.values()];
     const inRows = coversInRows(spec);
     const covers = [...properties.filter(({ kind }) => kind === "cover"), ...inRows];
-    const invariants = [
-      ...STANDARD,
-      ...namesOf(properties.filter(({ kind }) => kind === "invariant")),
-    ];
     const responses = properties.filter((it) => it.kind === "liveness" || it.kind === "claim");
-    const all = [...invariants, ...namesOf(covers), ...namesOf(responses)];
     for (const each of responses) {
       const condition = each.kind === "claim" ? each.condition : undefined;
       // A run that starts from one of its configurations keeps it, whatever `-D` changes.
@@ -54,20 +47,15 @@ export class Obligations implements Observer {
         this.unclaimed.add(each.name.text);
       }
     }
-    for (const { name } of [...properties, ...inRows]) {
-      const isAnother = (spec.properties.get(name.text)?.name ?? name) !== name;
-      if (isAnother || isStandard(name.text)) {
-        reject(name, `there is already a property '${name.text}'`);
-      }
-    }
-    for (const name of skip) this.skipOnRequest(name, all);
-    for (const exemption of spec.exemptions.skip.values()) this.exempt(exemption, all);
-    for (const exemption of spec.exemptions.waive.values()) this.exempt(exemption, invariants);
+    for (const name of skip) this.skipOnRequest(name);
+    for (const exemption of spec.exemptions.skip.values()) this.exempt(exemption);
+    for (const exemption of spec.exemptions.waive.values()) this.exempt(exemption);
     for (const [trait, { configs, condition }] of spec.traits) {
       if (this.applies(configs, condition)) this.traits.add(trait);
     }
     this.writesFindLatest = !this.traits.has("blind stores") && !this.hasManyWriters();
-    this.checkExpectations([...all, ...assertionNames(spec)]);
+    // This makes a misspelt configuration in an expectation an error in every run.
+    for (const { configs } of [...spec.runs, ...spec.expectations]) configuration.isAmong(configs);
 
     const own = namesOf(covers.filter(({ configs }) => configuration.isAmong(configs)));
     for (const name of namesOf(covers)) if (!own.includes(name)) this.foreign.add(name);
@@ -77,27 +65,16 @@ export class Obligations implements Observer {
     for (const mark of activity?.marks ?? []) this.marks.set(mark.name, mark);
   }
 
-  private skipOnRequest(name: string, known: readonly string[]): void {
+  private skipOnRequest(name: string): void {
+    const known = propertyNames(this.spec);
     const problem = known.includes(name)
-      ? unskippable(name)
+      ? whyUnskippable(name)
       : `the protocol has no property '${name}'${didYouMean(name, known)}`;
     if (problem) throw new InputError(unplaced(`--skip: ${problem}`, this.spec.name.source.name));
     this.skipped.add(name);
   }
 
-  private exempt({ kind, name, configs, condition }: Exemption, known: readonly string[]): void {
-    if (!known.includes(name.text)) {
-      const declared = this.spec.properties.get(name.text)?.kind;
-      if (declared === "claim" || declared === "liveness") {
-        reject(name, `${name.text} cannot be waived; remove it, or expect it to fail`);
-      }
-      reject(name, `there is no property '${name.text}' to ${kind}${didYouMean(name.text, known)}`);
-    }
-    const problem =
-      kind === "skip"
-        ? unskippable(name.text)
-        : NEVER_WAIVED.includes(name.text) && `${name.text} cannot be waived`;
-    if (problem) reject(name, problem);
+  private exempt({ kind, name, configs, condition }: Exemption): void {
     if (!this.applies(configs, condition)) return;
     if (kind === "skip") this.skipped.add(name.text);
     else if (!this.skipped.has(name.text)) this.waived.set(name.text, name);
@@ -117,16 +94,6 @@ export class Obligations implements Observer {
   private applies(configs: readonly Name[], condition?: ExpressionSyntax): boolean {
     if (condition && !this.configuration.meets(condition)) return false;
     return configs.length === 0 || this.configuration.isAmong(configs);
-  }
-
-  private checkExpectations(known: readonly string[]): void {
-    for (const { configs } of this.spec.runs) this.configuration.isAmong(configs);
-    for (const { failing, configs } of this.spec.expectations) {
-      this.configuration.isAmong(configs);
-      if (failing && !known.includes(failing.text)) {
-        reject(failing, `there is no property '${failing.text}'${didYouMean(failing.text, known)}`);
-      }
-    }
   }
 
   isChecked(name: string): boolean {
@@ -160,11 +127,3 @@ export class Obligations implements Observer {
 
 const namesOf = (declared: readonly { name: Name }[]): string[] =>
   declared.map(({ name }) => name.text);
-
-const unskippable = (name: string): string | undefined =>
-  name === "network-overflow"
-    ? "network-overflow cannot be skipped, as the search cannot go past it"
-    : undefined;
-
-const assertionNames = (spec: Specification): string[] =>
-  allStatements(spec).flatMap((each) => (each.kind === "assert" ? [each.name.text] : []));

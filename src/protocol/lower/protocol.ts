@@ -3,6 +3,7 @@ import { read, truth } from "../../core/expressions.js";
 import type { Model, Rule } from "../../core/model.js";
 import { diagnose, type Diagnostic } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
+import type { CheckedProtocol } from "../check/checked.js";
 import type { Chip } from "../chip/chip.js";
 import type { Driver, Opening } from "../chip/driver.js";
 import { LosesSymmetry } from "../chip/identities.js";
@@ -17,10 +18,10 @@ import { buildChip } from "./build-chip.js";
 import { Configuration, type ConfigOptions } from "./configuration.js";
 import { constantContext } from "./context.js";
 import { LazyDefinitions } from "./definitions.js";
+import { judgingMistakes, type LiveMistakes } from "./mistakes.js";
 import { Obligations } from "./obligations.js";
 import { lowerProperties } from "./properties.js";
 import { RuleLowering, type Origin } from "./rules.js";
-import { checkClauses } from "./steering.js";
 
 export interface ProtocolOptions extends ConfigOptions {
   readonly skip?: readonly string[];
@@ -44,8 +45,14 @@ export interface Protocol {
   readonly warnings: readonly Diagnostic[];
 }
 
-export function lowerProtocol(spec: Specification, options: ProtocolOptions = {}): Protocol {
-  const configuration = new Configuration(spec, options);
+export function lowerProtocol(checked: CheckedProtocol, options: ProtocolOptions = {}): Protocol {
+  const { value, warnings } = judgingMistakes(checked, (mistakes) => lowerAll(mistakes, options));
+  return { ...value, warnings: [...warnings, ...value.warnings] };
+}
+
+function lowerAll(mistakes: LiveMistakes, options: ProtocolOptions): Protocol {
+  const { spec, tables } = mistakes.checked;
+  const configuration = new Configuration(mistakes, options);
   const obligations = new Obligations(
     spec,
     configuration,
@@ -54,13 +61,13 @@ export function lowerProtocol(spec: Specification, options: ProtocolOptions = {}
     options.watchesActivity ? new Activity(spec.name) : undefined,
   );
   const warnings = [
-    ...lint(spec),
+    ...lint(spec, [...tables.values()]),
     ...unreadParameters(spec, (name) => configuration.changes(name)),
   ];
   const numbered = new Set<string>();
   for (;;) {
     try {
-      const definitions = new LazyDefinitions(spec, configuration.settings, numbered);
+      const definitions = new LazyDefinitions(mistakes, configuration.settings, numbered);
       return {
         spec,
         configuration,
@@ -82,10 +89,9 @@ function lowerModel(
   obligations: Obligations,
   { driver }: ProtocolOptions,
 ): Pick<Protocol, "model" | "chip" | "origins" | "refusals"> {
-  definitions.checkAll();
+  definitions.evaluateAll();
   const span = definitions.spec.name;
   const chip = buildChip(definitions, driver?.(definitions.shape));
-  checkClauses(definitions.spec, chip);
   const top = { ...constantContext(definitions), chip };
   const { origins } = new RuleLowering(top, definitions, obligations);
   const properties = lowerProperties(top, obligations);

@@ -1,16 +1,18 @@
 import * as build from "../../core/expressions.js";
 import type { Binder, Expression } from "../../core/model.js";
 import { assign, bind, each } from "../../core/statements.js";
-import { describeType, isSimple, range, type SimpleType } from "../../core/types.js";
+import { range, type SimpleType } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
+import type { Annotations } from "../check/checked.js";
 import { closedOver } from "../chip/closure.js";
 import type { Queue } from "../chip/queue.js";
-import { all, contains, equal, indexOf, isSet, not, when } from "../chip/values.js";
+import { all, contains, equal, indexOf, not, when } from "../chip/values.js";
 import type { BinderSyntax, ExpressionSyntax } from "../syntax/tree.js";
-import { withName, type Context, type Lower, type Operand } from "./context.js";
-import { observed } from "./names.js";
+import { meet, withName, type Context, type Lower, type Operand } from "./context.js";
 import { LARGE } from "./sharing.js";
+
+type Quantified = ExpressionSyntax & { kind: "quantified" };
 
 /** What a binder ranges over: the values of a type for which `admits` holds. */
 export interface Domain {
@@ -19,15 +21,12 @@ export interface Domain {
 }
 
 export function domainOf(lower: Lower, context: Context, binder: BinderSyntax): Domain {
+  meet(context, binder);
   if (binder.kind === "set") {
     const set = lower(context, binder.set);
-    if (!isSet(set.type)) build.mismatch(set, "a set");
     return { type: indexOf(set.type), admits: (value) => contains(set, value) };
   }
-  const type = context.definitions.type(binder.type);
-  if (!isSimple(type)) {
-    reject(binder.type.span, `'${binder.name.text}' cannot range over ${describeType(type)}`);
-  }
+  const type = context.definitions.type(binder.type) as SimpleType;
   return { type, admits: () => build.truth(binder.name, true) };
 }
 
@@ -36,24 +35,30 @@ interface Sweep {
   readonly binder: Binder;
   readonly value: Operand;
   readonly admitted: Expression;
+  /** Those of the body, which for messages can depend on their receiver. */
+  readonly notes: Annotations;
 }
 
-function sweepsOf(lower: Lower, context: Context, syntax: BinderSyntax): Sweep[] {
-  const { messages, networks } = context.definitions.spec;
-  const name =
-    syntax.kind === "type" && syntax.type.kind === "named" ? syntax.type.name : undefined;
-  if (name && (messages.has(name.text) || networks.has(name.text))) {
-    const kind = messages.has(name.text) ? name.text : undefined;
-    return observed(context, name)
-      .queues.filter((queue) =>
+function sweepsOf(lower: Lower, context: Context, quantified: Quantified): Sweep[] {
+  const { binder: syntax } = quantified;
+  const { chip, notes } = context;
+  const byReceiver = notes.byReceiver.get(quantified);
+  if (chip && byReceiver && syntax.kind === "type" && syntax.type.kind === "named") {
+    const { name } = syntax.type;
+    const kind = chip.messages.has(name.text) ? name.text : undefined;
+    return chip.queues
+      .filter((queue) =>
         kind ? queue.messageNames.includes(kind) : queue.network.name.text === name.text,
       )
-      .map((queue) => messageSweep(context, name, queue, kind));
+      .map((queue) => ({
+        ...messageSweep(context, name, queue, kind),
+        notes: byReceiver.get(queue.receiver.name) as Annotations,
+      }));
   }
   const { type, admits } = domainOf(lower, context, syntax);
   const binder = each(syntax.name, syntax.name.text, type);
   const value = build.read(syntax.name, binder.variable);
-  return [{ binder, value, admitted: admits(value) }];
+  return [{ binder, value, admitted: admits(value), notes }];
 }
 
 /** A kind of message means those for the block in view; a network means all that it holds. */
@@ -62,7 +67,7 @@ function messageSweep(
   span: Span,
   queue: Queue,
   kind?: string,
-): Sweep {
+): Omit<Sweep, "notes"> {
   const { binder, message } = queue.each(span);
   const tests = kind ? [queue.is(message, kind)] : [];
   if (kind && block && !definitions.spec.messages.get(kind)?.isCommon) {
@@ -90,16 +95,12 @@ function runningSum(
   });
 }
 
-export function lowerQuantified(
-  lower: Lower,
-  context: Context,
-  syntax: ExpressionSyntax & { kind: "quantified" },
-): Expression {
+export function lowerQuantified(lower: Lower, context: Context, syntax: Quantified): Expression {
   const { span, quantifier } = syntax;
   const plus = (a: Expression, b: Expression): Expression => build.arithmetic(span, "+", a, b);
   const zero = build.integer(span, 0);
-  const parts = sweepsOf(lower, context, syntax.binder).map(({ binder, value, admitted }) => {
-    const body = lower(withName(context, syntax.binder.name, value), syntax.body);
+  const parts = sweepsOf(lower, context, syntax).map(({ binder, value, admitted, notes }) => {
+    const body = lower(withName({ ...context, notes }, syntax.binder.name, value), syntax.body);
     const apply = (kind: "exists" | "count", test: Expression): Expression =>
       build.quantified(span, kind, binder, all(span, admitted, test));
     if (quantifier === "all") return not(apply("exists", not(body)));

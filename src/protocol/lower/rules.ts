@@ -52,7 +52,7 @@ export class RuleLowering {
     private readonly observer: Obligations,
   ) {
     if (observer.isChecked("progress")) this.reliability = new Reliability(top);
-    this.duties = new Duties(top.definitions.spec, top.chip);
+    this.duties = new Duties(top.definitions.spec);
     for (const controller of top.chip.controllers) {
       for (const event of controller.table.events.values()) {
         const canOccur = controller.table.entries(event).length > 0 || finishesAtOnce(top, event);
@@ -88,7 +88,6 @@ export class RuleLowering {
     return new Frame(this.definitions.defaults, {
       observer: this.observer,
       block,
-
       isLoad: event.name === "Load",
     });
   }
@@ -206,16 +205,14 @@ export class RuleLowering {
 }
 
 /** The actions see the old state. Then comes the new one, and what it has no use for is forgotten. */
-function lowerRow(context: ChipContext, frame: Frame, { row, chosen }: Match): Statement[] {
+function lowerRow(outer: ChipContext, frame: Frame, { row, notes, chosen }: Match): Statement[] {
+  const context = { ...outer, notes };
   const { controller, self } = context.here as NonNullable<ChipContext["here"]>;
   const { span, next } = row;
   const position = { self, block: context.block };
   const actions = lowerBlock(withChoices(context, row, chosen), frame, row.body);
-  if (next) {
-    if (!controller.table.states.includes(next.text)) {
-      controller.table.expand([next]);
-      reject(next, `'${next.text}' is a group or has been removed, so it cannot be the next state`);
-    }
+  const { mistakes } = context.definitions;
+  if (next && mistakes.isSound(notes, next)) {
     if (frame.setsState && !frame.touchesOtherLines) {
       reject(next, "this row also assigns to 'state'; do one or the other");
     }

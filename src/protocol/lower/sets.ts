@@ -2,9 +2,10 @@
 
 import * as build from "../../core/expressions.js";
 import type { Expression } from "../../core/model.js";
-import { isSimple, isSymbolic, type SimpleType, type Type } from "../../core/types.js";
+import { isSymbolic, type SimpleType, type Type } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
+import { UNCLEAR_SET } from "../check/expressions.js";
 import {
   all,
   contains,
@@ -28,15 +29,11 @@ export function setLiteral(span: Span, elements: readonly Expression[], hint?: T
   );
 }
 
+/** Integers that are all constant do not say which range the set is of. */
 function elementType(span: Span, elements: readonly Expression[]): SimpleType {
-  const type = elements.length > 0 && elements.reduce(build.commonType, elements[0].type);
-  if (
-    type &&
-    (isSymbolic(type) || (isSimple(type) && elements.some(({ kind }) => kind !== "literal")))
-  ) {
-    return type;
-  }
-  reject(span, "the type of this set is not clear; give it one, as in 'let s: set of 0..3 = {1}'");
+  const type = elements.reduce(build.commonType, elements[0].type) as SimpleType;
+  const isClear = isSymbolic(type) || elements.some(({ kind }) => kind !== "literal");
+  return isClear ? type : reject(span, UNCLEAR_SET);
 }
 
 /** `right` is a set of the same type, or for `+` and `-` also one element. */
@@ -76,6 +73,6 @@ export function setOperation(
     case ">=":
       return subset(inRight, inLeft);
     default:
-      return reject(span, `sets take + - & == != <= and >=, but not ${operator}`);
+      throw new Error(`the checking pass let ${operator} on sets through`);
   }
 }

@@ -3,39 +3,57 @@ import * as build from "../../core/expressions.js";
 import type { Branch, Statement, Variable } from "../../core/model.js";
 import * as act from "../../core/statements.js";
 import type { Type } from "../../core/types.js";
-import { reject } from "../../source/diagnostic.js";
-import { quote } from "../../source/source.js";
-import { didYouMean } from "../../source/suggest.js";
+import type { Span } from "../../source/source.js";
+import type { Meaning } from "../check/checked.js";
 import type { Completion } from "../chip/access.js";
 import { fits, include, indexOf, isSet, none, ranging, when } from "../chip/values.js";
-import type {
-  BlockSyntax,
-  ExpressionSyntax,
-  Name,
-  StatementSyntax,
-  TypeSyntax,
+import {
+  eachStatement,
+  rootOf,
+  type BlockSyntax,
+  type ExpressionSyntax,
+  type Name,
+  type StatementSyntax,
+  type TypeSyntax,
 } from "../syntax/tree.js";
 import { lowerFinish, lowerPerform, lowerSend } from "./actions.js";
 import { fit, lowerArguments } from "./calls.js";
-import { routinesOf, withName, type Context, type Operand } from "./context.js";
+import { meaningOf, meet, withName, type Context, type Operand } from "./context.js";
 import { lower, lowerTest } from "./expressions.js";
-import type { Frame } from "./frame.js";
+import type { Frame, RowFrame } from "./frame.js";
 import { domainOf } from "./quantifiers.js";
 import { setOperation } from "./sets.js";
-import { clausesOn, steering } from "./steering.js";
+import { clausesOn, inClause, steering } from "./steering.js";
 
 type Syntax<Kind> = StatementSyntax & { kind: Kind };
 
 export function lowerBlock(outer: Context, frame: Frame, block: BlockSyntax): Statement[] {
   let context = outer;
-  return block.flatMap((syntax) => {
+  const lowerNext = (syntax: StatementSyntax): Statement[] => {
+    meet(context, syntax);
     if (syntax.kind !== "local") {
       return counted(outer, syntax, lowerStatement(context, frame, syntax));
     }
     const { value, statements } = lowerLocal(context, frame, syntax);
     context = withName(context, syntax.name, value);
     return counted(outer, syntax, statements);
-  });
+  };
+  const { mistakes } = outer.definitions;
+  return block.flatMap(
+    (syntax) =>
+      mistakes.recover(
+        outer.notes,
+        () => spansIn(syntax),
+        () => lowerNext(syntax),
+      ) ?? [],
+  );
+}
+
+/** The span of a loop or a branch is only its head, so this adds those of the statements inside. */
+function spansIn(syntax: StatementSyntax): Span[] {
+  const spans: Span[] = [];
+  eachStatement([syntax], ({ span }) => spans.push(span));
+  return spans;
 }
 
 /** Counts the code of a statement against the limit, unless its parts have been counted. */
@@ -76,13 +94,11 @@ function lowerStatement(
         act.check(span, lowerTest(observing, syntax.condition), "assertion", syntax.name.text),
       ];
     case "cover":
-      if (!frame.row) reject(span, "a function cannot have a cover");
-      return frame.row.observer.cover(
+      return (frame.row as RowFrame).observer.cover(
         syntax,
         syntax.condition ? lowerTest(observing, syntax.condition) : build.truth(span, true),
       );
     case "return":
-      if (!frame.result) reject(span, "only a function can return");
       return [act.leave(span, frame.result, lower(context, syntax.value, frame.result))];
   }
 }
@@ -99,10 +115,12 @@ export function lowerClauses(
   const context = {
     ...steering(outer),
     block: isCommon ? undefined : outer.access?.block,
-    locals: new Map(result ? [["result", { ...result, isWritable: false }]] : []),
+    locals: new Map(result ? [["result", result]] : []),
   };
   return clausesOn(outer.definitions.spec, operation).flatMap((clause) =>
-    clause.kind === kind ? lowerBlock(context, frame, clause.body) : [],
+    clause.kind === kind
+      ? lowerBlock(inClause(context, clause, operation), frame, clause.body)
+      : [],
   );
 }
 
@@ -120,9 +138,6 @@ function snapshot(
   name: Name,
   value: Operand,
 ): { value: Operand; statements: Statement[] } {
-  if (value.letter || value.access) {
-    reject(value.span, `'${quote(value.span)}' cannot be given another name`);
-  }
   if (value.kind === "literal") return { value, statements: [] };
   if (value.kind === "variable" && value.variable.role === "index") {
     return { value: build.read(name, value.variable), statements: [] };
@@ -140,9 +155,6 @@ function lowerLocal(
   syntax: Syntax<"local">,
 ): { value: Operand; statements: Statement[] } {
   const { name, span } = syntax;
-  if (name.text === "block" && syntax.isMutable) {
-    reject(name, "'block' is bound with 'let', as it must not change");
-  }
   const type = syntax.type && context.definitions.type(syntax.type);
   const value = syntax.value && lower(context, syntax.value, type);
   if (!syntax.isMutable) {
@@ -152,29 +164,19 @@ function lowerLocal(
   const statements = value
     ? [act.assign(span, local, value)]
     : frame.defaults.reset(local, syntax.type as TypeSyntax);
-  return { value: { ...local, isWritable: true }, statements };
+  return { value: local, statements };
 }
-
-const rootOf = (target: ExpressionSyntax): ExpressionSyntax =>
-  target.kind === "field" || target.kind === "index" ? rootOf(target.whole) : target;
 
 function lowerAssignment(outer: Context, frame: Frame, syntax: Syntax<"assign">): Statement[] {
   const { span, operator } = syntax;
-  const root = quote(rootOf(syntax.target).span);
-  const isLocal = outer.locals.has(root);
-  const isGhost =
-    !isLocal && !outer.here?.controller.registers.has(root) && outer.chip?.ghosts.has(root);
-  const context = isGhost ? { ...outer, observes: true } : outer;
+  const root = rootOf(syntax.target);
+  const owner = root.kind === "name" ? outer.notes.meanings.get(root.name) : undefined;
+  const context = owner?.kind === "ghost" ? { ...outer, observes: true } : outer;
   const target = lower(context, syntax.target);
-  if (!target.isWritable) {
-    reject(
-      target.span,
-      `'${quote(target.span)}' cannot be changed; a controller changes its own variables, its 'var's and ghosts`,
-    );
-  }
-  if (!isLocal && !isGhost) {
+  if (owner?.kind !== "local" && owner?.kind !== "ghost") {
+    const isThroughSelf = owner?.kind === "builtIn" && owner.name === "self";
     frame.setsState ||= target.type === context.here?.controller.stateType;
-    frame.touchesOtherLines ||= root === "self" || context.block !== frame.row?.block;
+    frame.touchesOtherLines ||= isThroughSelf || context.block !== frame.row?.block;
   }
   const value = lower(context, syntax.value, target.type);
   if (operator === "=") {
@@ -256,13 +258,9 @@ function lowerFor(
 
 function expandAction(context: Context, frame: Frame, call: Syntax<"action">): Statement[] {
   const { name } = call;
-  const actions = routinesOf(context)?.actions;
-  const action =
-    actions?.get(name.text) ??
-    reject(
-      name,
-      `there is no action '${name.text}' here${didYouMean(name.text, actions?.keys() ?? [])}`,
-    );
+  const { declaration: action, body: notes } = meaningOf(context, name) as Meaning & {
+    kind: "action";
+  };
   context.definitions.countExpansion(name, context.depth);
   const args = lowerArguments(
     lower,
@@ -273,7 +271,7 @@ function expandAction(context: Context, frame: Frame, call: Syntax<"action">): S
   const copies = action.parameters.map((parameter, at) =>
     snapshot(frame, parameter.name, args[at]),
   );
-  const outer: Context = { ...context, locals: new Map(), depth: context.depth + 1 };
+  const outer: Context = { ...context, notes, locals: new Map(), depth: context.depth + 1 };
   const inner = action.parameters.reduce(
     (scope, parameter, at) => withName(scope, parameter.name, copies[at].value),
     outer,

@@ -4,15 +4,14 @@ import { diagnose, type Diagnostic } from "../../source/diagnostic.js";
 import { locate, type Span } from "../../source/source.js";
 import type { ExpressionSyntax } from "../syntax/tree.js";
 import type { Row, Specification } from "./specification.js";
-import { statementsOf, Table } from "./table.js";
+import { statementsOf, type Table } from "./table.js";
 
 interface Finding {
   readonly span: Span;
   readonly message: string;
 }
 
-export function lint(spec: Specification): Diagnostic[] {
-  const tables = [...spec.controllers.values()].map((controller) => new Table(spec, controller));
+export function lint(spec: Specification, tables: readonly Table[]): Diagnostic[] {
   return (
     [
       ...tables.flatMap(unreachableStates),

@@ -5,7 +5,7 @@ import { didYouMean } from "../../source/suggest.js";
 import type { RunSyntax } from "../syntax/parse-script.js";
 import type {
   ActionSyntax,
-  Cells,
+  TableCells,
   ClaimSyntax,
   ClauseSyntax,
   ConfigSyntax,
@@ -33,9 +33,11 @@ import type {
   VariableSyntax,
 } from "../syntax/tree.js";
 
+export const DEFAULT_CONFIG = "default";
+
 export interface Row extends RowSyntax {
   /** The cells that a later file took away from it. */
-  readonly removed: Cells[];
+  readonly removed: TableCells[];
 }
 
 export interface Routines {

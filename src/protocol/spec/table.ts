@@ -1,8 +1,6 @@
 // A controller's rows as a table of states by events, with no parameter evaluated.
 
 import { MAX_NESTING } from "../../source/cursor.js";
-import { reject } from "../../source/diagnostic.js";
-import { didYouMean } from "../../source/suggest.js";
 import {
   eachStatement,
   type BlockSyntax,
@@ -49,23 +47,21 @@ const CORE_EVENTS: readonly Event[] = [
 const ATOMIC: Event = { name: "Atomic", kind: "access", isCommon: false, use: "atomic" };
 
 /** To declare a built-in access as an operation with fields gives it those fields. */
-function ownOperations({ operations }: Specification): EventSyntax[] {
-  return [...operations.values()].filter(({ name, isCommon, fields, result }) => {
-    const builtIn = [...CORE_EVENTS, ATOMIC].find((each) => each.name === name.text);
-    if (builtIn?.kind !== "access" || fields.length === 0) return true;
-    if (result) reject(result.span, `what '${name.text}' returns is built in`);
-    if (builtIn.isCommon === isCommon) return false;
-    return reject(name, `'${name.text}' is ${isCommon ? "not " : ""}a common operation`);
-  });
+export function builtInAccess({ name, fields }: EventSyntax): Event | undefined {
+  const builtIn = [...CORE_EVENTS, ATOMIC].find((each) => each.name === name.text);
+  return builtIn?.kind === "access" && fields.length > 0 ? builtIn : undefined;
 }
 
 /** The one state of a controller that declares none, and of a row on a common event. */
 export const ANY_STATE = "any";
 
+/** It passes over names that mean nothing, which the checking pass reports. */
 export class Table {
   readonly states: readonly string[];
   /** All that could reach this controller, whether or not it has rows for them. */
   readonly events = new Map<string, Event>();
+  /** The declarations of events whose names were already taken. */
+  readonly clashes: Name[] = [];
   /** By the name of an event, so that no lookup has to go through all the rows. */
   private readonly columns = new Map<string, Column>();
   private readonly groups = new Map<string, string[]>();
@@ -80,7 +76,10 @@ export class Table {
       kind: Event["kind"],
     ): void => {
       for (const { name, isCommon } of declared) {
-        if (this.events.has(name.text)) reject(name, `'${name.text}' is already another event`);
+        if (this.events.has(name.text)) {
+          this.clashes.push(name);
+          continue;
+        }
         this.events.set(name.text, {
           name: name.text,
           kind,
@@ -90,7 +89,10 @@ export class Table {
     };
     if (controller.role === "cache") {
       for (const event of CORE_EVENTS) this.events.set(event.name, event);
-      add(ownOperations(spec), "access");
+      add(
+        [...spec.operations.values()].filter((each) => !builtInAccess(each)),
+        "access",
+      );
     }
     add(controller.events.values(), "spontaneous");
     add(spec.messages.values(), "message");
@@ -99,7 +101,6 @@ export class Table {
       this.events.set(ATOMIC.name, ATOMIC);
     }
     for (const row of controller.rows) {
-      this.checkRow(row);
       for (const name of new Set(row.events.map(({ text }) => text))) {
         this.column(name).rows.push(row);
       }
@@ -112,31 +113,30 @@ export class Table {
   }
 
   /** The states that a list of states and groups names. */
-  expand(names: readonly Name[], within: readonly string[] = []): string[] {
-    const { groups, states, removedStates, name: owner } = this.controller;
-    const named = names.flatMap((name) => {
-      if (states.has(name.text)) return [name.text];
-      if (removedStates.has(name.text)) return [];
-      if (within.includes(name.text)) reject(name, `the group '${name.text}' contains itself`);
-      const group = this.builtInGroup(name.text) ?? groups.get(name.text)?.states;
-      if (group) return this.expandGroup(name, group, within);
-      const hint = didYouMean(name.text, [...states.keys(), ...groups.keys()]);
-      return reject(name, `${owner.text} has no state '${name.text}'${hint}`);
+  expand(names: readonly Name[], depth = 0): string[] {
+    const named = names.flatMap(({ text }) => {
+      if (this.controller.states.has(text)) return [text];
+      return this.controller.removedStates.has(text) ? [] : this.expandGroup(text, depth);
     });
     return [...new Set(named)];
   }
 
-  private expandGroup(name: Name, members: readonly Name[], within: readonly string[]): string[] {
-    if (within.length === MAX_NESTING) {
-      reject(name, `groups nest more than ${MAX_NESTING} levels deep`);
+  private expandGroup(name: string, depth: number): string[] {
+    if (this.isBuiltInGroup(name)) return this.permitting(name === "Readable" ? "read" : "write");
+    if (!this.groups.has(name) && depth < MAX_NESTING) {
+      // A group that contains itself finds this empty list, which ends the recursion.
+      this.groups.set(name, []);
+      this.groups.set(name, this.expand(this.controller.groups.get(name)?.states ?? [], depth + 1));
     }
-    const states = this.groups.get(name.text) ?? this.expand(members, [...within, name.text]);
-    this.groups.set(name.text, states);
-    return states;
+    return this.groups.get(name) ?? [];
   }
 
   isGroup(name: string): boolean {
-    return this.controller.groups.has(name) || this.builtInGroup(name) !== undefined;
+    return this.controller.groups.has(name) || this.isBuiltInGroup(name);
+  }
+
+  isBuiltInGroup(name: string): boolean {
+    return name === "Readable" || name === "Writable";
   }
 
   permitting(wanted: "read" | "write"): string[] {
@@ -177,33 +177,6 @@ export class Table {
     const column = this.columns.get(event) ?? { rows: [] };
     this.columns.set(event, column);
     return column;
-  }
-
-  private builtInGroup(name: string): Name[] | undefined {
-    if (name !== "Readable" && name !== "Writable") return undefined;
-    const states = this.permitting(name === "Readable" ? "read" : "write");
-    return states.map((text) => ({ ...this.controller.name, text }));
-  }
-
-  private checkRow(row: Row): void {
-    this.expand(row.states);
-    for (const name of row.events) {
-      const event = this.events.get(name.text);
-      if (!event) {
-        const hint = didYouMean(name.text, this.events.keys());
-        reject(
-          name,
-          `'${name.text}' is no message, nor an event of ${this.controller.name.text}${hint}`,
-        );
-      }
-      const stateName = row.states.at(0) ?? row.next;
-      if (stateName && !this.hasStatesOn(event) && event.isCommon) {
-        reject(stateName, `'${name.text}' concerns no block, so its rows have no states`);
-      }
-      if (row.stalls && event.kind === "spontaneous") {
-        reject(name, "an event with no row simply does not happen, and needs no stall");
-      }
-    }
   }
 }
 

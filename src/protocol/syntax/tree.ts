@@ -132,12 +132,12 @@ export interface StateSyntax {
 }
 
 /** Some cells of a table. No states means all of them. */
-export interface Cells {
+export interface TableCells {
   readonly states: readonly Name[];
   readonly events: readonly Name[];
 }
 
-export interface RowSyntax extends Cells {
+export interface RowSyntax extends TableCells {
   readonly kind: "row";
   /** Up to its actions. */
   readonly span: Span;
@@ -175,7 +175,7 @@ export interface Removal {
 export type MemberSyntax =
   | (StateSyntax | GroupSyntax | VariableSyntax | EventSyntax | RowSyntax)
   | (ActionSyntax | FunctionSyntax | Removal)
-  | ({ readonly kind: "removeRows" } & Cells);
+  | ({ readonly kind: "removeRows" } & TableCells);
 
 export type Role = "cache" | "home" | "controller";
 
@@ -333,3 +333,7 @@ export function eachStatement(
     eachStatement(statement.otherwise, visit);
   }
 }
+
+/** What an assignment's target is a part of: `a` in `a.b[c]`. */
+export const rootOf = (target: ExpressionSyntax): ExpressionSyntax =>
+  target.kind === "field" || target.kind === "index" ? rootOf(target.whole) : target;
