@@ -36,7 +36,8 @@ export async function outcomesOn(
     const numbers = readers.map((reader) => reader(bytes, start) as number);
     found.set(numbers.join(), numbers);
   });
-  // A final load may be repeated for ever, on a copy that never goes. Then that copy counts.
+  // If an old copy can never leave the cache, a final load is repeated for ever. The search is then
+  // run again without repeats, so that the copy's value counts as final.
   if (ending.kind === "liveness" && workloads.length === 1 && workloads[0].rereads) {
     return outcomesOn(host, [{ ...workloads[0], rereads: false }], searcher);
   }

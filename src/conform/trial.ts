@@ -86,7 +86,8 @@ export function witnessOf(
     return { failure: { ...failure, of: isProgram ? "program" : "protocol" } };
   }
   const last = placeOver(stateType(driven.model), run.at(-1)?.state ?? []);
-  // The condition in the file is not what a memory model forbids.
+  // An outcome that a memory model forbids is unrelated to the file's own condition, so it has no
+  // location.
   const location = trial.against ? undefined : failure.location;
   return {
     failure: { ...failure, location, of: "program", outcome: narrator.outcomeIn(last) },

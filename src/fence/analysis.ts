@@ -12,7 +12,7 @@ import type { PricedFence } from "./positions.js";
 export class WitnessAnalysis {
   private readonly precedence: Precedence;
   private readonly constraints: readonly (readonly Constraint[])[];
-  /** Those that the run meets, cheapest first. */
+  /** The candidate fences that the run passes, cheapest first. */
   private readonly relevant: readonly number[];
 
   constructor(

@@ -16,7 +16,7 @@ export interface PositionCost {
 
 export interface Costs {
   readonly kinds: KindCosts;
-  /** A later one wins. */
+  /** Where several apply to a position, the last one counts. */
   readonly positions: readonly PositionCost[];
 }
 

@@ -1,4 +1,7 @@
-/** Each of the sets is `common` with one alternative from each choice, and each such union is one. */
+/**
+ * A family of sets as a product: its members are exactly the unions of `common` with one
+ * alternative from each choice.
+ */
 export interface Factored<T> {
   readonly common: T[];
   readonly choices: T[][][];
@@ -12,7 +15,8 @@ export function factor<T>(sets: readonly (readonly T[])[]): Factored<T> {
   const items = [...new Set(sets.flat())];
   const varying = items.filter((item) => holding(item) < sets.length);
 
-  // Items of different factors occur together exactly as often as chance has it.
+  // Items of different factors are statistically independent over the family, so dependent items
+  // are grouped.
   let groups: T[][] = [];
   for (const item of varying) {
     const isTied = (group: readonly T[]): boolean =>

@@ -21,7 +21,7 @@ export function* cheapestHittingSets(problem: HittingProblem, atLeast = 0): Gene
   }
 }
 
-/** Those of which no element can be left out. */
+/** The hitting sets that are minimal by inclusion. */
 export const minimalHittingSets = (problem: HittingProblem): Generator<number[]> =>
   new Branching(problem, Infinity).sets();
 
@@ -60,7 +60,10 @@ class Branching {
     }
   }
 
-  /** Each requirement takes what it can from its elements' costs, and no cost is spent twice. */
+  /**
+   * A lower bound on the remaining cost, by dual ascent: each requirement is charged the least
+   * remaining cost of its elements, which is then subtracted from all of them.
+   */
   private lowerBound(open: readonly (readonly number[])[]): number {
     const left = new Map<number, number>();
     const costOf = (element: number): number => left.get(element) ?? this.problem.costs[element];

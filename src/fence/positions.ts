@@ -101,7 +101,7 @@ function placesAt(
   ];
 }
 
-/** Without the empty one. */
+/** The proper subsets that are not empty. */
 const properSubsets = (items: readonly number[]): number[][] =>
   Array.from({ length: 2 ** items.length - 2 }, (_, at) =>
     items.filter((_, bit) => ((at + 1) >> bit) & 1),

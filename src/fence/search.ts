@@ -17,7 +17,7 @@ export interface FenceProblem {
   readonly maxSolutions: number;
   /** A witness for the program with these fences; or neither a witness nor a limit if it is safe. */
   reachable(fences: readonly PricedFence[]): Promise<{ execution?: Execution; limit?: Limit }>;
-  /** Asked between searches, which look at their limits themselves. */
+  /** Is called between searches. During a search, the search itself checks the limits. */
   limitReached(): Promise<Limit | undefined>;
 }
 
@@ -45,7 +45,7 @@ export async function insertFences(
     stop,
   });
 
-  /** A run that is known already often defeats the next set too, which saves a search. */
+  /** An earlier witness often survives the next set of fences too, which saves a search. */
   const knownRequirement = (set: readonly number[]): number[] | undefined => {
     for (const witness of witnesses.toReversed()) {
       const requirement = witness.requirement(set);

@@ -55,7 +55,7 @@ export const withFences = (program: Program, fences: readonly Fence[]): Program 
   ),
 });
 
-/** The fences are all its own. */
+/** One process with fences inserted. All the given fences must belong to this process. */
 export function fenceProcess(process: Process, fences: readonly Fence[]): Process {
   const edges = process.edges.map((edge): Edge => ({ ...edge, origin: edge }));
   for (const fence of fences) {
@@ -87,7 +87,8 @@ export function fenceProcess(process: Process, fences: readonly Fence[]): Proces
     edges[at] = { ...edges[at], to: shared.entry };
   }
 
-  // From there all the barriers lead to the node itself, and fewer to the edges that need fewer.
+  // From the new node, a chain of all the barriers leads to the original node. An outgoing edge
+  // that needs only some of the barriers gets a shorter chain of its own.
   const outgoing = edgesByNode(process, "from");
   for (const { entry, met } of entries.values()) {
     chain(entry, met[0].node, met);

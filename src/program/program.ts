@@ -15,7 +15,10 @@ export interface ProgramCell {
   readonly span: Span;
   /** The process whose register it is; absent for a shared variable. */
   readonly owner?: number;
-  /** A step that would leave it blocks. Either all the cells of a program have one, or none. */
+  /**
+   * A step that would store a value outside the domain blocks. Either all cells of a program have a
+   * domain, or none has.
+   */
   readonly domain?: ValueRange;
   /** Absent if it starts with any value of its domain. */
   readonly initial?: bigint;
@@ -65,7 +68,10 @@ export type Barrier = "fence" | "ssfence" | "llfence";
 
 export type Action = LocalAction | Read | Write;
 
-/** All of its actions or none. Only one that writes nothing may be `plain`. */
+/**
+ * An atomic block performs all of its actions or none. Its mode may be `plain` only if it writes
+ * nothing.
+ */
 export interface Atomic {
   readonly kind: "atomic";
   readonly mode: Mode;

@@ -21,7 +21,7 @@ export type Term =
     }
   | { readonly kind: "cast"; readonly type: IntegerType; readonly operand: Term }
   | { readonly kind: "not"; readonly operand: Term }
-  /** From left to right, and no further than needed. */
+  /** The operands are evaluated from left to right, with short-circuiting. */
   | { readonly kind: "all" | "any"; readonly operands: readonly Term[] };
 
 export const constant = (value: bigint | number): Term => ({

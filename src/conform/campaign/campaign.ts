@@ -32,7 +32,10 @@ export interface CampaignEngine {
   readonly searcher: Searcher;
   readonly pool: {
     readonly size: number;
-    /** Searches batches on other threads. One that gets no outcomes is left to the campaign. */
+    /**
+     * Searches batches on other threads. If a batch gives no outcomes, the campaign searches it
+     * itself.
+     */
     start(batches: readonly (readonly Workload[])[]): Promise<Outcomes | undefined>[];
     close(): Promise<void>;
   };
@@ -44,7 +47,7 @@ export interface CampaignEngine {
 /** What ends the campaign early. */
 type Upset = { readonly limit: Limit } | { readonly job: Job };
 
-/** Programs up to this size are too few to be worth kernels for each size. */
+/** There are so few programs up to this size that all these sizes share their batches. */
 const TINY = 3;
 const BATCHES_PER_THREAD = 8;
 
@@ -102,7 +105,10 @@ export class Campaign {
     return this.queue.fullBatches >= BATCHES_PER_THREAD * pool.size ? this.flush() : undefined;
   }
 
-  /** Runs the jobs that wait. Once one has failed, only smaller ones are of interest. */
+  /**
+   * Runs the queued jobs. After a failure it runs only smaller programs, to find the smallest that
+   * fails.
+   */
   private async flush(): Promise<Upset | undefined> {
     const batches = this.queue.takeAll();
     const started = this.engine.pool.start(
@@ -194,7 +200,10 @@ export class Campaign {
     return { verdict: "incomplete", limit, ...this.summary() };
   }
 
-  /** The batch says only that there is a failure, so the program is run again alone for its trace. */
+  /**
+   * A batch shows only that a program fails, so that program is searched again alone to get a
+   * trace.
+   */
   private async failure({ candidate, workload }: Job): Promise<ConformReport> {
     const { states: allowed, limit } = await this.referenceOf(candidate);
     const { program, forbidden } = workload;

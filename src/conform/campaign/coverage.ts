@@ -10,7 +10,7 @@ export class Coverage {
   private readonly covered = { files: 0, generated: 0, runs: 0 };
   private readonly properties = { checked: 0, skipped: 0 };
   private readonly leftOut: { reason: string; count: number; files: string[] }[] = [];
-  /** How many layouts have passed, for each program that has more to come. */
+  /** How many block layouts have passed, for each program that still has some left to run. */
   private readonly passed = new Map<Candidate, number>();
 
   get summary(): Pick<ConformReport, "covered" | "properties" | "leftOut"> {

@@ -14,7 +14,10 @@ export function culpritOf({ program, origin }: Candidate, outcome?: FinalState):
   };
 }
 
-/** The text of a generated program that forbids an outcome. Its registers' names all differ. */
+/**
+ * The text of a generated program, with a line that forbids the outcome. Register names are unique
+ * in such a program, so the line needs no process names.
+ */
 function forbidding({ source, cells }: Program, outcome: FinalState = new Map()): string {
   const shown = namedCells(cells).filter((cell) => outcome.has(cell));
   const tests = shown.map((cell) => `${cells[cell].name} = ${outcome.get(cell)}`);

@@ -71,13 +71,19 @@ export function* sketchesOf(size: number, alphabet: Alphabet): Generator<Sketch>
 const variablesIn = (instructions: readonly Instruction[]): number[] =>
   [...new Set(instructions.flatMap(({ variable }) => variable ?? []))].sort();
 
-/** A variable that nobody writes always reads the same. */
+/**
+ * Whether the program loads a variable that nothing writes. Such a load always returns the initial
+ * value.
+ */
 export function hasConstant(sketch: Sketch): boolean {
   const all = sketch.flat();
   return variablesIn(all.filter(({ kind }) => kind !== "load")).length < variablesIn(all).length;
 }
 
-/** With a block for each variable, such a program is two smaller ones side by side. */
+/**
+ * Whether no process uses both variables. With a block for each, the program is then two
+ * independent smaller programs.
+ */
 export const fallsApart = (sketch: Sketch): boolean =>
   variablesIn(sketch.flat()).length > 1 &&
   sketch.every((process) => variablesIn(process).length === 1);

@@ -15,7 +15,7 @@ export interface ModelChecker {
 /** What a program can do under the memory model. */
 export interface Reference {
   readonly states: readonly FinalState[];
-  /** The failed assertions and forbidden labels that it was not seen to reach. */
+  /** The assertion failures and forbidden labels that no run under the model was found to reach. */
   readonly unreached: readonly Forbidden[];
   readonly limit?: Limit;
 }
@@ -26,7 +26,10 @@ export async function referenceOf(checker: ModelChecker): Promise<Reference> {
   return { states, unreached, limit: limit ?? later };
 }
 
-/** Each search under the model finds one more of the states that the program forbids, or none. */
+/**
+ * A search stops at the first forbidden state, so it is repeated without that state until none is
+ * reached.
+ */
 async function unreachedStates(checker: ModelChecker): Promise<Omit<Reference, "states">> {
   let unreached = checker.program.forbidden;
   while (unreached.length > 0) {

@@ -24,10 +24,13 @@ export interface Stop {
   /** The live registers, and the variables that have been loaded after the end. */
   readonly values: Values;
   readonly request?: Request;
-  /** The instruction under way. The accesses after the end have none. */
+  /**
+   * The instruction that is being executed. Accesses after the program's end belong to no
+   * instruction.
+   */
   readonly edge?: Edge;
   readonly trap?: string;
-  /** What may come next, unless that depends on a reply. */
+  /** The possible next stops, unless they depend on the value that the cache returns. */
   moves: readonly Transition[];
   replies?: ReadonlyMap<bigint, Transition>;
 }
@@ -116,7 +119,10 @@ export class Automaton {
     }));
   }
 
-  /** Each is a stop at which the edge is under way, or a move that needs no cache. */
+  /**
+   * Each way to take an edge is either a stop that issues its access, or a transition that needs no
+   * cache.
+   */
   private ways(edge: Edge, values: Values): (Stop | (() => Transition))[] {
     const { program, possible } = this.brief;
     const { instruction, from: node } = edge;
@@ -137,7 +143,8 @@ export class Automaton {
         if ("effect" in way && request.value === undefined) {
           return way.effect ? [() => move(way.effect)] : [];
         }
-        // A program without loops has values only as far as a run can take them, so a guess may lie beyond.
+        // For a program without loops, the value analysis is bounded by the length of a run. A
+        // reply that no run can give may therefore lead to a value that the analysis did not list.
         if (request.value !== undefined && !possible[variable].has(request.value)) {
           return request.expected === undefined ? [() => move({ trap: OUT_OF_THIN_AIR })] : [];
         }
@@ -167,7 +174,10 @@ export class Automaton {
     }));
   }
 
-  /** Once all have ended, each core releases. Then the first acquires, and loads the variables. */
+  /**
+   * Once all processes have ended, each core releases. Then the first core acquires, and loads the
+   * variables.
+   */
   private end(node: number, registers: Values): Stop {
     const { program, wanted, chip, possible } = this.brief;
     const variables = wanted.filter((cell) => program.cells[cell].owner === undefined);

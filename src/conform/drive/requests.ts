@@ -13,10 +13,10 @@ export type FenceOperation = "Acquire" | "Release";
 /** What a protocol offers to a program. */
 export interface Abilities {
   readonly name: string;
-  /** Those that the cache has rows for. The others finish at once. */
+  /** The fences that the cache has rows for. The others finish at once. */
   readonly fences: readonly FenceOperation[];
   readonly update: "Atomic" | "Update";
-  /** Why it cannot perform an operation. */
+  /** For each operation that the protocol cannot perform, the reason. */
   readonly lacks: Readonly<Partial<Record<Operation, string>>>;
 }
 
@@ -78,7 +78,7 @@ export function effectOf(
 
 /** The protocol cannot perform an instruction. */
 export class Unsupported extends InputError {
-  /** Names no instruction, so that programs can be grouped by it. */
+  /** The reason without the instruction, so that skipped programs can be grouped by it. */
   readonly reason: string;
 
   constructor({ span, text }: Wording, { name }: Abilities, cause: string) {

@@ -41,7 +41,7 @@ export function turnsOf(
     not(driver.isDone),
   );
   const pass = cores.map((core) => driver.moveTo(core, driver.next(core, 0)));
-  // This stays enabled and goes first, so nothing happens after the end.
+  // The rule `finish` stays enabled and has the highest priority, so nothing happens after the end.
   const finish = cores.map((core, at) =>
     assign(span, read(span, endings[at]), driver.part(core, "stop")),
   );

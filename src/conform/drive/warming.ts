@@ -12,7 +12,10 @@ export interface Warming {
   readonly chip: Abilities;
 }
 
-/** Every way to warm a larger program would multiply its states by ten or more. */
+/**
+ * Only a small program is warmed in every way, since that multiplies a larger one's states by ten
+ * or more.
+ */
 const isSmall = ({ program, layout }: Warming): boolean =>
   program.processes.length <= 2 && layout.length <= 2;
 

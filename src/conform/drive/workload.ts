@@ -76,7 +76,10 @@ function valuesOf(program: Program): PossibleValues {
   return reject(span, `'${name}' may take too many values for a protocol; give it a small domain`);
 }
 
-/** A `*` that nothing uses needs only one of its values. */
+/**
+ * All combinations of initial values. A cell that starts at `*` but is never used gets only one
+ * value.
+ */
 function startValues({ cells }: Program, used: ReadonlySet<number>): Values[] {
   let starts: Values[] = [new Map()];
   cells.forEach(({ initial, domain = { low: 0, high: 0 }, span }, cell) => {
@@ -96,7 +99,10 @@ function startValues({ cells }: Program, used: ReadonlySet<number>): Values[] {
   return starts;
 }
 
-/** The least parameters of a chip that runs it. Many protocols make no sense on a single tile. */
+/**
+ * The smallest chip that can run the workload. It has at least two tiles, since many protocols need
+ * that.
+ */
 export const sizesOf = ({ program, layout, values }: Workload): Record<string, number> => ({
   TILES: Math.max(2, program.processes.length),
   BLOCKS: Math.max(1, layout.length),

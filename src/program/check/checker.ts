@@ -31,7 +31,7 @@ export interface Answer {
   readonly execution?: Execution;
   /** Whether a complete search met a final state, if it asked about those. */
   readonly ends?: boolean;
-  /** With no execution: why the search was not complete. */
+  /** The limit that ended the search, if it found no execution and was not complete. */
   readonly limit?: Limit;
 }
 

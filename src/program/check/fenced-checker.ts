@@ -8,7 +8,7 @@ import type { Answer, Checker } from "./checker.js";
 /** The direct search visits about this many states in the time that a kernel takes to build. */
 const STATES_FOR_A_KERNEL = 5000;
 const STATES_FOR_AN_EDGE = 150;
-/** It cannot be interrupted, so these keep it to a fraction of a second. */
+/** The direct search cannot be interrupted, so these bounds keep it to a fraction of a second. */
 const MAX_STATES = 200_000;
 const MAX_BYTES = 32 << 20;
 
@@ -27,7 +27,7 @@ export class FencedChecker {
     const { checker, specification } = this;
     const answer = this.direct?.reach(fences, this.mostStates(this.direct));
     if (!answer) {
-      // The sets to come are much like this one.
+      // Later sets of fences will give searches of much the same size as this one.
       this.direct = undefined;
       return checker.reach(specification, withFences(checker.program, fences));
     }
@@ -36,7 +36,9 @@ export class FencedChecker {
     return answer;
   }
 
-  /** It is always the kernel that finds a user's limit reached. */
+  /**
+   * The direct search never reports a user's limit. It gives up instead, and the kernel reports it.
+   */
   private mostStates({ stateBytes }: FencedSearch): number {
     const { program, searcher } = this.checker;
     const { maxStates = Infinity, memory = Infinity } = searcher.limits;

@@ -54,7 +54,7 @@ export function defaultModelWarnings(
   return [diagnose(program.languageMark, message)];
 }
 
-/** A malformed expectation is an error to `test` alone. */
+/** Whether the file states an expectation under this model. Only `test` reports a malformed one. */
 function isExpectedUnder({ source }: Program, model: MemoryModelName): boolean {
   const stated = orInvalidSync(() => readExpectations(source));
   return Array.isArray(stated) && stated.some(({ options }) => options.model === model);

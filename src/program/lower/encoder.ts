@@ -12,7 +12,9 @@ import { possibleValues } from "./possible-values.js";
 import { TableEncoding } from "./table-encoding.js";
 
 const FIRST_ROOM = 16;
-/** The values that are only guessed at should not make any lookup larger than this. */
+/**
+ * Values that only the static analysis predicts must not make any lookup table larger than this.
+ */
 const GUESSED_ROWS = 2000;
 const MAX_VALUES = 500;
 

@@ -5,7 +5,10 @@ import { edgesByNode } from "../graph.js";
 import { actionsOf, registersSetBy, termsOf, type Instruction, type Process } from "../program.js";
 import { partsOf, type Term } from "../terms.js";
 
-/** A bit for each cell, since the fence search solves for each fenced program anew. */
+/**
+ * A set of cells as a bit mask. It must be fast, since the fence search repeats this live-variable
+ * analysis for each fenced program.
+ */
 export type CellSet = bigint;
 
 /** By node. */
@@ -24,7 +27,9 @@ export function cellsOf(set: CellSet): number[] {
   return cells;
 }
 
-/** What an instruction needs, and what it lets through of what is needed after it. */
+/**
+ * An instruction's transfer function: the cells that it uses, and those that stay live across it.
+ */
 interface Transfer {
   readonly uses: CellSet;
   readonly keeps: CellSet;

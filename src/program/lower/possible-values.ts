@@ -18,7 +18,7 @@ type Registers = ReadonlyMap<number, CellValues>;
 export interface PossibleValues {
   /** By cell. */
   readonly values: readonly CellValues[];
-  /** If not, a limit kept some values out. */
+  /** False if a limit kept some values out of the sets. */
   readonly isComplete: boolean;
 }
 
@@ -134,7 +134,7 @@ class Analysis {
   private store(cell: number, values: CellValues): CellValues | undefined {
     const all = this.values[cell];
     const { size } = all;
-    // What is known flows on too, so that the analysis looks ahead from where the searches got to.
+    // Values that a search has really met are propagated too, so the analysis continues from them.
     const stored = new Set(this.known[cell]);
     this.spend(values.size);
     for (const value of [...values].filter((each) => isWithin(this.program.cells[cell], each))) {

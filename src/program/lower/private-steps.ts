@@ -1,5 +1,6 @@
 // A step that no other process can notice, and that nothing can disable, may as well happen at once.
-// Taking it before all others loses no forbidden or final state, and saves most interleavings.
+// Taking it before all others is a partial-order reduction: it loses no forbidden or final state,
+// and saves most interleavings.
 
 import { outgoingEdges, traverse } from "../graph.js";
 import type { Instruction, Process } from "../program.js";

@@ -13,7 +13,7 @@ import type { Specification } from "../specification.js";
 export interface MemoryModel extends PlainSemantics, LoweredSemantics, ScheduledSemantics {
   /** The kinds of fence that `fence` uses by default, and their costs. */
   readonly fenceCosts: KindCosts;
-  /** No access is ever reordered, so even a fence of an unknown kind has a meaning: none. */
+  /** True if no access is ever reordered. Fences and tags of unknown kinds can then be ignored. */
   readonly isSequential?: boolean;
   /** For a model with store buffers: their bound, unless the user gives one. */
   defaultBuffer?(program: Program): number;

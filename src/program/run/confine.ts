@@ -83,13 +83,13 @@ export function confine(
 const numberIn = (text = ""): bigint | undefined =>
   /^-?\d+$/.test(text) ? BigInt(text) : undefined;
 
-/** The one edge that a saved instruction surely is. */
+/** The edge that a saved instruction stands for, if exactly one edge is still written like it. */
 function surely(saved: SavedSteps, step: Label): Edge | undefined {
   const namesakes = saved.indexes[saved.processOf(step)].namesakes(step);
   return namesakes.length === 1 ? namesakes[0] : undefined;
 }
 
-/** Where the saved run surely went one way, leaves out the ways that it surely did not go. */
+/** The process's edges, without the branches that the saved run certainly did not take. */
 function edgesTaken(
   process: Process,
   saved: SavedSteps,
@@ -112,7 +112,8 @@ function edgesTaken(
     sure.has(edge) ||
     (edge.instruction.kind === "barrier" && outgoing[edge.to].some((next) => sure.has(next)));
   const edges = outgoing.flatMap((ways) => (ways.some(isSure) ? ways.filter(mayBeTaken) : ways));
-  // If that cuts off a saved step, a way that was left out is a new one which leads there.
+  // If a saved step has become unreachable, then an edit added one of the removed branches, so all
+  // are kept.
   const reachable = new Set(edgesInOrder({ ...process, edges }));
   const isCutOff = (step: Label): boolean => {
     const namesakes = index.namesakes(step);
@@ -137,9 +138,9 @@ function withGuards(process: Process, guardAfter: (edge: Edge) => Term | undefin
 
 /** The values of the saved run, as the trace shows them. */
 class SavedValues {
-  /** By path: all that it held. */
+  /** For each path in the trace, all the values that it held. */
   private readonly held = new Map<string, Set<string>>();
-  /** By load: what it left in its register. */
+  /** For each load, the values that it left in its register. */
   private readonly loaded = new Map<Edge, Set<string | undefined>>();
 
   constructor(

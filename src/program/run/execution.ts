@@ -1,4 +1,4 @@
-// A run, reduced to what matters: each process's steps, which write each read saw, and the order in
+// A run, reduced to each process's steps, the reads-from relation, and the coherence order, in
 // which the writes to each variable became shared.
 
 import type { Interpretation } from "../interpretation.js";
@@ -72,7 +72,7 @@ class ExecutionBuilder {
   readonly steps: ExecutedStep[] = [];
   readonly coherence: Store[][];
   readonly pending: Store[][];
-  /** Overwritten while dirty, so the LLC never held them. */
+  /** The stores that were overwritten while dirty, so that the LLC never held them. */
   private readonly unseen = new Set<Store>();
   readonly values: bigint[];
 
@@ -135,7 +135,10 @@ class ExecutionBuilder {
   }
 }
 
-/** Drops the last steps of the processes that may be anywhere, as long as nobody saw them. */
+/**
+ * Drops the last steps of the processes that the bad state does not name, unless another process
+ * read from them.
+ */
 function withoutIdleSteps(execution: Execution, { at }: Forbidden): Execution {
   const isNeeded = at.map((node) => node !== undefined);
   const [seen, dropped] = [new Set<Store>(), new Set<Store>()];

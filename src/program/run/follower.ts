@@ -27,7 +27,7 @@ export class Follower {
   private readonly outgoing: readonly (readonly (readonly Edge[])[])[];
   /** By process and variable: the first access, whose line an event is shown with. */
   private readonly accesses: readonly ReadonlyMap<number, Edge>[];
-  /** Those that the trace's events name. */
+  /** The variables that the trace's events name. */
   private readonly savedVariables: ReadonlySet<number>;
 
   constructor(
@@ -127,7 +127,7 @@ export class Follower {
     return this.event(path, process, { kind, variable: this.saved.variableOf(step) });
   }
 
-  /** Takes an event, after those that make way for it. */
+  /** Takes an event, after any other events that must come first to enable it. */
   private event(path: PartialRun, process: number, event: SystemEvent): PartialRun {
     const isSaved = (variable: number): boolean => this.savedVariables.has(variable);
     const before =

@@ -4,10 +4,12 @@ export type Constraint = readonly [number, number];
 /** A graph that is kept free of cycles. */
 export class Precedence {
   private readonly later: number[][];
-  /** The nodes such that every edge leads forwards, and each node's position there. */
+  /** A topological order of the nodes, and each node's position in it. */
   private readonly order: number[];
   private readonly rank: number[];
-  /** Where each edge that came after the first ones starts. */
+  /**
+   * The source node of each edge that was added after construction, so that a trial can be undone.
+   */
   private readonly added: number[] = [];
 
   constructor(size: number, constraints: readonly Constraint[]) {

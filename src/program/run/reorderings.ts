@@ -24,7 +24,8 @@ export function orderAccesses(timing: Timing, precedence: Precedence): Reordered
       if (isAccess(step.next)) pairs.push({ pair: [earlier, step.next], distance: distance++ });
     }
   }
-  // Far pairs are ordered first, so that a near one gets the blame where there is a choice.
+  // Distant pairs are ordered first, so that where there is a choice, a close pair is reported as
+  // reordered.
   return pairs
     .toSorted((a, b) => b.distance - a.distance)
     .map(({ pair }) => pair)

@@ -16,7 +16,7 @@ export const isSilent = ({ instruction: step }: Edge): boolean =>
 
 const withoutLayout = (text: string): string => text.replace(/\s/g, "");
 
-/** Layout does not count. */
+/** Whether two texts are the same apart from white space. */
 export const isAlike = (a: string, b = ""): boolean => withoutLayout(a) === withoutLayout(b);
 
 /** An access is known by its kind and variables, and any other step by its outcome. */
@@ -63,7 +63,10 @@ export class EdgeIndex {
     return this.mayBeAnyTest(step) && this.tests.some((edge) => this.canMean(step, edge));
   }
 
-  /** A pointer's test is spelt anew when its access is written out. */
+  /**
+   * Writing a fence can turn a pointer access into explicit tests, so its saved test may match any
+   * test.
+   */
   private mayBeAnyTest(step: Label): boolean {
     const { outcome } = step.arguments;
     return !!outcome && (outcome.startsWith("aims") || this.namesakes(step).length === 0);

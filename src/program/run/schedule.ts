@@ -57,7 +57,10 @@ export function schedule(
   return scheduler.run;
 }
 
-/** A process runs on for as long as it can, which is easier to follow than turn and turn about. */
+/**
+ * Each process runs for as long as it can, since a witness with few context switches is easier to
+ * follow.
+ */
 function inReadingOrder(precedence: Precedence, steps: ReadonlyMap<number, TimedStep>): number[] {
   let running: number | undefined;
   return precedence.sorted((ready) => {

@@ -12,11 +12,11 @@ export interface TimedStep extends ExecutedStep {
   /** What the edge amounts to under the memory model. */
   readonly instruction: Instruction;
   readonly moment: number;
-  /** Between it and the next step. */
+  /** The moment between this step and the next. */
   readonly gap: number;
   /** When all the process's stores up to this step are shared. */
   readonly drained: number;
-  /** Before any copy that this or a later step reads goes out of date. */
+  /** A moment before any copy that this or a later step reads goes out of date. */
   readonly fresh: number;
   /** Before any store of this or a later step is shared. */
   readonly unshared: number;
@@ -92,7 +92,8 @@ export class Timing {
   barrierAfter(step: TimedStep, barrier: Barrier): Constraint[] {
     const instruction = this.model.interpret({ kind: "barrier", barrier });
     if (instruction.kind !== "barrier" || !step.next) return [];
-    // An `ssfence` does least harm when it is as late as can be, and the others when early.
+    // An `ssfence` constrains the execution least if it comes as late as possible, and the other
+    // barriers if they come early.
     return this.model.timing.barrier(
       barrier,
       barrier === "ssfence" ? step.next.moment : step.gap,
@@ -110,7 +111,7 @@ export class Timing {
     return [[moment, step.gap], ...this.accessAt(moment, step, mode)];
   }
 
-  /** That a moment comes while a store is still the shared value, or earlier. */
+  /** The constraint that a moment comes before the store is overwritten in shared memory. */
   beforeOverwrite(moment: number, store: Store): Constraint[] {
     const successor = this.successors.get(store);
     return successor ? [[moment, this.shared.get(successor) as number]] : [];

@@ -27,7 +27,7 @@ export interface Witnessed {
   readonly turns: readonly PlayedStep[];
 }
 
-/** Of several failures in its last state, it tells of the one that is `preferred`. */
+/** If the last state violates several properties, the witness reports the one named `preferred`. */
 export function witnessOf(
   program: Program,
   model: PlainSemantics & ScheduledSemantics,

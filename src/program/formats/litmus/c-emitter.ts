@@ -46,7 +46,7 @@ export class Emitter {
     this.test.access(this.graph, from, this.node, { ...access, wording: wordingOf(span) });
   }
 
-  /** What follows is reached only by other ways. */
+  /** An unconditional jump. The code after it can be reached only through other edges. */
   jump(span: Span, target: number, text = textOf(span)): void {
     this.graph.edge(this.node, target, NOP, { span, text });
     this.node = this.graph.innerNode();

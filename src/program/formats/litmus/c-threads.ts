@@ -33,7 +33,7 @@ export class CThread {
   private readonly evaluator: CEvaluator;
   private readonly loops: { next: number; exit: number }[] = [];
   private bare?: BareBody;
-  /** The locals in scope, of which so many belong to the blocks around the present one. */
+  /** The locals in scope. The first `outerNames` of them belong to enclosing blocks. */
   private readonly declared: string[] = [];
   private outerNames = 0;
 
@@ -153,7 +153,7 @@ export class CThread {
     if (name.kind === "name") evaluator.declareType(name, type);
   }
 
-  /** Gives the place at its end. */
+  /** Parses the body of a branch or loop, and returns the slot for a fence at its end. */
   private body(): CSlot {
     const { cursor, bare } = this;
     const within = cursor.at("{") ? undefined : { start: cursor.peek().start, end: 0 };

@@ -141,7 +141,10 @@ export function arithmetic(operator: Operator, left: CValue, right: CValue): CVa
   return { term: MAY_OVERFLOW.includes(operator) ? cast({ bits, isSigned }, exact) : exact, type };
 }
 
-/** C gives no meaning to a shift by the operand's width or more, and a term none to one by 64. */
+/**
+ * In C, a shift by the operand's width or more is undefined. A term is undefined from a distance of
+ * 64, so such distances are raised by 64.
+ */
 const shiftDistance = (distance: Term, bits: number): Term =>
   bits === 64
     ? distance

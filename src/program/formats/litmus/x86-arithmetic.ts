@@ -34,7 +34,7 @@ const sum =
     const value = unsigned(bits, exact);
     const less = binary("<", binary(operator, signed(bits, a), signed(bits, b)), FALSE);
     const flags = { ...resultFlags(bits, value), less, carry: binary("!=", value, exact) };
-    // Two addresses have no difference, but can be compared.
+    // Two addresses cannot be subtracted, but they can be compared for equality.
     return {
       value,
       flags:

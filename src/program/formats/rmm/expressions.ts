@@ -38,7 +38,10 @@ export interface RmmScope {
   readonly registers: CellNames;
 }
 
-/** A variable that a location can mean. With a pointer, it does if that equals `index`. */
+/**
+ * A variable that a location can refer to. A pointer refers to it when the pointer's value is
+ * `index`.
+ */
 export interface LocationTarget {
   readonly variable: number;
   readonly index: number;
@@ -166,7 +169,7 @@ function possibleSums(term: Term, cells: readonly ProgramCell[]): (index: number
   let sums = new Set([valueWith()]);
   for (const cell of cellsIn(term)) {
     const [{ domain }, factor] = [cells[cell], valueWith(cell) - valueWith()];
-    // A target too many only adds a branch that is never taken.
+    // An over-approximation is safe: an extra target only adds a branch that is never taken.
     if (!domain || sums.size * (domain.high - domain.low + 1) > MAX_SUMS) return () => true;
     const values = Array.from({ length: domain.high - domain.low + 1 }, (_, at) => domain.low + at);
     sums = new Set([...sums].flatMap((sum) => values.map((value) => sum + factor * value)));

@@ -22,7 +22,7 @@ export interface Item extends WrittenAccess {
   /** Of the statement itself. */
   first: number;
   last: number;
-  /** If not, anything beside it needs braces. */
+  /** If this is false, a fence next to the statement needs braces around both. */
   readonly isInList: boolean;
   /** The item before it in its list. */
   readonly previous?: Item;

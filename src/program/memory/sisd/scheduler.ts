@@ -54,7 +54,9 @@ export class CacheScheduler implements Scheduler {
     return this.caches.get(process) as Map<number, Store>;
   }
 
-  /** This is the last chance for all those who are yet to read the old value. */
+  /**
+   * Every process that will still read the old value must fetch it now, before it is overwritten.
+   */
   private overwrite(store: Store): void {
     const old = this.llc[store.variable];
     for (let step of this.upcoming.values()) {

@@ -57,7 +57,7 @@ export interface ProcessRole {
   readonly joinsLocalSteps: boolean;
 }
 
-/** More digits would not be exact. */
+/** With more reads than this, the combined code would not be an exact integer. */
 const MAX_READS = 10;
 /** A station takes far more memory than a state, and pays only if many states share it. */
 const MAX_STATIONS = 20_000;
@@ -103,7 +103,7 @@ export class StationGraph {
     return station;
   }
 
-  /** Those whose tests pass. */
+  /** The exits of a station whose guards hold. */
   exitsOf(from: Station): readonly Exit[] {
     return (from.exits ??= this.findExits(from));
   }
