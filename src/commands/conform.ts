@@ -2,7 +2,7 @@ import { orInvalid } from "../check/invalid.js";
 import type { Limits } from "../check/limits.js";
 import { Searcher } from "../check/searcher.js";
 import { Campaign, type CampaignEngine } from "../conform/campaign/campaign.js";
-import { layoutsOf, type Candidate } from "../conform/campaign/candidates.js";
+import { layoutsOf, type CampaignProgram } from "../conform/campaign/candidates.js";
 import type { Host } from "../conform/drive/host.js";
 import { runTrial, type Extras } from "../conform/run-trial.js";
 import { Checker } from "../program/check/checker.js";
@@ -39,7 +39,7 @@ export const conform = (protocol: Input, options: ConformOptions): Promise<Confo
     return new Campaign(host, plan, engineFor(host, options)).run();
   });
 
-function candidatesIn(programs: readonly Input[]): Candidate[] {
+function candidatesIn(programs: readonly Input[]): CampaignProgram[] {
   const origin = programs.length > 0 ? "given" : "bundled";
   const files =
     origin === "given" ? programs.flatMap(filesOf) : programsIn(bundledPath("litmus", "shapes"));

@@ -12,7 +12,7 @@ import { goalOf, type Staged, type Trial } from "./trial.js";
 
 export const ON_PROTOCOL = "program on a protocol";
 
-interface Settings extends ConfigOptions {
+interface TrialSettings extends ConfigOptions {
   readonly program?: string;
   readonly text?: string[];
   readonly blocks?: string;
@@ -35,7 +35,7 @@ export function settingsOf({ host, trial }: Staged): Recording["settings"] {
     forbidden: forbidden.map((each) => String(program.forbidden.indexOf(each))),
     program: baseName(program.source.name),
     text: program.source.text.split("\n"),
-  } satisfies Settings;
+  } satisfies TrialSettings;
 }
 
 export interface SavedTrial extends ConfigOptions {
@@ -47,7 +47,7 @@ export interface SavedTrial extends ConfigOptions {
 
 /** Gives the reason instead, if the settings describe no trial. */
 export function readSettings(settings: Recording["settings"]): SavedTrial | { stale: string } {
-  const saved = settings as Settings;
+  const saved = settings as TrialSettings;
   const { program: name, text, blocks, against, config, define, forbidden: positions } = saved;
   if (typeof name !== "string" || !Array.isArray(text) || typeof blocks !== "string") {
     return { stale: "it holds no program" };

@@ -45,7 +45,7 @@ export interface FenceOptions extends ReachOptions {
   readonly write?: boolean;
 }
 
-type Verdict =
+type FenceVerdict =
   | Pick<FenceReport & { verdict: "pass" }, "verdict">
   | Pick<FenceReport & { verdict: "incomplete" }, "verdict" | "limit">
   | Pick<FenceReport & { verdict: "fail" }, "verdict" | "unrepairable" | "failure">;
@@ -164,7 +164,7 @@ export class Fencing {
     });
   }
 
-  private async judge(stop: SearchEnd): Promise<Verdict> {
+  private async judge(stop: SearchEnd): Promise<FenceVerdict> {
     if (stop.kind === "limit") return { verdict: "incomplete", limit: stop.limit };
     if (stop.kind !== "unrepairable") return { verdict: "pass" };
     const {

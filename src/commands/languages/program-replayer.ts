@@ -1,7 +1,7 @@
 import { orInvalid } from "../../check/invalid.js";
 import { Checker } from "../../program/check/checker.js";
 import { checkerFor, specificationOf, type ReachOptions } from "../../program/check/setup.js";
-import { MAX_BUFFER } from "../../program/memory/store-buffers/bound.js";
+import { MAX_BUFFER } from "../../program/memory/memory-model.js";
 import { confine } from "../../program/run/confine.js";
 import { withoutInsertedSteps } from "../../program/run/execution.js";
 import { PlainMachine } from "../../program/run/machine.js";

@@ -1,7 +1,7 @@
 // Every command's options. The comments here are what an editor shows to the library's users.
 
 import { MAX_THREADS } from "../../check/limits.js";
-import { MAX_BUFFER } from "../../program/memory/store-buffers/bound.js";
+import { MAX_BUFFER } from "../../program/memory/memory-model.js";
 import { MODEL_TITLES, type MemoryModelName } from "../../result/program.js";
 import { mandatory, option, withHelp } from "./table.js";
 import * as kinds from "./values.js";

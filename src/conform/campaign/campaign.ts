@@ -13,15 +13,21 @@ import type { Workload } from "../drive/workload.js";
 import { outcomesOn, type Outcomes } from "../outcomes.js";
 import { goalOf, type Trial, type TrialResult } from "../trial.js";
 import { BatchQueue } from "./batch-queue.js";
-import { generated, sizeOf, wholeWorkload, type Candidate, type Job } from "./candidates.js";
+import {
+  generated,
+  sizeOf,
+  wholeWorkload,
+  type CampaignProgram,
+  type CampaignJob,
+} from "./candidates.js";
 import { Coverage } from "./coverage.js";
 import { culpritOf } from "./culprit.js";
 import { interleavings } from "./interleavings.js";
-import { areAmong, referenceOf, type ModelChecker, type Reference } from "./reference.js";
+import { areAmong, referenceOf, type ModelChecker, type ModelReference } from "./reference.js";
 
 export interface CampaignPlan {
   readonly against: MemoryModelName;
-  readonly files: readonly Candidate[];
+  readonly files: readonly CampaignProgram[];
   /** The most instructions of a generated program; 0 for none. */
   readonly size: number;
   readonly cold: boolean;
@@ -45,7 +51,7 @@ export interface CampaignEngine {
 }
 
 /** What ends the campaign early. */
-type Upset = { readonly limit: Limit } | { readonly job: Job };
+type Upset = { readonly limit: Limit } | { readonly job: CampaignJob };
 
 /** There are so few programs up to this size that all these sizes share their batches. */
 const TINY = 3;
@@ -54,7 +60,7 @@ const BATCHES_PER_THREAD = 8;
 export class Campaign {
   private readonly coverage = new Coverage();
   private readonly queue = new BatchQueue();
-  private readonly references = new WeakMap<Candidate, Reference>();
+  private readonly references = new WeakMap<CampaignProgram, ModelReference>();
 
   constructor(
     private readonly host: Host,
@@ -95,7 +101,7 @@ export class Campaign {
     return this.flush();
   }
 
-  private async take(candidate: Candidate): Promise<Upset | undefined> {
+  private async take(candidate: CampaignProgram): Promise<Upset | undefined> {
     const { searcher, pool } = this.engine;
     const limit = await searcher.limitReached();
     if (limit) return { limit };
@@ -114,8 +120,8 @@ export class Campaign {
     const started = this.engine.pool.start(
       batches.map((jobs) => jobs.map(({ workload }) => workload)),
     );
-    const sizeOfJob = ({ candidate }: Job): number => sizeOf(candidate.program);
-    let failed: Job | undefined;
+    const sizeOfJob = ({ candidate }: CampaignJob): number => sizeOf(candidate.program);
+    let failed: CampaignJob | undefined;
     for (const [at, jobs] of batches.entries()) {
       const bound = failed ? sizeOfJob(failed) : Infinity;
       const smaller = jobs.filter((job) => sizeOfJob(job) < bound);
@@ -128,7 +134,7 @@ export class Campaign {
     return failed && { job: failed };
   }
 
-  private async workloadsOf(candidate: Candidate): Promise<Workload[]> {
+  private async workloadsOf(candidate: CampaignProgram): Promise<Workload[]> {
     const { program, layouts, origin } = candidate;
     try {
       const warm = !this.plan.cold;
@@ -145,7 +151,7 @@ export class Campaign {
     }
   }
 
-  private async referenceOf(candidate: Candidate): Promise<Reference> {
+  private async referenceOf(candidate: CampaignProgram): Promise<ModelReference> {
     const reference =
       this.references.get(candidate) ??
       (await referenceOf(this.engine.checkerFor(candidate.program)));
@@ -153,7 +159,10 @@ export class Campaign {
     return reference;
   }
 
-  private async runBatch(jobs: readonly Job[], known?: Outcomes): Promise<Upset | undefined> {
+  private async runBatch(
+    jobs: readonly CampaignJob[],
+    known?: Outcomes,
+  ): Promise<Upset | undefined> {
     const workloads = jobs.map(({ workload }) => workload);
     const { states, fails, limit } =
       known ?? (await outcomesOn(this.host, workloads, this.engine.searcher));
@@ -173,7 +182,10 @@ export class Campaign {
     return limit && { limit };
   }
 
-  private async judge(job: Job, outcomes: readonly FinalState[]): Promise<Upset | undefined> {
+  private async judge(
+    job: CampaignJob,
+    outcomes: readonly FinalState[],
+  ): Promise<Upset | undefined> {
     const { program, origin } = job.candidate;
     if (origin === "generated" && areAmong(program, outcomes, interleavings(program))) {
       return undefined;
@@ -204,7 +216,7 @@ export class Campaign {
    * A batch shows only that a program fails, so that program is searched again alone to get a
    * trace.
    */
-  private async failure({ candidate, workload }: Job): Promise<ConformReport> {
+  private async failure({ candidate, workload }: CampaignJob): Promise<ConformReport> {
     const { states: allowed, limit } = await this.referenceOf(candidate);
     const { program, forbidden } = workload;
     // If the model's own search was cut short, only the protocol's own failures are certain.

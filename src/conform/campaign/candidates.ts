@@ -13,15 +13,15 @@ import { workloadOf, type Task, type Workload } from "../drive/workload.js";
 import type { MemoryModelName } from "../../result/program.js";
 import { Source } from "../../source/source.js";
 
-export interface Candidate {
+export interface CampaignProgram {
   readonly program: Program;
   readonly origin: "given" | "bundled" | "generated";
   readonly layouts: readonly BlockLayout[];
 }
 
 /** A candidate in one of its layouts. */
-export interface Job {
-  readonly candidate: Candidate;
+export interface CampaignJob {
+  readonly candidate: CampaignProgram;
   readonly workload: Workload;
 }
 
@@ -68,7 +68,7 @@ export function* generated(
   chip: Abilities,
   model: MemoryModelName,
   skip: (reason: string) => void,
-): Generator<Candidate> {
+): Generator<CampaignProgram> {
   for (const sketch of sketchesOf(size, alphabetOf(chip, model))) {
     if (hasConstant(sketch)) {
       skip("a load reads a variable that nothing writes");

@@ -1,7 +1,7 @@
 // The account of what a campaign has covered, and of what it has skipped and why.
 
 import type { ConformReport } from "../../result/on-protocol.js";
-import type { Candidate, Job } from "./candidates.js";
+import type { CampaignProgram, CampaignJob } from "./candidates.js";
 
 const NOTHING_TO_COMPARE =
   "there is no final state on the protocol, and no property that the model keeps";
@@ -11,7 +11,7 @@ export class Coverage {
   private readonly properties = { checked: 0, skipped: 0 };
   private readonly leftOut: { reason: string; count: number; files: string[] }[] = [];
   /** How many block layouts have passed, for each program that still has some left to run. */
-  private readonly passed = new Map<Candidate, number>();
+  private readonly passed = new Map<CampaignProgram, number>();
 
   get summary(): Pick<ConformReport, "covered" | "properties" | "leftOut"> {
     const { covered, properties, leftOut } = this;
@@ -19,7 +19,7 @@ export class Coverage {
   }
 
   /** Without a candidate, the program is a generated one. Those are counted apart from files. */
-  skip(reason: string, candidate?: Candidate): void {
+  skip(reason: string, candidate?: CampaignProgram): void {
     const files =
       candidate && candidate.origin !== "generated" ? [candidate.program.source.name] : [];
     const entry = this.leftOut.find(
@@ -31,7 +31,7 @@ export class Coverage {
   }
 
   /** A program counts once it has passed in all its layouts. */
-  pass({ candidate, workload }: Job, hasFinalState: boolean): void {
+  pass({ candidate, workload }: CampaignJob, hasFinalState: boolean): void {
     const { covered, properties, passed } = this;
     const layouts = (passed.get(candidate) ?? 0) + 1;
     passed.set(candidate, layouts);

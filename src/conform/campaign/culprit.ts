@@ -3,9 +3,9 @@
 import { namedCells, type Program } from "../../program/program.js";
 import type { FinalState } from "../../program/specification.js";
 import type { Culprit } from "../../result/on-protocol.js";
-import { sizeOf, type Candidate } from "./candidates.js";
+import { sizeOf, type CampaignProgram } from "./candidates.js";
 
-export function culpritOf({ program, origin }: Candidate, outcome?: FinalState): Culprit {
+export function culpritOf({ program, origin }: CampaignProgram, outcome?: FinalState): Culprit {
   const { text, name: file } = program.source;
   return {
     name: program.name,

@@ -4,24 +4,24 @@ export const VARIABLES = ["x", "y"];
 const MAX_PROCESSES = 3;
 
 export type AccessKind = "load" | "store" | "syncwr";
-export type FenceKind = "fence" | "ssfence" | "llfence";
+export type SketchFence = "fence" | "ssfence" | "llfence";
 
 export interface Alphabet {
   readonly accesses: readonly AccessKind[];
-  readonly fences: readonly FenceKind[];
+  readonly fences: readonly SketchFence[];
 }
 
-export interface Instruction {
-  readonly kind: AccessKind | FenceKind;
+export interface SketchInstruction {
+  readonly kind: AccessKind | SketchFence;
   /** Absent for a fence. */
   readonly variable?: number;
 }
 
 /** The instructions of each process. */
-export type Sketch = readonly (readonly Instruction[])[];
+export type Sketch = readonly (readonly SketchInstruction[])[];
 
 /** A fence stands between two accesses, since elsewhere it orders nothing. */
-function processesOf(length: number, alphabet: Alphabet): Instruction[][] {
+function processesOf(length: number, alphabet: Alphabet): SketchInstruction[][] {
   if (length < 1) return [];
   const accesses = alphabet.accesses.flatMap((kind) =>
     VARIABLES.map((_, variable) => ({ kind, variable })),
@@ -42,7 +42,7 @@ function partitions(size: number, count: number, longest = size): number[][] {
   );
 }
 
-function* product([first, ...rest]: readonly Instruction[][][]): Generator<Sketch> {
+function* product([first, ...rest]: readonly SketchInstruction[][][]): Generator<Sketch> {
   if (!first) return yield [];
   for (const process of first) for (const others of product(rest)) yield [process, ...others];
 }
@@ -68,7 +68,7 @@ export function* sketchesOf(size: number, alphabet: Alphabet): Generator<Sketch>
   }
 }
 
-const variablesIn = (instructions: readonly Instruction[]): number[] =>
+const variablesIn = (instructions: readonly SketchInstruction[]): number[] =>
   [...new Set(instructions.flatMap(({ variable }) => variable ?? []))].sort();
 
 /**

@@ -13,14 +13,14 @@ export interface ModelChecker {
 }
 
 /** What a program can do under the memory model. */
-export interface Reference {
+export interface ModelReference {
   readonly states: readonly FinalState[];
   /** The assertion failures and forbidden labels that no run under the model was found to reach. */
   readonly unreached: readonly Forbidden[];
   readonly limit?: Limit;
 }
 
-export async function referenceOf(checker: ModelChecker): Promise<Reference> {
+export async function referenceOf(checker: ModelChecker): Promise<ModelReference> {
   const { states, limit } = await checker.finalStates(namedCells(checker.program.cells));
   const { unreached, limit: later } = await unreachedStates(checker);
   return { states, unreached, limit: limit ?? later };
@@ -30,7 +30,7 @@ export async function referenceOf(checker: ModelChecker): Promise<Reference> {
  * A search stops at the first forbidden state, so it is repeated without that state until none is
  * reached.
  */
-async function unreachedStates(checker: ModelChecker): Promise<Omit<Reference, "states">> {
+async function unreachedStates(checker: ModelChecker): Promise<Omit<ModelReference, "states">> {
   let unreached = checker.program.forbidden;
   while (unreached.length > 0) {
     const program = { ...checker.program, final: undefined, forbidden: unreached };

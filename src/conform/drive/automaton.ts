@@ -7,7 +7,7 @@ import { hurriedNodes } from "../../program/lower/private-steps.js";
 import { variablesOf, type Edge, type Program } from "../../program/program.js";
 import { figure, reject } from "../../source/diagnostic.js";
 import { attemptsOf, effectOf, operationsOf } from "./requests.js";
-import type { Abilities, Effect, Operation, Request, Values } from "./requests.js";
+import type { Abilities, Effect, Operation, CacheRequest, Values } from "./requests.js";
 
 /**
  * The stops that ask nothing of the cache. A `hurried` choice is made before all else, since nobody
@@ -23,7 +23,7 @@ export interface Stop {
   readonly node: number;
   /** The live registers, and the variables that have been loaded after the end. */
   readonly values: Values;
-  readonly request?: Request;
+  readonly request?: CacheRequest;
   /**
    * The instruction that is being executed. Accesses after the program's end belong to no
    * instruction.
@@ -31,13 +31,13 @@ export interface Stop {
   readonly edge?: Edge;
   readonly trap?: string;
   /** The possible next stops, unless they depend on the value that the cache returns. */
-  moves: readonly Transition[];
-  replies?: ReadonlyMap<bigint, Transition>;
+  moves: readonly StopTransition[];
+  replies?: ReadonlyMap<bigint, StopTransition>;
 }
 
 export const isFinalLoad = ({ kind, phase }: Stop): boolean => kind === "Load" && phase === "final";
 
-export interface Transition {
+export interface StopTransition {
   readonly to: Stop;
   /** The instruction that it completes. */
   readonly edge?: Edge;
@@ -123,20 +123,20 @@ export class Automaton {
    * Each way to take an edge is either a stop that issues its access, or a transition that needs no
    * cache.
    */
-  private ways(edge: Edge, values: Values): (Stop | (() => Transition))[] {
+  private ways(edge: Edge, values: Values): (Stop | (() => StopTransition))[] {
     const { program, possible } = this.brief;
     const { instruction, from: node } = edge;
     const operations = this.operations.get(edge) as readonly Operation[];
     const effectIf = (found?: bigint): Effect =>
       effectOf(program.cells, instruction, values, found);
-    const move = (effect: Effect): Transition => this.move(edge, values, effect);
+    const move = (effect: Effect): StopTransition => this.move(edge, values, effect);
     const [variable] = variablesOf(instruction);
     if (operations.length === 0) return effectIf() ? [() => move(effectIf())] : [];
     if (variable === undefined) {
       return [this.chain(operations, { node, values, edge }, () => move(effectIf()))];
     }
     const replies = new Map([...possible[variable]].map((found) => [found, effectIf(found)]));
-    return attemptsOf(operations[0], instruction, replies).flatMap<Stop | (() => Transition)>(
+    return attemptsOf(operations[0], instruction, replies).flatMap<Stop | (() => StopTransition)>(
       (way) => {
         const { request } = way;
         const stop = { kind: request.operation, node, values, edge, request };
@@ -157,7 +157,7 @@ export class Automaton {
     );
   }
 
-  private move(edge: Edge, values: Values, effect: Effect): Transition {
+  private move(edge: Edge, values: Values, effect: Effect): StopTransition {
     if (!effect) return { to: this.at(edge.from, values) };
     if (effect.trap === undefined) return { to: this.at(edge.to, effect.registers), edge };
     return { to: this.add({ kind: "trap", node: edge.from, values, edge, trap: effect.trap }) };
@@ -167,7 +167,7 @@ export class Automaton {
   private chain(
     [kind, ...rest]: readonly Stop["kind"][],
     place: Pick<Stop, "phase" | "node" | "values" | "edge">,
-    last: () => Transition,
+    last: () => StopTransition,
   ): Stop {
     return this.add({ kind, ...place }, () => ({
       moves: [rest.length > 0 ? { to: this.chain(rest, place, last) } : last()],

@@ -20,7 +20,7 @@ export interface Abilities {
   readonly lacks: Readonly<Partial<Record<Operation, string>>>;
 }
 
-export interface Request {
+export interface CacheRequest {
   readonly operation: Operation;
   readonly variable?: number;
   readonly value?: bigint;
@@ -37,7 +37,7 @@ export type Effect =
   | undefined;
 
 /** A request that may carry an instruction out. After a reply with no effect, it is tried again. */
-export type Attempt = { readonly request: Request } & (
+export type Attempt = { readonly request: CacheRequest } & (
   { readonly effect: Effect } | { readonly replies: ReadonlyMap<bigint, Effect> }
 );
 

@@ -8,13 +8,14 @@ import type {
   StatementSyntax,
 } from "../../protocol/syntax/tree.js";
 
-type Code = ExpressionSyntax | StatementSyntax;
+type CodeSyntax = ExpressionSyntax | StatementSyntax;
 
-const setOf = (binder: BinderSyntax): Code[] => (binder.kind === "set" ? [binder.set] : []);
-const present = (...parts: (Code | undefined)[]): Code[] => parts.flatMap((part) => part ?? []);
+const setOf = (binder: BinderSyntax): CodeSyntax[] => (binder.kind === "set" ? [binder.set] : []);
+const present = (...parts: (CodeSyntax | undefined)[]): CodeSyntax[] =>
+  parts.flatMap((part) => part ?? []);
 
 /** Covers and assertions only observe the chip, so what they read does not count. */
-function partsOf(code: Code): readonly Code[] {
+function partsOf(code: CodeSyntax): readonly CodeSyntax[] {
   switch (code.kind) {
     case "number":
     case "name":
@@ -64,10 +65,10 @@ function partsOf(code: Code): readonly Code[] {
   }
 }
 
-const within = (code: Code): Code[] => [code, ...partsOf(code).flatMap(within)];
+const within = (code: CodeSyntax): CodeSyntax[] => [code, ...partsOf(code).flatMap(within)];
 
 /** The code of all rows that can be taken, and of the actions and functions that it calls. */
-function liveCode(spec: Specification): Code[] {
+function liveCode(spec: Specification): CodeSyntax[] {
   const controllers = [...spec.controllers.values()];
   const rows = controllers.flatMap((controller) => {
     const table = new Table(spec, controller);
@@ -84,7 +85,7 @@ function liveCode(spec: Specification): Code[] {
     if (!("name" in code) || code.kind === "cover" || code.kind === "assert") continue;
     if (followed.has(code.name.text)) continue;
     followed.add(code.name.text);
-    const bodies = scopes.flatMap<Code>((scope) => scope.get(code.name.text)?.body ?? []);
+    const bodies = scopes.flatMap<CodeSyntax>((scope) => scope.get(code.name.text)?.body ?? []);
     for (const each of bodies.flatMap(within)) found.add(each);
   }
   return [...found];
@@ -94,7 +95,7 @@ function liveCode(spec: Specification): Code[] {
 export function readsStoredValue(spec: Specification): boolean {
   const code = liveCode(spec);
   const names = new Set(["access"]);
-  const isAccess = (it?: Code): boolean =>
+  const isAccess = (it?: CodeSyntax): boolean =>
     (it?.kind === "name" || it?.kind === "field") && names.has(it.name.text);
   for (const each of code) {
     if (each.kind === "local" && isAccess(each.value)) names.add(each.name.text);

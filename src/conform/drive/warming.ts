@@ -3,7 +3,7 @@
 
 import { variablesOf, type Program } from "../../program/program.js";
 import type { Stop } from "./automaton.js";
-import type { Abilities, Request, Values } from "./requests.js";
+import type { Abilities, CacheRequest, Values } from "./requests.js";
 import type { BlockLayout } from "./layout.js";
 
 export interface Warming {
@@ -32,7 +32,7 @@ function variablesToWarm(warming: Warming, process: number): number[] {
 }
 
 /** A load leaves a shared copy. An update that writes the value already there leaves an owned one. */
-function requestsFor(warming: Warming, variable: number, value: bigint): Request[] {
+function requestsFor(warming: Warming, variable: number, value: bigint): CacheRequest[] {
   const { lacks, update } = warming.chip;
   const operation = update === "Update" ? "Store" : update;
   return [

@@ -10,6 +10,9 @@ import type { PlainSemantics } from "../run/machine.js";
 import type { ScheduledSemantics } from "../run/schedule.js";
 import type { Specification } from "../specification.js";
 
+/** The largest bound on a store buffer, under any model that has them. */
+export const MAX_BUFFER = 256;
+
 export interface MemoryModel extends PlainSemantics, LoweredSemantics, ScheduledSemantics {
   /** The kinds of fence that `fence` uses by default, and their costs. */
   readonly fenceCosts: KindCosts;

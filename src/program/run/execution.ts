@@ -7,7 +7,7 @@ import type { Pending } from "../lower/memory.js";
 import type { Edge, Forbidden, Program, Read } from "../program.js";
 import { attempt, perform } from "./perform.js";
 
-export interface Store {
+export interface StoreEvent {
   readonly variable: number;
   readonly value: bigint;
   /** Absent for the start value. */
@@ -18,8 +18,8 @@ export interface ExecutedStep {
   readonly process: number;
   readonly edge: Edge;
   /** The stores that it read. */
-  readonly sources: readonly Store[];
-  readonly stores: readonly Store[];
+  readonly sources: readonly StoreEvent[];
+  readonly stores: readonly StoreEvent[];
 }
 
 export interface Execution {
@@ -27,7 +27,7 @@ export interface Execution {
   readonly initial: readonly bigint[];
   readonly steps: readonly ExecutedStep[];
   /** For each variable. The stores that were still pending at the end come last. */
-  readonly coherence: readonly (readonly Store[])[];
+  readonly coherence: readonly (readonly StoreEvent[])[];
   /** The bad state that it ends in; absent if that is a final state. */
   readonly forbidden?: Forbidden;
 }
@@ -70,10 +70,10 @@ export function valuesMet(
 
 class ExecutionBuilder {
   readonly steps: ExecutedStep[] = [];
-  readonly coherence: Store[][];
-  readonly pending: Store[][];
+  readonly coherence: StoreEvent[][];
+  readonly pending: StoreEvent[][];
   /** The stores that were overwritten while dirty, so that the LLC never held them. */
-  private readonly unseen = new Set<Store>();
+  private readonly unseen = new Set<StoreEvent>();
   readonly values: bigint[];
 
   constructor(
@@ -92,7 +92,7 @@ class ExecutionBuilder {
   }
 
   private commit(process: number, which: Pending): void {
-    const isChosen = (store: Store, slot: number): boolean =>
+    const isChosen = (store: StoreEvent, slot: number): boolean =>
       "slot" in which ? slot === which.slot : store.variable === which.variable;
     const stores = this.pending[process].filter(isChosen);
     this.pending[process] = this.pending[process].filter((store, slot) => !isChosen(store, slot));
@@ -102,7 +102,7 @@ class ExecutionBuilder {
 
   private step(process: number, edge: Edge, chosen?: bigint): void {
     const instruction = this.model.interpret(edge.instruction);
-    const sources = new Set<Store>();
+    const sources = new Set<StoreEvent>();
     const load = (access: Read, expected?: bigint): bigint => {
       const mayBeStale = instruction.kind === "read" && instruction.mode === "plain";
       const source = this.sourceOf(
@@ -123,7 +123,7 @@ class ExecutionBuilder {
   }
 
   /** Of the stores that could have given a value, the newest needs the least reordering. */
-  private sourceOf(process: number, variable: number, value?: bigint): Store {
+  private sourceOf(process: number, variable: number, value?: bigint): StoreEvent {
     const own = this.pending[process].findLast((store) => store.variable === variable);
     const source =
       own ??
@@ -141,7 +141,7 @@ class ExecutionBuilder {
  */
 function withoutIdleSteps(execution: Execution, { at }: Forbidden): Execution {
   const isNeeded = at.map((node) => node !== undefined);
-  const [seen, dropped] = [new Set<Store>(), new Set<Store>()];
+  const [seen, dropped] = [new Set<StoreEvent>(), new Set<StoreEvent>()];
   const steps = execution.steps.toReversed().filter(({ process, sources, stores }) => {
     isNeeded[process] ||= stores.some((store) => seen.has(store));
     if (isNeeded[process]) sources.forEach((store) => seen.add(store));

@@ -5,7 +5,7 @@
 import type { Label } from "../../result/saved-trace.js";
 import { outgoingEdges } from "../graph.js";
 import { variablesOf, type Edge } from "../program.js";
-import type { Choice, MachineState, PlainMachine, SystemEvent, PlayedStep } from "./machine.js";
+import type { StepChoice, MachineState, PlainMachine, SystemEvent, PlayedStep } from "./machine.js";
 import { attempt, Blocked } from "./perform.js";
 import { isAlike, isEvent, isSilent, type SavedSteps } from "./saved-steps.js";
 
@@ -117,7 +117,7 @@ export class Follower {
     );
   }
 
-  private take(path: PartialRun, choice: Choice): PartialRun | Blocked {
+  private take(path: PartialRun, choice: StepChoice): PartialRun | Blocked {
     const turn = attempt(() => this.machine.take(path.now, choice));
     return turn instanceof Blocked ? turn : { now: turn.next, turn, before: path };
   }

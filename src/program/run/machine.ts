@@ -75,7 +75,7 @@ export interface MachineState {
 }
 
 /** The instruction of an edge, or else a system event that serves it. */
-export interface Choice {
+export interface StepChoice {
   readonly process: number;
   readonly edge: Edge;
   readonly event?: SystemEvent;
@@ -87,7 +87,7 @@ interface Outcome {
   readonly value?: bigint;
 }
 
-export type PlayedStep = Choice & Outcome;
+export type PlayedStep = StepChoice & Outcome;
 
 /** Its steps throw `Blocked`. */
 export class PlainMachine {
@@ -111,7 +111,7 @@ export class PlainMachine {
     );
   }
 
-  take(now: MachineState, choice: Choice): PlayedStep {
+  take(now: MachineState, choice: StepChoice): PlayedStep {
     const { process, edge, event } = choice;
     const outcome = event ? this.happen(now, process, event) : this.execute(now, process, edge);
     return { ...choice, ...outcome };

@@ -1,7 +1,7 @@
 // From an order of an execution's moments to a run with all its system events. Writes become shared
 // as early as they may.
 
-import type { Store } from "./execution.js";
+import type { StoreEvent } from "./execution.js";
 import type { SystemEvent } from "./machine.js";
 import type { Precedence } from "./precedence.js";
 import type { TimedSemantics, TimedStep, Timing } from "./timing.js";
@@ -16,7 +16,7 @@ export interface ScheduledStep {
 export interface Scheduler {
   readonly run: ScheduledStep[];
   execute(step: TimedStep): void;
-  commit(step: TimedStep, store: Store): void;
+  commit(step: TimedStep, store: StoreEvent): void;
 }
 
 export interface ScheduledSemantics extends TimedSemantics {

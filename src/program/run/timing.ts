@@ -4,7 +4,7 @@
 
 import type { Interpretation } from "../interpretation.js";
 import type { Barrier, Instruction, Mode } from "../program.js";
-import type { ExecutedStep, Execution, Store } from "./execution.js";
+import type { ExecutedStep, Execution, StoreEvent } from "./execution.js";
 import { Precedence, type Constraint } from "./precedence.js";
 
 /** A step with its moments. */
@@ -56,8 +56,8 @@ const isPending = ({ instruction }: Pick<TimedStep, "instruction">): boolean =>
 export class Timing {
   readonly steps: readonly TimedStep[];
   /** When each store becomes shared; for all but a plain write, that is its step. */
-  readonly shared = new Map<Store, number>();
-  private readonly successors = new Map<Store, Store>();
+  readonly shared = new Map<StoreEvent, number>();
+  private readonly successors = new Map<StoreEvent, StoreEvent>();
   private readonly base: Constraint[] = [];
   private size = 0;
 
@@ -112,7 +112,7 @@ export class Timing {
   }
 
   /** The constraint that a moment comes before the store is overwritten in shared memory. */
-  beforeOverwrite(moment: number, store: Store): Constraint[] {
+  beforeOverwrite(moment: number, store: StoreEvent): Constraint[] {
     const successor = this.successors.get(store);
     return successor ? [[moment, this.shared.get(successor) as number]] : [];
   }

@@ -15,7 +15,7 @@ import {
   type Repertoire,
 } from "./access.js";
 import type { Driver, Opening } from "./driver.js";
-import { Knowledge, type Cell } from "./knowledge.js";
+import { Knowledge, type WordAddress } from "./knowledge.js";
 import { fieldIfNeeded, readIfNeeded, writeIfNeeded, type Shape } from "./shape.js";
 import {
   all,
@@ -84,7 +84,7 @@ export class Cores {
     return element(span, read(span, this.latest), block);
   }
 
-  private latestAt(span: Span, { location, word }: Cell): Expression {
+  private latestAt(span: Span, { location, word }: WordAddress): Expression {
     return element(span, this.latestOf(span, location), word);
   }
 
@@ -146,7 +146,7 @@ export class Cores {
     };
   }
 
-  private awaits(span: Span, core: Expression, operation: string, cell: Cell): Expression {
+  private awaits(span: Span, core: Expression, operation: string, cell: WordAddress): Expression {
     const { is, location, word } = this.accessOf(span, core);
     return all(span, is(operation), equal(location, cell.location), equal(word, cell.word));
   }
@@ -191,7 +191,7 @@ export class Cores {
     ];
   }
 
-  private mayReturnLatest(span: Span, self: Expression, cell: Cell): Statement[] {
+  private mayReturnLatest(span: Span, self: Expression, cell: WordAddress): Statement[] {
     if (this.driver) return [];
     return [include(span, this.part(span, self, "current"), this.latestAt(span, cell))];
   }

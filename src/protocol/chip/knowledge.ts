@@ -9,7 +9,7 @@ import type { Shape } from "./shape.js";
 import { contains, forEach, include, none, setOf, when } from "./values.js";
 
 /** A word of memory. */
-export interface Cell {
+export interface WordAddress {
   readonly location: Expression;
   readonly word: Expression;
 }
@@ -36,18 +36,18 @@ export class Knowledge {
     this.variable = { role: "state", name: "knows", span, type };
   }
 
-  private part(span: Span, { location, word }: Cell, name: string): Expression {
+  private part(span: Span, { location, word }: WordAddress, name: string): Expression {
     const words = element(span, read(span, this.variable), location);
     return field(span, element(span, words, word), name);
   }
 
-  private eachCell(span: Span, body: (cell: Cell) => Statement[]): Statement[] {
+  private eachCell(span: Span, body: (cell: WordAddress) => Statement[]): Statement[] {
     return forEach(span, this.shape.address, (location) =>
       forEach(span, this.shape.word, (word) => body({ location, word })),
     );
   }
 
-  private mark(span: Span, cell: Cell, released: boolean, atomic: boolean): Statement[] {
+  private mark(span: Span, cell: WordAddress, released: boolean, atomic: boolean): Statement[] {
     return [
       assign(span, this.part(span, cell, "released"), truth(span, released)),
       ...(this.hasAtomics
@@ -56,15 +56,15 @@ export class Knowledge {
     ];
   }
 
-  knows(span: Span, core: Expression, cell: Cell): Expression {
+  knows(span: Span, core: Expression, cell: WordAddress): Expression {
     return contains(this.part(span, cell, "cores"), core);
   }
 
-  wasAtomic(span: Span, cell: Cell): Expression {
+  wasAtomic(span: Span, cell: WordAddress): Expression {
     return this.part(span, cell, "atomic");
   }
 
-  write(span: Span, core: Expression, cell: Cell, isAtomic: boolean): Statement[] {
+  write(span: Span, core: Expression, cell: WordAddress, isAtomic: boolean): Statement[] {
     const cores = this.part(span, cell, "cores");
     return [
       assign(span, cores, none(span, cores.type)),

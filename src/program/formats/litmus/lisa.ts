@@ -9,7 +9,7 @@ import { assign, NOP, type Barrier, type Instruction } from "../../program.js";
 import { binary, cast, cellTerm, constant, type Operator, type Term } from "../../terms.js";
 import { parseWord, WORD_BITS } from "./conditions.js";
 import { barrier, load, ordered, store, update, type Order } from "./orders.js";
-import { isAtCellEnd, jump, type Site } from "./table.js";
+import { isAtCellEnd, jump, type InstructionSite } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";
 
 const OPERATORS: ReadonlyMap<string, Operator> = new Map([
@@ -56,7 +56,7 @@ export class LisaInstruction {
   constructor(
     private readonly cursor: Cursor,
     private readonly test: TestBuilder,
-    private readonly site: Site,
+    private readonly site: InstructionSite,
   ) {}
 
   parse(): void {

@@ -18,7 +18,7 @@ import { convert, LONG, shownAs } from "./c-types.js";
 import { ConditionParser, fitsBits, isAtEpilogue } from "./conditions.js";
 import { LisaInstruction, lisaRegister } from "./lisa.js";
 import { scan, type LitmusDialect } from "./scan.js";
-import { parseTable, type Site, type InstructionTable } from "./table.js";
+import { parseTable, type InstructionSite, type InstructionTable } from "./table.js";
 import { TestBuilder } from "./test-builder.js";
 import { X86Instruction } from "./x86.js";
 import { X86_REGISTERS, x86Register } from "./x86-operands.js";
@@ -89,7 +89,7 @@ function parseInstruction(
   dialect: LitmusDialect,
   cursor: Cursor,
   test: TestBuilder,
-  site: Site,
+  site: InstructionSite,
 ): void {
   if (dialect === "LISA") new LisaInstruction(cursor, test, site).parse();
   else new X86Instruction(cursor, test, site, dialect === "X86_64").parse();

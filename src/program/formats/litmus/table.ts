@@ -15,7 +15,7 @@ import { isAtEpilogue } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 
 /** The place of one instruction in its thread's graph. */
-export interface Site {
+export interface InstructionSite {
   readonly thread: number;
   readonly graph: GraphBuilder;
   readonly from: number;
@@ -49,7 +49,7 @@ export const isAtCellEnd = (cursor: Cursor): boolean => cursor.at("|", "||", ";"
 export function parseTable(
   cursor: Cursor,
   test: TestBuilder,
-  parseInstruction: (site: Site) => void,
+  parseInstruction: (site: InstructionSite) => void,
 ): InstructionTable {
   const graphs = separated(cursor, "|", () =>
     test.addThread(cursor.expectKind("name", "the name of a thread, such as P0")),
@@ -108,7 +108,11 @@ export function parseTable(
 }
 
 /** A jump, which is conditional if it has a test. */
-export function jump({ graph, from, to, wording }: Site, label: Token, test?: Term): void {
+export function jump(
+  { graph, from, to, wording }: InstructionSite,
+  label: Token,
+  test?: Term,
+): void {
   const { span, text } = wording();
   if (!test) return void graph.edge(from, graph.target(label), NOP, { span, text });
   graph.edge(from, graph.target(label), assume(test), { span, text, outcome: "taken" });

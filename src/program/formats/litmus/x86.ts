@@ -15,7 +15,7 @@ import {
 } from "../../program.js";
 import { binary, cellTerm, constant, isAddress, not, variableAt, type Term } from "../../terms.js";
 import { barrier, load, store, update } from "./orders.js";
-import { isAtCellEnd, jump, type Site } from "./table.js";
+import { isAtCellEnd, jump, type InstructionSite } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";
 import { add, ARITHMETIC, jumpTest, subtract, unsigned, type Computed } from "./x86-arithmetic.js";
 import { OperandParser, type X86Operand } from "./x86-operands.js";
@@ -49,7 +49,7 @@ export class X86Instruction {
   constructor(
     private readonly cursor: Cursor,
     private readonly test: TestBuilder,
-    private readonly site: Site,
+    private readonly site: InstructionSite,
     private readonly isLong: boolean,
   ) {
     this.operands = new OperandParser(cursor, test, site.thread, isLong);

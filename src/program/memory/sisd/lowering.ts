@@ -5,13 +5,13 @@
 import { truth } from "../../../core/expressions.js";
 import type { Block, Expression } from "../../../core/model.js";
 import { all, choice, equal, isAmong, isEmpty, not, set, unset, when } from "../../lower/code.js";
-import { Caches } from "./value-sets.js";
+import { ValueSetCaches } from "./value-sets.js";
 import type { LoweringContext, Memory } from "../../lower/memory.js";
 
 export function lowerCaches(machine: LoweringContext): Memory {
   const { shared: llc, counter, program } = machine;
   const { span } = machine.state;
-  const caches = new Caches(machine);
+  const caches = new ValueSetCaches(machine);
 
   const isClean = (p: number, x: number): Expression => {
     const dirty = caches.dirty[p].get(x);

@@ -1,16 +1,16 @@
 // Adds the fetches, write-backs and evictions to a witness. A copy is fetched as late as it can be.
 
 import { variablesOf } from "../../program.js";
-import type { Store } from "../../run/execution.js";
+import type { StoreEvent } from "../../run/execution.js";
 import type { ScheduledStep, Scheduler } from "../../run/schedule.js";
 import type { TimedStep, Timing } from "../../run/timing.js";
 
 export class CacheScheduler implements Scheduler {
   readonly run: ScheduledStep[] = [];
   /** By process and variable: the store whose value the cache holds. */
-  private readonly caches = new Map<number, Map<number, Store>>();
-  private readonly dirty = new Set<Store>();
-  private readonly llc: Store[];
+  private readonly caches = new Map<number, Map<number, StoreEvent>>();
+  private readonly dirty = new Set<StoreEvent>();
+  private readonly llc: StoreEvent[];
   /** By process: its first step that has not run. */
   private readonly upcoming = new Map<number, TimedStep | undefined>();
 
@@ -43,21 +43,21 @@ export class CacheScheduler implements Scheduler {
   }
 
   /** A store that was overwritten in the cache is never written back. */
-  commit(step: TimedStep, store: Store): void {
+  commit(step: TimedStep, store: StoreEvent): void {
     if (this.cacheOf(step).get(store.variable) !== store) return;
     this.overwrite(store);
     this.dirty.delete(store);
     this.run.push({ step, event: { kind: "wrllc", variable: store.variable } });
   }
 
-  private cacheOf({ process }: TimedStep): Map<number, Store> {
-    return this.caches.get(process) as Map<number, Store>;
+  private cacheOf({ process }: TimedStep): Map<number, StoreEvent> {
+    return this.caches.get(process) as Map<number, StoreEvent>;
   }
 
   /**
    * Every process that will still read the old value must fetch it now, before it is overwritten.
    */
-  private overwrite(store: Store): void {
+  private overwrite(store: StoreEvent): void {
     const old = this.llc[store.variable];
     for (let step of this.upcoming.values()) {
       while (step && !variablesOf(step.instruction).includes(store.variable)) step = step.next;
@@ -66,7 +66,7 @@ export class CacheScheduler implements Scheduler {
     this.llc[store.variable] = store;
   }
 
-  private hold(step: TimedStep, store: Store): void {
+  private hold(step: TimedStep, store: StoreEvent): void {
     const { variable } = store;
     if (this.cacheOf(step).get(variable) === store) return;
     this.evict(step, variable);

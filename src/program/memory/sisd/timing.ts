@@ -1,6 +1,6 @@
 // What must precede what under SiSD, beyond program order and the order of the writes.
 
-import type { Store } from "../../run/execution.js";
+import type { StoreEvent } from "../../run/execution.js";
 import type { Constraint } from "../../run/precedence.js";
 import {
   afterEarlierWrites,
@@ -26,8 +26,8 @@ function oneCopyAtATime(timing: Timing): Constraint[] {
       sources.filter((source) => source.process !== process),
     ),
   );
-  const lastUse = new Map<string, { moment: number; store: Store }>();
-  const lastStore = new Map<string, Store>();
+  const lastUse = new Map<string, { moment: number; store: StoreEvent }>();
+  const lastStore = new Map<string, StoreEvent>();
   for (const { process, moment, sources, stores } of timing.steps) {
     for (const store of [...sources, ...stores]) {
       const entry = `${process} ${store.variable}`;

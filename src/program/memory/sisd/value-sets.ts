@@ -11,7 +11,7 @@ import { plainlyWritten, variablesOf } from "../../program.js";
 import { MAX_STALE_VALUES, type LoweringContext } from "../../lower/memory.js";
 import { liveCopies } from "./live-copies.js";
 
-export class Caches {
+export class ValueSetCaches {
   /** By process and variable: the value that awaits its write-back, or undefined. */
   readonly dirty: readonly ReadonlyMap<number, Expression>[];
   /** By process and variable: the values besides the LLC's that the next read may return. */

@@ -2,8 +2,8 @@
 
 import { edgesInOrder } from "../../graph.js";
 import type { Instruction, Process, Program } from "../../program.js";
+import { MAX_BUFFER } from "../memory-model.js";
 
-export const MAX_BUFFER = 256;
 const LEAST_DEFAULT_BUFFER = 4;
 
 /** Enough for every process whose writes cannot pile up without end. */

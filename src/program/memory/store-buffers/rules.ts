@@ -12,45 +12,45 @@ export interface BufferedWrite {
 }
 
 /** The oldest write comes first. */
-type Queue = readonly BufferedWrite[];
+type BufferContents = readonly BufferedWrite[];
 
 /** Whether an access to a variable may reach memory while an older write is still in the buffer. */
 export type Overtaking = (older: BufferedWrite, variable: number) => boolean;
 
-const marked = (queue: Queue): Queue =>
+const marked = (queue: BufferContents): BufferContents =>
   queue.map((write, at) => (at === queue.length - 1 ? { ...write, isMarked: true } : write));
 
-export class BufferRules implements PlainRules<Queue> {
-  readonly empty: Queue = [];
+export class BufferRules implements PlainRules<BufferContents> {
+  readonly empty: BufferContents = [];
 
   constructor(
     private readonly program: Program,
     private readonly mayOvertake: Overtaking,
   ) {}
 
-  read(queue: Queue, x: number): bigint | undefined {
+  read(queue: BufferContents, x: number): bigint | undefined {
     return queue.findLast(({ variable }) => variable === x)?.value;
   }
 
-  write(queue: Queue, variable: number, value: bigint): Queue {
+  write(queue: BufferContents, variable: number, value: bigint): BufferContents {
     return [...queue, { variable, value }];
   }
 
-  barrier(queue: Queue, barrier: Barrier): Queue {
+  barrier(queue: BufferContents, barrier: Barrier): BufferContents {
     if (barrier === "ssfence") return marked(queue);
     const [oldest] = queue;
     demand(!oldest, `the write to ${oldest && this.nameOf(oldest.variable)} is still pending`);
     return queue;
   }
 
-  bypass(queue: Queue, variables: readonly number[], mode: Mode): void {
+  bypass(queue: BufferContents, variables: readonly number[], mode: Mode): void {
     const mayPass =
       mode === "locked" ? queue.length === 0 : variables.every((x) => this.mayPass(queue, x));
     demand(mayPass, "an earlier write is still pending");
   }
 
   /** A `flush` writes the oldest write to its variable to memory. */
-  happen(queue: Queue, { kind, variable: x }: SystemEvent): EventOutcome<Queue> {
+  happen(queue: BufferContents, { kind, variable: x }: SystemEvent): EventOutcome<BufferContents> {
     demand(kind === "flush", "this memory model has no such event");
     demand(this.canFlush(queue, x), "no write to it can leave the buffer");
     const at = queue.findIndex(({ variable }) => variable === x);
@@ -58,11 +58,11 @@ export class BufferRules implements PlainRules<Queue> {
     return { own: [...(isMarked ? marked(older) : older), ...queue.slice(at + 1)], shared: value };
   }
 
-  isSettled(queue: Queue): boolean {
+  isSettled(queue: BufferContents): boolean {
     return queue.length === 0;
   }
 
-  describe(queue: Queue, show: ShowValue): [string, string][] {
+  describe(queue: BufferContents, show: ShowValue): [string, string][] {
     const writes = queue.map(
       ({ variable, value, isMarked }) =>
         `${this.nameOf(variable)}=${show(variable, value)}${isMarked ? " |" : ""}`,
@@ -76,7 +76,7 @@ export class BufferRules implements PlainRules<Queue> {
 
   /** A write that an edit has added must not hold up a saved flush. */
   eventsBeforeEvent(
-    queue: Queue,
+    queue: BufferContents,
     { variable: x }: SystemEvent,
     isSaved: (variable: number) => boolean,
   ): SystemEvent[] {
@@ -89,12 +89,12 @@ export class BufferRules implements PlainRules<Queue> {
       .flatMap(({ variable }) => this.eventsToShare(variable));
   }
 
-  private canFlush(queue: Queue, x: number): boolean {
+  private canFlush(queue: BufferContents, x: number): boolean {
     const at = queue.findIndex(({ variable }) => variable === x);
     return at >= 0 && this.mayPass(queue.slice(0, at), x);
   }
 
-  private mayPass(older: Queue, variable: number): boolean {
+  private mayPass(older: BufferContents, variable: number): boolean {
     return older.every((write) => this.mayOvertake(write, variable));
   }
 
