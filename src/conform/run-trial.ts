@@ -4,6 +4,7 @@ import { checkSubject } from "../check/check.js";
 import { record } from "../check/record.js";
 import type { Searcher } from "../check/searcher.js";
 import type { Subject } from "../check/subject.js";
+import { noFinalState } from "../program/warnings.js";
 import { Host } from "./drive/host.js";
 import { detailOf } from "./present/detail.js";
 import { drivenVocabulary } from "./present/vocabulary.js";
@@ -47,7 +48,11 @@ async function check(staged: Staged, searcher: Searcher, extras: Extras): Promis
   if (result.verdict === "incomplete") {
     return { report: { verdict: "incomplete", limit: result.limit, ...summary } };
   }
-  if (!confirmed) return { report: { verdict: "pass", ...summary } };
+  if (!confirmed) {
+    const finish = driven.model.rules.findIndex((rule) => driven.turns.get(rule) === "finish");
+    const vacuous = result.rules[finish].fired > 0 ? [] : noFinalState(trial.program);
+    return { report: { verdict: "pass", ...summary, warnings: [...warnings, ...vacuous] } };
+  }
   const { failure, finalState } = witnessOf(staged, confirmed);
   const added = {
     ...(extras.record && { recording: await record(subject, confirmed) }),

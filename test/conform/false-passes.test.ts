@@ -47,10 +47,11 @@ test("the protocol's own warnings are given", async () => {
   }
 });
 
-test("litmus warns if the program never ends on the protocol", async () => {
+test("there is a warning if the program never ends on the protocol", async () => {
   const text = `data x = 0 process P0 registers $r begin x := 0; L: $r := x; cbranch($r = 0) L; end
     forbidden final x = 0`;
-  expect(messages(await litmus({ name: "spin.sisd", text }, { on: "msi", threads: 1 }))).toEqual([
-    "this holds trivially, as the program has no final state",
-  ]);
+  const program = { name: "spin.sisd", text };
+  const expected = ["this holds trivially, as the program has no final state"];
+  expect(messages(await litmus(program, { on: "msi", threads: 1 }))).toEqual(expected);
+  expect(messages(await reachOn(program, "msi", { threads: 1 }))).toEqual(expected);
 });
