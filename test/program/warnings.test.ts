@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { fence } from "../../src/commands/fence.js";
-import { bundledPrograms } from "../../src/commands/inputs/programs.js";
+import { bundledPrograms, loadProgram } from "../../src/commands/inputs/programs.js";
 import { litmus } from "../../src/commands/litmus.js";
 import { reach } from "../../src/commands/reach.js";
 import { PROGRAM_TESTS } from "../../src/commands/testing/program.js";
@@ -90,7 +90,7 @@ test.each([
 
 test("no bundled program has a warning", () => {
   for (const { path } of bundledPrograms()) {
-    const checker = checkerFor(path, {});
+    const checker = checkerFor(loadProgram(path), {});
     const { program } = checker;
     expect([
       ...defaultModelWarnings(checker, {}),

@@ -1,4 +1,5 @@
 import { fence } from "../../src/commands/fence.js";
+import { loadProgram } from "../../src/commands/inputs/programs.js";
 import { litmus } from "../../src/commands/litmus.js";
 import { reach } from "../../src/commands/reach.js";
 import { checkerFor } from "../../src/program/check/setup.js";
@@ -11,7 +12,7 @@ export const runs = (percent) => ({
 });
 
 export const checkerOf = (text, options = {}) =>
-  checkerFor({ text }, { ...ONE_THREAD, ...options });
+  checkerFor(loadProgram({ text }), { ...ONE_THREAD, ...options });
 export const reachOf = (text, options = {}) => reach({ text }, { ...ONE_THREAD, ...options });
 export const fenceOf = (text, options = {}) => fence({ text }, { ...ONE_THREAD, ...options });
 
