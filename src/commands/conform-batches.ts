@@ -4,7 +4,7 @@ import { divideAmongLanes, type Lanes, type Limits } from "../check/limits.js";
 import { Searcher } from "../check/searcher.js";
 import { Stopped } from "../check/stops.js";
 import { wholeWorkload } from "../conform/campaign/candidates.js";
-import type { Host } from "../conform/drive/host.js";
+import type { HostProtocol } from "../conform/drive/host.js";
 import type { Task, Workload } from "../conform/drive/workload.js";
 import { outcomesOn, type Outcomes } from "../conform/outcomes.js";
 import { readProgram } from "../program/formats/index.js";
@@ -55,7 +55,7 @@ export class BatchPool {
   private pool?: CommandPool;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: HostProtocol,
     private readonly searcher: Searcher,
   ) {
     this.size = divideAmongLanes(searcher.limits, Infinity).count;

@@ -3,7 +3,7 @@ import type { Limits } from "../check/limits.js";
 import { Searcher } from "../check/searcher.js";
 import { Campaign, type CampaignEngine } from "../conform/campaign/campaign.js";
 import { layoutsOf, type CampaignProgram } from "../conform/campaign/candidates.js";
-import type { Host } from "../conform/drive/host.js";
+import type { HostProtocol } from "../conform/drive/host.js";
 import { runTrial, type Extras } from "../conform/run-trial.js";
 import { Checker } from "../program/check/checker.js";
 import { readProgram } from "../program/formats/index.js";
@@ -48,7 +48,7 @@ function candidatesIn(programs: readonly Input[]): CampaignProgram[] {
     .map((program) => ({ program, origin, layouts: layoutsOf(program) }));
 }
 
-function engineFor(host: Host, options: ConformOptions): CampaignEngine {
+function engineFor(host: HostProtocol, options: ConformOptions): CampaignEngine {
   const searcher = new Searcher(options);
   const pool = new BatchPool(host, searcher);
   return {

@@ -1,7 +1,7 @@
 import { diagnosticOf } from "../check/invalid.js";
 import { secondsSince } from "../check/limits.js";
 import { Searcher } from "../check/searcher.js";
-import type { Host } from "../conform/drive/host.js";
+import type { HostProtocol } from "../conform/drive/host.js";
 import { readLayout } from "../conform/drive/layout.js";
 import { workloadOf } from "../conform/drive/workload.js";
 import { outcomesOn } from "../conform/outcomes.js";
@@ -97,7 +97,7 @@ async function runTest(
 
 async function runTestOn(
   input: Input,
-  host: Host,
+  host: HostProtocol,
   { blocks, cold }: OnOptions,
   searcher: Searcher,
   warnings: Diagnostic[],

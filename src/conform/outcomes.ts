@@ -7,7 +7,7 @@ import { passesFilter, type FinalState } from "../program/specification.js";
 import type { Placement } from "../result/on-protocol.js";
 import type { Limit } from "../result/result.js";
 import { drive } from "./drive/drive.js";
-import type { Host } from "./drive/host.js";
+import type { HostProtocol } from "./drive/host.js";
 import { finalStateOf, type Workload } from "./drive/workload.js";
 import { placementOf } from "./present/placement.js";
 
@@ -22,7 +22,7 @@ export interface Outcomes {
 
 /** The workloads need chips of one size. They share one kernel and one search. */
 export async function outcomesOn(
-  host: Host,
+  host: HostProtocol,
   workloads: readonly Workload[],
   searcher: Searcher,
 ): Promise<Outcomes> {

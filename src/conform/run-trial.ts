@@ -5,7 +5,7 @@ import { record } from "../check/record.js";
 import type { Searcher } from "../check/searcher.js";
 import type { Subject } from "../check/subject.js";
 import { noFinalState } from "../program/warnings.js";
-import { Host } from "./drive/host.js";
+import { HostProtocol } from "./drive/host.js";
 import { detailOf } from "./present/detail.js";
 import { drivenVocabulary } from "./present/vocabulary.js";
 import { ON_PROTOCOL, settingsOf } from "./saved-trial.js";
@@ -32,7 +32,7 @@ export const subjectOf = (staged: Staged): Subject => ({
 
 /** A failure has been replayed by the interpreter. */
 export const runTrial = (
-  host: Host,
+  host: HostProtocol,
   trial: Trial,
   searcher: Searcher,
   extras: Extras = {},

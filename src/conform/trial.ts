@@ -14,7 +14,7 @@ import type { Placement, ProtocolWitness, ReachOnReport } from "../result/on-pro
 import type { MemoryModelName } from "../result/program.js";
 import type { Confirmed } from "../trace/failure.js";
 import { drive, type Driven } from "./drive/drive.js";
-import type { Host } from "./drive/host.js";
+import type { HostProtocol } from "./drive/host.js";
 import { FINAL } from "./drive/properties.js";
 import { workloadOf, type Task } from "./drive/workload.js";
 import { DrivenNarrator } from "./present/narrator.js";
@@ -39,14 +39,14 @@ export function goalOf(
 
 /** A trial as a core model, ready to be searched or replayed. */
 export interface Staged {
-  readonly host: Host;
+  readonly host: HostProtocol;
   readonly trial: Trial;
   readonly driven: Driven;
   readonly narrator: DrivenNarrator;
   readonly on: Placement;
 }
 
-export function stage(host: Host, trial: Trial): Staged {
+export function stage(host: HostProtocol, trial: Trial): Staged {
   const workload = workloadOf(trial, host.abilities);
   const driven = drive(host, [workload], trial.badFinal);
   const narrator = new DrivenNarrator(driven, workload);
@@ -61,7 +61,7 @@ export interface TrialResult {
 
 /** Cold caches are tried first, so that a run has warming steps only if it needs them. */
 export async function decide(
-  host: Host,
+  host: HostProtocol,
   trial: Trial,
   check: (staged: Staged) => Promise<TrialResult>,
 ): Promise<TrialResult> {

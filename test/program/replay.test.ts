@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { loadProgram } from "../../src/commands/inputs/programs.js";
 import { PROGRAM_REPLAYER } from "../../src/commands/languages/program-replayer.js";
 import { WitnessAnalysis } from "../../src/fence/analysis.js";
 import { candidatesOf } from "../../src/fence/positions.js";
@@ -11,7 +12,12 @@ import { checkerOf, fenceOf, reachOf, runs } from "../support/programs.js";
 import { randomProgram } from "../support/random-program.js";
 
 const replayOn = (text, recording) =>
-  PROGRAM_REPLAYER.replay({ recording, sources: [{ text }], define: {}, limits: { threads: 1 } });
+  PROGRAM_REPLAYER.replay({
+    recording,
+    sources: [loadProgram({ text })],
+    define: {},
+    limits: { threads: 1 },
+  });
 
 const MP = `forbidden * BAD data x = 0 : [0:1] y = 0 : [0:1]
   process text write: x := 1; ssfence; write: y := 1

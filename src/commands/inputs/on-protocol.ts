@@ -1,4 +1,4 @@
-import { Host } from "../../conform/drive/host.js";
+import { HostProtocol } from "../../conform/drive/host.js";
 import type { ConfigOptions } from "../../protocol/lower/configuration.js";
 import { loadProtocol } from "./models.js";
 import type { Input } from "./source.js";
@@ -12,7 +12,7 @@ export interface OnOptions extends ConfigOptions {
   readonly cold?: boolean;
 }
 
-export function loadHost(input: Input, { config, define }: ConfigOptions): Host {
+export function loadHost(input: Input, { config, define }: ConfigOptions): HostProtocol {
   const spec = loadProtocol(input, "a program runs on a .coh protocol, and this is none");
-  return new Host(spec, { config, define });
+  return new HostProtocol(spec, { config, define });
 }

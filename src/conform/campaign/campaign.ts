@@ -7,7 +7,7 @@ import type { ConformReport } from "../../result/on-protocol.js";
 import type { MemoryModelName } from "../../result/program.js";
 import type { Limit } from "../../result/result.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
-import type { Host } from "../drive/host.js";
+import type { HostProtocol } from "../drive/host.js";
 import { Unsupported } from "../drive/requests.js";
 import type { Workload } from "../drive/workload.js";
 import { outcomesOn, type Outcomes } from "../outcomes.js";
@@ -63,7 +63,7 @@ export class Campaign {
   private readonly references = new WeakMap<CampaignProgram, ModelReference>();
 
   constructor(
-    private readonly host: Host,
+    private readonly host: HostProtocol,
     private readonly plan: CampaignPlan,
     private readonly engine: CampaignEngine,
   ) {}

@@ -6,7 +6,7 @@ import type { Alphabet } from "./enumerate.js";
 import { readProgram } from "../../program/formats/index.js";
 import { namedCells, type Program } from "../../program/program.js";
 import { withFilter } from "../../program/specification.js";
-import type { Host } from "../drive/host.js";
+import type { HostProtocol } from "../drive/host.js";
 import type { Abilities } from "../drive/requests.js";
 import { sharedVariables, type BlockLayout } from "../drive/layout.js";
 import { workloadOf, type Task, type Workload } from "../drive/workload.js";
@@ -26,7 +26,10 @@ export interface CampaignJob {
 }
 
 /** Asks for the final values of all that the program's text names. */
-export function wholeWorkload(task: Omit<Task, "wanted" | "rereads">, host: Host): Workload {
+export function wholeWorkload(
+  task: Omit<Task, "wanted" | "rereads">,
+  host: HostProtocol,
+): Workload {
   const wanted = withFilter(task.program, namedCells(task.program.cells));
   return workloadOf({ ...task, wanted, rereads: true }, host.abilities);
 }

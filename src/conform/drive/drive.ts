@@ -10,7 +10,7 @@ import { all, equal, not, some } from "../../protocol/chip/values.js";
 import { lowerProtocol, type Protocol } from "../../protocol/lower/protocol.js";
 import type { Origin } from "../../protocol/lower/rules.js";
 import { repeatingHits } from "./final-loads.js";
-import type { Host } from "./host.js";
+import type { HostProtocol } from "./host.js";
 import { forbiddenOutcomes, forbiddenStates, noTrap } from "./properties.js";
 import { OPERATIONS } from "./requests.js";
 import { TableDriver } from "./table-driver.js";
@@ -25,7 +25,7 @@ export interface Driven extends Protocol {
 }
 
 /** All workloads must need the same chip, apart from its values. `badFinal` needs a single one. */
-export function drive(host: Host, workloads: readonly Workload[], badFinal?: Term): Driven {
+export function drive(host: HostProtocol, workloads: readonly Workload[], badFinal?: Term): Driven {
   const rereads = workloads.some((workload) => workload.rereads);
   const needsLatest = host.hasAssertions || (rereads && host.trusted.length > 0);
   const span = host.spec.name;
@@ -84,7 +84,10 @@ function coreOf({ chip }: Protocol, { binders, span }: Rule): Expression {
 }
 
 /** Whether a row would take a core's request now. */
-function acceptance(protocol: Protocol, { helpers }: Host): (core: Expression) => Expression {
+function acceptance(
+  protocol: Protocol,
+  { helpers }: HostProtocol,
+): (core: Expression) => Expression {
   const rules = [...protocol.origins]
     .filter(([, { event }]) => event.kind === "access" && !helpers.includes(event.name))
     .map(([rule]) => rule);

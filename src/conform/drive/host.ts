@@ -19,7 +19,7 @@ import { OPERATIONS, type Abilities, type Operation } from "./requests.js";
 import { readsMemory, readsStoredValue } from "./uses.js";
 import { sizesOf, type Workload } from "./workload.js";
 
-export class Host {
+export class HostProtocol {
   readonly spec: Specification;
   readonly checked: CheckedProtocol;
   readonly abilities: Abilities;
