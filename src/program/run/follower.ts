@@ -18,8 +18,9 @@ export interface PartialRun {
 
 export function turnsOf(last: PartialRun): PlayedStep[] {
   const turns: PlayedStep[] = [];
-  for (let path: PartialRun | undefined = last; path?.turn; path = path.before)
+  for (let path: PartialRun | undefined = last; path?.turn; path = path.before) {
     turns.push(path.turn);
+  }
   return turns.reverse();
 }
 
