@@ -5,7 +5,6 @@ import { responsesOf } from "../core/fairness.js";
 import type { DeadlockMode, Rule } from "../core/model.js";
 import type { Node } from "../core/walk.js";
 import { spendFuel, Stop, stoppable, type Context } from "./code/context.js";
-import { test } from "./code/expressions.js";
 import { whenEnabled } from "./code/guards.js";
 import { eachInstance, nest } from "./code/instances.js";
 import { functionContext } from "./code/routines.js";
@@ -15,6 +14,7 @@ import { DutyRecorder } from "./duties.js";
 import { Outcome } from "./interface.js";
 import type { Outbox } from "./outbox.js";
 import { compileAssumptions } from "./properties.js";
+import { ReliabilityTests } from "./reliability.js";
 import type { KernelUnit } from "./unit.js";
 import { i32, NOTHING, select, type Code } from "./wasm/code.js";
 import { block, leave, seq, sequence, when } from "./wasm/control.js";
@@ -38,6 +38,7 @@ export class Successors {
   private readonly hasFault: Cell;
   private readonly lowestEnabled: Cell;
   private readonly restore: Code;
+  private readonly reliability: ReliabilityTests;
 
   constructor(
     private readonly unit: KernelUnit,
@@ -51,11 +52,12 @@ export class Successors {
     [this.hasMoved, this.hasFault, this.lowestEnabled] = [unit.cell(), unit.cell(), unit.cell()];
     this.restore = copyWords(state.address, this.parent, words);
     this.duties = responsesOf(model).length > 0 ? new DutyRecorder(unit) : undefined;
+    this.reliability = new ReliabilityTests(unit);
     const meetsAssumptions = compileAssumptions(unit);
     const blank = seq(zeroWords(this.parent, words), this.restore);
     this.fireRules = this.compileAll(
       "rules",
-      NOTHING,
+      this.reliability.forget,
       model.rules,
       this.compileFinish(meetsAssumptions, false),
     );
@@ -111,7 +113,7 @@ export class Successors {
       const position = i32(positions.get(rule) ?? model.rules.length);
       const keepSubject = this.duties?.keepSubject(context, rule) ?? NOTHING;
       const noteReliable = hasUnreliable
-        ? this.outbox.noteReliable(rule.reliable ? test(context, rule.reliable) : i32(1))
+        ? this.outbox.noteReliable(this.reliability.of(context, rule))
         : NOTHING;
       const fire = seq(
         noteReliable,

@@ -1,22 +1,30 @@
 // Loops over the instances of rules or properties.
 
-import type { Binder } from "../../core/model.js";
+import type { Binder, Expression } from "../../core/model.js";
 import { binderOperands, type Node } from "../../core/walk.js";
 import type { Code } from "../wasm/code.js";
 import { sequence } from "../wasm/control.js";
 import { eachBinding } from "./binders.js";
 import type { Context } from "./context.js";
 import { evaluator } from "./expressions.js";
+import { testsAhead, whenAll } from "./guards.js";
 import { copiesOf, RULE_BUDGET, weightOf } from "./weight.js";
 
 interface Bound {
   readonly binders: readonly Binder[];
+  readonly guard?: Expression;
 }
 
 /** An item, or the neighbouring items that share a binder. */
 export type Nest<Item> = { readonly weight: number; readonly code: readonly Node[] } & (
   | { readonly item: Item }
-  | { readonly binder: Binder; readonly unrolled: boolean; readonly inner: readonly Nest<Item>[] }
+  | {
+      readonly binder: Binder;
+      readonly unrolled: boolean;
+      /** Unless all these hold, no instance within is enabled. */
+      readonly tests: readonly Expression[];
+      readonly inner: readonly Nest<Item>[];
+    }
 );
 
 export function nest<Item extends Bound>(
@@ -33,11 +41,12 @@ export function nest<Item extends Bound>(
       continue;
     }
     while (items[end]?.binders[depth] === binder) end++;
-    const inner = nest(items.slice(start, end), codeOf, depth + 1);
+    const sharers = items.slice(start, end);
+    const [inner, tests] = [nest(sharers, codeOf, depth + 1), testsAhead(sharers, depth)];
     const weight = inner.reduce((sum, each) => sum + each.weight, 1);
     const copies = copiesOf(binder, weight, RULE_BUDGET);
     const code = [...binderOperands(binder), ...inner.flatMap((each) => each.code)];
-    nests.push({ binder, inner, code, unrolled: copies !== 1, weight: copies * weight });
+    nests.push({ binder, tests, inner, code, unrolled: copies !== 1, weight: copies * weight });
   }
   return nests;
 }
@@ -59,7 +68,7 @@ export function eachInstance<Item>(
     } else {
       const loop = { binder: each.binder, unrolled: each.unrolled, spendsFuel: false };
       const inner = (): Code => eachInstance(context, each.inner, body);
-      steps.push(eachBinding(context, evaluator, loop, inner));
+      steps.push(whenAll(context, each.tests, () => eachBinding(context, evaluator, loop, inner)));
     }
   });
   return sequence(steps);
