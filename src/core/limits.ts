@@ -13,7 +13,8 @@ export const MAX_INSTANCES = 1_000_000_000;
 /** Instances of liveness properties, each of which takes a search of its own. */
 export const MAX_GOALS = 1_000_000;
 
-export const MAX_MULTISET_CAPACITY = 4096;
+/** Enough for a few broadcasts from every tile of 64 at once. */
+export const MAX_MULTISET_CAPACITY = 16_384;
 
 export const MAX_PARAMETERS = 255;
 

@@ -36,7 +36,7 @@ test.each([
     "the state holds",
   ],
   [`${START}ruleset i: 0..99999; j: 0..99999 do §rule end end`, "instances"],
-  ["var bag: §multiset [20000] of boolean;", "4,096 elements at most"],
+  ["var bag: §multiset [20000] of boolean;", "16,384 elements at most"],
   [
     `procedure §p(${Array.from({ length: 900 }, (_, at) => `a${at}`)}: boolean); begin end`,
     "over 255 parameters",
