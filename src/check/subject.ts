@@ -5,6 +5,7 @@ import type { CheckedResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
 import type { Diagnostic } from "../source/diagnostic.js";
 import type { Source } from "../source/source.js";
+import type { Confirmed } from "../trace/failure.js";
 import type { Narrator } from "../trace/narrator.js";
 import type { Vocabulary } from "../trace/vocabulary.js";
 
@@ -28,5 +29,5 @@ export interface Subject extends Pick<Recording, "language" | "settings"> {
   /** Covers that are watched, but need not be reached. */
   readonly optionalCovers?: ReadonlySet<string>;
   /** Puts a result in the language's own terms. */
-  present?(result: CheckedResult): CheckedResult;
+  present?(result: CheckedResult, confirmed?: Confirmed): CheckedResult;
 }

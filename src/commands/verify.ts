@@ -56,7 +56,7 @@ async function verifyAs(team: Team, input: Input, options: RecordOptions): Promi
       warnings,
       began,
     );
-    const result = subject.present?.(checked) ?? checked;
+    const result = subject.present?.(checked, confirmed) ?? checked;
     if (!options.record || !confirmed) return result;
     return { ...result, recording: await record(subject, confirmed) };
   } catch (error) {

@@ -116,7 +116,7 @@ type StatementForm =
   /** Its result, if any, is dropped. */
   | { kind: "invoke"; routine: Routine; args: readonly Expression[] }
   | { kind: "return"; value?: Expression }
-  | { kind: "check"; condition: Expression; failure: FaultKind; name: string }
+  | { kind: "check"; condition: Expression; failure: FaultKind; name: string; tag?: CheckTag }
   /** Drops the transition unless the condition holds. */
   | { kind: "assume"; condition: Expression }
   | { kind: "cover"; condition: Expression; mark: Mark }
@@ -128,6 +128,13 @@ type StatementForm =
 export type Statement = Readonly<StatementForm & { span: Span }>;
 export type StatementOf<Kind> = Statement & { kind: Kind };
 export type Block = readonly Statement[];
+
+/** Says that a check is a front end's own, and which of its standard properties the check upholds. */
+export interface CheckTag {
+  readonly property: string;
+  /** What went wrong, unless the failing step has to tell. */
+  readonly detail?: string;
+}
 
 /** The ways in which running a model's code can fail. */
 export type FaultKind = "assertion" | "error" | "undefined" | "range";

@@ -7,7 +7,7 @@ import {
   type Interpreter,
   type Violation,
 } from "../core/interpreter/interpreter.js";
-import type { DeadlockMode, Property } from "../core/model.js";
+import type { CheckTag, DeadlockMode, Property } from "../core/model.js";
 import type { Failure, FailureKind, Trace } from "../result/result.js";
 import { diagnose } from "../source/diagnostic.js";
 import type { Span } from "../source/source.js";
@@ -18,6 +18,8 @@ export interface Confirmed {
   readonly failure: Failure;
   /** The property that is now known not to hold. */
   readonly property?: Property;
+  /** The tag of the check that failed, if it has one. */
+  readonly tag?: CheckTag;
   /** The firings of its trace, from the start state. */
   readonly run: readonly Firing[];
 }
@@ -65,10 +67,12 @@ export class Examiner {
   }
 
   expectedIn(state: Cells, deadlock: DeadlockMode, expected: Expected): Violation | undefined {
-    return this.interpreter.tiedViolations(state, deadlock).find(({ kind, name }) => {
+    return this.interpreter.tiedViolations(state, deadlock).find((violation) => {
+      const { kind, name } = violation;
       const shown = this.narrator.failure(
         { kind, name, trace: { steps: [] } },
         this.stateOf(state),
+        violation,
       );
       return isExpected(shown, expected);
     });
@@ -124,7 +128,8 @@ export class Examiner {
       trace: { ...this.trace(firings), ...(loop !== undefined && { loop }) },
     };
     const state = this.stateOf(run.at(-1)?.state);
-    return { failure: this.narrator.failure(failure, state), property, run: firings };
+    const worded = this.narrator.failure(failure, state, violation);
+    return { failure: worded, property, tag: violation.check?.tag, run: firings };
   }
 
   private stateOf(cells: Cells = this.interpreter.blank()): Place {

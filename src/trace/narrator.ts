@@ -1,16 +1,19 @@
 import type { Place } from "../core/interpreter/cells.js";
 import { formatValue } from "../core/interpreter/format.js";
-import type { Arguments, Firing } from "../core/interpreter/interpreter.js";
+import type { Arguments, Firing, Violation } from "../core/interpreter/interpreter.js";
 import type { Failure, Step } from "../result/result.js";
 import { locate } from "../source/source.js";
 import { changesBetween } from "./changes.js";
+
+/** The code that failed. */
+export type Cause = Pick<Violation, "span" | "check">;
 
 /** Tells of a run in the words of the language that the model was written in. */
 export interface Narrator {
   step(firing: Firing, before: Place, after: Place): Step;
   value(place: Place): string;
   /** Rewords a failure. `state` is the last one that was reached without a fault. */
-  failure(failure: Failure, state: Place): Failure;
+  failure(failure: Failure, state: Place, cause: Cause): Failure;
 }
 
 export const spellArguments = (args: Arguments, value: Narrator["value"]): Record<string, string> =>

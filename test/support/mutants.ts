@@ -46,7 +46,7 @@ function mutate({ below, between, pick }, text) {
 const SMALL = { threads: 1, maxStates: 200 };
 
 /** Comments would take most of the damage. */
-const sample = (path) => ({
+export const sample = (path) => ({
   name: projectPath(path),
   text: readFileSync(projectPath(path), "utf8").replace(/^\s*(\/\/|--).*\n|\/\*[^]*?\*\//gm, ""),
 });

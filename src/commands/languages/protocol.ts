@@ -21,7 +21,8 @@ export function protocolSubject(source: Source, options: ModelOptions): Subject 
     skip,
     watchesActivity: true,
   });
-  const protocol = options.detail ? watchCells(lowered) : lowered;
+  const watched = options.detail ? watchCells(lowered) : undefined;
+  const protocol = watched ?? lowered;
   const { model, obligations, warnings } = protocol;
   const { config = "default", define = {}, symmetry = "exact" } = options;
   const subject: Subject = {
@@ -37,7 +38,8 @@ export function protocolSubject(source: Source, options: ModelOptions): Subject 
     narrator: protocolNarrator(protocol),
     vocabulary: () => protocolVocabulary(protocol),
     optionalCovers: new Set([...obligations.foreign, ...optionalActivity(protocol)]),
-    present: (result) => presentResult(protocol, judgeActivity(protocol, result)),
+    present: (result, confirmed) =>
+      presentResult(protocol, judgeActivity(protocol, result), confirmed?.tag),
   };
-  return options.detail ? withDetail(subject, protocol) : subject;
+  return watched ? withDetail(subject, watched) : subject;
 }

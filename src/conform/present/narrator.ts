@@ -8,7 +8,7 @@ import { showValue } from "../../program/terms.js";
 import type { Change, Failure, Step } from "../../result/result.js";
 import { reject } from "../../source/diagnostic.js";
 import { locate } from "../../source/source.js";
-import type { Narrator } from "../../trace/narrator.js";
+import type { Cause, Narrator } from "../../trace/narrator.js";
 import { protocolNarrator } from "../../protocol/present/narrator.js";
 import { ordinal, Snapshot } from "../../protocol/present/snapshot.js";
 import type { Stop } from "../drive/automaton.js";
@@ -147,7 +147,7 @@ export class DrivenNarrator implements Narrator {
     return { ...plain, rule: `${this.nameOf(turn)}: ${text}`, line: locate(span).line };
   }
 
-  failure(failure: Failure, state: Place): Failure {
+  failure(failure: Failure, state: Place, cause: Cause): Failure {
     const stops = this.stopsIn(state);
     const trapped = stops.find(({ trap }) => trap);
     if (failure.name === TRAP && trapped?.edge) reject(trapped.edge.span, trapped.trap as string);
@@ -155,7 +155,7 @@ export class DrivenNarrator implements Narrator {
       return { ...failure, message: this.outcomeIn(state) };
     }
     if (failure.name === STRAY_VALUE) return { ...failure, location: undefined };
-    const worded = this.inner.failure(failure, state);
+    const worded = this.inner.failure(failure, state, cause);
     if (worded.kind !== "liveness") return worded;
     const pending = stops.flatMap((stop, process) =>
       stop.request || stop.edge ? [`${this.nameOf(process)} is at ${this.textOf(stop)}`] : [],

@@ -1,5 +1,5 @@
 import type { Span } from "../../source/source.js";
-import type { FaultKind } from "../model.js";
+import type { FaultKind, StatementOf } from "../model.js";
 
 /** A failure of the model's code. It is thrown often and is no bug, so it has no stack trace. */
 export class Fault {
@@ -7,6 +7,8 @@ export class Fault {
     readonly kind: FaultKind,
     readonly name: string,
     readonly span: Span,
+    /** The statement that failed, if it was a check. */
+    readonly check?: StatementOf<"check">,
   ) {}
 }
 

@@ -44,6 +44,7 @@ export interface Violation {
   readonly kind: FaultKind | "invariant" | "deadlock";
   readonly name: string;
   readonly span?: Span;
+  readonly check?: Fault["check"];
   readonly property?: Property;
   readonly args?: Arguments;
   /** The firing that fails, if the fault lies in one. */

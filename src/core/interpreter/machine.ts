@@ -339,8 +339,8 @@ export class Machine {
       case "invoke":
         return void this.call(action.routine, action.args, action.span);
       case "check":
-        if (!this.test(action.condition)) throw new Fault(action.failure, action.name, action.span);
-        return;
+        if (this.test(action.condition)) return;
+        throw new Fault(action.failure, action.name, action.span, action);
       case "assume":
         if (!this.test(action.condition)) throw new Dropped();
         return;

@@ -303,6 +303,7 @@ function outline(spec: Specification, controller: ControllerSpec): CheckedContro
   const table = new Table(spec, controller);
   const id = identity(name, controller.role === "cache" ? "TILES" : (controller.count ?? 1));
   if (table.states.length === 0) return { name, table, id, variables: new Map() };
-  const stateType = { kind: "enum", name: `${name}State`, members: new Set(table.states) } as const;
+  const members = new Set(table.states);
+  const stateType = { kind: "enum", name: `${name}State`, members, controller: name } as const;
   return { name, table, id, stateType, variables: new Map([["state", stateType]]) };
 }

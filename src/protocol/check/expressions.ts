@@ -1,6 +1,7 @@
 import type { BinaryOperator, ExpressionSyntax } from "../syntax/tree.js";
 import { checkDomain, checkQuantified } from "./binders.js";
 import { checkCall, checkMethod } from "./calls.js";
+import type { SyntaxNode } from "./checked.js";
 import { checkField, checkIs, checkName } from "./names.js";
 import {
   controllerOf,
@@ -120,9 +121,9 @@ function checkPair(
 }
 
 /** The type that all the terms are converted to. */
-function unify(scope: Scope, terms: readonly Term[]): CheckedType {
+function unify(scope: Scope, terms: readonly Term[], node?: SyntaxNode): CheckedType {
   const type = terms.reduce((common, [, each]) => joinTypes(common, each.type), terms[0][1].type);
-  for (const [syntax, value] of terms) fit(scope, syntax, value, type);
+  for (const [syntax, value] of terms) fit(scope, syntax, value, type, node);
   return type;
 }
 
@@ -140,8 +141,10 @@ function checkBinary(scope: Scope, syntax: Syntax<"binary">, hint?: CheckedType)
   const [left, right] = checkPair(scope, syntax.left, syntax.right, setHint);
   const { type } = left[1];
   if (type.kind === "set") checkSetOperation(scope, syntax, type, right);
-  else if (operator === "==" || operator === "!=") unify(scope, [left, right]);
-  else if (type.kind !== "unknown") {
+  else if (operator === "==" || operator === "!=") {
+    // A constant `none` can be compared with anything, so lowering asks for this mistake separately.
+    unify(scope, [left, right], syntax.span);
+  } else if (type.kind !== "unknown") {
     expectInteger(scope, ...left);
     if (type.kind === "integer") expectInteger(scope, ...right);
   }
@@ -164,7 +167,8 @@ function checkSetOperation(
   fit(scope, right, value, isElement ? type.element : type);
 }
 
-function checkMembership(scope: Scope, { left, right }: Syntax<"binary">): Typed {
+function checkMembership(scope: Scope, syntax: Syntax<"binary">): Typed {
+  const { left, right } = syntax;
   const { pass } = scope;
   const value = pass.expression(scope, left);
   const { type } = value;
@@ -179,7 +183,7 @@ function checkMembership(scope: Scope, { left, right }: Syntax<"binary">): Typed
   }
   const isHinted = right.kind === "name" && (type.kind === "unknown" || partsIn(type).length > 0);
   const set = pass.expression(scope, right, isHinted ? { kind: "set", element: type } : undefined);
-  if (set.type.kind === "set") fit(scope, left, value, set.type.element);
+  if (set.type.kind === "set") fit(scope, left, value, set.type.element, syntax);
   else mismatch(scope, right, set.type, "a set");
   return { type: BOOL };
 }

@@ -115,8 +115,8 @@ function variableOf(
 /** The states of another controller, and the kinds of message, are known by the type expected. */
 function memberOfExpected(scope: Scope, syntax: Use, type: CheckedType): Typed | undefined {
   if (type.kind !== "enum") return undefined;
-  const owner = scope.pass.globals.controllers.get(type.name.replace(/State$/, ""));
-  if (owner?.stateType === type) return stateOrGroup(scope, syntax, owner);
+  const owner = type.controller && scope.pass.globals.controllers.get(type.controller);
+  if (owner) return stateOrGroup(scope, syntax, owner);
   return type.name === "Message" && type.members.has(syntax.name.text)
     ? means(scope, syntax.name, { kind: "messageKind" }, { type })
     : undefined;

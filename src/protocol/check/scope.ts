@@ -177,11 +177,12 @@ export function fit(
   syntax: ExpressionSyntax,
   value: Typed,
   type: CheckedType,
+  node: SyntaxNode = syntax,
 ): Typed {
   if (value.type === type) return { ...value, isWritable: false };
   if (!converts(value.type, type)) {
     const wanted = type === INTEGER ? "an integer" : `a value of type ${typeName(type)}`;
-    mismatch(scope, syntax, value.type, wanted);
+    mismatch(scope, syntax, value.type, wanted, node);
   }
   return { type };
 }

@@ -10,6 +10,8 @@ export interface CheckedEnum {
   readonly kind: "enum";
   readonly name: string;
   readonly members: ReadonlySet<string>;
+  /** The controller whose states these are. */
+  readonly controller?: string;
 }
 
 /** A kind of controller, or `Address`, `Word` or `Value`. */

@@ -18,7 +18,7 @@ import type { Span } from "../../source/source.js";
 import type { MessageSyntax, NetworkSyntax } from "../syntax/tree.js";
 import { surelyDefined, valueOf } from "./closure.js";
 import type { Controller } from "./controller.js";
-import { checkName, fieldIfNeeded, readIfNeeded, writeIfNeeded, type Shape } from "./shape.js";
+import { fieldIfNeeded, readIfNeeded, standardCheck, writeIfNeeded, type Shape } from "./shape.js";
 import { all, equal, none, not, some } from "./values.js";
 
 export interface MessageKind {
@@ -220,7 +220,7 @@ export class Queue {
         this.count(span, (other) => this.shareChannel(other, message)),
       );
     const statements = [
-      act.check(span, hasRoom, "assertion", checkName("network-overflow", detail)),
+      standardCheck(span, hasRoom, "network-overflow", detail),
       act.assign(span, queued, message),
       ...(this.network.isOrdered ? [ahead()] : []),
       act.add(span, valueOf(this.variable), queued),

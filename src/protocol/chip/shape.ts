@@ -1,5 +1,5 @@
 import { element, field, literal } from "../../core/expressions.js";
-import type { Expression, Statement } from "../../core/model.js";
+import type { Expression, Statement, StatementOf } from "../../core/model.js";
 import { assign } from "../../core/statements.js";
 import { valueCount } from "../../core/types.js";
 import type { ArrayType, Field, SimpleType, Type, UnionPart, UnionType } from "../../core/types.js";
@@ -22,7 +22,7 @@ export interface Shape {
   readonly isDataRaceFree: boolean;
 }
 
-/** The standard properties. A check that belongs to one is named `property: what went wrong`. */
+/** The properties that every protocol is checked for. */
 export const STANDARD = [
   "swmr",
   "data-value",
@@ -36,7 +36,20 @@ export type Standard = (typeof STANDARD)[number];
 export const isStandard = (name: string): name is Standard =>
   STANDARD.some((each) => each === name);
 
-export const checkName = (property: Standard, detail: string): string => `${property}: ${detail}`;
+/** A check that upholds a standard property. Its name is only for people, as in exported Murphi. */
+export const standardCheck = (
+  span: Span,
+  condition: Expression,
+  property: Standard,
+  detail: string,
+): StatementOf<"check"> => ({
+  kind: "check",
+  span,
+  condition,
+  failure: "assertion",
+  name: `${property}: ${detail}`,
+  tag: { property, detail },
+});
 
 // A field that could hold just one value is left out of its record, and reads as that value.
 

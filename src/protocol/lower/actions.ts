@@ -9,7 +9,7 @@ import { fitsResult, type Access, type Completion } from "../chip/access.js";
 import type { Chip } from "../chip/chip.js";
 import type { Position } from "../chip/controller.js";
 import type { MessageKind } from "../chip/queue.js";
-import { checkName } from "../chip/shape.js";
+import { standardCheck } from "../chip/shape.js";
 import {
   contains,
   equal,
@@ -53,9 +53,7 @@ export function lowerSend(
     );
     const detail = `${receiver} has no row for ${name.text} in any state`;
     if (!queue) {
-      return [
-        check(span, build.truth(span, false), "assertion", checkName("unhandled-message", detail)),
-      ];
+      return [standardCheck(span, build.truth(span, false), "unhandled-message", detail)];
     }
     const envelope = { from: here.self, to, block };
     const statements = queue.send(

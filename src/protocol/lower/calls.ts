@@ -86,7 +86,7 @@ function blaming(call: Span, apply: () => Operand): Operand {
   }
 }
 
-/** `c.f(x)` is the function of the controller `c`, as one of its rows would see it, but for `msg`. */
+/** `c.f(x)` is the function of the controller `c`, as its rows would see it, but without `msg`. */
 export function lowerMethod(
   lower: Lower,
   context: Context,

@@ -53,7 +53,7 @@ export class LazyDefinitions implements Definitions {
   readonly spec: Specification;
   readonly defaults: Defaults;
   readonly sharing = new Sharing();
-  /** Those in use, each after those that it reads. */
+  /** The layouts in use. Each comes after the layouts that it reads. */
   readonly layouts: LayoutTable[] = [];
   private readonly context: Context;
   private readonly known = new Map<object, unknown>();

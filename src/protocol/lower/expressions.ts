@@ -3,6 +3,7 @@ import type { Expression, ExpressionOf } from "../../core/model.js";
 import { isPlace } from "../../core/places.js";
 import {
   BOOLEAN,
+  isSimple,
   isSymbolic,
   lowest,
   range,
@@ -42,9 +43,9 @@ import { setLiteral, setOperation } from "./sets.js";
 type Syntax<Kind> = ExpressionSyntax & { kind: Kind };
 
 export function lower(context: Context, syntax: ExpressionSyntax, hint?: Type): Operand {
-  const { sharing } = context.definitions;
-  meet(context, syntax);
+  const { sharing, mistakes } = context.definitions;
   sharing.spend(syntax.span, 1);
+  mistakes.meetAfter(context.notes, syntax, () => lowerForm(context, syntax, hint));
   const value = lowerForm(context, syntax, hint);
   // A place may be written to, so it must remain a place.
   return isPlace(value) ? value : sharing.compact(value);
@@ -166,10 +167,9 @@ function lowerBinary(context: Context, syntax: Syntax<"binary">, hint?: Type): O
     case "==":
     case "!=": {
       const [absent, other] = left.kind === "undefined" ? [left, right] : [right, left];
-      const same =
-        absent.kind === "undefined" && other.type.kind !== "array" && other.type.kind !== "record"
-          ? isNone(other)
-          : build.equal(span, left, right);
+      const isNoneTest = absent.kind === "undefined" && isSimple(other.type);
+      if (!isNoneTest) meet(context, span);
+      const same = isNoneTest ? isNone(other) : build.equal(span, left, right);
       return operator === "==" ? same : not(same);
     }
     case "<":

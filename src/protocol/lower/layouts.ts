@@ -1,6 +1,6 @@
 // A layout function is worked out once, in the start state, into a table that no row can change.
 // Rows then only index the table, which tells no members apart. The search renames the table with
-// the rest of a state, so two states merge just if a renaming that preserves every layout maps one
+// the rest of a state, so two states merge only if a renaming that preserves every layout maps one
 // to the other. Nothing is taken on trust: a layout with no symmetry merges nothing.
 
 import { checkType } from "../../core/check.js";

@@ -43,6 +43,22 @@ export class LiveMistakes {
     throw new InputError(mistake);
   }
 
+  /**
+   * As `meet`, for an expression. What seems a mistake may turn on a choice inside the expression,
+   * so it is first lowered as far as it goes, to find out which arms are taken.
+   */
+  meetAfter(notes: Annotations, syntax: ExpressionSyntax, lower: () => unknown): void {
+    const mistake = notes.mistakeAt.get(syntax);
+    if (mistake && this.checked.openChoices.size > 0 && !this.live.has(mistake)) {
+      try {
+        lower();
+      } catch (error) {
+        if (error instanceof LosesSymmetry) throw error;
+      }
+    }
+    this.meet(notes, syntax);
+  }
+
   /** As `meet`, for a node that lowering can do without. */
   isSound(notes: Annotations, node: SyntaxNode): boolean {
     const mistake = notes.mistakeAt.get(node);

@@ -1,11 +1,11 @@
 // What this run has to show: the model's waivers, skips and covers, under its configuration.
 
 import type { Expression, Mark, Statement } from "../../core/model.js";
-import { check, cover } from "../../core/statements.js";
+import { cover } from "../../core/statements.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
 import { propertyNames, whyUnskippable } from "../check/properties.js";
-import { checkName, type Standard } from "../chip/shape.js";
+import { standardCheck, type Standard } from "../chip/shape.js";
 import { not } from "../chip/values.js";
 import type { Specification } from "../spec/specification.js";
 import { coversInRows } from "../spec/table.js";
@@ -16,14 +16,14 @@ import type { Observer } from "./frame.js";
 
 export class Obligations implements Observer {
   readonly skipped = new Set<string>();
-  /** Each must be seen to fail, so it is checked as a cover of its opposite. */
+  /** A waived property must be seen to fail, so it is checked as a cover of its opposite. */
   readonly waived = new Map<string, Name>();
   /** The covers of other configurations, which need not be reached in this one. */
   readonly foreign = new Set<string>();
   /** The claims and liveness properties of other configurations. */
   readonly unclaimed = new Set<string>();
   readonly marks = new Map<string, Mark>();
-  /** Those that are declared for this configuration. */
+  /** The traits that are declared for this configuration. */
   readonly traits = new Set<Trait>();
   readonly writesFindLatest: boolean;
 
@@ -81,8 +81,8 @@ export class Obligations implements Observer {
   }
 
   /**
-   * Whether the design gives up SWMR, so that a writer may lawfully hold old words. To skip `swmr`
-   * does not say that, except in a model for data-race-free cores.
+   * Whether the design gives up SWMR, so that a writer may rightly hold old words. Skipping `swmr`
+   * does not mean that, except in a model for data-race-free cores.
    */
   private hasManyWriters(): boolean {
     const { waive, skip } = this.spec.exemptions;
@@ -112,7 +112,7 @@ export class Obligations implements Observer {
     if (!this.isChecked(property) || (condition.kind === "literal" && condition.value)) return [];
     const mark = this.marks.get(property);
     if (this.waived.has(property)) return mark ? [cover(mark, not(condition))] : [];
-    return [check(condition.span, condition, "assertion", checkName(property, detail))];
+    return [standardCheck(condition.span, condition, property, detail)];
   };
 
   noteFinish(operation: string): Statement[] {

@@ -2,13 +2,13 @@
 
 import * as build from "../../core/expressions.js";
 import type { Binder, Expression, Rule, Statement } from "../../core/model.js";
-import { alias, assign, check } from "../../core/statements.js";
+import { alias, assign } from "../../core/statements.js";
 import { reject } from "../../source/diagnostic.js";
 import { quote, type Span } from "../../source/source.js";
 import type { Controller } from "../chip/controller.js";
 import type { Access } from "../chip/access.js";
 import type { Queue } from "../chip/queue.js";
-import { checkName } from "../chip/shape.js";
+import { standardCheck } from "../chip/shape.js";
 import { all, forEach, not } from "../chip/values.js";
 import type { Row } from "../spec/specification.js";
 import type { Event } from "../spec/table.js";
@@ -30,7 +30,7 @@ import {
   type Occasion,
 } from "./triggers.js";
 
-/** What a rule stands for. One with no row is an unhandled message, or an access that needs none. */
+/** What a rule stands for. A rule with no row is for an unhandled message, or an access that needs no row. */
 export interface Origin {
   readonly controller: Controller;
   readonly event: Event;
@@ -168,12 +168,13 @@ export class RuleLowering {
         );
       }
       if (!this.observer.isChecked("unhandled-message")) continue;
-      const fail = check(
-        span,
-        build.truth(span, false),
-        "assertion",
-        checkName("unhandled-message", `${controller.name} has no row for ${name} here`),
-      );
+      const property = "unhandled-message";
+      const detail = `${controller.name} has no row for ${name} here`;
+      // The tag has no detail, because only the failing step knows the receiver's state.
+      const fail = {
+        ...standardCheck(span, build.truth(span, false), property, detail),
+        tag: { property },
+      };
       this.add(
         { controller, event, queue },
         span,
@@ -204,7 +205,7 @@ export class RuleLowering {
   }
 }
 
-/** The actions see the old state. Then comes the new one, and what it has no use for is forgotten. */
+/** The actions run in the old state. Then the line takes its new state, and resets what that does not keep. */
 function lowerRow(outer: ChipContext, frame: Frame, { row, notes, chosen }: Match): Statement[] {
   const context = { ...outer, notes };
   const { controller, self } = context.here as NonNullable<ChipContext["here"]>;

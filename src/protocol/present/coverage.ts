@@ -1,5 +1,5 @@
 // Which cells of the tables a search or a run takes. One row can stand in many cells, so the
-// engine's count for each rule does not tell; a cover for each cell does.
+// engine's count for each rule is not enough, and each cell gets a cover of its own.
 
 import { literal, read, truth } from "../../core/expressions.js";
 import type { Expression, Mark, Rule } from "../../core/model.js";
@@ -14,7 +14,7 @@ import { ANY_STATE, type Event } from "../spec/table.js";
 import { actionsOf, conditionOf, rowsAt } from "./cells.js";
 import { placeOf } from "./narrator.js";
 
-/** No name in a model can have a double quote, so no cover of the model's own is called so. */
+/** No name in a model can have a double quote, so this never clashes with a cover of the model's. */
 export function entryId(
   { name, table }: Controller,
   state: string | undefined,
@@ -25,10 +25,13 @@ export function entryId(
   return `"${name}" ${at} ${event.name} ${table.controller.rows.indexOf(row)}`;
 }
 
-export const isEntryId = (name: string): boolean => name.startsWith('"');
+export interface WatchedProtocol extends Protocol {
+  /** The names of the covers that watch the cells. */
+  readonly entryIds: ReadonlySet<string>;
+}
 
 /** The same protocol with a cover for each entry of each cell, named by its `entryId`. */
-export function watchCells(protocol: Protocol): Protocol {
+export function watchCells(protocol: Protocol): WatchedProtocol {
   const marks: Mark[] = [];
   const watch = ([rule, origin]: [Rule, Origin]): [Rule, Origin] => {
     const { controller, event, row } = origin;
@@ -47,10 +50,15 @@ export function watchCells(protocol: Protocol): Protocol {
   const origins = new Map([...protocol.origins].map(watch));
   const { model } = protocol;
   const rules = [...origins.keys()];
-  return { ...protocol, origins, model: { ...model, rules, marks: [...model.marks, ...marks] } };
+  return {
+    ...protocol,
+    origins,
+    model: { ...model, rules, marks: [...model.marks, ...marks] },
+    entryIds: new Set(marks.map(({ name }) => name)),
+  };
 }
 
-/** The line that a rule is for, in terms of its binders. What has one value has no binder. */
+/** The line that a rule is for, in terms of its binders. A type with only one value has no binder. */
 function positionOf({ chip }: Protocol, { binders, span }: Rule, origin: Origin): Position {
   const bound = (name: string, type: SimpleType): Expression => {
     const binder = binders.find(({ variable }) => variable.name === name);

@@ -2,11 +2,10 @@ import type { Place } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
 import { describeValue, valueCount } from "../../core/types.js";
 import type { Change, Failure, Step } from "../../result/result.js";
-import { locate, type Span } from "../../source/source.js";
+import { locate, quote, type Span } from "../../source/source.js";
 import { changesBetween, without } from "../../trace/changes.js";
-import { spellArguments, type Narrator } from "../../trace/narrator.js";
+import { spellArguments, type Cause, type Narrator } from "../../trace/narrator.js";
 import type { Chip } from "../chip/chip.js";
-import { isStandard } from "../chip/shape.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
 import { refusedInTheEnd } from "./refusals.js";
@@ -35,7 +34,7 @@ export function protocolNarrator(protocol: Protocol, { showsLatest = true } = {}
       };
     },
     value: spellValue,
-    failure: (failure, state) => reword(protocol, failure, state),
+    failure: (failure, state, cause) => reword(protocol, failure, state, cause),
   };
 }
 
@@ -124,14 +123,17 @@ function starvation({ stalled, self, core }: Failure["arguments"] = {}): string 
   return stalled ? `the ${stalled} of ${who} is stalled for ever` : `${who} waits for ever`;
 }
 
-function reword(protocol: Protocol, failure: Failure, state: Place): Failure {
+function reword(
+  protocol: Protocol,
+  failure: Failure,
+  state: Place,
+  { span, check }: Cause,
+): Failure {
   const { chip, obligations } = protocol;
   const { kind, name, trace } = failure;
-  const [property, ...detail] = name.split(": ");
-  if (kind === "assertion" && isStandard(property)) {
-    const isNoRow = property === "unhandled-message" && name.endsWith(" here");
-    const message = isNoRow ? `there is no row for ${trace.steps.at(-1)?.rule}` : detail.join(": ");
-    return { ...failure, name: property, message };
+  if (check?.tag) {
+    const message = check.tag.detail ?? `there is no row for ${trace.steps.at(-1)?.rule}`;
+    return { ...failure, name: check.tag.property, message };
   }
   if (kind === "invariant" && name === "swmr") {
     const { writer, other } = failure.arguments ?? {};
@@ -166,7 +168,7 @@ function reword(protocol: Protocol, failure: Failure, state: Place): Failure {
       message: `${message}, without counting on new accesses, optional events or evictions that nothing demands`,
     };
   }
-  return kind === "undefined"
-    ? { ...failure, name: name.replace(/ is undefined$/, " is none") }
-    : failure;
+  // The language's word for an undefined value is `none`.
+  const readsNone = kind === "undefined" && !check && span;
+  return readsNone ? { ...failure, name: `'${quote(span)}' is none` } : failure;
 }

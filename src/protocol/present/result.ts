@@ -1,4 +1,5 @@
 import { assumedFairness, responsesOf } from "../../core/fairness.js";
+import type { CheckTag } from "../../core/model.js";
 import { namedByFairness } from "../../core/symmetry.js";
 import type { CheckedResult, PropertyResult, RuleResult } from "../../result/result.js";
 import { isStandard, STANDARD, type Standard } from "../chip/shape.js";
@@ -7,12 +8,18 @@ import { rowName } from "../lower/rules.js";
 import type { Row } from "../spec/specification.js";
 import { placeOf } from "./narrator.js";
 
-/** The engine's result in terms of rows, standard properties and waivers. */
-export function presentResult(protocol: Protocol, result: CheckedResult): CheckedResult {
+/** The engine's result in terms of rows, standard properties and waivers. `tag` is the failed check's. */
+export function presentResult(
+  protocol: Protocol,
+  result: CheckedResult,
+  tag?: CheckTag,
+): CheckedResult {
   const { obligations } = protocol;
   const isForeign = ({ name }: PropertyResult): boolean => obligations.foreign.has(name);
   const summary = {
-    properties: propertiesOf(protocol, result).filter((each) => !isForeign(each) || each.holds),
+    properties: propertiesOf(protocol, result, tag).filter(
+      (each) => !isForeign(each) || each.holds,
+    ),
     unreached: result.properties
       .filter((each) => isForeign(each) && each.holds === false)
       .map(({ name }) => name),
@@ -55,14 +62,21 @@ const assumptionsOf = ({ model }: Protocol): NonNullable<CheckedResult["fairness
 const kindOf = (name: string): PropertyResult["kind"] =>
   name === "progress" ? "liveness" : name === "deadlock" ? "deadlock" : "invariant";
 
-function propertiesOf({ obligations }: Protocol, result: CheckedResult): PropertyResult[] {
-  const failed =
-    result.verdict === "fail" && result.failure.kind !== "cover" ? result.failure.name : undefined;
-  /** The engine knows nothing of those that are checked as rows run. */
+function propertiesOf(
+  { obligations }: Protocol,
+  result: CheckedResult,
+  tag?: CheckTag,
+): PropertyResult[] {
+  /** The engine has no verdict on a property that rows check as they run. */
   const standard = (name: Standard): PropertyResult => {
     const known = result.properties.find((each) => each.name === name);
     const holds = known ? known.holds : result.complete || null;
-    return { name, kind: kindOf(name), holds: name === failed ? false : holds, expected: true };
+    return {
+      name,
+      kind: kindOf(name),
+      holds: name === tag?.property ? false : holds,
+      expected: true,
+    };
   };
   const unwaive = (property: PropertyResult): PropertyResult => {
     const { name, holds } = property;

@@ -18,26 +18,26 @@ import { Letter, ordinal, Snapshot } from "../present/snapshot.js";
 import { spellValue } from "../present/spelling.js";
 
 /** An event at one instance of a controller. */
-interface Occasion extends Signature {
+interface StepKind extends Signature {
   readonly origin: Origin;
   readonly self: number;
 }
 
 export function protocolVocabulary(protocol: Protocol): Vocabulary {
   const { model, chip, origins, obligations } = protocol;
-  const occasions = [...origins].flatMap(([rule, origin]) => occasionsOf(protocol, rule, origin));
+  const stepKinds = [...origins].flatMap(([rule, origin]) => stepKindsOf(protocol, rule, origin));
   const starts = model.starts.map(({ name, binders }) => ({
     rule: name,
     parameters: parametersOf(binders),
   }));
   return {
-    signatures: [...starts, ...occasions],
+    signatures: [...starts, ...stepKinds],
     label: (firing) => labelOf(protocol, firing),
     checks({ kind, name }) {
       if (kind === "cover" && obligations.foreign.has(name)) return [];
       if (!isStandard(name)) {
         const own = checksIn(model, { kind, name });
-        // To assume more fairness is to edit the property, and mends nothing.
+        // Assuming more fairness changes the property, so it must not count as a fix.
         const isResponse = responsesOf(model).some((each) => each.name === name);
         return isResponse ? [...own, JSON.stringify(assumedFairness(model))] : own;
       }
@@ -45,9 +45,9 @@ export function protocolVocabulary(protocol: Protocol): Vocabulary {
       return obligations.isChecked(name) && isWaived === (kind === "cover") ? [name] : [];
     },
     whyNot(label, state) {
-      const occasion = occasions.find(({ rule }) => rule === label.rule) as Occasion;
+      const stepKind = stepKinds.find(({ rule }) => rule === label.rule) as StepKind;
       const snapshot = new Snapshot(chip, placeOver(stateType(model), state));
-      return obstacle(protocol, occasion, label, snapshot);
+      return obstacle(protocol, stepKind, label, snapshot);
     },
   };
 }
@@ -55,7 +55,7 @@ export function protocolVocabulary(protocol: Protocol): Vocabulary {
 const nameOf = ({ controller, event }: Origin, self: number): string =>
   `${describeValue(controller.id, self)} on ${event.name}`;
 
-function occasionsOf({ chip }: Protocol, { binders }: Rule, origin: Origin): Occasion[] {
+function stepKindsOf({ chip }: Protocol, { binders }: Rule, origin: Origin): StepKind[] {
   const parameters = new Map<string, SimpleType | undefined>(parametersOf(binders));
   if (origin.queue) parameters.set("from", chip.shape.node).set("block", chip.shape.address);
   return Array.from({ length: valueCount(origin.controller.id) }, (_, self) => ({
@@ -86,8 +86,8 @@ function labelOf(protocol: Protocol, { rule, args }: Firing): Label {
   };
 }
 
-function obstacle(protocol: Protocol, occasion: Occasion, label: Label, state: Snapshot): string {
-  const { origin, self } = occasion;
+function obstacle(protocol: Protocol, stepKind: StepKind, label: Label, state: Snapshot): string {
+  const { origin, self } = stepKind;
   const { controller, event, queue } = origin;
   const { address } = protocol.chip.shape;
   const who = describeValue(controller.id, self);
