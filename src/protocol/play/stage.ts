@@ -42,8 +42,8 @@ export class Broken {
 class Judge extends Interpreter {
   taken: Firing[] = [];
 
-  override successors(): Firing[] {
-    return this.taken;
+  override *firingsFrom(state?: Cells): Generator<Firing> {
+    yield* state ? this.taken : super.firingsFrom();
   }
 }
 
