@@ -50,7 +50,7 @@ test.each([
     "functions that double, each time with new arguments",
     coh(`${many(35, (at) => `function f${at}(n: int): bool = f${at + 1}(2 * n) && f${at + 1}(2 * n + 1)`)}
       function f35(n: int): bool = n > 0 && quiet invariant "i": f0(1)`),
-    "expand over 100,000 times",
+    "the protocol is too large",
   ],
   ["tiles", coh("param TILES = 100000"), "256"],
   ["a state in .coh", coh("ghost g: array [0..99999] of array [0..99999] of bool"), "1,000,000"],
