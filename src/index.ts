@@ -10,6 +10,7 @@ import { reachOn } from "./commands/reach-on.js";
 import { reach as reachUnder } from "./commands/reach.js";
 import { replay as replayTrace } from "./commands/replay.js";
 import { run as playScript } from "./commands/run.js";
+import { simulate as simulateModel } from "./commands/simulate.js";
 import { countStatuses, runTests } from "./commands/test.js";
 import { findChecks } from "./commands/testing/find.js";
 import { verify as verifyModel } from "./commands/verify.js";
@@ -25,6 +26,7 @@ import type {
   ReachOptions,
   ReplayOptions,
   RunOptions,
+  SimulateOptions,
   TestOptions,
   VerifyOptions,
 } from "./library/options.js";
@@ -36,6 +38,7 @@ import type { ReplayResult } from "./result/replay.js";
 import type { InvalidResult, VerifyResult as Verification } from "./result/result.js";
 import type { RunResult } from "./result/run.js";
 import type { ScaleSummary } from "./result/scale.js";
+import type { SimulateResult } from "./result/simulation.js";
 import type { TestResult } from "./result/test.js";
 
 export type {
@@ -48,6 +51,7 @@ export type {
   ReplayOptions,
   RunOptions,
   SearchOptions,
+  SimulateOptions,
   TestOptions,
   VerifyOptions,
 } from "./library/options.js";
@@ -57,6 +61,7 @@ export type { FenceResult, ReachResult } from "./result/program.js";
 export type { ReplayResult } from "./result/replay.js";
 export type { Failure, Progress, Verdict } from "./result/result.js";
 export type { RunResult } from "./result/run.js";
+export type { SimulateResult } from "./result/simulation.js";
 export type { TestResult } from "./result/test.js";
 export type { Diagnostic } from "./source/diagnostic.js";
 
@@ -68,6 +73,11 @@ export type ReachOnResult = ReachOnReport | InvalidResult;
 /** Searches every state of a `.coh` protocol or a Murphi model. */
 export function verify(model: Input, options: VerifyOptions = {}): Promise<VerifyResult> {
   return call(options, tables.VERIFY, (given) => verifyModel(inputOf(model), given));
+}
+
+/** Tests a model by seeded random walks. Finding nothing is a `pass` with `complete: false`. */
+export function simulate(model: Input, options: SimulateOptions = {}): Promise<SimulateResult> {
+  return call(options, tables.SIMULATE, (given) => simulateModel(inputOf(model), given));
 }
 
 /** Asks whether a program can reach a forbidden state under a memory model. */

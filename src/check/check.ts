@@ -1,5 +1,6 @@
 // A subject in, a confirmed result out.
 
+import type { Model } from "../core/model.js";
 import type { Asymmetry } from "../core/order/survey.js";
 import { lossOfSymmetry } from "../core/symmetry.js";
 import { ALONE, sum } from "../explore/ranks/team.js";
@@ -8,10 +9,10 @@ import { type Team } from "../host/ranks.js";
 import type { Site } from "../kernel/code/context.js";
 import { compileKernel } from "../kernel/compile.js";
 import { FUEL } from "../kernel/interface.js";
-import type { CheckedResult } from "../result/result.js";
+import type { CheckedResult, RuleResult } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { diagnose, figure, reject, unplaced, type Diagnostic } from "../source/diagnostic.js";
-import { locate } from "../source/source.js";
+import { locate, type Span } from "../source/source.js";
 import type { Confirmed, Expected } from "../trace/failure.js";
 import { conclude, isComplete } from "./conclude.js";
 import { BrokenSymmetry, failsAs } from "./confirm.js";
@@ -110,10 +111,7 @@ async function check(
   if (ending.kind === "exhausted") warnings.push(gaveUpAt(kernel.sites[ending.site - 1], subject));
   warnings.push(...result.warnings);
   if (ending.kind === "complete" && states === 0) {
-    reject(
-      model.span,
-      "no start state exists or meets the assumptions, so there is nothing to check",
-    );
+    refuseWithoutStart(model);
   }
   const isUnjudged = ending.kind === "limit" && ending.limit === "property";
   const judge = (): ReturnType<typeof conclude> =>
@@ -138,18 +136,14 @@ async function check(
     depth,
     complete: isUnjudged || isComplete(result),
     skipped: subject.skipped,
-    rules: model.rules.map(({ name, span }, at) => ({
-      name,
-      line: locate(span).line,
-      fired: firings[at],
-    })),
+    rules: ruleResults(model, firings),
     symmetry: scalarsets.map(({ name }) => name),
     resources: { seconds: secondsSince(began), threads, memory },
     ...scale?.summarize(result, options),
   };
 }
 
-const UNTRACED =
+export const UNTRACED =
   "the search found a state that fails, but was stopped before it had confirmed a run to it; " +
   "give it more time to see the counter-example";
 
@@ -173,5 +167,14 @@ function gaveUpAt(site: Site, { scalarsets, order }: Subject): Diagnostic {
     const reason = "trying every member here takes too much work";
     throw new BrokenSymmetry({ scalarsets, span, reason });
   }
-  return diagnose(span, `gave up here: one state takes over ${figure(FUEL)} loop turns and calls`);
+  return outOfFuel(span);
 }
+
+export const outOfFuel = (span: Span): Diagnostic =>
+  diagnose(span, `gave up here: one state takes over ${figure(FUEL)} loop turns and calls`);
+
+export const refuseWithoutStart = ({ span }: Model): never =>
+  reject(span, "no start state exists or meets the assumptions, so there is nothing to check");
+
+export const ruleResults = ({ rules }: Model, firings: readonly number[]): RuleResult[] =>
+  rules.map(({ name, span }, at) => ({ name, line: locate(span).line, fired: firings[at] }));

@@ -9,7 +9,10 @@ import { coverFailure, type Confirmed, type Expected } from "../trace/failure.js
 import { confirm } from "./confirm.js";
 import { DEADLOCK, type Subject } from "./subject.js";
 
-export const isComplete = ({ ending }: SearchResult): boolean =>
+/** As much of a search's result as says which properties hold. */
+type Evidence = Pick<SearchResult, "ending" | "hits" | "goalsHold" | "responsesHold">;
+
+export const isComplete = ({ ending }: Evidence): boolean =>
   ending.kind === "complete" || ending.kind === "liveness" || ending.kind === "lasso";
 
 export function conclude(
@@ -37,18 +40,15 @@ export function conclude(
   return { verdict: "fail", failure, properties, confirmed: { failure, property, run: [] } };
 }
 
-function coversOf(
-  { model, skipped }: Subject,
-  { hits }: SearchResult,
-): (Mark & { isHit: boolean })[] {
+function coversOf({ model, skipped }: Subject, { hits }: Evidence): (Mark & { isHit: boolean })[] {
   return [...model.properties, ...model.marks]
     .map((cover, at) => ({ ...cover, isHit: hits[at] }))
     .filter((cover) => ("kind" in cover ? cover.kind === "cover" : !skipped.includes(cover.name)));
 }
 
-function judgeProperties(
+export function judgeProperties(
   subject: Subject,
-  result: SearchResult,
+  result: Evidence,
   confirmed?: Confirmed,
 ): PropertyResult[] {
   const { model, deadlock } = subject;

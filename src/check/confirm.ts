@@ -3,13 +3,14 @@
 
 import type { Cells } from "../core/interpreter/cells.js";
 import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
+import type { Rule } from "../core/model.js";
 import type { Asymmetry } from "../core/order/survey.js";
-import type { SearchResult } from "../explore/search.js";
+import type { Ending, FoundPath } from "../explore/ending.js";
 import { compareBytes } from "../kernel/bytes.js";
 import { unpack } from "../kernel/codec.js";
 import { dutyNaming } from "../kernel/duties.js";
-import { KernelInstance } from "../kernel/instance.js";
-import type { DutyMap } from "../kernel/interface.js";
+import type { KernelInstance } from "../kernel/instance.js";
+import type { DutyMap, MemoryMap } from "../kernel/interface.js";
 import { instancesOf } from "../kernel/properties.js";
 import { Examiner, type Confirmed, type Expected } from "../trace/failure.js";
 import { followLasso } from "../trace/lasso.js";
@@ -23,6 +24,11 @@ export class BrokenSymmetry extends Error {
   }
 }
 
+/** The kernel that found a path. */
+export interface Packer extends Pick<KernelInstance, "representative"> {
+  readonly map: Pick<MemoryMap, "stateBytes" | "duties">;
+}
+
 /** Tells whether a packed state fails as expected. */
 export function failsAs(subject: Subject, expected: Expected): (state: Uint8Array) => boolean {
   const interpreter = new Interpreter(subject.model);
@@ -34,7 +40,7 @@ export function failsAs(subject: Subject, expected: Expected): (state: Uint8Arra
 /** The failure that a search has ended in, as the interpreter sees it. */
 export function confirm(
   subject: Subject,
-  { ending, kernel }: SearchResult,
+  { ending, kernel }: { readonly ending: Ending; readonly kernel: Packer },
   expected?: Expected,
 ): Confirmed | undefined {
   const { model, deadlock, narrator, scalarsets } = subject;
@@ -68,7 +74,7 @@ export function confirm(
   return confirmPath(
     interpreter,
     kernel,
-    path,
+    ending,
     examine,
     scalarsets.length > 0 ? (run) => disagree(subject, run) : undefined,
   );
@@ -76,7 +82,7 @@ export function confirm(
 
 /** Tells whether one of the interpreter's states is the packed one at some position of the path. */
 const matcherOf =
-  ({ type }: Interpreter, kernel: KernelInstance, path: readonly Uint8Array[]) =>
+  ({ type }: Interpreter, kernel: Packer, path: readonly Uint8Array[]) =>
   (state: Cells, position: number): boolean =>
     compareBytes(kernel.representative(type, state), path[position]) === 0;
 
@@ -86,15 +92,16 @@ const matcherOf =
  */
 export function confirmPath<Found>(
   interpreter: Interpreter,
-  kernel: KernelInstance,
-  path: readonly Uint8Array[],
+  kernel: Packer,
+  { path, rules = [] }: FoundPath,
   examine: (run: readonly Firing[]) => Found | undefined,
   onAsymmetry?: (run: readonly Firing[]) => never,
 ): Found {
   const isOnPath = matcherOf(interpreter, kernel, path);
+  const ruleAt = (position: number): Rule | undefined => interpreter.model.rules[rules[position]];
   const atEndOf = (run: readonly Firing[]): Found | undefined =>
     run.length === path.length ? examine(run) : undefined;
-  const run = followPath(interpreter, path.length, isOnPath);
+  const run = followPath(interpreter, path.length, isOnPath, [], ruleAt);
   const found = atEndOf(run) ?? onAsymmetry?.(run);
   if (found) return found;
   // The kernel keeps a multiset's elements in other slots than the interpreter, and code can tell.

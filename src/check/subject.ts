@@ -1,6 +1,7 @@
-import type { DeadlockMode, Model } from "../core/model.js";
+import type { DeadlockMode, Model, Rule } from "../core/model.js";
 import type { OrderSurvey } from "../core/order/survey.js";
 import type { ScalarsetType } from "../core/types.js";
+import type { StepperOptions } from "../kernel/stepper/compile.js";
 import type { CheckedResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
 import type { Diagnostic } from "../source/diagnostic.js";
@@ -28,6 +29,15 @@ export interface Subject extends Pick<Recording, "language" | "settings"> {
   vocabulary(): Vocabulary;
   /** Covers that are watched, but need not be reached. */
   readonly optionalCovers?: ReadonlySet<string>;
+  /** Of those, the ones that only a page shows. They must not change where a simulation goes. */
+  readonly displayCovers?: ReadonlySet<string>;
+  /** What the language knows that helps a simulation. */
+  readonly walkHints?: WalkHints;
   /** Puts a result in the language's own terms. */
   present?(result: CheckedResult, confirmed?: Confirmed): CheckedResult;
+}
+
+export interface WalkHints extends StepperOptions {
+  /** Whether the rule starts new work. By default, those do that have a `reliable` condition. */
+  isSpontaneous?(rule: Rule): boolean;
 }

@@ -14,6 +14,7 @@ import { OVERVIEW } from "./overview.js";
 import { addReach } from "./reach.js";
 import { addReplay } from "./replay.js";
 import { addRun } from "./run.js";
+import { addSimulate } from "./simulate.js";
 import { addTest } from "./test.js";
 import { usageCause } from "./usage.js";
 import { addVerify } from "./verify.js";
@@ -29,6 +30,7 @@ function buildProgram(): Command {
   program.exitOverride().configureOutput({ outputError: () => {} });
   program.addHelpText("after", OVERVIEW);
   addVerify(program);
+  addSimulate(program);
   addReach(program);
   addLitmus(program);
   addFence(program);

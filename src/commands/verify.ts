@@ -1,26 +1,14 @@
-import { checkSubject, stoppedEarly, type Expecting } from "../check/check.js";
-import { refusal } from "../check/invalid.js";
-import { deadlineOf } from "../check/limits.js";
-import { record } from "../check/record.js";
-import { Stopped, untilAnyStopped } from "../check/stops.js";
-import { ALONE, together } from "../explore/ranks/team.js";
+import { checkSubject } from "../check/check.js";
+import { ALONE } from "../explore/ranks/team.js";
 import { host } from "../host/current.js";
 import { type Team } from "../host/ranks.js";
-import type { VerifyResult } from "../result/result.js";
+import type { CheckedResult, VerifyResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
 import type { ScaleSummary } from "../result/scale.js";
-import type { Diagnostic } from "../source/diagnostic.js";
-import type { Source } from "../source/source.js";
-import { isProtocol, loadModel } from "./inputs/models.js";
 import type { Input } from "./inputs/source.js";
-import { murphiSubject } from "./languages/murphi.js";
-import type { ModelOptions } from "./languages/options.js";
-import { protocolSubject } from "./languages/protocol.js";
+import { checkInput, type Engine, type RecordOptions } from "./model-check.js";
 import { onRanks, unjoined } from "./ranks.js";
-import { needsLargeStack, onLargeStack } from "./threads.js";
-
-/** With `record`, a failure also comes in the form that a trace file keeps. */
-export type RecordOptions = ModelOptions & Expecting & { readonly record?: boolean };
+import { onLargeStack } from "./threads.js";
 
 export type Verified = VerifyResult & ScaleSummary & { recording?: Recording };
 
@@ -39,31 +27,12 @@ function verifyOnLargeStack(input: Input, options: RecordOptions): Promise<Verif
   return onLargeStack(["verify", verify], copy, options);
 }
 
-async function verifyAs(team: Team, input: Input, options: RecordOptions): Promise<Verified> {
-  const began = performance.now();
-  const warnings: Diagnostic[] = [];
-  let source: Source | undefined;
-  try {
-    const text = (source = together(team, () => loadModel(input)));
-    const stops = { deadline: deadlineOf(options, began), signal: options.signal };
-    const subject = await untilAnyStopped(team, stops, () =>
-      (isProtocol(text) ? protocolSubject : murphiSubject)(text, options),
-    );
-    warnings.push(...subject.warnings);
-    const { confirmed, ...checked } = await checkSubject(
-      subject,
-      { ...options, team },
-      warnings,
-      began,
-    );
-    const result = subject.present?.(checked, confirmed) ?? checked;
-    if (!options.record || !confirmed) return result;
-    return { ...result, recording: await record(subject, confirmed) };
-  } catch (error) {
-    if (source && error instanceof Stopped) {
-      return stoppedEarly(error, source.name, warnings, began);
-    }
-    if (!source || options.mpi || !needsLargeStack(error)) return refusal(error, warnings);
-    return verifyOnLargeStack(source, options).catch(refusal);
-  }
+function verifyAs(team: Team, input: Input, options: RecordOptions): Promise<Verified> {
+  const engine: Engine<CheckedResult> = {
+    check: (subject, warnings, began) =>
+      checkSubject(subject, { ...options, team }, warnings, began),
+    stopped: (result) => result,
+    again: options.mpi ? undefined : (source) => verifyOnLargeStack(source, options),
+  };
+  return checkInput(input, options, engine, team);
 }

@@ -2,15 +2,21 @@
 
 import type { Limit } from "../result/result.js";
 
-/** A path is the packed representatives from a start state to the state at fault. */
+export interface FoundPath {
+  /** The packed representatives from a start state to the state at fault. */
+  readonly path: readonly Uint8Array[];
+  /** Where they are known, the numbers of the rules that lead to them, which saves trying the others. */
+  readonly rules?: readonly number[];
+}
+
 export type Ending =
   | { readonly kind: "complete" }
   /** With `hidesFailure`, a state fails, but the limit came before the path to it was found. */
   | { readonly kind: "limit"; readonly limit: Limit; readonly hidesFailure?: boolean }
   | { readonly kind: "exhausted"; readonly site: number }
   | { readonly kind: "startFault" }
-  | { readonly kind: "violation"; readonly path: readonly Uint8Array[] }
-  | { readonly kind: "liveness"; readonly goal: number; readonly path: readonly Uint8Array[] }
+  | ({ readonly kind: "violation" } & FoundPath)
+  | ({ readonly kind: "liveness"; readonly goal: number } & FoundPath)
   | LassoEnding;
 
 /** The steps from `loop` on repeat for ever. Each has its duty's name, and leads to the next state. */

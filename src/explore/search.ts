@@ -106,7 +106,7 @@ class Search {
     const { control, kernel } = crew.main;
     const warnings = checkpoint?.warnings ?? [];
     watch.onLook = (seconds) => this.showProgress(seconds);
-    crew.onTurn = () => watch.look();
+    crew.turns.onPause = () => watch.look();
     watch.look();
     const found = await this.withinMemory(strategy.explore(), OUT_OF_MEMORY);
     const isCut = "kind" in found && found.kind === "limit";
@@ -176,7 +176,7 @@ class Search {
   }
 
   private readonly breathe = async (): Promise<Limit | undefined> => {
-    if (this.crew.isTurnOver) await this.crew.pause();
+    if (this.crew.turns.isOver) await this.crew.turns.pause();
     return this.watch.stoppedBy;
   };
 

@@ -2,7 +2,6 @@ import { instanceCount } from "../core/check.js";
 import type { DeadlockMode, Model } from "../core/model.js";
 import type { OrderChecks } from "../core/order/survey.js";
 import type { ScalarsetType } from "../core/types.js";
-import { figure, reject } from "../source/diagnostic.js";
 import { Stop, type Site } from "./code/context.js";
 import { FUEL, type MemoryMap } from "./interface.js";
 import { Outbox } from "./outbox.js";
@@ -42,8 +41,6 @@ const INBOX_BYTES = 32 << 10;
 /** A batch returns after this much work, so that time limits and Ctrl-C are noticed. */
 const FUEL_PER_CALL = 1 << 22;
 const INSTANCES_PER_CALL = 1 << 22;
-const MAX_FUNCTION_BYTES = 7_500_000;
-const MAX_STATIC_BYTES = 1 << 30;
 
 export function compileKernel(model: Model, options: KernelOptions): Kernel {
   const unit = new KernelUnit(model, options.scalarsets, options.orderChecks);
@@ -67,16 +64,7 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
       seq(unit.sorter.sortWithin(state), outbox.canonicalize, outbox.representative.pointer),
     );
   module.export("hash", ["i32"], "i64").define((pointer) => xxh64(at(pointer), words));
-  unit.compileRoutines();
-  if (memory.used > MAX_STATIC_BYTES) {
-    reject(model.span, `the local variables need ${figure(memory.used)} bytes; the limit is 1 GiB`);
-  }
-
-  if (module.largestFunction > MAX_FUNCTION_BYTES) {
-    const remedy =
-      "move parts of the longest rule, routine or expression into routines of their own";
-    reject(model.span, `some code is too long for one WebAssembly function; ${remedy}`);
-  }
+  unit.finish();
 
   const map: MemoryMap = {
     stateBytes: 8 * words,

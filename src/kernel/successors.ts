@@ -4,20 +4,16 @@ import { instanceCount } from "../core/check.js";
 import { responsesOf } from "../core/fairness.js";
 import type { DeadlockMode, Rule } from "../core/model.js";
 import type { Node } from "../core/walk.js";
-import { spendFuel, Stop, stoppable, type Context } from "./code/context.js";
-import { whenEnabled } from "./code/guards.js";
-import { eachInstance, nest } from "./code/instances.js";
-import { functionContext } from "./code/routines.js";
-import { compileBody } from "./code/statements.js";
-import { inBatches } from "./code/weight.js";
+import { spendFuel, Stop, type Context } from "./code/context.js";
 import { DutyRecorder } from "./duties.js";
+import { eachEnabled, runBody } from "./enabled.js";
 import { Outcome } from "./interface.js";
 import type { Outbox } from "./outbox.js";
 import { compileAssumptions } from "./properties.js";
 import { ReliabilityTests } from "./reliability.js";
 import type { KernelUnit } from "./unit.js";
 import { i32, NOTHING, select, type Code } from "./wasm/code.js";
-import { block, leave, seq, sequence, when } from "./wasm/control.js";
+import { leave, seq, when } from "./wasm/control.js";
 import { wordAt, type Address, type Cell } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
 import { copyWords, wordsDiffer, zeroWords } from "./wasm/words.js";
@@ -36,7 +32,6 @@ export class Successors {
   readonly duties?: DutyRecorder;
   private readonly hasMoved: Cell;
   private readonly hasFault: Cell;
-  private readonly lowestEnabled: Cell;
   private readonly restore: Code;
   private readonly reliability: ReliabilityTests;
 
@@ -49,7 +44,7 @@ export class Successors {
     this.parent = memory.take(8 * words, 64);
     // One more counter, which nobody reads, serves the start states.
     this.firings = memory.take(8 * (model.rules.length + 1));
-    [this.hasMoved, this.hasFault, this.lowestEnabled] = [unit.cell(), unit.cell(), unit.cell()];
+    [this.hasMoved, this.hasFault] = [unit.cell(), unit.cell()];
     this.restore = copyWords(state.address, this.parent, words);
     this.duties = responsesOf(model).length > 0 ? new DutyRecorder(unit) : undefined;
     this.reliability = new ReliabilityTests(unit);
@@ -100,9 +95,7 @@ export class Successors {
     rules: readonly Rule[],
     finish: WasmFunction,
   ): WasmFunction {
-    const { model, module, stop } = this.unit;
-    const priorities = [...new Set(rules.map(({ priority }) => priority))].sort((a, b) => a - b);
-    const ranks = new Map(priorities.map((priority, rank) => [priority, rank]));
+    const { model, module } = this.unit;
     const positions = new Map(model.rules.map((rule, position) => [rule, position]));
     const hasUnreliable = model.rules.some(({ reliable }) => reliable);
     // Each firing copies the state. Only where that can take seconds does it draw on the fuel.
@@ -115,61 +108,27 @@ export class Successors {
       const noteReliable = hasUnreliable
         ? this.outbox.noteReliable(this.reliability.of(context, rule))
         : NOTHING;
-      const fire = seq(
+      return seq(
         noteReliable,
         keepSubject,
         payFor(context, rule),
         runBody(context, rule),
         finish.call(position),
       );
-      return ranks.size > 1 ? this.ifNotOutranked(ranks.get(rule.priority) as number, fire) : fire;
     };
-    const ordered = rules.toSorted((a, b) => a.priority - b.priority);
-    const calls = inBatches(nest(ordered, codeOf), ({ weight }) => weight).map(
-      ({ items: nests }) => {
-        const outer = functionContext(
-          this.unit,
-          nests.flatMap(({ code }) => code),
-        );
-        const batch = module
-          .declare(`${name} batch`)
-          .define(() =>
-            stoppable(outer, (context) =>
-              eachInstance(context, nests, (some) =>
-                whenEnabled(context, some, (rule) => fireRule(context, rule)),
-              ),
-            ),
-          );
-        return seq(batch.call(), when(stop, leave(i32(Outcome.guardFault))));
-      },
-    );
+    const fireAll = eachEnabled(this.unit, rules, { codeOf, visit: fireRule });
     const mayRest = this.deadlock === "off" || rules === model.starts ? i32(1) : this.hasMoved;
     const outcome = select(
       this.hasFault,
       i32(Outcome.ruleFault),
       select(mayRest, i32(Outcome.none), i32(Outcome.deadlock)),
     );
-    const reset = seq(
-      this.hasMoved.set(0),
-      this.hasFault.set(0),
-      this.lowestEnabled.set(ranks.size),
-    );
-    return module
-      .declare(name, [], "i32")
-      .define(() => seq(prepare, reset, sequence(calls), outcome));
-  }
-
-  /** Rules are tried in order of priority, so the first that is enabled sets the bar. */
-  private ifNotOutranked(rank: number, fire: Code): Code {
-    return when(this.lowestEnabled.ge(rank), seq(this.lowestEnabled.set(rank), fire));
+    const reset = seq(this.hasMoved.set(0), this.hasFault.set(0));
+    return module.declare(name, [], "i32").define(() => seq(prepare, reset, fireAll, outcome));
   }
 }
 
-const codeOf = ({ guard, reliable, body }: Rule): Node[] => [
-  guard,
+const codeOf = ({ reliable, body }: Rule): Node[] => [
   ...(reliable ? [reliable] : []),
   ...body.statements,
 ];
-
-const runBody = (outer: Context, { body }: Rule): Code =>
-  stoppable(outer, (context) => block((returned) => compileBody({ ...context, returned }, body)));

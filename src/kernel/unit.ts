@@ -2,6 +2,7 @@ import type { Mark, Model, Routine, Variable } from "../core/model.js";
 import type { OrderChecks } from "../core/order/survey.js";
 import { stateType } from "../core/places.js";
 import type { ScalarsetType } from "../core/types.js";
+import { figure, reject } from "../source/diagnostic.js";
 import type { Site, Unit } from "./code/context.js";
 import { compileRoutine, declareRoutine } from "./code/routines.js";
 import { bitsOf, wordsFor } from "./layout.js";
@@ -9,6 +10,9 @@ import { Place } from "./place.js";
 import { Sorter } from "./sort.js";
 import { Allocator, byte, int, word, type Address, type Cell } from "./wasm/memory.js";
 import { ModuleBuilder, type WasmFunction } from "./wasm/module.js";
+
+const MAX_FUNCTION_BYTES = 7_500_000;
+const MAX_STATIC_BYTES = 1 << 30;
 
 /** The module being built for a model: its memory, and the routines that turn out to be called. */
 export class KernelUnit implements Unit {
@@ -58,10 +62,22 @@ export class KernelUnit implements Unit {
     return this.functions.get(routine) as WasmFunction;
   }
 
-  /** Compiles every routine called so far, and those that they call. */
-  compileRoutines(): void {
+  /** Compiles every routine called so far and those that they call, and refuses what is too large. */
+  finish(): void {
+    const { memory, module, model } = this;
     for (const [routine, declared] of this.functions) {
       declared.define((...operands) => compileRoutine(this, routine, operands));
+    }
+    if (memory.used > MAX_STATIC_BYTES) {
+      reject(
+        model.span,
+        `the local variables need ${figure(memory.used)} bytes; the limit is 1 GiB`,
+      );
+    }
+    if (module.largestFunction > MAX_FUNCTION_BYTES) {
+      const remedy =
+        "move parts of the longest rule, routine or expression into routines of their own";
+      reject(model.span, `some code is too long for one WebAssembly function; ${remedy}`);
     }
   }
 }

@@ -12,6 +12,8 @@ export type SearchOptions = OptionsOf<typeof tables.SEARCH>;
 
 export type VerifyOptions = OptionsOf<typeof tables.VERIFY>;
 
+export type SimulateOptions = OptionsOf<typeof tables.SIMULATE>;
+
 export type ReachOptions = OptionsOf<typeof tables.REACH>;
 
 export type ReachOnOptions = OptionsOf<typeof tables.REACH_ON> & { readonly on: Input };

@@ -10,6 +10,8 @@ export interface MurphiExpectation {
   readonly span: Span;
   readonly failing?: { readonly name: string } | { readonly kind: string };
   readonly isDeep: boolean;
+  /** If it has this, the model is simulated and not searched. */
+  readonly simulation?: { readonly steps?: number; readonly seed?: number };
   /** As `verify` takes them, and what they mean. */
   readonly flags: readonly string[];
   readonly options: MurphiOptions & { readonly skip?: readonly string[] };
@@ -43,10 +45,15 @@ function parseExpectation(directive: Directive): MurphiExpectation {
       : { kind: directive.take(what, KINDS).text };
   }
   const isDeep = directive.accept("deep");
+  const simulation = directive.accept("simulate")
+    ? { steps: acceptNumber(directive, "steps", 1), seed: acceptNumber(directive, "seed", 0) }
+    : undefined;
   const flags: string[] = [];
   let options: MurphiExpectation["options"] = {};
   while (!directive.isOver) {
     const flag = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
+    if (simulation && flag === "--symmetry")
+      reject(directive.span, "a simulation uses no symmetry");
     const choices = CHOICES.get(flag);
     const value = directive.take(
       choices ? `one of ${choices.join(", ")}` : `a value for ${flag}`,
@@ -55,8 +62,17 @@ function parseExpectation(directive: Directive): MurphiExpectation {
     flags.push(flag, unquoted(value));
     options = withFlag(options, flag, value);
   }
-  return { span: directive.span, failing, isDeep, flags, options };
+  return { span: directive.span, failing, isDeep, simulation, flags, options };
 }
+
+function numberOf(value: Name, least: number): number {
+  const text = unquoted(value);
+  if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+  return reject(value, `expected a whole number of at least ${least}`);
+}
+
+const acceptNumber = (directive: Directive, word: string, least: number): number | undefined =>
+  directive.accept(word) ? numberOf(directive.take(`a number for '${word}'`), least) : undefined;
 
 function withFlag(
   options: MurphiExpectation["options"],
@@ -65,10 +81,7 @@ function withFlag(
 ): MurphiExpectation["options"] {
   const text = unquoted(value);
   if (flag === "--skip") return { ...options, skip: [...(options.skip ?? []), text] };
-  if (flag === "--loop-limit") {
-    if (!/^[1-9]\d{0,14}$/.test(text)) reject(value, "expected a whole number of at least 1");
-    return { ...options, loopLimit: Number(text) };
-  }
+  if (flag === "--loop-limit") return { ...options, loopLimit: numberOf(value, 1) };
   if (flag !== "-D") return { ...options, [flag.slice(2)]: text };
   const [, name, defined] = /^([^=\s]+)=(.+)$/.exec(text) ?? reject(value, "expected NAME=VALUE");
   return { ...options, define: { ...options.define, [name]: defined } };

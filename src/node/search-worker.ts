@@ -1,20 +1,31 @@
-// The entry point of a thread that takes part in a search.
+// The entry point of a thread that takes part in a search or a simulation.
 
 import { workerData } from "node:worker_threads";
+import {
+  Walker,
+  type BatchResult,
+  type Round,
+  type WalkPlan,
+} from "../explore/strategy/walks/walker.js";
 import { Expander, type Job, type WorkerResult } from "../explore/system/expander.js";
 import type { Plan } from "../explore/system/plan.js";
+import { runToEnd } from "../explore/system/turns.js";
 import { useHost } from "../host/current.js";
 import { nodeHost } from "./host.js";
 import { serve } from "./serve.js";
 
 useHost(nodeHost({ hasLargeStack: true }));
 
-const expander = new Expander(workerData as Plan);
+function expanding(plan: Plan): (job: Job) => WorkerResult {
+  const expander = new Expander(plan);
+  return (job) => ({ ...runToEnd(expander.work(job)), harvest: expander.harvest() });
+}
 
-export default serve((job: Job): WorkerResult => {
-  const work = expander.work(job);
-  for (;;) {
-    const step = work.next();
-    if (step.done) return { ...step.value, harvest: expander.harvest() };
-  }
-});
+function walking(plan: WalkPlan): (round: Round) => BatchResult[] {
+  const walker = new Walker(plan);
+  return (round) => runToEnd(walker.work(round));
+}
+
+const plan = workerData as Plan | WalkPlan;
+
+export default "stepper" in plan ? serve(walking(plan)) : serve(expanding(plan));

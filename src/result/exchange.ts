@@ -84,3 +84,19 @@ export type DetailedResult = CheckedResult & { readonly detail?: Detail };
 /** Scripts and charts call the blocks `a`, `b` and so on. */
 export const blockName = (block: number): string =>
   block < 26 ? String.fromCharCode(97 + block) : `Address_${block}`;
+
+/** Leaves out the caches that neither take a step nor are sent a message. */
+export function withoutIdleCaches({ lanes, moves, flights }: Exchange): Exchange {
+  const busy = new Set([...moves.map(({ lane }) => lane), ...flights.map(({ to }) => to)]);
+  const kept = [...lanes.keys()].filter((at) => busy.has(at) || !lanes[at].isCache);
+  const moved = (lane: number): number => kept.indexOf(lane);
+  return {
+    lanes: kept.map((at) => lanes[at]),
+    moves: moves.map((move) => ({ ...move, lane: moved(move.lane) })),
+    flights: flights.map((flight) => ({
+      ...flight,
+      from: moved(flight.from),
+      to: moved(flight.to),
+    })),
+  };
+}

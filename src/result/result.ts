@@ -10,6 +10,8 @@ export type Limit = "buffer" | "memory" | "states" | "time" | "interrupt" | "pro
 
 export interface Progress {
   readonly states: number;
+  /** Only a simulation has this. */
+  readonly steps?: number;
   readonly depth: number;
   /** Bytes of the search's own storage. */
   readonly memory: number;

@@ -1,5 +1,6 @@
 import type { Cells } from "../core/interpreter/cells.js";
 import type { Firing, Interpreter } from "../core/interpreter/interpreter.js";
+import type { Rule } from "../core/model.js";
 
 /**
  * A real run along a path of symmetry classes: at each step, the interpreter's first firing that
@@ -11,10 +12,16 @@ export function followPath(
   length: number,
   isInClass: (state: Cells, position: number, firing: Firing) => boolean,
   begun: readonly Firing[] = [],
+  ruleAt?: (position: number) => Rule | undefined,
 ): Firing[] {
   const run = [...begun];
   while (run.length < length) {
-    const next = stepOn(interpreter, run.at(-1), (each) => isInClass(each.state, run.length, each));
+    const next = stepOn(
+      interpreter,
+      run.at(-1),
+      (each) => isInClass(each.state, run.length, each),
+      ruleAt?.(run.length),
+    );
     if (!next) break;
     run.push(next);
   }
@@ -40,8 +47,9 @@ function stepOn(
   interpreter: Interpreter,
   last: Firing | undefined,
   isWanted: (firing: Firing) => boolean,
+  only?: Rule,
 ): Firing | undefined {
-  for (const firing of interpreter.firingsFrom(last?.state)) {
+  for (const firing of interpreter.firingsFrom(last?.state, only)) {
     if (!firing.fault && !firing.excluded && isWanted(firing)) return firing;
   }
   return undefined;

@@ -2,6 +2,7 @@
 
 import { searchParcel } from "../commands/conform-batches.js";
 import { replay } from "../commands/replay.js";
+import { simulate } from "../commands/simulate.js";
 import { perform } from "../commands/testing/kinds.js";
 import type { Call, CallName } from "../commands/threads.js";
 import { verify } from "../commands/verify.js";
@@ -17,7 +18,10 @@ const LONG_TASK_MILLISECONDS = 3000;
 
 useHost(nodeHost({ hasLargeStack: true }));
 
-const CALLS = { verify, replay, perform, searchParcel } satisfies Record<CallName, unknown>;
+const CALLS = { verify, simulate, replay, perform, searchParcel } satisfies Record<
+  CallName,
+  unknown
+>;
 
 export default serve(async ({ name, input, options }: Call, watchers: TaskWatchers<Progress>) => {
   const began = performance.now();

@@ -24,6 +24,7 @@ export function withDetail(subject: Subject, protocol: WatchedProtocol): Subject
   return {
     ...subject,
     optionalCovers: new Set([...(subject.optionalCovers ?? []), ...ids]),
+    displayCovers: ids,
     present,
   };
 }

@@ -1,12 +1,14 @@
-import { DEADLOCK, type Subject } from "../../check/subject.js";
+import { DEADLOCK, type Subject, type WalkHints } from "../../check/subject.js";
+import type { Rule } from "../../core/model.js";
 import { soundSymmetry } from "../../core/symmetry.js";
 import { checkProtocol } from "../../protocol/check/protocol.js";
-import { lowerProtocol } from "../../protocol/lower/protocol.js";
+import { lowerProtocol, type Protocol } from "../../protocol/lower/protocol.js";
 import { judgeActivity, optionalActivity } from "../../protocol/present/activity.js";
 import { watchCells } from "../../protocol/present/coverage.js";
 import { protocolNarrator } from "../../protocol/present/narrator.js";
 import { presentResult } from "../../protocol/present/result.js";
 import { protocolVocabulary } from "../../protocol/replay/vocabulary.js";
+import type { Event } from "../../protocol/spec/table.js";
 import type { Source } from "../../source/source.js";
 import { readSpecification } from "../inputs/models.js";
 import type { ModelOptions } from "./options.js";
@@ -36,10 +38,21 @@ export function protocolSubject(source: Source, options: ModelOptions): Subject 
     skipped: [...obligations.skipped],
     warnings,
     narrator: protocolNarrator(protocol),
+    walkHints: walkHintsOf(protocol),
     vocabulary: () => protocolVocabulary(protocol),
     optionalCovers: new Set([...obligations.foreign, ...optionalActivity(protocol)]),
     present: (result, confirmed) =>
       presentResult(protocol, judgeActivity(protocol, result), confirmed?.tag),
   };
   return watched ? withDetail(subject, watched) : subject;
+}
+
+/** The rows of one controller for one event are one kind of step. */
+function walkHintsOf({ chip, origins }: Protocol): WalkHints {
+  const eventOf = (rule: Rule): Event | undefined => origins.get(rule)?.event;
+  return {
+    actors: chip.cache.id,
+    kindOf: eventOf,
+    isSpontaneous: (rule) => eventOf(rule)?.kind !== "message",
+  };
 }

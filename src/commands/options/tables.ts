@@ -93,6 +93,30 @@ export const VERIFY = {
   mpi: option(SWITCH, "--mpi", "share the search among the ranks that mpirun starts"),
 };
 
+const SEED = option(wholeNumber(Infinity, 0), "--seed <number>", "default: 1");
+
+export const SIMULATE = {
+  ...CONFIGURATION,
+  /** The same seed and steps give the same result, on any number of threads. By default 1. */
+  seed: SEED,
+  /** In all walks together. With neither this nor `timeout`, the walks take five seconds. */
+  steps: option(
+    wholeNumber(),
+    "--steps <count>",
+    "in all walks together; default: as many as the time allows",
+  ),
+  /** Seconds. Without `steps`, this is how long the walks take, and no limit on them. */
+  timeout: withHelp(LIMITS.timeout, "stop after this long; default: 5, or none with --steps"),
+  deadlock: MODEL.deadlock,
+  dialect: MODEL.dialect,
+  skip: MODEL.skip,
+  loopLimit: MODEL.loopLimit,
+  threads: SEARCH.threads,
+  memory: withHelp(SEARCH.memory, "such as 512M; it only limits the threads"),
+  signal: SEARCH.signal,
+  onProgress: SEARCH.onProgress,
+};
+
 export const MEMORY_MODEL = {
   /** By default `sisd`, but `tso` for x86 litmus tests. */
   model: option(

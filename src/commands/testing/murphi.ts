@@ -2,19 +2,23 @@ import { readExpectations, type MurphiExpectation } from "../../murphi/expectati
 import type { Source } from "../../source/source.js";
 import { isProtocol } from "../inputs/models.js";
 import type { TestKind } from "./check.js";
-import { checkVerdict, type VerdictTask } from "./verdict.js";
+import { checkVerdict, commandFor, withDefaults, type VerdictTask } from "./verdict.js";
 
 export const MURPHI_TESTS: TestKind<VerdictTask> = {
   files: "murphi",
   claims: (source) => !isProtocol(source),
   checks: (source) =>
-    expectationsOf(source).map(({ span, failing, isDeep, flags, options }) => ({
-      name: flags.join(" ") || "default",
-      span,
-      isDeep,
-      command: ["verify", source.name, ...flags],
-      task: { input: { name: source.name, text: source.text }, options, failing },
-    })),
+    expectationsOf(source).map(({ span, failing, isDeep, flags, options, simulation: stated }) => {
+      const simulation = stated && withDefaults(stated);
+      const command = commandFor(source.name, flags, simulation);
+      return {
+        name: [...(simulation ? ["simulate"] : []), ...command.slice(2)].join(" ") || "default",
+        span,
+        isDeep,
+        command,
+        task: { input: { name: source.name, text: source.text }, options, failing, simulation },
+      };
+    }),
   inputs: () => [],
   perform: checkVerdict,
 };

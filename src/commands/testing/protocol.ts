@@ -6,7 +6,7 @@ import type { Source } from "../../source/source.js";
 import { isProtocol, loadModelSources, readSpecification } from "../inputs/models.js";
 import type { Check, TestKind } from "./check.js";
 import { checkRun, runChecks, type RunTask } from "./run.js";
-import { checkVerdict, type VerdictTask } from "./verdict.js";
+import { checkVerdict, commandFor, withDefaults, type VerdictTask } from "./verdict.js";
 
 const DEFAULT = "default";
 
@@ -37,15 +37,17 @@ export function protocolChecks(source: Source): Check<VerdictTask>[] {
     if (general?.failing && isInherited && !stated.has(config)) return [];
     const { failing, configs = [] } = stated.get(config) ?? general ?? {};
     const named = configs.find(({ text }) => text === config);
+    const simulation = syntax?.simulation && withDefaults(syntax.simulation);
     return {
       name: config,
       span: failing ?? named ?? (syntax?.name.source === source ? syntax.name : spec.name),
       config,
       isDeep: syntax?.isDeep,
-      command: ["verify", source.name, ...(config === DEFAULT ? [] : ["--config", config])],
+      command: commandFor(source.name, config === DEFAULT ? [] : ["--config", config], simulation),
       task: {
         input: { name: source.name, text: source.text },
         options: { config },
+        simulation,
         failing: failing && { name: failing.text },
       },
     };

@@ -1,16 +1,38 @@
-// Holds what `verify` finds against what a model expects.
+// Holds what `verify` or `simulate` finds against what a model expects.
 
 import type { Limits } from "../../check/limits.js";
+import { DEFAULT_SEED } from "../../check/simulate.js";
 import type { Failure } from "../../result/result.js";
 import { counted } from "../../source/diagnostic.js";
 import { isExpected, type Expected } from "../../trace/failure.js";
 import type { ModelOptions } from "../languages/options.js";
+import { simulate } from "../simulate.js";
 import { verify } from "../verify.js";
 import { invalidFinding, type Finding } from "./check.js";
+
+/** An expectation always has a number of steps, so that it is the same test on every machine. */
+export interface Walks {
+  readonly steps: number;
+  readonly seed: number;
+}
+
+const DEFAULT_STEPS = 1_000_000;
+
+export const withDefaults = ({
+  steps = DEFAULT_STEPS,
+  seed = DEFAULT_SEED,
+}: Partial<Walks>): Walks => ({ steps, seed });
+
+export const commandFor = (file: string, flags: readonly string[], walks?: Walks): string[] =>
+  walks
+    ? ["simulate", file, ...flags, "--steps", `${walks.steps}`, "--seed", `${walks.seed}`]
+    : ["verify", file, ...flags];
 
 export interface VerdictTask {
   readonly input: { readonly name: string; readonly text: string };
   readonly options: ModelOptions;
+  /** Without this, the model is searched. */
+  readonly simulation?: Walks;
   /** Without this, it must pass. */
   readonly failing?: Expected;
 }
@@ -25,11 +47,16 @@ export function describeFailure({ kind, name, trace }: Failure): string {
 }
 
 export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<Finding> {
-  const { input, options, failing } = task;
-  const result = await verify(input, { ...options, ...limits, expected: failing });
+  const { input, options, failing, simulation } = task;
+  const given = { ...options, ...limits, expected: failing };
+  const result = await (simulation
+    ? simulate(input, { ...given, ...simulation })
+    : verify(input, given));
   const { warnings } = result;
   if (result.verdict === "invalid") return invalidFinding(result.errors, warnings);
-  const states = counted(result.states, "state");
+  const states = simulation
+    ? counted(result.transitions, "random step")
+    : counted(result.states, "state");
   if (result.verdict === "incomplete") {
     const { limit } = result;
     return { status: "incomplete", limit, message: `cut short (${limit}) at ${states}`, warnings };
@@ -40,9 +67,12 @@ export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<F
       ? `"${failing.name}" to fail`
       : `a failure of the kind ${failing.kind}`;
   if (result.verdict === "pass") {
-    return failing
-      ? { status: "fail", message: `expected ${wanted}, but all holds in ${states}`, warnings }
-      : { status: "pass", message: states, warnings };
+    // To a search this is a failure, but walks only report it.
+    const missed = result.properties.find(({ kind, holds }) => kind === "cover" && !holds);
+    if (!failing && !missed) return { status: "pass", message: states, warnings };
+    const holds = simulation ? "nothing fails" : "all holds";
+    const found = missed && !failing ? `cover "${missed.name}" is missed` : holds;
+    return { status: "fail", message: `expected ${wanted}, but ${found} in ${states}`, warnings };
   }
   const { failure } = result;
   const isWaived = result.properties.some(

@@ -2,8 +2,16 @@
 
 import type { Span } from "../../source/source.js";
 import { triggerOf } from "../fairness.js";
-import type { Binder, DeadlockMode, FaultKind, Mark, Model, Property, Rule } from "../model.js";
-import type { Variable } from "../model.js";
+import type {
+  Binder,
+  DeadlockMode,
+  FaultKind,
+  Mark,
+  Model,
+  Property,
+  Rule,
+  Variable,
+} from "../model.js";
 import { stateType } from "../places.js";
 import type { RecordType } from "../types.js";
 import {
@@ -75,10 +83,15 @@ export class Interpreter {
     return [...this.firingsFrom(state)];
   }
 
-  /** The successors, or with no state the starts, one at a time: there may be millions. */
-  firingsFrom(state?: Cells): Generator<Firing> {
+  /** The successors, or with no state the starts, one at a time: there may be millions. They can be limited to one rule. */
+  firingsFrom(state?: Cells, only?: Rule): Generator<Firing> {
     const { rules, starts } = this.model;
-    return state ? this.fireAll(rules, state) : this.fireAll(starts, this.blank());
+    if (!state) return this.fireAll(starts, this.blank());
+    // The rules that may outrank it still have their guards tested.
+    const relevant = only
+      ? rules.filter((it) => it === only || it.priority < only.priority)
+      : rules;
+    return this.fireAll(relevant, state, only);
   }
 
   /** The property's value for each instance. Throws a `Fault`. */
@@ -130,7 +143,7 @@ export class Interpreter {
     return new Machine(placeOver(this.type, state), this.positions, this.marksHit);
   }
 
-  private *fireAll(rules: readonly Rule[], state: Cells): Generator<Firing> {
+  private *fireAll(rules: readonly Rule[], state: Cells, only?: Rule): Generator<Firing> {
     const working = [...state];
     let lowestEnabled = Infinity;
     for (const rule of rules.toSorted((a, b) => a.priority - b.priority)) {
@@ -140,6 +153,7 @@ export class Interpreter {
           machine.output = "";
           if (!machine.test(rule.guard) || rule.priority > lowestEnabled) continue;
           lowestEnabled = rule.priority;
+          if (only && rule !== only) break;
           const isUnreliable = rule.reliable && !machine.test(rule.reliable);
           const firing = this.fire(rule, machine, working);
           if (firing) yield isUnreliable ? { ...firing, isUnreliable } : firing;

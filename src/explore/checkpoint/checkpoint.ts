@@ -63,7 +63,7 @@ export class Checkpoint {
         account.add((cost * bytes.length) / 8);
         (kind === Kind.edges ? edges[rank] : goals).push(new Uint32Array(bytes.buffer));
       }
-      if (crew.isTurnOver) await crew.pause();
+      if (crew.turns.isOver) await crew.turns.pause();
     }
     this.notePairsLogged();
   }
@@ -77,7 +77,7 @@ export class Checkpoint {
     if (depth <= this.checkedTo) return;
     for (const frame of this.framesOf(segments)) {
       folder.append(frame);
-      if (crew.isTurnOver) await crew.pause();
+      if (crew.turns.isOver) await crew.turns.pause();
     }
     folder.confirm();
     this.notePairsLogged();

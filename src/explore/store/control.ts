@@ -9,6 +9,8 @@ const KIBIBYTES = 4;
 const DISK_ERRNO = 5;
 const STATES = 3;
 
+export const CONTROL_BYTES = 64;
+
 export interface Budget {
   readonly memory: number;
   readonly maxStates: number;
@@ -21,7 +23,7 @@ export class Control {
 
   constructor(
     readonly budget: Budget,
-    readonly buffer = newBuffer(64),
+    readonly buffer = newBuffer(CONTROL_BYTES),
   ) {
     this.ints = new Uint32Array(buffer);
     this.longs = new BigUint64Array(buffer);

@@ -6,6 +6,7 @@ import { Expander, type Job, type JobResult, type WorkerResult } from "./expande
 import { precedes } from "./finding.js";
 import { addHarvest, type Harvest } from "./harvest.js";
 import { bytesPerWorker, type Plan } from "./plan.js";
+import { Turns } from "./turns.js";
 
 export interface CrewOptions {
   /** Starts the workers at once and gives them every level, however narrow. For tests. */
@@ -16,18 +17,14 @@ export interface CrewOptions {
 const STATES_BEFORE_WORKERS = 20_000;
 /** Handing a level to a worker costs about as much as this many batches. */
 const BATCHES_PER_THREAD = 2;
-/** How long the main thread works before it lets signals, timers and messages through. */
-const TURN_MILLISECONDS = 10;
 
 /** The main thread and its workers, which do one job at a time together. */
 export class Crew {
   readonly main: Expander;
-  /** Called between turns. */
-  onTurn = (): void => {};
+  readonly turns = new Turns();
   threadsUsed = 1;
   private pool?: Pool<Job, WorkerResult>;
   private readonly total: Harvest;
-  private turnEnds = performance.now() + TURN_MILLISECONDS;
 
   constructor(
     readonly plan: Plan,
@@ -52,10 +49,7 @@ export class Crew {
     // A worker's failure is thrown below; until then it must not count as unhandled.
     shared?.catch(() => (this.main.control.isHalted = true));
 
-    const work = this.main.work(job);
-    let step = work.next();
-    for (; !step.done; step = work.next()) if (this.isTurnOver) await this.pause();
-    let result = step.value;
+    let result = await this.turns.run(this.main.work(job));
     for (const { finding, exhaustedAt, harvest } of shared ? await shared : []) {
       if (finding && precedes(finding, result.finding)) result = { ...result, finding };
       if (exhaustedAt !== 0) result = { ...result, exhaustedAt };
@@ -68,16 +62,6 @@ export class Crew {
   private share(job: Job, most: number): Promise<WorkerResult[]> {
     const pool = this.pool as Pool<Job, WorkerResult>;
     return Promise.all(Array.from({ length: Math.min(most, pool.ready) }, () => pool.run(job)));
-  }
-
-  get isTurnOver(): boolean {
-    return performance.now() > this.turnEnds;
-  }
-
-  async pause(): Promise<void> {
-    await host().clock.nextTurn();
-    this.onTurn();
-    this.turnEnds = performance.now() + TURN_MILLISECONDS;
   }
 
   /**

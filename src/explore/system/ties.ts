@@ -18,7 +18,7 @@ export async function preferredTie(
   let best: Finding | undefined;
   for (const { shard, start, end } of segments) {
     for (let index = start; index < end && !isStopped(); index++) {
-      if (crew.isTurnOver) await crew.pause();
+      if (crew.turns.isOver) await crew.turns.pause();
       shards[shard].read(index, index + 1, kernel.bytes, kernel.map.inbox);
       // The level has a failure, so successors are dropped.
       kernel.exports.expand(0, 1, 0, 1);

@@ -128,7 +128,7 @@ export class Checker {
     }
 
     const interpreter = new Interpreter(lowered.model);
-    const { run, violation, span } = confirmPath(interpreter, kernel, ending.path, (run) => {
+    const { run, violation, span } = confirmPath(interpreter, kernel, ending, (run) => {
       const violation = interpreter.violation(run[run.length - 1].state, "off");
       return violation?.span && { run, violation, span: violation.span };
     });

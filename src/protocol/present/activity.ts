@@ -1,4 +1,5 @@
 import type { CheckedResult } from "../../result/result.js";
+import { isNeverReached } from "../../result/simulation.js";
 import { diagnose } from "../../source/diagnostic.js";
 import { FINISHED } from "../lower/activity.js";
 import type { Protocol } from "../lower/protocol.js";
@@ -31,7 +32,7 @@ export function optionalActivity({ obligations: { traits }, origins }: Protocol)
 export function judgeActivity(protocol: Protocol, result: CheckedResult): CheckedResult {
   const names: string[] = Object.values(FINISHED);
   const isMissed = (cover: string): boolean =>
-    result.properties.some(({ name, holds }) => name === cover && holds === false);
+    result.properties.some(({ name, holds }) => name === cover && isNeverReached(result, holds));
   const properties = result.properties.filter(({ name }) => !names.includes(name));
   if (result.verdict === "fail" && result.failure.name === FINISHED.any) {
     return { ...result, properties, failure: { ...result.failure, ...IDLE } };

@@ -2,6 +2,7 @@ import { assumedFairness, responsesOf } from "../../core/fairness.js";
 import type { CheckTag } from "../../core/model.js";
 import { namedByFairness } from "../../core/symmetry.js";
 import type { CheckedResult, PropertyResult, RuleResult } from "../../result/result.js";
+import { isNeverReached } from "../../result/simulation.js";
 import { isStandard, STANDARD, type Standard } from "../chip/shape.js";
 import type { Protocol } from "../lower/protocol.js";
 import { rowName } from "../lower/rules.js";
@@ -21,7 +22,7 @@ export function presentResult(
       (each) => !isForeign(each) || each.holds,
     ),
     unreached: result.properties
-      .filter((each) => isForeign(each) && each.holds === false)
+      .filter((each) => isForeign(each) && isNeverReached(result, each.holds))
       .map(({ name }) => name),
     ...(obligations.unclaimed.size > 0 && { unclaimed: [...obligations.unclaimed] }),
     rules: rowsOf(protocol, result),

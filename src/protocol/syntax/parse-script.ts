@@ -5,7 +5,7 @@ import { reject } from "../../source/diagnostic.js";
 import { acceptWord, separated, word } from "../../source/phrases.js";
 import type { Name, Span } from "../../source/source.js";
 import type { Token } from "../../source/tokens.js";
-import { parseConfigList } from "./words.js";
+import { acceptCount, parseConfigList } from "./words.js";
 
 export interface ChoiceSyntax {
   readonly name: Name;
@@ -88,12 +88,7 @@ function parseAccess(cursor: Cursor): AccessSyntax {
 export function parseRun(cursor: Cursor, start: Span): RunSyntax {
   const quoted = cursor.expectKind("string", "a script in double quotes");
   const script = { source: quoted.source, start: quoted.start + 1, end: quoted.end - 1 };
-  const count = (name: string): number | undefined => {
-    if (!acceptWord(cursor, name)) return undefined;
-    const number = cursor.expectKind("number");
-    if (!Number.isInteger(Number(number.text))) reject(number, "a count is a whole number");
-    return Number(number.text);
-  };
+  const count = (name: string): number | undefined => acceptCount(cursor, name);
   const [first, hops] = [count("messages"), count("hops")];
   const messages = first ?? count("messages");
   if (messages === undefined && hops === undefined) {

@@ -18,6 +18,7 @@ import type {
   Name,
 } from "./tree.js";
 import {
+  acceptCount,
   braced,
   cursorOver,
   expectWord,
@@ -203,10 +204,13 @@ function parseMessages(cursor: Cursor, isCommon: boolean): MessageSyntax[] {
 function parseConfig(cursor: Cursor): ConfigSyntax {
   const name = parseLabel(cursor);
   const isDeep = acceptWord(cursor, "deep");
+  const simulation = acceptWord(cursor, "simulate")
+    ? { steps: acceptCount(cursor, "steps", 1), seed: acceptCount(cursor, "seed") }
+    : undefined;
   const settings = braced(cursor, () => {
     const parameter = parseName(cursor);
     cursor.expect("=");
     return { name: parameter, value: parseExpression(cursor) };
   });
-  return { kind: "config", name, isDeep, settings };
+  return { kind: "config", name, isDeep, simulation, settings };
 }

@@ -273,6 +273,8 @@ export interface ConfigSyntax {
   readonly kind: "config";
   readonly name: Name;
   readonly isDeep: boolean;
+  /** If it has this, `test` simulates it and does not search it. */
+  readonly simulation?: { readonly steps?: number; readonly seed?: number };
   readonly settings: readonly { readonly name: Name; readonly value: ExpressionSyntax }[];
 }
 

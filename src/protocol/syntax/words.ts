@@ -1,6 +1,7 @@
 // No word is reserved: the parser knows keywords by their place, so new ones break no old model.
 
 import type { Cursor } from "../../source/cursor.js";
+import { reject } from "../../source/diagnostic.js";
 import { acceptWord, separated } from "../../source/phrases.js";
 import type { Source } from "../../source/source.js";
 import { tokenize, TYPESET, type Lexicon } from "../../source/tokens.js";
@@ -57,3 +58,12 @@ export const bracedItems = <T>(cursor: FileCursor, parse: (cursor: FileCursor) =
 
 export const parseConfigList = (cursor: Cursor): Name[] =>
   acceptWord(cursor, "in") ? separated(cursor, ",", parseLabel) : [];
+
+/** Reads a word and the whole number after it, such as `hops 3`, if that word comes next. */
+export function acceptCount(cursor: Cursor, word: string, least = 0): number | undefined {
+  if (!acceptWord(cursor, word)) return undefined;
+  const number = cursor.expectKind("number");
+  const count = Number(number.text);
+  if (!Number.isSafeInteger(count)) reject(number, "a count is a whole number");
+  return count >= least ? count : reject(number, `'${word}' must be at least ${least}`);
+}

@@ -1,8 +1,11 @@
-import type { DetailedResult } from "../../result/exchange.js";
+import { withoutIdleCaches, type DetailedResult } from "../../result/exchange.js";
 import type { PropertyResult, SearchSummary, Trace } from "../../result/result.js";
+import { isSimulated } from "../../result/simulation.js";
 import { counted, figure } from "../../source/diagnostic.js";
-import { lineOf } from "../text.js";
+import { baseName } from "../../source/source.js";
 import { missLine } from "../scale.js";
+import { describeCoverage, noProof, walkStatistics } from "../simulate.js";
+import { lineOf } from "../text.js";
 import { describeFailure, fairnessLines, LIMITS } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
@@ -11,24 +14,26 @@ import { grid, renderPage, section } from "./frame.js";
 import { span, tag, type Content, type Html } from "./markup.js";
 import { stepper, STEPPER_SCRIPT, STEPPER_STYLE } from "./stepper.js";
 import { historiesOf, stepList, STEPS_STYLE, valueTable } from "./steps.js";
-import { tablesSection, TABLES_STYLE } from "./tables.js";
-import { baseName } from "../../source/source.js";
+import { TABLES_STYLE, tablesSection } from "./tables.js";
 
 /** The page has no timings or folder names, so the same check gives the same file. */
 export function verifyPage(result: DetailedResult): string {
   const { verdict, configuration, detail, complete } = result;
   const failure = verdict === "fail" ? result.failure : undefined;
   const trace = failure?.trace.start && failure.trace;
-  const exchange = detail?.exchange;
+  const whole = detail?.exchange;
+  const exchange = whole && isSimulated(result) ? withoutIdleCaches(whole) : whole;
   const story = exchange && { exchange, chapters: [], critical: new Set<number>(), fails: true };
   return renderPage({
-    command: "verify",
+    command: isSimulated(result) ? "simulate" : "verify",
     title: configuration?.protocol ?? baseName(result.file),
     verdict,
     summary: summaryOf(result),
     facts: [
       configuration && configurationFact(configuration),
-      searchFact(result),
+      ...(isSimulated(result)
+        ? [walkStatistics(result), describeCoverage(result)]
+        : [searchFact(result)]),
       missLine(result),
       result.fairness && fairnessLines(result).join(" "),
       skippedFact(result.skipped),
@@ -57,7 +62,8 @@ export function verifyPage(result: DetailedResult): string {
 
 function summaryOf(result: DetailedResult): string {
   if (result.verdict === "fail") return describeFailure(result.failure);
-  return result.verdict === "pass" ? "No error found." : `No verdict: ${LIMITS[result.limit]}.`;
+  if (result.verdict === "incomplete") return `No verdict: ${LIMITS[result.limit]}.`;
+  return isSimulated(result) ? noProof(result) : "No error found.";
 }
 
 function searchFact({ states, transitions, depth, symmetry }: SearchSummary): string {

@@ -1,0 +1,107 @@
+// Swarm testing, after Groce and others, "Swarm Testing". A uniform walk is a poor tester: some core
+// always takes a block before a write-back lands, and a store always comes before the ninth sharer.
+// So each walk has its own active cores, and each of its phases its own load, mix of accesses, and
+// slow messages.
+
+import { Register } from "../../../kernel/stepper/interface.js";
+import type { Stepper } from "../../../kernel/stepper/stepper.js";
+import type { Random } from "./random.js";
+
+/** The weight of a step that is bound to come, such as a delivery. */
+const FORCED = 256;
+/** The weights of a spontaneous step, from a chip that is nearly calm to one that is flooded. */
+const LOADS = [1, 4, 16, 64, 256, 1024];
+/** The chances, in one phase, that a kind of spontaneous step is off, or that another kind is slow. */
+const OFF_CHANCES = [0, 0.3, 0.6, 0.8];
+const SLOW_CHANCES = [0, 0.1, 0.2, 0.4];
+const FLAVOUR_WEIGHT = 64;
+/** A rule that has never fired, or that has a share of the steps below `RARE`, is favoured. */
+const FAVOUR = { unfired: 16, rare: 4 };
+const RARE = 1 / 2000;
+const STEPS_PER_ACTOR = 16;
+
+export class Swarm {
+  private readonly everyone: readonly number[];
+  private readonly favours: readonly number[];
+  private active: readonly number[] = [];
+
+  /** `isSpontaneous` and `firings` are by rule. */
+  constructor(
+    private readonly stepper: Stepper,
+    private readonly isSpontaneous: readonly boolean[],
+    firings: readonly number[],
+    private readonly random: Random,
+  ) {
+    this.everyone = Array.from({ length: stepper.map.actorCount }, (_, at) => at + 1);
+    const rare = RARE * firings.reduce((sum, count) => sum + count, 0);
+    this.favours = firings.map((count) =>
+      count === 0 ? FAVOUR.unfired : count < rare ? FAVOUR.rare : 1,
+    );
+    stepper.random.set([random.bits(), random.bits() | 1]);
+  }
+
+  /** Most races need two to four cores, while a sharing code overflows only with many. */
+  beginWalk(): void {
+    const { random, everyone } = this;
+    const most = Math.max(2, everyone.length);
+    const count = random.oneOf([
+      2,
+      3,
+      3,
+      4,
+      random.spread(2, most),
+      random.spread(2, most),
+      most,
+      most,
+    ]);
+    // A model that limits its cores keeps the first ones, and neighbours share a cluster.
+    const first = random.chance(0.5) ? 0 : random.below(most);
+    const nearby = [...everyone.slice(first), ...everyone.slice(0, first)].slice(0, count);
+    this.active = random.chance(0.4) ? nearby : random.sample(everyone, count);
+    this.weighEvenly();
+  }
+
+  weighEvenly(): void {
+    const { ruleWeights, actorWeights, flavourWeights } = this.stepper;
+    for (const weights of [ruleWeights, actorWeights, flavourWeights]) weights.fill(1);
+  }
+
+  /** Sets the weights for a phase, and gives its length in steps. */
+  beginPhase(): number {
+    const { random, stepper } = this;
+    const actors = random.chance(0.3)
+      ? random.sample(this.active, 1 + random.below(2))
+      : this.active;
+    stepper.actorWeights.fill(0, 1);
+    for (const actor of actors) stepper.actorWeights[actor] = 1;
+    this.weighRules();
+    const slowFlavours = random.oneOf([0, 0, 0.25, 0.5]);
+    stepper.registers[Register.salt] = random.bits();
+    for (const at of stepper.flavourWeights.keys()) {
+      stepper.flavourWeights[at] =
+        slowFlavours > 0 && random.chance(slowFlavours) ? 1 : FLAVOUR_WEIGHT;
+    }
+    return random.spread(3, STEPS_PER_ACTOR * Math.max(2, actors.length));
+  }
+
+  /** A hit, for example, which would otherwise take up most of a phase. */
+  noteIdleFiring(rule: number): void {
+    this.stepper.ruleWeights[rule] >>= 1;
+  }
+
+  private weighRules(): void {
+    const { random, stepper, isSpontaneous, favours } = this;
+    const [load, off, slow] = [LOADS, OFF_CHANCES, SLOW_CHANCES].map((each) => random.oneOf(each));
+    const byKind: number[] = [];
+    favours.forEach((favour, rule) => {
+      const weight = (byKind[stepper.map.kinds[rule]] ??= isSpontaneous[rule]
+        ? random.chance(off)
+          ? 0
+          : load
+        : random.chance(slow)
+          ? random.below(2)
+          : FORCED);
+      stepper.ruleWeights[rule] = weight * favour;
+    });
+  }
+}

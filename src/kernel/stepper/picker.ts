@@ -1,0 +1,145 @@
+// Picks one of the enabled instances as they are found, so that no list of them is ever stored.
+
+import type { KernelUnit } from "../unit.js";
+import { i32, i64, select, type Code } from "../wasm/code.js";
+import { bind, leave, seq, variable, when } from "../wasm/control.js";
+import { intAt, word, type Address, type Cell } from "../wasm/memory.js";
+import type { WasmFunction } from "../wasm/module.js";
+import { copyWords } from "../wasm/words.js";
+import { FLAVOUR_BITS, NO_RULE, PickMode, Register } from "./interface.js";
+
+const GOLDEN = 0x9e3779b97f4a7c15n;
+const RANDOM_BITS = 24;
+
+export const mix = (hash: Code, value: Code): Code => hash.xor(value).mul(GOLDEN).rotl(29);
+
+export class Picker {
+  readonly registers: Address;
+  readonly random: Cell;
+  readonly ruleWeights: Address;
+  readonly actorWeights: Address;
+  readonly flavourWeights: Address;
+  /** The values of the binders of the instance at hand, and of the one that is picked so far. */
+  readonly candidate: Address;
+  readonly picked: Address;
+  /** Is given an instance's rule, kind, actor, flavour and reliability, and says whether to `keep` it. */
+  readonly offer: WasmFunction;
+  /** Is given the rule and the actor of the candidate. */
+  readonly keep: WasmFunction;
+  /** Is given a rule, and leaves the label and the detail of the candidate in `hashes`. */
+  readonly describe: WasmFunction;
+  readonly hashes: readonly [label: Cell, detail: Cell];
+  private readonly mode: Cell;
+  private readonly offered: Cell;
+  private readonly totalWeight: Cell;
+
+  constructor(
+    unit: KernelUnit,
+    rules: number,
+    actors: number,
+    private readonly mostBinders: number,
+  ) {
+    const { memory, module } = unit;
+    this.registers = memory.take(4 * Object.keys(Register).length);
+    [this.random, this.totalWeight] = [word(memory.take(8)), word(memory.take(8))];
+    [this.mode, this.offered] = [unit.cell(), unit.cell()];
+    this.hashes = [unit.cell(), unit.cell()];
+    this.ruleWeights = memory.take(4 * rules);
+    this.actorWeights = memory.take(4 * (actors + 1));
+    this.flavourWeights = memory.take(4 << FLAVOUR_BITS);
+    [this.candidate, this.picked] = [memory.take(8 * mostBinders), memory.take(8 * mostBinders)];
+    this.describe = module.declare("describe", ["i32"]);
+    this.offer = module
+      .declare("offer", ["i32", "i32", "i32", "i64", "i32"], "i32")
+      .define((rule, kind, actor, flavour, isReliable) =>
+        seq(
+          this.offered.increase(),
+          when(isReliable.isZero(), leave(i32(0))),
+          when(this.mode.eq(PickMode.weighted), leave(this.wins(rule, actor, flavour))),
+          when(this.mode.eq(PickMode.alike), leave(kind.eq(this.register("wanted")))),
+          this.offered.gt(this.register("wanted")).and(this.register("rule").eq(NO_RULE)),
+        ),
+      );
+    this.keep = module
+      .declare("keep", ["i32", "i32"])
+      .define((rule, actor) =>
+        seq(
+          when(
+            this.mode.eq(PickMode.alike),
+            seq(this.describe.call(rule), this.leaveUnlessAlike()),
+          ),
+          this.register("rule").set(rule),
+          this.register("actor").set(actor),
+          this.register("position").set(this.offered.sub(1)),
+          copyWords(this.picked, this.candidate, mostBinders),
+        ),
+      );
+  }
+
+  register(name: keyof typeof Register): Cell {
+    return intAt(this.registers, Register[name]);
+  }
+
+  begin(mode: Code): Code {
+    const rule = this.register("rule");
+    return seq(
+      this.mode.set(mode),
+      this.offered.set(0),
+      this.totalWeight.set(0),
+      rule.set(NO_RULE),
+    );
+  }
+
+  /** Labels the instance that was picked. */
+  finish(): Code {
+    const [rule, [label, detail]] = [this.register("rule"), this.hashes];
+    return when(
+      rule.ne(NO_RULE),
+      seq(
+        copyWords(this.candidate, this.picked, this.mostBinders),
+        this.describe.call(rule),
+        this.register("label").set(label),
+        this.register("detail").set(detail),
+      ),
+    );
+  }
+
+  /** Weighted reservoir sampling: an instance replaces the earlier pick with its share of the total. */
+  private wins(rule: Code, actor: Code, flavour: Code): Code {
+    const salted = mix(flavour, this.register("salt").widen()).mul(GOLDEN);
+    const product = intAt(this.ruleWeights, rule)
+      .mul(intAt(this.actorWeights, actor))
+      .mul(intAt(this.flavourWeights, salted.shr(64 - FLAVOUR_BITS).narrow()));
+    return bind(product.widen(), (weight) =>
+      seq(
+        when(weight.eq(0), leave(i32(0))),
+        this.totalWeight.increase(weight),
+        this.nextRandom().mul(this.totalWeight).shr(RANDOM_BITS).below(weight),
+      ),
+    );
+  }
+
+  /** The high bits of Marsaglia's xorshift generator. */
+  private nextRandom(): Code {
+    return variable(i64(0).add(this.random), (bits) =>
+      seq(
+        bits.set(bits.xor(bits.shl(13))),
+        bits.set(bits.xor(bits.shr(7))),
+        bits.set(bits.xor(bits.shl(17))),
+        this.random.set(bits),
+        bits.shr(64 - RANDOM_BITS),
+      ),
+    );
+  }
+
+  /** The first with the right label is kept, unless one with the right detail comes too. */
+  private leaveUnlessAlike(): Code {
+    const [label, detail] = this.hashes;
+    const isBetter = select(
+      this.register("rule").eq(NO_RULE),
+      label.eq(this.register("wantedLabel")),
+      detail.eq(this.register("wantedDetail")),
+    );
+    return when(isBetter.isZero(), leave());
+  }
+}
