@@ -111,7 +111,6 @@ class Batch {
   private readonly random: Random;
   private readonly swarm: Swarm;
   private missing: readonly number[];
-  /** A walk that cannot take any step uses up one, so that a batch always ends. */
   private left: number;
 
   constructor(
@@ -146,8 +145,8 @@ class Batch {
         yield* this.phase();
         if (phases === 1 || random.chance(DRAIN_CHANCE)) yield* this.drain();
       }
+      if (this.left === before && !walk.hasFailed) this.forceStep();
       if (!walk.hasFailed) walk.examine();
-      if (this.left === before) this.left--;
       result.longest = Math.max(result.longest, walk.trail.length - 1);
       yield;
     }
@@ -169,6 +168,14 @@ class Batch {
     const hasStarted = walk.stepAtRandom() === Fired.moved || walk.hasFailed || walk.stepAnyhow();
     if (hasStarted) this.result.walks++;
     return hasStarted;
+  }
+
+  /** For a walk whose weights allowed no step. If there is none at all, a batch must still end. */
+  private forceStep(): void {
+    this.swarm.weighEvenly();
+    const fired = this.walk.stepAtRandom();
+    if (fired === NOT_PICKED) this.left--;
+    else this.count(fired);
   }
 
   /** Goes back to where something new was found, since more may lie just beyond. */
