@@ -1,6 +1,6 @@
 // Binders, and the quantifiers that use them.
 
-import type { BinderSyntax, ExpressionSyntax, Name } from "../syntax/tree.js";
+import type { BinderSyntax, ExpressionForm, Name } from "../syntax/tree.js";
 import { Annotations } from "./checked.js";
 import {
   declare,
@@ -15,8 +15,6 @@ import {
   type Typed,
 } from "./scope.js";
 import { BOOL, INTEGER, isScalar, typeName, UNKNOWN, type CheckedType } from "./types.js";
-
-type Quantified = ExpressionSyntax & { kind: "quantified" };
 
 /** The type of the values that a binder ranges over. */
 export function checkDomain(scope: Scope, binder: BinderSyntax): CheckedType {
@@ -37,7 +35,7 @@ export const bindAll = (outer: Scope, binders: readonly BinderSyntax[]): Scope =
     nested(outer),
   );
 
-export function checkQuantified(scope: Scope, syntax: Quantified): Typed {
+export function checkQuantified(scope: Scope, syntax: ExpressionForm<"quantified">): Typed {
   const { binder, quantifier } = syntax;
   const { messages, networks } = scope.pass.globals.spec;
   const name = binder.kind === "type" && binder.type.kind === "named" && binder.type.name;
@@ -47,14 +45,14 @@ export function checkQuantified(scope: Scope, syntax: Quantified): Typed {
   return { type: quantifier === "all" || quantifier === "any" ? BOOL : INTEGER };
 }
 
-function checkTerm(scope: Scope, { quantifier, body }: Quantified): void {
+function checkTerm(scope: Scope, { quantifier, body }: ExpressionForm<"quantified">): void {
   const value = scope.pass.expression(scope, body);
   if (quantifier === "sum") expectInteger(scope, body, value);
   else expectTest(scope, body, value);
 }
 
 /** The type of `m.to` depends on the receiver, so a body that reads it is checked for each. */
-function checkOverMessages(scope: Scope, syntax: Quantified, name: Name): void {
+function checkOverMessages(scope: Scope, syntax: ExpressionForm<"quantified">, name: Name): void {
   const { globals, addressed } = scope.pass;
   expectObserver(scope, syntax, name);
   const message = globals.messages.has(name.text) ? name.text : undefined;

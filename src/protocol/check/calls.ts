@@ -5,10 +5,11 @@ import { counted } from "../../source/diagnostic.js";
 import { quote, type Span } from "../../source/source.js";
 import type {
   ActionSyntax,
+  ExpressionForm,
   ExpressionSyntax,
   FunctionSyntax,
   Name,
-  StatementSyntax,
+  StatementForm,
   TypedName,
 } from "../syntax/tree.js";
 import { BUILT_IN_FUNCTIONS, type SyntaxNode } from "./checked.js";
@@ -23,19 +24,19 @@ import {
   nested,
   noteUse,
   routinesIn,
-  type Body,
+  type CheckedBody,
   type Scope,
   type Typed,
 } from "./scope.js";
 import { INTEGER, isScalar, partsIn, UNKNOWN, type CheckedType } from "./types.js";
 
-interface Call {
+interface Invocation {
   readonly span: Span;
   readonly name: Name;
   readonly args: readonly ExpressionSyntax[];
 }
 
-function hasCount(scope: Scope, node: SyntaxNode, call: Call, wanted: number): boolean {
+function hasCount(scope: Scope, node: SyntaxNode, call: Invocation, wanted: number): boolean {
   const { span, name, args } = call;
   if (args.length === wanted) return true;
   const message = `${name.text} takes ${counted(wanted, "argument")}, not ${args.length}`;
@@ -45,7 +46,7 @@ function hasCount(scope: Scope, node: SyntaxNode, call: Call, wanted: number): b
 }
 
 /** Checks the arguments by themselves, where it is not known what they are for. */
-export function skipArguments(scope: Scope, { args }: Pick<Call, "args">): Typed {
+export function skipArguments(scope: Scope, { args }: Pick<Invocation, "args">): Typed {
   for (const arg of args) scope.pass.expression(scope, arg, UNKNOWN);
   return { type: UNKNOWN };
 }
@@ -53,7 +54,7 @@ export function skipArguments(scope: Scope, { args }: Pick<Call, "args">): Typed
 /** Gives a value for each of the types, even if the arguments are wrong. */
 export function checkArguments(
   scope: Scope,
-  call: Call,
+  call: Invocation,
   types: readonly CheckedType[],
   node: SyntaxNode = call,
 ): Typed[] {
@@ -70,7 +71,7 @@ export function checkArguments(
 const typesOf = ({ pass }: Scope, parameters: readonly TypedName[]): CheckedType[] =>
   parameters.map(({ type }) => pass.globals.type(type));
 
-export function checkCall(scope: Scope, call: ExpressionSyntax & { kind: "call" }): Typed {
+export function checkCall(scope: Scope, call: ExpressionForm<"call">): Typed {
   const { name } = call;
   const { globals, findings } = scope.pass;
   const owned = routinesIn(scope)?.functions;
@@ -97,7 +98,7 @@ export function checkCall(scope: Scope, call: ExpressionSyntax & { kind: "call" 
   return skipArguments(scope, call);
 }
 
-function checkConversion(scope: Scope, call: Call, type: CheckedType): Typed {
+function checkConversion(scope: Scope, call: Invocation, type: CheckedType): Typed {
   if (type.kind === "unknown") return skipArguments(scope, call);
   if (type.kind === "record") checkArguments(scope, call, [...type.fields.values()]);
   else if (hasCount(scope, call, call, 1)) {
@@ -124,7 +125,7 @@ function checkBuiltInArgument(
 }
 
 /** `c.f(x)` is the function of the controller `c`, as its rows would see it, but without `msg`. */
-export function checkMethod(scope: Scope, call: ExpressionSyntax & { kind: "method" }): Typed {
+export function checkMethod(scope: Scope, call: ExpressionForm<"method">): Typed {
   const { name, span } = call;
   const whole = scope.pass.expression(scope, call.whole);
   const controller = controllerOf(scope, whole.type);
@@ -149,7 +150,7 @@ export function checkMethod(scope: Scope, call: ExpressionSyntax & { kind: "meth
 function apply(
   caller: Scope,
   there: Scope,
-  call: Call,
+  call: Invocation,
   declaration: FunctionSyntax,
   args: readonly Typed[],
   isOwn: boolean,
@@ -160,7 +161,7 @@ function apply(
   return body.value ?? { type: caller.pass.globals.type(declaration.result) };
 }
 
-function use(caller: Scope, there: Scope, span: Span, body: Body): void {
+function use(caller: Scope, there: Scope, span: Span, body: CheckedBody): void {
   noteUse(caller, span, body.notes);
   if (there.event && (body.readsEvent || !body.isDone)) caller.body.readsEvent = true;
 }
@@ -181,7 +182,11 @@ const withParameters = (
   parameters.reduce((scope, { name }, at) => declare(scope, name, args[at]), nested(outer));
 
 /** A function that is one expression sees what its caller sees. Any other sees no state. */
-export function checkFunction(there: Scope, syntax: FunctionSyntax, args?: readonly Typed[]): Body {
+export function checkFunction(
+  there: Scope,
+  syntax: FunctionSyntax,
+  args?: readonly Typed[],
+): CheckedBody {
   const { pass } = there;
   const { parameters, body } = syntax;
   const result = pass.globals.type(syntax.result);
@@ -241,7 +246,7 @@ export function expectCopyable(scope: Scope, syntax: ExpressionSyntax, value: Ty
   );
 }
 
-export function checkActionCall(scope: Scope, call: StatementSyntax & { kind: "action" }): void {
+export function checkActionCall(scope: Scope, call: StatementForm<"action">): void {
   const { name } = call;
   const actions = routinesIn(scope)?.actions;
   const declaration = actions?.get(name.text);
@@ -262,7 +267,7 @@ export function checkAction(
   there: Scope,
   syntax: ActionSyntax,
   args: readonly Typed[] = typesOf(there, syntax.parameters).map((type) => ({ type })),
-): Body {
+): CheckedBody {
   return there.pass.body(syntax, there, variantOf(args), (scope) =>
     scope.pass.block(withParameters(scope, syntax.parameters, args), syntax.body),
   );

@@ -25,7 +25,7 @@ export type BuiltInName = (typeof BUILT_IN_NAMES)[number];
 export const BUILT_IN_FUNCTIONS = ["count", "tile", "number"] as const;
 
 /** What a name refers to, at one place where it is used. */
-export type Meaning =
+export type NameMeaning =
   /** `result` and `memory` are locals that no text declares. */
   | { readonly kind: "local"; readonly declaration?: Name }
   | { readonly kind: "builtIn"; readonly name: Exclude<BuiltInName, "memory"> }
@@ -79,7 +79,7 @@ export interface Occurrence<T> {
  */
 export class Annotations {
   readonly types = new Map<ExpressionSyntax, CheckedType>();
-  readonly meanings = new Map<Name, Meaning>();
+  readonly meanings = new Map<Name, NameMeaning>();
   /** The body of a quantifier over messages, for each kind of controller that receives them. */
   readonly byReceiver = new Map<ExpressionSyntax, ReadonlyMap<string, Annotations>>();
   /** The first mistake of each node. */

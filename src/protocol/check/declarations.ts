@@ -241,8 +241,9 @@ export class Declarations implements Globals {
       this.error(network, this.pass.findings.noSuch("network", network, networks.keys()));
     }
     for (const { name } of fields) {
-      if (ENVELOPE.includes(name.text))
+      if (ENVELOPE.includes(name.text)) {
         this.error(name, `every message already has '${name.text}'`);
+      }
     }
     return { syntax, fields: this.fields(fields) };
   }

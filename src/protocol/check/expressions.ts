@@ -1,4 +1,4 @@
-import type { BinaryOperator, ExpressionSyntax } from "../syntax/tree.js";
+import type { BinaryOperator, ExpressionForm, ExpressionSyntax } from "../syntax/tree.js";
 import { checkDomain, checkQuantified } from "./binders.js";
 import { checkCall, checkMethod } from "./calls.js";
 import type { SyntaxNode } from "./checked.js";
@@ -29,10 +29,8 @@ import {
   type CheckedType,
 } from "./types.js";
 
-type Syntax<Kind> = ExpressionSyntax & { kind: Kind };
-
 /** An expression that has been checked. */
-type Term = readonly [syntax: ExpressionSyntax, value: Typed];
+type TypedSyntax = readonly [syntax: ExpressionSyntax, value: Typed];
 
 export function checkExpression(scope: Scope, syntax: ExpressionSyntax, hint?: CheckedType): Typed {
   const { pass } = scope;
@@ -78,7 +76,7 @@ export function checkExpression(scope: Scope, syntax: ExpressionSyntax, hint?: C
   }
 }
 
-function checkIndex(scope: Scope, syntax: Syntax<"index">): Typed {
+function checkIndex(scope: Scope, syntax: ExpressionForm<"index">): Typed {
   const { pass } = scope;
   const whole = pass.expression(scope, syntax.whole);
   const { type } = whole;
@@ -102,7 +100,7 @@ function checkPair(
   a: ExpressionSyntax,
   b: ExpressionSyntax,
   hint?: CheckedType,
-): [Term, Term] {
+): [TypedSyntax, TypedSyntax] {
   const { pass } = scope;
   if (vagueness(a) > vagueness(b)) {
     const second = pass.expression(scope, b, hint);
@@ -121,7 +119,7 @@ function checkPair(
 }
 
 /** The type that all the terms are converted to. */
-function unify(scope: Scope, terms: readonly Term[], node?: SyntaxNode): CheckedType {
+function unify(scope: Scope, terms: readonly TypedSyntax[], node?: SyntaxNode): CheckedType {
   const type = terms.reduce((common, [, each]) => joinTypes(common, each.type), terms[0][1].type);
   for (const [syntax, value] of terms) fit(scope, syntax, value, type, node);
   return type;
@@ -129,7 +127,7 @@ function unify(scope: Scope, terms: readonly Term[], node?: SyntaxNode): Checked
 
 const COMPARISONS: readonly BinaryOperator[] = ["==", "!=", "<", "<=", ">", ">="];
 
-function checkBinary(scope: Scope, syntax: Syntax<"binary">, hint?: CheckedType): Typed {
+function checkBinary(scope: Scope, syntax: ExpressionForm<"binary">, hint?: CheckedType): Typed {
   const { operator } = syntax;
   if (operator === "in") return checkMembership(scope, syntax);
   if (operator === "=>") {
@@ -154,9 +152,9 @@ function checkBinary(scope: Scope, syntax: Syntax<"binary">, hint?: CheckedType)
 
 function checkSetOperation(
   scope: Scope,
-  syntax: Syntax<"binary">,
+  syntax: ExpressionForm<"binary">,
   type: CheckedType & { kind: "set" },
-  [right, value]: Term,
+  [right, value]: TypedSyntax,
 ): void {
   const { operator } = syntax;
   if (!["+", "-", "&", "==", "!=", "<=", ">="].includes(operator)) {
@@ -167,7 +165,7 @@ function checkSetOperation(
   fit(scope, right, value, isElement ? type.element : type);
 }
 
-function checkMembership(scope: Scope, syntax: Syntax<"binary">): Typed {
+function checkMembership(scope: Scope, syntax: ExpressionForm<"binary">): Typed {
   const { left, right } = syntax;
   const { pass } = scope;
   const value = pass.expression(scope, left);
@@ -188,7 +186,7 @@ function checkMembership(scope: Scope, syntax: Syntax<"binary">): Typed {
   return { type: BOOL };
 }
 
-function checkChain(scope: Scope, { operator, operands }: Syntax<"chain">): Typed {
+function checkChain(scope: Scope, { operator, operands }: ExpressionForm<"chain">): Typed {
   const decisive = operator === "or";
   let truth: boolean | undefined = !decisive;
   for (const operand of operands) {
@@ -199,7 +197,11 @@ function checkChain(scope: Scope, { operator, operands }: Syntax<"chain">): Type
 }
 
 /** If the condition is constant, the whole is just the arm that it takes, and has its type. */
-function checkConditional(scope: Scope, syntax: Syntax<"conditional">, hint?: CheckedType): Typed {
+function checkConditional(
+  scope: Scope,
+  syntax: ExpressionForm<"conditional">,
+  hint?: CheckedType,
+): Typed {
   const { pass } = scope;
   const { then, otherwise } = syntax;
   const truth = expectTest(scope, syntax.condition);
@@ -215,11 +217,11 @@ function checkConditional(scope: Scope, syntax: Syntax<"conditional">, hint?: Ch
     }
     return { ...value, isWritable: false, truth: truth === undefined ? undefined : value.truth };
   }
-  const arms: Term[] = hint
+  const arms: TypedSyntax[] = hint
     ? [then, otherwise].map((arm) => [arm, pass.expression(scope, arm, hint)])
     : checkPair(scope, then, otherwise);
   const [[, a], [, b]] = arms;
-  const isPlain = ([arm, value]: Term): boolean =>
+  const isPlain = ([arm, value]: TypedSyntax): boolean =>
     value.type.kind !== "unknown" &&
     value.type.kind !== "message" &&
     !(value.isSelf || value.hasLine || value.access) &&
@@ -234,13 +236,16 @@ const areKindsOfController = (scope: Scope, a: Typed, b: Typed): boolean =>
 export const UNCLEAR_SET =
   "the type of this set is not clear; give it one, as in 'let s: set of 0..3 = {1}'";
 
-function checkSet(scope: Scope, syntax: Syntax<"set">, hint?: CheckedType): Typed {
+function checkSet(scope: Scope, syntax: ExpressionForm<"set">, hint?: CheckedType): Typed {
   if (hint?.kind === "set" || hint?.kind === "unknown") {
     const element = hint.kind === "set" ? hint.element : hint;
     for (const each of syntax.elements) expectType(scope, each, element);
     return { type: hint };
   }
-  const terms = syntax.elements.map((each): Term => [each, scope.pass.expression(scope, each)]);
+  const terms = syntax.elements.map((each): TypedSyntax => [
+    each,
+    scope.pass.expression(scope, each),
+  ]);
   const element = terms.length > 0 && unify(scope, terms);
   if (element === UNKNOWN) return { type: UNKNOWN };
   return element && isScalar(element) && syntax.elements.some(({ kind }) => kind !== "number")
@@ -252,20 +257,24 @@ const elementHint = (hint?: CheckedType): CheckedType | undefined =>
   hint?.kind === "array" ? hint.element : hint?.kind === "unknown" ? hint : undefined;
 
 /** Whether the number of elements is right depends on the parameters. */
-function checkArray(scope: Scope, { elements }: Syntax<"array">, hint?: CheckedType): Typed {
+function checkArray(
+  scope: Scope,
+  { elements }: ExpressionForm<"array">,
+  hint?: CheckedType,
+): Typed {
   const expected = elementHint(hint);
   if (hint && expected) {
     for (const each of elements) expectType(scope, each, expected);
     return { type: hint };
   }
-  const terms = elements.map((each): Term => [each, scope.pass.expression(scope, each)]);
+  const terms = elements.map((each): TypedSyntax => [each, scope.pass.expression(scope, each)]);
   const element = terms.length > 0 ? unify(scope, terms) : UNKNOWN;
   return { type: { kind: "array", index: INTEGER, element } };
 }
 
 function checkComprehension(
   outer: Scope,
-  { kind, binder, body }: Syntax<"filter" | "tabulate">,
+  { kind, binder, body }: ExpressionForm<"filter" | "tabulate">,
   hint?: CheckedType,
 ): Typed {
   const index = checkDomain(outer, binder);

@@ -1,8 +1,8 @@
 // What a name means, and what `whole.name` and `whole is name` refer to.
 
 import { quote } from "../../source/source.js";
-import type { ExpressionSyntax, Name } from "../syntax/tree.js";
-import { BUILT_IN_NAMES, type BuiltInName, type Meaning } from "./checked.js";
+import type { ExpressionForm, Name } from "../syntax/tree.js";
+import { BUILT_IN_NAMES, type BuiltInName, type NameMeaning } from "./checked.js";
 import {
   controllerOf,
   expectBlock,
@@ -25,15 +25,14 @@ import {
   type CheckedType,
 } from "./types.js";
 
-type Syntax<Kind> = ExpressionSyntax & { kind: Kind };
-type Use = Syntax<"name" | "field">;
+type Use = ExpressionForm<"name" | "field">;
 
-function means(scope: Scope, name: Name, meaning: Meaning, value: Typed): Typed {
+function means(scope: Scope, name: Name, meaning: NameMeaning, value: Typed): Typed {
   scope.notes.meanings.set(name, meaning);
   return value;
 }
 
-export function checkName(scope: Scope, syntax: Syntax<"name">, hint?: CheckedType): Typed {
+export function checkName(scope: Scope, syntax: ExpressionForm<"name">, hint?: CheckedType): Typed {
   const { name } = syntax;
   const local = findLocal(scope, name.text);
   if (local) {
@@ -189,7 +188,7 @@ function unknownName(scope: Scope, syntax: Use, hint?: CheckedType): Typed {
   return mistake(scope, syntax, name, `'${name.text}' means nothing here${suggestion}`);
 }
 
-export function checkField(scope: Scope, syntax: Syntax<"field">): Typed {
+export function checkField(scope: Scope, syntax: ExpressionForm<"field">): Typed {
   const { name, span } = syntax;
   const { pass } = scope;
   const whole = pass.expression(scope, syntax.whole);
@@ -220,7 +219,7 @@ export function checkField(scope: Scope, syntax: Syntax<"field">): Typed {
 
 function controllerField(
   scope: Scope,
-  syntax: Syntax<"field">,
+  syntax: ExpressionForm<"field">,
   controller: CheckedController,
   whole: Typed,
 ): Typed {
@@ -235,7 +234,7 @@ function controllerField(
   return mistake(scope, syntax, name, message);
 }
 
-function messageField(scope: Scope, syntax: Syntax<"field">, type: CheckedMessage): Typed {
+function messageField(scope: Scope, syntax: ExpressionForm<"field">, type: CheckedMessage): Typed {
   const { name } = syntax;
   const { globals, findings, addressed } = scope.pass;
   if (name.text === "kind") return { type: globals.chip.messageKind };
@@ -254,7 +253,7 @@ function messageField(scope: Scope, syntax: Syntax<"field">, type: CheckedMessag
   return mistake(scope, syntax, name, `${owner} has no field '${name.text}'${advice}`);
 }
 
-export function checkIs(scope: Scope, syntax: Syntax<"is">): Typed {
+export function checkIs(scope: Scope, syntax: ExpressionForm<"is">): Typed {
   const { name, operand } = syntax;
   const { globals, findings } = scope.pass;
   const value = scope.pass.expression(scope, operand);

@@ -8,7 +8,7 @@ import { Annotations, type Decisions } from "./checked.js";
 import { Declarations } from "./declarations.js";
 import { checkExpression } from "./expressions.js";
 import { Findings } from "./findings.js";
-import type { Body, Pass, Scope, Typed } from "./scope.js";
+import type { CheckedBody, Pass, Scope, Typed } from "./scope.js";
 import { checkBlock } from "./statements.js";
 import type { CheckedType } from "./types.js";
 
@@ -18,7 +18,7 @@ const DEEPEST_CALL = 150;
 /** This is several times what lowering allows, and only guards against absurd input. */
 const MAX_EXPRESSIONS = 8_000_000;
 
-const newBody = (): Body => ({ notes: new Annotations(), readsEvent: false, isDone: false });
+const newBody = (): CheckedBody => ({ notes: new Annotations(), readsEvent: false, isDone: false });
 
 export class CheckingPass implements Pass {
   readonly findings = new Findings();
@@ -26,7 +26,7 @@ export class CheckingPass implements Pass {
   readonly addressed = new Set<CheckedType>();
   readonly constantScope: Scope;
   readonly globals: Declarations;
-  private readonly bodies = new Map<object, Map<string, Body>>();
+  private readonly bodies = new Map<object, Map<string, CheckedBody>>();
   private readonly waiting: (() => void)[] = [];
   private depth = 0;
   private expressions = 0;
@@ -58,13 +58,18 @@ export class CheckingPass implements Pass {
     this.depth--;
   }
 
-  body(holder: object, outer: Scope, variant: string, check: (scope: Scope) => Typed | void): Body {
+  body(
+    holder: object,
+    outer: Scope,
+    variant: string,
+    check: (scope: Scope) => Typed | void,
+  ): CheckedBody {
     const { controller, event, seesChip, observes, hasBlock, inCores } = outer;
     const [kind, name] = typeof event === "object" ? [event.kind, event.name] : [event, ""];
     const flags = [seesChip, observes, hasBlock, inCores].map((flag) => (flag ? 1 : 0)).join("");
     const forAnyEvent = `${controller?.name} ${flags} ${kind} ${variant}`;
     const forThisEvent = `${forAnyEvent} on ${name}`;
-    const bodies = this.bodies.get(holder) ?? new Map<string, Body>();
+    const bodies = this.bodies.get(holder) ?? new Map<string, CheckedBody>();
     const known = bodies.get(forAnyEvent) ?? bodies.get(forThisEvent);
     if (known) return known;
 

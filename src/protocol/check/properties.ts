@@ -64,8 +64,9 @@ function checkConfigNames(
 ): void {
   const { configs, removedMentions } = globals.spec;
   for (const name of names) {
-    if (name.text === DEFAULT_CONFIG || configs.has(name.text) || removedMentions.has(name))
+    if (name.text === DEFAULT_CONFIG || configs.has(name.text) || removedMentions.has(name)) {
       continue;
+    }
     mistake(constantScope, name, name, findings.noSuch("configuration", name, configs.keys()));
   }
 }
@@ -101,7 +102,8 @@ function checkExpectations(pass: Pass, properties: ReadonlySet<string>): void {
   );
   const known = new Set([...properties, ...assertions]);
   for (const name of failing) {
-    if (!known.has(name.text))
+    if (!known.has(name.text)) {
       pass.findings.error(name, pass.findings.noSuch("property", name, known));
+    }
   }
 }

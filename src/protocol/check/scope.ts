@@ -80,7 +80,7 @@ export interface Globals {
 }
 
 /** A row, a clause, a function or an action, as it is checked in one situation. */
-export interface Body {
+export interface CheckedBody {
   readonly notes: Annotations;
   /** Its annotations hold only for this event. Otherwise all events of its kind share them. */
   readsEvent: boolean;
@@ -103,7 +103,12 @@ export interface Pass {
   expression(scope: Scope, syntax: ExpressionSyntax, hint?: CheckedType): Typed;
   block(scope: Scope, syntax: BlockSyntax): void;
   /** Checks a body once for each situation. `variant` describes what is known of its arguments. */
-  body(holder: object, scope: Scope, variant: string, check: (scope: Scope) => Typed | void): Body;
+  body(
+    holder: object,
+    scope: Scope,
+    variant: string,
+    check: (scope: Scope) => Typed | void,
+  ): CheckedBody;
   /** Leaves work until the present code has been checked. */
   later(work: () => void): void;
 }
@@ -116,7 +121,7 @@ export interface Locals {
 
 export interface Scope {
   readonly pass: Pass;
-  readonly body: Body;
+  readonly body: CheckedBody;
   readonly notes: Annotations;
   readonly locals?: Locals;
   readonly seesChip?: boolean;

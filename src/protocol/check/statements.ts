@@ -1,5 +1,10 @@
 import { quote } from "../../source/source.js";
-import { rootOf, type BlockSyntax, type StatementSyntax } from "../syntax/tree.js";
+import {
+  rootOf,
+  type BlockSyntax,
+  type StatementForm,
+  type StatementSyntax,
+} from "../syntax/tree.js";
 import { bindAll } from "./binders.js";
 import { checkActionCall, checkArguments, expectCopyable, skipArguments } from "./calls.js";
 import {
@@ -20,8 +25,6 @@ import {
 } from "./scope.js";
 import { isSameType, partsIn, UNKNOWN } from "./types.js";
 
-type Syntax<Kind> = StatementSyntax & { kind: Kind };
-
 export function checkBlock(outer: Scope, block: BlockSyntax): void {
   let scope = nested(outer);
   for (const syntax of block) {
@@ -30,7 +33,10 @@ export function checkBlock(outer: Scope, block: BlockSyntax): void {
   }
 }
 
-function checkStatement(scope: Scope, syntax: Exclude<StatementSyntax, Syntax<"local">>): void {
+function checkStatement(
+  scope: Scope,
+  syntax: Exclude<StatementSyntax, StatementForm<"local">>,
+): void {
   const { span } = syntax;
   switch (syntax.kind) {
     case "assign":
@@ -59,7 +65,7 @@ function checkStatement(scope: Scope, syntax: Exclude<StatementSyntax, Syntax<"l
   }
 }
 
-function checkLocal(scope: Scope, syntax: Syntax<"local">): Typed {
+function checkLocal(scope: Scope, syntax: StatementForm<"local">): Typed {
   const { name, value, isMutable } = syntax;
   if (name.text === "block" && isMutable) {
     mistake(scope, syntax, name, "'block' is bound with 'let', as it must not change");
@@ -73,7 +79,7 @@ function checkLocal(scope: Scope, syntax: Syntax<"local">): Typed {
 }
 
 /** What is assigned to a ghost may read all of the chip. */
-function checkAssignment(outer: Scope, { operator, ...syntax }: Syntax<"assign">): void {
+function checkAssignment(outer: Scope, { operator, ...syntax }: StatementForm<"assign">): void {
   const { pass } = outer;
   const root = rootOf(syntax.target);
   const isGhost =
@@ -101,7 +107,7 @@ function checkAssignment(outer: Scope, { operator, ...syntax }: Syntax<"assign">
   else expectInteger(scope, syntax.target, target);
 }
 
-function checkIf(outer: Scope, { branches, otherwise }: Syntax<"if">): void {
+function checkIf(outer: Scope, { branches, otherwise }: StatementForm<"if">): void {
   let scope = outer;
   for (const { condition, body } of branches) {
     const truth = expectTest(scope, condition);
@@ -119,7 +125,7 @@ function isInRow(scope: Scope, syntax: StatementSyntax, otherwise: string): bool
   return false;
 }
 
-function checkSend(scope: Scope, syntax: Syntax<"send">): void {
+function checkSend(scope: Scope, syntax: StatementForm<"send">): void {
   if (!isInRow(scope, syntax, "a function cannot send")) return;
   const { span, message: name, args } = syntax;
   const { globals, findings } = scope.pass;
@@ -141,7 +147,7 @@ function checkSend(scope: Scope, syntax: Syntax<"send">): void {
   }
 }
 
-function checkPerform(scope: Scope, syntax: Syntax<"perform">): void {
+function checkPerform(scope: Scope, syntax: StatementForm<"perform">): void {
   if (!isInRow(scope, syntax, "a function cannot perform an access")) return;
   const { pass } = scope;
   const { chip } = pass.globals;
@@ -154,7 +160,7 @@ function checkPerform(scope: Scope, syntax: Syntax<"perform">): void {
   fit(scope, syntax.core, pass.expression(scope, syntax.core), chip.cache);
 }
 
-function checkFinish(scope: Scope, syntax: Syntax<"finish">): void {
+function checkFinish(scope: Scope, syntax: StatementForm<"finish">): void {
   const { span, source } = syntax;
   const { cache, chip, results } = scope.pass.globals;
   const elsewhere = "only a row of the cache can finish an access";

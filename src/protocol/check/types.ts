@@ -35,10 +35,10 @@ export interface CheckedMessage {
   readonly receiver: CheckedType;
 }
 
-type Part = CheckedEnum | CheckedIdentity;
+type CheckedPart = CheckedEnum | CheckedIdentity;
 
 export type CheckedType =
-  | (Part | CheckedRecord | CheckedMessage)
+  | (CheckedPart | CheckedRecord | CheckedMessage)
   /** The type of a mistake. It fits everywhere, so that one mistake is reported only once. */
   | { readonly kind: "unknown" }
   /** The result of arithmetic has no declared bounds, and neither has `int`. */
@@ -46,7 +46,7 @@ export type CheckedType =
       readonly kind: "integer";
       readonly bounds?: { readonly low: ExpressionSyntax; readonly high: ExpressionSyntax };
     }
-  | { readonly kind: "union"; readonly name?: string; readonly parts: readonly Part[] }
+  | { readonly kind: "union"; readonly name?: string; readonly parts: readonly CheckedPart[] }
   | { readonly kind: "set"; readonly element: CheckedType }
   | {
       readonly kind: "array";
@@ -63,7 +63,7 @@ export const BOOL: CheckedEnum = {
   members: new Set(["false", "true"]),
 };
 
-export const partsIn = (type: CheckedType): readonly Part[] =>
+export const partsIn = (type: CheckedType): readonly CheckedPart[] =>
   type.kind === "union"
     ? type.parts
     : type.kind === "enum" || type.kind === "identity"
@@ -77,8 +77,9 @@ export const isScalar = (type: CheckedType): boolean =>
 /** Whether the two are one type, at least for some values of the parameters. */
 export function isSameType(a: CheckedType, b: CheckedType, depth = 0): boolean {
   // Lowering refuses a type that is nested so deeply.
-  if (a === b || a.kind === "unknown" || b.kind === "unknown" || depth > MAX_TYPE_DEPTH)
+  if (a === b || a.kind === "unknown" || b.kind === "unknown" || depth > MAX_TYPE_DEPTH) {
     return true;
+  }
   const same = (x: CheckedType, y: CheckedType): boolean => isSameType(x, y, depth + 1);
   switch (a.kind) {
     case "enum":

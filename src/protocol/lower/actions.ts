@@ -23,7 +23,7 @@ import {
   some,
   when,
 } from "../chip/values.js";
-import type { StatementSyntax } from "../syntax/tree.js";
+import type { StatementForm } from "../syntax/tree.js";
 import { lowerArguments } from "./calls.js";
 import type { Context } from "./context.js";
 import { lower } from "./expressions.js";
@@ -33,7 +33,7 @@ import { currentBlock } from "./names.js";
 export function lowerSend(
   context: Context,
   frame: Frame,
-  syntax: StatementSyntax & { kind: "send" },
+  syntax: StatementForm<"send">,
 ): Statement[] {
   const { span, message: name } = syntax;
   const here = context.here as Position;
@@ -102,7 +102,7 @@ export function lowerSend(
 export function lowerPerform(
   context: Context,
   frame: Frame,
-  { span, ...syntax }: StatementSyntax & { kind: "perform" },
+  { span, ...syntax }: StatementForm<"perform">,
 ): Statement[] {
   const { cores, shape, cache } = context.chip as Chip;
   const { observer: checks, block } = frame.row as RowFrame;
@@ -133,7 +133,7 @@ export function lowerPerform(
 export function lowerFinish(
   context: Context,
   frame: Frame,
-  { span, source }: StatementSyntax & { kind: "finish" },
+  { span, source }: StatementForm<"finish">,
   after: Completion["after"],
 ): Statement[] {
   const { block } = context;

@@ -110,7 +110,7 @@ function buildRegister(
     isCommon,
     keptIn: keptIn && table?.expand(keptIn),
     reset(place, memory) {
-      // Data that is forgotten is lost; going back to the first contents of memory could hide that.
+      // Data is reset to none, because resetting it to its initial value could hide that it was lost.
       if (!initial || (holdsData && !memory)) return definitions.defaults.reset(place, syntax.type);
       const top = constantContext(definitions);
       const context = memory

@@ -21,11 +21,9 @@ import { computed } from "../chip/closure.js";
 import type { Controller } from "../chip/controller.js";
 import { contains, countOver, indexOf } from "../chip/values.js";
 import { PRELUDE } from "../spec/prelude.js";
-import type { ExpressionSyntax, Name } from "../syntax/tree.js";
+import type { ExpressionForm, ExpressionSyntax, Name } from "../syntax/tree.js";
 import { meaningOf, withName, type Context, type Lower, type Operand } from "./context.js";
 import { controllerWithId, currentBlock } from "./names.js";
-
-type Call = ExpressionSyntax & { kind: "call" };
 
 export const INT = { ...range(-MAX_INTEGER, MAX_INTEGER), name: "int" };
 
@@ -37,11 +35,11 @@ export const fit = (value: Operand, type: Type): Operand =>
 export const lowerArguments = (
   lower: Lower,
   context: Context,
-  { args }: Pick<Call, "args">,
+  { args }: Pick<ExpressionForm<"call">, "args">,
   types: readonly Type[],
 ): Operand[] => args.map((arg, at) => fit(lower(context, arg, types[at]), types[at]));
 
-export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
+export function lowerCall(lower: Lower, context: Context, call: ExpressionForm<"call">): Operand {
   const { name, span } = call;
   const meaning = meaningOf(context, name);
   if (meaning.kind === "function") {
@@ -63,7 +61,7 @@ export function lowerCall(lower: Lower, context: Context, call: Call): Operand {
   }
 }
 
-function lowerConversion(lower: Lower, context: Context, call: Call): Operand {
+function lowerConversion(lower: Lower, context: Context, call: ExpressionForm<"call">): Operand {
   const { span } = call;
   const type = context.definitions.typeNamed(call.name);
   if (type.kind === "record") return construct(lower, context, call, type);
@@ -90,7 +88,7 @@ function blaming(call: Span, apply: () => Operand): Operand {
 export function lowerMethod(
   lower: Lower,
   context: Context,
-  call: ExpressionSyntax & { kind: "method" },
+  call: ExpressionForm<"method">,
 ): Operand {
   const { name, span } = call;
   const { line, ...self } = lower(context, call.whole);
@@ -112,7 +110,7 @@ export function lowerMethod(
 function applyFunction(
   lower: Lower,
   context: Context,
-  call: Call,
+  call: ExpressionForm<"call">,
   callee: FunctionMeaning,
 ): Operand {
   const { definitions } = context;
@@ -167,7 +165,12 @@ function keyOf(context: Context): string {
   ]);
 }
 
-function construct(lower: Lower, context: Context, call: Call, type: RecordType): Expression {
+function construct(
+  lower: Lower,
+  context: Context,
+  call: ExpressionForm<"call">,
+  type: RecordType,
+): Expression {
   const { span } = call;
   const args = lowerArguments(
     lower,

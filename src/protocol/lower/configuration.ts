@@ -8,7 +8,7 @@ import { DEFAULT_CONFIG, type Specification } from "../spec/specification.js";
 import { parseLoneExpression } from "../syntax/parse.js";
 import type { ConstantSyntax, ExpressionSyntax, Name } from "../syntax/tree.js";
 import { constantContext } from "./context.js";
-import { LazyDefinitions, type Settings } from "./definitions.js";
+import { LazyDefinitions, type ParameterValues } from "./definitions.js";
 import { lowerConstant } from "./expressions.js";
 import { judgingMistakes, type LiveMistakes } from "./mistakes.js";
 
@@ -21,11 +21,11 @@ export interface ConfigOptions {
 
 /** One choice of parameters. It counts as each named configuration that has the same values. */
 export class Configuration {
-  readonly settings: Settings;
+  readonly settings: ParameterValues;
   readonly parameters: Readonly<Record<string, string | number | boolean>>;
   /** The named configuration that it started from. */
   readonly base: string;
-  /** Empty if `-D` has made it differ from all. */
+  /** The configurations with these very values. There are none if `-D` has made it differ from all. */
   readonly names: readonly string[];
   private readonly spec: Specification;
 
@@ -88,12 +88,12 @@ export class Configuration {
     return new Map([...this.spec.constants].filter(([, { kind }]) => kind === "param"));
   }
 
-  private settingsOf(config: string): Settings {
+  private settingsOf(config: string): ParameterValues {
     const settings = this.spec.configs.get(config)?.settings ?? [];
     return new Map(settings.map(({ name, value }) => [name.text, value]));
   }
 
-  private evaluate(settings: Settings): Configuration["parameters"] {
+  private evaluate(settings: ParameterValues): Configuration["parameters"] {
     const definitions = new LazyDefinitions(this.mistakes, settings, EVERYTHING);
     const entries = [...this.declaredParameters()].map(([name, syntax]) => {
       const constant = definitions.constant(syntax);
@@ -113,5 +113,5 @@ export class Configuration {
 export const configure = (checked: CheckedProtocol, options: ConfigOptions): Configuration =>
   judgingMistakes(checked, (mistakes) => new Configuration(mistakes, options)).value;
 
-/** Only values are wanted here, so every kind can have its numbers from the start. */
+/** Symmetry does not matter when only constants are evaluated, so every identity type is numbered. */
 const EVERYTHING = { has: (): boolean => true };

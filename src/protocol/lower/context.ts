@@ -4,7 +4,7 @@ import type {
   Annotations,
   CheckedProtocol,
   FunctionMeaning,
-  Meaning,
+  NameMeaning,
   SyntaxNode,
 } from "../check/checked.js";
 import type { Chip } from "../chip/chip.js";
@@ -23,7 +23,7 @@ import type { Sharing } from "./sharing.js";
 export type Operand = Value & {
   /** It is a message, perhaps of a known kind. */
   readonly letter?: { readonly queue: Queue; readonly kind?: string };
-  /** It is `access`, whose own value says whether one is waiting. */
+  /** It is `access`, which as a boolean says whether an access is waiting. */
   readonly access?: Access;
   /** It is a controller, as in `c[b]`, whose line for this block is meant. */
   readonly line?: Expression;
@@ -55,16 +55,16 @@ export interface Context {
   /** Constants, types and functions with statements see no state. */
   readonly chip?: Chip;
   readonly locals: ReadonlyMap<string, Operand>;
-  /** Where the row runs. Its statements can turn to another `block`. */
+  /** The controller and the line that the row runs on. `block` differs if a statement rebinds it. */
   readonly here?: Position & { readonly controller: Controller };
   readonly block?: Expression;
   readonly message?: Operand;
   readonly access?: Access;
   /** Whether all of the chip may be read, as in a property, and not only the controller's own. */
   readonly observes: boolean;
-  /** Numbers cost symmetry, except while a layout is worked out. */
+  /** Asking for a member's number turns symmetry reduction off, except inside a layout function. */
   readonly numbering: Numbering;
-  /** Functions and actions being expanded. */
+  /** How many functions and actions are being expanded around this code. */
   readonly depth: number;
 }
 
@@ -84,7 +84,7 @@ export const constantContext = (definitions: Definitions): Context => ({
 export const meet = ({ definitions, notes }: Context, node: SyntaxNode): void =>
   definitions.mistakes.meet(notes, node);
 
-export function meaningOf({ notes }: Context, name: Name): Meaning {
+export function meaningOf({ notes }: Context, name: Name): NameMeaning {
   const meaning = notes.meanings.get(name);
   if (!meaning) throw new Error(`the checking pass did not resolve '${name.text}'`);
   return meaning;

@@ -34,8 +34,8 @@ import type { LiveMistakes } from "./mistakes.js";
 import { declareRoutine, defineRoutine } from "./routines.js";
 import { Sharing } from "./sharing.js";
 
-/** Values for parameters, in place of their own. */
-export type Settings = ReadonlyMap<string, ExpressionSyntax>;
+/** Values that replace the defaults of some parameters. */
+export type ParameterValues = ReadonlyMap<string, ExpressionSyntax>;
 
 const MAX_MEMBERS = 256;
 const MAX_EXPANSIONS = 100_000;
@@ -63,7 +63,7 @@ export class LazyDefinitions implements Definitions {
 
   constructor(
     readonly mistakes: LiveMistakes,
-    private readonly settings: Settings,
+    private readonly settings: ParameterValues,
     private readonly numbered: Pick<ReadonlySet<string>, "has">,
   ) {
     this.checked = mistakes.checked;
@@ -235,7 +235,7 @@ export class LazyDefinitions implements Definitions {
     });
   }
 
-  /** A layout's copy of a routine may use numbers freely, so no step must ever call that one. */
+  /** Layout functions get their own copy of a routine, because only they may break symmetry. */
   routineFor(
     { declaration: written, body: notes }: FunctionMeaning,
     numbering: Numbering,

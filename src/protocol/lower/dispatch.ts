@@ -1,4 +1,4 @@
-// Which row an event comes to: the first whose states and condition match.
+// An event is handled by the first row whose states and condition match.
 
 import { quantify, truth } from "../../core/expressions.js";
 import type { Binder, Expression } from "../../core/model.js";

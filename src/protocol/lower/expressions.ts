@@ -33,14 +33,12 @@ import {
   setOf,
   some,
 } from "../chip/values.js";
-import type { ExpressionSyntax } from "../syntax/tree.js";
+import type { ExpressionForm, ExpressionSyntax } from "../syntax/tree.js";
 import { lowerCall, lowerMethod } from "./calls.js";
 import { meet, withName, type Context, type Operand } from "./context.js";
 import { controllerWithId, lowerField, lowerName } from "./names.js";
 import { domainOf, lowerQuantified } from "./quantifiers.js";
 import { setLiteral, setOperation } from "./sets.js";
-
-type Syntax<Kind> = ExpressionSyntax & { kind: Kind };
 
 export function lower(context: Context, syntax: ExpressionSyntax, hint?: Type): Operand {
   const { sharing, mistakes } = context.definitions;
@@ -51,7 +49,7 @@ export function lower(context: Context, syntax: ExpressionSyntax, hint?: Type): 
   return isPlace(value) ? value : sharing.compact(value);
 }
 
-/** What a constant condition rules out is not lowered, so it costs no symmetry. */
+/** Code that a constant condition rules out is not lowered, so it cannot break symmetry. */
 function lowerForm(context: Context, syntax: ExpressionSyntax, hint?: Type): Operand {
   const { span } = syntax;
   switch (syntax.kind) {
@@ -121,7 +119,7 @@ export function lowerConstant(
 export const lowerInteger = (context: Context, syntax: ExpressionSyntax): number =>
   lowerConstant(context, syntax).value;
 
-function lowerIndex(context: Context, { span, ...syntax }: Syntax<"index">): Operand {
+function lowerIndex(context: Context, { span, ...syntax }: ExpressionForm<"index">): Operand {
   const whole = lower(context, syntax.whole);
   const index = (hint?: Type): Operand =>
     context.definitions.sharing.compact(lower(context, syntax.index, hint));
@@ -132,7 +130,7 @@ function lowerIndex(context: Context, { span, ...syntax }: Syntax<"index">): Ope
   return elementOf(span, whole, index(indexOf(whole.type)));
 }
 
-/** Each operand gives the other its hint, starting with one that needs none. */
+/** The operand that has less need of a hint is lowered first, and its type is the other's hint. */
 function lowerPair(
   context: Context,
   a: ExpressionSyntax,
@@ -147,7 +145,7 @@ function lowerPair(
   return [first, lower(context, b, first.type)];
 }
 
-function lowerBinary(context: Context, syntax: Syntax<"binary">, hint?: Type): Operand {
+function lowerBinary(context: Context, syntax: ExpressionForm<"binary">, hint?: Type): Operand {
   const { span, operator } = syntax;
   if (operator === "in") return lowerMembership(context, syntax);
   if (operator === "=>") {
@@ -182,7 +180,10 @@ function lowerBinary(context: Context, syntax: Syntax<"binary">, hint?: Type): O
   }
 }
 
-function lowerMembership(context: Context, { span, left, right }: Syntax<"binary">): Expression {
+function lowerMembership(
+  context: Context,
+  { span, left, right }: ExpressionForm<"binary">,
+): Expression {
   const value = lower(context, left);
   if (right.kind === "set") {
     return some(
@@ -198,7 +199,10 @@ function lowerMembership(context: Context, { span, left, right }: Syntax<"binary
   return contains(set, value);
 }
 
-function lowerChain(context: Context, { span, operator, operands }: Syntax<"chain">): Expression {
+function lowerChain(
+  context: Context,
+  { span, operator, operands }: ExpressionForm<"chain">,
+): Expression {
   const tests: Expression[] = [];
   for (const operand of operands) {
     const test = lowerTest(context, operand);
@@ -210,7 +214,7 @@ function lowerChain(context: Context, { span, operator, operands }: Syntax<"chai
   return build.logic(span, operator, tests);
 }
 
-function lowerIs(context: Context, { span, operand, name }: Syntax<"is">): Expression {
+function lowerIs(context: Context, { span, operand, name }: ExpressionForm<"is">): Expression {
   const value = lower(context, operand);
   if (value.access) return value.access.is(name.text);
   if (value.letter) {
@@ -223,7 +227,11 @@ function lowerIs(context: Context, { span, operand, name }: Syntax<"is">): Expre
   );
 }
 
-function lowerConditional(context: Context, syntax: Syntax<"conditional">, hint?: Type): Operand {
+function lowerConditional(
+  context: Context,
+  syntax: ExpressionForm<"conditional">,
+  hint?: Type,
+): Operand {
   const { span } = syntax;
   const condition = lowerTest(context, syntax.condition);
   const decision = condition.kind === "literal" ? condition.value === 1 : undefined;
@@ -248,7 +256,7 @@ function lowerConditional(context: Context, syntax: Syntax<"conditional">, hint?
 
 function lowerTable(
   context: Context,
-  { span, elements }: Syntax<"array">,
+  { span, elements }: ExpressionForm<"array">,
   hint?: ArrayType,
 ): Operand {
   const index = hint?.index ?? range(0, Math.max(0, elements.length - 1));
@@ -267,7 +275,7 @@ function lowerTable(
 
 function lowerComprehension(
   context: Context,
-  syntax: Syntax<"filter" | "tabulate">,
+  syntax: ExpressionForm<"filter" | "tabulate">,
   hint?: ArrayType,
 ): Operand {
   const { span, binder, body } = syntax;

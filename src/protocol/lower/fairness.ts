@@ -1,4 +1,5 @@
-// What a run must not neglect for ever: each single message, and each event at each controller.
+// Fairness constraints. A fair run does not put off any one message for ever, nor any one event at
+// any one controller.
 
 import type { Binder, Duty, Fairness } from "../../core/model.js";
 import type { Controller } from "../chip/controller.js";
@@ -7,12 +8,12 @@ import type { Specification } from "../spec/specification.js";
 import type { Event } from "../spec/table.js";
 import type { Strength } from "../syntax/tree.js";
 
-export class Duties {
+export class DutyTable {
   private readonly conditions = new Map<Controller, Map<string, Fairness>>();
 
   constructor(private readonly spec: Specification) {}
 
-  /** The binders are those of the occasion: a message's slot, or else who, where and what. */
+  /** The binders choose a message's slot, or else the controller, the block and the access's parts. */
   of(
     controller: Controller,
     event: Event,
@@ -24,8 +25,10 @@ export class Duties {
     const conditions = this.conditions.get(controller) ?? new Map<string, Fairness>();
     const fairness = conditions.get(event.name) ?? { name: event.name, strength };
     this.conditions.set(controller, conditions.set(event.name, fairness));
-    // A core that is fair to its stores still picks their words and values.
-    const subject = binders.filter(({ variable }) => queue || /^(self|block)$/.test(variable.name));
+    // Fairness to a store does not promise that every word and value is stored.
+    const subject = binders.filter(
+      ({ variable }) => queue || ["self", "block"].includes(variable.name),
+    );
     return { fairness, subject };
   }
 

@@ -7,7 +7,7 @@ import type { Envelope, Queue } from "../chip/queue.js";
 import type { CoverSyntax } from "../syntax/tree.js";
 import type { Defaults } from "./defaults.js";
 
-/** How this run treats what rows check and mark. */
+/** Decides what this run does with the checks and the covers in rows. */
 export interface Observer extends Checks {
   cover(syntax: CoverSyntax, condition: Expression): Statement[];
 }
@@ -22,7 +22,7 @@ export interface RowFrame {
 export class Frame {
   readonly locals: Variable[] = [];
   readonly sends = new Map<Statement, { queue: Queue; envelope: Envelope }>();
-  /** For each permission that a `finish` needs, a local that names the block once it has. */
+  /** For each permission that a `finish` needs, a local that holds the block that was accessed. */
   readonly needs = new Map<"read" | "write", Expression>();
   /** Whether it writes to its own line's state, or to some other line at all. */
   setsState = false;

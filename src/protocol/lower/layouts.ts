@@ -1,5 +1,5 @@
 // A layout function is worked out once, in the start state, into a table that no row can change.
-// Rows then only index the table, which tells no members apart. The search renames the table with
+// Rows then only index the table, which does not break symmetry. The search renames the table with
 // the rest of a state, so two states merge only if a renaming that preserves every layout maps one
 // to the other. Nothing is taken on trust: a layout with no symmetry merges nothing.
 

@@ -20,7 +20,7 @@ import type { ExpressionSyntax } from "../syntax/tree.js";
 const MOST_RECOVERIES = 1000;
 
 /** For each open choice that was lowered, the constant value of its condition, if it always had one. */
-type Outcomes = Map<ExpressionSyntax, boolean | "varies">;
+type ChoiceOutcomes = Map<ExpressionSyntax, boolean | "varies">;
 
 /** Such a mistake is reported at the call of the built-in function. */
 const isInPrelude = ({ file }: Mistake): boolean => file === PRELUDE.name;
@@ -32,7 +32,7 @@ export class LiveMistakes {
 
   constructor(
     readonly checked: CheckedProtocol,
-    private readonly outcomes: Outcomes = new Map(),
+    private readonly outcomes: ChoiceOutcomes = new Map(),
   ) {}
 
   /** Call this before lowering a node. It throws an `InputError` if the node has a mistake. */
@@ -96,9 +96,12 @@ export class LiveMistakes {
     this.outcomes.set(syntax, isSame ? value : "varies");
   }
 
-  attempt<T>(lower: (mistakes: LiveMistakes) => T): Attempt<T> {
+  attempt<T>(lower: (mistakes: LiveMistakes) => T): LoweringAttempt<T> {
     const { mistakes } = this.checked;
-    const refused = (errors: Iterable<Diagnostic>, warnings: Diagnostic[] = []): Attempt<T> => {
+    const refused = (
+      errors: Iterable<Diagnostic>,
+      warnings: Diagnostic[] = [],
+    ): LoweringAttempt<T> => {
       const [first, ...further] = inTextOrder(errors).filter((each) => !isInPrelude(each));
       return { error: new InputError(first, further, warnings) };
     };
@@ -118,13 +121,13 @@ export class LiveMistakes {
   }
 }
 
-interface Lowered<T> {
+interface WithWarnings<T> {
   readonly value: T;
   /** The mistakes in code that was not lowered. */
   readonly warnings: readonly Diagnostic[];
 }
 
-type Attempt<T> = Lowered<T> | { readonly error: unknown };
+type LoweringAttempt<T> = WithWarnings<T> | { readonly error: unknown };
 
 const asWarning = (mistake: Mistake): Diagnostic => ({
   ...mistake,
@@ -138,8 +141,8 @@ const asWarning = (mistake: Mistake): Diagnostic => ({
 export function judgingMistakes<T>(
   first: CheckedProtocol,
   lower: (mistakes: LiveMistakes) => T,
-): Lowered<T> {
-  const outcomes: Outcomes = new Map();
+): WithWarnings<T> {
+  const outcomes: ChoiceOutcomes = new Map();
   let assumed: Decisions = new Map();
   for (let checked = first; ; checked = first.assuming(assumed)) {
     const attempt = new LiveMistakes(checked, outcomes).attempt(lower);

@@ -5,7 +5,7 @@ import type { Expression } from "../../core/model.js";
 import type { EnumType, SimpleType, Type } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
-import type { Meaning } from "../check/checked.js";
+import type { NameMeaning } from "../check/checked.js";
 import { needsBlock } from "../check/scope.js";
 import type { Access } from "../chip/access.js";
 import { isQuiet, type Ghost } from "../chip/chip.js";
@@ -74,7 +74,7 @@ const asAccess = (access: Access): Operand => ({ ...access.isWaiting, access });
 function builtIn(
   context: Context,
   span: Span,
-  { name }: Meaning & { kind: "builtIn" },
+  { name }: NameMeaning & { kind: "builtIn" },
   hint?: Type,
 ): Operand | undefined {
   const { definitions, chip } = context;

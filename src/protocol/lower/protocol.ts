@@ -32,7 +32,7 @@ export interface ProtocolOptions extends ConfigOptions {
   readonly driver?: (shape: Shape) => Driver;
 }
 
-/** A protocol as a core model, with what is needed to speak of it in its own words. */
+/** A protocol as a core model, with what is needed to report results in the protocol's terms. */
 export interface Protocol {
   readonly spec: Specification;
   readonly configuration: Configuration;
@@ -114,7 +114,7 @@ function lowerModel(
   return { model, chip, origins, refusals: () => lowerRefusals(top) };
 }
 
-/** Every word starts with the same value. It can be any, so that no value is special. */
+/** Every word starts with the same value. That can be any value, which keeps values symmetric. */
 function anyOpening(span: Span, shape: Shape): Opening {
   const { binders, value } = ranging(span, "memory", shape.value);
   const memory = makeArray(span, shape.word, () => value, shape.block);

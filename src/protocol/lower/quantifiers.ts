@@ -8,11 +8,9 @@ import type { Annotations } from "../check/checked.js";
 import { closedOver } from "../chip/closure.js";
 import type { Queue } from "../chip/queue.js";
 import { all, contains, equal, indexOf, not, when } from "../chip/values.js";
-import type { BinderSyntax, ExpressionSyntax } from "../syntax/tree.js";
+import type { BinderSyntax, ExpressionForm } from "../syntax/tree.js";
 import { meet, withName, type Context, type Lower, type Operand } from "./context.js";
 import { LARGE } from "./sharing.js";
-
-type Quantified = ExpressionSyntax & { kind: "quantified" };
 
 /** What a binder ranges over: the values of a type for which `admits` holds. */
 export interface Domain {
@@ -30,16 +28,20 @@ export function domainOf(lower: Lower, context: Context, binder: BinderSyntax): 
   return { type, admits: () => build.truth(binder.name, true) };
 }
 
-/** One loop of a quantifier. One over messages has a loop for each queue that can hold them. */
+/** One loop of a quantifier. A quantifier over messages has a loop for each queue that holds them. */
 interface Sweep {
   readonly binder: Binder;
   readonly value: Operand;
   readonly admitted: Expression;
-  /** Those of the body, which for messages can depend on their receiver. */
+  /** The annotations of the body. For messages they can depend on the receiver. */
   readonly notes: Annotations;
 }
 
-function sweepsOf(lower: Lower, context: Context, quantified: Quantified): Sweep[] {
+function sweepsOf(
+  lower: Lower,
+  context: Context,
+  quantified: ExpressionForm<"quantified">,
+): Sweep[] {
   const { binder: syntax } = quantified;
   const { chip, notes } = context;
   const byReceiver = notes.byReceiver.get(quantified);
@@ -61,7 +63,7 @@ function sweepsOf(lower: Lower, context: Context, quantified: Quantified): Sweep
   return [{ binder, value, admitted: admits(value), notes }];
 }
 
-/** A kind of message means those for the block in view; a network means all that it holds. */
+/** A kind of message covers only those for the current block. A network covers all that it holds. */
 function messageSweep(
   { block, definitions }: Context,
   span: Span,
@@ -95,7 +97,11 @@ function runningSum(
   });
 }
 
-export function lowerQuantified(lower: Lower, context: Context, syntax: Quantified): Expression {
+export function lowerQuantified(
+  lower: Lower,
+  context: Context,
+  syntax: ExpressionForm<"quantified">,
+): Expression {
   const { span, quantifier } = syntax;
   const plus = (a: Expression, b: Expression): Expression => build.arithmetic(span, "+", a, b);
   const zero = build.integer(span, 0);

@@ -15,7 +15,7 @@ import type { Event } from "../spec/table.js";
 import { withPermissionChecks } from "./actions.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { isAnyTaken, matchesOn, withChoices, type Match } from "./dispatch.js";
-import { Duties } from "./fairness.js";
+import { DutyTable } from "./fairness.js";
 import { Frame } from "./frame.js";
 import type { Obligations } from "./obligations.js";
 import { Reliability } from "./reliability.js";
@@ -30,7 +30,10 @@ import {
   type Occasion,
 } from "./triggers.js";
 
-/** What a rule stands for. A rule with no row is for an unhandled message, or an access that needs no row. */
+/**
+ * What a rule stands for. A rule with no row is for an unhandled message, or for an access that
+ * needs no row.
+ */
 export interface Origin {
   readonly controller: Controller;
   readonly event: Event;
@@ -43,7 +46,7 @@ export const rowName = (controller: Controller, row: Row): string =>
 
 export class RuleLowering {
   readonly origins = new Map<Rule, Origin>();
-  private readonly duties: Duties;
+  private readonly duties: DutyTable;
   private readonly reliability?: Reliability;
 
   constructor(
@@ -52,7 +55,7 @@ export class RuleLowering {
     private readonly observer: Obligations,
   ) {
     if (observer.isChecked("progress")) this.reliability = new Reliability(top);
-    this.duties = new Duties(top.definitions.spec);
+    this.duties = new DutyTable(top.definitions.spec);
     for (const controller of top.chip.controllers) {
       for (const event of controller.table.events.values()) {
         const canOccur = controller.table.entries(event).length > 0 || finishesAtOnce(top, event);
@@ -205,7 +208,10 @@ export class RuleLowering {
   }
 }
 
-/** The actions run in the old state. Then the line takes its new state, and resets what that does not keep. */
+/**
+ * The actions run in the old state. Then the line takes its new state, and the variables that are
+ * not kept in that state are reset.
+ */
 function lowerRow(outer: ChipContext, frame: Frame, { row, notes, chosen }: Match): Statement[] {
   const context = { ...outer, notes };
   const { controller, self } = context.here as NonNullable<ChipContext["here"]>;

@@ -4,7 +4,7 @@ import type { Branch, Statement, Variable } from "../../core/model.js";
 import * as act from "../../core/statements.js";
 import type { Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
-import type { Meaning } from "../check/checked.js";
+import type { NameMeaning } from "../check/checked.js";
 import type { Completion } from "../chip/access.js";
 import { fits, include, indexOf, isSet, none, ranging, when } from "../chip/values.js";
 import {
@@ -13,6 +13,7 @@ import {
   type BlockSyntax,
   type ExpressionSyntax,
   type Name,
+  type StatementForm,
   type StatementSyntax,
   type TypeSyntax,
 } from "../syntax/tree.js";
@@ -24,8 +25,6 @@ import type { Frame, RowFrame } from "./frame.js";
 import { domainOf } from "./quantifiers.js";
 import { setOperation } from "./sets.js";
 import { clausesOn, inClause, steering } from "./steering.js";
-
-type Syntax<Kind> = StatementSyntax & { kind: Kind };
 
 export function lowerBlock(outer: Context, frame: Frame, block: BlockSyntax): Statement[] {
   let context = outer;
@@ -70,7 +69,7 @@ function counted(
 function lowerStatement(
   context: Context,
   frame: Frame,
-  syntax: Exclude<StatementSyntax, Syntax<"local">>,
+  syntax: Exclude<StatementSyntax, StatementForm<"local">>,
 ): Statement[] {
   const { span } = syntax;
   const observing = { ...context, observes: true };
@@ -130,8 +129,8 @@ export const afterAccess =
     lowerClauses(context, frame, "after", operation, result);
 
 /**
- * A name for a value as it is now. A constant needs no storing, and a copy of a loop's variable would
- * hide that the loop's turns commute.
+ * Copies a value into a local. A constant needs no copy, and a loop's variable gets none, because
+ * that would hide that the loop's iterations commute.
  */
 function snapshot(
   frame: Frame,
@@ -152,7 +151,7 @@ function snapshot(
 function lowerLocal(
   context: Context,
   frame: Frame,
-  syntax: Syntax<"local">,
+  syntax: StatementForm<"local">,
 ): { value: Operand; statements: Statement[] } {
   const { name, span } = syntax;
   const type = syntax.type && context.definitions.type(syntax.type);
@@ -167,7 +166,11 @@ function lowerLocal(
   return { value: local, statements };
 }
 
-function lowerAssignment(outer: Context, frame: Frame, syntax: Syntax<"assign">): Statement[] {
+function lowerAssignment(
+  outer: Context,
+  frame: Frame,
+  syntax: StatementForm<"assign">,
+): Statement[] {
   const { span, operator } = syntax;
   const root = rootOf(syntax.target);
   const owner = root.kind === "name" ? outer.notes.meanings.get(root.name) : undefined;
@@ -205,7 +208,7 @@ function lowerAssignment(outer: Context, frame: Frame, syntax: Syntax<"assign">)
 const isEmptyLiteral = (syntax: ExpressionSyntax): boolean =>
   syntax.kind === "set" && syntax.elements.length === 0;
 
-function lowerIf(context: Context, frame: Frame, syntax: Syntax<"if">): Statement[] {
+function lowerIf(context: Context, frame: Frame, syntax: StatementForm<"if">): Statement[] {
   const branches: Branch[] = [];
   let { otherwise } = syntax;
   for (const { condition: written, body } of syntax.branches) {
@@ -221,11 +224,11 @@ function lowerIf(context: Context, frame: Frame, syntax: Syntax<"if">): Statemen
   return branches.length > 0 ? [act.branch(syntax.span, branches, last)] : last;
 }
 
-/** A loop whose turns cannot be shown to commute goes in a fixed order, which tells members apart. */
+/** If the iterations cannot be shown to commute, they run in a fixed order, which breaks symmetry. */
 function lowerFor(
   context: Context,
   frame: Frame,
-  { span, binder, body }: Syntax<"for">,
+  { span, binder, body }: StatementForm<"for">,
 ): Statement[] {
   const set =
     binder.kind === "set"
@@ -256,9 +259,9 @@ function lowerFor(
   return [...(set?.statements ?? []), act.bind(span, binders[0], turn)];
 }
 
-function expandAction(context: Context, frame: Frame, call: Syntax<"action">): Statement[] {
+function expandAction(context: Context, frame: Frame, call: StatementForm<"action">): Statement[] {
   const { name } = call;
-  const { declaration: action, body: notes } = meaningOf(context, name) as Meaning & {
+  const { declaration: action, body: notes } = meaningOf(context, name) as NameMeaning & {
     kind: "action";
   };
   context.definitions.countExpansion(name, context.depth);

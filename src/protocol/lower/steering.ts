@@ -13,7 +13,7 @@ import { lower, lowerTest } from "./expressions.js";
 export const clausesOn = ({ cores }: Specification, event: string): ClauseSyntax[] =>
   cores.clauses.filter(({ events }) => events.some(({ text }) => text === event));
 
-/** A clause stands at its core's cache, sees all the chip, and changes only ghosts. */
+/** A clause runs at its core's cache, sees all the chip, and changes only ghosts. */
 export const steering = (context: Context): Context => ({
   ...context,
   locals: new Map(),

@@ -7,11 +7,11 @@ import type { Protocol } from "../lower/protocol.js";
 import { written } from "../present/cells.js";
 import { exchangeOf, snapshotOf } from "../present/exchange.js";
 import { outstanding } from "../present/narrator.js";
-import type { AccessSyntax } from "../syntax/parse-script.js";
+import type { AccessSyntax } from "../syntax/tree.js";
 import { countAccess, type Stretch } from "./count.js";
 import { makeRoom, refuse, waysToIssue } from "./issue.js";
 import { resolveAccess, type Request } from "./request.js";
-import { Settler, type Ending } from "./settle.js";
+import { Settler, type SettledEnd } from "./settle.js";
 import { Broken, runTo, Stage, type Moment } from "./stage.js";
 
 export type Played = Conclusion &
@@ -19,7 +19,7 @@ export type Played = Conclusion &
 
 /** Thrown where an access does not get quiet. */
 class Unsettled {
-  constructor(readonly ending: Ending) {}
+  constructor(readonly ending: SettledEnd) {}
 }
 
 const stepsTo = (moment: Moment): number => runTo(moment).length - 1;
@@ -82,7 +82,7 @@ function perform(stage: Stage, moment: Moment, request: Request): Moment {
 }
 
 /** This is not `progress`, which another order of the messages might still meet. */
-function neverQuiet(protocol: Protocol, { kind, moment }: Ending): Omit<Failure, "trace"> {
+function neverQuiet(protocol: Protocol, { kind, moment }: SettledEnd): Omit<Failure, "trace"> {
   const how = kind === "circles" ? "its messages go round in circles" : "no message can arrive";
   return {
     kind: "liveness",

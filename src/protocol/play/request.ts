@@ -8,7 +8,7 @@ import { didYouMean } from "../../source/suggest.js";
 import type { Controller } from "../chip/controller.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Event } from "../spec/table.js";
-import type { AccessSyntax, ChoiceSyntax } from "../syntax/parse-script.js";
+import type { AccessSyntax, ChoiceSyntax } from "../syntax/tree.js";
 
 /** An access, an eviction or an event that a script asks for. */
 export interface Request {

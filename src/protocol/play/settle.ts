@@ -10,7 +10,7 @@ import type { Moment, Stage } from "./stage.js";
 /** The steps that one access may try. */
 const MAX_STEPS = 5000;
 
-export interface Ending {
+export interface SettledEnd {
   /** `stuck` and `circles` say how the run with no events ends; no events help it. */
   readonly kind: "quiet" | "stuck" | "circles" | "limit";
   readonly moment: Moment;
@@ -33,7 +33,7 @@ export class Settler {
   }
 
   /** Breadth first over the places where something else than the next message has to happen. */
-  settle(issued: Moment): Ending {
+  settle(issued: Moment): SettledEnd {
     const first = this.deliverAll(issued);
     if (first.kind === "quiet" || first.kind === "limit") return first;
     const stops = new Map([[keyOf(first.moment), first.moment]]);
@@ -49,7 +49,7 @@ export class Settler {
     return first;
   }
 
-  private deliverAll(from: Moment): Ending {
+  private deliverAll(from: Moment): SettledEnd {
     for (let moment = from; ;) {
       if (this.isQuiet(moment)) return { kind: "quiet", moment };
       const key = keyOf(moment);

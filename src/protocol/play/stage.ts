@@ -11,7 +11,7 @@ import type { Origin } from "../lower/rules.js";
 import { followLetters, occasionOf } from "../present/exchange.js";
 import { protocolNarrator } from "../present/narrator.js";
 import { spellValue } from "../present/spelling.js";
-import type { ChoiceSyntax } from "../syntax/parse-script.js";
+import type { ChoiceSyntax } from "../syntax/tree.js";
 import { standsFor } from "./request.js";
 
 /** The end of a run. Runs that part share what came before. */

@@ -19,7 +19,7 @@ export const snapshotOf = ({ chip, model }: Protocol, state: Cells): Snapshot =>
   new Snapshot(chip, placeOver(stateType(model), state));
 
 /** Where a step happens, and the message that it is for. */
-export interface Occasion extends Origin {
+export interface FiredEvent extends Origin {
   readonly self: number;
   readonly block: number;
   readonly letter?: Letter;
@@ -29,7 +29,7 @@ export interface Occasion extends Origin {
 
 const POSITIONAL = ["slot", "self", "block", "word", "value"];
 
-export function occasionOf({ origins }: Protocol, { rule, args }: Firing): Occasion {
+export function occasionOf({ origins }: Protocol, { rule, args }: Firing): FiredEvent {
   const origin = origins.get(rule) as Origin;
   const letter = origin.queue && args.slot && new Letter(origin.queue, args.slot);
   const chosen = Object.keys(args).filter(
@@ -128,7 +128,7 @@ function describeLetter(chip: Chip, letter: Letter): Omit<Flight, "from" | "to" 
 
 function describeMove(
   protocol: Protocol,
-  occasion: Occasion,
+  occasion: FiredEvent,
   earlier: Cells,
   firing: Firing,
 ): Omit<Move, "lane"> {
@@ -146,7 +146,7 @@ function describeMove(
   };
 }
 
-function labelOf(chip: Chip, { event, block, chosen }: Occasion, { args }: Firing): string {
+function labelOf(chip: Chip, { event, block, chosen }: FiredEvent, { args }: Firing): string {
   const has = (name: string): boolean => name in args && !chosen.includes(name);
   const word = has("word") ? `[${ordinal(args.word)}]` : "";
   const target =

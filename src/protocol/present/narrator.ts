@@ -90,15 +90,17 @@ function changesOf(chip: Chip, before: Snapshot, after: Snapshot, showsLatest: b
         ? []
         : [{ path: `${describeValue(chip.cache.id, core)}.access`, from: waited[core], to }],
     ),
-    ...ghosts
-      .flatMap((ghost) =>
-        changesBetween(before.valueOf(ghost), after.valueOf(ghost), ghost.name, SPELLING),
-      )
-      .map((change) =>
-        valueCount(chip.shape.address) > 1
-          ? change
-          : { ...change, path: change.path.replace(/^latest.*/, "latest") },
-      ),
+    ...ghosts.flatMap((ghost) => {
+      const changes = changesBetween(
+        before.valueOf(ghost),
+        after.valueOf(ghost),
+        ghost.name,
+        SPELLING,
+      );
+      // With only one block, its address is left out.
+      const isWhole = ghost === latest && valueCount(chip.shape.address) === 1;
+      return isWhole ? changes.map((change) => ({ ...change, path: ghost.name })) : changes;
+    }),
   ];
 }
 

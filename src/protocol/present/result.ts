@@ -9,7 +9,10 @@ import { rowName } from "../lower/rules.js";
 import type { Row } from "../spec/specification.js";
 import { placeOf } from "./narrator.js";
 
-/** The engine's result in terms of rows, standard properties and waivers. `tag` is the failed check's. */
+/**
+ * The engine's result in terms of rows, standard properties and waivers. `tag` is that of the check
+ * that failed.
+ */
 export function presentResult(
   protocol: Protocol,
   result: CheckedResult,

@@ -6,7 +6,7 @@ import type { ExpressionSyntax } from "../syntax/tree.js";
 import type { Row, Specification } from "./specification.js";
 import { statementsOf, type Table } from "./table.js";
 
-interface Finding {
+interface LintWarning {
   readonly span: Span;
   readonly message: string;
 }
@@ -26,7 +26,7 @@ export function lint(spec: Specification, tables: readonly Table[]): Diagnostic[
 }
 
 /** A message of that name takes the place of the access, whose rows would then never fire. */
-function hiddenAtomic({ messages, controllers }: Specification): Finding[] {
+function hiddenAtomic({ messages, controllers }: Specification): LintWarning[] {
   const isAtomic = ({ text }: { text: string }): boolean => text === "Atomic";
   const rows = [...controllers.values()]
     .filter(({ role }) => role === "cache")
@@ -42,7 +42,7 @@ function hiddenAtomic({ messages, controllers }: Specification): Finding[] {
   return row ? [{ span: row.span, message }] : [];
 }
 
-function unreachableStates(table: Table): Finding[] {
+function unreachableStates(table: Table): LintWarning[] {
   const assigned = statementsOf([table.controller]).flatMap((statement) =>
     statement.kind === "assign" &&
     "name" in statement.target &&
@@ -71,7 +71,7 @@ function possibleStates(table: Table, value: ExpressionSyntax): readonly string[
     : table.states;
 }
 
-function shadowedRows(table: Table): Finding[] {
+function shadowedRows(table: Table): LintWarning[] {
   const shadows = new Map<Row, Row>();
   const live = new Set<Row>();
   for (const event of table.handledEvents()) {
@@ -90,7 +90,7 @@ function shadowedRows(table: Table): Finding[] {
     }));
 }
 
-function unsentMessages(spec: Specification): Finding[] {
+function unsentMessages(spec: Specification): LintWarning[] {
   const sent = new Set(
     statementsOf(spec.controllers.values()).map(
       (each) => each.kind === "send" && each.message.text,

@@ -2,7 +2,6 @@
 
 import { reject } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
-import type { RunSyntax } from "../syntax/parse-script.js";
 import type {
   ActionSyntax,
   TableCells,
@@ -26,6 +25,7 @@ import type {
   Role,
   Requirement,
   RowSyntax,
+  RunSyntax,
   StateSyntax,
   Trait,
   TraitSyntax,

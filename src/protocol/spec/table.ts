@@ -23,7 +23,7 @@ export interface Event {
 
 export const isForCore = ({ kind }: Event): boolean => kind === "access" || kind === "eviction";
 
-/** A row under one of its events, and the states that it is left with there. */
+/** A row under one of its events, with those of its states that no variant has removed. */
 export interface Entry {
   readonly row: Row;
   readonly states: readonly string[];
@@ -168,7 +168,7 @@ export class Table {
     return [...this.events.values()].filter((event) => this.entries(event).length > 0);
   }
 
-  /** The entries that one cell can come to: those up to the first without a condition. */
+  /** The entries that can be taken in one cell: those up to the first without a condition. */
   cell(state: string, event: Event): readonly Entry[] {
     return (this.column(event.name).cells ??= cellsOf(this.entries(event))).get(state) ?? [];
   }
@@ -206,7 +206,7 @@ function statementsIn(holders: readonly { body: BlockSyntax }[]): StatementSynta
 export const statementsOf = (controllers: Iterable<ControllerSpec>): StatementSyntax[] =>
   statementsIn([...controllers].flatMap(({ rows, actions }) => [...rows, ...actions.values()]));
 
-/** Those of all controllers, and of the cores. */
+/** Every statement of the controllers and of the cores. */
 export const allStatements = ({ controllers, cores }: Specification): StatementSyntax[] => [
   ...statementsOf(controllers.values()),
   ...statementsIn([...cores.clauses.filter((each) => "body" in each), ...cores.actions.values()]),

@@ -5,34 +5,8 @@ import { reject } from "../../source/diagnostic.js";
 import { acceptWord, separated, word } from "../../source/phrases.js";
 import type { Name, Span } from "../../source/source.js";
 import type { Token } from "../../source/tokens.js";
+import type { AccessSyntax, ChoiceSyntax, RunSyntax } from "./tree.js";
 import { acceptCount, parseConfigList } from "./words.js";
-
-export interface ChoiceSyntax {
-  readonly name: Name;
-  readonly value: Name;
-}
-
-export interface AccessSyntax {
-  readonly span: Span;
-  /** A core's number, or a controller. */
-  readonly who: Name;
-  readonly event: Name;
-  readonly block?: Name;
-  readonly word?: Name;
-  readonly value?: Name;
-  readonly choices: readonly ChoiceSyntax[];
-  /** Kinds of message that are held back for as long as others can arrive. */
-  readonly late: readonly Name[];
-}
-
-export interface RunSyntax {
-  readonly kind: "expectRun";
-  readonly span: Span;
-  readonly accesses: readonly AccessSyntax[];
-  readonly messages?: number;
-  readonly hops?: number;
-  readonly configs: readonly Name[];
-}
 
 const PIECE = /(?<number>-?\d+)|(?<name>[\p{L}_][\p{L}\p{M}\p{N}_]*)|\/\/.*|(?<symbol>\n|\S)/gu;
 const END = "the end of the access";

@@ -2,7 +2,6 @@
 
 import type { Diagnostic } from "../../source/diagnostic.js";
 import type { Name, Span, Spanned } from "../../source/source.js";
-import type { RunSyntax } from "./parse-script.js";
 
 export type { Name };
 
@@ -50,6 +49,9 @@ export type ExpressionSyntax = Spanned<
   | { kind: "filter" | "tabulate"; binder: BinderSyntax; body: ExpressionSyntax }
   | { kind: "quantified"; quantifier: Quantifier; binder: BinderSyntax; body: ExpressionSyntax }
 >;
+
+export type ExpressionForm<Kind> = ExpressionSyntax & { kind: Kind };
+export type StatementForm<Kind> = StatementSyntax & { kind: Kind };
 
 export type BlockSyntax = readonly StatementSyntax[];
 
@@ -302,6 +304,33 @@ export interface Expectation {
   readonly kind: "expect";
   /** The property that fails, or nothing for a pass. */
   readonly failing?: Name;
+  readonly configs: readonly Name[];
+}
+
+export interface ChoiceSyntax {
+  readonly name: Name;
+  readonly value: Name;
+}
+
+export interface AccessSyntax {
+  readonly span: Span;
+  /** A core's number, or a controller. */
+  readonly who: Name;
+  readonly event: Name;
+  readonly block?: Name;
+  readonly word?: Name;
+  readonly value?: Name;
+  readonly choices: readonly ChoiceSyntax[];
+  /** Kinds of message that are held back for as long as others can arrive. */
+  readonly late: readonly Name[];
+}
+
+export interface RunSyntax {
+  readonly kind: "expectRun";
+  readonly span: Span;
+  readonly accesses: readonly AccessSyntax[];
+  readonly messages?: number;
+  readonly hops?: number;
   readonly configs: readonly Name[];
 }
 
