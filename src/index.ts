@@ -39,6 +39,7 @@ import type { InvalidResult, VerifyResult as Verification } from "./result/resul
 import type { RunResult } from "./result/run.js";
 import type { ScaleSummary } from "./result/scale.js";
 import type { SimulateResult } from "./result/simulation.js";
+import type { SweepSummary } from "./result/sweep.js";
 import type { TestResult } from "./result/test.js";
 
 export type {
@@ -67,7 +68,7 @@ export type { Diagnostic } from "./source/diagnostic.js";
 
 useHost(nodeHost());
 
-export type VerifyResult = Verification & ScaleSummary;
+export type VerifyResult = Verification & ScaleSummary & SweepSummary;
 export type ReachOnResult = ReachOnReport | InvalidResult;
 
 /** Searches every state of a `.coh` protocol or a Murphi model. */

@@ -104,6 +104,7 @@ async function check(
   const scale = isScaled ? await import("./scale.js") : undefined;
   let result = await search(kernel.image, {
     ...limits,
+    maxDepth: options.maxDepth,
     isPreferred: expected && failsAs(subject, expected),
     ...(await scale?.scaleOptions(subject, kernel, options, team, limits)),
   });

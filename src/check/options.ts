@@ -7,6 +7,8 @@ export interface CheckOptions extends Limits {
   readonly deadlock?: DeadlockMode;
   /** Names of properties to leave out. */
   readonly skip?: readonly string[];
+  /** Checks only the states within so many steps of a start state. */
+  readonly maxDepth?: number;
   /** Adds what only a page needs: see `DetailedResult`. */
   readonly detail?: boolean;
 }

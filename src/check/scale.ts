@@ -43,6 +43,7 @@ export async function scaleOptions(
     ...identity.settings,
     "--checkpoint": folder === undefined ? "unset" : "set",
     "--max-states": String(options.maxStates ?? "unset"),
+    "--max-depth": String(options.maxDepth ?? "unset"),
   };
   requireAgreement(team, { ...identity, settings, probe: "" });
   // What stopped a probe stops the search at once too, so the folder is left as it is.

@@ -25,7 +25,7 @@ const ADVICE = {
     [/^--symmetry-reduction$/, "use --symmetry exact or --symmetry off"],
     [/^-t\d*$/, "use --threads N"],
     [/^(-s|--set-capacity)$/, "memory grows as it is needed; --memory SIZE bounds it"],
-    [/^--bound$/, "there is no bound on depth; --max-states N stops at a whole level"],
+    [/^--bound$/, "use --max-depth N; a search that it cuts is incomplete, and no pass"],
     [/^--counterexample-trace$/, ALWAYS_TRACED],
     [/^--max-errors$/, "the first failure ends the search; --skip PROPERTY looks past it"],
     [/^--output-format$/, "use --json"],

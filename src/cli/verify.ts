@@ -10,11 +10,13 @@ import type { CheckedResult } from "../result/result.js";
 import { addFlags, MODEL_ARGUMENT, RESULT_FLAGS } from "./flags.js";
 import { paging } from "./html.js";
 import { colour, finish, watched } from "./output.js";
+import { suggestSimulation } from "./suggest-simulation.js";
 import { renderTraceFile, tracing } from "./tracing.js";
 
 const EXAMPLES = `
 Examples:
   fenceline verify msi -D TILES=4
+  fenceline verify msi -D TILES=2..5 --timeout 60
   fenceline verify german -D NODES=4 --symmetry off --json
   mpirun -n 64 fenceline verify msi -D TILES=6 --mpi --store fingerprint --checkpoint saved`;
 
@@ -61,7 +63,10 @@ export function addVerify(program: Command): void {
       finish(
         result,
         json,
-        (checked) => renderVerification(checked, colour) + renderTraceFile(checked),
+        (checked) =>
+          renderVerification(checked, colour) +
+          suggestSimulation(model, options, checked) +
+          renderTraceFile(checked),
       );
     });
 }

@@ -31,6 +31,8 @@ export interface SearchOptions extends CrewOptions, PlanOptions, WatchOptions {
   /** Each of several ranks has one thread, and a budget of memory of its own. */
   readonly team?: Team;
   readonly checkpoint?: CheckpointOptions;
+  /** The last level to be checked. */
+  readonly maxDepth?: number;
   readonly onProgress?: (progress: Progress) => void;
   /** Chooses among the packed states that fail alike in one level. It is for a single rank. */
   readonly isPreferred?: (state: Uint8Array) => boolean;
@@ -82,7 +84,12 @@ export async function search(image: KernelImage, options: SearchOptions): Promis
       checkpoint = new Checkpoint(folder, seconds, crew, team);
       system = withCheckpoint(system, checkpoint);
     }
-    const strategy = new BreadthFirst(system, crew.main.shards, crew.main.control);
+    const strategy = new BreadthFirst(
+      system,
+      crew.main.shards,
+      crew.main.control,
+      options.maxDepth,
+    );
     return await new Search(strategy, crew, watch, team, options).run(checkpoint);
   } finally {
     folder?.close();

@@ -27,6 +27,7 @@ const GOING_ON: Partial<Record<Limit, string>> = {
   time: "the same command",
   interrupt: "the same command",
   states: "a larger --max-states",
+  depth: "a larger --max-depth",
   memory: "a run with more memory",
 };
 

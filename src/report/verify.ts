@@ -7,15 +7,17 @@ import type {
   SearchSummary,
 } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
+import type { SweepSummary } from "../result/sweep.js";
 import { counted } from "../source/diagnostic.js";
 import { excerptLines, position } from "./diagnostics.js";
 import { scaleLines } from "./scale.js";
+import { sizeLines, sizeOf, sizesFrom } from "./sweep.js";
 import { lineOf, listArguments, paragraphs, plain, size } from "./text.js";
 import { loopNotice, traceLines } from "./trace.js";
 
 /** The verdict comes last, where it is seen after a long trace. */
 export function renderVerification(
-  result: Conclusion & SearchSummary & ScaleSummary,
+  result: Conclusion & SearchSummary & ScaleSummary & SweepSummary,
   colour: ChalkInstance,
 ): string {
   return paragraphs([
@@ -23,6 +25,7 @@ export function renderVerification(
     propertyLines(result, colour),
     fairnessLines(result).map(plain),
     unfiredLines(result, colour),
+    sizeLines(result, colour),
     [...verdictLines(result, colour), ...scaleLines(result), colour.dim(statistics(result))],
   ]);
 }
@@ -97,6 +100,7 @@ function unfiredLines(
 
 export const LIMITS: Readonly<Record<Limit, string>> = {
   buffer: "a store buffer reached its bound (see --buffer)",
+  depth: "the search reached --max-depth",
   memory: "the search ran out of memory (see --memory)",
   states: "the search reached --max-states",
   time: "the search ran out of time",
@@ -104,14 +108,24 @@ export const LIMITS: Readonly<Record<Limit, string>> = {
   property: "a property could not be checked",
 };
 
-function verdictLines(result: Conclusion & SearchSummary, colour: ChalkInstance): string[] {
-  if (result.verdict === "pass") return [`${colour.green.bold("PASS")}  No error found.`];
+function verdictLines(
+  result: Conclusion & SearchSummary & SweepSummary,
+  colour: ChalkInstance,
+): string[] {
+  const { sweep } = result;
+  const scope = sweep
+    ? ` for ${result.verdict === "pass" ? sizesFrom(sweep, sweep.from) : sizeOf(sweep, sweep.shown)}`
+    : "";
+  if (result.verdict === "pass") return [`${colour.green.bold("PASS")}  No error found${scope}.`];
   if (result.verdict === "incomplete") {
+    const checkedTo = result.limit === "depth" ? result.depth : result.depth - 1;
     const proved =
-      result.depth > 0 && !result.complete
-        ? ` Invariants, assertions and deadlock were checked within ${counted(result.depth - 1, "step")} of a start state.`
+      checkedTo >= 0 && !result.complete
+        ? ` Invariants, assertions and deadlock were checked within ${counted(checkedTo, "step")} of a start state.`
         : "";
-    return [`${colour.yellow.bold("INCOMPLETE")}  No verdict: ${LIMITS[result.limit]}.${proved}`];
+    return [
+      `${colour.yellow.bold("INCOMPLETE")}  No verdict${scope}: ${LIMITS[result.limit]}.${proved}`,
+    ];
   }
   return failureLines(`${colour.red.bold("FAIL")}  `, result.failure, colour);
 }

@@ -6,7 +6,7 @@ import type { Location } from "../source/source.js";
 
 export type Verdict = "pass" | "fail" | "invalid" | "incomplete";
 
-export type Limit = "buffer" | "memory" | "states" | "time" | "interrupt" | "property";
+export type Limit = "buffer" | "depth" | "memory" | "states" | "time" | "interrupt" | "property";
 
 export interface Progress {
   readonly states: number;

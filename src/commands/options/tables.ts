@@ -74,7 +74,18 @@ export const MODEL = {
 
 export const VERIFY = {
   ...MODEL,
+  /** As with `-D`. One value may be a range, such as `"2..5"`, whose sizes are checked in turn. */
+  define: withHelp(
+    MODEL.define,
+    "set a parameter or constant, or sweep one as in N=2..5; repeatable",
+  ),
   ...SEARCH,
+  /** Checks only the states within so many steps of a start state. If there are more, it is no pass. */
+  maxDepth: option(
+    wholeNumber(Infinity, 0),
+    "--max-depth <steps>",
+    "check only the states within so many steps of the start",
+  ),
   /** `fingerprint` keeps 64-bit hashes in memory, and may miss states. By default `exact`. */
   store: option(
     oneOf("exact", "fingerprint"),

@@ -7,6 +7,8 @@ const DISCARDING = 2;
 const OUT_OF_MEMORY = 3;
 const KIBIBYTES = 4;
 const DISK_ERRNO = 5;
+const AT_DEPTH_LIMIT = 8;
+/** Of the 64-bit counters, and so in place of the 32-bit ones 6 and 7. */
 const STATES = 3;
 
 export const CONTROL_BYTES = 64;
@@ -56,6 +58,11 @@ export class Control {
     Atomics.store(this.ints, DISCARDING, 1);
   }
 
+  /** From now on, one new state is enough to show that the search is cut, so no more are stored. */
+  reachDepthLimit(): void {
+    Atomics.store(this.ints, AT_DEPTH_LIMIT, 1);
+  }
+
   /** Counts storage against the budget, and says whether it may be used. */
   charge(kibibytes: number): boolean {
     const total = Atomics.add(this.ints, KIBIBYTES, kibibytes) + kibibytes;
@@ -87,7 +94,7 @@ export class Control {
 
   addStates(count: number): void {
     const before = Number(Atomics.add(this.longs, STATES, BigInt(count)));
-    if (before + count > this.budget.maxStates) this.discard();
+    if (before + count > this.budget.maxStates || this.ints[AT_DEPTH_LIMIT] !== 0) this.discard();
   }
 
   get states(): number {

@@ -1,6 +1,7 @@
 // Breadth-first search, level by level. A level is always checked to its end, and among several
 // candidates the least is chosen, so the result depends on neither threads nor timing.
 
+import type { Limit } from "../../result/result.js";
 import type { Ending } from "../ending.js";
 import { Account, Control } from "../store/control.js";
 import type { Level } from "../store/segment.js";
@@ -18,6 +19,7 @@ export class BreadthFirst implements Strategy {
     private readonly system: TransitionSystem,
     private readonly shards: readonly Shard[],
     private readonly control: Control,
+    private readonly maxDepth = Infinity,
   ) {
     this.levels = new Levels(shards.length, new Account(control));
   }
@@ -32,6 +34,7 @@ export class BreadthFirst implements Strategy {
       this.states = standing.stored;
       level = levels.at(levels.depth);
       if (system.noteLevel) await system.noteLevel(level);
+      if (levels.depth === this.maxDepth) this.control.reachDepthLimit();
     }
   }
 
@@ -40,11 +43,17 @@ export class BreadthFirst implements Strategy {
     const { depth } = this.levels;
     if (exhaustedAt !== 0) return { kind: "exhausted", site: exhaustedAt };
     if (finding) return depth < 0 ? { kind: "startFault" } : { finding, depth };
-    const limit = stoppedBy ?? (stored > this.control.budget.maxStates ? "states" : standing.limit);
+    const limit = stoppedBy ?? this.boundPassedBy(stored) ?? standing.limit;
     if (limit) return { kind: "limit", limit };
     // Going on from a level that lost successors could end in a false pass.
     if (isCut) throw new Error("a level was cut short for no reason");
     return stored === this.states ? { kind: "complete" } : undefined;
+  }
+
+  /** The depth comes first, as it is up to timing how many states beyond it are stored. */
+  private boundPassedBy(stored: number): Limit | undefined {
+    if (this.levels.depth === this.maxDepth && stored > this.states) return "depth";
+    return stored > this.control.budget.maxStates ? "states" : undefined;
   }
 
   /** Parents are found by expanding the earlier levels again, so no state has to store one. */
