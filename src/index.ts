@@ -1,6 +1,7 @@
 // The library. Each function gives what its command prints with `--json`. Bad input and bad options
 // are the verdict `invalid`, so a promise is rejected only for a fault of Fenceline's own.
 
+import { compare as compareTraffic } from "./commands/compare.js";
 import { conform as runCampaign } from "./commands/conform.js";
 import { fence as insertFences } from "./commands/fence.js";
 import { litmus as listFinalStates } from "./commands/litmus.js";
@@ -17,6 +18,7 @@ import { verify as verifyModel } from "./commands/verify.js";
 import { useHost } from "./host/current.js";
 import { call, inputOf, inputsOf } from "./library/call.js";
 import type {
+  CompareOptions,
   ConformOptions,
   FenceOptions,
   Input,
@@ -41,8 +43,10 @@ import type { ScaleSummary } from "./result/scale.js";
 import type { SimulateResult } from "./result/simulation.js";
 import type { SweepSummary } from "./result/sweep.js";
 import type { TestResult } from "./result/test.js";
+import type { CompareResult } from "./result/traffic.js";
 
 export type {
+  CompareOptions,
   ConformOptions,
   FenceOptions,
   Input,
@@ -64,6 +68,7 @@ export type { Failure, Progress, Verdict } from "./result/result.js";
 export type { RunResult } from "./result/run.js";
 export type { SimulateResult } from "./result/simulation.js";
 export type { TestResult } from "./result/test.js";
+export type { CompareResult } from "./result/traffic.js";
 export type { Diagnostic } from "./source/diagnostic.js";
 
 useHost(nodeHost());
@@ -136,6 +141,16 @@ export function run(protocol: Input, script: string, options: RunOptions = {}): 
     typeof script === "string"
       ? playScript(inputOf(protocol), script, given)
       : refuseCall("the script must be a string"),
+  );
+}
+
+/** Plays sharing patterns on one or more protocols, and counts messages, links and hops. */
+export function compare(
+  protocols: Input | readonly Input[],
+  options: CompareOptions = {},
+): Promise<CompareResult> {
+  return call(options, tables.COMPARE, (given) =>
+    compareTraffic(inputsOf(protocols, "there is no protocol to compare"), given),
   );
 }
 

@@ -4,6 +4,7 @@ import { useHost } from "../host/current.js";
 import { nodeHost } from "../node/host.js";
 import { plain } from "../report/text.js";
 import { unplaced } from "../source/diagnostic.js";
+import { addCompare } from "./compare.js";
 import { addConform } from "./conform.js";
 import { addExport } from "./export.js";
 import { addFence } from "./fence.js";
@@ -39,6 +40,7 @@ function buildProgram(): Command {
   addTest(program);
   addList(program);
   addRun(program);
+  addCompare(program);
   addExport(program);
   return program;
 }

@@ -32,7 +32,11 @@ export function isWritable(expression: Expression): boolean {
 }
 
 /** The whole state, as a record of its variables. */
-export const stateType = (model: Model): RecordType => ({
-  kind: "record",
-  fields: model.variables,
-});
+export function stateType({ variables }: Model): RecordType {
+  const type = stateTypes.get(variables) ?? { kind: "record", fields: variables };
+  stateTypes.set(variables, type);
+  return type;
+}
+
+/** Sizes and offsets are cached by type, so a model must give the same object each time. */
+const stateTypes = new WeakMap<Model["variables"], RecordType>();

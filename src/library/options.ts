@@ -33,3 +33,5 @@ export type ReplayOptions = OptionsOf<typeof tables.REPLAY>;
 export type TestOptions = OptionsOf<typeof tables.TEST>;
 
 export type RunOptions = OptionsOf<typeof tables.RUN>;
+
+export type CompareOptions = OptionsOf<typeof tables.COMPARE>;

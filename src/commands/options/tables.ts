@@ -3,6 +3,7 @@
 import { MAX_THREADS } from "../../check/limits.js";
 import { MAX_BUFFER } from "../../program/memory/memory-model.js";
 import { MODEL_TITLES, type MemoryModelName } from "../../result/program.js";
+import { PATTERN_NAMES } from "../../result/traffic.js";
 import { mandatory, option, withHelp } from "./table.js";
 import * as kinds from "./values.js";
 
@@ -255,6 +256,29 @@ export const RUN = {
   ...CONFIGURATION,
   /** Names of properties to leave out. */
   skip: MODEL.skip,
+};
+
+const PATTERNS = option(
+  kinds.someOf(...PATTERN_NAMES),
+  "--pattern <name>",
+  `${PATTERN_NAMES.join(", ")}; repeatable`,
+);
+
+export const COMPARE = {
+  /** The sharing patterns to play. By default all. */
+  pattern: withHelp(PATTERNS, `${PATTERNS.help}; default: all`),
+  /** The loads and stores of each pattern. By default 320. */
+  accesses: option(
+    wholeNumber(),
+    "--accesses <count>",
+    "loads and stores of each pattern; default: 320",
+  ),
+  /** The same seed gives the same accesses. By default 1. */
+  seed: SEED,
+  ...RUN,
+  /** Seconds. */
+  timeout: withHelp(LIMITS.timeout, "stop after this long"),
+  signal: LIMITS.signal,
 };
 
 export const EXPORT = {

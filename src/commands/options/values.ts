@@ -47,6 +47,18 @@ export const oneOf = <const Choice extends string>(...choices: Choice[]): ValueK
   },
 });
 
+/** For a flag that can be repeated. */
+export function someOf<const Choice extends string>(
+  ...choices: Choice[]
+): ValueKind<readonly Choice[]> {
+  const one = oneOf(...choices) as Required<ValueKind<Choice>>;
+  return {
+    wanted: `an array, each of whose items is ${one.wanted}`,
+    fits: (value) => isArrayOf(value, one),
+    parse: (text, earlier = []) => [...earlier, one.parse(text)],
+  };
+}
+
 export function wholeNumber(most = Infinity, least = 1): ValueKind<number> {
   const wanted = `a whole number ${most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`}`;
   const fits = (value: unknown): value is number =>

@@ -72,6 +72,15 @@ const positions = (count: number): number[] => Array.from({ length: count }, (_,
 export const slotsOf = (multiset: Place): number[] =>
   positions((multiset.type as MultisetType).capacity);
 
+export function occupiedSlots({ type, cells, start }: Place): number[] {
+  const { capacity, element } = type as MultisetType;
+  const size = 1 + cellCount(element);
+  const slots: number[] = [];
+  for (let slot = 0; slot < capacity; slot++)
+    if (cells[start + slot * size] === 1) slots.push(slot);
+  return slots;
+}
+
 /** The fields of a record, the elements of an array, or the present elements of a multiset. */
 export function innerPlaces(place: Place): Place[] {
   const { type } = place;
@@ -81,9 +90,7 @@ export function innerPlaces(place: Place): Place[] {
     case "array":
       return positions(valueCount(type.index)).map((at) => elementPlace(place, at));
     case "multiset":
-      return slotsOf(place)
-        .filter((slot) => isOccupied(place, slot))
-        .map((slot) => elementPlace(place, slot));
+      return occupiedSlots(place).map((slot) => elementPlace(place, slot));
     default:
       return [];
   }
@@ -102,7 +109,9 @@ export function sortMultisets(place: Place): void {
   inner.forEach(sortMultisets);
   if (place.type.kind !== "multiset") return;
   const elements = inner.map(readCells).sort(compareCells);
-  for (const slot of slotsOf(place)) setSlot(place, slot, elements[slot]);
+  for (const { cells, start, type } of inner)
+    cells.fill(undefined, start - 1, start + cellCount(type));
+  elements.forEach((element, slot) => setSlot(place, slot, element));
 }
 
 function compareCells(a: Cells, b: Cells): number {

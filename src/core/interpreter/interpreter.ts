@@ -143,7 +143,8 @@ export class Interpreter {
     return new Machine(placeOver(this.type, state), this.positions, this.marksHit);
   }
 
-  private *fireAll(rules: readonly Rule[], state: Cells, only?: Rule): Generator<Firing> {
+  /** The enabled instances of these rules, which may be restricted copies of the model's. */
+  *fireAll(rules: readonly Rule[], state: Cells, only?: Rule): Generator<Firing> {
     const working = [...state];
     let lowestEnabled = Infinity;
     for (const rule of rules.toSorted((a, b) => a.priority - b.priority)) {

@@ -8,7 +8,7 @@ import { blockName } from "../../result/exchange.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Protocol } from "../lower/protocol.js";
 import { rowsAt } from "../present/cells.js";
-import { linesOf, occasionOf, snapshotOf } from "../present/exchange.js";
+import { linesOf, snapshotOf } from "../present/exchange.js";
 import { ordinal } from "../present/snapshot.js";
 import { ANY_STATE, type Event } from "../spec/table.js";
 import { standsFor, type Request } from "./request.js";
@@ -25,17 +25,7 @@ function freshValue(protocol: Protocol, state: Cells, { block, word }: Request):
 export function waysToIssue(stage: Stage, state: Cells, request: Request): Firing[] {
   const { protocol } = stage;
   const { self, block, word, value = freshValue(protocol, state, request) } = request;
-  const isAsked = (firing: Firing): boolean => {
-    const [{ args }, { chosen }] = [firing, occasionOf(protocol, firing)];
-    return Object.entries({ self, block, word, value }).every(
-      ([name, wanted]) => !args[name] || chosen.includes(name) || ordinal(args[name]) === wanted,
-    );
-  };
-  const firings = stage.movesOf(
-    ({ controller, event }) => controller === request.controller && event === request.event,
-  )(state);
-  // A guard that fails hides the rule's later instances, so it counts whichever it was for.
-  return firings.filter((firing) => firing.faultInGuard || isAsked(firing));
+  return stage.movesOn(request.event, state, { self, block, word, value });
 }
 
 /** The eviction that a full cache needs first: of the script's `victim`, or of its first line. */
@@ -61,24 +51,22 @@ export function makeRoom(
   return { ...request, event: cache.table.events.get("Evict") as Event, block: victim, choices };
 }
 
-export function refuse(protocol: Protocol, state: Cells, request: Request): never {
-  const { span, controller, self, event, block } = request;
+/** Why there is no way to issue it. */
+export function obstacle(protocol: Protocol, state: Cells, request: Request): string {
+  const { controller, self, event, block } = request;
   const line = controller.table.hasStatesOn(event)
     ? snapshotOf(protocol, state).stateOf(controller, self, block)
     : undefined;
   const cell = `${event.name}${line ? ` in ${line}` : ""}`;
   const rows = rowsAt(protocol, controller.table, line ?? ANY_STATE, event);
-  const reason = (): string => {
-    if (rows.length === 0) return `it has no row for ${cell}`;
-    if (isRace(protocol, state, request)) {
-      return "that would be a data race; the last writer must release, and this core then acquire";
-    }
-    if (rows.some(({ stalls }) => stalls)) return `${cell} is stalled, or else not allowed now`;
-    return rows.every(({ condition, choices }) => condition || choices.length > 0)
-      ? `no row for ${cell} has its condition met, or else it is not allowed now`
-      : "the model does not allow it for this core now";
-  };
-  return reject(span, `${describeValue(controller.id, self)} cannot issue this: ${reason()}`);
+  if (rows.length === 0) return `it has no row for ${cell}`;
+  if (isRace(protocol, state, request)) {
+    return "that would be a data race; the last writer must release, and this core then acquire";
+  }
+  if (rows.some(({ stalls }) => stalls)) return `${cell} is stalled, or else not allowed now`;
+  return rows.every(({ condition, choices }) => condition || choices.length > 0)
+    ? `no row for ${cell} has its condition met, or else it is not allowed now`
+    : "the model does not allow it for this core now";
 }
 
 function isRace({ chip, model }: Protocol, state: Cells, request: Request): boolean {

@@ -1,5 +1,6 @@
 // Plays a script: each access in turn, from one quiet state to the next.
 
+import { describeValue } from "../../core/types.js";
 import type { Conclusion, Failure } from "../../result/result.js";
 import type { PlayedResult } from "../../result/run.js";
 import { reject } from "../../source/diagnostic.js";
@@ -9,18 +10,13 @@ import { exchangeOf, snapshotOf } from "../present/exchange.js";
 import { outstanding } from "../present/narrator.js";
 import type { AccessSyntax } from "../syntax/tree.js";
 import { countAccess, type Stretch } from "./count.js";
-import { makeRoom, refuse, waysToIssue } from "./issue.js";
+import { makeRoom, obstacle, waysToIssue } from "./issue.js";
 import { resolveAccess, type Request } from "./request.js";
-import { Settler, type SettledEnd } from "./settle.js";
+import { settled, Unsettled, type SettledEnd } from "./settle.js";
 import { Broken, runTo, Stage, type Moment } from "./stage.js";
 
 export type Played = Conclusion &
   Pick<PlayedResult, "accesses" | "unfinished" | "trace" | "exchange">;
-
-/** Thrown where an access does not get quiet. */
-class Unsettled {
-  constructor(readonly ending: SettledEnd) {}
-}
 
 const stepsTo = (moment: Moment): number => runTo(moment).length - 1;
 
@@ -50,20 +46,33 @@ export function play(protocol: Protocol, script: readonly AccessSyntax[]): Playe
     }
     return { verdict: "pass", ...told(moment) };
   } catch (error) {
-    if (error instanceof Broken) {
-      return { verdict: "fail", failure: error.failure, ...told(error.moment) };
-    }
-    if (!(error instanceof Unsettled)) throw error;
-    const { ending } = error;
-    const story = told(ending.moment);
-    return ending.kind === "limit"
-      ? { verdict: "incomplete", limit: "states", ...story }
-      : {
-          verdict: "fail",
-          failure: { ...neverQuiet(protocol, ending), trace: story.trace },
-          ...story,
-        };
+    const { moment, conclusion } = mishapOf(stage, error);
+    return { ...conclusion, ...told(moment) };
   }
+}
+
+/** Where and how a run has ended early. */
+interface Mishap {
+  readonly moment: Moment;
+  readonly conclusion: Exclude<Conclusion, { verdict: "pass" }>;
+}
+
+/** Any other error is thrown on. */
+export function mishapOf(stage: Stage, error: unknown): Mishap {
+  if (error instanceof Broken) {
+    return {
+      moment: error.moment,
+      conclusion: { verdict: "fail", failure: stage.failureAt(error) },
+    };
+  }
+  if (!(error instanceof Unsettled)) throw error;
+  const { kind, moment } = error.ending;
+  if (kind === "limit") return { moment, conclusion: { verdict: "incomplete", limit: "states" } };
+  const failure = {
+    ...neverQuiet(stage.protocol, error.ending),
+    trace: stage.trace(runTo(moment)),
+  };
+  return { moment, conclusion: { verdict: "fail", failure } };
 }
 
 function prepare(stage: Stage, moment: Moment, request: Request): Moment {
@@ -75,10 +84,11 @@ function prepare(stage: Stage, moment: Moment, request: Request): Moment {
 function perform(stage: Stage, moment: Moment, request: Request): Moment {
   const { state } = moment.firing;
   const ways = waysToIssue(stage, state, request);
-  if (ways.length === 0) refuse(stage.protocol, state, request);
-  const ending = new Settler(stage, request.late).settle(stage.choose(moment, ways));
-  if (ending.kind !== "quiet") throw new Unsettled(ending);
-  return ending.moment;
+  if (ways.length === 0) {
+    const who = describeValue(request.controller.id, request.self);
+    reject(request.span, `${who} cannot issue this: ${obstacle(stage.protocol, state, request)}`);
+  }
+  return settled(stage, stage.choose(moment, ways), request.late);
 }
 
 /** This is not `progress`, which another order of the messages might still meet. */

@@ -1,10 +1,11 @@
 // From the first step of an access to a quiet chip. Messages arrive in the order in which they were
 // sent. Events occur only where messages alone get no further, and then as few as will do.
 
-import type { Cells } from "../../core/interpreter/cells.js";
+import { sameCells, type Cells } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
-import { occasionOf, snapshotOf } from "../present/exchange.js";
+import { snapshotOf } from "../present/exchange.js";
 import { NONE } from "../present/spelling.js";
+import type { Event } from "../spec/table.js";
 import type { Moment, Stage } from "./stage.js";
 
 /** The steps that one access may try. */
@@ -16,34 +17,60 @@ export interface SettledEnd {
   readonly moment: Moment;
 }
 
-const keyOf = ({ firing, flying, choices }: Moment): string =>
-  [firing.state, flying.map(({ text }) => text), choices.length].join("|");
+/** Thrown where an access does not get quiet. */
+export class Unsettled {
+  constructor(readonly ending: SettledEnd) {}
+}
 
-export class Settler {
-  private readonly deliveries: (state: Cells) => Firing[];
-  private readonly events: (state: Cells) => Firing[];
-  private readonly seen = new Set<string>();
+/** A large state makes a long key, so states are compared only where the messages agree. */
+class Moments {
+  size = 0;
+  private readonly states = new Map<string, Cells[]>();
+
+  /** Says whether it is new. */
+  add({ firing: { state }, flying, choices }: Moment): boolean {
+    const key = [flying.map(({ text }) => text), choices.length].join("|");
+    const known = this.states.get(key) ?? [];
+    if (known.some((each) => sameCells(each, state))) return false;
+    this.states.set(key, [...known, state]);
+    this.size++;
+    return true;
+  }
+}
+
+/** The spontaneous events that can occur, anywhere on the chip. */
+export const eventsIn = (stage: Stage, state: Cells): Firing[] =>
+  stage.protocol.chip.controllers
+    .flatMap(({ table }) => [...table.events.values()])
+    .flatMap((event) => (event.kind === "spontaneous" ? stage.movesOn(event, state) : []));
+
+/** The quiet chip after a first step. Messages of the `late` kinds arrive last. */
+export function settled(stage: Stage, issued: Moment, late: readonly string[] = []): Moment {
+  const ending = new Settler(stage, late).settle(issued);
+  if (ending.kind !== "quiet") throw new Unsettled(ending);
+  return ending.moment;
+}
+
+class Settler {
+  private readonly seen = new Moments();
 
   constructor(
     private readonly stage: Stage,
     private readonly late: readonly string[],
-  ) {
-    this.deliveries = stage.movesOf(({ event }) => event.kind === "message");
-    this.events = stage.movesOf(({ event }) => event.kind === "spontaneous");
-  }
+  ) {}
 
   /** Breadth first over the places where something else than the next message has to happen. */
   settle(issued: Moment): SettledEnd {
     const first = this.deliverAll(issued);
     if (first.kind === "quiet" || first.kind === "limit") return first;
-    const stops = new Map([[keyOf(first.moment), first.moment]]);
-    for (const stop of stops.values()) {
+    const [stops, known] = [[first.moment], new Moments()];
+    known.add(first.moment);
+    for (const stop of stops) {
       for (const next of this.waysOn(stop)) {
         const ending = this.deliverAll(next);
         if (ending.kind === "quiet") return ending;
         if (ending.kind === "limit") return { ...first, kind: "limit" };
-        const key = keyOf(ending.moment);
-        if (!stops.has(key)) stops.set(key, ending.moment);
+        if (known.add(ending.moment)) stops.push(ending.moment);
       }
     }
     return first;
@@ -52,36 +79,40 @@ export class Settler {
   private deliverAll(from: Moment): SettledEnd {
     for (let moment = from; ;) {
       if (this.isQuiet(moment)) return { kind: "quiet", moment };
-      const key = keyOf(moment);
-      if (this.seen.has(key)) return { kind: "circles", moment };
-      if (this.seen.add(key).size > MAX_STEPS) return { kind: "limit", moment };
-      const arrivals = this.arrivals(moment);
-      const next = arrivals.find(({ isLate }) => !isLate) ?? arrivals.at(0);
-      if (!next) return { kind: "stuck", moment };
-      moment = this.stage.choose(moment, next.ways);
+      if (!this.seen.add(moment)) return { kind: "circles", moment };
+      if (this.seen.size > MAX_STEPS) return { kind: "limit", moment };
+      const [punctual] = this.arrivals(moment, false);
+      const [ways] = punctual ? [punctual] : this.arrivals(moment, true);
+      if (!ways) return { kind: "stuck", moment };
+      moment = this.stage.choose(moment, ways);
     }
   }
 
   /** A late message cannot wait for others that go round in circles. */
   private *waysOn(stop: Moment): Generator<Moment> {
-    for (const { isLate, ways } of this.arrivals(stop)) {
-      if (isLate) yield this.stage.choose(stop, ways);
-    }
-    for (const firing of this.events(stop.firing.state)) {
+    for (const ways of this.arrivals(stop, true)) yield this.stage.choose(stop, ways);
+    for (const firing of eventsIn(this.stage, stop.firing.state)) {
       if (!this.stage.objection(stop, firing)) yield this.stage.take(stop, firing);
     }
   }
 
-  /** The messages that can arrive, the oldest first. */
-  private arrivals({ firing, flying }: Moment): { isLate: boolean; ways: Firing[] }[] {
-    const firings = this.deliveries(firing.state);
-    const texts = firings.map((each) => occasionOf(this.stage.protocol, each).letter?.toString());
-    return flying
-      .map(({ text, kind }) => ({
-        isLate: this.late.includes(kind),
-        ways: firings.filter(({ faultInGuard }, at) => faultInGuard || texts[at] === text),
-      }))
-      .filter(({ ways }) => ways.length > 0);
+  /** The ways in which each message can arrive, the oldest first. Each is tried only on demand. */
+  private *arrivals({ firing: { state }, flying }: Moment, areLate: boolean): Generator<Firing[]> {
+    const { stage } = this;
+    const snapshot = snapshotOf(stage.protocol, state);
+    for (const { text, kind, queue, receiver } of flying) {
+      if (this.late.includes(kind) !== areLate) continue;
+      const event = queue.receiver.table.events.get(kind) as Event;
+      // A firing leaves each multiset sorted, with its messages in the first slots.
+      const ways = snapshot
+        .letters(queue)
+        .flatMap((letter, slot) =>
+          letter.receiver === receiver && letter.toString() === text
+            ? stage.movesOn(event, state, { slot })
+            : [],
+        );
+      if (ways.length > 0) yield ways;
+    }
   }
 
   private isQuiet({ firing, flying }: Moment): boolean {

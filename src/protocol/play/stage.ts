@@ -1,7 +1,10 @@
 // Single steps of a protocol, each checked as the search would check it.
 
+import { integer, logic, read } from "../../core/expressions.js";
 import { placeOver, type Cells } from "../../core/interpreter/cells.js";
 import { Interpreter, type Firing } from "../../core/interpreter/interpreter.js";
+import type { Binder, Rule } from "../../core/model.js";
+import { BOOLEAN } from "../../core/types.js";
 import type { Failure, Trace } from "../../result/result.js";
 import { reject } from "../../source/diagnostic.js";
 import { Examiner } from "../../trace/failure.js";
@@ -10,32 +13,65 @@ import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
 import { followLetters, occasionOf } from "../present/exchange.js";
 import { protocolNarrator } from "../present/narrator.js";
+import type { Letter } from "../present/snapshot.js";
 import { spellValue } from "../present/spelling.js";
+import type { Event } from "../spec/table.js";
 import type { ChoiceSyntax } from "../syntax/tree.js";
+import { Invariants } from "./invariants.js";
 import { standsFor } from "./request.js";
+
+interface Flying extends Pick<Letter, "kind" | "queue" | "receiver"> {
+  readonly text: string;
+}
+
+function flyingOf(letter: Letter): Flying {
+  const { kind, queue, receiver } = letter;
+  return { kind, queue, receiver, text: letter.toString() };
+}
 
 /** The end of a run. Runs that part share what came before. */
 export interface Moment {
   readonly firing: Firing;
   readonly previous?: Moment;
   /** The messages in flight, the oldest first. */
-  readonly flying: readonly { readonly text: string; readonly kind: string }[];
+  readonly flying: readonly Flying[];
   /** The script's choices that are still to be made. */
   readonly choices: readonly ChoiceSyntax[];
 }
 
-export function runTo(end: Moment): Firing[] {
-  const run: Firing[] = [];
-  for (let at: Moment | undefined = end; at; at = at.previous) run.push(at.firing);
+/** Its first firing is the one that led to `from`, or else the start state. */
+export function runTo(end: Moment, from?: Moment): Firing[] {
+  const run = [end.firing];
+  for (let at = end; at !== from && at.previous; at = at.previous) run.push(at.previous.firing);
   return run.reverse();
 }
 
-/** Thrown where a step breaks a property. */
+/** Thrown where a step breaks a property. `Stage.failureAt` says which. */
 export class Broken {
-  constructor(
-    readonly moment: Moment,
-    readonly failure: Failure,
-  ) {}
+  constructor(readonly moment: Moment) {}
+}
+
+/** The only values to try for some of a rule's binders, by name. A `slot` is a message's. */
+export type Pins = Readonly<Record<string, number>>;
+
+/** The rule with only those instances. The row's own choices stay free, whatever their names. */
+function pinned(rule: Rule, { row }: Origin, pins: Pins): Rule {
+  const { span } = rule;
+  let { guard } = rule;
+  const binders = rule.binders.map((binder): Binder => {
+    const { variable } = binder;
+    const isChoice = row?.choices.some(({ name }) => name.text === variable.name);
+    if (!Object.hasOwn(pins, variable.name) || (isChoice && binder.kind !== "choose"))
+      return binder;
+    const only = integer(span, pins[variable.name]);
+    if (binder.kind === "each") {
+      return { kind: "steps", variable, steps: { from: only, to: only, neverEmpty: false } };
+    }
+    const left = read(span, variable);
+    guard = logic(span, "and", [{ kind: "equal", span, type: BOOLEAN, left, right: only }, guard]);
+    return binder;
+  });
+  return { ...rule, binders, guard };
 }
 
 /** Looks for faults only in the step that is taken, as the others are no part of the run. */
@@ -50,25 +86,42 @@ class Judge extends Interpreter {
 export class Stage {
   readonly narrator: Narrator;
   private readonly judge: Judge;
+  private readonly invariants: Invariants;
+  private readonly rules = new Map<Event, Rule[]>();
 
-  constructor(readonly protocol: Protocol) {
-    const { model } = protocol;
-    const properties = model.properties.filter(({ kind }) => kind === "invariant");
+  /** A rehearsal only looks ahead, so it leaves the invariants to the run itself. */
+  constructor(
+    readonly protocol: Protocol,
+    isRehearsal = false,
+  ) {
+    const { model, origins } = protocol;
+    const properties = model.properties.filter(({ kind }) => kind === "invariant" && !isRehearsal);
     this.narrator = protocolNarrator(protocol);
     this.judge = new Judge({ ...model, properties });
+    this.invariants = new Invariants(this.judge.model);
+    for (const [rule, { event }] of origins) this.rules.set(event, [...this.rulesOn(event), rule]);
   }
 
   /** Memory holds the first value. */
   start(): Moment {
-    return this.checked({ firing: this.judge.starts()[0], flying: [], choices: [] });
+    const [firing] = this.judge.firingsFrom();
+    return this.checked({ firing, flying: [], choices: [] });
   }
 
-  /** Gives the enabled instances of some of the rules. */
-  movesOf(isWanted: (origin: Origin) => boolean): (state: Cells) => Firing[] {
-    const { model, origins } = this.protocol;
-    const rules = model.rules.filter((rule) => isWanted(origins.get(rule) as Origin));
-    const interpreter = new Interpreter({ ...model, rules });
-    return (state) => interpreter.successors(state);
+  rulesOn(event: Event): readonly Rule[] {
+    return this.rules.get(event) ?? [];
+  }
+
+  /** The enabled instances of the rules on an event. */
+  movesOn(event: Event, state: Cells, pins: Pins = {}): Firing[] {
+    const { origins } = this.protocol;
+    const originals = new Map(
+      this.rulesOn(event).map((rule) => [pinned(rule, origins.get(rule) as Origin, pins), rule]),
+    );
+    return Array.from(this.judge.fireAll([...originals.keys()], state), (firing) => ({
+      ...firing,
+      rule: originals.get(firing.rule) as Rule,
+    }));
   }
 
   /** The script's next choice for each name that a firing chooses. */
@@ -108,14 +161,20 @@ export class Stage {
     return this.checked({
       firing,
       previous,
-      flying: [...kept, ...sent.map((letter) => ({ text: letter.toString(), kind: letter.kind }))],
+      flying: [...kept, ...sent.map(flyingOf)],
       choices: previous.choices.filter((choice) => !made.includes(choice)),
     });
   }
 
   private checked(moment: Moment): Moment {
     const { firing, previous } = moment;
-    if (!firing.fault && !this.judge.violation(firing.state, "off")) return moment;
+    if (!firing.fault && this.invariants.holdIn(firing.state, previous?.firing.state))
+      return moment;
+    throw new Broken(moment);
+  }
+
+  failureAt({ moment }: Broken): Failure {
+    const { firing, previous } = moment;
     const examiner = new Examiner(this.judge, this.narrator);
     this.judge.taken = [firing];
     const confirmed =
@@ -123,7 +182,7 @@ export class Stage {
         ? examiner.inStartState()
         : examiner.after(runTo(firing.fault ? (previous as Moment) : moment), "off");
     if (!confirmed) throw new Error("a failure does not repeat");
-    throw new Broken(moment, confirmed.failure);
+    return confirmed.failure;
   }
 
   trace(run: readonly Firing[]): Trace {

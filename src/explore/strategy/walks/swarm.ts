@@ -5,7 +5,7 @@
 
 import { Register } from "../../../kernel/stepper/interface.js";
 import type { Stepper } from "../../../kernel/stepper/stepper.js";
-import type { Random } from "./random.js";
+import type { Random } from "../../../core/random.js";
 
 /** The weight of a step that is bound to come, such as a delivery. */
 const FORCED = 256;

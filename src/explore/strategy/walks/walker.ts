@@ -6,7 +6,7 @@ import { Fired, type StepperImage } from "../../../kernel/stepper/interface.js";
 import { Stepper } from "../../../kernel/stepper/stepper.js";
 import { Control } from "../../store/control.js";
 import { searchForGoal } from "./closure.js";
-import { Random } from "./random.js";
+import { Random } from "../../../core/random.js";
 import { Swarm } from "./swarm.js";
 import { NOT_PICKED, strandedOutcome, Walk, type TrailStep } from "./walk.js";
 

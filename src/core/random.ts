@@ -1,4 +1,4 @@
-/** A small seeded generator (SplitMix32), so that a walk depends on its seed alone. */
+/** A small seeded generator (SplitMix32), so that a run depends on its seed alone. */
 export class Random {
   private state = 0;
 
