@@ -30,7 +30,7 @@ export const readCells = ({ type, cells, start }: Place): Cells =>
   cells.slice(start, start + cellCount(type));
 
 export function writeCells({ cells, start }: Place, value: readonly Cell[]): void {
-  value.forEach((cell, at) => (cells[start + at] = cell));
+  for (let at = 0; at < value.length; at++) cells[start + at] = value[at];
 }
 
 export const sameCells = (a: readonly Cell[], b: readonly Cell[]): boolean =>
@@ -72,13 +72,26 @@ const positions = (count: number): number[] => Array.from({ length: count }, (_,
 export const slotsOf = (multiset: Place): number[] =>
   positions((multiset.type as MultisetType).capacity);
 
-export function occupiedSlots({ type, cells, start }: Place): number[] {
+/** The first occupied slot from this one on, or -1. */
+export function nextOccupied({ type, cells, start }: Place, from: number): number {
   const { capacity, element } = type as MultisetType;
   const size = 1 + cellCount(element);
-  const slots: number[] = [];
-  for (let slot = 0; slot < capacity; slot++)
-    if (cells[start + slot * size] === 1) slots.push(slot);
-  return slots;
+  for (let slot = from; slot < capacity; slot++) if (cells[start + slot * size] === 1) return slot;
+  return -1;
+}
+
+export function firstFreeSlot(multiset: Place): number | undefined {
+  const { capacity } = multiset.type as MultisetType;
+  for (let slot = 0; slot < capacity; slot++) if (!isOccupied(multiset, slot)) return slot;
+  return undefined;
+}
+
+function presentElements(multiset: Place): Place[] {
+  const elements: Place[] = [];
+  for (let slot = nextOccupied(multiset, 0); slot >= 0; slot = nextOccupied(multiset, slot + 1)) {
+    elements.push(elementPlace(multiset, slot));
+  }
+  return elements;
 }
 
 /** The fields of a record, the elements of an array, or the present elements of a multiset. */
@@ -90,7 +103,7 @@ export function innerPlaces(place: Place): Place[] {
     case "array":
       return positions(valueCount(type.index)).map((at) => elementPlace(place, at));
     case "multiset":
-      return occupiedSlots(place).map((slot) => elementPlace(place, slot));
+      return presentElements(place);
     default:
       return [];
   }

@@ -34,12 +34,13 @@ import {
   clearPlace,
   elementPlace,
   fieldPlace,
+  firstFreeSlot,
   isOccupied,
+  nextOccupied,
   placeOver,
   readCells,
   sameCells,
   setSlot,
-  slotsOf,
   undefinedCells,
   writeCells,
   type Cell,
@@ -106,7 +107,13 @@ export class Machine {
     if (binder.kind === "steps") return yield* this.steps(binder.steps, binder.variable.span);
     if (binder.kind === "choose") {
       const multiset = this.place(binder.multiset);
-      for (const slot of slotsOf(multiset)) if (isOccupied(multiset, slot)) yield slot;
+      for (
+        let slot = nextOccupied(multiset, 0);
+        slot >= 0;
+        slot = nextOccupied(multiset, slot + 1)
+      ) {
+        yield slot;
+      }
       return;
     }
     const type = binder.variable.type as SimpleType;
@@ -366,7 +373,7 @@ export class Machine {
   private add({ multiset, value, span }: StatementOf<"add">): void {
     const element = this.value(value);
     const place = this.place(multiset);
-    const slot = slotsOf(place).find((each) => !isOccupied(place, each));
+    const slot = firstFreeSlot(place);
     if (slot === undefined) throw new Fault("range", `'${quote(multiset.span)}' is full`, span);
     setSlot(place, slot, element);
   }

@@ -25,7 +25,12 @@ function freshValue(protocol: Protocol, state: Cells, { block, word }: Request):
 export function waysToIssue(stage: Stage, state: Cells, request: Request): Firing[] {
   const { protocol } = stage;
   const { self, block, word, value = freshValue(protocol, state, request) } = request;
-  return stage.movesOn(request.event, state, { self, block, word, value });
+  return stage.movesOf(stage.rulesAt(request.event, state, request), state, {
+    self,
+    block,
+    word,
+    value,
+  });
 }
 
 /** The eviction that a full cache needs first: of the script's `victim`, or of its first line. */

@@ -2,7 +2,7 @@
 // no protocol, so that is decided here.
 
 import type { Firing } from "../../core/interpreter/interpreter.js";
-import { describeValue } from "../../core/types.js";
+import { describeValue, valueCount } from "../../core/types.js";
 import type { AccessResult } from "../../result/run.js";
 import type { Exchange } from "../../result/exchange.js";
 import type { AccessKind } from "../../result/traffic.js";
@@ -27,6 +27,9 @@ const EVENTS: Readonly<Record<AccessKind, string>> = {
 
 /** The most events, such as timeouts, that may have to occur before a core can issue an access. */
 const MAX_EVENTS = 3;
+
+/** The hops of a request and its reply, which no miss can beat. */
+const ROUND_TRIP = 2;
 
 /** Thrown where the model does not let a core issue an access. */
 export class Unplayable {
@@ -120,21 +123,38 @@ export class Performer {
     return ways.filter((way) => way.fault || fieldsOf(way) === first);
   }
 
-  /** The way with the fewest hops, and then messages. One that fails comes first, to be reported. */
+  /** A way with the fewest hops. If a way turns out to fail, it is taken, and so reported. */
   private cheapest(ready: Moment, ways: readonly Firing[]): Firing {
     const { rehearsal } = this;
-    let best = { way: ways[0], hops: Infinity, messages: Infinity };
-    for (const way of ways) {
+    let best = { way: ways[0], hops: Infinity };
+    for (const way of this.likeliestFirst(ready, ways)) {
+      if (best.hops <= ROUND_TRIP) break;
       try {
         const end = settled(rehearsal, rehearsal.take(ready, way));
-        const { hops, messages } = this.count(ready, ready, end).counts;
-        if ((hops - best.hops || messages - best.messages) < 0) best = { way, hops, messages };
+        const { hops } = this.count(ready, ready, end).counts;
+        if (hops < best.hops) best = { way, hops };
       } catch (error) {
         if (error instanceof Broken || error instanceof Unsettled) return way;
         throw error;
       }
     }
     return best.way;
+  }
+
+  /** A way that names a cache without the block is seldom the best, so it is rehearsed last. */
+  private likeliestFirst({ firing }: Moment, ways: readonly Firing[]): Firing[] {
+    const { cache } = this.protocol.chip;
+    const snapshot = snapshotOf(this.protocol, firing.state);
+    const strangers = new Set<string>();
+    for (let core = 0; core < valueCount(cache.id); core++) {
+      const isHeld = snapshot.stateOf(cache, core, 0) !== cache.table.states[0];
+      if (!isHeld) strangers.add(describeValue(cache.id, core));
+    }
+    const isUnlikely = (way: Firing): boolean =>
+      this.choicesOf(way).some(
+        (name) => name in way.args && strangers.has(spellValue(way.args[name])),
+      );
+    return [...ways.filter((way) => !isUnlikely(way)), ...ways.filter(isUnlikely)];
   }
 
   private count(from: Moment, ready: Moment, end: Moment): Pick<Performed, "counts" | "exchange"> {

@@ -3,8 +3,8 @@
 
 import { sameCells, type Cells } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
+import { valueCount } from "../../core/types.js";
 import { snapshotOf } from "../present/exchange.js";
-import { NONE } from "../present/spelling.js";
 import type { Event } from "../spec/table.js";
 import type { Moment, Stage } from "./stage.js";
 
@@ -42,7 +42,9 @@ class Moments {
 export const eventsIn = (stage: Stage, state: Cells): Firing[] =>
   stage.protocol.chip.controllers
     .flatMap(({ table }) => [...table.events.values()])
-    .flatMap((event) => (event.kind === "spontaneous" ? stage.movesOn(event, state) : []));
+    .flatMap((event) =>
+      event.kind === "spontaneous" ? stage.movesOf(stage.rulesOn(event), state) : [],
+    );
 
 /** The quiet chip after a first step. Messages of the `late` kinds arrive last. */
 export function settled(stage: Stage, issued: Moment, late: readonly string[] = []): Moment {
@@ -104,20 +106,20 @@ class Settler {
       if (this.late.includes(kind) !== areLate) continue;
       const event = queue.receiver.table.events.get(kind) as Event;
       // A firing leaves each multiset sorted, with its messages in the first slots.
-      const ways = snapshot
-        .letters(queue)
-        .flatMap((letter, slot) =>
-          letter.receiver === receiver && letter.toString() === text
-            ? stage.movesOn(event, state, { slot })
-            : [],
-        );
+      const ways = snapshot.letters(queue).flatMap((letter, slot) => {
+        if (letter.receiver !== receiver || letter.toString() !== text) return [];
+        const line = { controller: queue.receiver, self: receiver, block: letter.block };
+        return stage.movesOf(stage.rulesAt(event, state, line), state, { slot });
+      });
       if (ways.length > 0) yield ways;
     }
   }
 
   private isQuiet({ firing, flying }: Moment): boolean {
     if (flying.length > 0) return false;
-    const accesses = snapshotOf(this.stage.protocol, firing.state).accesses();
-    return accesses.every((access) => access === NONE);
+    const { protocol } = this.stage;
+    const snapshot = snapshotOf(protocol, firing.state);
+    const cores = Array.from({ length: valueCount(protocol.chip.cache.id) }, (_, core) => core);
+    return !cores.some((core) => snapshot.isWaiting(core));
   }
 }

@@ -11,14 +11,14 @@ import { Examiner } from "../../trace/failure.js";
 import type { Narrator } from "../../trace/narrator.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
-import { followLetters, occasionOf } from "../present/exchange.js";
+import { followLetters, occasionOf, snapshotOf } from "../present/exchange.js";
 import { protocolNarrator } from "../present/narrator.js";
 import type { Letter } from "../present/snapshot.js";
 import { spellValue } from "../present/spelling.js";
 import type { Event } from "../spec/table.js";
 import type { ChoiceSyntax } from "../syntax/tree.js";
 import { Invariants } from "./invariants.js";
-import { standsFor } from "./request.js";
+import { standsFor, type Request } from "./request.js";
 
 interface Flying extends Pick<Letter, "kind" | "queue" | "receiver"> {
   readonly text: string;
@@ -51,6 +51,8 @@ export class Broken {
   constructor(readonly moment: Moment) {}
 }
 
+type Line = Pick<Request, "controller" | "self" | "block">;
+
 /** The only values to try for some of a rule's binders, by name. A `slot` is a message's. */
 export type Pins = Readonly<Record<string, number>>;
 
@@ -71,7 +73,8 @@ function pinned(rule: Rule, { row }: Origin, pins: Pins): Rule {
     guard = logic(span, "and", [{ kind: "equal", span, type: BOOLEAN, left, right: only }, guard]);
     return binder;
   });
-  return { ...rule, binders, guard };
+  // Only `progress` asks whether a step is reliable, and that is dear to work out.
+  return { ...rule, binders, guard, reliable: undefined };
 }
 
 /** Looks for faults only in the step that is taken, as the others are no part of the run. */
@@ -112,11 +115,23 @@ export class Stage {
     return this.rules.get(event) ?? [];
   }
 
-  /** The enabled instances of the rules on an event. */
-  movesOn(event: Event, state: Cells, pins: Pins = {}): Firing[] {
+  /** Those of them that can apply to one line as it is now. The others' guards are false. */
+  rulesAt(event: Event, state: Cells, { controller, self, block }: Line): readonly Rule[] {
+    const { protocol } = this;
+    if (!controller.table.hasStatesOn(event)) return this.rulesOn(event);
+    const line = snapshotOf(protocol, state).stateOf(controller, self, block) as string;
+    const rows = controller.table.cell(line, event).map(({ row }) => row);
+    return this.rulesOn(event).filter((rule) => {
+      const { row } = protocol.origins.get(rule) as Origin;
+      return !row || rows.includes(row);
+    });
+  }
+
+  /** The enabled instances of some rules. */
+  movesOf(rules: readonly Rule[], state: Cells, pins: Pins = {}): Firing[] {
     const { origins } = this.protocol;
     const originals = new Map(
-      this.rulesOn(event).map((rule) => [pinned(rule, origins.get(rule) as Origin, pins), rule]),
+      rules.map((rule) => [pinned(rule, origins.get(rule) as Origin, pins), rule]),
     );
     return Array.from(this.judge.fireAll([...originals.keys()], state), (firing) => ({
       ...firing,

@@ -13,7 +13,7 @@ import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
 import { entryId } from "./coverage.js";
 import { Letter, ordinal, Snapshot } from "./snapshot.js";
-import { NONE, spellValue } from "./spelling.js";
+import { spellValue } from "./spelling.js";
 
 export const snapshotOf = ({ chip, model }: Protocol, state: Cells): Snapshot =>
   new Snapshot(chip, placeOver(stateType(model), state));
@@ -52,11 +52,13 @@ export function followLetters<Known extends { readonly text: string }>(
   const kept = flying.filter((each) => each !== taken);
   // These fail with their message still in its network, where it must not be taken for a new one.
   if (firing.faultInGuard || !row) return { taken, kept, sent: [] };
-  const unmatched = kept.map(({ text }) => text);
+  const unmatched = new Map<string, number>();
+  for (const { text } of kept) unmatched.set(text, (unmatched.get(text) ?? 0) + 1);
   const isNew = (letter: Letter): boolean => {
-    const at = unmatched.indexOf(letter.toString());
-    if (at >= 0) unmatched.splice(at, 1);
-    return at < 0;
+    const text = letter.toString();
+    const left = unmatched.get(text) ?? 0;
+    unmatched.set(text, left - 1);
+    return left <= 0;
   };
   const after = snapshotOf(protocol, firing.state);
   const sent = protocol.chip.queues.flatMap((queue) => after.letters(queue)).filter(isNew);
@@ -135,13 +137,12 @@ function describeMove(
   const { chip } = protocol;
   const { controller, event, row, self, block } = occasion;
   const [before, after] = [earlier, firing.state].map((state) => snapshotOf(protocol, state));
-  const waited =
-    controller === chip.cache && (event.kind === "access" || before.accesses()[self] !== NONE);
+  const waited = controller === chip.cache && (event.kind === "access" || before.isWaiting(self));
   return {
     event: event.name,
     label: labelOf(chip, occasion, firing),
     lines: linesOf(chip, after, controller, self),
-    finishes: waited && !firing.fault && after.accesses()[self] === NONE,
+    finishes: waited && !firing.fault && !after.isWaiting(self),
     ...(row && { entry: entryId(controller, before.stateOf(controller, self, block), event, row) }),
   };
 }

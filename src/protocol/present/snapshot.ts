@@ -83,6 +83,11 @@ export class Snapshot {
     return innerPlaces(this.valueOf(queue.variable)).map((place) => new Letter(queue, place));
   }
 
+  isWaiting(core: number): boolean {
+    const access = elementPlace(this.valueOf(this.chip.cores.waiting), core);
+    return spellValue(part(access, "operation") as Place) !== NONE;
+  }
+
   /** For each core, the access that it is waiting for, or `none`. */
   accesses(): string[] {
     return innerPlaces(this.valueOf(this.chip.cores.waiting)).map((access) => {
