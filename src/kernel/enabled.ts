@@ -43,8 +43,8 @@ export function eachEnabled(unit: KernelUnit, rules: readonly Rule[], visitor: R
       .declare("rule batch")
       .define(() =>
         stoppable(outer, (context) =>
-          eachInstance(context, nests, (some) =>
-            whenEnabled(context, some, (rule) => visit(context, rule)),
+          eachInstance(context, nests, (some, passed) =>
+            whenEnabled(context, some, passed, (rule) => visit(context, rule)),
           ),
         ),
       );

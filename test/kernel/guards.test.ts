@@ -27,6 +27,16 @@ test("the rest of the guard still counts for each instance", async () => {
   expect(result).toMatchObject({ verdict: "pass", states: 5, transitions: 7 });
 });
 
+test("each test is made within just the rulesets that affect it", async () => {
+  const result = await withRules(
+    `ruleset i: 1..20; k: boolean; j: 1..20 do
+       rule x = 0 & i <= 3 & k & j <= i & !flags[0] ==> x := i + j end
+     end`,
+  );
+  // Six pairs, whose sums are 2 to 6.
+  expect(result).toMatchObject({ verdict: "pass", states: 6, transitions: 6 });
+});
+
 test.each([
   ["an alias", "alias flag: flags[i] do rule x = 1 ==> flag := true end end"],
   ["an earlier test", "rule flags[i] & x = 1 ==> x := 2 end"],

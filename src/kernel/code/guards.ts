@@ -22,6 +22,7 @@ const conjuncts = (guard: Expression): Expression[] =>
 export function whenEnabled(
   context: Context,
   rules: readonly Rule[],
+  passed: number,
   fire: (rule: Rule) => Code,
 ): Code {
   const tryAll = (candidates: readonly Candidate[]): Code =>
@@ -37,7 +38,7 @@ export function whenEnabled(
     return whenAll(context, shared, () => (run.length === 1 ? fire(rule) : tryAll(rest)));
   }
 
-  return tryAll(rules.map((rule) => ({ rule, tests: conjuncts(rule.guard) })));
+  return tryAll(rules.map((rule) => ({ rule, tests: conjuncts(rule.guard).slice(passed) })));
 }
 
 /** Groups neighbours whose guards start with the same test. */
@@ -51,7 +52,7 @@ function runsOf(candidates: readonly Candidate[]): Candidate[][] {
   return runs;
 }
 
-/** A shorter loop would not repay the tests that are made twice. */
+/** A shorter loop may be unrolled, and then its tests often fold away. */
 const LEAST_TURNS_SPARED = 16;
 
 /**

@@ -51,11 +51,15 @@ export function nest<Item extends Bound>(
   return nests;
 }
 
-/** `body` is given neighbouring items together, if they stand under the same binders. */
+/**
+ * `body` is given neighbouring items together, if they stand under the same binders. It is also told
+ * how many of the tests that start their guards have been passed.
+ */
 export function eachInstance<Item>(
   context: Context,
   nests: readonly Nest<Item>[],
-  body: (items: readonly Item[]) => Code,
+  body: (items: readonly Item[], passed: number) => Code,
+  passed = 0,
 ): Code {
   const steps: Code[] = [];
   let items: Item[] = [];
@@ -63,12 +67,13 @@ export function eachInstance<Item>(
     if ("item" in each) {
       items.push(each.item);
       if (at + 1 < nests.length && "item" in nests[at + 1]) return;
-      steps.push(body(items));
+      steps.push(body(items, passed));
       items = [];
     } else {
       const loop = { binder: each.binder, unrolled: each.unrolled, spendsFuel: false };
-      const inner = (): Code => eachInstance(context, each.inner, body);
-      steps.push(whenAll(context, each.tests, () => eachBinding(context, evaluator, loop, inner)));
+      const tests = each.tests.slice(passed);
+      const inner = (): Code => eachInstance(context, each.inner, body, passed + tests.length);
+      steps.push(whenAll(context, tests, () => eachBinding(context, evaluator, loop, inner)));
     }
   });
   return sequence(steps);
