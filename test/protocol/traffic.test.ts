@@ -176,6 +176,21 @@ describe("failures", () => {
   });
 });
 
+test.each([
+  [9, "pass"],
+  [8, "fail"],
+])("a burst of 9 messages meets a network's declared capacity of %i", async (capacity, verdict) => {
+  const model = variant(`
+    network noise unordered capacity ${capacity}
+    message Noise on noise
+    cache L1 { I on Load -> IS { send GetS to home; for n: 1..9 { send Noise to home } } }
+    home Directory { on Noise {} }`);
+  const result = await compare([model], { pattern: ["migratory"], accesses: 1 });
+  expect(result.verdict).toBe(verdict);
+  if (verdict === "fail") expect(result.failure.message).toContain("already holds 8");
+  else expect(result.protocols[0].patterns[0].total.messages).toBe(2 + 9);
+});
+
 describe("options", () => {
   test("a parameter goes to the protocols that have it, and one must", async () => {
     const options = (define) => ({ define, accesses: 1 });

@@ -16,7 +16,11 @@ import { constantContext } from "./context.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { lower, lowerInteger } from "./expressions.js";
 
-export function buildChip(definitions: LazyDefinitions, driver?: Driver): Chip {
+export function buildChip(
+  definitions: LazyDefinitions,
+  driver?: Driver,
+  messagesPerTile = Infinity,
+): Chip {
   const { spec, shape } = definitions;
   const controllers = [...spec.controllers.values()].map((each) =>
     buildController(definitions, each),
@@ -33,7 +37,7 @@ export function buildChip(definitions: LazyDefinitions, driver?: Driver): Chip {
     controllers,
     cache,
     messages,
-    queues: buildQueues(definitions, controllers, [...messages.values()]),
+    queues: buildQueues(definitions, controllers, [...messages.values()], messagesPerTile),
     cores: new Cores(spec.name, repertoireOf(definitions, cache.table), shape, driver),
     ghosts: new Map(
       [...spec.ghosts].map(([name, syntax]) => [name, buildGhost(definitions, syntax)]),
@@ -141,6 +145,7 @@ function buildQueues(
   definitions: LazyDefinitions,
   controllers: readonly Controller[],
   messages: readonly MessageKind[],
+  messagesPerTile: number,
 ): Queue[] {
   const { spec, shape } = definitions;
   const kinds: EnumType = { kind: "enum", name: "Message", members: [...spec.messages.keys()] };
@@ -152,6 +157,7 @@ function buildQueues(
     if (capacity < 1) {
       reject(network.capacity?.span ?? network.name, "a network must hold at least one message");
     }
+    const room = Math.min(capacity, messagesPerTile * valueCount(shape.cache));
     return controllers.flatMap((receiver) => {
       const handled = receiver.table.handledEvents().map(({ name }) => name);
       const carried = messages.filter(
@@ -159,7 +165,7 @@ function buildQueues(
           syntax.network.text === network.name.text && handled.includes(syntax.name.text),
       );
       return carried.length > 0
-        ? [new Queue(network, receiver, carried, capacity, { shape, kinds, home })]
+        ? [new Queue(network, receiver, carried, room, { shape, kinds, home })]
         : [];
     });
   });

@@ -29,6 +29,8 @@ export interface ProtocolOptions extends ConfigOptions {
   readonly essentialsOnly?: boolean;
   /** Adds covers that note which kinds of access finish. */
   readonly watchesActivity?: boolean;
+  /** Cuts each network down to so many messages for each tile. A run may then overflow it. */
+  readonly messagesPerTile?: number;
   readonly driver?: (shape: Shape) => Driver;
 }
 
@@ -87,11 +89,11 @@ function lowerAll(mistakes: LiveMistakes, options: ProtocolOptions): Protocol {
 function lowerModel(
   definitions: LazyDefinitions,
   obligations: Obligations,
-  { driver }: ProtocolOptions,
+  { driver, messagesPerTile }: ProtocolOptions,
 ): Pick<Protocol, "model" | "chip" | "origins" | "refusals"> {
   definitions.evaluateAll();
   const span = definitions.spec.name;
-  const chip = buildChip(definitions, driver?.(definitions.shape));
+  const chip = buildChip(definitions, driver?.(definitions.shape), messagesPerTile);
   const top = { ...constantContext(definitions), chip };
   const { origins } = new RuleLowering(top, definitions, obligations);
   const properties = lowerProperties(top, obligations);

@@ -26,7 +26,36 @@ export type Measured = PatternResult & { readonly exchange?: Exchange };
 const numberIn = ({ configuration }: Protocol, parameter: string): number =>
   configuration.parameters[parameter] as number;
 
+/**
+ * Networks are declared large enough for all cores to miss at once, and each step copies them. One
+ * access at a time seldom needs more than this.
+ */
+const MESSAGES_PER_TILE = 2;
+
 export class TrafficMeter {
+  readonly protocol: Protocol;
+  private readonly narrow: Testbed;
+  private declared?: Testbed;
+
+  constructor(
+    private readonly checked: CheckedProtocol,
+    private readonly options: ProtocolOptions,
+  ) {
+    this.narrow = new Testbed(checked, { ...options, messagesPerTile: MESSAGES_PER_TILE });
+    this.protocol = this.narrow.protocol;
+  }
+
+  /** Yields after each access, so that the caller can stop. */
+  *measure(pattern: PatternName, workload: Workload): Generator<void, Measured> {
+    const result = yield* this.narrow.measure(pattern, workload);
+    if (result.verdict !== "fail" || result.failure.name !== "network-overflow") return result;
+    this.declared ??= new Testbed(this.checked, this.options);
+    return yield* this.declared.measure(pattern, workload);
+  }
+}
+
+/** One protocol, with its home on any tile. */
+class Testbed {
   readonly protocol: Protocol;
   private readonly base: Performer;
   private readonly byHome = new Map<number, Performer>();
@@ -39,7 +68,6 @@ export class TrafficMeter {
     this.base = new Performer(this.protocol);
   }
 
-  /** Yields after each access, so that the caller can stop. */
   *measure(pattern: PatternName, { accesses, seed }: Workload): Generator<void, Measured> {
     const kinds = new Map<AccessKind, Traffic>();
     const [homes, choices] = [new Set<number>(), new Set<string>()];
