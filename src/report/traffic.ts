@@ -48,9 +48,10 @@ export const HEADINGS = [
   "more",
 ] as const;
 
-export const UNITS =
-  "Messages and links are per access, and hops per miss. A protocol's own row is per load or " +
-  "store, with the messages of evictions and fences.";
+export const UNITS = [
+  "Messages and links are per access, and hops are per miss.",
+  "A protocol's own row is per load or store, and includes the traffic of evictions and fences.",
+];
 
 export function figuresOf({ accesses, misses, messages, links, hops, byHops }: Traffic): string[] {
   const share = (count: number): string => `${Math.round((100 * count) / misses)}%`;
@@ -82,7 +83,10 @@ export function describeGap(result: Exclude<PatternResult, { verdict: "pass" }>)
 /** What a reader must know before comparing the figures. */
 export function notesOn(comparison: Comparison): string[] {
   const names = namesOf(comparison);
-  return comparison.protocols.flatMap(({ patterns, skipped }, at) => {
+  const isMoved = allEntries(comparison).some(
+    ({ result }) => result.verdict === "pass" && result.homes.length > 1,
+  );
+  const own = comparison.protocols.flatMap(({ patterns, skipped }, at) => {
     const played = patterns.filter((each) => each.verdict === "pass");
     const choices = [...new Set(played.flatMap(({ bestChoices }) => bestChoices))].join(", ");
     const homes = [...new Set(played.flatMap((each) => each.homes))];
@@ -92,6 +96,7 @@ export function notesOn(comparison: Comparison): string[] {
       skipped.length > 0 && `is not checked for ${skipped.join(", ")}.`,
     ].flatMap((note) => (note ? plain(`${names[at]} ${note}`) : []));
   });
+  return isMoved ? ["HOME goes round the tiles, as it does for interleaved blocks.", ...own] : own;
 }
 
 const firstFailure = (
@@ -154,7 +159,7 @@ export function trafficParagraphs(comparison: Comparison, colour: ChalkInstance)
   const hasFigures = allEntries(comparison).some(({ result }) => result.verdict === "pass");
   return [
     ...patterns.map(([pattern, entries]) => tableLines(pattern, entries, colour)),
-    [...(hasFigures ? [colour.dim(UNITS)] : []), ...notesOn(comparison)],
+    [...(hasFigures ? UNITS.map((line) => colour.dim(line)) : []), ...notesOn(comparison)],
   ];
 }
 

@@ -35,9 +35,10 @@ export function occasionOf({ origins }: Protocol, { rule, args }: Firing): Fired
   const chosen = Object.keys(args).filter(
     (name) => !POSITIONAL.includes(name) || origin.row?.choices.some((it) => it.name.text === name),
   );
-  return letter
-    ? { ...origin, chosen, letter, self: letter.receiver, block: letter.block }
-    : { ...origin, chosen, self: ordinal(args.self), block: ordinal(args.block) };
+  const self = letter ? letter.receiver : ordinal(args.self);
+  const block = letter ? letter.block : ordinal(args.block);
+  const { controller, event, queue, row } = origin;
+  return { controller, event, queue, row, chosen, letter, self, block };
 }
 
 /** The messages of a state, split into those that were in flight already and the new ones. */

@@ -1,4 +1,10 @@
-import { elementPlace, fieldPlace, innerPlaces, type Place } from "../../core/interpreter/cells.js";
+import {
+  elementPlace,
+  fieldPlace,
+  innerPlaces,
+  readCells,
+  type Place,
+} from "../../core/interpreter/cells.js";
 import type { Variable } from "../../core/model.js";
 import { describeValue, valueCount, type RecordType } from "../../core/types.js";
 import type { Chip } from "../chip/chip.js";
@@ -13,6 +19,9 @@ function part(record: Place, name: string): Place | undefined {
 
 /** What is left out of the state for having one value is 0. */
 export const ordinal = (place?: Place): number => (place && place.cells[place.start]) ?? 0;
+
+/** A run asks for the text of each message in flight at every step. */
+const spelled = new WeakMap<Queue, Map<string, string>>();
 
 /** A message, as it lies in a queue. */
 export class Letter {
@@ -52,6 +61,14 @@ export class Letter {
   }
 
   toString(): string {
+    const texts = spelled.get(this.queue) ?? new Map<string, string>();
+    const key = readCells(this.place).join();
+    const text = texts.get(key) ?? this.spell();
+    spelled.set(this.queue, texts.set(key, text));
+    return text;
+  }
+
+  private spell(): string {
     return `${this.content} from ${this.sender} to ${describeValue(this.queue.receiver.id, this.receiver)}`;
   }
 }

@@ -115,7 +115,10 @@ function figures(entries: Entry[]): Content {
   );
   const table = div("wide", grid(["", ...HEADINGS], rows));
   const title = tag("summary", {}, "By kind of access");
-  return rows.length > 0 && tag("details", {}, title, table, tag("p", { class: "note" }, UNITS));
+  return (
+    rows.length > 0 &&
+    tag("details", {}, title, table, tag("p", { class: "note" }, UNITS.join(" ")))
+  );
 }
 
 const BARS_STYLE = verbatim`
