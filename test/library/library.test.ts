@@ -22,7 +22,7 @@ const untimed = (result) =>
 
 test("only the commands' functions are exported", () => {
   expect(Object.keys(library).sort().join(" ")).toBe(
-    "conform fence litmus reach replay run simulate test verify",
+    "compare conform fence litmus reach replay run simulate test verify",
   );
 });
 

@@ -122,8 +122,9 @@ export function sortMultisets(place: Place): void {
   inner.forEach(sortMultisets);
   if (place.type.kind !== "multiset") return;
   const elements = inner.map(readCells).sort(compareCells);
-  for (const { cells, start, type } of inner)
+  for (const { cells, start, type } of inner) {
     cells.fill(undefined, start - 1, start + cellCount(type));
+  }
   elements.forEach((element, slot) => setSlot(place, slot, element));
 }
 

@@ -63,8 +63,9 @@ function pinned(rule: Rule, { row }: Origin, pins: Pins): Rule {
   const binders = rule.binders.map((binder): Binder => {
     const { variable } = binder;
     const isChoice = row?.choices.some(({ name }) => name.text === variable.name);
-    if (!Object.hasOwn(pins, variable.name) || (isChoice && binder.kind !== "choose"))
+    if (!Object.hasOwn(pins, variable.name) || (isChoice && binder.kind !== "choose")) {
       return binder;
+    }
     const only = integer(span, pins[variable.name]);
     if (binder.kind === "each") {
       return { kind: "steps", variable, steps: { from: only, to: only, neverEmpty: false } };
@@ -183,8 +184,9 @@ export class Stage {
 
   private checked(moment: Moment): Moment {
     const { firing, previous } = moment;
-    if (!firing.fault && this.invariants.holdIn(firing.state, previous?.firing.state))
+    if (!firing.fault && this.invariants.holdIn(firing.state, previous?.firing.state)) {
       return moment;
+    }
     throw new Broken(moment);
   }
 
