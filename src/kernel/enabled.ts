@@ -1,6 +1,6 @@
 // Finds the enabled instances of rules, for the kernel that fires them all and the one that picks one.
 
-import type { Rule } from "../core/model.js";
+import type { Binder, Rule } from "../core/model.js";
 import type { Node } from "../core/walk.js";
 import { stoppable, type Context } from "./code/context.js";
 import { whenEnabled } from "./code/guards.js";
@@ -17,6 +17,8 @@ export interface RuleVisitor {
   /** Besides the guard, the parts of a rule that `visit` compiles. */
   codeOf(rule: Rule): readonly Node[];
   visit(context: Context, rule: Rule): Code;
+  /** Tests whether any of these rules is wanted, with the value that the binder has now. */
+  admits?(context: Context, binder: Binder, rules: readonly Rule[]): Code;
 }
 
 /**
@@ -32,6 +34,8 @@ export function eachEnabled(unit: KernelUnit, rules: readonly Rule[], visitor: R
     const [rank, code] = [ranks.get(rule.priority) as number, visitor.visit(context, rule)];
     return ranks.size > 1 ? when(lowestEnabled.ge(rank), seq(lowestEnabled.set(rank), code)) : code;
   };
+  // An instance that is not wanted may still outrank one that is.
+  const admits = ranks.size > 1 ? undefined : visitor.admits;
   const ordered = rules.toSorted((a, b) => a.priority - b.priority);
   const all = nest(ordered, (rule) => [rule.guard, ...visitor.codeOf(rule)]);
   const calls = inBatches(all, ({ weight }) => weight).map(({ items: nests }) => {
@@ -43,8 +47,11 @@ export function eachEnabled(unit: KernelUnit, rules: readonly Rule[], visitor: R
       .declare("rule batch")
       .define(() =>
         stoppable(outer, (context) =>
-          eachInstance(context, nests, (some, passed) =>
-            whenEnabled(context, some, passed, (rule) => visit(context, rule)),
+          eachInstance(
+            context,
+            nests,
+            (some, passed) => whenEnabled(context, some, passed, (rule) => visit(context, rule)),
+            admits && ((binder, some) => admits(context, binder, some)),
           ),
         ),
       );

@@ -1,6 +1,6 @@
+import fc from "fast-check";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { simulate } from "../../src/commands/simulate.js";
 import * as library from "../../src/index.js";
@@ -119,13 +119,15 @@ describe("on 16 tiles", () => {
       "progress",
     ],
   ])("%s is found by draining", async (_, rows, name) => {
-    const result = await variant(rows, { skip: ["unhandled-message"] });
+    const result = await variant(rows, {
+      skip: name === "progress" ? ["deadlock", "unhandled-message"] : [],
+    });
     expect(result.failure.name).toBe(name);
     expect(lengthOf(result)).toBeLessThan(10);
   });
 
   test("cores that never store give a warning", async () => {
-    const { warnings } = await variant("cores { Store only if false }", { steps: 5000 });
+    const { warnings } = await variant("cores { only Store if false }", { steps: 5000 });
     expect(warnings.map(({ message }) => message).join()).toContain(
       "no store or atomic ever finishes",
     );

@@ -2,8 +2,8 @@
 
 import type { Binder, Expression } from "../../core/model.js";
 import { binderOperands, type Node } from "../../core/walk.js";
-import type { Code } from "../wasm/code.js";
-import { sequence } from "../wasm/control.js";
+import { i32, type Code } from "../wasm/code.js";
+import { sequence, when } from "../wasm/control.js";
 import { eachBinding } from "./binders.js";
 import type { Context } from "./context.js";
 import { evaluator } from "./expressions.js";
@@ -51,14 +51,19 @@ export function nest<Item extends Bound>(
   return nests;
 }
 
+const itemsOf = <Item>(each: Nest<Item>): Item[] =>
+  "item" in each ? [each.item] : each.inner.flatMap(itemsOf);
+
 /**
  * `body` is given neighbouring items together, if they stand under the same binders. It is also told
- * how many of the tests that start their guards have been passed.
+ * how many of the tests that start their guards have been passed. `admits` tests, for each value of a
+ * binder, whether the items under it are to be tried.
  */
 export function eachInstance<Item>(
   context: Context,
   nests: readonly Nest<Item>[],
   body: (items: readonly Item[], passed: number) => Code,
+  admits?: (binder: Binder, items: readonly Item[]) => Code,
   passed = 0,
 ): Code {
   const steps: Code[] = [];
@@ -72,7 +77,11 @@ export function eachInstance<Item>(
     } else {
       const loop = { binder: each.binder, unrolled: each.unrolled, spendsFuel: false };
       const tests = each.tests.slice(passed);
-      const inner = (): Code => eachInstance(context, each.inner, body, passed + tests.length);
+      const inner = (): Code =>
+        when(
+          admits?.(each.binder, itemsOf(each)) ?? i32(1),
+          eachInstance(context, each.inner, body, admits, passed + tests.length),
+        );
       steps.push(whenAll(context, tests, () => eachBinding(context, evaluator, loop, inner)));
     }
   });

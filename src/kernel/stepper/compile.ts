@@ -23,7 +23,7 @@ import {
   withBindings,
 } from "./instances.js";
 import { Fired, type StepperImage } from "./interface.js";
-import { Picker } from "./picker.js";
+import { mix, Picker } from "./picker.js";
 
 export interface StepperOptions {
   /** The type of the caches or nodes. An instance belongs to the first one that it binds. */
@@ -111,6 +111,7 @@ class StepperCompiler {
     const offerAll = eachEnabled(unit, rules, {
       codeOf: ({ reliable }) => (reliable ? [reliable] : []),
       visit: (context, rule) => this.offer(context, rule),
+      admits: (context, binder, some) => this.admits(context, binder, some),
     });
     unit.module
       .export(name, ["i32"], "i32")
@@ -119,20 +120,34 @@ class StepperCompiler {
       );
   }
 
+  private actingBinder(rule: Rule): Binder | undefined {
+    const isStart = (this.positions.get(rule) as number) >= this.model.rules.length;
+    const isActor = ({ kind, variable }: Binder): boolean =>
+      kind === "each" && variable.type === this.options.actors;
+    return isStart ? undefined : rule.binders.find(isActor);
+  }
+
+  private actorOf(context: Context, acting?: Binder): Code {
+    if (!acting) return i32(0);
+    return boundValue(context, acting)
+      .sub(lowest(acting.variable.type as SimpleType) - 1)
+      .narrow();
+  }
+
+  /** Most actors are idle in most walks, so their guards are not even tested. */
+  private admits(context: Context, binder: Binder, rules: readonly Rule[]): Code {
+    if (rules.some((rule) => this.actingBinder(rule) !== binder)) return i32(1);
+    const positions = rules.map((rule) => this.positions.get(rule) as number);
+    const kinds = new Set(positions.map((position) => this.kinds[position]));
+    return this.picker.mayWant(this.actorOf(context, binder), positions, [...kinds]);
+  }
+
   private offer(context: Context, rule: Rule): Code {
     const { picker } = this;
-    const { actors } = this.options;
     this.offered.add(rule);
     const position = this.positions.get(rule) as number;
-    const isActor = ({ kind, variable }: Binder): boolean =>
-      kind === "each" && variable.type === actors && position < this.model.rules.length;
-    const acting = rule.binders.find(isActor);
-    const actor =
-      acting && actors
-        ? boundValue(context, acting)
-            .sub(lowest(actors) - 1)
-            .narrow()
-        : i32(0);
+    const acting = this.actingBinder(rule);
+    const actor = this.actorOf(context, acting);
     const flavour = flavourOf(
       context,
       freeBinders(rule).filter((binder) => binder !== acting),
@@ -147,13 +162,18 @@ class StepperCompiler {
   }
 
   private readonly describe = (context: Context, rule: Rule): Code => {
-    const [label, detail] = this.picker.hashes;
+    const [label, detail, identity] = this.picker.hashes;
+    const number = i64(this.positions.get(rule) as number).add(1);
+    const values = freeBinders(rule).map((binder) => boundValue(context, binder));
     return variable(i64(1), (loose) =>
-      variable(i64(this.positions.get(rule) as number).add(1), (exact) =>
+      variable(mix(number, i64(0)), (exact) =>
         seq(
           hashArguments(context, rule, loose, exact),
           label.set(loose.narrow()),
           detail.set(exact.narrow()),
+          identity.set(
+            values.reduce((hash, value) => mix(hash, value), mix(number, i64(0))).narrow(),
+          ),
         ),
       ),
     );

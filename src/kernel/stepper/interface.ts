@@ -36,7 +36,7 @@ export const Register = {
   salt: 4,
   /** The rule that was picked, or `NO_RULE`. The start states are numbered after the rules. */
   rule: 5,
-  /** Its position among all the enabled instances. */
+  /** With `PickMode.from`, its position among all the enabled instances. */
   position: 6,
   /** The number of the cache or node that it belongs to, from 1, or 0. */
   actor: 7,
@@ -44,6 +44,9 @@ export const Register = {
   label: 8,
   /** A hash of the rule and of all its arguments. */
   detail: 9,
+  /** A hash of the rule and of its binders' values, which tells it from all others in this state. */
+  identity: 10,
+  wantedIdentity: 11,
 } as const;
 
 /** Byte addresses in the stepper's memory, and the sizes that go with them. */

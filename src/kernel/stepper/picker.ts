@@ -1,7 +1,7 @@
 // Picks one of the enabled instances as they are found, so that no list of them is ever stored.
 
 import type { KernelUnit } from "../unit.js";
-import { i32, i64, select, type Code } from "../wasm/code.js";
+import { i32, i64, type Code } from "../wasm/code.js";
 import { bind, leave, seq, variable, when } from "../wasm/control.js";
 import { intAt, word, type Address, type Cell } from "../wasm/memory.js";
 import type { WasmFunction } from "../wasm/module.js";
@@ -26,11 +26,12 @@ export class Picker {
   readonly offer: WasmFunction;
   /** Is given the rule and the actor of the candidate. */
   readonly keep: WasmFunction;
-  /** Is given a rule, and leaves the label and the detail of the candidate in `hashes`. */
+  /** Is given a rule, and leaves the label, detail and identity of the candidate in `hashes`. */
   readonly describe: WasmFunction;
-  readonly hashes: readonly [label: Cell, detail: Cell];
+  readonly hashes: readonly [label: Cell, detail: Cell, identity: Cell];
   private readonly mode: Cell;
   private readonly offered: Cell;
+  private readonly likeness: Cell;
   private readonly totalWeight: Cell;
 
   constructor(
@@ -42,8 +43,8 @@ export class Picker {
     const { memory, module } = unit;
     this.registers = memory.take(4 * Object.keys(Register).length);
     [this.random, this.totalWeight] = [word(memory.take(8)), word(memory.take(8))];
-    [this.mode, this.offered] = [unit.cell(), unit.cell()];
-    this.hashes = [unit.cell(), unit.cell()];
+    [this.mode, this.offered, this.likeness] = [unit.cell(), unit.cell(), unit.cell()];
+    this.hashes = [unit.cell(), unit.cell(), unit.cell()];
     this.ruleWeights = memory.take(4 * rules);
     this.actorWeights = memory.take(4 * (actors + 1));
     this.flavourWeights = memory.take(4 << FLAVOUR_BITS);
@@ -85,14 +86,27 @@ export class Picker {
     return seq(
       this.mode.set(mode),
       this.offered.set(0),
+      this.likeness.set(0),
       this.totalWeight.set(0),
       rule.set(NO_RULE),
     );
   }
 
+  /** Is false if no instance of these rules, which are of these kinds, can be picked for the actor. */
+  mayWant(actor: Code, rules: readonly number[], kinds: readonly number[]): Code {
+    const anyOf = (values: Code[]): Code => values.reduce((any, each) => any.or(each));
+    const hasWeight = anyOf(rules.map((rule) => intAt(this.ruleWeights, rule)));
+    const isOfKind = anyOf(kinds.map((kind) => this.register("wanted").eq(kind)));
+    return when(
+      this.mode.eq(PickMode.weighted),
+      when(intAt(this.actorWeights, actor), hasWeight, i32(0)),
+      when(this.mode.eq(PickMode.alike), isOfKind, i32(1)),
+    );
+  }
+
   /** Labels the instance that was picked. */
   finish(): Code {
-    const [rule, [label, detail]] = [this.register("rule"), this.hashes];
+    const [rule, [label, detail, identity]] = [this.register("rule"), this.hashes];
     return when(
       rule.ne(NO_RULE),
       seq(
@@ -100,6 +114,7 @@ export class Picker {
         this.describe.call(rule),
         this.register("label").set(label),
         this.register("detail").set(detail),
+        this.register("identity").set(identity),
       ),
     );
   }
@@ -132,14 +147,13 @@ export class Picker {
     );
   }
 
-  /** The first with the right label is kept, unless one with the right detail comes too. */
+  /** Of those with the right label, the first that agrees in the most is kept. */
   private leaveUnlessAlike(): Code {
-    const [label, detail] = this.hashes;
-    const isBetter = select(
-      this.register("rule").eq(NO_RULE),
-      label.eq(this.register("wantedLabel")),
-      detail.eq(this.register("wantedDetail")),
-    );
-    return when(isBetter.isZero(), leave());
+    const [label, detail, identity] = this.hashes;
+    const likeness = i32(1)
+      .add(detail.eq(this.register("wantedDetail")))
+      .add(identity.eq(this.register("wantedIdentity")))
+      .mul(label.eq(this.register("wantedLabel")));
+    return seq(when(likeness.le(this.likeness), leave()), this.likeness.set(likeness));
   }
 }

@@ -42,7 +42,7 @@ export class Shrinker {
     const taken = outcome === Outcome.ruleFault ? this.trail.slice(0, -1) : this.trail;
     if (taken.length === 0) return { kind: "startFault" };
     walk.restart();
-    const path = taken.map(({ position }) => (walk.stepFrom(position), walk.stepper.state.slice()));
+    const path = taken.map((step) => (walk.stepLike(step), walk.stepper.state.slice()));
     const [rules, goal] = [taken.map(({ rule }) => rule), strandedGoal(outcome)];
     return goal < 0 ? { kind: "violation", path, rules } : { kind: "liveness", goal, path, rules };
   }
@@ -83,7 +83,7 @@ export class Shrinker {
     const { walk } = this;
     if (!start || this.stepsLeft <= 0) return false;
     walk.restart();
-    walk.stepFrom(start.position);
+    walk.stepLike(start);
     for (let at = 0; at < steps.length && !walk.hasFailed; at++, this.stepsLeft--)
       walk.stepLike(steps[at]);
     if (!walk.hasFailed) this.judgeEnd();
@@ -94,10 +94,19 @@ export class Shrinker {
 
   private judgeEnd(): void {
     const { walk, outcome } = this;
-    if (outcome === Outcome.deadlock || outcome === Outcome.guardFault) walk.examine();
-    if (strandedGoal(outcome) < 0) return;
-    const { answer, firings } = searchForGoal(walk, strandedGoal(outcome));
-    this.stepsLeft -= firings;
-    if (answer === "unreachable") walk.outcome = outcome;
+    if (strandedGoal(outcome) >= 0) {
+      const { answer, firings } = searchForGoal(walk, strandedGoal(outcome));
+      this.stepsLeft -= firings;
+      if (answer === "unreachable") walk.outcome = outcome;
+      return;
+    }
+    const isInStep = outcome === Outcome.deadlock || outcome === Outcome.guardFault;
+    if (isInStep) walk.examine();
+    // Leaving a step out may change which messages are sent, and the script delivers none of those.
+    walk.onlyReliable = true;
+    while (!walk.hasFailed && walk.trail.length + 1 < this.trail.length && walk.stepAnyhow())
+      this.stepsLeft--;
+    walk.onlyReliable = false;
+    if (isInStep && !walk.hasFailed) walk.examine();
   }
 }

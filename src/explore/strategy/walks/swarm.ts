@@ -3,9 +3,10 @@
 // So each walk has its own active cores, and each of its phases its own load, mix of accesses, and
 // slow messages.
 
-import { Register } from "../../../kernel/stepper/interface.js";
+import { Fired, Register } from "../../../kernel/stepper/interface.js";
 import type { Stepper } from "../../../kernel/stepper/stepper.js";
 import type { Random } from "../../../core/random.js";
+import { NOT_PICKED, type Walk } from "./walk.js";
 
 /** The weight of a step that is bound to come, such as a delivery. */
 const FORCED = 256;
@@ -15,6 +16,8 @@ const LOADS = [1, 4, 16, 64, 256, 1024];
 const OFF_CHANCES = [0, 0.3, 0.6, 0.8];
 const SLOW_CHANCES = [0, 0.1, 0.2, 0.4];
 const FLAVOUR_WEIGHT = 64;
+/** The product of an instance's weights must fit 31 bits. */
+const MAX_ACTOR_WEIGHT = 64;
 /** A rule that has never fired, or that has a share of the steps below `RARE`, is favoured. */
 const FAVOUR = { unfired: 16, rare: 4 };
 const RARE = 1 / 2000;
@@ -23,7 +26,9 @@ const STEPS_PER_ACTOR = 16;
 export class Swarm {
   private readonly everyone: readonly number[];
   private readonly favours: readonly number[];
+  /** The actors of this walk, and those of this phase. */
   private active: readonly number[] = [];
+  private acting: readonly number[] = [];
 
   /** `isSpontaneous` and `firings` are by rule. */
   constructor(
@@ -61,19 +66,20 @@ export class Swarm {
     this.weighEvenly();
   }
 
-  weighEvenly(): void {
+  weighEvenly(isSpontaneousOn = true): void {
     const { ruleWeights, actorWeights, flavourWeights } = this.stepper;
     for (const weights of [ruleWeights, actorWeights, flavourWeights]) weights.fill(1);
+    if (!isSpontaneousOn)
+      this.isSpontaneous.forEach((is, rule) => (ruleWeights[rule] = Number(!is)));
   }
 
   /** Sets the weights for a phase, and gives its length in steps. */
   beginPhase(): number {
     const { random, stepper } = this;
-    const actors = random.chance(0.3)
+    this.acting = random.chance(0.3)
       ? random.sample(this.active, 1 + random.below(2))
       : this.active;
     stepper.actorWeights.fill(0, 1);
-    for (const actor of actors) stepper.actorWeights[actor] = 1;
     this.weighRules();
     const slowFlavours = random.oneOf([0, 0, 0.25, 0.5]);
     stepper.registers[Register.salt] = random.bits();
@@ -81,12 +87,28 @@ export class Swarm {
       stepper.flavourWeights[at] =
         slowFlavours > 0 && random.chance(slowFlavours) ? 1 : FLAVOUR_WEIGHT;
     }
-    return random.spread(3, STEPS_PER_ACTOR * Math.max(2, actors.length));
+    return random.spread(3, STEPS_PER_ACTOR * Math.max(2, this.acting.length));
   }
 
-  /** A hit, for example, which would otherwise take up most of a phase. */
-  noteIdleFiring(rule: number): void {
-    this.stepper.ruleWeights[rule] >>= 1;
+  /**
+   * One random actor stands for all, since testing the guards of every one would take most of the
+   * time. The others are asked only if nothing can happen without them.
+   */
+  step(walk: Walk): number {
+    const { acting } = this;
+    const { actorWeights } = this.stepper;
+    if (acting.length === 0) return walk.stepAtRandom();
+    const first = this.random.below(acting.length);
+    let fired = NOT_PICKED;
+    for (let at = 0; at < acting.length && fired === NOT_PICKED && !walk.hasFailed; at++) {
+      const actor = acting[(first + at) % acting.length];
+      actorWeights[actor] = Math.min(acting.length, MAX_ACTOR_WEIGHT);
+      fired = walk.stepAtRandom();
+      actorWeights[actor] = 0;
+    }
+    // A hit, for example, would otherwise take up most of a phase.
+    if (fired !== NOT_PICKED && fired !== Fired.moved) this.stepper.ruleWeights[walk.rule] >>= 1;
+    return fired;
   }
 
   private weighRules(): void {

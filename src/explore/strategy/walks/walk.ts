@@ -7,11 +7,11 @@ import type { Stepper } from "../../../kernel/stepper/stepper.js";
 
 /** A step of a trail; see `Register`. The first step of a trail makes its start state. */
 export interface TrailStep {
-  readonly position: number;
   readonly rule: number;
   readonly actor: number;
   readonly label: number;
   readonly detail: number;
+  readonly identity: number;
 }
 
 /** A walk's `Outcome` if the goal with this number cannot be reached from its last state. */
@@ -54,7 +54,7 @@ export class Walk {
     return this.stepper.registers[Register.rule];
   }
 
-  /** Its position among the enabled instances. */
+  /** After `stepFrom`, its position among the enabled instances. */
   get position(): number {
     return this.stepper.registers[Register.position];
   }
@@ -69,11 +69,13 @@ export class Walk {
     return this.step(PickMode.from);
   }
 
-  stepLike({ rule, label, detail }: TrailStep): number {
+  /** In the state in which that step was taken, this takes the very same one. */
+  stepLike({ rule, label, detail, identity }: TrailStep): number {
     const { registers, map } = this.stepper;
     registers[Register.wanted] = map.kinds[rule];
     registers[Register.wantedLabel] = label;
     registers[Register.wantedDetail] = detail;
+    registers[Register.wantedIdentity] = identity;
     return this.step(PickMode.alike);
   }
 
@@ -92,11 +94,12 @@ export class Walk {
     if (this.deadlock === "off") return void this.stepFrom(2 ** 31 - 1);
     const back = this.mark();
     const { length } = this.trail;
-    const sign = this.deadlock === "stuck" ? Fired.unchanged : Fired.excluded;
+    const signsOfLife: number[] = [
+      Fired.excluded,
+      ...(this.deadlock === "stuck" ? [Fired.unchanged] : []),
+    ];
     let isAlive = false;
-    const moves = this.stepAnyhow(
-      (fired) => (isAlive ||= fired === sign || fired === Fired.excluded),
-    );
+    const moves = this.stepAnyhow((fired) => (isAlive ||= signsOfLife.includes(fired)));
     if (!moves && !isAlive) this.outcome = Outcome.deadlock;
     else if (!this.hasFailed && this.trail.length > length) back();
   }
@@ -120,11 +123,11 @@ export class Walk {
     const fired = exports.fire();
     if (fired !== Fired.moved && fired !== Fired.fault) return fired;
     this.trail.push({
-      position: registers[Register.position],
       rule,
       actor: registers[Register.actor],
       label: registers[Register.label],
       detail: registers[Register.detail],
+      identity: registers[Register.identity],
     });
     this.outcome = fired === Fired.fault ? Outcome.ruleFault : exports.check();
     return fired;

@@ -20,8 +20,8 @@ export interface WalkPlan {
   readonly control: ArrayBufferLike;
 }
 
-/** The positions of a trail's steps, up to one that hit a rule or a cover for the first time. */
-export type Lead = readonly number[];
+/** A trail up to a step that hit a rule or a cover for the first time. */
+export type Lead = readonly TrailStep[];
 
 export interface Round {
   /** The number of its first batch, and the steps of each. */
@@ -184,10 +184,10 @@ class Batch {
     if (walk.hasFailed) return;
     const [start, ...steps] = random.oneOf(this.round.leads);
     walk.restart();
-    walk.stepFrom(start);
-    for (const position of steps.slice(0, Math.max(0, steps.length - random.below(4)))) {
+    walk.stepLike(start);
+    for (const step of steps.slice(0, Math.max(0, steps.length - random.below(4)))) {
       if (!this.goesOn) return;
-      if (this.count(walk.stepFrom(position))) yield;
+      if (this.count(walk.stepLike(step))) yield;
     }
   }
 
@@ -199,10 +199,9 @@ class Batch {
       steps > 0 && idle < MAX_IDLE_STEPS && this.goesOn;
       steps--
     ) {
-      const fired = walk.stepAtRandom();
+      const fired = swarm.step(walk);
       if (fired === NOT_PICKED) return;
       idle = fired === Fired.moved ? 0 : idle + 1;
-      if (idle > 0) swarm.noteIdleFiring(walk.rule);
       if (this.count(fired)) yield;
     }
   }
@@ -213,14 +212,17 @@ class Batch {
     const { goals, map } = this.stepper;
     if (goals.length === 0 || !this.goesOn) return;
     let open = [...goals.keys()].filter((goal) => !goals[goal]);
-    this.swarm.weighEvenly();
+    const most = DRAIN_STEPS.least + DRAIN_STEPS.perActor * map.actorCount;
     walk.onlyReliable = true;
-    let steps = DRAIN_STEPS.least + DRAIN_STEPS.perActor * map.actorCount;
-    for (; open.length > 0 && steps > 0 && this.goesOn; steps--) {
-      const fired = walk.stepAtRandom();
-      if (fired === NOT_PICKED) break;
-      if (open.some((goal) => goals[goal])) open = open.filter((goal) => !goals[goal]);
-      if (this.count(fired)) yield;
+    // Deliveries alone nearly always do it, and are found without testing every core's accesses.
+    for (const isSpontaneousOn of [false, true]) {
+      this.swarm.weighEvenly(isSpontaneousOn);
+      for (let steps = most / 2; open.length > 0 && steps > 0 && this.goesOn; steps--) {
+        const fired = walk.stepAtRandom();
+        if (fired === NOT_PICKED) break;
+        if (open.some((goal) => goals[goal])) open = open.filter((goal) => !goals[goal]);
+        if (this.count(fired)) yield;
+      }
     }
     walk.onlyReliable = false;
     if (open.length === 0) result.drained++;
@@ -257,7 +259,7 @@ class Batch {
 
   private discover(of: Discovery["of"], position: number): void {
     const { trail } = this.walk;
-    const lead = trail.length > MAX_LEAD_STEPS ? [] : trail.map((step) => step.position);
+    const lead = trail.length > MAX_LEAD_STEPS ? [] : [...trail];
     this.result.discoveries.push({ of, position, step: this.result.steps, lead });
   }
 }
