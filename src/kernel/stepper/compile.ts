@@ -136,6 +136,9 @@ class StepperCompiler {
 
   /** Most actors are idle in most walks, so their guards are not even tested. */
   private admits(context: Context, binder: Binder, rules: readonly Rule[]): Code {
+    const isDelivery = (rule: Rule): boolean =>
+      rule.binders[0] === binder && !this.actingBinder(rule);
+    if (binder.kind === "choose" && rules.every(isDelivery)) return this.picker.samples();
     if (rules.some((rule) => this.actingBinder(rule) !== binder)) return i32(1);
     const positions = rules.map((rule) => this.positions.get(rule) as number);
     const kinds = new Set(positions.map((position) => this.kinds[position]));

@@ -47,6 +47,10 @@ export const Register = {
   /** A hash of the rule and of its binders' values, which tells it from all others in this state. */
   identity: 10,
   wantedIdentity: 11,
+  /** A weighted pick tries an element of a multiset only if these bits of a random number are 0. */
+  thinningMask: 12,
+  /** How many elements the last pick has tried. */
+  sampled: 13,
 } as const;
 
 /** Byte addresses in the stepper's memory, and the sizes that go with them. */

@@ -87,6 +87,7 @@ export class Picker {
       this.mode.set(mode),
       this.offered.set(0),
       this.likeness.set(0),
+      this.register("sampled").set(0),
       this.totalWeight.set(0),
       rule.set(NO_RULE),
     );
@@ -102,6 +103,13 @@ export class Picker {
       when(intAt(this.actorWeights, actor), hasWeight, i32(0)),
       when(this.mode.eq(PickMode.alike), isOfKind, i32(1)),
     );
+  }
+
+  /** Says whether to try the element of a multiset that has just been chosen. */
+  samples(): Code {
+    const isDrawn = this.nextRandom().narrow().and(this.register("thinningMask")).isZero();
+    const count = seq(this.register("sampled").increase(), i32(1));
+    return when(this.mode.eq(PickMode.weighted), when(isDrawn, count, i32(0)), i32(1));
   }
 
   /** Labels the instance that was picked. */

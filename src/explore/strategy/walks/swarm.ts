@@ -3,9 +3,9 @@
 // So each walk has its own active cores, and each of its phases its own load, mix of accesses, and
 // slow messages.
 
+import type { Random } from "../../../core/random.js";
 import { Fired, Register } from "../../../kernel/stepper/interface.js";
 import type { Stepper } from "../../../kernel/stepper/stepper.js";
-import type { Random } from "../../../core/random.js";
 import { NOT_PICKED, type Walk } from "./walk.js";
 
 /** The weight of a step that is bound to come, such as a delivery. */
@@ -17,7 +17,9 @@ const OFF_CHANCES = [0, 0.3, 0.6, 0.8];
 const SLOW_CHANCES = [0, 0.1, 0.2, 0.4];
 const FLAVOUR_WEIGHT = 64;
 /** The product of an instance's weights must fit 31 bits. */
-const MAX_ACTOR_WEIGHT = 64;
+const MAX_FACTOR = 64;
+/** About so many of the messages in flight are tried in one step. */
+const SAMPLE = 12;
 /** A rule that has never fired, or that has a share of the steps below `RARE`, is favoured. */
 const FAVOUR = { unfired: 16, rare: 4 };
 const RARE = 1 / 2000;
@@ -29,6 +31,8 @@ export class Swarm {
   /** The actors of this walk, and those of this phase. */
   private active: readonly number[] = [];
   private acting: readonly number[] = [];
+  /** One in so many elements of a multiset is tried. It is a power of two. */
+  private thinning = 1;
 
   /** `isSpontaneous` and `firings` are by rule. */
   constructor(
@@ -66,11 +70,14 @@ export class Swarm {
     this.weighEvenly();
   }
 
+  /** Gives every actor and every kind of step the same weight, for starts and drains. */
   weighEvenly(isSpontaneousOn = true): void {
     const { ruleWeights, actorWeights, flavourWeights } = this.stepper;
-    for (const weights of [ruleWeights, actorWeights, flavourWeights]) weights.fill(1);
+    for (const weights of [ruleWeights, flavourWeights]) weights.fill(1);
     if (!isSpontaneousOn)
       this.isSpontaneous.forEach((is, rule) => (ruleWeights[rule] = Number(!is)));
+    actorWeights.fill(0);
+    this.acting = this.everyone;
   }
 
   /** Sets the weights for a phase, and gives its length in steps. */
@@ -79,7 +86,6 @@ export class Swarm {
     this.acting = random.chance(0.3)
       ? random.sample(this.active, 1 + random.below(2))
       : this.active;
-    stepper.actorWeights.fill(0, 1);
     this.weighRules();
     const slowFlavours = random.oneOf([0, 0, 0.25, 0.5]);
     stepper.registers[Register.salt] = random.bits();
@@ -91,23 +97,42 @@ export class Swarm {
   }
 
   /**
-   * One random actor stands for all, since testing the guards of every one would take most of the
-   * time. The others are asked only if nothing can happen without them.
+   * Testing every guard would take most of the time. So one random actor stands for all, and of many
+   * messages a random sample does. The others are tried only if nothing can happen without them.
    */
   step(walk: Walk): number {
-    const { acting } = this;
-    const { actorWeights } = this.stepper;
-    if (acting.length === 0) return walk.stepAtRandom();
-    const first = this.random.below(acting.length);
-    let fired = NOT_PICKED;
-    for (let at = 0; at < acting.length && fired === NOT_PICKED && !walk.hasFailed; at++) {
-      const actor = acting[(first + at) % acting.length];
-      actorWeights[actor] = Math.min(acting.length, MAX_ACTOR_WEIGHT);
-      fired = walk.stepAtRandom();
-      actorWeights[actor] = 0;
+    const { acting, random } = this;
+    const first = random.below(acting.length);
+    let fired = this.stepWith(walk, acting[first], this.thinning);
+    const next = this.thinning > 1 ? 0 : 1;
+    for (
+      let at = next;
+      at < Math.max(1, acting.length) && fired === NOT_PICKED && !walk.hasFailed;
+      at++
+    ) {
+      fired = this.stepWith(walk, acting[(first + at) % acting.length], 1);
     }
     // A hit, for example, would otherwise take up most of a phase.
-    if (fired !== NOT_PICKED && fired !== Fired.moved) this.stepper.ruleWeights[walk.rule] >>= 1;
+    const { ruleWeights } = this.stepper;
+    const isIdle = fired !== NOT_PICKED && fired !== Fired.moved;
+    if (isIdle && ruleWeights[walk.rule] > 1) ruleWeights[walk.rule] >>= 1;
+    return fired;
+  }
+
+  private stepWith(walk: Walk, actor: number | undefined, thinning: number): number {
+    const { actorWeights, registers } = this.stepper;
+    registers[Register.thinningMask] = thinning - 1;
+    actorWeights[0] = thinning;
+    if (actor) actorWeights[actor] = Math.min(this.acting.length, MAX_FACTOR);
+    const fired = walk.stepAtRandom();
+    if (actor) actorWeights[actor] = 0;
+    const sample = registers[Register.sampled];
+    const isLarge = sample > 2 * SAMPLE && thinning < MAX_FACTOR;
+    this.thinning = isLarge
+      ? 2 * thinning
+      : sample < SAMPLE / 2
+        ? Math.ceil(thinning / 2)
+        : thinning;
     return fired;
   }
 

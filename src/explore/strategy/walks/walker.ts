@@ -2,11 +2,11 @@
 // seed, on its own number, and on what was known when its round began.
 
 import type { DeadlockMode } from "../../../core/model.js";
+import { Random } from "../../../core/random.js";
 import { Fired, type StepperImage } from "../../../kernel/stepper/interface.js";
 import { Stepper } from "../../../kernel/stepper/stepper.js";
 import { Control } from "../../store/control.js";
 import { searchForGoal } from "./closure.js";
-import { Random } from "../../../core/random.js";
 import { Swarm } from "./swarm.js";
 import { NOT_PICKED, strandedOutcome, Walk, type TrailStep } from "./walk.js";
 
@@ -165,7 +165,7 @@ class Batch {
     const { walk } = this;
     walk.restart();
     this.swarm.beginWalk();
-    const hasStarted = walk.stepAtRandom() === Fired.moved || walk.hasFailed || walk.stepAnyhow();
+    const hasStarted = this.swarm.step(walk) === Fired.moved || walk.hasFailed || walk.stepAnyhow();
     if (hasStarted) this.result.walks++;
     return hasStarted;
   }
@@ -173,7 +173,7 @@ class Batch {
   /** For a walk whose weights allowed no step. If there is none at all, a batch must still end. */
   private forceStep(): void {
     this.swarm.weighEvenly();
-    const fired = this.walk.stepAtRandom();
+    const fired = this.swarm.step(this.walk);
     if (fired === NOT_PICKED) this.left--;
     else this.count(fired);
   }
@@ -218,7 +218,7 @@ class Batch {
     for (const isSpontaneousOn of [false, true]) {
       this.swarm.weighEvenly(isSpontaneousOn);
       for (let steps = most / 2; open.length > 0 && steps > 0 && this.goesOn; steps--) {
-        const fired = walk.stepAtRandom();
+        const fired = this.swarm.step(walk);
         if (fired === NOT_PICKED) break;
         if (open.some((goal) => goals[goal])) open = open.filter((goal) => !goals[goal]);
         if (this.count(fired)) yield;
