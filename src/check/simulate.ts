@@ -5,9 +5,9 @@ import { responsesOf } from "../core/fairness.js";
 import type { Model } from "../core/model.js";
 import { valueCount, type SimpleType } from "../core/types.js";
 import { Ledger } from "../explore/strategy/walks/ledger.js";
+import type { FailedWalk } from "../explore/strategy/walks/plan.js";
 import { Shrinker } from "../explore/strategy/walks/shrink.js";
 import { Walk } from "../explore/strategy/walks/walk.js";
-import type { FailedWalk } from "../explore/strategy/walks/walker.js";
 import { walkAtRandom, type Walked } from "../explore/strategy/walks/walks.js";
 import { Turns } from "../explore/system/turns.js";
 import type { Stops } from "../host/clock.js";
@@ -120,6 +120,7 @@ function walk(
     isSpontaneous: model.rules.map(
       (rule) => walkHints?.isSpontaneous?.(rule) ?? rule.reliable !== undefined,
     ),
+    isCertain: model.rules.map(({ reliable }) => !reliable),
     deadline: isOpenEnded ? performance.now() + DEFAULT_MILLISECONDS : stops.deadline,
     signal: stops.signal,
     onLook: (taken, { longest }, seconds) =>

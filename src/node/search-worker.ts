@@ -1,12 +1,8 @@
 // The entry point of a thread that takes part in a search or a simulation.
 
 import { workerData } from "node:worker_threads";
-import {
-  Walker,
-  type BatchResult,
-  type Round,
-  type WalkPlan,
-} from "../explore/strategy/walks/walker.js";
+import { type BatchResult, type Round, type WalkPlan } from "../explore/strategy/walks/plan.js";
+import { Walker } from "../explore/strategy/walks/walker.js";
 import { Expander, type Job, type WorkerResult } from "../explore/system/expander.js";
 import type { Plan } from "../explore/system/plan.js";
 import { runToEnd } from "../explore/system/turns.js";

@@ -3,7 +3,7 @@
 import type { Tally } from "../../../kernel/instance.js";
 import type { StepperMap } from "../../../kernel/stepper/interface.js";
 import { addTally } from "../../system/harvest.js";
-import type { BatchResult, FailedWalk, Lead, Round } from "./walker.js";
+import type { BatchResult, FailedWalk, Lead, Round } from "./plan.js";
 
 const STEPS_PER_BATCH = 20_000;
 /** Early rounds are short, since they learn the most, and late ones give every thread work. */

@@ -5,8 +5,8 @@
 import { Outcome } from "../../../kernel/interface.js";
 import type { Ending } from "../../ending.js";
 import { searchForGoal } from "./closure.js";
+import type { FailedWalk } from "./plan.js";
 import { strandedGoal, type TrailStep, type Walk } from "./walk.js";
-import type { FailedWalk } from "./walker.js";
 
 /** The steps that all attempts together may take. */
 const MAX_STEPS = 3_000_000;

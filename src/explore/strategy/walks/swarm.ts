@@ -70,12 +70,13 @@ export class Swarm {
     this.weighEvenly();
   }
 
-  /** Gives every actor and every kind of step the same weight, for starts and drains. */
-  weighEvenly(isSpontaneousOn = true): void {
-    const { ruleWeights, actorWeights, flavourWeights } = this.stepper;
+  /** Gives the same weight to all steps, or to the forced ones and these spontaneous kinds. */
+  weighEvenly(kinds?: readonly number[]): void {
+    const { ruleWeights, actorWeights, flavourWeights, map } = this.stepper;
     for (const weights of [ruleWeights, flavourWeights]) weights.fill(1);
-    if (!isSpontaneousOn)
-      this.isSpontaneous.forEach((is, rule) => (ruleWeights[rule] = Number(!is)));
+    this.isSpontaneous.forEach((isSpontaneous, rule) => {
+      if (isSpontaneous && kinds && !kinds.includes(map.kinds[rule])) ruleWeights[rule] = 0;
+    });
     actorWeights.fill(0);
     this.acting = this.everyone;
   }

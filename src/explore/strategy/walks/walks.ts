@@ -8,7 +8,8 @@ import { CONTROL_BYTES } from "../../store/control.js";
 import { Turns } from "../../system/turns.js";
 import { Watch, type WatchOptions } from "../../system/watch.js";
 import { Ledger } from "./ledger.js";
-import { Walker, type BatchResult, type Round, type WalkPlan } from "./walker.js";
+import { type BatchResult, type Round, type WalkPlan } from "./plan.js";
+import { Walker } from "./walker.js";
 
 export interface WalkOptions
   extends Omit<WalkPlan, "control">, Omit<WatchOptions, "isMemoryShort"> {
@@ -32,8 +33,15 @@ export interface Walked {
 const MILLISECONDS_BEFORE_WORKERS = 50;
 
 export async function walkAtRandom(options: WalkOptions): Promise<Walked> {
-  const { stepper, deadlock, seed, isSpontaneous, deadline, signal } = options;
-  const plan = { stepper, deadlock, seed, isSpontaneous, control: newBuffer(CONTROL_BYTES) };
+  const { stepper, deadlock, seed, isSpontaneous, isCertain, deadline, signal } = options;
+  const plan = {
+    stepper,
+    deadlock,
+    seed,
+    isSpontaneous,
+    isCertain,
+    control: newBuffer(CONTROL_BYTES),
+  };
   const [walker, ledger] = [
     new Walker(plan),
     new Ledger(stepper.map, options.covers, options.steps),
