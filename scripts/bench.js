@@ -10,8 +10,9 @@ import { Fenceline } from "./bench/fenceline.js";
 import * as models from "./bench/model-parts.js";
 import { isInstalled } from "./bench/peers.js";
 import * as programs from "./bench/program-parts.js";
+import * as walks from "./bench/walk-parts.js";
 
-const PARTS = { ...models.PARTS, ...programs.PARTS };
+const PARTS = { ...models.PARTS, ...walks.PARTS, ...programs.PARTS };
 
 const HELP = `
 A path may end in @ and settings of its own, which win over the flags:

@@ -1,11 +1,14 @@
+import { orInvalid } from "../check/invalid.js";
 import { DEFAULT_SEED, simulateSubject, type SimulationOptions } from "../check/simulate.js";
 import type { Recording } from "../result/saved-trace.js";
 import type { Simulated, SimulateResult } from "../result/simulation.js";
+import { measureTraffic, type CompareOptions } from "./compare.js";
+import { loadModel, loadProtocol } from "./inputs/models.js";
 import type { Input } from "./inputs/source.js";
 import { checkInput, type RecordOptions } from "./model-check.js";
 import { onLargeStack } from "./threads.js";
 
-export type SimulateOptions = RecordOptions & SimulationOptions;
+export type SimulateOptions = RecordOptions & SimulationOptions & Pick<CompareOptions, "pattern">;
 
 const DID_NOT_BEGIN = {
   steps: 0,
@@ -16,7 +19,30 @@ const DID_NOT_BEGIN = {
 };
 
 /** Tests a model by random walks. Bad input is a result too; only our own fault is thrown. */
-export function simulate(
+export async function simulate(
+  input: Input,
+  options: SimulateOptions = {},
+): Promise<SimulateResult & { recording?: Recording }> {
+  const { pattern = [], seed, config, define, skip, signal } = options;
+  if (pattern.length === 0) return walk(input, options);
+  return orInvalid(async () => {
+    const source = loadModel(input);
+    const spec = loadProtocol(
+      source,
+      "sharing patterns need a protocol; a Murphi model has no cores",
+    );
+    const walked = await walk(source, options);
+    if (walked.verdict !== "pass") return walked;
+    const traffic = await measureTraffic([spec], { pattern, seed, config, define, skip, signal });
+    if (traffic.verdict === "fail")
+      return { ...walked, verdict: "fail", failure: traffic.failure, traffic };
+    // A pattern that the cores cannot play says so itself, and takes nothing from the walks.
+    const limit = traffic.verdict === "incomplete" && traffic.limit;
+    return limit ? { ...walked, verdict: "incomplete", limit, traffic } : { ...walked, traffic };
+  });
+}
+
+function walk(
   input: Input,
   options: SimulateOptions = {},
 ): Promise<SimulateResult & { recording?: Recording }> {
@@ -26,7 +52,8 @@ export function simulate(
     {
       check: (subject, warnings, began) => simulateSubject(subject, options, warnings, began),
       stopped: (result) => ({ ...result, ...DID_NOT_BEGIN, seed: options.seed ?? DEFAULT_SEED }),
-      again: ({ text, name }) => onLargeStack(["simulate", simulate], { text, name }, options),
+      again: ({ text, name }) =>
+        onLargeStack(["simulate", simulate], { text, name }, { ...options, pattern: [] }),
     },
   );
 }

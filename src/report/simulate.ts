@@ -4,6 +4,7 @@ import type { Simulated } from "../result/simulation.js";
 import { counted, figure } from "../source/diagnostic.js";
 import { lineOf, paragraphs, plain } from "./text.js";
 import { traceLines } from "./trace.js";
+import { trafficParagraphs } from "./traffic.js";
 import { configurationLine, failureLines, LIMITS } from "./verify.js";
 
 /** A simulation is a test, so no line of this says that a property holds. */
@@ -17,6 +18,9 @@ export function renderSimulation(result: Simulated, colour: ChalkInstance): stri
       ...propertyLines(result, colour),
     ],
     result.verdict === "fail" ? [] : coverageLines(result, colour),
+    ...(result.traffic && result.verdict !== "fail"
+      ? trafficParagraphs(result.traffic, colour)
+      : []),
     [...verdictLines(result, colour), colour.dim(`${walkStatistics(result)}\n${usage}`)],
   ]);
 }

@@ -1,4 +1,5 @@
 import type { CheckedResult, InvalidResult } from "./result.js";
+import type { Comparison } from "./traffic.js";
 
 /**
  * What `simulate` adds to the fields of `verify`. There, `states` counts every visit to a state,
@@ -14,6 +15,8 @@ export interface SimulationSummary {
   readonly drains: { readonly ended: number; readonly undecided: number };
   /** The properties about fair runs, which no walk can judge. */
   readonly unchecked: readonly string[];
+  /** If sharing patterns were asked for, and the walks found nothing. */
+  readonly traffic?: Comparison;
 }
 
 export type Simulated = CheckedResult & SimulationSummary;

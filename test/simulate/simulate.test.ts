@@ -177,6 +177,12 @@ describe("the command", () => {
     expect(stdout).not.toContain("holds");
   });
 
+  test("adds the figures of compare for a sharing pattern", () => {
+    const json = (...args) =>
+      JSON.parse(fenceline([...args, "msi", "--pattern", "private", "--json"]).stdout);
+    expect(json("simulate", "--steps", "10").traffic).toEqual(json("compare"));
+  });
+
   test("saves a trace that replays, and a chart without the idle caches", () => {
     const cwd = scratchFolder();
     const args = ["msi/lost-write-back", "-D", "TILES=16", "--steps", "100000", "--json"];

@@ -107,6 +107,12 @@ export const VERIFY = {
 
 const SEED = option(wholeNumber(Infinity, 0), "--seed <number>", "default: 1");
 
+const PATTERNS = option(
+  kinds.someOf(...PATTERN_NAMES),
+  "--pattern <name>",
+  `${PATTERN_NAMES.join(", ")}; repeatable`,
+);
+
 export const SIMULATE = {
   ...CONFIGURATION,
   /** The same seed and steps give the same result, on any number of threads. By default 1. */
@@ -119,6 +125,8 @@ export const SIMULATE = {
   ),
   /** Seconds. Without `steps`, this is how long the walks take, and no limit on them. */
   timeout: withHelp(LIMITS.timeout, "stop after this long; default: 5, or none with --steps"),
+  /** Adds `traffic`: the messages and hops of these sharing patterns, as `compare` counts them. */
+  pattern: withHelp(PATTERNS, `also count messages and hops: ${PATTERNS.help}`),
   deadlock: MODEL.deadlock,
   dialect: MODEL.dialect,
   skip: MODEL.skip,
@@ -257,12 +265,6 @@ export const RUN = {
   /** Names of properties to leave out. */
   skip: MODEL.skip,
 };
-
-const PATTERNS = option(
-  kinds.someOf(...PATTERN_NAMES),
-  "--pattern <name>",
-  `${PATTERN_NAMES.join(", ")}; repeatable`,
-);
 
 export const COMPARE = {
   /** The sharing patterns to play. By default all. */
