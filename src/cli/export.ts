@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { orInvalid } from "../check/invalid.js";
-import { exportModel, type ExportOptions } from "../commands/export.js";
+import { exportInput } from "../commands/export.js";
 import { loadModelSources } from "../commands/inputs/models.js";
+import type { ExportOptions } from "../commands/languages/options.js";
 import type { OptionsOf } from "../commands/options/table.js";
 import { EXPORT } from "../commands/options/tables.js";
 import { addFlags, forceFlag, JSON_FLAG, MODEL_ARGUMENT, outputFlag } from "./flags.js";
@@ -33,9 +34,9 @@ export function addExport(program: Command): void {
   addFlags(command, FLAGS)
     .addHelpText("after", EXAMPLES)
     .action(async (model: string, { output, force, json = false, ...options }: Flags) => {
-      const result = await orInvalid(() => {
+      const result = await orInvalid(async () => {
         const sources = loadModelSources(model);
-        const exported = exportModel(sources[0], options);
+        const exported = await exportInput(sources[0], options);
         if (exported.verdict === "pass" && output !== undefined) {
           const inputs = sources.map(({ name }) => name);
           save({ path: output, what: "export", isOwn, force, inputs }, exported.text);

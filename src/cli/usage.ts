@@ -8,6 +8,7 @@ import { ADVICE_ON_COMMANDS, adviceOnFlag } from "./other-tools.js";
 const COMMAND_FOR: Readonly<Record<FileKind, string>> = {
   protocol: "verify",
   murphi: "verify",
+  slicc: "verify",
   program: "reach",
   trace: "replay",
 };

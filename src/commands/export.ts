@@ -1,9 +1,7 @@
-import { orInvalidSync } from "../check/invalid.js";
-import type { Dialect } from "../murphi/dialect.js";
+import { orInvalid, orInvalidSync } from "../check/invalid.js";
 import { writeMurphi } from "../murphi/export/index.js";
 import { readMurphi } from "../murphi/lower.js";
 import { checkProtocol } from "../protocol/check/protocol.js";
-import type { ConfigOptions } from "../protocol/lower/configuration.js";
 import { lowerProtocol } from "../protocol/lower/protocol.js";
 import { writeDot } from "../protocol/present/dot.js";
 import { writeTables } from "../protocol/present/tables.js";
@@ -11,17 +9,23 @@ import type { ExportResult } from "../result/result.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
 import type { Source } from "../source/source.js";
 import { isProtocol, loadModel, readSpecification } from "./inputs/models.js";
+import { isSlicc } from "./inputs/slicc.js";
 import type { Input } from "./inputs/source.js";
+import { refuseSliccOptions, type ExportOptions } from "./languages/options.js";
 
-export interface ExportOptions extends ConfigOptions {
-  readonly to: "murphi" | "table" | "dot";
-  /** The Murphi to write. */
-  readonly dialect?: Dialect;
-}
+/** A model of any language. */
+export const exportInput = (input: Input, options: ExportOptions): Promise<ExportResult> =>
+  orInvalid(async () => {
+    const source = loadModel(input);
+    if (!isSlicc(source)) return exportModel(source, options);
+    return (await import("./languages/slicc.js")).exportSlicc(source, options);
+  });
 
+/** A protocol of ours, or a Murphi model. */
 export const exportModel = (input: Input, options: ExportOptions): ExportResult =>
   orInvalidSync(() => {
     const source = loadModel(input);
+    refuseSliccOptions(source, options);
     return (isProtocol(source) ? exportProtocol : exportMurphi)(source, options);
   });
 

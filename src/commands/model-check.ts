@@ -14,9 +14,10 @@ import type { Diagnostic } from "../source/diagnostic.js";
 import { Source } from "../source/source.js";
 import type { Confirmed } from "../trace/failure.js";
 import { isProtocol, loadModel } from "./inputs/models.js";
+import { isSlicc } from "./inputs/slicc.js";
 import type { Input } from "./inputs/source.js";
 import { murphiSubject } from "./languages/murphi.js";
-import type { ModelOptions } from "./languages/options.js";
+import { refuseSliccOptions, type ModelOptions } from "./languages/options.js";
 import { protocolSubject } from "./languages/protocol.js";
 import { needsLargeStack } from "./threads.js";
 
@@ -35,6 +36,15 @@ export interface Engine<Result> {
   again?(source: Source): Promise<Result | InvalidResult>;
 }
 
+async function languageOf(
+  source: Source,
+  options: ModelOptions,
+): Promise<(source: Source, options: ModelOptions) => Subject> {
+  if (isSlicc(source)) return (await import("./languages/slicc.js")).sliccSubject;
+  refuseSliccOptions(source, options);
+  return isProtocol(source) ? protocolSubject : murphiSubject;
+}
+
 /** Bad input is a result too; only our own fault is thrown. */
 export async function checkInput<Result extends CheckedResult>(
   input: Input,
@@ -48,9 +58,8 @@ export async function checkInput<Result extends CheckedResult>(
   try {
     const text = (source = together(team, () => loadModel(input)));
     const stops = { deadline: deadlineOf(options, began), signal: options.signal };
-    const subject = await untilAnyStopped(team, stops, () =>
-      (isProtocol(text) ? protocolSubject : murphiSubject)(text, options),
-    );
+    const subjectOf = await languageOf(text, options);
+    const subject = await untilAnyStopped(team, stops, () => subjectOf(text, options));
     warnings.push(...subject.warnings);
     const { confirmed, ...checked } = await engine.check(subject, warnings, began);
     // A language changes only the fields that every result has.

@@ -10,7 +10,7 @@ import { type Source, type Sources } from "../source/source.js";
 import { readTrace, spanOfField, spanOfStep } from "../trace/file.js";
 import { files, isFile, paths, statusOf } from "./inputs/folders.js";
 import { loadSource, type Input } from "./inputs/source.js";
-import { MURPHI_REPLAYER, PROTOCOL_REPLAYER } from "./languages/model-replayers.js";
+import { MURPHI_REPLAYER, PROTOCOL_REPLAYER, SLICC_REPLAYER } from "./languages/model-replayers.js";
 import { ON_PROTOCOL_REPLAYER } from "./languages/on-protocol-replayer.js";
 import { PROGRAM_REPLAYER } from "./languages/program-replayer.js";
 import type { Replayer } from "./languages/replayer.js";
@@ -20,6 +20,7 @@ import { needsLargeStack, onLargeStack } from "./threads.js";
 const REPLAYERS: ReadonlyMap<string, Replayer> = new Map([
   ["protocol", PROTOCOL_REPLAYER],
   ["murphi", MURPHI_REPLAYER],
+  ["slicc", SLICC_REPLAYER],
   ["program", PROGRAM_REPLAYER],
   [ON_PROTOCOL, ON_PROTOCOL_REPLAYER],
 ]);

@@ -2,6 +2,7 @@ import type { ChalkInstance } from "chalk";
 import type { PropertyResult } from "../result/result.js";
 import type { Simulated } from "../result/simulation.js";
 import { counted, figure } from "../source/diagnostic.js";
+import { assumptionLines, transitionLines } from "./slicc.js";
 import { lineOf, paragraphs, plain } from "./text.js";
 import { traceLines } from "./trace.js";
 import { trafficParagraphs } from "./traffic.js";
@@ -17,7 +18,9 @@ export function renderSimulation(result: Simulated, colour: ChalkInstance): stri
       ...(configuration ? [configurationLine(configuration)] : []),
       ...propertyLines(result, colour),
     ],
-    result.verdict === "fail" ? [] : coverageLines(result, colour),
+    assumptionLines(result),
+    transitionLines(result),
+    result.verdict === "fail" || result.coverage ? [] : coverageLines(result, colour),
     ...(result.traffic && result.verdict !== "fail"
       ? trafficParagraphs(result.traffic, colour)
       : []),

@@ -11,6 +11,7 @@ import type { SweepSummary } from "../result/sweep.js";
 import { counted } from "../source/diagnostic.js";
 import { excerptLines, position } from "./diagnostics.js";
 import { scaleLines } from "./scale.js";
+import { assumptionLines, transitionLines } from "./slicc.js";
 import { sizeLines, sizeOf, sizesFrom } from "./sweep.js";
 import { lineOf, listArguments, paragraphs, plain, size } from "./text.js";
 import { loopNotice, traceLines } from "./trace.js";
@@ -24,7 +25,8 @@ export function renderVerification(
     result.verdict === "fail" ? traceLines(result.failure.trace, colour) : [],
     propertyLines(result, colour),
     fairnessLines(result).map(plain),
-    unfiredLines(result, colour),
+    assumptionLines(result),
+    result.coverage ? transitionLines(result) : unfiredLines(result, colour),
     sizeLines(result, colour),
     [...verdictLines(result, colour), ...scaleLines(result), colour.dim(statistics(result))],
   ]);
@@ -108,6 +110,12 @@ export const LIMITS: Readonly<Record<Limit, string>> = {
   property: "a property could not be checked",
 };
 
+/** A gem5 protocol has bounds of its own, and no store buffers. */
+export const limitOf = ({ limit, bounds }: SearchSummary & { limit: Limit }): string =>
+  limit === "buffer" && bounds
+    ? `nothing fails within the bounds, but ${bounds.join(" and ")} cut steps off`
+    : LIMITS[limit];
+
 function verdictLines(
   result: Conclusion & SearchSummary & SweepSummary,
   colour: ChalkInstance,
@@ -120,11 +128,11 @@ function verdictLines(
   if (result.verdict === "incomplete") {
     const checkedTo = result.limit === "depth" ? result.depth : result.depth - 1;
     const proved =
-      checkedTo >= 0 && !result.complete
+      checkedTo >= 0 && !result.complete && !result.bounds
         ? ` Invariants, assertions and deadlock were checked within ${counted(checkedTo, "step")} of a start state.`
         : "";
     return [
-      `${colour.yellow.bold("INCOMPLETE")}  No verdict${scope}: ${LIMITS[result.limit]}.${proved}`,
+      `${colour.yellow.bold("INCOMPLETE")}  No verdict${scope}: ${limitOf(result)}.${proved}`,
     ];
   }
   return failureLines(`${colour.red.bold("FAIL")}  `, result.failure, colour);

@@ -3,6 +3,7 @@
 
 import type { Diagnostic } from "../source/diagnostic.js";
 import type { Location } from "../source/source.js";
+import type { SliccSummary } from "./slicc.js";
 
 export type Verdict = "pass" | "fail" | "invalid" | "incomplete";
 
@@ -87,7 +88,7 @@ export interface InvalidResult {
   readonly errors: readonly Diagnostic[];
 }
 
-export interface SearchSummary {
+export interface SearchSummary extends SliccSummary {
   readonly file: string;
   readonly warnings: readonly Diagnostic[];
   readonly states: number;

@@ -3,6 +3,7 @@
 const ENDINGS = {
   protocol: [".coh"],
   murphi: [".m", ".mur", ".murphi"],
+  slicc: [".slicc"],
   program: [".sisd", ".rmm", ".litmus"],
   trace: [".trace", ".json"],
 } as const;
@@ -23,6 +24,7 @@ export function kindOfFile(path: string): FileKind | undefined {
 export const USES: Readonly<Record<FileKind, string>> = {
   protocol: "this is a protocol; 'verify' checks it, and --on runs a program on it",
   murphi: "this is a Murphi model; 'verify' checks it",
+  slicc: "this is a gem5 protocol; 'verify' checks it",
   program: "this is a program; 'reach', 'litmus' and 'fence' take those",
   trace: "this looks like a trace; 'replay' runs it",
 };

@@ -9,6 +9,7 @@ import { stemOf, type Source, type Sources } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import { afterComments } from "../../source/tokens.js";
 import { bundledPath, entriesOf, files, isFolder, paths, programsIn, statusOf } from "./folders.js";
+import { isSlicc, readProgram } from "./slicc.js";
 import { loadSource, type Input } from "./source.js";
 
 /** The names, without their ending, of the files in a folder of the bundled models. */
@@ -59,7 +60,9 @@ const isBundledProgram = (name: string): boolean =>
   );
 
 /** By its ending, or if that says nothing, by how it starts. */
-export function isProtocol({ name, text }: Source): boolean {
+export function isProtocol(source: Source): boolean {
+  if (isSlicc(source)) return false;
+  const { name, text } = source;
   const kind = kindOfFile(name);
   if (kind === "protocol" || kind === "murphi") return kind === "protocol";
   return /^(\/\/|protocol\s)/.test(afterComments(text));
@@ -86,12 +89,14 @@ export const readSpecification = (
 export function loadModelSources(input: Input): Sources {
   const sources: [Source, ...Source[]] = [loadModel(input)];
   if (isProtocol(sources[0])) readSpecification(sources[0], (each) => sources.push(each));
+  if (isSlicc(sources[0])) sources.push(...readProgram(sources[0]).included);
   return sources;
 }
 
 /** For a command that cannot use a Murphi model, and says so with `refusal`. */
 export function loadProtocol(input: Input, refusal: string): Specification {
   const source = loadModel(input);
+  if (isSlicc(source)) throw new InputError(unplaced(USES.slicc, source.name));
   if (!isProtocol(source)) throw new InputError(unplaced(refusal, source.name));
   return readSpecification(source);
 }

@@ -1,4 +1,4 @@
-// Sets a protocol or a Murphi model up as it was when its trace was saved.
+// Sets a model up as it was when its trace was saved.
 
 import { replaySubject, type ReplayJob } from "../../check/replay.js";
 import { untilStopped } from "../../check/stops.js";
@@ -8,7 +8,9 @@ import type { Specification } from "../../protocol/spec/specification.js";
 import type { Scalar } from "../../result/saved-trace.js";
 import { diagnose, InputError, unplaced } from "../../source/diagnostic.js";
 import { changedSize, sizesOf, type Sizes } from "../../trace/staleness.js";
+import { paths } from "../inputs/folders.js";
 import { isProtocol, loadModelSources, readSpecification } from "../inputs/models.js";
+import { isSlicc } from "../inputs/slicc.js";
 import { murphiSubject } from "./murphi.js";
 import type { ModelOptions } from "./options.js";
 import { protocolSubject } from "./protocol.js";
@@ -17,10 +19,11 @@ import type { Replayer } from "./replayer.js";
 type ProtocolSettings = ModelOptions & { parameters?: Readonly<Record<string, Scalar>> };
 
 const loaderOf =
-  (wanted: "protocol" | "Murphi model"): Replayer["load"] =>
+  (wanted: "protocol" | "gem5 protocol" | "Murphi model"): Replayer["load"] =>
   (input) => {
     const sources = loadModelSources(input);
-    if (isProtocol(sources[0]) === (wanted === "protocol")) return sources;
+    const other = isProtocol(sources[0]) ? "protocol" : "Murphi model";
+    if ((isSlicc(sources[0]) ? "gem5 protocol" : other) === wanted) return sources;
     throw new InputError(
       unplaced(`the trace is of a ${wanted}, and this is none`, sources[0].name),
     );
@@ -35,6 +38,22 @@ export const MURPHI_REPLAYER: Replayer = {
       murphiSubject(job.sources[0], { ...saved, define }),
     );
     return replaySubject(subject, job, changedSize(saved.sizes ?? {}, sizesOf(subject.model)));
+  },
+};
+
+export const SLICC_REPLAYER: Replayer = {
+  load: loaderOf("gem5 protocol"),
+  async replay(job) {
+    const { sliccSubject } = await import("./slicc.js");
+    const [source] = job.sources;
+    const saved = job.recording.settings as ModelOptions;
+    const define = { ...saved.define, ...job.define };
+    const rubyConfig =
+      saved.rubyConfig && paths().resolve(paths().dirname(source.name), saved.rubyConfig);
+    const subject = await untilStopped(job.stops, () =>
+      sliccSubject(source, { ...saved, define, rubyConfig }),
+    );
+    return replaySubject(subject, job);
   },
 };
 

@@ -51,8 +51,35 @@ export const CONFIGURATION = {
   config: option(TEXT, "--config <name>", "start from one of a protocol's named configurations"),
 };
 
+/** Which buffers of a gem5 protocol keep their order. */
+const ORDERING = {
+  /** The Python file that makes a gem5 protocol's buffers. By default it is looked for. */
+  rubyConfig: option(
+    kinds.FILE_NAME,
+    "--ruby-config <file>",
+    "SLICC: the Python file that makes the buffers",
+  ),
+  /** Buffers of a gem5 protocol that are ordered, as `Machine.buffer`, `buffer` or `all`. */
+  ordered: option(
+    kinds.NAMES,
+    "--ordered <buffer>",
+    "SLICC: Machine.buffer, buffer or all; repeatable",
+  ),
+  /** Buffers of a gem5 protocol that are not ordered, whatever its Python file says. */
+  unordered: option(kinds.NAMES, "--unordered <buffer>", "SLICC: the opposite of --ordered"),
+};
+
+const LIST_MISSING = option(
+  SWITCH,
+  "--list-missing",
+  "SLICC: go on after a missing transition, and list them all",
+);
+
 export const MODEL = {
   ...CONFIGURATION,
+  ...ORDERING,
+  /** For a gem5 protocol: goes on after a missing transition, and lists them all in `missing`. */
+  listMissing: LIST_MISSING,
   /** By default `exact`. */
   symmetry: option(oneOf("exact", "off"), "--symmetry <mode>", "exact (default) or off"),
   /** By default `stuttering`. */
@@ -115,6 +142,9 @@ const PATTERNS = option(
 
 export const SIMULATE = {
   ...CONFIGURATION,
+  ...ORDERING,
+  /** For a gem5 protocol: goes on after a missing transition, and lists those met in `missing`. */
+  listMissing: LIST_MISSING,
   /** The same seed and steps give the same result, on any number of threads. By default 1. */
   seed: SEED,
   /** In all walks together. With neither this nor `timeout`, the walks take five seconds. */
@@ -285,6 +315,7 @@ export const COMPARE = {
 
 export const EXPORT = {
   ...CONFIGURATION,
+  ...ORDERING,
   to: mandatory(
     option(oneOf("murphi", "table", "dot"), "--to <format>", "murphi, table (Markdown) or dot"),
   ),

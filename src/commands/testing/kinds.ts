@@ -1,6 +1,6 @@
 import type { Limits } from "../../check/limits.js";
 import type { Finding, TestKind } from "./check.js";
-import { MURPHI_TESTS } from "./murphi.js";
+import { MURPHI_TESTS, SLICC_TESTS } from "./murphi.js";
 import { PROGRAM_TESTS } from "./program.js";
 import { PROTOCOL_TESTS } from "./protocol.js";
 import { TRACE_TESTS } from "./trace.js";
@@ -8,6 +8,7 @@ import { TRACE_TESTS } from "./trace.js";
 export const KINDS: readonly TestKind[] = [
   PROTOCOL_TESTS,
   MURPHI_TESTS,
+  SLICC_TESTS,
   PROGRAM_TESTS,
   TRACE_TESTS,
 ];

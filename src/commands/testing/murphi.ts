@@ -1,12 +1,13 @@
 import { readExpectations, type MurphiExpectation } from "../../murphi/expectations.js";
 import type { Source } from "../../source/source.js";
 import { isProtocol } from "../inputs/models.js";
+import { isSlicc, readProgram } from "../inputs/slicc.js";
 import type { TestKind } from "./check.js";
 import { checkVerdict, commandFor, withDefaults, type VerdictTask } from "./verdict.js";
 
 export const MURPHI_TESTS: TestKind<VerdictTask> = {
   files: "murphi",
-  claims: (source) => !isProtocol(source),
+  claims: (source) => !isProtocol(source) && !isSlicc(source),
   checks: (source) =>
     expectationsOf(source).map(({ span, failing, isDeep, flags, options, simulation: stated }) => {
       const simulation = stated && withDefaults(stated);
@@ -21,6 +22,16 @@ export const MURPHI_TESTS: TestKind<VerdictTask> = {
     }),
   inputs: () => [],
   perform: checkVerdict,
+};
+
+/** A gem5 protocol states its expectations in comments too. */
+export const SLICC_TESTS: TestKind<VerdictTask> = {
+  ...MURPHI_TESTS,
+  files: "slicc",
+  claims: isSlicc,
+  // A file that names no protocol is only there to be included.
+  checks: (source) => (/^\s*protocol\s*["']/m.test(source.text) ? MURPHI_TESTS.checks(source) : []),
+  inputs: (source) => readProgram(source).included,
 };
 
 /** A model that states nothing must pass as it is written. */

@@ -14,36 +14,37 @@ const quoted = (...lines: string[]): string =>
     )
     .join("\\n")}"`;
 
-export function writeDot(protocol: Protocol): string {
-  const drawn = protocol.chip.controllers.filter(({ stateType }) => stateType);
+export interface Graph {
+  readonly name: string;
+  readonly states: readonly {
+    readonly state: string;
+    /** Further lines of its label. */
+    readonly notes: readonly string[];
+    readonly isStable: boolean;
+    readonly moves: readonly { readonly next: string; readonly label: string }[];
+  }[];
+}
+
+export function drawGraphs(title: string, graphs: readonly Graph[]): string {
   const lines = [
     "// Exported by Fenceline. Stable states are bold; rows that keep their state are left out.",
-    `digraph ${quoted(protocol.spec.name.text)} {`,
-    ...drawn.flatMap((controller) => cluster(protocol, controller)).map((line) => `  ${line}`),
+    `digraph ${quoted(title)} {`,
+    ...graphs.flatMap(cluster).map((line) => `  ${line}`),
     "}",
   ];
   return `${lines.join("\n")}\n`;
 }
 
-function cluster(protocol: Protocol, { name, table }: Controller): string[] {
+function cluster({ name, states }: Graph): string[] {
   const node = (state: string): string => quoted(`${name}.${state}`);
-  const nodes = [...table.controller.states].map(([state, { isStable, permission }]) => {
-    const label = quoted(state, ...(permission === "none" ? [] : [permission]));
-    return `${node(state)} [label=${label}, style=${isStable ? "bold" : "dashed"}];`;
-  });
-  const events = table.handledEvents();
-  const edges = table.states.flatMap((state) => {
+  const nodes = states.map(
+    ({ state, notes, isStable }) =>
+      `${node(state)} [label=${quoted(state, ...notes)}, style=${isStable ? "bold" : "dashed"}];`,
+  );
+  const edges = states.flatMap(({ state, moves }) => {
     const labels = new Map<string, string[]>();
-    for (const event of events) {
-      for (const row of rowsAt(protocol, table, state, event)) {
-        const next = row.next?.text ?? state;
-        if (next !== state) {
-          labels.set(next, [
-            ...(labels.get(next) ?? []),
-            `${event.name} ${conditionOf(row)}`.trim(),
-          ]);
-        }
-      }
+    for (const { next, label } of moves) {
+      if (next !== state) labels.set(next, [...(labels.get(next) ?? []), label]);
     }
     return [...labels].map(
       ([next, texts]) => `${node(state)} -> ${node(next)} [label=${quoted(...texts)}];`,
@@ -54,4 +55,23 @@ function cluster(protocol: Protocol, { name, table }: Controller): string[] {
     ...[`label=${quoted(name)};`, ...nodes, ...edges].map((line) => `  ${line}`),
     "}",
   ];
+}
+
+export function writeDot(protocol: Protocol): string {
+  const drawn = protocol.chip.controllers.filter(({ stateType }) => stateType);
+  const graphs = drawn.map((controller) => graphOf(protocol, controller));
+  return drawGraphs(protocol.spec.name.text, graphs);
+}
+
+function graphOf(protocol: Protocol, { name, table }: Controller): Graph {
+  const states = [...table.controller.states].map(([state, { isStable, permission }]) => ({
+    ...{ state, isStable, notes: permission === "none" ? [] : [permission] },
+    moves: table.handledEvents().flatMap((event) =>
+      rowsAt(protocol, table, state, event).map((row) => ({
+        next: row.next?.text ?? state,
+        label: `${event.name} ${conditionOf(row)}`.trim(),
+      })),
+    ),
+  }));
+  return { name, states };
 }

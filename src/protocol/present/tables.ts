@@ -10,48 +10,63 @@ const escaped = (text: string): string =>
     .replace(/\p{Cc}/gu, " ")
     .replace(/[\\|*`[\]<]|&(?=\w|#)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu, "\\$&");
 
-export function writeTables(protocol: Protocol): string {
-  const sections = protocol.chip.controllers.flatMap(({ name, table }) => {
-    const events = table.handledEvents();
-    return [
-      `## ${escaped(name)}`,
-      ...grid(
-        protocol,
-        table,
-        table.states,
-        events.filter((event) => table.hasStatesOn(event)),
-      ),
-      ...grid(
-        protocol,
-        table,
-        [ANY_STATE],
-        events.filter((event) => !table.hasStatesOn(event)),
-      ),
-    ];
-  });
-  return `${[`# ${escaped(protocol.spec.name.text)}, exported by Fenceline`, ...sections].join("\n\n")}\n`;
+/** A cell has a text for each of its rows. */
+export interface Grid {
+  readonly events: readonly string[];
+  readonly rows: readonly { label: string; cells: readonly (readonly string[])[] }[];
 }
 
-function grid(
+export interface Section {
+  readonly name: string;
+  readonly grids: readonly Grid[];
+}
+
+export function drawTables(title: string, sections: readonly Section[]): string {
+  const parts = sections.flatMap(({ name, grids }) => [
+    `## ${escaped(name)}`,
+    ...grids.filter(({ events }) => events.length > 0).map(drawGrid),
+  ]);
+  return `${[`# ${escaped(title)}, exported by Fenceline`, ...parts].join("\n\n")}\n`;
+}
+
+function drawGrid({ events, rows }: Grid): string {
+  const line = (cells: readonly string[]): string => `| ${cells.join(" | ")} |`;
+  return [
+    line(["State", ...events.map(escaped)]),
+    line(["---", ...events.map(() => "---")]),
+    ...rows.map(({ label, cells }) =>
+      line([escaped(label), ...cells.map((texts) => texts.map(escaped).join("<br>"))]),
+    ),
+  ].join("\n");
+}
+
+export function writeTables(protocol: Protocol): string {
+  const sections = protocol.chip.controllers.map(({ name, table }) => {
+    const events = (hasStates: boolean): Event[] =>
+      table.handledEvents().filter((event) => table.hasStatesOn(event) === hasStates);
+    const grids = [
+      gridOf(protocol, table, table.states, events(true)),
+      gridOf(protocol, table, [ANY_STATE], events(false)),
+    ];
+    return { name, grids };
+  });
+  return drawTables(protocol.spec.name.text, sections);
+}
+
+function gridOf(
   protocol: Protocol,
   table: Table,
   states: readonly string[],
   events: readonly Event[],
-): string[] {
-  if (events.length === 0) return [];
-  const line = (cells: readonly string[]): string => `| ${cells.join(" | ")} |`;
-  const label = (state: string): string => {
+): Grid {
+  const rows = states.map((state) => {
     const permission = table.controller.states.get(state)?.permission ?? "none";
-    return escaped(permission === "none" ? state : `${state} (${permission})`);
-  };
-  const cell = (state: string, event: Event): string =>
-    rowsAt(protocol, table, state, event).map(describeRow).map(escaped).join("<br>");
-  const lines = [
-    line(["State", ...events.map(({ name }) => escaped(name))]),
-    line(["---", ...events.map(() => "---")]),
-    ...states.map((state) => line([label(state), ...events.map((event) => cell(state, event))])),
-  ];
-  return [lines.join("\n")];
+    return {
+      label: permission === "none" ? state : `${state} (${permission})`,
+      cells: events.map((event) => rowsAt(protocol, table, state, event).map(describeRow)),
+    };
+  });
+  return { events: events.map(({ name }) => name), rows };
 }
 
 function describeRow(row: Row): string {

@@ -5,8 +5,9 @@ import { counted, figure } from "../../source/diagnostic.js";
 import { baseName } from "../../source/source.js";
 import { missLine } from "../scale.js";
 import { describeCoverage, noProof, walkStatistics } from "../simulate.js";
+import { assumptionLines, transitionLines } from "../slicc.js";
 import { lineOf } from "../text.js";
-import { describeFailure, fairnessLines, LIMITS } from "../verify.js";
+import { describeFailure, fairnessLines, limitOf } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
 import { configurationFact, failureFact, skippedFact } from "./facts.js";
@@ -36,6 +37,8 @@ export function verifyPage(result: DetailedResult): string {
         : [searchFact(result)]),
       missLine(result),
       result.fairness && fairnessLines(result).join(" "),
+      ...assumptionLines(result),
+      ...transitionLines(result),
       skippedFact(result.skipped),
       failure && failureFact(failure),
     ],
@@ -62,7 +65,7 @@ export function verifyPage(result: DetailedResult): string {
 
 function summaryOf(result: DetailedResult): string {
   if (result.verdict === "fail") return describeFailure(result.failure);
-  if (result.verdict === "incomplete") return `No verdict: ${LIMITS[result.limit]}.`;
+  if (result.verdict === "incomplete") return `No verdict: ${limitOf(result)}.`;
   return isSimulated(result) ? noProof(result) : "No error found.";
 }
 

@@ -1,0 +1,136 @@
+// The numbers of machines, the bounds, and the machines' own parameters.
+
+import type { Scalar } from "../../result/saved-trace.js";
+import { InputError, unplaced } from "../../source/diagnostic.js";
+import { didYouMean } from "../../source/suggest.js";
+import type { Expression } from "../syntax/tree.js";
+import { hasCore, isDma, type Field, type Machine, type Protocol } from "../types/symbols.js";
+import type { Wiring } from "./wiring.js";
+
+export const MAX_MACHINES = 64;
+
+/** The least and the greatest value of each. */
+const BOUNDS = {
+  BLOCKS: [1, 8],
+  VALUES: [1, 8],
+  COPIES: [1, 64],
+  QUEUE: [1, 1024],
+  MAX_INT: [1, 1 << 20],
+  MAX_TOKENS: [1, 1 << 20],
+} as const;
+const SWITCHES = ["L2_PER_CORE", "IFETCH"] as const;
+
+/** gem5's configurations give this to every first-level cache. */
+export const SEND_EVICTIONS = "send_evictions";
+
+const isSettable = ({ type }: Field): boolean => type.name === "bool" || type.isInteger;
+
+function writtenValue(value?: Expression): string | undefined {
+  if (value?.kind === "unary" && value.operator === "-") return `-${writtenValue(value.operand)}`;
+  if (value?.kind === "string") return value.text;
+  return value && "value" in value ? String(value.value) : undefined;
+}
+
+export class Settings {
+  /** Every value that the model has used, and so all that its result depends on. */
+  readonly used: Record<string, Scalar> = {};
+  readonly machines: readonly Machine[];
+  private readonly counts = new Map<Machine, number>();
+
+  constructor(
+    private readonly protocol: Protocol,
+    wiring: Wiring,
+    private readonly define: Readonly<Record<string, Scalar>> = {},
+  ) {
+    const known = [
+      ...protocol.machines.map(({ name }) => name),
+      ...Object.keys(BOUNDS),
+      ...SWITCHES,
+    ];
+    for (const machine of protocol.machines) {
+      for (const parameter of machine.parameters.filter(isSettable)) {
+        known.push(parameter.name, `${machine.name}.${parameter.name}`);
+        this.given(machine, parameter);
+      }
+    }
+    for (const name of Object.keys(define).filter((each) => !known.includes(each))) {
+      this.refuse(name, `there is no such machine or parameter${didYouMean(name, known)}`);
+    }
+    for (const machine of protocol.machines) this.countUp(machine, wiring);
+    this.machines = protocol.machines.filter((machine) => this.count(machine) > 0);
+    for (const name of Object.keys(define)) {
+      if (name in BOUNDS) this.bound(name as keyof typeof BOUNDS, 0);
+    }
+    for (const name of SWITCHES.filter((each) => each in define)) this.isOn(name, false);
+  }
+
+  private refuse(name: string, message: string): never {
+    throw new InputError(unplaced(`-D ${name}: ${message}`, this.protocol.name.source.name));
+  }
+
+  private number(name: string, value: Scalar, low: number, high: number): number {
+    const number = /^[-+]?\d+$/.test(String(value)) ? Number(value) : NaN;
+    if (number >= low && number <= high) return number;
+    this.refuse(name, `expected a whole number from ${low} to ${high}, not '${value}'`);
+  }
+
+  private truth(name: string, value: Scalar): boolean {
+    const text = String(value).toLowerCase();
+    if (text === "true" || text === "false") return text === "true";
+    this.refuse(name, `expected true or false, not '${value}'`);
+  }
+
+  /** Controllers that share a buffer come in pairs. */
+  private countUp(machine: Machine, wiring: Wiring): void {
+    const partners = wiring.buffers
+      .filter((buffer) => buffer.machine === machine)
+      .flatMap((buffer) => wiring.partnerOf(buffer)?.machine ?? []);
+    const group = [machine, ...partners];
+    const stated = group
+      .filter(({ name }) => Object.hasOwn(this.define, name))
+      .map(({ name }) => this.number(name, this.define[name], 0, MAX_MACHINES));
+    if (new Set(stated).size > 1) {
+      this.refuse(
+        machine.name,
+        `it shares buffers with ${partners[0].name}, so they must be as many`,
+      );
+    }
+    const count = stated.at(0) ?? (group.some(hasCore) ? 2 : isDma(machine) ? 0 : 1);
+    this.counts.set(machine, (this.used[machine.name] = count));
+  }
+
+  count(machine: Machine): number {
+    return this.counts.get(machine) ?? 0;
+  }
+
+  bound(name: keyof typeof BOUNDS, fallback: number): number {
+    const [low, high] = BOUNDS[name];
+    return (this.used[name] = this.number(name, this.define[name] ?? fallback, low, high));
+  }
+
+  isOn(name: (typeof SWITCHES)[number], fallback: boolean): boolean {
+    return (this.used[name] = this.truth(name, this.define[name] ?? fallback));
+  }
+
+  private typed({ name, type }: Field, value: Scalar): number | boolean {
+    const most = 2 ** 31 - 1;
+    return type.isInteger ? this.number(name, value, -most, most) : this.truth(name, value);
+  }
+
+  private given(machine: Machine, parameter: Field): number | boolean | undefined {
+    const names = [`${machine.name}.${parameter.name}`, parameter.name];
+    const name = names.find((each) => Object.hasOwn(this.define, each));
+    return name === undefined ? undefined : this.typed(parameter, this.define[name]);
+  }
+
+  /** Nothing if neither the protocol nor the user gives it a value. */
+  parameter(machine: Machine, parameter: Field): number | boolean | undefined {
+    const written =
+      parameter.name === SEND_EVICTIONS ? true : writtenValue(parameter.declaration?.value);
+    const value =
+      this.given(machine, parameter) ??
+      (written === undefined ? undefined : this.typed(parameter, written));
+    if (value !== undefined) this.used[`${machine.name}.${parameter.name}`] = value;
+    return value;
+  }
+}
