@@ -5,16 +5,13 @@ import { responsesOf } from "../core/fairness.js";
 import type { Model } from "../core/model.js";
 import { valueCount, type SimpleType } from "../core/types.js";
 import { Ledger } from "../explore/strategy/walks/ledger.js";
-import type { FailedWalk } from "../explore/strategy/walks/plan.js";
-import { Shrinker } from "../explore/strategy/walks/shrink.js";
-import { Walk } from "../explore/strategy/walks/walk.js";
+import type { FailedWalk, WalkPlan } from "../explore/strategy/walks/plan.js";
+import { Reducer } from "../explore/strategy/walks/reduce.js";
 import { walkAtRandom, type Walked } from "../explore/strategy/walks/walks.js";
 import { Turns } from "../explore/system/turns.js";
 import type { Stops } from "../host/clock.js";
 import { host } from "../host/current.js";
 import { compileStepper } from "../kernel/stepper/compile.js";
-import type { StepperImage } from "../kernel/stepper/interface.js";
-import { Stepper } from "../kernel/stepper/stepper.js";
 import type { Conclusion } from "../result/result.js";
 import type { Simulated } from "../result/simulation.js";
 import { counted, unplaced, type Diagnostic } from "../source/diagnostic.js";
@@ -49,7 +46,16 @@ export async function simulateSubject(
   const stops = { deadline: deadlineOf(options, began), signal };
   const hints = { actors: likelyActors(model), ...subject.walkHints };
   const { image, sites } = await untilStopped(stops, () => compileStepper(model, hints));
-  const walked = await walk(subject, image, { ...options, seed }, stops);
+  const plan: WalkPlan = {
+    stepper: image,
+    deadlock: subject.deadlock,
+    seed,
+    isSpontaneous: model.rules.map(
+      (rule) => hints.isSpontaneous?.(rule) ?? rule.reliable !== undefined,
+    ),
+    isCertain: model.rules.map(({ reliable }) => !reliable),
+  };
+  const walked = await walk(subject, plan, options, stops);
   const { ledger } = walked;
   if (ledger.walks === 0 && !walked.stoppedBy) refuseWithoutStart(model);
   let conclusion: Conclusion & { confirmed?: Confirmed };
@@ -57,7 +63,7 @@ export async function simulateSubject(
     warnings.push(outOfFuel(sites[ledger.exhaustedAt - 1].span));
     conclusion = { verdict: "incomplete", limit: "time" };
   } else if (ledger.failure) {
-    conclusion = await traceFailure(subject, image, ledger.failure, stops, options.expected);
+    conclusion = await traceFailure(subject, plan, ledger.failure, stops, options.expected);
     if (conclusion.verdict !== "fail") warnings.push(unplaced(UNTRACED, model.span.source.name));
   } else {
     conclusion = withoutFailure(walked, options);
@@ -103,24 +109,22 @@ const MAX_ACTORS = 1024;
 
 function walk(
   subject: Subject,
-  stepper: StepperImage,
-  options: SimulationOptions & { readonly seed: number },
+  plan: WalkPlan,
+  options: SimulationOptions,
   stops: Stops,
 ): Promise<Walked> {
-  const { model, deadlock, walkHints, displayCovers } = subject;
-  const { seed, steps = Infinity, timeout, onProgress } = options;
+  const { model, displayCovers } = subject;
+  const { steps = Infinity, timeout, onProgress } = options;
   const isOpenEnded = steps === Infinity && timeout === undefined;
   const covers = [...model.properties, ...model.marks].flatMap((each, at) =>
     ("kind" in each && each.kind !== "cover") || displayCovers?.has(each.name) ? [] : [at],
   );
   const threads = usableThreads(options);
   host().machine.addressSpace?.noteReservation();
-  return walkAtRandom({
-    ...{ stepper, deadlock, seed, steps, covers, threads },
-    isSpontaneous: model.rules.map(
-      (rule) => walkHints?.isSpontaneous?.(rule) ?? rule.reliable !== undefined,
-    ),
-    isCertain: model.rules.map(({ reliable }) => !reliable),
+  return walkAtRandom(plan, {
+    steps,
+    covers,
+    threads,
     deadline: isOpenEnded ? performance.now() + DEFAULT_MILLISECONDS : stops.deadline,
     signal: stops.signal,
     onLook: (taken, { longest }, seconds) =>
@@ -128,7 +132,7 @@ function walk(
         states: taken,
         steps: taken,
         depth: longest,
-        memory: threads * stepper.map.end,
+        memory: threads * plan.stepper.map.end,
         seconds,
       }),
   });
@@ -154,22 +158,21 @@ function doubts({ span }: Model, { walks, steps, undrained }: Ledger): Diagnosti
 
 async function traceFailure(
   subject: Subject,
-  image: StepperImage,
+  plan: WalkPlan,
   failure: FailedWalk,
   { deadline = Infinity, signal }: Stops,
   expected?: Expected,
 ): Promise<Conclusion & { confirmed?: Confirmed }> {
   const later = (): number => Math.max(deadline, performance.now() + GRACE_MILLISECONDS);
-  const kernel = new Stepper(image);
-  const shrinker = new Shrinker(new Walk(kernel, subject.deadlock), failure);
+  const reducer = new Reducer(plan, failure);
   const [turns, shrinkUntil] = [new Turns(), later()];
-  for (const _ of shrinker.run()) {
+  for (const _ of reducer.run()) {
     if (turns.isOver) await turns.pause();
     if (signal?.aborted || performance.now() > shrinkUntil) break;
   }
   try {
     const confirmed = await untilStopped({ deadline: later(), signal }, () =>
-      confirm(subject, { ending: shrinker.ending(), kernel }, expected),
+      confirm(subject, { ending: reducer.ending(), kernel: reducer.stepper }, expected),
     );
     return { verdict: "fail", failure: (confirmed as Confirmed).failure, confirmed };
   } catch (error) {

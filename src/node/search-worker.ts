@@ -1,7 +1,11 @@
 // The entry point of a thread that takes part in a search or a simulation.
 
 import { workerData } from "node:worker_threads";
-import { type BatchResult, type Round, type WalkPlan } from "../explore/strategy/walks/plan.js";
+import {
+  type BatchResult,
+  type Round,
+  type SharedWalkPlan,
+} from "../explore/strategy/walks/plan.js";
 import { Walker } from "../explore/strategy/walks/walker.js";
 import { Expander, type Job, type WorkerResult } from "../explore/system/expander.js";
 import type { Plan } from "../explore/system/plan.js";
@@ -17,11 +21,11 @@ function expanding(plan: Plan): (job: Job) => WorkerResult {
   return (job) => ({ ...runToEnd(expander.work(job)), harvest: expander.harvest() });
 }
 
-function walking(plan: WalkPlan): (round: Round) => BatchResult[] {
+function walking(plan: SharedWalkPlan): (round: Round) => BatchResult[] {
   const walker = new Walker(plan);
   return (round) => runToEnd(walker.work(round));
 }
 
-const plan = workerData as Plan | WalkPlan;
+const plan = workerData as Plan | SharedWalkPlan;
 
 export default "stepper" in plan ? serve(walking(plan)) : serve(expanding(plan));

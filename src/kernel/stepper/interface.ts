@@ -7,8 +7,10 @@ export const PickMode = {
   weighted: 0,
   /** The first whose position is at least `wanted`. */
   from: 1,
+  /** The same, but an actor's rules count only if one of them has a weight. */
+  fromWeighted: 2,
   /** One of the kind `wanted` with the label `wantedLabel`; if possible, the very same step. */
-  alike: 2,
+  alike: 3,
 } as const;
 
 export const Fired = {
@@ -47,10 +49,11 @@ export const Register = {
   /** A hash of the rule and of its binders' values, which tells it from all others in this state. */
   identity: 10,
   wantedIdentity: 11,
+  wantedActor: 12,
   /** A weighted pick tries an element of a multiset only if these bits of a random number are 0. */
-  thinningMask: 12,
+  thinningMask: 13,
   /** How many elements the last pick has tried. */
-  sampled: 13,
+  sampled: 14,
 } as const;
 
 /** Byte addresses in the stepper's memory, and the sizes that go with them. */

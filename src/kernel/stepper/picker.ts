@@ -101,7 +101,11 @@ export class Picker {
     return when(
       this.mode.eq(PickMode.weighted),
       when(intAt(this.actorWeights, actor), hasWeight, i32(0)),
-      when(this.mode.eq(PickMode.alike), isOfKind, i32(1)),
+      when(
+        this.mode.eq(PickMode.alike),
+        isOfKind.and(actor.eq(this.register("wantedActor"))),
+        when(this.mode.eq(PickMode.fromWeighted), hasWeight, i32(1)),
+      ),
     );
   }
 

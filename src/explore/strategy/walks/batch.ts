@@ -73,6 +73,7 @@ export class Batch {
       if (this.round.leads.length > 0 && random.chance(LEAD_CHANCE)) yield* this.followLead();
       for (let phases = random.spread(2, MAX_PHASES); phases > 0 && this.goesOn; phases--) {
         yield* this.phase();
+        if (walk.trail.length >= (this.round.longest ?? Infinity)) phases = 1;
         if (phases === 1 || random.chance(DRAIN_CHANCE)) yield* this.drain();
       }
       if (this.left === before && !walk.hasFailed) this.forceStep();

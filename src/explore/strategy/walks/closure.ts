@@ -17,16 +17,16 @@ export interface Reachability {
 }
 
 /** Searches depth first from the walk's state, and then takes the walk back there. */
-export function searchForGoal(walk: Walk, goal: number): Reachability {
+export function searchForGoal(walk: Walk, goal: number, mostFirings = MAX_FIRINGS): Reachability {
   const back = walk.mark();
   walk.onlyReliable = true;
-  const found = search(walk, goal);
+  const found = search(walk, goal, mostFirings);
   walk.onlyReliable = false;
   if (found.answer !== "failed") back();
   return found;
 }
 
-function search(walk: Walk, goal: number): Reachability {
+function search(walk: Walk, goal: number, mostFirings: number): Reachability {
   const { state, goals } = walk.stepper;
   const seen = new StateSet();
   seen.add(state);
@@ -36,7 +36,7 @@ function search(walk: Walk, goal: number): Reachability {
     if (goals[goal]) return { answer: "reachable", firings };
     const top = stack.at(-1);
     if (!top) return { answer: "unreachable", firings };
-    if (firings > MAX_FIRINGS || seen.bytes > MAX_BYTES) return { answer: "unknown", firings };
+    if (firings > mostFirings || seen.bytes > MAX_BYTES) return { answer: "unknown", firings };
     top.back();
     const fired = walk.stepFrom(top.next);
     top.next = walk.position + 1;

@@ -4,7 +4,6 @@ import type { DeadlockMode } from "../../../core/model.js";
 import { type StepperImage } from "../../../kernel/stepper/interface.js";
 import { type TrailStep } from "./walk.js";
 
-/** All that a thread needs to take part. It can be posted to a worker. */
 export interface WalkPlan {
   readonly stepper: StepperImage;
   readonly deadlock: DeadlockMode;
@@ -13,6 +12,10 @@ export interface WalkPlan {
   readonly isSpontaneous: readonly boolean[];
   /** By rule: whether liveness may always count on it, as on a timeout. */
   readonly isCertain: readonly boolean[];
+}
+
+/** All that a thread needs to take part. It can be posted to a worker. */
+export interface SharedWalkPlan extends WalkPlan {
   readonly control: ArrayBufferLike;
 }
 
@@ -28,6 +31,8 @@ export interface Round {
   /** The covers to lean towards, by their position in `Tally.hits`. */
   readonly missing: readonly number[];
   readonly leads: readonly Lead[];
+  /** A walk of so many steps begins no further phase. */
+  readonly longest?: number;
 }
 
 export interface Discovery {

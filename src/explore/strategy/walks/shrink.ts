@@ -1,55 +1,58 @@
 // Shrinks a failing walk by delta debugging (Zeller and Hildebrandt, "Simplifying and Isolating
 // Failure-Inducing Input"). Steps are sought again by their labels and are skipped if they cannot be
-// taken, so leaving out an access also leaves out all its messages. Whatever is kept is a real run.
+// taken, so leaving out an access also leaves out all its messages. Whatever is kept is a real run,
+// though it may end in another failure than the first one did.
 
 import { Outcome } from "../../../kernel/interface.js";
-import type { Ending } from "../../ending.js";
 import { searchForGoal } from "./closure.js";
-import type { FailedWalk } from "./plan.js";
-import { strandedGoal, type TrailStep, type Walk } from "./walk.js";
+import type { FailedWalk, WalkPlan } from "./plan.js";
+import { NOT_PICKED, strandedGoal, type TrailStep, type Walk } from "./walk.js";
 
-/** The steps that all attempts together may take. */
-const MAX_STEPS = 3_000_000;
+/** The steps that all attempts on one failure may take. */
+const MAX_STEPS = 600_000;
+/** Trying every pair of steps takes cubic time. */
+const MAX_LENGTH_FOR_PAIRS = 50;
+/** For a search at the end of one attempt, of which there are thousands. */
+const MAX_FIRINGS = 1000;
+/** In steps, since such a search tests every guard. */
+const FIRING_COST = 4;
 
 export class Shrinker {
-  /** The shortest trail so far that has the same outcome. */
-  trail: readonly TrailStep[];
-  private readonly outcome: number;
   private stepsLeft = MAX_STEPS;
+  /** Whether a step that cannot be taken first lets the messages arrive that the script leaves out. */
+  private catchesUp = false;
 
+  /** `best` is the shortest failure so far. */
   constructor(
     private readonly walk: Walk,
-    failure: FailedWalk,
-  ) {
-    ({ trail: this.trail, outcome: this.outcome } = failure);
+    private readonly plan: Pick<WalkPlan, "isSpontaneous">,
+    public best: FailedWalk,
+  ) {}
+
+  private get trail(): readonly TrailStep[] {
+    return this.best.trail;
   }
 
   /** It pauses after each attempt, and may be left at any pause. */
   *run(): Generator<void> {
-    for (let before = Infinity; this.trail.length < before && this.stepsLeft > 0;) {
-      before = this.trail.length;
+    const { ruleWeights, map } = this.walk.stepper;
+    this.plan.isSpontaneous.forEach(
+      (isSpontaneous, rule) => (ruleWeights[rule] = Number(!isSpontaneous)),
+    );
+    for (let stalls = 0; stalls < 2 && this.stepsLeft > 0; this.catchesUp = !this.catchesUp) {
+      const before = this.trail.length;
       yield* this.cutEnd();
       yield* this.dropAlike(({ actor }) => actor);
-      yield* this.dropAlike(({ rule }) => this.walk.stepper.map.kinds[rule]);
+      yield* this.dropAlike(({ rule }) => map.kinds[rule]);
       for (let size = this.trail.length >> 1; size >= 1; size >>= 1) yield* this.dropRuns(size);
       if (this.trail.length === before) yield* this.dropPairs();
+      stalls = this.trail.length === before ? stalls + 1 : 0;
     }
-  }
-
-  /** The failure as a search would end in it. A step that fails is not on the path. */
-  ending(): Ending {
-    const { walk, outcome } = this;
-    const taken = outcome === Outcome.ruleFault ? this.trail.slice(0, -1) : this.trail;
-    if (taken.length === 0) return { kind: "startFault" };
-    walk.restart();
-    const path = taken.map((step) => (walk.stepLike(step), walk.stepper.state.slice()));
-    const [rules, goal] = [taken.map(({ rule }) => rule), strandedGoal(outcome)];
-    return goal < 0 ? { kind: "violation", path, rules } : { kind: "liveness", goal, path, rules };
   }
 
   /** A goal is lost long before a drain gives up on it. */
   private *cutEnd(): Generator<void> {
-    if (strandedGoal(this.outcome) < 0) return;
+    if (strandedGoal(this.best.outcome) < 0) return;
     for (let cut = this.trail.length >> 1; cut >= 1; cut >>= 1) {
       if (cut < this.trail.length) yield void this.attempt(this.trail.slice(0, -cut));
     }
@@ -71,6 +74,7 @@ export class Shrinker {
 
   /** Some steps only undo each other, as a load and an eviction do. */
   private *dropPairs(): Generator<void> {
+    if (this.trail.length > MAX_LENGTH_FOR_PAIRS) return;
     for (let first = 1; first < this.trail.length; first++) {
       for (let second = first + 2; second < this.trail.length && this.stepsLeft > 0; second++) {
         yield void this.attempt(this.trail.toSpliced(second, 1).toSpliced(first, 1));
@@ -78,35 +82,46 @@ export class Shrinker {
     }
   }
 
-  /** Keeps the run that follows the script, if it is shorter and fails alike. */
-  private attempt([start, ...steps]: readonly TrailStep[]): boolean {
+  /** Keeps the run that follows the script, if it fails and is shorter. */
+  private attempt(script: readonly TrailStep[]): boolean {
     const { walk } = this;
-    if (!start || this.stepsLeft <= 0) return false;
+    if (script.length === 0 || this.stepsLeft <= 0) return false;
+    const lastUse = new Map(script.map(({ label }, at) => [label, at]));
     walk.restart();
-    walk.stepLike(start);
-    for (let at = 0; at < steps.length && !walk.hasFailed; at++, this.stepsLeft--)
-      walk.stepLike(steps[at]);
-    if (!walk.hasFailed) this.judgeEnd();
-    const isBetter = walk.outcome === this.outcome && walk.trail.length < this.trail.length;
-    if (isBetter) this.trail = walk.trail;
+    for (let at = 0; at < script.length && this.mayGoOn; at++, this.stepsLeft--) {
+      const isUnscripted = (label: number): boolean => (lastUse.get(label) ?? -1) < at;
+      while (walk.stepLike(script[at]) === NOT_PICKED && this.catchesUp && this.mayGoOn) {
+        if (!this.deliver(isUnscripted)) break;
+      }
+    }
+    if (this.mayGoOn) this.judgeEnd();
+    const isBetter = walk.hasFailed && walk.trail.length < this.trail.length;
+    if (isBetter) this.best = { outcome: walk.outcome, trail: walk.trail };
     return isBetter;
   }
 
+  private get mayGoOn(): boolean {
+    return !this.walk.hasFailed && this.walk.trail.length < this.trail.length;
+  }
+
+  /** Takes the first forced step whose label is wanted, and says whether there is one. */
+  private deliver(isWanted: (label: number) => boolean): boolean {
+    return this.walk.stepAnyhow(() => this.stepsLeft--, isWanted);
+  }
+
   private judgeEnd(): void {
-    const { walk, outcome } = this;
-    if (strandedGoal(outcome) >= 0) {
-      const { answer, firings } = searchForGoal(walk, strandedGoal(outcome));
-      this.stepsLeft -= firings;
-      if (answer === "unreachable") walk.outcome = outcome;
-      return;
-    }
+    const { walk } = this;
+    const { outcome } = this.best;
     const isInStep = outcome === Outcome.deadlock || outcome === Outcome.guardFault;
     if (isInStep) walk.examine();
     // Leaving a step out may change which messages are sent, and the script delivers none of those.
-    walk.onlyReliable = true;
-    while (!walk.hasFailed && walk.trail.length + 1 < this.trail.length && walk.stepAnyhow())
-      this.stepsLeft--;
-    walk.onlyReliable = false;
-    if (isInStep && !walk.hasFailed) walk.examine();
+    const isStranded = strandedGoal(outcome) >= 0;
+    while ((this.catchesUp || !isStranded) && this.mayGoOn && this.deliver(() => true));
+    if (!this.mayGoOn) return;
+    if (isInStep) walk.examine();
+    if (!isStranded) return;
+    const { answer, firings } = searchForGoal(walk, strandedGoal(outcome), MAX_FIRINGS);
+    this.stepsLeft -= FIRING_COST * firings;
+    if (answer === "unreachable") walk.outcome = outcome;
   }
 }

@@ -11,10 +11,10 @@ import { NOT_PICKED, type Walk } from "./walk.js";
 /** The weight of a step that is bound to come, such as a delivery. */
 const FORCED = 256;
 /** The weights of a spontaneous step, from a chip that is nearly calm to one that is flooded. */
-const LOADS = [1, 4, 16, 64, 256, 1024];
+const LOADS = [1, 4, 16, 64, 256];
 /** The chances, in one phase, that a kind of spontaneous step is off, or that another kind is slow. */
-const OFF_CHANCES = [0, 0.3, 0.6, 0.8];
-const SLOW_CHANCES = [0, 0.1, 0.2, 0.4];
+const OFF_CHANCES = [0, 0, 0.3, 0.6];
+const SLOW_CHANCES = [0, 0.05, 0.1, 0.25];
 const FLAVOUR_WEIGHT = 64;
 /** The product of an instance's weights must fit 31 bits. */
 const MAX_FACTOR = 64;
@@ -24,6 +24,13 @@ const SAMPLE = 12;
 const FAVOUR = { unfired: 16, rare: 4 };
 const RARE = 1 / 2000;
 const STEPS_PER_ACTOR = 16;
+const FEW = [2, 3, 3, 3, 4, 4, 5];
+/** A walk with many actors is long, so this gives such walks about half of the steps. */
+const CROWD_CHANCE = 0.2;
+/** The factors by which one kind of spontaneous step may be more likely than the others. */
+const EMPHASES = [1, 1, 1, 8];
+/** The chance that a phase keeps the slow messages of the one before it. */
+const PERSISTENCE = 0.5;
 
 export class Swarm {
   private readonly everyone: readonly number[];
@@ -33,6 +40,8 @@ export class Swarm {
   private acting: readonly number[] = [];
   /** One in so many elements of a multiset is tried. It is a power of two. */
   private thinning = 1;
+  /** The weights of forced steps, by kind and by flavour. */
+  private delays = { kinds: [] as number[], flavours: [] as number[], salt: 0 };
 
   /** `isSpontaneous` and `firings` are by rule. */
   constructor(
@@ -53,20 +62,13 @@ export class Swarm {
   beginWalk(): void {
     const { random, everyone } = this;
     const most = Math.max(2, everyone.length);
-    const count = random.oneOf([
-      2,
-      3,
-      3,
-      4,
-      random.spread(2, most),
-      random.spread(2, most),
-      most,
-      most,
-    ]);
+    const many = random.chance(0.5) ? most : random.spread(2, most);
+    const count = random.chance(CROWD_CHANCE) ? many : random.oneOf(FEW);
     // A model that limits its cores keeps the first ones, and neighbours share a cluster.
     const first = random.chance(0.5) ? 0 : random.below(most);
     const nearby = [...everyone.slice(first), ...everyone.slice(0, first)].slice(0, count);
     this.active = random.chance(0.4) ? nearby : random.sample(everyone, count);
+    this.chooseDelays();
     this.weighEvenly();
   }
 
@@ -87,13 +89,10 @@ export class Swarm {
     this.acting = random.chance(0.3)
       ? random.sample(this.active, 1 + random.below(2))
       : this.active;
+    if (!random.chance(PERSISTENCE)) this.chooseDelays();
+    stepper.registers[Register.salt] = this.delays.salt;
+    stepper.flavourWeights.set(this.delays.flavours);
     this.weighRules();
-    const slowFlavours = random.oneOf([0, 0, 0.25, 0.5]);
-    stepper.registers[Register.salt] = random.bits();
-    for (const at of stepper.flavourWeights.keys()) {
-      stepper.flavourWeights[at] =
-        slowFlavours > 0 && random.chance(slowFlavours) ? 1 : FLAVOUR_WEIGHT;
-    }
     return random.spread(3, STEPS_PER_ACTOR * Math.max(2, this.acting.length));
   }
 
@@ -137,19 +136,27 @@ export class Swarm {
     return fired;
   }
 
+  /** A weight of 0 holds a message back until a later phase. */
+  private chooseDelays(): void {
+    const { random, stepper } = this;
+    const weigh = (chance: number, usual: number): number =>
+      random.chance(chance) ? random.below(2) : usual;
+    const [ofKind, ofFlavour] = [random.oneOf(SLOW_CHANCES), random.oneOf(SLOW_CHANCES)];
+    this.delays = {
+      kinds: stepper.map.kinds.map(() => weigh(ofKind, FORCED)),
+      flavours: Array.from(stepper.flavourWeights, () => weigh(ofFlavour, FLAVOUR_WEIGHT)),
+      salt: random.bits(),
+    };
+  }
+
   private weighRules(): void {
-    const { random, stepper, isSpontaneous, favours } = this;
-    const [load, off, slow] = [LOADS, OFF_CHANCES, SLOW_CHANCES].map((each) => random.oneOf(each));
-    const byKind: number[] = [];
+    const { random, stepper, isSpontaneous, favours, delays } = this;
+    const [load, off] = [random.oneOf(LOADS), random.oneOf(OFF_CHANCES)];
+    const mix: number[] = [];
     favours.forEach((favour, rule) => {
-      const weight = (byKind[stepper.map.kinds[rule]] ??= isSpontaneous[rule]
-        ? random.chance(off)
-          ? 0
-          : load
-        : random.chance(slow)
-          ? random.below(2)
-          : FORCED);
-      stepper.ruleWeights[rule] = weight * favour;
+      const kind = stepper.map.kinds[rule];
+      if (isSpontaneous[rule]) mix[kind] ??= random.chance(off) ? 0 : load * random.oneOf(EMPHASES);
+      stepper.ruleWeights[rule] = favour * (isSpontaneous[rule] ? mix[kind] : delays.kinds[kind]);
     });
   }
 }

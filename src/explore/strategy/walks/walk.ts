@@ -23,6 +23,8 @@ export const strandedGoal = (outcome: number): number => -1 - outcome;
 /** It is given in place of a `Fired` if nothing was picked. */
 export const NOT_PICKED = -1;
 
+type Wish = (label: number) => boolean;
+
 export class Walk {
   /** The steps that changed the state, and one that fails. */
   trail: TrailStep[] = [];
@@ -70,19 +72,21 @@ export class Walk {
   }
 
   /** In the state in which that step was taken, this takes the very same one. */
-  stepLike({ rule, label, detail, identity }: TrailStep): number {
+  stepLike({ rule, actor, label, detail, identity }: TrailStep): number {
     const { registers, map } = this.stepper;
     registers[Register.wanted] = map.kinds[rule];
+    registers[Register.wantedActor] = actor;
     registers[Register.wantedLabel] = label;
     registers[Register.wantedDetail] = detail;
     registers[Register.wantedIdentity] = identity;
     return this.step(PickMode.alike);
   }
 
-  /** Takes the first step that changes the state, and says whether there is one. */
-  stepAnyhow(onTry = (_: number): void => {}): boolean {
+  /** Takes the first step that changes the state, and says whether there is one. With `isWanted`, a step must also have a weight. */
+  stepAnyhow(onTry = (_: number): void => {}, isWanted?: Wish): boolean {
     for (let position = 0; ; position = this.position + 1) {
-      const fired = this.stepFrom(position);
+      this.stepper.registers[Register.wanted] = position;
+      const fired = this.step(isWanted ? PickMode.fromWeighted : PickMode.from, isWanted);
       if (fired === Fired.moved || this.hasFailed) return true;
       if (fired === NOT_PICKED) return false;
       onTry(fired);
@@ -115,11 +119,13 @@ export class Walk {
     };
   }
 
-  private step(mode: number): number {
-    const { exports, registers } = this.stepper;
+  private step(mode: number, isWanted?: Wish): number {
+    const { exports, registers, ruleWeights } = this.stepper;
     this.outcome = this.trail.length === 0 ? exports.pickStart(mode) : exports.pick(mode);
     const rule = registers[Register.rule];
     if (this.hasFailed || rule === NO_RULE) return NOT_PICKED;
+    const isRefused = isWanted && !(ruleWeights[rule] > 0 && isWanted(registers[Register.label]));
+    if (isRefused) return Fired.dropped;
     const fired = exports.fire();
     if (fired !== Fired.moved && fired !== Fired.fault) return fired;
     this.trail.push({

@@ -4,13 +4,13 @@
 import { Stepper } from "../../../kernel/stepper/stepper.js";
 import { Control } from "../../store/control.js";
 import { Batch } from "./batch.js";
-import type { BatchResult, Round, WalkPlan } from "./plan.js";
+import type { BatchResult, Round, SharedWalkPlan } from "./plan.js";
 
 export class Walker {
   readonly control: Control;
   private readonly stepper: Stepper;
 
-  constructor(private readonly plan: WalkPlan) {
+  constructor(private readonly plan: SharedWalkPlan) {
     this.control = new Control({ memory: Infinity, maxStates: Infinity }, plan.control);
     this.stepper = new Stepper(plan.stepper);
   }

@@ -1,18 +1,18 @@
 // Random walks on all threads, round by round. No state is stored.
 
+import type { Stops } from "../../../host/clock.js";
 import { host } from "../../../host/current.js";
 import type { Pool } from "../../../host/threads.js";
 import type { Limit } from "../../../result/result.js";
 import { newBuffer } from "../../store/allocation.js";
 import { CONTROL_BYTES } from "../../store/control.js";
 import { Turns } from "../../system/turns.js";
-import { Watch, type WatchOptions } from "../../system/watch.js";
+import { Watch } from "../../system/watch.js";
 import { Ledger } from "./ledger.js";
 import { type BatchResult, type Round, type WalkPlan } from "./plan.js";
 import { Walker } from "./walker.js";
 
-export interface WalkOptions
-  extends Omit<WalkPlan, "control">, Omit<WatchOptions, "isMemoryShort"> {
+export interface WalkOptions extends Stops {
   /** In all. It may be infinite. */
   readonly steps: number;
   readonly threads: number;
@@ -32,22 +32,14 @@ export interface Walked {
 /** Starting the workers takes about as long, and a shallow bug is found sooner. */
 const MILLISECONDS_BEFORE_WORKERS = 50;
 
-export async function walkAtRandom(options: WalkOptions): Promise<Walked> {
-  const { stepper, deadlock, seed, isSpontaneous, isCertain, deadline, signal } = options;
-  const plan = {
-    stepper,
-    deadlock,
-    seed,
-    isSpontaneous,
-    isCertain,
-    control: newBuffer(CONTROL_BYTES),
-  };
+export async function walkAtRandom(given: WalkPlan, options: WalkOptions): Promise<Walked> {
+  const plan = { ...given, control: newBuffer(CONTROL_BYTES) };
   const [walker, ledger] = [
     new Walker(plan),
-    new Ledger(stepper.map, options.covers, options.steps),
+    new Ledger(plan.stepper.map, options.covers, options.steps),
   ];
   const { control } = walker;
-  const watch = new Watch(control, { deadline, signal });
+  const watch = new Watch(control, options);
   watch.onLook = (seconds) => options.onLook?.(control.states, ledger, seconds);
   const turns = new Turns(() => watch.look());
   const workersDueAt = performance.now() + MILLISECONDS_BEFORE_WORKERS;
