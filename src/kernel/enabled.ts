@@ -36,8 +36,13 @@ export function eachEnabled(unit: KernelUnit, rules: readonly Rule[], visitor: R
   };
   // An instance that is not wanted may still outrank one that is.
   const admits = ranks.size > 1 ? undefined : visitor.admits;
-  const ordered = rules.toSorted((a, b) => a.priority - b.priority);
-  const all = nest(ordered, (rule) => [rule.guard, ...visitor.codeOf(rule)]);
+  // Two priorities must not share a ruleset's loop, or the lower would fire in its earlier turns.
+  const all = priorities.flatMap((priority) =>
+    nest(
+      rules.filter((rule) => rule.priority === priority),
+      (rule) => [rule.guard, ...visitor.codeOf(rule)],
+    ),
+  );
   const calls = inBatches(all, ({ weight }) => weight).map(({ items: nests }) => {
     const outer = functionContext(
       unit,
