@@ -67,7 +67,7 @@ export async function simulateSubject(
     if (conclusion.verdict !== "fail") warnings.push(unplaced(UNTRACED, model.span.source.name));
   } else {
     conclusion = withoutFailure(walked, options);
-    warnings.push(...doubts(model, ledger));
+    warnings.push(...doubts(model, ledger, image.map.goalCount > 0));
   }
   const { steps, walks, longest, lastNewAt, drained, undrained, firings, hits } = ledger;
   const nothingProved = { ending: STOPPED, goalsHold: [], responsesHold: [], hits };
@@ -146,9 +146,17 @@ function withoutFailure({ stoppedBy, ledger }: Walked, { steps }: SimulationOpti
     : { verdict: "pass" };
 }
 
-function doubts({ span }: Model, { walks, steps, undrained }: Ledger): Diagnostic[] {
+function doubts(
+  { span }: Model,
+  { walks, steps, drained, undrained }: Ledger,
+  hasGoals: boolean,
+): Diagnostic[] {
   const messages = [
     walks > 0 && steps === 0 && "no rule was ever enabled, so only the start states were checked",
+    hasGoals &&
+      steps > 0 &&
+      drained + undrained === 0 &&
+      "the walks ended before any had drained, so liveness was not tested; take more steps",
     undrained > 0 &&
       `in ${counted(undrained, "case")}, a walk did not reach a liveness goal, and there were too many states ` +
         "to tell whether it still could; check liveness with 'verify' on a smaller model",

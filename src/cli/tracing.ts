@@ -73,7 +73,11 @@ export function renderTraceFile({
   if (traceFile === undefined) {
     return verdict === "fail" ? `To reproduce it: ${command}\nTo save it, add --trace FILE.\n` : "";
   }
-  if (traceFile === null) return "No trace was saved, as no failure was found.\n";
+  if (traceFile === null) {
+    return verdict === "fail"
+      ? `This kind of failure cannot be saved as a trace. To reproduce it: ${command}\n`
+      : "No trace was saved, as no failure was found.\n";
+  }
   const isGuard = traceExpects === "fixed";
   const replay = commandLine(["replay", traceFile, ...(isGuard ? ["--expect", "reproduced"] : [])]);
   const note = isGuard ? ', which still expects "fixed"' : "";

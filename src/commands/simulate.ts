@@ -1,5 +1,7 @@
 import { orInvalid } from "../check/invalid.js";
+import { secondsSince } from "../check/limits.js";
 import { DEFAULT_SEED, simulateSubject, type SimulationOptions } from "../check/simulate.js";
+import { DEADLOCK } from "../check/subject.js";
 import type { Recording } from "../result/saved-trace.js";
 import type { Simulated, SimulateResult } from "../result/simulation.js";
 import { measureTraffic, type CompareOptions } from "./compare.js";
@@ -23,8 +25,8 @@ export async function simulate(
   input: Input,
   options: SimulateOptions = {},
 ): Promise<SimulateResult & { recording?: Recording }> {
-  const { pattern = [], seed, config, define, skip, signal } = options;
-  if (pattern.length === 0) return walk(input, options);
+  if (!options.pattern?.length) return walk(input, options);
+  const began = performance.now();
   return orInvalid(async () => {
     const source = loadModel(input);
     const spec = loadProtocol(
@@ -33,13 +35,24 @@ export async function simulate(
     );
     const walked = await walk(source, options);
     if (walked.verdict !== "pass") return walked;
-    const traffic = await measureTraffic([spec], { pattern, seed, config, define, skip, signal });
+    const traffic = await measureTraffic([spec], patternOptions(options, began));
     if (traffic.verdict === "fail")
       return { ...walked, verdict: "fail", failure: traffic.failure, traffic };
     // A pattern that the cores cannot play says so itself, and takes nothing from the walks.
     const limit = traffic.verdict === "incomplete" && traffic.limit;
     return limit ? { ...walked, verdict: "incomplete", limit, traffic } : { ...walked, traffic };
   });
+}
+
+/** With a number of steps, the time is a limit on the whole call. Otherwise the walks use it up. */
+function patternOptions(options: SimulateOptions, began: number): CompareOptions {
+  const { pattern, seed, config, define, skip = [], deadlock, steps, timeout, signal } = options;
+  const isLimited = steps !== undefined && timeout !== undefined;
+  return {
+    ...{ pattern, seed, config, define, signal },
+    skip: deadlock === "off" ? [...skip, DEADLOCK] : skip,
+    timeout: isLimited ? timeout - secondsSince(began) : undefined,
+  };
 }
 
 function walk(

@@ -91,6 +91,50 @@ test("a goal that cannot be judged among so many states gives a warning", async 
   ]);
 });
 
+test("a lost goal is found however many actors the drain allows for", async () => {
+  const text = `var x: 0..1; t: boolean; startstate x := 0; t := false end;
+    ruleset i: 1..500 do rule x = 0 ==> x := 1 end end; rule t := !t end; liveness x = 0`;
+  expect((await walk(text, { steps: 40_000 })).failure.kind).toBe("liveness");
+});
+
+test("walks that are too short to drain say that liveness was not tested", async () => {
+  const text = `var x: 0..9; startstate x := 0 end; rule x := x % 9 + 1 end; liveness x = 0`;
+  const { warnings } = await walk(text, { steps: 2 });
+  expect(warnings[0].message).toContain("liveness was not tested");
+});
+
+test("a failure thousands of steps from the start is within reach", async () => {
+  const text = `var x: 0..3000; startstate x := 0 end; rule x := x + 1 end; invariant x < 2500`;
+  expect(lengthOf(await walk(text, { steps: 200_000 }))).toBe(2500);
+});
+
+test("a rule is outranked by one that a later turn of the same ruleset enables", async () => {
+  const text = `var x: 0..3; startstate x := 0 end;
+    ruleset i: 1..2 do rule 1 i = 2 ==> x := 1 - x end; rule 2 x := 3 end end; cover x = 3`;
+  expect(await check(text)).toMatchObject({ states: 2, failure: { kind: "cover" } });
+  expect((await walk(text)).rules[1].fired).toBe(0);
+});
+
+describe("an interrupt is heard", () => {
+  const interrupted = (text, steps) => {
+    const controller = new AbortController();
+    return walk(text, { steps, signal: controller.signal, onProgress: () => controller.abort() });
+  };
+
+  test("after a few steps, if each is slow", async () => {
+    const text = `var y: 0..6; startstate y := 0 end;
+      rule for i: 0..6000 do for j: 0..6000 do y := (y + i + j) % 7 end end end; rule y := 6 - y end`;
+    const { limit, rules } = await interrupted(text, 1000);
+    expect(limit).toBe("interrupt");
+    expect(rules[0].fired).toBeLessThan(16);
+  });
+
+  test("in a long look for a deadlock, which then gives no pass", async () => {
+    const text = `var x: 0..1; startstate x := 0 end; ruleset i: 1..100000 do rule x := x end end`;
+    expect(await interrupted(text, 1)).toMatchObject({ verdict: "incomplete", steps: 1 });
+  });
+});
+
 test("a model with nothing to do says so, and one with no start is refused", async () => {
   const idle = await walk(`var x: 0..1; startstate x := 0 end; rule false ==> x := 1 end`, {
     deadlock: "off",
@@ -131,6 +175,19 @@ describe("on 16 tiles", () => {
     expect(warnings.map(({ message }) => message).join()).toContain(
       "no store or atomic ever finishes",
     );
+  });
+
+  test("if no access ever finishes, that is a missed cover", async () => {
+    const idle = "cores { only Store if false\n only Load if false }";
+    const missed = async (rows) =>
+      (await variant(rows, { steps: 5000 })).properties.filter(({ name }) => /finishes/.test(name));
+    expect(await missed(idle)).toMatchObject([{ kind: "cover", holds: null }]);
+    expect(await missed("")).toEqual([]);
+  });
+
+  test("--deadlock off holds for the sharing patterns too", async () => {
+    const options = { define: { TILES: 4 }, steps: 1, pattern: ["private"], deadlock: "off" };
+    expect((await variant("", options)).traffic.protocols[0].skipped).toContain("deadlock");
   });
 
   test("a pass takes exactly its steps, and claims nothing", async () => {
@@ -181,6 +238,14 @@ describe("the command", () => {
     const json = (...args) =>
       JSON.parse(fenceline([...args, "msi", "--pattern", "private", "--json"]).stdout);
     expect(json("simulate", "--steps", "10").traffic).toEqual(json("compare"));
+  });
+
+  test("does not deny a failure that only a sharing pattern has met", () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "a.coh"), `protocol a extends "msi"\ncache L1 { S on Inv -> I }`);
+    const flags = ["--steps", "1", "--pattern", "migratory", "--trace", "t.json"];
+    const { status, stdout } = fenceline(["simulate", "a.coh", "-D", "TILES=4", ...flags], { cwd });
+    expect([status, stdout]).toEqual([1, expect.stringContaining("cannot be saved as a trace")]);
   });
 
   test("saves a trace that replays, and a chart without the idle caches", () => {

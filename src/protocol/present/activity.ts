@@ -1,10 +1,12 @@
 import type { CheckedResult } from "../../result/result.js";
-import { isNeverReached } from "../../result/simulation.js";
+import { isNeverReached, isSimulated } from "../../result/simulation.js";
 import { diagnose } from "../../source/diagnostic.js";
 import { FINISHED } from "../lower/activity.js";
 import type { Protocol } from "../lower/protocol.js";
 
 const IDLE = { name: "nothing-checked", message: "no core ever finishes an access" };
+
+const ANY_ACCESS = "some core finishes an access";
 
 const UNUSED = {
   "unused loads": {
@@ -36,6 +38,11 @@ export function judgeActivity(protocol: Protocol, result: CheckedResult): Checke
   const properties = result.properties.filter(({ name }) => !names.includes(name));
   if (result.verdict === "fail" && result.failure.name === FINISHED.any) {
     return { ...result, properties, failure: { ...result.failure, ...IDLE } };
+  }
+  // Walks fail on no cover, so this one is listed as missed, which `test` does not let pass.
+  const isDue = !optionalActivity(protocol).includes(FINISHED.any);
+  if (isSimulated(result) && isDue && isMissed(FINISHED.any)) {
+    properties.push({ name: ANY_ACCESS, kind: "cover", holds: null, expected: true });
   }
   const warnings = (["unused loads", "unused stores"] as const)
     .filter((trait) => result.verdict === "pass" && isMissed(UNUSED[trait].cover))

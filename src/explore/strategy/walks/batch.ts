@@ -9,15 +9,17 @@ import { Swarm } from "./swarm.js";
 import { NOT_PICKED, strandedOutcome, Walk } from "./walk.js";
 
 const MAX_PHASES = 24;
+/** Some batches begin with a walk that may take all their steps, to reach what lies deep. */
+const LONG_WALK = { everyBatches: 8, phases: 2000 };
 const DRAIN_CHANCE = 0.2;
 const LEAD_CHANCE = 0.25;
 const MAX_LEAD_STEPS = 1000;
 /** After so many steps in a row that change nothing, a phase ends. */
 const MAX_IDLE_STEPS = 16;
-const DRAIN_STEPS = { least: 250, perActor: 50 };
+/** A drain must fit well into a batch, as one that is cut short is not judged. */
+const DRAIN_STEPS = { least: 250, perActor: 50, most: 5000 };
 /** A search that ends undecided is costly, so a batch makes no more of them. */
 const MAX_UNDECIDED_SEARCHES = 2;
-const STEPS_BETWEEN_PAUSES = 64;
 
 function helpersOf({ stepper, isSpontaneous, isCertain }: WalkPlan): number[][] {
   const kindsThatAre = (certain: boolean): number[] => [
@@ -39,6 +41,7 @@ export class Batch {
   private readonly swarm: Swarm;
   /** The spontaneous kinds of step that a drain tries together, led by those that helped last. */
   private readonly helpers: number[][];
+  private readonly beginsLong: boolean;
   private missing: readonly number[];
   private left: number;
 
@@ -53,6 +56,9 @@ export class Batch {
     this.random = new Random(plan.seed, batch);
     this.swarm = new Swarm(stepper, plan.isSpontaneous, round.firings, this.random);
     this.helpers = helpersOf(plan);
+    // A protocol comes back to rest again and again, while a Murphi model may count to any bound.
+    this.beginsLong =
+      !plan.isSpontaneous.includes(true) && batch > 0 && batch % LONG_WALK.everyBatches === 0;
     this.missing = round.missing;
     this.left = round.quotas[at];
     stepper.hits.fill(0);
@@ -68,16 +74,18 @@ export class Batch {
 
   *run(): Generator<void> {
     const { walk, result, random } = this;
-    while (this.goesOn && this.start()) {
+    while (this.goesOn && (yield* this.start())) {
       const before = this.left;
       if (this.round.leads.length > 0 && random.chance(LEAD_CHANCE)) yield* this.followLead();
-      for (let phases = random.spread(2, MAX_PHASES); phases > 0 && this.goesOn; phases--) {
+      const isLong = this.beginsLong && result.walks === 1;
+      let phases = isLong ? LONG_WALK.phases : random.spread(2, MAX_PHASES);
+      for (; phases > 0 && this.goesOn; phases--) {
         yield* this.phase();
         if (walk.trail.length >= (this.round.longest ?? Infinity)) phases = 1;
-        if (phases === 1 || random.chance(DRAIN_CHANCE)) yield* this.drain();
+        if (phases === 1 || (!isLong && random.chance(DRAIN_CHANCE))) yield* this.drain();
       }
       if (this.left === before && !walk.hasFailed) this.forceStep();
-      if (!walk.hasFailed) walk.examine();
+      if (!walk.hasFailed) yield* walk.examine();
       result.longest = Math.max(result.longest, walk.trail.length - 1);
       yield;
     }
@@ -92,11 +100,12 @@ export class Batch {
   }
 
   /** Says whether the model has a start state that meets its assumptions. */
-  private start(): boolean {
+  private *start(): Generator<void, boolean> {
     const { walk } = this;
     walk.restart();
     this.swarm.beginWalk();
-    const hasStarted = this.swarm.step(walk) === Fired.moved || walk.hasFailed || walk.stepAnyhow();
+    const hasStarted =
+      this.swarm.step(walk) === Fired.moved || walk.hasFailed || (yield* walk.stepAnyhow());
     if (hasStarted) this.result.walks++;
     return hasStarted;
   }
@@ -131,9 +140,9 @@ export class Batch {
       steps--
     ) {
       const fired = swarm.step(walk);
+      if (this.count(fired)) yield;
       if (fired === NOT_PICKED) return;
       idle = fired === Fired.moved ? 0 : idle + 1;
-      if (this.count(fired)) yield;
     }
   }
 
@@ -147,7 +156,10 @@ export class Batch {
     const { goals, map } = this.stepper;
     if (goals.length === 0 || !this.goesOn) return;
     const open = new Set([...goals.keys()].filter((goal) => !goals[goal]));
-    const most = DRAIN_STEPS.least + DRAIN_STEPS.perActor * map.actorCount;
+    const most = Math.min(
+      DRAIN_STEPS.least + DRAIN_STEPS.perActor * map.actorCount,
+      DRAIN_STEPS.most,
+    );
     walk.onlyReliable = true;
     yield* this.walkTowards(open, most, []);
     for (let at = 0; at < helpers.length && open.size > 0; at++) {
@@ -157,7 +169,7 @@ export class Batch {
     if (helpers.length > 1) yield* this.walkTowards(open, most);
     walk.onlyReliable = false;
     if (open.size === 0) this.result.drained++;
-    else if (this.goesOn) this.judge(this.random.oneOf([...open]));
+    else if (this.goesOn) yield* this.judge(this.random.oneOf([...open]));
   }
 
   /** Takes from `open` each goal that it reaches. */
@@ -176,10 +188,12 @@ export class Batch {
     }
   }
 
-  private judge(goal: number): void {
+  private *judge(goal: number): Generator<void> {
     const { walk, result } = this;
     const { answer } =
-      result.undrained < MAX_UNDECIDED_SEARCHES ? searchForGoal(walk, goal) : { answer: "unknown" };
+      result.undrained < MAX_UNDECIDED_SEARCHES
+        ? yield* searchForGoal(walk, goal)
+        : { answer: "unknown" };
     if (answer === "unreachable") walk.outcome = strandedOutcome(goal);
     else if (answer === "unknown") result.undrained++;
     else if (answer === "reachable") result.drained++;
@@ -188,8 +202,8 @@ export class Batch {
   /** Counts the step that was just tried, and says whether it is time for a pause. */
   private count(fired: number): boolean {
     const { result, round } = this;
-    const { rule } = this.walk;
-    if (fired === NOT_PICKED) return false;
+    const { rule, pace } = this.walk;
+    if (fired === NOT_PICKED) return pace.isPauseDue();
     this.left--;
     result.steps++;
     if (fired !== Fired.dropped && result.firings[rule]++ === 0 && round.firings[rule] === 0) {
@@ -201,7 +215,7 @@ export class Batch {
       this.missing = this.missing.filter((each) => each !== cover);
       this.discover("cover", cover);
     }
-    return result.steps % STEPS_BETWEEN_PAUSES === 0;
+    return pace.isPauseDue();
   }
 
   private discover(of: Discovery["of"], position: number): void {

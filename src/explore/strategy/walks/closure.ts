@@ -17,16 +17,20 @@ export interface Reachability {
 }
 
 /** Searches depth first from the walk's state, and then takes the walk back there. */
-export function searchForGoal(walk: Walk, goal: number, mostFirings = MAX_FIRINGS): Reachability {
+export function* searchForGoal(
+  walk: Walk,
+  goal: number,
+  mostFirings = MAX_FIRINGS,
+): Generator<void, Reachability> {
   const back = walk.mark();
   walk.onlyReliable = true;
-  const found = search(walk, goal, mostFirings);
+  const found = yield* search(walk, goal, mostFirings);
   walk.onlyReliable = false;
   if (found.answer !== "failed") back();
   return found;
 }
 
-function search(walk: Walk, goal: number, mostFirings: number): Reachability {
+function* search(walk: Walk, goal: number, mostFirings: number): Generator<void, Reachability> {
   const { state, goals } = walk.stepper;
   const seen = new StateSet();
   seen.add(state);
@@ -42,6 +46,7 @@ function search(walk: Walk, goal: number, mostFirings: number): Reachability {
     top.next = walk.position + 1;
     if (fired === NOT_PICKED) stack.pop();
     else if (fired === Fired.moved && seen.add(state)) stack.push({ back: walk.mark(), next: 0 });
+    if (walk.pace.isPauseDue()) yield;
   }
 }
 

@@ -33,7 +33,7 @@ export class Shrinker {
     return this.best.trail;
   }
 
-  /** It pauses after each attempt, and may be left at any pause. */
+  /** It pauses within and after each attempt, and may be left at any pause. */
   *run(): Generator<void> {
     const { ruleWeights, map } = this.walk.stepper;
     this.plan.isSpontaneous.forEach(
@@ -54,21 +54,20 @@ export class Shrinker {
   private *cutEnd(): Generator<void> {
     if (strandedGoal(this.best.outcome) < 0) return;
     for (let cut = this.trail.length >> 1; cut >= 1; cut >>= 1) {
-      if (cut < this.trail.length) yield void this.attempt(this.trail.slice(0, -cut));
+      if (cut < this.trail.length) yield* this.attempt(this.trail.slice(0, -cut));
     }
   }
 
   /** Tries to do without each actor, or without each kind of step. */
   private *dropAlike(groupOf: (step: TrailStep) => number): Generator<void> {
     for (const group of new Set(this.trail.slice(1).map(groupOf))) {
-      yield void this.attempt(this.trail.filter((step, at) => at === 0 || groupOf(step) !== group));
+      yield* this.attempt(this.trail.filter((step, at) => at === 0 || groupOf(step) !== group));
     }
   }
 
   private *dropRuns(size: number): Generator<void> {
     for (let at = 1; at < this.trail.length && this.stepsLeft > 0;) {
-      if (!this.attempt(this.trail.toSpliced(at, size))) at += size;
-      yield;
+      if (!(yield* this.attempt(this.trail.toSpliced(at, size)))) at += size;
     }
   }
 
@@ -77,13 +76,13 @@ export class Shrinker {
     if (this.trail.length > MAX_LENGTH_FOR_PAIRS) return;
     for (let first = 1; first < this.trail.length; first++) {
       for (let second = first + 2; second < this.trail.length && this.stepsLeft > 0; second++) {
-        yield void this.attempt(this.trail.toSpliced(second, 1).toSpliced(first, 1));
+        yield* this.attempt(this.trail.toSpliced(second, 1).toSpliced(first, 1));
       }
     }
   }
 
   /** Keeps the run that follows the script, if it fails and is shorter. */
-  private attempt(script: readonly TrailStep[]): boolean {
+  private *attempt(script: readonly TrailStep[]): Generator<void, boolean> {
     const { walk } = this;
     if (script.length === 0 || this.stepsLeft <= 0) return false;
     const lastUse = new Map(script.map(({ label }, at) => [label, at]));
@@ -91,12 +90,14 @@ export class Shrinker {
     for (let at = 0; at < script.length && this.mayGoOn; at++, this.stepsLeft--) {
       const isUnscripted = (label: number): boolean => (lastUse.get(label) ?? -1) < at;
       while (walk.stepLike(script[at]) === NOT_PICKED && this.catchesUp && this.mayGoOn) {
-        if (!this.deliver(isUnscripted)) break;
+        if (!(yield* this.deliver(isUnscripted))) break;
       }
+      if (walk.pace.isPauseDue()) yield;
     }
-    if (this.mayGoOn) this.judgeEnd();
+    if (this.mayGoOn) yield* this.judgeEnd();
     const isBetter = walk.hasFailed && walk.trail.length < this.trail.length;
     if (isBetter) this.best = { outcome: walk.outcome, trail: walk.trail };
+    yield;
     return isBetter;
   }
 
@@ -105,22 +106,23 @@ export class Shrinker {
   }
 
   /** Takes the first forced step whose label is wanted, and says whether there is one. */
-  private deliver(isWanted: (label: number) => boolean): boolean {
-    return this.walk.stepAnyhow(() => this.stepsLeft--, isWanted);
+  private *deliver(isWanted: (label: number) => boolean): Generator<void, boolean> {
+    if (this.walk.pace.isPauseDue()) yield;
+    return yield* this.walk.stepAnyhow(() => this.stepsLeft--, isWanted);
   }
 
-  private judgeEnd(): void {
+  private *judgeEnd(): Generator<void> {
     const { walk } = this;
     const { outcome } = this.best;
     const isInStep = outcome === Outcome.deadlock || outcome === Outcome.guardFault;
-    if (isInStep) walk.examine();
+    if (isInStep) yield* walk.examine();
     // Leaving a step out may change which messages are sent, and the script delivers none of those.
     const isStranded = strandedGoal(outcome) >= 0;
-    while ((this.catchesUp || !isStranded) && this.mayGoOn && this.deliver(() => true));
+    while ((this.catchesUp || !isStranded) && this.mayGoOn && (yield* this.deliver(() => true)));
     if (!this.mayGoOn) return;
-    if (isInStep) walk.examine();
+    if (isInStep) yield* walk.examine();
     if (!isStranded) return;
-    const { answer, firings } = searchForGoal(walk, strandedGoal(outcome), MAX_FIRINGS);
+    const { answer, firings } = yield* searchForGoal(walk, strandedGoal(outcome), MAX_FIRINGS);
     this.stepsLeft -= FIRING_COST * firings;
     if (answer === "unreachable") walk.outcome = outcome;
   }

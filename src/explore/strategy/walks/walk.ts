@@ -4,6 +4,7 @@ import type { DeadlockMode } from "../../../core/model.js";
 import { Outcome } from "../../../kernel/interface.js";
 import { Fired, NO_RULE, PickMode, Register } from "../../../kernel/stepper/interface.js";
 import type { Stepper } from "../../../kernel/stepper/stepper.js";
+import { Pace } from "./pace.js";
 
 /** A step of a trail; see `Register`. The first step of a trail makes its start state. */
 export interface TrailStep {
@@ -30,6 +31,7 @@ export class Walk {
   trail: TrailStep[] = [];
   /** The first `Outcome` that is not `none` ends the walk. */
   outcome: number = Outcome.none;
+  readonly pace = new Pace();
 
   constructor(
     readonly stepper: Stepper,
@@ -83,18 +85,19 @@ export class Walk {
   }
 
   /** Takes the first step that changes the state, and says whether there is one. With `isWanted`, a step must also have a weight. */
-  stepAnyhow(onTry = (_: number): void => {}, isWanted?: Wish): boolean {
+  *stepAnyhow(onTry = (_: number): void => {}, isWanted?: Wish): Generator<void, boolean> {
     for (let position = 0; ; position = this.position + 1) {
       this.stepper.registers[Register.wanted] = position;
       const fired = this.step(isWanted ? PickMode.fromWeighted : PickMode.from, isWanted);
       if (fired === Fired.moved || this.hasFailed) return true;
       if (fired === NOT_PICKED) return false;
       onTry(fired);
+      if (this.pace.isPauseDue()) yield;
     }
   }
 
   /** Evaluates the guards and looks for a deadlock, and leaves the state as it is. */
-  examine(): void {
+  *examine(): Generator<void> {
     if (this.deadlock === "off") return void this.stepFrom(2 ** 31 - 1);
     const back = this.mark();
     const { length } = this.trail;
@@ -103,7 +106,7 @@ export class Walk {
       ...(this.deadlock === "stuck" ? [Fired.unchanged] : []),
     ];
     let isAlive = false;
-    const moves = this.stepAnyhow((fired) => (isAlive ||= signsOfLife.includes(fired)));
+    const moves = yield* this.stepAnyhow((fired) => (isAlive ||= signsOfLife.includes(fired)));
     if (!moves && !isAlive) this.outcome = Outcome.deadlock;
     else if (!this.hasFailed && this.trail.length > length) back();
   }

@@ -24,7 +24,7 @@ export interface WalkOptions extends Stops {
 
 export interface Walked {
   readonly ledger: Ledger;
-  /** What ended the walks before all their steps were taken, if no failure did. */
+  /** What cut the walks short, if no failure did. */
   readonly stoppedBy?: Limit;
   readonly threads: number;
 }
@@ -64,10 +64,10 @@ export async function walkAtRandom(given: WalkPlan, options: WalkOptions): Promi
       ledger.add(await take(round));
       if (ledger.failure || (ledger.walks === 0 && !control.isHalted)) break;
     }
-    const isCut = control.isHalted && ledger.steps < options.steps;
+    // Even if every step was taken, a stop may have cut short the last look for a deadlock.
     return {
       ledger,
-      stoppedBy: isCut ? watch.stoppedBy : undefined,
+      stoppedBy: watch.stoppedBy,
       threads: 1 + (pool?.size ?? 0),
     };
   } finally {
