@@ -36,13 +36,9 @@ export interface Engine<Result> {
   again?(source: Source): Promise<Result | InvalidResult>;
 }
 
-async function languageOf(
-  source: Source,
-  options: ModelOptions,
-): Promise<(source: Source, options: ModelOptions) => Subject> {
-  if (isSlicc(source)) return (await import("./languages/slicc.js")).sliccSubject;
+function protocolOrMurphi(source: Source, options: ModelOptions): Subject {
   refuseSliccOptions(source, options);
-  return isProtocol(source) ? protocolSubject : murphiSubject;
+  return (isProtocol(source) ? protocolSubject : murphiSubject)(source, options);
 }
 
 /** Bad input is a result too; only our own fault is thrown. */
@@ -58,7 +54,9 @@ export async function checkInput<Result extends CheckedResult>(
   try {
     const text = (source = together(team, () => loadModel(input)));
     const stops = { deadline: deadlineOf(options, began), signal: options.signal };
-    const subjectOf = await languageOf(text, options);
+    const subjectOf = isSlicc(text)
+      ? (await import("./languages/slicc.js")).sliccSubject
+      : protocolOrMurphi;
     const subject = await untilAnyStopped(team, stops, () => subjectOf(text, options));
     warnings.push(...subject.warnings);
     const { confirmed, ...checked } = await engine.check(subject, warnings, began);

@@ -36,8 +36,9 @@ export async function simulate(
     const walked = await walk(source, options);
     if (walked.verdict !== "pass") return walked;
     const traffic = await measureTraffic([spec], patternOptions(options, began));
-    if (traffic.verdict === "fail")
+    if (traffic.verdict === "fail") {
       return { ...walked, verdict: "fail", failure: traffic.failure, traffic };
+    }
     // A pattern that the cores cannot play says so itself, and takes nothing from the walks.
     const limit = traffic.verdict === "incomplete" && traffic.limit;
     return limit ? { ...walked, verdict: "incomplete", limit, traffic } : { ...walked, traffic };

@@ -52,8 +52,9 @@ function parseExpectation(directive: Directive): MurphiExpectation {
   let options: MurphiExpectation["options"] = {};
   while (!directive.isOver) {
     const flag = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
-    if (simulation && flag === "--symmetry")
+    if (simulation && flag === "--symmetry") {
       reject(directive.span, "a simulation uses no symmetry");
+    }
     const choices = CHOICES.get(flag);
     const value = directive.take(
       choices ? `one of ${choices.join(", ")}` : `a value for ${flag}`,

@@ -41,8 +41,9 @@ function propertyLines(result: Simulated, colour: ChalkInstance): string[] {
       ];
     }
     if (isFailure) return [];
-    if (unchecked.includes(name))
+    if (unchecked.includes(name)) {
       return [`  ${colour.yellow("skipped")}  ${what}, which only 'verify' can judge`];
+    }
     if (!expected) return [`  ${colour.yellow("missed ")}  a failure of ${what}, which is waived`];
     if (kind !== "cover") return [`  tested   ${what}`];
     return [`  ${holds ? colour.green("reached") : colour.yellow("missed ")}  ${what}`];
@@ -82,8 +83,9 @@ export const noProof = ({ steps }: Simulated): string =>
   `No error found in ${counted(steps, "random step")}. This is a test, and no proof.`;
 
 function verdictLines(result: Simulated, colour: ChalkInstance): string[] {
-  if (result.verdict === "fail")
+  if (result.verdict === "fail") {
     return failureLines(`${colour.red.bold("FAIL")}  `, result.failure, colour);
+  }
   if (result.verdict === "pass") return [`${colour.green.bold("PASS")}  ${noProof(result)}`];
   return [`${colour.yellow.bold("INCOMPLETE")}  No verdict: ${LIMITS[result.limit]}.`];
 }

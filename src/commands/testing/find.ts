@@ -85,8 +85,9 @@ class Finder {
   private async visitFound(path: string, stat: FileStatus | undefined): Promise<void> {
     if (kindsNaming(path).length === 0) {
       if (!stat) this.warn(unplaced("this link leads nowhere, so nothing in it is checked", path));
-      else if (stat.kind === "file" && !this.given.has(identityOf(path)))
+      else if (stat.kind === "file" && !this.given.has(identityOf(path))) {
         this.warn(misnamed(path), false);
+      }
     } else if (stat && stat.kind !== "file") {
       // A pipe might never end.
       this.warn(unplaced("this is no regular file, so it is not checked", path));

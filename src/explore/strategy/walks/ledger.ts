@@ -63,8 +63,9 @@ export class Ledger implements Tally {
         if (lead.length > 0) this.leads = [...this.leads, lead].slice(-MAX_LEADS);
       }
       addTally(this, result);
-      for (const count of ["steps", "walks", "drained", "undrained"] as const)
+      for (const count of ["steps", "walks", "drained", "undrained"] as const) {
         this[count] += result[count];
+      }
       this.longest = Math.max(this.longest, result.longest);
       this.failure = result.failure;
       this.exhaustedAt = result.exhaustedAt;
