@@ -100,7 +100,11 @@ export class PortSteps {
     const stop = isTrial ? () => give(b.int(Outcome.stores)) : undefined;
     const frame = new Frame(system, controller, self, isTrial ? OUTCOME : undefined, stop);
     const trigger: PortContext["trigger"] = (_, at, args) => {
-      if (isTrial) return frame.emit(give(at.call(transitions.trial(), self, ...args)));
+      if (isTrial) {
+        const isOnPhantom = at.and(at.isSet(victim), at.not(system.values.isBlock(at, args[1])));
+        const outcome = at.call(transitions.trial(), self, ...args);
+        return frame.emit(give(at.choice(isOnPhantom, at.int(Outcome.none), outcome)));
+      }
       const isOwn = this.takesRequests
         ? at.and(at.isBlank(victim), at.equal(frame.own(at, "$access", "block"), args[1]))
         : at.truth(false);

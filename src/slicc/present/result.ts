@@ -138,7 +138,7 @@ export function assumptionsOf({ system, asymmetry }: Lowered): string[] {
     `Python configuration: ${wiring.config?.source.name ?? "none"}.`,
     `Ordered buffers: ${list(ordered)}.`,
     `Unordered buffers: ${list(unordered)}.`,
-    "A path keeps its order only if the buffers at both of its ends are ordered.",
+    "A path keeps its order only if the buffers at both of its ends are ordered. A queue within one controller always does.",
     "Each core has one access at a time, each cache has one way, and any delay is possible.",
     "Not modelled: full buffers and TBE tables, atomic, locked and linked accesses, flushes, prefetches, " +
       "reordering inside memory, assertions about times, and a port's code after a z_stall.",

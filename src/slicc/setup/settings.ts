@@ -2,8 +2,8 @@
 
 import type { Scalar } from "../../result/saved-trace.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
+import { quote } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
-import type { Expression } from "../syntax/tree.js";
 import { hasCore, isDma, type Field, type Machine, type Protocol } from "../types/symbols.js";
 import type { Wiring } from "./wiring.js";
 
@@ -25,10 +25,14 @@ export const SEND_EVICTIONS = "send_evictions";
 
 const isSettable = ({ type }: Field): boolean => type.name === "bool" || type.isInteger;
 
-function writtenValue(value?: Expression): string | undefined {
-  if (value?.kind === "unary" && value.operator === "-") return `-${writtenValue(value.operand)}`;
-  if (value?.kind === "string") return value.text;
-  return value && "value" in value ? String(value.value) : undefined;
+/** A default is Python, so it may be a string. Only constants are understood, and mix as in C++. */
+function defaultOf({ name, type, declaration }: Field): number | boolean | undefined {
+  if (name === SEND_EVICTIONS) return true;
+  const text = declaration?.value && quote(declaration.value.span).replace(/["'\s]/g, "");
+  const [, digits, word] = /^(?:(-?\d{1,9})|(true|false))$/i.exec(text ?? "") ?? [];
+  if (!digits && !word) return undefined;
+  const number = word ? Number(word.toLowerCase() === "true") : Number(digits);
+  return type.isInteger ? number : number !== 0;
 }
 
 export class Settings {
@@ -125,11 +129,7 @@ export class Settings {
 
   /** Nothing if neither the protocol nor the user gives it a value. */
   parameter(machine: Machine, parameter: Field): number | boolean | undefined {
-    const written =
-      parameter.name === SEND_EVICTIONS ? true : writtenValue(parameter.declaration?.value);
-    const value =
-      this.given(machine, parameter) ??
-      (written === undefined ? undefined : this.typed(parameter, written));
+    const value = this.given(machine, parameter) ?? defaultOf(parameter);
     if (value !== undefined) this.used[`${machine.name}.${parameter.name}`] = value;
     return value;
   }
