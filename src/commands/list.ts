@@ -34,6 +34,7 @@ export function list(): ListResult {
     warnings: [],
     protocols,
     murphi: bundled(".m"),
+    slicc: bundled(".slicc"),
     programs: bundledPrograms().map((program) => ({
       ...program,
       summary: programSummary(program.path),

@@ -3,10 +3,10 @@ import type { ListResult } from "../result/result.js";
 import { stemOf } from "../source/source.js";
 
 export function renderList(
-  { protocols, murphi, programs }: ListResult,
+  { protocols, murphi, slicc, programs }: ListResult,
   colour: ChalkInstance,
 ): string {
-  const width = Math.max(...[...protocols, ...murphi, ...programs].map(({ name }) => name.length));
+  const width = Math.max(...[...protocols, ...murphi, ...slicc, ...programs].map(({ name }) => name.length));
   const entry = ({ name, summary }: ListResult["murphi"][number]): string =>
     `  ${colour.bold(name.padEnd(width))}  ${summary}`;
   const bug = (name: string, path: string): string => colour.dim(`    ${name}/${stemOf(path)}`);
@@ -19,6 +19,9 @@ export function renderList(
     "",
     "Murphi models:",
     ...murphi.map(entry),
+    "",
+    "Protocols in gem5's SLICC:",
+    ...slicc.map(entry),
     "",
     "Programs:",
     ...programs.map(entry),

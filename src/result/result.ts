@@ -149,6 +149,7 @@ export interface ListResult {
     readonly bugs: readonly string[];
   })[];
   readonly murphi: readonly (Bundled & { readonly summary: string })[];
+  readonly slicc: readonly (Bundled & { readonly summary: string })[];
   readonly programs: readonly (Bundled & { readonly summary: string })[];
 }
 

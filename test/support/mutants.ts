@@ -3,12 +3,13 @@
 import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { exportModel } from "../../src/commands/export.js";
+import { exportInput, exportModel } from "../../src/commands/export.js";
 import { run } from "../../src/commands/run.js";
 import { fence, reach, replay, verify } from "../../src/index.js";
 import { dice } from "./dice.js";
 import { projectPath } from "./models.js";
 import { LENDING } from "./protocols.js";
+import { turnstile } from "./slicc.js";
 
 const PIECE = /\s+|\$?\w+|:=|->|\.\.|[<>!=]=|"[^"\n]*"|[^]/g;
 
@@ -63,6 +64,9 @@ const models = (...samples) => ({
   askMore: (input) => exportModel(input, { to: "murphi" }),
 });
 
+/** The bundled protocol as one file, so that damage can reach all of it. */
+const TURNSTILE = { name: "whole.slicc", text: turnstile().replace(/^\s*\/\/.*\n/gm, "") };
+
 export const PARSERS = {
   ".coh": models(
     { name: "lending.coh", text: LENDING },
@@ -70,6 +74,11 @@ export const PARSERS = {
     sample("models/vips-m.coh"),
   ),
   ".m": models(sample("models/mi.m"), sample("models/german.m")),
+  ".slicc": {
+    samples: [TURNSTILE],
+    ask: (input) => verify(input, { ...SMALL, ordered: ["all"] }),
+    askMore: (input) => exportInput(input, { to: "murphi" }),
+  },
   ".sisd": programs("algorithms/cas.sisd", "algorithms/dekker.sisd"),
   ".rmm": programs("algorithms/testtas.rmm", "algorithms/clh.rmm"),
   "LISA .litmus": programs("shapes/SB+rmws.litmus", "shapes/MP+ss+ll.litmus"),

@@ -22,6 +22,7 @@ export function bundledNames(ending: string, folder = ""): string[] {
     .sort();
 }
 
+const BUNDLED_ENDINGS = [".coh", ".m", ".slicc"];
 const BUNDLED_NAME = /^[\w-]+(\/[\w-]+)?$/;
 
 /** A file of that name comes first. A folder does not, as a protocol's variants lie in one. */
@@ -29,7 +30,7 @@ function fileOrBundled(path: string, written: string): string {
   const existing = statusOf(path);
   if ((existing && existing.kind !== "folder") || !BUNDLED_NAME.test(written)) return path;
   return (
-    [".coh", ".m"].map((ending) => bundledPath("models", written + ending)).find(statusOf) ?? path
+    BUNDLED_ENDINGS.map((ending) => bundledPath("models", written + ending)).find(statusOf) ?? path
   );
 }
 
@@ -47,7 +48,7 @@ function findModel(written: string): string {
   if (statusOf(path) || !BUNDLED_NAME.test(written)) return path;
   if (isBundledProgram(written)) throw new InputError(unplaced(USES.program, written));
   const folder = written.includes("/") ? `${paths().dirname(written)}/` : "";
-  const names = [".coh", ".m"]
+  const names = BUNDLED_ENDINGS
     .flatMap((ending) => bundledNames(ending, folder))
     .map((name) => folder + name);
   const hint = didYouMean(written, names) || "; 'fenceline list' shows those";

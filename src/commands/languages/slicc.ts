@@ -80,11 +80,15 @@ export function exportSlicc(source: Source, options: ExportOptions): ExportResul
         : drawTables(name, gridsOf(protocol));
     return { verdict: "pass", warnings: [], text };
   }
+  if (options.dialect === "cmurphi") {
+    const reason = "CMurphi cannot change the messages within a multiset, as parking needs; export for Rumur";
+    throw new InputError(unplaced(`--dialect: ${reason}`, source.name));
+  }
   const used = Object.entries(settings.used).map((pair) => pair.join("="));
   const header = [`${name}, exported by Fenceline`, used.join(" "), ...assumptionsOf(lowered)];
   return {
     verdict: "pass",
     warnings,
-    text: writeMurphi(model, options.dialect ?? "cmurphi", header),
+    text: writeMurphi(model, "rumur", header),
   };
 }

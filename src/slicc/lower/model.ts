@@ -178,25 +178,6 @@ function start(system: System): Rule {
   };
 }
 
-/** No message, access, TBE or timer is left. */
-function isDrained(system: System): Expression {
-  const { b, values } = system;
-  const idle = system.controllers.map((controller) =>
-    b.quantify("forall", controller.id, (self) =>
-      b.and(
-        system.agents.includes(controller)
-          ? b.isBlank(controller.part(b, self, "$access", "kind"))
-          : b.truth(true),
-        b.not(controller.anyHolds(b, self, ["TBETable"])),
-        ...objectsOf(controller.machine, "TimerTable").flatMap(({ name }) =>
-          values.blocks(b).map((block) => b.isBlank(controller.part(b, self, name, block))),
-        ),
-      ),
-    ),
-  );
-  return b.and(...idle, ...system.queues.map((queue) => queue.isEmpty()));
-}
-
 function hasSingleWriter(system: System): Expression {
   const { b, values } = system;
   const caches = system.controllers.filter(({ machine }) => hasCore(machine));
@@ -223,7 +204,7 @@ function hasSingleWriter(system: System): Expression {
 
 function propertiesOf(system: System, canMove: readonly Expression[]): Property[] {
   const { b } = system;
-  const drained = isDrained(system);
+  const drained = b.call(system.isDrained());
   const all: [Standard, Property["kind"], Expression][] = [
     ["swmr", "invariant", hasSingleWriter(system)],
     ["deadlock", "invariant", b.or(drained, ...canMove)],

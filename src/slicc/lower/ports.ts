@@ -229,6 +229,7 @@ export class PortSteps {
   private addDelivery(queue: Queue): void {
     const { b, port, self } = this;
     const is = (outcome: Expression, wanted: number): Expression => b.equal(outcome, b.int(wanted));
+    const canBePassed = b.truth(!this.takesRequests);
     const judge = this.judge(
       `judge ${port.name}`,
       { letter: queue.letter },
@@ -243,7 +244,7 @@ export class PortSteps {
         b.or(
           this.isAtLeast(outcome, Outcome.parks),
           b.and(is(outcome, Outcome.holds), queue.isAt(letter, "sent")),
-          b.and(is(outcome, Outcome.recycles), b.isSet(b.at(letter, "turn"))),
+          b.and(is(outcome, Outcome.recycles), canBePassed, b.isSet(b.at(letter, "turn"))),
         ),
     );
     const slot = b.binder(queue.all, "letter");
@@ -288,38 +289,41 @@ export class PortSteps {
     const { values, plan } = system;
     const isCore = hasCore(controller.machine);
     plan.usage.note(queue.shape.buffer);
-    const judge = this.judge(
-      "judge access",
-      { request: queue.shape.message },
-      (each, request) => this.try(each, request),
-      // A request that would only wait for a TBE may as well be issued once that is gone.
-      (outcome, each) =>
-        b.or(
-          this.isAtLeast(outcome, Outcome.parks),
-          b.not(controller.anyHolds(b, each, ["TBETable"])),
-        ),
-    );
+    const makers = requestTypes(system, controller).map((type) => {
+      const takes = { block: values.block, data: values.data };
+      const make = this.maker(`make ${type}`, takes, (address, DataBlk) => ({
+        ...{ LineAddress: address, PhysicalAddress: address, Type: type, DataBlk },
+        Len: b.int(LINE_BYTES),
+      }));
+      return { type, make };
+    });
+    const [first] = values.blocks(b);
+    const load = b.call(makers[0].make, first, b.literal(values.data, 0));
+    // A request that would only wait may as well be issued later. It shows whether it waits for ever
+    // once all else has drained, and whether it misses its wake-up as well as a parked load does.
+    const matters = (outcome: Expression, each: Expression, request: Expression): Expression => {
+      const parks = (it: Expression): Expression => b.equal(it, b.int(Outcome.parks));
+      const hasDeputy =
+        values.block.members.length === 1
+          ? b.and(b.not(b.equal(request, load)), parks(this.try(each, load)))
+          : b.truth(false);
+      const isWork = b.or(this.isAtLeast(outcome, Outcome.acts), b.call(system.isDrained()));
+      return b.choice(parks(outcome), b.not(hasDeputy), isWork);
+    };
+    const judge = this.judge("judge access", { request: queue.shape.message }, (each, request) => this.try(each, request), matters);
     const access = controller.part(b, self, "$access");
     const isFree = b.and(
       b.isBlank(b.at(access, "kind")),
       b.not(system.bounds.wasCut(b)),
       b.not(queue.some(self, () => b.truth(true))),
     );
-    for (const type of requestTypes(system, controller)) {
+    for (const { type, make } of makers) {
       const carries = !isCore && type === "ST";
       const binders = [
         b.binder(values.block, "block"),
         ...(carries ? [b.binder(values.value, "value")] : []),
       ];
       const [block, value] = binders.map(({ variable }) => b.read(variable));
-      const make = this.maker(
-        `make ${type}`,
-        { block: values.block, data: values.data },
-        (address, DataBlk) => ({
-          ...{ LineAddress: address, PhysicalAddress: address, Type: type, DataBlk },
-          Len: b.int(LINE_BYTES),
-        }),
-      );
       const request = b.call(make, block, carries ? value : b.literal(values.data, 0));
       const body = [
         b.set(b.at(access, "kind"), b.member(ACCESS, type === "ST" ? "store" : "load")),

@@ -1,13 +1,13 @@
 // The whole state: controllers, buffers, memory, and what the checks need to remember.
 
-import type { Expression, Mark, Variable } from "../../core/model.js";
-import { range } from "../../core/types.js";
+import type { Expression, Mark, Routine, Variable } from "../../core/model.js";
+import { BOOLEAN, range } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Settings } from "../setup/settings.js";
 import { REQUESTS, type Buffer, type Wiring } from "../setup/wiring.js";
-import { hasCore, isDma, type Machine, type Port, type Protocol } from "../types/symbols.js";
+import { hasCore, isDma, objectsOf, type Machine, type Port, type Protocol } from "../types/symbols.js";
 import { Bounds } from "./bounds.js";
-import { arrayOf, Build, FLAG, recordOf } from "./build.js";
+import { arrayOf, Build, FLAG, once, recordOf } from "./build.js";
 import { Controller } from "./controller.js";
 import { Identities } from "./identities.js";
 import { Queue } from "./queue.js";
@@ -98,6 +98,22 @@ export class System {
   get agents(): Controller[] {
     return this.controllers.filter(({ machine }) => hasCore(machine) || isDma(machine));
   }
+
+  /** Whether no message, access, TBE or timer is left. */
+  readonly isDrained = once((): Routine => {
+    const { b, values } = this;
+    const isIdle = (controller: Controller, self: Expression): Expression =>
+      b.and(
+        this.agents.includes(controller) ? b.isBlank(controller.part(b, self, "$access", "kind")) : b.truth(true),
+        b.not(controller.anyHolds(b, self, ["TBETable"])),
+        ...objectsOf(controller.machine, "TimerTable").flatMap(({ name }) =>
+          values.blocks(b).map((block) => b.isBlank(controller.part(b, self, name, block))),
+        ),
+      );
+    const idle = this.controllers.map((each) => b.quantify("forall", each.id, (self) => isIdle(each, self)));
+    const drained = b.and(...idle, ...this.queues.map((queue) => queue.isEmpty()));
+    return b.routine("is drained", { takes: {}, result: BOOLEAN }, () => [b.leave(BOOLEAN, drained)]);
+  });
 
   checks(property: Standard): boolean {
     return !this.plan.skipped.includes(property);

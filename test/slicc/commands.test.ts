@@ -1,0 +1,55 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { exportInput } from "../../src/commands/export.js";
+import { verify } from "../../src/index.js";
+import { fenceline } from "../support/cli.js";
+import { scratchFolder } from "../support/folder.js";
+import { askRumur } from "../support/rumur.js";
+import { ORDERING, turnstile } from "../support/slicc.js";
+
+test("the bundled protocol meets its expectations", () => {
+  const { status, stdout } = fenceline(["test", "turnstile", "--threads", "1"]);
+  expect(stdout).toContain("8 passed");
+  expect(status).toBe(0);
+});
+
+test("Rumur counts the same states on the export, and finds a seeded bug", async (context) => {
+  const ask = async (define) => askRumur(context, (await exportInput("turnstile", { to: "murphi", define })).text);
+  const { states, transitions } = await verify("turnstile", { threads: 1, symmetry: "off" });
+  expect(await ask({})).toMatchObject({ verdict: "pass", states, transitions });
+  expect((await ask({ bug_lost_wakeup: true })).verdict).toBe("fail");
+});
+
+test("tables and graphs are exported", async () => {
+  expect((await exportInput("turnstile", { to: "table" })).text).toContain("| S (Read_Only) | load; nextAccess | askToWrite; nextAccess → SM |");
+  expect((await exportInput("turnstile", { to: "dot" })).text).toContain('"L1Cache.S" -> "L1Cache.I" [label="Evict\\nInv"];');
+});
+
+test("a trace is told in the protocol's words, drawn, saved, replayed and seen to be fixed", () => {
+  const cwd = scratchFolder();
+  const run = (...args: string[]) => fenceline(args, { cwd });
+  writeFileSync(join(cwd, "p.slicc"), turnstile(["transition(MI, Recall) { yield; nextOrder; }", ""]));
+  const flags = ["--ruby-config", ORDERING.rubyConfig, "--trace", "t.trace.json", "--html", "p.html"];
+  const { status, stdout } = run("verify", "p.slicc", "--threads", "1", ...flags);
+  expect(status).toBe(1);
+  expect(stdout).toMatch(/L1Cache_\d: M on Evict -> MI \(evicts from = lines\) {2}line \d+/);
+  expect(stdout).toContain("| tellCoreOfEviction; putBack");
+  expect(stdout).toMatch(/there is no transition for L1Cache_\d: MI on Recall/);
+  expect(readFileSync(join(cwd, "p.html"), "utf8")).toMatch(/<svg[^]*PutM/);
+  expect(run("replay", "t.trace.json").status).toBe(0);
+  expect(run("replay", "t.trace.json", "--expect", "fixed").status).toBe(1);
+  writeFileSync(join(cwd, "p.slicc"), turnstile());
+  expect(run("replay", "t.trace.json", "--expect", "fixed").status).toBe(0);
+});
+
+test.each(["bug_lost_wakeup", "bug_early_grant", "bug_lost_writeback", "bug_silent_eviction"])(
+  "the trace of %s reproduces, and is gone without the bug",
+  (bug) => {
+    const cwd = scratchFolder();
+    const run = (...args: string[]) => fenceline([...args, "--threads", "1"], { cwd }).status;
+    expect(run("verify", "turnstile", "-D", `${bug}=true`, "--trace", "t.trace.json")).toBe(1);
+    expect(run("replay", "t.trace.json")).toBe(0);
+    expect(run("replay", "t.trace.json", "-D", `${bug}=false`, "--expect", "fixed")).toBe(0);
+  },
+);
