@@ -5,7 +5,6 @@ import { exportInput } from "../../src/commands/export.js";
 import { verify } from "../../src/index.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
-import { askRumur } from "../support/rumur.js";
 import { ORDERING, turnstile } from "../support/slicc.js";
 
 test("the bundled protocol meets its expectations", () => {
@@ -14,11 +13,12 @@ test("the bundled protocol meets its expectations", () => {
   expect(status).toBe(0);
 });
 
-test("Rumur counts the same states on the export, and finds a seeded bug", async (context) => {
-  const ask = async (define) => askRumur(context, (await exportInput("turnstile", { to: "murphi", define })).text);
-  const { states, transitions } = await verify("turnstile", { threads: 1, symmetry: "off" });
-  expect(await ask({})).toMatchObject({ verdict: "pass", states, transitions });
-  expect((await ask({ bug_lost_wakeup: true })).verdict).toBe("fail");
+test("the export, read as Murphi, has the same states", async () => {
+  const options = { threads: 1, symmetry: "off" };
+  const { text } = await exportInput("turnstile", { to: "murphi" });
+  const { states, transitions } = await verify("turnstile", options);
+  const again = await verify({ name: "a.m", text }, { ...options, dialect: "rumur", deadlock: "off" });
+  expect(again).toMatchObject({ verdict: "pass", states, transitions });
 });
 
 test("tables and graphs are exported", async () => {

@@ -9,6 +9,7 @@ import { COMMANDS, CONVERSIONS, DATA_BLOCK, permissionOfState } from "../externa
 import { DMA_SEQUENCER, SEQUENCER } from "../externals/sequencers.js";
 import { NET_DEST, PERSISTENT_TABLE, SET } from "../externals/sets.js";
 import { CACHE, DIRECTORY, PERFECT_CACHE, TBE_TABLE, TIMERS } from "../externals/tables.js";
+import { isSettable } from "../setup/settings.js";
 import { expressionsIn, operandsOf, partsOf, statementsIn } from "../syntax/tree.js";
 import type * as tree from "../syntax/tree.js";
 import { Build, unmodelled, Unmodelled } from "../system/build.js";
@@ -153,6 +154,7 @@ export class Expressions implements Lowering {
       return frame.own(b, name);
     }
     if (machine.parameters.includes(field)) {
+      if (!isSettable(field)) return undefined;
       const value = system.plan.settings.parameter(machine, field);
       if (value !== undefined) return typeof value === "number" ? b.int(value) : b.truth(value);
       throw new Unmodelled(b.span, `gem5 sets '${name}' in Python; give it with -D ${name}=VALUE`);
@@ -254,7 +256,6 @@ export class Expressions implements Lowering {
     if (DIAGNOSTICS.includes(text)) return undefined;
     if (text === "trigger") {
       return void frame.port?.trigger(
-        frame,
         b,
         call.args.map((each) => frame.keep(b, this.value(each))),
       );

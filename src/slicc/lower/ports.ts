@@ -81,16 +81,20 @@ export class PortSteps {
     return this.port.buffer.name === REQUESTS && (hasCore(machine) || isDma(machine));
   }
 
-  /** Takes the machine, the message or the timer's block, and the victim's cache or nothing. */
+  /** The machine, the message or the timer's block, and the victim's cache or nothing. */
+  private inputs(): Record<string, CoreType> {
+    const subject = this.queue?.shape.message ?? this.system.values.block;
+    return { self: this.controller.id, subject, victim: this.victim };
+  }
+
+  /** A trial gives an outcome. The real code hands the arguments of `trigger` to its caller. */
   private pass(isTrial: boolean): Routine {
     const { b, code, system, controller, port, transitions } = this;
-    const subjectType = this.queue?.shape.message ?? system.values.block;
-    const parameters = [
-      code.selfParameter(b),
-      b.parameter("subject", subjectType),
-      b.parameter("victim", this.victim),
-    ];
-    const [self, subject, victim] = parameters.map((each) => b.read(each));
+    const inputs = Object.entries(this.inputs()).map((each) => b.parameter(...each));
+    const outputs = Object.entries(isTrial ? {} : transitions.triggerTypes()).map(([name, type]) =>
+      b.parameter(name, type, true),
+    );
+    const [self, subject, victim] = inputs.map((each) => b.read(each));
     const probed = b.variable("local", "hasProbed", FLAG);
     const hasProbed = b.read(probed);
     // A phantom is a guess, so it counts only once it has led to the victim.
@@ -99,33 +103,39 @@ export class PortSteps {
       b.leave(OUTCOME, b.choice(isMoot, b.int(Outcome.none), outcome));
     const stop = isTrial ? () => give(b.int(Outcome.stores)) : undefined;
     const frame = new Frame(system, controller, self, isTrial ? OUTCOME : undefined, stop);
-    const trigger: PortContext["trigger"] = (_, at, args) => {
-      if (isTrial) {
-        const isOnPhantom = at.and(at.isSet(victim), at.not(system.values.isBlock(at, args[1])));
-        const outcome = at.call(transitions.trial(), self, ...args);
-        return frame.emit(give(at.choice(isOnPhantom, at.int(Outcome.none), outcome)));
-      }
-      const isOwn = this.takesRequests
-        ? at.and(at.isBlank(victim), at.equal(frame.own(at, "$access", "block"), args[1]))
-        : at.truth(false);
-      frame.emit(at.invoke(transitions.real(), self, ...args, isOwn), at.leave());
+    const trigger: PortContext["trigger"] = (at, args) => {
+      if (!isTrial) return frame.emit(...outputs.map((each, it) => at.set(at.read(each), args[it])), at.leave());
+      const isOnPhantom = at.and(at.isSet(victim), at.not(system.values.isBlock(at, args[1])));
+      const outcome = at.call(transitions.trial(), self, ...args);
+      frame.emit(give(at.choice(isOnPhantom, at.int(Outcome.none), outcome)));
     };
     frame.port = { port, subject, victim, hasProbed, isMoot, trigger };
-    const body = code.block(frame, port.declaration.body);
-    const statements = isTrial
-      ? [...body, give(b.int(Outcome.holds))]
-      : [b.set(system.inStep(b, "rank"), b.int(port.rank)), ...body];
-    const name = `${controller.machine.name} ${isTrial ? "try " : ""}${port.name}`;
+    const statements = [...code.block(frame, port.declaration.body), ...(isTrial ? [give(b.int(Outcome.holds))] : [])];
     return b.define({
-      name,
-      parameters,
+      name: `${controller.machine.name} ${isTrial ? "try" : "poll"} ${port.name}`,
+      parameters: [...inputs, ...outputs],
       result: frame.result,
       body: { locals: [probed, ...frame.locals], statements },
     });
   }
 
   private readonly trial = once(() => this.pass(true));
-  private readonly real = once(() => this.pass(false));
+
+  private readonly real = once((): Routine => {
+    const { b, system, controller, port, transitions } = this;
+    const shape = { takes: this.inputs(), locals: transitions.triggerTypes() };
+    return b.routine(`${controller.machine.name} ${port.name}`, shape, (self, subject, victim, ...args) => {
+      const [event, address] = args;
+      const isOwn = this.takesRequests
+        ? b.and(b.isBlank(victim), b.equal(controller.part(b, self, "$access", "block"), address))
+        : b.truth(false);
+      return [
+        b.set(system.inStep(b, "rank"), b.int(port.rank)),
+        b.invoke(this.pass(false), self, subject, victim, ...args),
+        b.when(b.isSet(event), b.invoke(transitions.real(), self, ...args, isOwn)),
+      ];
+    });
+  });
 
   private try(self: Expression, subject: Expression, victim?: Expression): Expression {
     return this.b.call(this.trial(), self, subject, victim ?? this.b.nothing(this.victim));
@@ -381,6 +391,10 @@ export class PortSteps {
       );
       return { [field.name]: value };
     });
+    // No message passes the head of a buffer. A core's request may have been recycled, though.
+    const isOpen = this.takesRequests
+      ? b.truth(true)
+      : b.not(queue.some(self, (letter) => queue.isAt(letter, "arrived")));
     objectsOf(controller.machine, "CacheMemory").forEach((cache, at) => {
       const binder = b.binder(kinds, "phantom");
       const [phantom, victim] = [b.call(make, b.read(binder.variable)), b.int(at)];
@@ -407,7 +421,7 @@ export class PortSteps {
       );
       this.add(
         { ...step, outcome: b.call(judge, self, phantom), isStoring: this.hasStorePending() },
-        isOccupied,
+        b.and(isOccupied, isOpen),
       );
     });
   }

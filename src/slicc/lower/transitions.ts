@@ -3,7 +3,7 @@
 import { routineEffects } from "../../core/effects.js";
 import type { Block, Case, Expression, Parameter, Routine, Statement } from "../../core/model.js";
 import { cover, put, select } from "../../core/statements.js";
-import { BOOLEAN, range, type EnumType } from "../../core/types.js";
+import { BOOLEAN, range, type EnumType, type Type as CoreType } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import { calls, statementsIn, type Action } from "../syntax/tree.js";
 import { Build, once } from "../system/build.js";
@@ -149,14 +149,17 @@ export class Transitions {
     return select(b.span, state, byState, []);
   }
 
+  /** The arguments of `trigger`. */
+  triggerTypes(): Record<string, CoreType> {
+    const pointers = this.pointers.map(([name, { pointer }]) => [name, pointer]);
+    const { address } = this.code.system.values;
+    return { event: this.events, address, ...Object.fromEntries(pointers) };
+  }
+
   private signature(): Parameter[] {
     const { b, code } = this;
-    return [
-      code.selfParameter(b),
-      b.parameter("event", this.events),
-      b.parameter("address", code.system.values.address),
-      ...this.pointers.map(([name, { pointer }]) => b.parameter(name, pointer)),
-    ];
+    const rest = Object.entries(this.triggerTypes()).map((each) => b.parameter(...each));
+    return [code.selfParameter(b), ...rest];
   }
 
   /** Takes the arguments of `trigger`. What is unknown or fails counts as a store, which is the most. */

@@ -23,7 +23,7 @@ const SWITCHES = ["L2_PER_CORE", "IFETCH"] as const;
 /** gem5's configurations give this to every first-level cache. */
 export const SEND_EVICTIONS = "send_evictions";
 
-const isSettable = ({ type }: Field): boolean => type.name === "bool" || type.isInteger;
+export const isSettable = ({ type }: Field): boolean => type.name === "bool" || type.isInteger;
 
 /** A default is Python, so it may be a string. Only constants are understood, and mix as in C++. */
 function defaultOf({ name, type, declaration }: Field): number | boolean | undefined {

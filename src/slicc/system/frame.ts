@@ -35,7 +35,7 @@ export interface PortContext {
   readonly hasProbed: Expression;
   /** Whether this is a phantom request that has not yet led to a victim. */
   readonly isMoot: Expression;
-  trigger(frame: Frame, b: Build, args: readonly Expression[]): void;
+  trigger(b: Build, args: readonly Expression[]): void;
 }
 
 /** How the model of an external type has the arguments of a call lowered. */
