@@ -6,7 +6,9 @@ export function renderList(
   { protocols, murphi, slicc, programs }: ListResult,
   colour: ChalkInstance,
 ): string {
-  const width = Math.max(...[...protocols, ...murphi, ...slicc, ...programs].map(({ name }) => name.length));
+  const width = Math.max(
+    ...[...protocols, ...murphi, ...slicc, ...programs].map(({ name }) => name.length),
+  );
   const entry = ({ name, summary }: ListResult["murphi"][number]): string =>
     `  ${colour.bold(name.padEnd(width))}  ${summary}`;
   const bug = (name: string, path: string): string => colour.dim(`    ${name}/${stemOf(path)}`);

@@ -17,20 +17,37 @@ test("the export, read as Murphi, has the same states", async () => {
   const options = { threads: 1, symmetry: "off" };
   const { text } = await exportInput("turnstile", { to: "murphi" });
   const { states, transitions } = await verify("turnstile", options);
-  const again = await verify({ name: "a.m", text }, { ...options, dialect: "rumur", deadlock: "off" });
+  const again = await verify(
+    { name: "a.m", text },
+    { ...options, dialect: "rumur", deadlock: "off" },
+  );
   expect(again).toMatchObject({ verdict: "pass", states, transitions });
 });
 
 test("tables and graphs are exported", async () => {
-  expect((await exportInput("turnstile", { to: "table" })).text).toContain("| S (Read_Only) | load; nextAccess | askToWrite; nextAccess → SM |");
-  expect((await exportInput("turnstile", { to: "dot" })).text).toContain('"L1Cache.S" -> "L1Cache.I" [label="Evict\\nInv"];');
+  expect((await exportInput("turnstile", { to: "table" })).text).toContain(
+    "| S (Read_Only) | load; nextAccess | askToWrite; nextAccess → SM |",
+  );
+  expect((await exportInput("turnstile", { to: "dot" })).text).toContain(
+    '"L1Cache.S" -> "L1Cache.I" [label="Evict\\nInv"];',
+  );
 });
 
 test("a trace is told in the protocol's words, drawn, saved, replayed and seen to be fixed", () => {
   const cwd = scratchFolder();
   const run = (...args: string[]) => fenceline(args, { cwd });
-  writeFileSync(join(cwd, "p.slicc"), turnstile(["transition(MI, Recall) { yield; nextOrder; }", ""]));
-  const flags = ["--ruby-config", ORDERING.rubyConfig, "--trace", "t.trace.json", "--html", "p.html"];
+  writeFileSync(
+    join(cwd, "p.slicc"),
+    turnstile(["transition(MI, Recall) { yield; nextOrder; }", ""]),
+  );
+  const flags = [
+    "--ruby-config",
+    ORDERING.rubyConfig,
+    "--trace",
+    "t.trace.json",
+    "--html",
+    "p.html",
+  ];
   const { status, stdout } = run("verify", "p.slicc", "--threads", "1", ...flags);
   expect(status).toBe(1);
   expect(stdout).toMatch(/L1Cache_\d: M on Evict -> MI \(evicts from = lines\) {2}line \d+/);

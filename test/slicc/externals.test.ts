@@ -115,9 +115,21 @@ const DECLARED = `
     MachineID second := createMachineID(MachineType:L1Cache, intToID(1));`;
 
 test.each([
-  ["NetDest", "NetDest all; all.broadcast(); NetDest some := broadcast(MachineType:L1Cache); some.remove(first);", "all.count() == 3 && all.isSuperset(some) && !some.isSuperset(all) && some.smallestElement() == second && all.smallestElement(MachineType:L1Cache) == first"],
-  ["Set", "Set s; s.add(machineIDToNodeID(second)); NetDest d; d.setNetDest(MachineType:L1Cache, s);", "s.count() == 1 && d.isElement(second) && !d.isElement(first)"],
-  ["PerfectCacheMemory", "bool was := tags.isTagPresent(address); int n := tags[address].n; tags.deallocate(address);", "!was && n == 3"],
+  [
+    "NetDest",
+    "NetDest all; all.broadcast(); NetDest some := broadcast(MachineType:L1Cache); some.remove(first);",
+    "all.count() == 3 && all.isSuperset(some) && !some.isSuperset(all) && some.smallestElement() == second && all.smallestElement(MachineType:L1Cache) == first",
+  ],
+  [
+    "Set",
+    "Set s; s.add(machineIDToNodeID(second)); NetDest d; d.setNetDest(MachineType:L1Cache, s);",
+    "s.count() == 1 && d.isElement(second) && !d.isElement(first)",
+  ],
+  [
+    "PerfectCacheMemory",
+    "bool was := tags.isTagPresent(address); int n := tags[address].n; tags.deallocate(address);",
+    "!was && n == 3",
+  ],
   [
     "PersistentTable",
     `locks.persistentRequestLock(address, second, AccessType:Read);
@@ -132,7 +144,9 @@ test.each([
   ["int", "int n := 0 - 7;", "n / 2 == -3 && n % 2 == -1 && 1 << 2 + 1 == 8"],
 ])("%s behaves as in gem5", async (_, code, claim) => {
   const asserting = (condition: string) =>
-    verifyEdited([["action(load) {", `${DECLARED} ${code} assert(${condition});`]], { define: { VALUES: 1 } });
+    verifyEdited([["action(load) {", `${DECLARED} ${code} assert(${condition});`]], {
+      define: { VALUES: 1 },
+    });
   expect((await asserting(claim)).verdict).toBe("pass");
   expect((await asserting(`!(${claim})`)).failure.kind).toBe("assertion");
 });

@@ -11,18 +11,49 @@ const LOAD = "action(load) {";
 test.each<[Edit, string, string]>([
   [["nextAccess; }", "nextAcess; }"], "nextAcess", "there is no action 'nextAcess'"],
   [["(I, Load, IS)", "(I, Lode, IS)"], "Lode", "Event has no member 'Lode'"],
-  [["(I, Store, IM)", "(I, Load, IM)"], "transition(I, Load, IM)", "(I, Load) already has a transition"],
-  [["line.state := state", "line.state := addr"], "addr", "expected State, but 'addr' has type Addr"],
+  [
+    ["(I, Store, IM)", "(I, Load, IM)"],
+    "transition(I, Load, IM)",
+    "(I, Load) already has a transition",
+  ],
+  [
+    ["line.state := state", "line.state := addr"],
+    "addr",
+    "expected State, but 'addr' has type Addr",
+  ],
   [["line.block; }", "line.blok; }"], "blok", "Line has no field 'blok'"],
-  [["lines.cacheAvail(wanted)", "lines.cacheAvail()"], "lines.cacheAvail()", "does not take 0 arguments"],
-  [["victim, lineAt(victim))", "victim)"], "trigger(Event:Evict, victim)", "takes Event, Addr, Line"],
+  [
+    ["lines.cacheAvail(wanted)", "lines.cacheAvail()"],
+    "lines.cacheAvail()",
+    "does not take 0 arguments",
+  ],
+  [
+    ["victim, lineAt(victim))", "victim)"],
+    "trigger(Event:Evict, victim)",
+    "takes Event, Addr, Line",
+  ],
   [["enqueue(asks,", "enqueue(core,"], "core", "'core' is not an out_port"],
   [[LOAD, `${LOAD} if (false) { nonsense(); }`], "nonsense", "there is no function 'nonsense'"],
   [[LOAD, `${LOAD} int n := 99999999999;`], "99999999999", "does not fit in an int"],
   [[LOAD, `${LOAD} assert(${"(".repeat(500)}`], "(", "more than 400 levels"],
-  [["CacheMemory * lines;", "CacheMemory * lines; Sequencer * other;"], "other", "second sequencer"],
-  [['include "RubySlicc_interfaces.slicc";', 'include "absent.sm";'], '"absent.sm"', "there is no 'absent.sm'"],
-  [["enumeration(Event) { Load;", `enumeration(Event) { ${Array.from({ length: 15_000 }, (_, at) => `E${at};`).join("")} Load;`], "L1Cache", "over 100,000 pairs"],
+  [
+    ["CacheMemory * lines;", "CacheMemory * lines; Sequencer * other;"],
+    "other",
+    "second sequencer",
+  ],
+  [
+    ['include "RubySlicc_interfaces.slicc";', 'include "absent.sm";'],
+    '"absent.sm"',
+    "there is no 'absent.sm'",
+  ],
+  [
+    [
+      "enumeration(Event) { Load;",
+      `enumeration(Event) { ${Array.from({ length: 15_000 }, (_, at) => `E${at};`).join("")} Load;`,
+    ],
+    "L1Cache",
+    "over 100,000 pairs",
+  ],
 ])("bad input %# is located", async (edit, place, message) => {
   const [error] = (await verifyEdited([edit])).errors;
   expect(error.message).toContain(message);
@@ -68,7 +99,10 @@ async function orderIn(script: string, path = "configs/ruby/turnstile.py") {
   }
   writeFileSync(join(root, path), script);
   writeFileSync(join(root, "src/mine/p.slicc"), turnstile());
-  const { assumptions, warnings } = await verify(join(root, "src/mine/p.slicc"), { threads: 1, maxStates: 5 });
+  const { assumptions, warnings } = await verify(join(root, "src/mine/p.slicc"), {
+    threads: 1,
+    maxStates: 5,
+  });
   return [assumptions[1], warnings.map(({ message }) => message).join()];
 }
 
@@ -77,9 +111,21 @@ const BOTH = "Ordered buffers: L1Cache.ordersIn, Directory.ordersOut.";
 
 test.each([
   ["plain assignments", SCRIPT],
-  ["a call over several lines", SCRIPT.replace("(ordered=True)", "(\n buffer_size=4,  # ordered=False\n ordered = True,\n)")],
-  ["a subclass", SCRIPT.replace(/def make_cache.*\n.*\n/, "class C(L1Cache_Controller):\n  def f(self):\n").replaceAll("cache.", "self.")],
-  ["a controller from a helper", SCRIPT.replace("home = Directory_Controller()", "for home in homes():")],
+  [
+    "a call over several lines",
+    SCRIPT.replace("(ordered=True)", "(\n buffer_size=4,  # ordered=False\n ordered = True,\n)"),
+  ],
+  [
+    "a subclass",
+    SCRIPT.replace(
+      /def make_cache.*\n.*\n/,
+      "class C(L1Cache_Controller):\n  def f(self):\n",
+    ).replaceAll("cache.", "self."),
+  ],
+  [
+    "a controller from a helper",
+    SCRIPT.replace("home = Directory_Controller()", "for home in homes():"),
+  ],
 ])("order is read from %s", async (_, script) => {
   expect(await orderIn(script)).toEqual([BOTH, ""]);
 });
@@ -91,7 +137,10 @@ test("a script of another name is found if it insists on the protocol", async ()
 
 test.each([
   ["depends on an option", SCRIPT.replace("ordered=True", "ordered=options.fifo")],
-  ["differs between branches", SCRIPT.replace("    return cache", "    if fast: cache.ordersIn = MessageBuffer()")],
+  [
+    "differs between branches",
+    SCRIPT.replace("    return cache", "    if fast: cache.ordersIn = MessageBuffer()"),
+  ],
   ["is changed later", SCRIPT.replace("    return cache", "    cache.ordersIn.ordered = False")],
   ["is only in a comment", SCRIPT.replace("cache.ordersIn", "# cache.ordersIn")],
 ])("order that %s counts as none, with a warning", async (_, script) => {
@@ -106,5 +155,7 @@ test("a file that includes itself is refused", async () => {
   writeFileSync(join(folder, "p.slicc"), 'protocol "p"; include "loop.sm";');
   writeFileSync(join(folder, "loop.sm"), 'include "./loop.sm";');
   expect((await verify(join(folder, "p.slicc"))).errors[0].message).toContain("included twice");
-  expect((await verify(join(folder, "cache.sm"))).errors[0].message).toContain("name the .slicc file");
+  expect((await verify(join(folder, "cache.sm"))).errors[0].message).toContain(
+    "name the .slicc file",
+  );
 });

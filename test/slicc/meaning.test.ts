@@ -17,23 +17,94 @@ const FIELD = "DataBlock block;\n  }";
 const onLoad = (code: string): Edit => [LOAD, `${LOAD} ${code}`];
 
 test.each<[string, Edit[], string]>([
-  ["a transition is missing", [["transition(MI, Recall) { yield; nextOrder; }", ""]], "unhandled-message"],
+  [
+    "a transition is missing",
+    [["transition(MI, Recall) { yield; nextOrder; }", ""]],
+    "unhandled-message",
+  ],
   ["wakeUpBuffers runs at the rank of the parked port", [LOW_RANK], "deadlock"],
   ["a fill is left out", [["{ fill; load; nextOrder; }", "{ load; nextOrder; }"]], "data-value"],
-  ["a store finds no block", [["{ fill; store; nextOrder; }", "{ store; nextOrder; }"]], "data-value"],
-  ["a write-back is lost, so memory is stale", [["save(address, in_msg.Block);", "enqueue(toMemory, MemoryMsg, 1) { out_msg.addr := address; out_msg.Type := MemoryRequestType:MEMORY_READ; }"], ["transition(Saving, MemoryAck,", "transition(Saving, {MemoryAck, MemoryData},"]], "data-value"],
-  ["an invalidation is silent", [["{ tellCore; acknowledge; dropLine;", "{ acknowledge; dropLine;"]], "eviction-notice"],
-  ["a stalled head blocks the message that would free it", [["transition({I, IS, IM}, Inv)", "transition(IS, Inv) { z_stall; } transition({I, IM}, Inv)"]], "deadlock"],
+  [
+    "a store finds no block",
+    [["{ fill; store; nextOrder; }", "{ store; nextOrder; }"]],
+    "data-value",
+  ],
+  [
+    "a write-back is lost, so memory is stale",
+    [
+      [
+        "save(address, in_msg.Block);",
+        "enqueue(toMemory, MemoryMsg, 1) { out_msg.addr := address; out_msg.Type := MemoryRequestType:MEMORY_READ; }",
+      ],
+      ["transition(Saving, MemoryAck,", "transition(Saving, {MemoryAck, MemoryData},"],
+    ],
+    "data-value",
+  ],
+  [
+    "an invalidation is silent",
+    [["{ tellCore; acknowledge; dropLine;", "{ acknowledge; dropLine;"]],
+    "eviction-notice",
+  ],
+  [
+    "a stalled head blocks the message that would free it",
+    [["transition({I, IS, IM}, Inv)", "transition(IS, Inv) { z_stall; } transition({I, IM}, Inv)"]],
+    "deadlock",
+  ],
   ["an access stalls in a stable state", [[HIT, "transition(M, Store) { z_stall; }"]], "deadlock"],
-  ["a store is parked and never woken", [[ACTION, `${ACTION} action(wait) { stall_and_wait(core, address); }`], ["transition({IS, IM, SM, MI}, {Load, Store, Evict})", "transition(MI, Store) { wait; } transition(MI, {Load, Evict}) { z_stall; } transition({IS, IM, SM}, {Load, Store, Evict})"]], "deadlock"],
+  [
+    "a store is parked and never woken",
+    [
+      [ACTION, `${ACTION} action(wait) { stall_and_wait(core, address); }`],
+      [
+        "transition({IS, IM, SM, MI}, {Load, Store, Evict})",
+        "transition(MI, Store) { wait; } transition(MI, {Load, Evict}) { z_stall; } transition({IS, IM, SM}, {Load, Store, Evict})",
+      ],
+    ],
+    "deadlock",
+  ],
   ["a TBE is never freed", [["{ grant; closeJob; wake;", "{ grant; wake;"]], "deadlock"],
-  ["memory is asked again and again", [["transition(Saving, MemoryAck, Clean) { wakeAfterSaving; nextAnswer; }", "transition(Saving, {MemoryAck, MemoryData}) { fetch; nextAnswer; }"], ["action(fetch) {", "bool flip; action(fetch) { flip := !flip; assert(flip || !flip);"]], "progress"],
+  [
+    "memory is asked again and again",
+    [
+      [
+        "transition(Saving, MemoryAck, Clean) { wakeAfterSaving; nextAnswer; }",
+        "transition(Saving, {MemoryAck, MemoryData}) { fetch; nextAnswer; }",
+      ],
+      ["action(fetch) {", "bool flip; action(fetch) { flip := !flip; assert(flip || !flip);"],
+    ],
+    "progress",
+  ],
   ["a TBE is null", [["{ openJob; invalidate;", "{ invalidate;"]], "tbe is null"],
-  ["an entry is used after it is freed", [["lines.deallocate(address); unset_cache_entry();", "lines.deallocate(address);"]], "line has been freed"],
-  ["an entry is allocated twice", [["{ takeLine; askToRead;", "{ takeLine; takeLine; askToRead;"]], "lines already holds the block"],
-  ["nothing is freed", [["{ grant; closeJob;", "{ grant; closeJob; closeJob;"]], "jobs has no such block to free"],
-  ["an access ends twice", [[HIT, "transition(M, Store) { store; store; nextAccess; }"]], "writeCallback finds no access to end"],
-  ["a message goes where no buffer is", [['repliesIn, network="From", virtual_network="2"', 'repliesIn, network="From", virtual_network="3"']], "Directory takes no Note on virtual network 2"],
+  [
+    "an entry is used after it is freed",
+    [["lines.deallocate(address); unset_cache_entry();", "lines.deallocate(address);"]],
+    "line has been freed",
+  ],
+  [
+    "an entry is allocated twice",
+    [["{ takeLine; askToRead;", "{ takeLine; takeLine; askToRead;"]],
+    "lines already holds the block",
+  ],
+  [
+    "nothing is freed",
+    [["{ grant; closeJob;", "{ grant; closeJob; closeJob;"]],
+    "jobs has no such block to free",
+  ],
+  [
+    "an access ends twice",
+    [[HIT, "transition(M, Store) { store; store; nextAccess; }"]],
+    "writeCallback finds no access to end",
+  ],
+  [
+    "a message goes where no buffer is",
+    [
+      [
+        'repliesIn, network="From", virtual_network="2"',
+        'repliesIn, network="From", virtual_network="3"',
+      ],
+    ],
+    "Directory takes no Note on virtual network 2",
+  ],
   ["an assertion is false", [onLoad("assert(1 + 2 * 3 == 9);")], "1 + 2 * 3 == 9"],
   ["an error is reached", [onLoad("error('no loads');")], "no loads"],
 ])("it fails if %s", async (_, edits, name) => {
@@ -41,13 +112,49 @@ test.each<[string, Edit[], string]>([
 });
 
 test.each<[string, Edit[]]>([
-  ["wakeUpAllBuffers wakes every rank", [LOW_RANK, [WAKE, "wakeUpAllBuffers(address);"], ["action(wake) { wakeUpBuffers(address); }", "void wakeUpAllBuffers(Addr a); void wakeUpAllBuffers(); action(wake) { wakeUpAllBuffers(); }"]]],
-  ["a recycled message needs no wake-up", [[PARK, RECYCLE], [WAKE, ""]]],
-  ["z_stall cancels the other actions", [["Evict}) { z_stall; }", "Evict}) { dropLine; z_stall; }"]]],
-  ["a port asserts something about the sender", [["Addr wanted :=", "assert(in_msg.LineAddress == in_msg.PhysicalAddress && in_msg.Type != RubyRequestType:NULL); Addr wanted :="]]],
-  ["only times depend on a test of times", [onLoad("Tick t := clockEdge(); if (t > 5) { t := t + 1; }")]],
-  ["a counter that nothing reads grows", [[FIELD, `int hits; ${FIELD}`], onLoad("cache_entry.hits := cache_entry.hits + 1;")]],
-  ["the second operand of && is not reached", [onLoad("Line none := OOD; assert(!(is_valid(none) && none.state == State:I));")]],
+  [
+    "wakeUpAllBuffers wakes every rank",
+    [
+      LOW_RANK,
+      [WAKE, "wakeUpAllBuffers(address);"],
+      [
+        "action(wake) { wakeUpBuffers(address); }",
+        "void wakeUpAllBuffers(Addr a); void wakeUpAllBuffers(); action(wake) { wakeUpAllBuffers(); }",
+      ],
+    ],
+  ],
+  [
+    "a recycled message needs no wake-up",
+    [
+      [PARK, RECYCLE],
+      [WAKE, ""],
+    ],
+  ],
+  [
+    "z_stall cancels the other actions",
+    [["Evict}) { z_stall; }", "Evict}) { dropLine; z_stall; }"]],
+  ],
+  [
+    "a port asserts something about the sender",
+    [
+      [
+        "Addr wanted :=",
+        "assert(in_msg.LineAddress == in_msg.PhysicalAddress && in_msg.Type != RubyRequestType:NULL); Addr wanted :=",
+      ],
+    ],
+  ],
+  [
+    "only times depend on a test of times",
+    [onLoad("Tick t := clockEdge(); if (t > 5) { t := t + 1; }")],
+  ],
+  [
+    "a counter that nothing reads grows",
+    [[FIELD, `int hits; ${FIELD}`], onLoad("cache_entry.hits := cache_entry.hits + 1;")],
+  ],
+  [
+    "the second operand of && is not reached",
+    [onLoad("Line none := OOD; assert(!(is_valid(none) && none.state == State:I));")],
+  ],
 ])("it passes if %s", async (_, edits) => {
   expect(await verifyEdited(edits)).toMatchObject({ verdict: "pass", warnings: [] });
 });
@@ -64,7 +171,11 @@ test("an integer that outgrows its bound is no pass", async () => {
   const counts = onLoad("cache_entry.hits := cache_entry.hits + 1; assert(cache_entry.hits != 9);");
   const edits: Edit[] = [[FIELD, `int hits; ${FIELD}`], counts];
   const define = { L1Cache: 1 };
-  expect(await verifyEdited(edits, { define })).toMatchObject({ verdict: "incomplete", limit: "buffer", bounds: ["MAX_INT"] });
+  expect(await verifyEdited(edits, { define })).toMatchObject({
+    verdict: "incomplete",
+    limit: "buffer",
+    bounds: ["MAX_INT"],
+  });
   const wider = await verifyEdited(edits, { define: { ...define, MAX_INT: 9 } });
   expect(wider.failure.name).toBe("cache_entry.hits != 9");
 });
@@ -75,9 +186,15 @@ test("messages that pile up are no pass, and no deadlock", async () => {
   expect(small.properties.map(({ holds }) => holds)).not.toContain(true);
   const chatty: Edit[] = [
     ["transition({S, M}, Load) { load;", "transition({S, M}, Load) { acknowledge; load;"],
-    ["} else if (job.acks == 1) {", "} else if (true) { replies.dequeue(clockEdge()); } else if (job.acks == 1) {"],
+    [
+      "} else if (job.acks == 1) {",
+      "} else if (true) { replies.dequeue(clockEdge()); } else if (job.acks == 1) {",
+    ],
   ];
-  expect(await verifyEdited(chatty, { define: { L1Cache: 1 } })).toMatchObject({ verdict: "incomplete", bounds: ["COPIES"] });
+  expect(await verifyEdited(chatty, { define: { L1Cache: 1 } })).toMatchObject({
+    verdict: "incomplete",
+    bounds: ["COPIES"],
+  });
 });
 
 test("what is not modelled is refused where a run reaches it, and only there", async () => {
@@ -112,7 +229,10 @@ test("one run lists all the missing transitions", async () => {
   const { verdict, missing } = await verifyEdited(edits, { listMissing: true });
   expect(verdict).toBe("fail");
   expect(missing.map(({ state, event }) => `${state} ${event}`)).toEqual(["I Inv", "MI Recall"]);
-  expect(await verifyEdited([], { listMissing: true })).toMatchObject({ verdict: "pass", missing: [] });
+  expect(await verifyEdited([], { listMissing: true })).toMatchObject({
+    verdict: "pass",
+    missing: [],
+  });
 });
 
 test("coverage names the transitions that need a third cache", async () => {
@@ -125,7 +245,8 @@ test("coverage names the transitions that need a third cache", async () => {
 });
 
 test("random walks on 16 caches find a lost wake-up, and nothing without it", async () => {
-  const walk = (define) => simulate("turnstile", { threads: 1, steps: 20_000, define: { L1Cache: 16, ...define } });
+  const walk = (define) =>
+    simulate("turnstile", { threads: 1, steps: 20_000, define: { L1Cache: 16, ...define } });
   expect(await walk({})).toMatchObject({ verdict: "pass", complete: false });
   expect((await walk({ bug_lost_wakeup: true })).failure.name).toMatch(/deadlock|progress/);
 });

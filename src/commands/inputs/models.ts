@@ -48,9 +48,9 @@ function findModel(written: string): string {
   if (statusOf(path) || !BUNDLED_NAME.test(written)) return path;
   if (isBundledProgram(written)) throw new InputError(unplaced(USES.program, written));
   const folder = written.includes("/") ? `${paths().dirname(written)}/` : "";
-  const names = BUNDLED_ENDINGS
-    .flatMap((ending) => bundledNames(ending, folder))
-    .map((name) => folder + name);
+  const names = BUNDLED_ENDINGS.flatMap((ending) => bundledNames(ending, folder)).map(
+    (name) => folder + name,
+  );
   const hint = didYouMean(written, names) || "; 'fenceline list' shows those";
   throw new InputError(unplaced(`there is no such file or bundled model${hint}`, written));
 }

@@ -81,7 +81,8 @@ export function exportSlicc(source: Source, options: ExportOptions): ExportResul
     return { verdict: "pass", warnings: [], text };
   }
   if (options.dialect === "cmurphi") {
-    const reason = "CMurphi cannot change the messages within a multiset, as parking needs; export for Rumur";
+    const reason =
+      "CMurphi cannot change the messages within a multiset, as parking needs; export for Rumur";
     throw new InputError(unplaced(`--dialect: ${reason}`, source.name));
   }
   const used = Object.entries(settings.used).map((pair) => pair.join("="));

@@ -104,13 +104,20 @@ export class PortSteps {
     const stop = isTrial ? () => give(b.int(Outcome.stores)) : undefined;
     const frame = new Frame(system, controller, self, isTrial ? OUTCOME : undefined, stop);
     const trigger: PortContext["trigger"] = (at, args) => {
-      if (!isTrial) return frame.emit(...outputs.map((each, it) => at.set(at.read(each), args[it])), at.leave());
+      if (!isTrial)
+        return frame.emit(
+          ...outputs.map((each, it) => at.set(at.read(each), args[it])),
+          at.leave(),
+        );
       const isOnPhantom = at.and(at.isSet(victim), at.not(system.values.isBlock(at, args[1])));
       const outcome = at.call(transitions.trial(), self, ...args);
       frame.emit(give(at.choice(isOnPhantom, at.int(Outcome.none), outcome)));
     };
     frame.port = { port, subject, victim, hasProbed, isMoot, trigger };
-    const statements = [...code.block(frame, port.declaration.body), ...(isTrial ? [give(b.int(Outcome.holds))] : [])];
+    const statements = [
+      ...code.block(frame, port.declaration.body),
+      ...(isTrial ? [give(b.int(Outcome.holds))] : []),
+    ];
     return b.define({
       name: `${controller.machine.name} ${isTrial ? "try" : "poll"} ${port.name}`,
       parameters: [...inputs, ...outputs],
@@ -124,17 +131,21 @@ export class PortSteps {
   private readonly real = once((): Routine => {
     const { b, system, controller, port, transitions } = this;
     const shape = { takes: this.inputs(), locals: transitions.triggerTypes() };
-    return b.routine(`${controller.machine.name} ${port.name}`, shape, (self, subject, victim, ...args) => {
-      const [event, address] = args;
-      const isOwn = this.takesRequests
-        ? b.and(b.isBlank(victim), b.equal(controller.part(b, self, "$access", "block"), address))
-        : b.truth(false);
-      return [
-        b.set(system.inStep(b, "rank"), b.int(port.rank)),
-        b.invoke(this.pass(false), self, subject, victim, ...args),
-        b.when(b.isSet(event), b.invoke(transitions.real(), self, ...args, isOwn)),
-      ];
-    });
+    return b.routine(
+      `${controller.machine.name} ${port.name}`,
+      shape,
+      (self, subject, victim, ...args) => {
+        const [event, address] = args;
+        const isOwn = this.takesRequests
+          ? b.and(b.isBlank(victim), b.equal(controller.part(b, self, "$access", "block"), address))
+          : b.truth(false);
+        return [
+          b.set(system.inStep(b, "rank"), b.int(port.rank)),
+          b.invoke(this.pass(false), self, subject, victim, ...args),
+          b.when(b.isSet(event), b.invoke(transitions.real(), self, ...args, isOwn)),
+        ];
+      },
+    );
   });
 
   private try(self: Expression, subject: Expression, victim?: Expression): Expression {
@@ -320,7 +331,12 @@ export class PortSteps {
       const isWork = b.or(this.isAtLeast(outcome, Outcome.acts), b.call(system.isDrained()));
       return b.choice(parks(outcome), b.not(hasDeputy), isWork);
     };
-    const judge = this.judge("judge access", { request: queue.shape.message }, (each, request) => this.try(each, request), matters);
+    const judge = this.judge(
+      "judge access",
+      { request: queue.shape.message },
+      (each, request) => this.try(each, request),
+      matters,
+    );
     const access = controller.part(b, self, "$access");
     const isFree = b.and(
       b.isBlank(b.at(access, "kind")),

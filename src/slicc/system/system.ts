@@ -5,7 +5,14 @@ import { BOOLEAN, range } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Settings } from "../setup/settings.js";
 import { REQUESTS, type Buffer, type Wiring } from "../setup/wiring.js";
-import { hasCore, isDma, objectsOf, type Machine, type Port, type Protocol } from "../types/symbols.js";
+import {
+  hasCore,
+  isDma,
+  objectsOf,
+  type Machine,
+  type Port,
+  type Protocol,
+} from "../types/symbols.js";
 import { Bounds } from "./bounds.js";
 import { arrayOf, Build, FLAG, once, recordOf } from "./build.js";
 import { Controller } from "./controller.js";
@@ -104,15 +111,21 @@ export class System {
     const { b, values } = this;
     const isIdle = (controller: Controller, self: Expression): Expression =>
       b.and(
-        this.agents.includes(controller) ? b.isBlank(controller.part(b, self, "$access", "kind")) : b.truth(true),
+        this.agents.includes(controller)
+          ? b.isBlank(controller.part(b, self, "$access", "kind"))
+          : b.truth(true),
         b.not(controller.anyHolds(b, self, ["TBETable"])),
         ...objectsOf(controller.machine, "TimerTable").flatMap(({ name }) =>
           values.blocks(b).map((block) => b.isBlank(controller.part(b, self, name, block))),
         ),
       );
-    const idle = this.controllers.map((each) => b.quantify("forall", each.id, (self) => isIdle(each, self)));
+    const idle = this.controllers.map((each) =>
+      b.quantify("forall", each.id, (self) => isIdle(each, self)),
+    );
     const drained = b.and(...idle, ...this.queues.map((queue) => queue.isEmpty()));
-    return b.routine("is drained", { takes: {}, result: BOOLEAN }, () => [b.leave(BOOLEAN, drained)]);
+    return b.routine("is drained", { takes: {}, result: BOOLEAN }, () => [
+      b.leave(BOOLEAN, drained),
+    ]);
   });
 
   checks(property: Standard): boolean {
