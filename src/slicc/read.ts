@@ -27,8 +27,9 @@ export function readSlicc(source: Source, includer: Includer): Program {
     const found = includer(written);
     if (found) {
       if (included.has(found.identity)) reject(written, `'${written.text}' is included twice`);
-      if (included.size === MAX_INCLUDES)
+      if (included.size === MAX_INCLUDES) {
         reject(written, `over ${MAX_INCLUDES} files are included`);
+      }
       included.set(found.identity, found.source);
       return expand(found.source);
     }

@@ -84,12 +84,13 @@ const noneOf =
   };
 
 export function addAll({ b, frame }: Call, set: Expression, kind?: SimpleType): void {
-  if (kind)
+  if (kind) {
     write(
       frame,
       set,
       b.loop(kind, (each) => b.raise(b.at(set, each))),
     );
+  }
 }
 
 const COMMON: Record<string, External<Expression>> = {

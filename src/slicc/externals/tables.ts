@@ -150,8 +150,9 @@ export const TIMERS = externals<Field>({
   },
   isSet: (call, table) => call.b.isSet(timerOf(call, table)),
   "nextAddress isReady"({ frame, b, name }, table) {
-    if (frame.port?.port.buffer !== table)
+    if (frame.port?.port.buffer !== table) {
       unmodelled(b.span, `${name} outside the timer's in_port`);
+    }
     return name === "isReady" ? b.truth(true) : frame.port.subject;
   },
 });

@@ -294,13 +294,14 @@ export class Expressions implements Lowering {
     if (mayStop && !isSimple(routine.result)) frame.change(() => []);
     else {
       frame.emit(b.set(result, b.call(routine, frame.self, ...args)));
-      if (mayStop)
+      if (mayStop) {
         frame.emit(
           b.when(
             b.isBlank(result),
             frame.changing(() => []),
           ),
         );
+      }
     }
     return frame.represent(callee.result) && result;
   }

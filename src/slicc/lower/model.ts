@@ -84,8 +84,9 @@ function checkAgents(protocol: Protocol, { machines }: Settings): void {
     const { parameters, inPorts, declaration, name } = machine;
     const sequencers = objectsOf(machine, "Sequencer", "DMASequencer");
     const other = parameters.find(({ type }) => /Coalescer|HTMSequencer/.test(type.name));
-    if (other)
+    if (other) {
       reject(other.declaration?.type ?? declaration.name, `a ${other.type.name} is not modelled`);
+    }
     if (sequencers.length > 1) {
       reject(
         sequencers[1].declaration?.name ?? declaration.name,

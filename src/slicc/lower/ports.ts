@@ -104,11 +104,12 @@ export class PortSteps {
     const stop = isTrial ? () => give(b.int(Outcome.stores)) : undefined;
     const frame = new Frame(system, controller, self, isTrial ? OUTCOME : undefined, stop);
     const trigger: PortContext["trigger"] = (at, args) => {
-      if (!isTrial)
+      if (!isTrial) {
         return frame.emit(
           ...outputs.map((each, it) => at.set(at.read(each), args[it])),
           at.leave(),
         );
+      }
       const isOnPhantom = at.and(at.isSet(victim), at.not(system.values.isBlock(at, args[1])));
       const outcome = at.call(transitions.trial(), self, ...args);
       frame.emit(give(at.choice(isOnPhantom, at.int(Outcome.none), outcome)));

@@ -279,8 +279,9 @@ class Statements {
     // With nothing but diagnostics in it, it must not make a stall look like work.
     if (body.length === 0) return;
     if (frame.isTrial && frame.port?.port === port) frame.emit(b.set(place, frame.port.subject));
-    else
+    else {
       atHead(frame, b, port.buffer.name, (queue) => b.set(place, b.call(queue.peek(), frame.self)));
+    }
     frame.emit(...body);
   }
 

@@ -108,8 +108,9 @@ export class Transitions {
       .find(
         ({ declaration, parameters }) => declaration?.body && parameters.length === args.length,
       );
-    if (!callee)
+    if (!callee) {
       reject(b.span, `${machine.name} needs a function '${name}' of ${args.length} parameters`);
+    }
     const at = new Build(callee.declaration?.name ?? b.span);
     let result: Expression | undefined;
     orRefuse(frame, () => (result = this.code.expressionsIn(frame).apply(at, callee, args)));

@@ -135,8 +135,9 @@ function reword(lowered: Lowered, failure: Failure, place: Place): Failure {
       message: `without new accesses and evictions, no state can be reached in which ${goal}`,
     };
   }
-  if (name === "unhandled-message")
+  if (name === "unhandled-message") {
     return { ...plain, message: `there is no transition for ${step}` };
+  }
   if (name === "eviction-notice") {
     return { ...plain, message: `${step} loses the block without calling evictionCallback` };
   }

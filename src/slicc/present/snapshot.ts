@@ -119,8 +119,9 @@ function* partsOf({ pools }: Controller, record: Place): Generator<[string, stri
         const fields = fieldsOf(entry);
         if (isBlank(fields.get("$present"))) continue;
         yield [path, spell(entry)];
-        for (const [field, each] of fields)
+        for (const [field, each] of fields) {
           if (field[0] !== "$") yield [`${path}.${field}`, spell(each)];
+        }
       }
     } else if (name === "$access") {
       const [kind, block] = ["kind", "block"].map((it) => spell(fieldsOf(place).get(it) as Place));

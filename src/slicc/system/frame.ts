@@ -126,14 +126,14 @@ export class Frame {
   require(span: Span, condition: Expression, name: string, kind: FaultKind = "assertion"): void {
     if (condition.kind === "literal" && condition.value) return;
     const b = new Build(span);
-    if (this.stop)
+    if (this.stop) {
       this.emit(
         b.when(
           b.not(condition),
           this.changing(() => []),
         ),
       );
-    else this.emit(check(span, condition, kind, name));
+    } else this.emit(check(span, condition, kind, name));
   }
 
   /** The block of an address, which must have one. */
