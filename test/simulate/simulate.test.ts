@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { simulate } from "../../src/commands/simulate.js";
+import { Reducer } from "../../src/explore/strategy/walks/reduce.js";
 import * as library from "../../src/index.js";
+import { TrafficMeter } from "../../src/protocol/play/traffic.js";
 import { fenceline } from "../support/cli.js";
 import { dice } from "../support/dice.js";
 import { scratchFolder } from "../support/folder.js";
@@ -113,6 +115,25 @@ test("a rule is outranked by one that a later turn of the same ruleset enables",
     ruleset i: 1..2 do rule 1 i = 2 ==> x := 1 - x end; rule 2 x := 3 end end; cover x = 3`;
   expect(await check(text)).toMatchObject({ states: 2, failure: { kind: "cover" } });
   expect((await walk(text)).rules[1].fired).toBe(0);
+});
+
+test("a walk that went past a failing guard has a trace even if a stop prevents shrinking", async () => {
+  const shrinking = vi.spyOn(Reducer.prototype, "run").mockImplementation(function* () {});
+  onTestFinished(() => shrinking.mockRestore());
+  const { failure } = await walk(`type E: 0..99; var m: multiset [100] of E; x: 0..40;
+    startstate x := 0; for e: E do multisetadd(e, m) end end;
+    choose i: m do rule 1 / ((x - 10) * 1000 + m[i] - 77) < 99 ==> x := x + 1 end end;
+    invariant x < 12`);
+  expect([failure.kind, failure.trace.steps.length]).toEqual(["error", 10]);
+});
+
+test("with steps, the time also limits the sharing patterns", async () => {
+  const endless = vi.spyOn(TrafficMeter.prototype, "measure").mockImplementation(function* () {
+    for (;;) yield;
+  });
+  onTestFinished(() => endless.mockRestore());
+  const options = { threads: 1, steps: 1, timeout: 1, pattern: ["private"] };
+  expect(await simulate("msi", options)).toMatchObject({ verdict: "incomplete", limit: "time" });
 });
 
 describe("an interrupt is heard", () => {

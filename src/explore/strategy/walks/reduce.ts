@@ -48,11 +48,15 @@ export class Reducer {
     const taken = outcome === Outcome.ruleFault ? trail.slice(0, -1) : trail;
     if (taken.length === 0) return { kind: "startFault" };
     walk.restart();
-    const path = taken.map((step) => {
+    const [path, rules]: [Uint8Array[], number[]] = [[], []];
+    for (const step of taken) {
       walk.stepLike(step);
-      return walk.stepper.state.slice();
-    });
-    const [rules, goal] = [taken.map(({ rule }) => rule), strandedGoal(outcome)];
+      // The walk tried only a sample of the guards, so it may have gone past one that fails.
+      if (walk.outcome === Outcome.guardFault) return { kind: "violation", path, rules };
+      path.push(walk.stepper.state.slice());
+      rules.push(step.rule);
+    }
+    const goal = strandedGoal(outcome);
     return goal < 0 ? { kind: "violation", path, rules } : { kind: "liveness", goal, path, rules };
   }
 
