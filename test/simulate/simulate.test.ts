@@ -9,7 +9,7 @@ import { TrafficMeter } from "../../src/protocol/play/traffic.js";
 import { fenceline } from "../support/cli.js";
 import { dice } from "../support/dice.js";
 import { scratchFolder } from "../support/folder.js";
-import { check, projectPath, repeatable } from "../support/models.js";
+import { check, repeatable } from "../support/models.js";
 import { randomModel } from "../support/random-model.js";
 
 const SIXTEEN = { define: { TILES: 16 }, threads: 1 };
@@ -167,7 +167,7 @@ test("a model with nothing to do says so, and one with no start is refused", asy
 
 describe("on 16 tiles", () => {
   test("a bug that needs eight sharers is found, and only nine caches take part", async () => {
-    const result = await simulate(projectPath("test/fixtures/narrow-ack-field.coh"), {
+    const result = await simulate("msi/narrow-ack-field", {
       ...SIXTEEN,
       steps: 200_000,
     });
