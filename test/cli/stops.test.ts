@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { Searcher } from "../../src/check/searcher.js";
 import { untilStopped } from "../../src/check/stops.js";
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
@@ -49,4 +50,15 @@ test("the time limit ends a replay", () => {
   writeFileSync(join(cwd, "m.m"), slowToTrace(90_000_000));
   const { status, stdout } = fenceline(["replay", "t.json", "--timeout", "0.1", "--json"], { cwd });
   expect([status, JSON.parse(stdout).limit]).toEqual([3, "time"]);
+});
+
+test("the time limit ends the compiling of a program", async () => {
+  const searcher = new Searcher({ timeout: 0.001 });
+  // Compiling first asks for the model's variables, and so never ends.
+  const endless = {
+    get variables() {
+      for (;;);
+    },
+  };
+  expect((await searcher.search(endless)).ending).toEqual({ kind: "limit", limit: "time" });
 });
