@@ -214,6 +214,13 @@ test("a cache that is never evicted from is named", async () => {
   expect(warnings.map(({ message }) => message).join()).toContain("evicted from L1Cache.lines");
 });
 
+test("without phantoms, only a second block evicts", async () => {
+  const check = (BLOCKS: number) =>
+    verifyEdited([], { define: { BLOCKS, PHANTOMS: false, bug_silent_eviction: true } });
+  expect(await check(1)).toMatchObject({ verdict: "pass", warnings: [expect.anything()] });
+  expect((await check(2)).failure.name).toBe("eviction-notice");
+});
+
 test("symmetry goes where the protocol tells caches apart", async () => {
   expect((await verifyEdited([])).symmetry).toEqual(["L1Cache", "Value"]);
   const second = onLoad("assert(IDToInt(version) != 1);");

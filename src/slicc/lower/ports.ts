@@ -73,7 +73,8 @@ export class PortSteps {
     if (!queue) return;
     this.addDelivery(queue);
     if (this.takesRequests) this.addAccesses(queue);
-    if (calls(port.declaration.body, "cacheProbe")) this.addEvictions(queue);
+    const probes = calls(port.declaration.body, "cacheProbe");
+    if (probes && this.system.plan.settings.isOn("PHANTOMS", true)) this.addEvictions(queue);
   }
 
   private get takesRequests(): boolean {

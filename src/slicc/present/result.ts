@@ -91,6 +91,10 @@ function judge(name: Standard, result: CheckedResult, isWhole: boolean): Propert
 
 /** A cache whose code the phantom request does not fit would otherwise pass without evictions. */
 function neverEvicted({ origins, system }: Lowered, { rules }: CheckedResult): Diagnostic[] {
+  // Without phantoms, it is the other blocks that evict.
+  if (system.plan.settings.used.PHANTOMS === false && system.values.block.members.length > 1) {
+    return [];
+  }
   const evicting = [...origins.values()].filter(
     ({ kind }, at) => kind === "eviction" && rules[at].fired > 0,
   );

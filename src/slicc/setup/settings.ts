@@ -18,7 +18,7 @@ const BOUNDS = {
   MAX_INT: [1, 1 << 20],
   MAX_TOKENS: [1, 1 << 20],
 } as const;
-const SWITCHES = ["L2_PER_CORE", "IFETCH"] as const;
+const SWITCHES = ["L2_PER_CORE", "IFETCH", "PHANTOMS"] as const;
 
 /** gem5's configurations give this to every first-level cache. */
 export const SEND_EVICTIONS = "send_evictions";
