@@ -16,8 +16,6 @@ test("a trace of 40,000 steps is saved and replayed", () => {
   const cwd = scratchFolder();
   const text = "var x: 0..40000; startstate x := 0 end; rule x := x + 1 end; invariant x < 40000";
   writeFileSync(join(cwd, "long.m"), text);
-  expect(
-    fenceline(["verify", "long.m", "--trace", "long.json"], { cwd, stdio: "ignore" }).status,
-  ).toBe(1);
-  expect(fenceline(["replay", "long.json"], { cwd, stdio: "ignore" }).status).toBe(0);
+  expect(fenceline(["verify", "long.m", "--trace", "long.json"], { cwd }).status).toBe(1);
+  expect(fenceline(["replay", "long.json"], { cwd }).status).toBe(0);
 });

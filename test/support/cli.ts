@@ -9,6 +9,7 @@ export function fenceline(args, { input, env, cwd = projectPath("") } = {}) {
     cwd,
     input,
     encoding: "utf8",
+    maxBuffer: 64 << 20,
     env: { PATH: process.env.PATH, ...env },
   };
   const { status, stdout, stderr } = spawnSync(process.execPath, [BIN, ...args], options);
