@@ -141,6 +141,19 @@ describe("progress does not count on", () => {
       cache L1 { ${fault}\n M on Flush -> MI { send PutM(data) to home; finish } }`;
     expect(gist(await checkVariant(text))).toBe("progress");
   });
+
+  const EVICT = "if state == M { send PutM(data) to home; state = MI }";
+  test.each([
+    ["assigns the state", "operation Flush", `M on Flush { ${EVICT}; finish }`],
+    [
+      "is for all blocks",
+      "common operation Flush",
+      `on Flush { for block: Address { ${EVICT} }; finish }`,
+    ],
+  ])("a flush that %s", async (_, declaration, row) => {
+    const text = `${TWO}${declaration}\ncache L1 { M stalls Load\n${row} }`;
+    expect(gist(await checkVariant(text))).toBe("progress");
+  });
 });
 
 describe("progress counts on an eviction that", () => {

@@ -9,8 +9,7 @@ import { BOOLEAN, valueCount, type Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import { isQuiet } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
-import { all, equal, not, some } from "../chip/values.js";
-import type { Row } from "../spec/specification.js";
+import { all, equal, not, over, some } from "../chip/values.js";
 import { ANY_STATE, type Event } from "../spec/table.js";
 import { hasRowFor, isAccepted, isAnyOwed, neededAccesses } from "./acceptance.js";
 import { clausesOn, isDemanded } from "./steering.js";
@@ -18,6 +17,12 @@ import { hasRoom, isOffered, onOccasions, type ChipContext } from "./triggers.js
 
 /** A test of an access that a core may offer to its cache. */
 type AccessTest = (context: ChipContext, event: Event) => Expression;
+
+/** What a row does to its cache's states. An assignment may take any line to any state. */
+export interface StateEffect {
+  readonly next?: string;
+  readonly assigns?: boolean;
+}
 
 const coreOf = ({ here }: ChipContext): Expression => here?.self as Expression;
 
@@ -34,7 +39,7 @@ export class Reliability {
     controller: Controller,
     event: Event,
     context: ChipContext,
-    row?: Row,
+    effect: StateEffect = {},
   ): Expression | undefined {
     const isOptional = controller.table.controller.events.get(event.name)?.isOptional;
     if (event.kind === "spontaneous" && !isOptional) return undefined;
@@ -47,8 +52,8 @@ export class Reliability {
               isDemanded(context, span, event.name),
               all(
                 span,
-                not(this.givesUpCopy(context, row)),
                 this.clearsTheWay(coreOf(context), event),
+                not(this.givesUpCopy(context, effect)),
               ),
             ]
           : [];
@@ -152,9 +157,14 @@ export class Reliability {
   }
 
   /** An operation that takes a readable line away, such as a flush, is an eviction by another name. */
-  private givesUpCopy(context: ChipContext, row?: Row): Expression {
-    const readable = this.top.chip.cache.table.permitting("read");
-    const endsUnreadable = row?.next && !readable.includes(row.next.text);
+  private givesUpCopy(context: ChipContext, { next, assigns }: StateEffect): Expression {
+    const { cache, shape } = this.top.chip;
+    const readable = cache.table.permitting("read");
+    if (assigns) {
+      const holds = (block: Expression): Expression => this.isIn({ ...context, block }, readable);
+      return over("exists", this.span, shape.address, holds);
+    }
+    const endsUnreadable = next !== undefined && !readable.includes(next);
     return endsUnreadable && context.block ? this.isIn(context, readable) : truth(this.span, false);
   }
 

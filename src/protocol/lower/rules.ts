@@ -5,8 +5,8 @@ import type { Binder, Expression, Rule, Statement } from "../../core/model.js";
 import { alias, assign } from "../../core/statements.js";
 import { reject } from "../../source/diagnostic.js";
 import { quote, type Span } from "../../source/source.js";
-import type { Controller } from "../chip/controller.js";
 import type { Access } from "../chip/access.js";
+import type { Controller } from "../chip/controller.js";
 import type { Queue } from "../chip/queue.js";
 import { standardCheck } from "../chip/shape.js";
 import { all, forEach, not } from "../chip/values.js";
@@ -18,7 +18,7 @@ import { isAnyTaken, matchesOn, withChoices, type Match } from "./dispatch.js";
 import { DutyTable } from "./fairness.js";
 import { Frame } from "./frame.js";
 import type { Obligations } from "./obligations.js";
-import { Reliability } from "./reliability.js";
+import { Reliability, type StateEffect } from "./reliability.js";
 import { afterAccess, lowerBlock, lowerClauses } from "./statements.js";
 import {
   finishesAtOnce,
@@ -105,8 +105,8 @@ export class RuleLowering {
       isOffered(this.top, context, event),
       ...(event.use ? [hasRoom(context, span)] : []),
     );
-    const reliable = (row?: Row): Expression | undefined =>
-      this.reliability?.of(controller, event, context, row);
+    const reliable = (effect?: StateEffect): Expression | undefined =>
+      this.reliability?.of(controller, event, context, effect);
     const issue = (frame: Frame): Statement[] =>
       event.kind === "access"
         ? [
@@ -126,7 +126,7 @@ export class RuleLowering {
         all(row.span, mayOccur, match.guard),
         frame,
         statements,
-        reliable(row),
+        reliable({ next: row.next?.text, assigns: frame.setsState }),
       );
     }
     if (!finishesAtOnce(this.top, event)) return;
