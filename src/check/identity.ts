@@ -20,6 +20,7 @@ import { compareBytes } from "../kernel/bytes.js";
 import type { Kernel, KernelImage } from "../kernel/compile.js";
 import { bitsOf, elementOffset, fieldOffset } from "../kernel/layout.js";
 import { InputError } from "../source/diagnostic.js";
+import { asUnderFormat1 } from "./first-release.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
 
@@ -47,9 +48,6 @@ export async function identify(
 const textOf = ({ model, imports = [] }: Subject): string =>
   [model.span.source, ...imports].map(({ text }) => text.replace(/\r\n?/g, "\n")).join("\0");
 
-/** Lines that no protocol could have under format 1, and that one may have needed since. */
-const LATER_DECLARATIONS = /^(blind stores|unused (stores|loads))\b.*\n?/gm;
-
 /**
  * Format 1 did not check the block that a store finds, or the order of a Murphi loop's turns, and it
  * kept the edges of unreliable steps.
@@ -58,7 +56,7 @@ export function recheckOf(subject: Subject): Recheck | undefined {
   const { language, order, scalarsets } = subject;
   const checksOrder = order && order.checks.size > 0 && scalarsets.length > 0;
   if (language !== "protocol" && !checksOrder) return undefined;
-  return { version: 1, text: hashText(textOf(subject).replace(LATER_DECLARATIONS, "")) };
+  return { version: 1, text: hashText(asUnderFormat1(textOf(subject))) };
 }
 
 function settingsOf(

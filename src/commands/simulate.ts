@@ -8,6 +8,8 @@ import { measureTraffic, type CompareOptions } from "./compare.js";
 import { loadModel, loadProtocol } from "./inputs/models.js";
 import type { Input } from "./inputs/source.js";
 import { checkInput, type RecordOptions } from "./model-check.js";
+import { refuseCall } from "./options/table.js";
+import { RANGE } from "./sweep.js";
 import { onLargeStack } from "./threads.js";
 
 export type SimulateOptions = RecordOptions & SimulationOptions & Pick<CompareOptions, "pattern">;
@@ -25,6 +27,11 @@ export async function simulate(
   input: Input,
   options: SimulateOptions = {},
 ): Promise<SimulateResult & { recording?: Recording }> {
+  const [ranging] =
+    Object.entries(options.define ?? {}).find(([, it]) => RANGE.test(`${it}`)) ?? [];
+  if (ranging) {
+    return orInvalid(() => refuseCall(`-D ${ranging}: only 'verify' takes a range; give one size`));
+  }
   if (!options.pattern?.length) return walk(input, options);
   const began = performance.now();
   return orInvalid(async () => {

@@ -12,7 +12,7 @@ import type { Input } from "./inputs/source.js";
 import type { ModelOptions } from "./languages/options.js";
 import { refuseCall } from "./options/table.js";
 
-const RANGE = /^\s*(-?\d+)\s*\.\.\s*(-?\d+)\s*$/;
+export const RANGE = /^\s*(-?\d+)\s*\.\.\s*(-?\d+)\s*$/;
 
 /** After these, a larger size may still show a failure at no greater cost. */
 const LIMITS_OF_ONE_SIZE: readonly Limit[] = ["depth", "states", "property"];

@@ -160,6 +160,15 @@ describe("a protocol's checkpoint of format 1 is checked again", () => {
     expect(log().startsWith(before)).toBe(true);
   });
 
+  test.each([
+    ["single-list", "single-list", { TILES: 2 }, 4],
+    ["token-cmp/counting-alone", "counting-alone", {}, 1],
+  ])("also for %s, which has since been corrected", async (name, saved, define, resumedAt) => {
+    const result = await verify(name, { checkpoint: copyOf(saved), define, maxStates: 2000 });
+    expect(result.checkpoint).toMatchObject({ resumedAt });
+    expect(result.checkpoint.savedAt).toBeGreaterThan(resumedAt);
+  });
+
   test("also where the model has since had to declare its blind stores", async () => {
     const options = { checkpoint: copyOf("callbacks"), config: "flag", maxStates: 100 };
     const { limit, checkpoint } = await verify("callbacks", options);

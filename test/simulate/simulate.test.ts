@@ -248,6 +248,11 @@ test("time is a budget without steps, and a limit with them", async () => {
 });
 
 describe("the command", () => {
+  test("refuses a sweep", () => {
+    const { status, stderr } = fenceline(["simulate", "msi", "-D", "TILES=2..3"]);
+    expect([status, stderr]).toEqual([2, expect.stringContaining("only 'verify' takes a range")]);
+  });
+
   test("never reads as a proof", () => {
     const { status, stdout } = fenceline(["simulate", "msi", "--steps", "20"]);
     expect([status, stdout]).toEqual([0, expect.stringContaining("no proof")]);
