@@ -6,7 +6,7 @@ import { assumptionLines, transitionLines } from "./slicc.js";
 import { lineOf, paragraphs, plain } from "./text.js";
 import { traceLines } from "./trace.js";
 import { trafficParagraphs } from "./traffic.js";
-import { configurationLine, failureLines, LIMITS } from "./verify.js";
+import { configurationLine, failureLines, limitOf } from "./verify.js";
 
 /** A simulation is a test, so no line of this says that a property holds. */
 export function renderSimulation(result: Simulated, colour: ChalkInstance): string {
@@ -87,7 +87,7 @@ function verdictLines(result: Simulated, colour: ChalkInstance): string[] {
     return failureLines(`${colour.red.bold("FAIL")}  `, result.failure, colour);
   }
   if (result.verdict === "pass") return [`${colour.green.bold("PASS")}  ${noProof(result)}`];
-  return [`${colour.yellow.bold("INCOMPLETE")}  No verdict: ${LIMITS[result.limit]}.`];
+  return [`${colour.yellow.bold("INCOMPLETE")}  No verdict: ${limitOf(result)}.`];
 }
 
 export const walkStatistics = ({ steps, walks, depth, drains, seed }: Simulated): string =>

@@ -70,3 +70,22 @@ test.each(["bug_lost_wakeup", "bug_early_grant", "bug_lost_writeback", "bug_sile
     expect(run("replay", "t.trace.json", "-D", `${bug}=false`, "--expect", "fixed")).toBe(0);
   },
 );
+
+test("a trace that a bound cuts off is not fixed", () => {
+  const cwd = scratchFolder();
+  const run = (...args: string[]) => fenceline([...args, "--threads", "1"], { cwd });
+  run("verify", "turnstile", "-D", "bug_trusted_put=true", "--trace", "t.trace.json");
+  const { status, stdout } = run("replay", "t.trace.json", "-D", "QUEUE=1", "--expect", "fixed");
+  expect(stdout).toContain("cut off at a bound");
+  expect(status).toBe(3);
+});
+
+test("an expectation in an included file is checked", () => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "p.slicc"), 'protocol "p"; include "all.sm";');
+  const text = turnstile(['protocol "turnstile";', ""]).replace(/.*fenceline:.*/g, "");
+  writeFileSync(join(cwd, "all.sm"), `// fenceline: expect fail "swmr" -D L1Cache=1\n${text}`);
+  const { status, stdout } = fenceline(["test", "p.slicc", "--threads", "1"], { cwd });
+  expect(stdout).toContain('expected "swmr" to fail');
+  expect(status).toBe(1);
+});

@@ -130,6 +130,11 @@ test.each([
   expect(await orderIn(script)).toEqual([BOTH, ""]);
 });
 
+test("an order that is changed under another name puts every buffer in doubt", async () => {
+  const [ordered] = await orderIn(`${SCRIPT}\nfor each in buffers: each.ordered = fast`);
+  expect(ordered).toBe("Ordered buffers: none.");
+});
+
 test("a script of another name is found if it insists on the protocol", async () => {
   const script = `if buildEnv["PROTOCOL"] != "turnstile": fatal()\n${SCRIPT}`;
   expect(await orderIn(script, "configs/other/caches.py")).toEqual([BOTH, ""]);
@@ -142,6 +147,8 @@ test.each([
     SCRIPT.replace("    return cache", "    if fast: cache.ordersIn = MessageBuffer()"),
   ],
   ["is changed later", SCRIPT.replace("    return cache", "    cache.ordersIn.ordered = False")],
+  ["is changed through a list", `${SCRIPT}\ncaches[0].ordersIn.ordered = False`],
+  ["is replaced through a path", `${SCRIPT}\nsystem.l1.ordersIn = MessageBuffer()`],
   ["is only in a comment", SCRIPT.replace("cache.ordersIn", "# cache.ordersIn")],
 ])("order that %s counts as none, with a warning", async (_, script) => {
   const [ordered, warning] = await orderIn(script);

@@ -2,7 +2,7 @@
 
 import { expect, test } from "vitest";
 import { simulate, verify } from "../../src/index.js";
-import { verifyEdited, type Edit } from "../support/slicc.js";
+import { edited, ORDERING, verifyEdited, type Edit } from "../support/slicc.js";
 
 const PARK = "action(park) { stall_and_wait(asks, address); }";
 const RECYCLE = "action(park) { asks.recycle(clockEdge(), 1); }";
@@ -12,6 +12,20 @@ const HIT = "transition(M, Store) { store; nextAccess; }";
 const ACTION = "action(z_stall) { }";
 const LOAD = "action(load) {";
 const FIELD = "DataBlock block;\n  }";
+
+const SILENT = "transition(S, Evict, I) { tellCoreOfEviction; dropLine; }";
+
+/** The cache parks its core's requests, and wakes them on these transitions. */
+const parking = (...waking: string[]): Edit[] => [
+  [
+    ACTION,
+    `void wakeUpBuffers(Addr a); action(wait) { stall_and_wait(core, address); }
+    action(rouse) { wakeUpBuffers(address); }`,
+  ],
+  ["Evict}) { z_stall; }", "Evict}) { wait; }"],
+  ["Note, ordersIn)", "Note, ordersIn, rank=1)"],
+  ...waking.map((cell): Edit => [`${cell}) {`, `${cell}) { rouse;`]),
+];
 
 /** Adds code to every load that completes. */
 const onLoad = (code: string): Edit => [LOAD, `${LOAD} ${code}`];
@@ -61,6 +75,23 @@ test.each<[string, Edit[], string]>([
       ],
     ],
     "deadlock",
+  ],
+  ["a stable block is never evicted", [[SILENT, "transition(S, Evict) { z_stall; }"]], "deadlock"],
+  ["an eviction frees nothing", [[SILENT, "transition(S, Evict) { tellCore; }"]], "deadlock"],
+  [
+    "a fill does not wake the request that waits behind its block",
+    parking("SM}, Grant, M", "PutAck, I"),
+    "deadlock",
+  ],
+  [
+    "a port parks under a rank that gem5 has no place for",
+    [["asksIn, rank=0", "asksIn, rank=3"]],
+    "the running port's rank is too high for the 3 in_ports of Directory",
+  ],
+  [
+    "a port wakes ranks that gem5 has no place for",
+    [["responseFromMemory, rank=2", "responseFromMemory, rank=4"]],
+    "the running port's rank is too high for the 3 in_ports of Directory",
   ],
   ["a TBE is never freed", [["{ grant; closeJob; wake;", "{ grant; wake;"]], "deadlock"],
   [
@@ -120,6 +151,17 @@ test.each<[string, Edit[]]>([
       [
         "action(wake) { wakeUpBuffers(address); }",
         "void wakeUpAllBuffers(Addr a); void wakeUpAllBuffers(); action(wake) { wakeUpAllBuffers(); }",
+      ],
+    ],
+  ],
+  ["every parked request is woken", parking("IS, Grant, S", "SM}, Grant, M", "PutAck, I")],
+  [
+    "an eviction takes two turns",
+    [
+      [SILENT, "transition(S, Evict, I) { tellCore; } transition(I, Evict) { dropLine; }"],
+      [
+        "action(takeLine) { set",
+        "action(takeLine) { if (is_valid(cache_entry)) { lines.deallocate(address); } set",
       ],
     ],
   ],
@@ -194,6 +236,19 @@ test("messages that pile up are no pass, and no deadlock", async () => {
   expect(await verifyEdited(chatty, { define: { L1Cache: 1 } })).toMatchObject({
     verdict: "incomplete",
     bounds: ["COPIES"],
+  });
+});
+
+test("a simulation that reaches a bound is no pass", async () => {
+  const options = { threads: 1, steps: 2000, ...ORDERING };
+  expect(await simulate(edited(), { ...options, define: { QUEUE: 1 } })).toMatchObject({
+    verdict: "incomplete",
+    bounds: ["QUEUE"],
+  });
+  const counts = onLoad("cache_entry.hits := cache_entry.hits + 4; assert(cache_entry.hits != 9);");
+  expect(await simulate(edited([FIELD, `int hits; ${FIELD}`], counts), options)).toMatchObject({
+    verdict: "incomplete",
+    bounds: ["MAX_INT"],
   });
 });
 

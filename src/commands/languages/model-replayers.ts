@@ -44,16 +44,13 @@ export const MURPHI_REPLAYER: Replayer = {
 export const SLICC_REPLAYER: Replayer = {
   load: loaderOf("gem5 protocol"),
   async replay(job) {
-    const { sliccSubject } = await import("./slicc.js");
+    const { replaySlicc } = await import("./slicc.js");
     const [source] = job.sources;
     const saved = job.recording.settings as ModelOptions;
     const define = { ...saved.define, ...job.define };
     const rubyConfig =
       saved.rubyConfig && paths().resolve(paths().dirname(source.name), saved.rubyConfig);
-    const subject = await untilStopped(job.stops, () =>
-      sliccSubject(source, { ...saved, define, rubyConfig }),
-    );
-    return replaySubject(subject, job);
+    return replaySlicc(job, { ...saved, define, rubyConfig });
   },
 };
 

@@ -1,10 +1,13 @@
 // Only a run that needs this loads it.
 
+import { replaySubject, type ReplayJob } from "../../check/replay.js";
+import { untilStopped } from "../../check/stops.js";
 import { DEADLOCK, type Subject } from "../../check/subject.js";
 import { soundSymmetry } from "../../core/symmetry.js";
 import { writeMurphi } from "../../murphi/export/index.js";
 import { drawGraphs } from "../../protocol/present/dot.js";
 import { drawTables } from "../../protocol/present/tables.js";
+import type { Replayed } from "../../result/replay.js";
 import type { ExportResult } from "../../result/result.js";
 import { lowerSlicc, type Lowered, type LowerOptions } from "../../slicc/lower/model.js";
 import { detailOf } from "../../slicc/present/detail.js";
@@ -13,6 +16,7 @@ import { sliccNarrator } from "../../slicc/present/narrator.js";
 import { assumptionsOf, presentResult, reachedIn } from "../../slicc/present/result.js";
 import { sliccVocabulary } from "../../slicc/present/vocabulary.js";
 import { readRubyConfig } from "../../slicc/setup/python.js";
+import { CUT_OFF } from "../../slicc/system/bounds.js";
 import { checkProtocol } from "../../slicc/types/check.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import type { Source } from "../../source/source.js";
@@ -41,7 +45,7 @@ function lower(
   return { ...lowerSlicc(protocol, script && readRubyConfig(script, protocol), options), imports };
 }
 
-export function sliccSubject(source: Source, options: ModelOptions): Subject {
+export function sliccSubject(source: Source, options: ModelOptions & LowerOptions): Subject {
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const lowered = lower(source, { ...options, skip });
   const { model, system, imports, warnings } = lowered;
@@ -68,8 +72,19 @@ export function sliccSubject(source: Source, options: ModelOptions): Subject {
   };
 }
 
+/** A run that a bound cuts off shows neither that its failure is there nor that it is gone. */
+export async function replaySlicc(job: ReplayJob, options: ModelOptions): Promise<Replayed> {
+  const subject = await untilStopped(job.stops, () =>
+    sliccSubject(job.sources[0], { ...options, purpose: "replay" }),
+  );
+  const replayed = await replaySubject(subject, job);
+  if (replayed.outcome !== "different" || replayed.failure.name !== CUT_OFF) return replayed;
+  const reason = `${CUT_OFF}; raise QUEUE, COPIES or MAX_INT with -D`;
+  return { outcome: "undecided", limit: "buffer", reason };
+}
+
 export function exportSlicc(source: Source, options: ExportOptions): ExportResult {
-  const lowered = lower(source, { ...options, isForExport: true });
+  const lowered = lower(source, { ...options, purpose: "export" });
   const { model, system, warnings } = lowered;
   const { protocol, settings } = system.plan;
   const name = protocol.name.text;

@@ -2,41 +2,46 @@ import { readExpectations, type MurphiExpectation } from "../../murphi/expectati
 import type { Source } from "../../source/source.js";
 import { isProtocol } from "../inputs/models.js";
 import { isSlicc, readProgram } from "../inputs/slicc.js";
-import type { TestKind } from "./check.js";
+import type { Check, TestKind } from "./check.js";
 import { checkVerdict, commandFor, withDefaults, type VerdictTask } from "./verdict.js";
 
 export const MURPHI_TESTS: TestKind<VerdictTask> = {
   files: "murphi",
   claims: (source) => !isProtocol(source) && !isSlicc(source),
-  checks: (source) =>
-    expectationsOf(source).map(({ span, failing, isDeep, flags, options, simulation: stated }) => {
-      const simulation = stated && withDefaults(stated);
-      const command = commandFor(source.name, flags, simulation);
-      return {
-        name: [...(simulation ? ["simulate"] : []), ...command.slice(2)].join(" ") || "default",
-        span,
-        isDeep,
-        command,
-        task: { input: { name: source.name, text: source.text }, options, failing, simulation },
-      };
-    }),
+  checks: (source) => checksOf(source, []),
   inputs: () => [],
   perform: checkVerdict,
 };
 
-/** A gem5 protocol states its expectations in comments too. */
+function checksOf(source: Source, included: readonly Source[]): Check<VerdictTask>[] {
+  const expectations = expectationsOf(source, included);
+  return expectations.map(({ span, failing, isDeep, flags, options, simulation: stated }) => {
+    const simulation = stated && withDefaults(stated);
+    const command = commandFor(source.name, flags, simulation);
+    return {
+      name: [...(simulation ? ["simulate"] : []), ...command.slice(2)].join(" ") || "default",
+      span,
+      isDeep,
+      command,
+      task: { input: { name: source.name, text: source.text }, options, failing, simulation },
+    };
+  });
+}
+
+/** A gem5 protocol states its expectations in comments too, in any of its files. */
 export const SLICC_TESTS: TestKind<VerdictTask> = {
   ...MURPHI_TESTS,
   files: "slicc",
   claims: isSlicc,
   // A file that names no protocol is only there to be included.
-  checks: (source) => (/^\s*protocol\s*["']/m.test(source.text) ? MURPHI_TESTS.checks(source) : []),
+  checks: (source) =>
+    /^\s*protocol\s*["']/m.test(source.text) ? checksOf(source, readProgram(source).included) : [],
   inputs: (source) => readProgram(source).included,
 };
 
 /** A model that states nothing must pass as it is written. */
-function expectationsOf(source: Source): MurphiExpectation[] {
-  const stated = readExpectations(source);
+function expectationsOf(source: Source, included: readonly Source[]): MurphiExpectation[] {
+  const stated = [source, ...included].flatMap(readExpectations);
   const span = { source, start: 0, end: 0 };
   return stated.length > 0 ? stated : [{ span, isDeep: false, flags: [], options: {} }];
 }

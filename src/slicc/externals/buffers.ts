@@ -45,10 +45,20 @@ function records(frame: Frame, b: Build, block: Expression): [number, Expression
   return ranks.map((each, at) => [each, frame.own(b, "$waiting", block, b.literal(rank, at))]);
 }
 
+/** gem5 keeps one record for each `in_port`, and uses the rank as an index into them. */
+function requireRankBelow(frame: Frame, b: Build, limit: number, isUsed: Expression): void {
+  const { ranks, machine } = frame.controller;
+  if (ranks.every((rank) => rank < limit)) return;
+  const fits = b.order(frame.system.inStep(b, "rank"), "<", b.int(limit));
+  const name = `the running port's rank is too high for the ${machine.inPorts.length} in_ports of ${machine.name}`;
+  frame.change(() => b.assert(b.or(b.not(isUsed), fits), name));
+}
+
 /** As in gem5, the record is that of the running port's rank, and replaces any other there. */
 export function park(frame: Frame, b: Build, port: Port, address: Expression): void {
   const { system, controller, self } = frame;
   const block = frame.blockOf(b, address);
+  requireRankBelow(frame, b, controller.machine.inPorts.length, b.truth(true));
   atHead(frame, b, port.buffer.name, (queue) => [
     b.when(
       b.not(queue.some(self, (letter) => queue.isAt(letter, "phantom"))),
@@ -73,16 +83,26 @@ function wakeRecorded(frame: Frame, b: Build, record: Expression, block?: Expres
   });
 }
 
+/** Wakes the request that may be parked behind a victim, if `reaches` its port. Any address will do. */
+function wakeSecondRequest(frame: Frame, b: Build, reaches: (port: Port) => Expression): void {
+  const port = frame.controller.parksRequests;
+  if (port) frame.change(() => b.when(reaches(port), b.erase(frame.own(b, "$isOwedWakeUp"))));
+}
+
 /** `wakeUpBuffers` wakes only ranks below the running port's, yet forgets every rank's record. */
 export function wakeBlock(frame: Frame, b: Build, address: Expression, isLowerOnly: boolean): void {
   const block = frame.blockOf(b, address);
   const running = frame.system.inStep(b, "rank");
+  const reaches = (rank: number): Expression =>
+    isLowerOnly ? b.order(b.int(rank), "<", running) : b.truth(true);
+  wakeSecondRequest(frame, b, ({ rank }) => reaches(rank));
+  if (isLowerOnly) {
+    const isWaited = b.or(...records(frame, b, block).map(([, record]) => b.isSet(record)));
+    requireRankBelow(frame, b, frame.controller.machine.inPorts.length + 1, isWaited);
+  }
   frame.change(() =>
     records(frame, b, block).flatMap(([rank, record]) => [
-      b.when(
-        isLowerOnly ? b.order(b.int(rank), "<", running) : b.truth(true),
-        wakeRecorded(frame, b, record, block),
-      ),
+      b.when(reaches(rank), wakeRecorded(frame, b, record, block)),
       b.erase(record),
     ]),
   );
@@ -90,6 +110,7 @@ export function wakeBlock(frame: Frame, b: Build, address: Expression, isLowerOn
 
 export function wakeAll(frame: Frame, b: Build): void {
   const all = frame.system.values.blocks(b).flatMap((block) => records(frame, b, block));
+  wakeSecondRequest(frame, b, () => b.truth(true));
   frame.change(() => all.flatMap(([, it]) => [...wakeRecorded(frame, b, it), b.erase(it)]));
 }
 
@@ -97,6 +118,7 @@ export function wakePort(frame: Frame, b: Build, port: Port, address: Expression
   const { parking } = frame.controller;
   const block = frame.blockOf(b, address);
   if (!parking.members.includes(port.name)) return;
+  wakeSecondRequest(frame, b, (each) => b.truth(each === port));
   frame.change(() =>
     records(frame, b, block).map(([, record]) =>
       b.when(b.equal(record, b.member(parking, port.name)), [

@@ -9,6 +9,7 @@ import { didYouMean } from "../../source/suggest.js";
 import type { RubyConfig } from "../setup/python.js";
 import { SEND_EVICTIONS, Settings } from "../setup/settings.js";
 import { REQUESTS, Wiring, type OrderOptions } from "../setup/wiring.js";
+import type { Purpose } from "../system/bounds.js";
 import { Unmodelled } from "../system/build.js";
 import { PERMISSION } from "../system/controller.js";
 import { TellsApart } from "../system/identities.js";
@@ -24,7 +25,7 @@ export interface LowerOptions extends OrderOptions {
   readonly skip?: readonly string[];
   /** Goes on after a missing transition, so as to list them all. */
   readonly listMissing?: boolean;
-  readonly isForExport?: boolean;
+  readonly purpose?: Purpose;
 }
 
 export interface Lowered {
@@ -49,7 +50,7 @@ export function lowerSlicc(
   const lower = (isSymmetric: boolean, needsTokens: boolean): Lowered => {
     const settings = new Settings(protocol, wiring, options.define);
     checkAgents(protocol, settings);
-    const { listMissing: listsMissing = false, isForExport = false } = options;
+    const { listMissing: listsMissing = false, purpose = "search" } = options;
     const skipped = skippedOf(protocol, settings, options.skip ?? []);
     const plan = {
       protocol,
@@ -59,7 +60,7 @@ export function lowerSlicc(
       skipped,
       isSymmetric,
       listsMissing,
-      isForExport,
+      purpose,
       needsTokens,
     };
     try {
@@ -122,10 +123,7 @@ function build(plan: Plan): Lowered {
   const { b, bounds, variables } = system;
   const finish = b.routine("finish", { takes: {} }, () => [
     b.erase(b.read(system.step)),
-    b.when(
-      bounds.wasCut(b),
-      variables.filter((each) => each !== bounds.isCut).map((each) => b.erase(b.read(each))),
-    ),
+    bounds.settle(b, variables),
   ]);
   const stalls = new Set<Row>();
   const ports = system.controllers.flatMap((controller) => {
@@ -133,10 +131,14 @@ function build(plan: Plan): Lowered {
     const transitions = new Transitions(code);
     transitions.outcomes.forEach((outcome, row) => outcome <= Outcome.parks && stalls.add(row));
     const { machine } = controller;
-    return machine.inPorts.map(
-      (port) =>
-        new PortSteps(code, transitions, port, system.queueOf(machine, port.buffer.name), finish),
+    const steps = machine.inPorts.map(
+      (port) => new PortSteps(code, transitions, port, system.queueOf(machine, port.buffer.name)),
     );
+    const watches = steps.flatMap((each) => each.watchVictims() ?? []);
+    for (const each of steps) {
+      each.addAll((self) => [...watches.map((it) => b.invoke(it, self)), b.invoke(finish)]);
+    }
+    return steps;
   });
   const origins = new Map(ports.flatMap(({ rules }) => [...rules]));
   const model = checkModel({

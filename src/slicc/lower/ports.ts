@@ -15,6 +15,9 @@ import { hasCore, isDma, objectsOf, type Field, type Port } from "../types/symbo
 import type { Code } from "./statements.js";
 import { OUTCOME, Outcome, type Transitions } from "./transitions.js";
 
+/** The name of the assertion that an eviction has some effect. Its failure is shown as a deadlock. */
+export const FUTILE_EVICTION = "deadlock: an eviction never makes room";
+
 /** Where a rule comes from. */
 export interface Origin {
   readonly kind: "message" | "timer" | "access" | "eviction";
@@ -54,13 +57,14 @@ export class PortSteps {
   private readonly victim: CoreType;
   private readonly self: Expression;
   private readonly selfBinder: Binder;
+  /** What each step ends with. */
+  private ending: Block = [];
 
   constructor(
     private readonly code: Code,
     private readonly transitions: Transitions,
     private readonly port: Port,
     private readonly queue: Queue | undefined,
-    private readonly finish: Routine,
   ) {
     this.system = code.system;
     this.controller = code.controller;
@@ -69,12 +73,21 @@ export class PortSteps {
     this.victim = range(0, objectsOf(machine, "CacheMemory").length);
     this.selfBinder = this.b.binder(id, "self");
     this.self = this.b.read(this.selfBinder.variable);
+  }
+
+  addAll(ending: (self: Expression) => Block): void {
+    const { port, queue } = this;
+    this.ending = ending(this.self);
     if (port.buffer.type.name === "TimerTable") this.addTimer();
     if (!queue) return;
     this.addDelivery(queue);
     if (this.takesRequests) this.addAccesses(queue);
-    const probes = calls(port.declaration.body, "cacheProbe");
-    if (probes && this.system.plan.settings.isOn("PHANTOMS", true)) this.addEvictions(queue);
+    if (this.takesPhantoms) this.addEvictions(queue);
+  }
+
+  private get takesPhantoms(): boolean {
+    const probes = calls(this.port.declaration.body, "cacheProbe");
+    return probes && this.system.plan.settings.isOn("PHANTOMS", true);
   }
 
   private get takesRequests(): boolean {
@@ -118,7 +131,9 @@ export class PortSteps {
     frame.port = { port, subject, victim, hasProbed, isMoot, trigger };
     const statements = [
       ...code.block(frame, port.declaration.body),
-      ...(isTrial ? [give(b.int(Outcome.holds))] : []),
+      ...(isTrial
+        ? [give(b.choice(b.isSet(victim), b.int(Outcome.none), b.int(Outcome.holds)))]
+        : []),
     ];
     return b.define({
       name: `${controller.machine.name} ${isTrial ? "try" : "poll"} ${port.name}`,
@@ -154,8 +169,8 @@ export class PortSteps {
     return this.b.call(this.trial(), self, subject, victim ?? this.b.nothing(this.victim));
   }
 
-  private run(subject: Expression, victim?: Expression): Statement {
-    return this.b.invoke(this.real(), this.self, subject, victim ?? this.b.nothing(this.victim));
+  private run(subject: Expression): Statement {
+    return this.b.invoke(this.real(), this.self, subject, this.b.nothing(this.victim));
   }
 
   private hasStorePending(): Expression {
@@ -172,7 +187,7 @@ export class PortSteps {
     const { b, system, controller, port } = this;
     const isReliable = origin.kind === "message" || origin.kind === "timer";
     const addRule = (test: Expression, more: readonly Binder[], before: Block): void => {
-      const statements = [...before, ...body, b.invoke(this.finish)];
+      const statements = [...before, ...body, ...this.ending];
       const rule: Rule = {
         ...{ name: `${controller.machine.name} ${name}`, span: b.span, priority: 0 },
         binders: [this.selfBinder, ...binders, ...more],
@@ -387,9 +402,38 @@ export class PortSteps {
     return enumerated.find(({ name }) => name === "Type") ?? enumerated.at(0);
   }
 
-  /** A phantom request for another address makes the protocol's own code evict a cache's block. */
-  private addEvictions(queue: Queue): void {
-    const { b, system, controller, self, port } = this;
+  /**
+   * Runs the port on a phantom. If nothing else is going on and nothing comes of it, a real request
+   * would meet the same victim in the same state for ever.
+   */
+  private eviction(queue: Queue): Routine {
+    const { b, system, controller, port } = this;
+    const shape = {
+      takes: this.inputs(),
+      locals: { wasDrained: FLAG, before: controller.part(b, this.self).type },
+    };
+    const name = `${controller.machine.name} evict through ${port.name}`;
+    return b.routine(name, shape, (self, phantom, victim, wasDrained, before) => {
+      const [own, isDrained] = [controller.part(b, self), b.call(system.isDrained())];
+      const goesOn = b.not(system.bounds.wasCut(b));
+      const run = [
+        b.invoke(queue.insert("phantom"), self, phantom),
+        b.when(goesOn, b.invoke(this.real(), self, phantom, victim)),
+        queue.dropPhantom(self),
+      ];
+      if (!system.checks("deadlock")) return run;
+      const isFutile = b.and(b.isSet(wasDrained), goesOn, b.equal(own, before), isDrained);
+      return [
+        b.when(isDrained, [b.raise(wasDrained), b.set(before, own)]),
+        ...run,
+        b.assert(b.not(isFutile), FUTILE_EVICTION),
+      ];
+    });
+  }
+
+  /** The kinds of phantom, and the function that makes one. */
+  private readonly phantoms = once((): { kinds: EnumType; make: Routine } => {
+    const { b, system, controller, port } = this;
     const field = this.kindField();
     const members = this.takesRequests
       ? requestTypes(system, controller)
@@ -409,10 +453,46 @@ export class PortSteps {
       );
       return { [field.name]: value };
     });
+    return { kinds, make };
+  });
+
+  private isOccupied(self: Expression, cache: Field): Expression {
+    const { b, system, controller } = this;
+    return b.or(...system.values.blocks(b).map((it) => controller.holds(b, self, cache, it)));
+  }
+
+  /**
+   * Gives the routine that notes, after a step, whether a second request of the core would now be
+   * parked behind a victim. To take it that one always is, and not only may be, adds no branches.
+   */
+  watchVictims(): Routine | undefined {
+    const { b, controller, port } = this;
+    if (port !== controller.parksRequests || !this.takesPhantoms) return undefined;
+    const { kinds, make } = this.phantoms();
+    const name = `${controller.machine.name} watch victims`;
+    return b.routine(name, { takes: { self: controller.id } }, (self) => {
+      const isOwed = controller.part(b, self, "$isOwedWakeUp");
+      const parks = objectsOf(controller.machine, "CacheMemory").map((cache, at) =>
+        b.and(
+          this.isOccupied(self, cache),
+          b.quantify("exists", kinds, (kind) =>
+            b.equal(this.try(self, b.call(make, kind), b.int(at)), b.int(Outcome.parks)),
+          ),
+        ),
+      );
+      return [b.when(b.and(b.isBlank(isOwed), b.or(...parks)), b.raise(isOwed))];
+    });
+  }
+
+  /** A phantom request for another address makes the protocol's own code evict a cache's block. */
+  private addEvictions(queue: Queue): void {
+    const { b, system, controller, self, port } = this;
+    const { kinds, make } = this.phantoms();
     // No message passes the head of a buffer. A core's request may have been recycled, though.
     const isOpen = this.takesRequests
       ? b.truth(true)
       : b.not(queue.some(self, (letter) => queue.isAt(letter, "arrived")));
+    const evict = this.eviction(queue);
     objectsOf(controller.machine, "CacheMemory").forEach((cache, at) => {
       const binder = b.binder(kinds, "phantom");
       const [phantom, victim] = [b.call(make, b.read(binder.variable)), b.int(at)];
@@ -421,25 +501,22 @@ export class PortSteps {
         `judge ${name}`,
         { phantom: queue.shape.message },
         (each, message) => this.try(each, message, victim),
-        (outcome) => this.isAtLeast(outcome, Outcome.acts),
+        (outcome) =>
+          b.or(
+            this.isAtLeast(outcome, Outcome.acts),
+            b.and(this.isAtLeast(outcome, Outcome.holds), b.call(system.isDrained())),
+          ),
       );
-      const body = [
-        b.invoke(queue.insert("phantom"), self, phantom),
-        b.when(b.not(system.bounds.wasCut(b)), this.run(phantom, victim)),
-        queue.dropPhantom(self),
-      ];
+      const body = [b.invoke(evict, self, phantom, victim)];
       const step = {
         origin: { kind: "eviction", queue, detail: cache.name } as const,
         name,
         binders: [binder],
         body,
       };
-      const isOccupied = b.or(
-        ...system.values.blocks(b).map((it) => controller.holds(b, self, cache, it)),
-      );
       this.add(
         { ...step, outcome: b.call(judge, self, phantom), isStoring: this.hasStorePending() },
-        b.and(isOccupied, isOpen),
+        b.and(this.isOccupied(self, cache), isOpen),
       );
     });
   }

@@ -201,11 +201,10 @@ export class Transitions {
       const state = this.stateOf(frame, address, pointers);
       const next = frame.temporary(b, this.states, "next");
       const tell = (...values: Expression[]): Block =>
-        values.flatMap((value) => [put(b.span, TOLD), put(b.span, value)]);
-      frame.emit(
-        ...(code.system.plan.isForExport ? [] : tell(state, event, block)),
-        b.set(next, state),
-      );
+        code.system.plan.purpose === "export"
+          ? []
+          : values.flatMap((value) => [put(b.span, TOLD), put(b.span, value)]);
+      frame.emit(...tell(state, event, block), b.set(next, state));
       const row = this.findRow(frame, state, event);
       const settle = this.watchPermission(frame, block, state, next, b.read(isOwn));
       const cases = machine.rows.map((each, at) => ({
@@ -213,7 +212,7 @@ export class Transitions {
         body: frame.nested(() => this.runRow(frame, each, next, [address, ...pointers])),
       }));
       frame.emit(select(b.span, row, cases, []));
-      if (!code.system.plan.isForExport) frame.emit(...tell(next));
+      frame.emit(...tell(next));
       this.hook(frame, "setState", [...pointers.toReversed(), address, next]);
       this.hook(frame, "setAccessPermission", [
         this.pointerTo(machine.entry, pointers),
@@ -233,7 +232,7 @@ export class Transitions {
   private findRow(frame: Frame, state: Expression, event: Expression): Expression {
     const { b, machine } = this;
     const { system } = frame;
-    const { listsMissing, isForExport } = system.plan;
+    const { listsMissing, purpose } = system.plan;
     const row = frame.temporary(b, range(0, machine.rows.length), "row");
     const cellAt = (inState: number, onEvent: number): CellMark | undefined => {
       const found = machine.table[inState][onEvent];
@@ -254,7 +253,7 @@ export class Transitions {
     const take = (cell: CellMark): Block => {
       const found = machine.table[cell.state][cell.event];
       const chosen = found ? [b.set(row, b.int(machine.rows.indexOf(found)))] : [];
-      if (isForExport) return chosen;
+      if (purpose === "export") return chosen;
       system.cells.push(cell);
       const abandon = found ? [] : [b.raise(b.read(system.bounds.isCut)), b.leave()];
       return [cover(cell, b.truth(true)), ...chosen, ...abandon];

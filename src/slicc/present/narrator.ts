@@ -7,10 +7,10 @@ import { locate } from "../../source/source.js";
 import { without } from "../../trace/changes.js";
 import type { Narrator } from "../../trace/narrator.js";
 import type { Lowered } from "../lower/model.js";
-import type { Origin } from "../lower/ports.js";
+import { FUTILE_EVICTION, type Origin } from "../lower/ports.js";
 import { TOLD } from "../lower/transitions.js";
 import { objectsOf, type Row } from "../types/symbols.js";
-import { letterOf, Snapshot, spell, type Letter } from "./snapshot.js";
+import { letterOf, SECOND_REQUEST, Snapshot, spell, type Letter } from "./snapshot.js";
 
 /** What a firing did. It has no event if its port triggered none, and no `next` if it did not end. */
 export interface Deed {
@@ -100,6 +100,9 @@ function outstanding({ system }: Lowered, state: Snapshot): string[] {
   const held = [...state.contents()].flatMap(([path, text]) => {
     const [id, part, field] = path.split(".");
     if (part === "access") return [`${id} waits for its ${text}`];
+    if (part === SECOND_REQUEST) {
+      return [`${id} has parked a ${part} behind its victim, and has not woken it`];
+    }
     const isTbe = !field && tables.some(({ name }) => part?.startsWith(`${name}[`));
     return isTbe ? [`${path} is ${text}`] : [];
   });
@@ -134,6 +137,10 @@ function reword(lowered: Lowered, failure: Failure, place: Place): Failure {
       ...stuck,
       message: `without new accesses and evictions, no state can be reached in which ${goal}`,
     };
+  }
+  if (name === FUTILE_EVICTION) {
+    const message = `${step} changes nothing, so a request that needs the block's place waits for ever`;
+    return { ...plain, kind: "deadlock", name: "deadlock", message };
   }
   if (name === "unhandled-message") {
     return { ...plain, message: `there is no transition for ${step}` };

@@ -34,7 +34,7 @@ export function presentResult(lowered: Lowered, result: CheckedResult): CheckedR
     failure?.kind === "liveness" && cuts.some(({ setting }) => setting === "MAX_INT");
   let conclusion: Conclusion | undefined;
   if (missing.length > 0 && (!failure || isDoubtful)) conclusion = listed(missing);
-  else if (isDoubtful || (result.verdict === "pass" && result.complete && !isWhole)) {
+  else if (isDoubtful || (result.verdict === "pass" && cuts.length > 0)) {
     conclusion = { verdict: "incomplete", limit: "buffer" };
   }
   const concluded = conclusion
@@ -146,6 +146,9 @@ export function assumptionsOf({ system, asymmetry }: Lowered): string[] {
     "Each core has one access at a time, each cache has one way, and any delay is possible.",
     "Not modelled: full buffers and TBE tables, atomic, locked and linked accesses, flushes, prefetches, " +
       "reordering inside memory, assertions about times, and a port's code after a z_stall.",
+    ...(system.values.block.members.length === 1
+      ? ["With one block, a request that needs an eviction is never served; -D BLOCKS=2 serves it."]
+      : []),
     ...(settings.machines.some(isDma)
       ? ["DMA moves whole lines; lengths and offsets are not checked."]
       : []),

@@ -64,6 +64,9 @@ export function letterOf(queue: Queue, place: Place): Letter {
   return { queue, to, stage, kind, content: rest ? `${kind}(${rest})` : kind, path };
 }
 
+/** The part of a cache under which the request that waits behind a victim is shown. */
+export const SECOND_REQUEST = "request for another block";
+
 export class Snapshot {
   constructor(
     private readonly system: System,
@@ -126,6 +129,8 @@ function* partsOf({ pools }: Controller, record: Place): Generator<[string, stri
     } else if (name === "$access") {
       const [kind, block] = ["kind", "block"].map((it) => spell(fieldsOf(place).get(it) as Place));
       if (kind !== "none") yield ["access", `${kind} ${block}`];
+    } else if (name === "$isOwedWakeUp") {
+      if (!isBlank(place)) yield [SECOND_REQUEST, "parked"];
     } else if (name[0] !== "$") yield [name, spell(place)];
   }
 }

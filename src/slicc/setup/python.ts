@@ -2,7 +2,7 @@
 // assignments are read, and what they leave open counts as unknown.
 
 import type { Source } from "../../source/source.js";
-import type { Protocol } from "../types/symbols.js";
+import { objectsOf, type Protocol } from "../types/symbols.js";
 
 /** Buffers are named as in `L1Cache.requestFromCache`. */
 export interface RubyConfig {
@@ -31,6 +31,8 @@ function statementsOf(text: string): string[] {
 
 const truthOf = (text: string): boolean | undefined =>
   text === "True" ? true : text === "False" ? false : undefined;
+
+const lastName = (path: string): string | undefined => /\.(\w+)$/.exec(path)?.[1];
 
 function orderOf(value: string): boolean | undefined {
   const args = /^MessageBuffer\((.*)\)$/.exec(value)?.[1];
@@ -69,8 +71,17 @@ export function readRubyConfig(source: Source, protocol: Protocol): RubyConfig {
     return machine && `${machine}.${name}`;
   };
   const said = new Map<string, (boolean | undefined)[]>();
+  const doubted = new Set<string>();
   const note = (buffer: string | undefined, order: boolean | undefined): void => {
     if (buffer) said.set(buffer, [...(said.get(buffer) ?? []), order]);
+  };
+  /** A buffer whose owner or name is not plain may be any that fits, so it can only take order away. */
+  const doubt = (name: string | undefined, order: boolean | undefined): void => {
+    for (const machine of order ? [] : protocol.machines) {
+      for (const each of objectsOf(machine, "MessageBuffer")) {
+        if (each.name === (name ?? each.name)) doubted.add(`${machine.name}.${each.name}`);
+      }
+    }
   };
   const shared: [string, string][] = [];
   for (const statement of statements) {
@@ -80,16 +91,21 @@ export function readRubyConfig(source: Source, protocol: Protocol): RubyConfig {
       machines.set(name, classes.find(Boolean)).set("self", classes.find(Boolean));
     }
     const plain = statement.replace(/^.*?:\s+(?=[\w.]+\s*=)/, "").replace(/\s/g, "");
-    const [, target, value] = /^([\w.]+)=(?!=)(.*)/.exec(plain) ?? [];
+    const [, target, value] = /^((?:[\w.]|\[[^\]]*\])+)=(?!=)(.*)/.exec(plain) ?? [];
     if (!target) continue;
     const [buffer, other] = [bufferOf(target), bufferOf(value)];
     if (/^\w+$/.test(target)) machines.set(target, machineOfClass(value.replace(/\(.*/, "")));
     else if (buffer && other) shared.push([buffer, other]);
     else if (buffer) note(buffer, orderOf(value));
-    else if (target.endsWith(".ordered")) note(bufferOf(target.slice(0, -8)), truthOf(value));
+    else if (target.endsWith(".ordered")) {
+      const path = target.slice(0, -".ordered".length);
+      if (bufferOf(path)) note(bufferOf(path), truthOf(value));
+      else doubt(lastName(path), truthOf(value));
+    } else if (lastName(target)) doubt(lastName(target), orderOf(value));
   }
   const isOrdered = new Map<string, boolean>();
   for (const [buffer, [first, ...others]] of said) {
+    if (first && doubted.has(buffer)) continue;
     if (first !== undefined && others.every((each) => each === first)) isOrdered.set(buffer, first);
   }
   for (const [buffer, other] of shared) {

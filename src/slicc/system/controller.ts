@@ -4,9 +4,10 @@ import { convert } from "../../core/expressions.js";
 import type { Expression, Variable } from "../../core/model.js";
 import { valueCount, type EnumType, type Type as CoreType } from "../../core/types.js";
 import type { UnionPart, UnionType } from "../../core/types.js";
+import { REQUESTS } from "../setup/wiring.js";
 import { expressionsIn, statementsIn } from "../syntax/tree.js";
 import { codeOf, hasCore, isDma, objectsOf } from "../types/symbols.js";
-import type { Field, Machine, Protocol, Type } from "../types/symbols.js";
+import type { Field, Machine, Port, Protocol, Type } from "../types/symbols.js";
 import { arrayOf, Build, FLAG, recordOf } from "./build.js";
 import type { Values } from "./values.js";
 
@@ -41,6 +42,11 @@ export class Controller {
   readonly parking: EnumType;
   readonly rank: EnumType;
   readonly ranks: readonly number[];
+  /**
+   * The core's port, if requests may be parked in it. A real core may have a second request that is
+   * parked behind a victim. The state then has a flag that says it has not been woken.
+   */
+  readonly parksRequests?: Port;
 
   constructor(
     protocol: Protocol,
@@ -55,6 +61,9 @@ export class Controller {
       each.kind === "stall_and_wait" ? [each.port.text] : [],
     );
     this.parking = { kind: "enum", name: `${name} port`, members: [...new Set(parked)] };
+    this.parksRequests = inPorts.find(
+      (port) => hasCore(machine) && port.buffer.name === REQUESTS && parked.includes(port.name),
+    );
     this.ranks = [...new Set(inPorts.map(({ rank }) => rank))].sort((a, b) => a - b);
     this.rank = {
       kind: "enum",
@@ -83,6 +92,7 @@ export class Controller {
         parked.length > 0 && this.ranks.length > 0 && perBlock(arrayOf(this.rank, this.parking)),
       $access: (hasCore(machine) || isDma(machine)) && recordOf("Pending", access),
       $permission: hasCore(machine) && perBlock(PERMISSION),
+      $isOwedWakeUp: this.parksRequests && FLAG,
       $empty: this.pools.length === 0 && FLAG,
     });
     this.variable = new Build(machine.declaration.name).variable(

@@ -13,7 +13,7 @@ import {
   type Port,
   type Protocol,
 } from "../types/symbols.js";
-import { Bounds } from "./bounds.js";
+import { Bounds, type Purpose } from "./bounds.js";
 import { arrayOf, Build, FLAG, once, recordOf } from "./build.js";
 import { Controller } from "./controller.js";
 import { Identities } from "./identities.js";
@@ -40,7 +40,7 @@ export interface Plan {
   readonly isSymmetric: boolean;
   /** Whether a missing transition is noted and the search goes on without that step. */
   readonly listsMissing: boolean;
-  readonly isForExport: boolean;
+  readonly purpose: Purpose;
   /** Whether the protocol counts tokens, which its integers must then be able to hold. */
   readonly needsTokens: boolean;
 }
@@ -75,7 +75,7 @@ export class System {
     this.ids = new Identities(settings, plan.isSymmetric);
     const values = (this.values = new Values(settings, this.ids, usage));
     if (plan.needsTokens) values.maxTokens();
-    this.bounds = new Bounds(b, plan.isForExport);
+    this.bounds = new Bounds(b, plan.purpose);
     this.controllers = [...this.ids.parts].map(
       ([machine, id]) => new Controller(protocol, machine, id, values, this.ids.set),
     );
@@ -113,6 +113,9 @@ export class System {
       b.and(
         this.agents.includes(controller)
           ? b.isBlank(controller.part(b, self, "$access", "kind"))
+          : b.truth(true),
+        controller.parksRequests
+          ? b.isBlank(controller.part(b, self, "$isOwedWakeUp"))
           : b.truth(true),
         b.not(controller.anyHolds(b, self, ["TBETable"])),
         ...objectsOf(controller.machine, "TimerTable").flatMap(({ name }) =>
