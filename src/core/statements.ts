@@ -19,6 +19,7 @@ import type {
   Block,
   Branch,
   Case,
+  CheckTag,
   Expression,
   FaultKind,
   Mark,
@@ -129,6 +130,9 @@ export const check = (
   failure: FaultKind,
   name: string,
 ): Statement => ({ kind: "check", span, condition: expectBoolean(condition), failure, name });
+
+export const tagged = (statement: Statement, tag?: CheckTag): Statement =>
+  tag && statement.kind === "check" ? { ...statement, tag } : statement;
 
 export const assume = (span: Span, condition: Expression): Statement => ({
   kind: "assume",

@@ -66,7 +66,7 @@ export function sliccSubject(source: Source, options: ModelOptions & LowerOption
     optionalCovers: new Set(model.marks.map(({ name }) => name)),
     walkHints: { actors: system.agents[0].id, kindOf: (rule) => rule.name },
     present: (result, confirmed) => ({
-      ...presentResult(lowered, result),
+      ...presentResult(lowered, result, confirmed?.tag),
       ...(options.detail && { detail: detailOf(lowered, reachedIn(result), confirmed?.run ?? []) }),
     }),
   };

@@ -70,10 +70,11 @@ function checkData(
   const { values } = system;
   const isWritten = b.not(b.equal(data, b.literal(values.data, 0)));
   return [
-    b.assert(isWritten, `data-value: ${what} uninitialised data`),
-    b.assert(
+    b.demand(isWritten, "data-value", `${what} uninitialised data`),
+    b.demand(
       b.isSet(b.at(allowed, convert(data, values.value))),
-      `data-value: ${what} a stale value`,
+      "data-value",
+      `${what} a stale value`,
     ),
   ];
 }

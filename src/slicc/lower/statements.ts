@@ -6,8 +6,8 @@ import { BOOLEAN, fitsIn, type RangeType } from "../../core/types.js";
 import { quote, type Span } from "../../source/source.js";
 import { atHead, inPort, park, send, wakePort, type Outgoing } from "../externals/buffers.js";
 import { write } from "../externals/sets.js";
-import { partsOf, statementsIn } from "../syntax/tree.js";
 import type * as tree from "../syntax/tree.js";
+import { partsOf, statementsIn } from "../syntax/tree.js";
 import { Build, unmodelled, Unmodelled } from "../system/build.js";
 import type { Controller } from "../system/controller.js";
 import { Frame } from "../system/frame.js";
@@ -17,7 +17,7 @@ import type { Port, Signature, Type } from "../types/symbols.js";
 import { Expressions, type Functions } from "./expressions.js";
 
 /** Starts the name of the failure by which a run says that it has reached what is not modelled. */
-export const REFUSAL = "not modelled: ";
+export const REFUSAL = "not modelled";
 
 /** The code of one kind of machine. */
 export class Code {
@@ -116,7 +116,13 @@ export function orRefuse(frame: Frame, lower: () => void): void {
     frame.emit(...frame.nested(lower));
   } catch (error) {
     if (!(error instanceof Unmodelled)) throw error;
-    frame.require(error.span, new Build(error.span).truth(false), REFUSAL + error.reason, "error");
+    frame.require(
+      error.span,
+      new Build(error.span).truth(false),
+      `${REFUSAL}: ${error.reason}`,
+      "error",
+      { property: REFUSAL, detail: error.reason },
+    );
   }
 }
 

@@ -2,6 +2,7 @@
 
 import type { Place } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
+import type { CheckTag } from "../../core/model.js";
 import type { Change, Failure, Step } from "../../result/result.js";
 import { locate } from "../../source/source.js";
 import { without } from "../../trace/changes.js";
@@ -112,7 +113,7 @@ function outstanding({ system }: Lowered, state: Snapshot): string[] {
   ];
 }
 
-function reword(lowered: Lowered, failure: Failure, place: Place): Failure {
+function reword(lowered: Lowered, failure: Failure, place: Place, tag?: CheckTag): Failure {
   const { kind, name, trace } = failure;
   const state = new Snapshot(lowered.system, place);
   const step = trace.steps.at(-1)?.rule;
@@ -148,14 +149,13 @@ function reword(lowered: Lowered, failure: Failure, place: Place): Failure {
   if (name === "eviction-notice") {
     return { ...plain, message: `${step} loses the block without calling evictionCallback` };
   }
-  if (name.startsWith("data-value: ")) {
-    return { ...failure, name: "data-value", message: name.replace("data-value: ", "") };
-  }
+  if (tag?.property === "data-value")
+    {return { ...failure, name: tag.property, message: tag.detail };}
   return { ...failure, within: step ?? failure.within };
 }
 
 export const sliccNarrator = (lowered: Lowered): Narrator => ({
   step: (firing, before, after) => stepOf(lowered, firing, before, after),
   value: spell,
-  failure: (failure, state) => reword(lowered, failure, state),
+  failure: (failure, state, { check }) => reword(lowered, failure, state, check?.tag),
 });

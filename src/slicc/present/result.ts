@@ -1,5 +1,6 @@
 // The engine's result in terms of transitions, standard properties and assumptions.
 
+import type { CheckTag } from "../../core/model.js";
 import type { CheckedResult, Conclusion, PropertyResult } from "../../result/result.js";
 import type { Cell, Coverage } from "../../result/slicc.js";
 import { counted, diagnose, InputError, type Diagnostic } from "../../source/diagnostic.js";
@@ -14,15 +15,19 @@ export const reachedIn = ({ properties }: CheckedResult): Set<string> =>
     properties.filter(({ kind, holds }) => kind === "cover" && holds).map(({ name }) => name),
   );
 
-export function presentResult(lowered: Lowered, result: CheckedResult): CheckedResult {
+export function presentResult(
+  lowered: Lowered,
+  result: CheckedResult,
+  tag?: CheckTag,
+): CheckedResult {
   const { system } = lowered;
   const { protocol, settings, listsMissing } = system.plan;
   const { failure } = result.verdict === "fail" ? result : { failure: undefined };
-  if (failure?.location && failure.name.startsWith(REFUSAL)) {
+  if (failure?.location && tag?.property === REFUSAL) {
     const when = `a run gets here in ${counted(failure.trace.steps.length, "step")}`;
     throw new InputError({
       ...failure.location,
-      message: `${failure.name.slice(REFUSAL.length)}; ${when}`,
+      message: `${tag.detail}; ${when}`,
     });
   }
   const reached = reachedIn(result);

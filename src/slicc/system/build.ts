@@ -2,9 +2,19 @@
 
 import { checkRoutine } from "../../core/check.js";
 import * as x from "../../core/expressions.js";
-import type { ArithmeticOperator, Binder, Block, Expression } from "../../core/model.js";
-import type { OrderOperator, Parameter, Routine, Statement, Variable } from "../../core/model.js";
+import type {
+  ArithmeticOperator,
+  Binder,
+  Block,
+  Expression,
+  OrderOperator,
+  Parameter,
+  Routine,
+  Statement,
+  Variable,
+} from "../../core/model.js";
 import * as s from "../../core/statements.js";
+import { tagged } from "../../core/statements.js";
 import type { EnumType, SimpleType, Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 
@@ -173,6 +183,11 @@ export class Build {
 
   assert(condition: Expression, name: string): Statement {
     return s.check(this.span, condition, "assertion", name);
+  }
+
+  /** An assertion that upholds a standard property. */
+  demand(condition: Expression, property: string, detail: string): Statement {
+    return tagged(this.assert(condition, `${property}: ${detail}`), { property, detail });
   }
 
   parameter(name: string, type: Type, isReference = false): Parameter {

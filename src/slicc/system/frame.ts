@@ -4,16 +4,23 @@
 // trial, which changes nothing and tells a guard what the step would do. A trial stops where the
 // real code would change the state or fail, and a function then gives an undefined value.
 
-import type { Block, Expression, FaultKind, Statement, Variable } from "../../core/model.js";
-import { check } from "../../core/statements.js";
+import type {
+  Block,
+  CheckTag,
+  Expression,
+  FaultKind,
+  Statement,
+  Variable,
+} from "../../core/model.js";
+import { check, tagged } from "../../core/statements.js";
 import type { Type as CoreType } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
 import type * as tree from "../syntax/tree.js";
+import type { Field, Port, Type } from "../types/symbols.js";
 import { Build } from "./build.js";
 import type { Controller } from "./controller.js";
 import type { System } from "./system.js";
-import type { Field, Port, Type } from "../types/symbols.js";
 
 /** What a local name stands for. It has no place if the model has no values of its type. */
 export interface Local {
@@ -123,7 +130,13 @@ export class Frame {
     this.emit(...this.changing(code));
   }
 
-  require(span: Span, condition: Expression, name: string, kind: FaultKind = "assertion"): void {
+  require(
+    span: Span,
+    condition: Expression,
+    name: string,
+    kind: FaultKind = "assertion",
+    tag?: CheckTag,
+  ): void {
     if (condition.kind === "literal" && condition.value) return;
     const b = new Build(span);
     if (this.stop) {
@@ -133,7 +146,7 @@ export class Frame {
           this.changing(() => []),
         ),
       );
-    } else this.emit(check(span, condition, kind, name));
+    } else this.emit(tagged(check(span, condition, kind, name), tag));
   }
 
   /** The block of an address, which must have one. */
