@@ -149,8 +149,9 @@ function reword(lowered: Lowered, failure: Failure, place: Place, tag?: CheckTag
   if (name === "eviction-notice") {
     return { ...plain, message: `${step} loses the block without calling evictionCallback` };
   }
-  if (tag?.property === "data-value")
-    {return { ...failure, name: tag.property, message: tag.detail };}
+  if (tag?.property === "data-value") {
+    return { ...failure, name: tag.property, message: tag.detail };
+  }
   return { ...failure, within: step ?? failure.within };
 }
 
