@@ -34,7 +34,7 @@ export class Directive {
 /** The pattern needs the flags `d` and `g`, and its first group holds the words. */
 export const directivesIn = (source: Source, pattern: RegExp): Directive[] =>
   [...source.text.matchAll(pattern)].map((comment) => {
-    const [start, end] = (comment.indices as RegExpIndicesArray)[1];
+    const [start, end] = comment.indices?.[1] as [number, number];
     const words = [...comment[1].matchAll(/(?:["“][^"“”]*["”]|\S)+/g)].map(
       ({ 0: text, index }) => ({
         source,
