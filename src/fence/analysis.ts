@@ -1,6 +1,6 @@
 // Witness analysis: which fences could prevent a run.
 
-import { isBarrier, strengthened } from "../program/fences.js";
+import { isBarrier, placesOf, strengthened, type Fence } from "../program/fences.js";
 import type { MemoryModel } from "../program/memory/memory-model.js";
 import type { Edge, Instruction, Program } from "../program/program.js";
 import type { Execution } from "../program/run/execution.js";
@@ -29,7 +29,7 @@ export class WitnessAnalysis {
     }
     const stepsAlong = (process: number, edge: number): TimedStep[] =>
       stepsByEdge.get(program.processes[process].edges[edge]) ?? [];
-    this.constraints = candidates.map((fence) => {
+    const constraintsOf = (fence: Fence): Constraint[] => {
       if (!isBarrier(fence)) {
         return stepsAlong(fence.process, fence.edge).flatMap((step) =>
           timing.strengthening(
@@ -43,7 +43,8 @@ export class WitnessAnalysis {
         .flatMap((edge) => stepsAlong(fence.process, edge))
         .filter(({ next }) => fence.outOf.some((edge) => edges[edge] === next?.edge))
         .flatMap((step) => timing.barrierAfter(step, fence.kind));
-    });
+    };
+    this.constraints = candidates.map((fence) => placesOf(fence).flatMap(constraintsOf));
     this.relevant = [...candidates.keys()]
       .filter((fence) => this.constraints[fence].length > 0)
       .sort((a, b) => candidates[a].cost - candidates[b].cost);

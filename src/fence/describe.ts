@@ -1,4 +1,4 @@
-import { isBarrier } from "../program/fences.js";
+import { isBarrier, placesOf } from "../program/fences.js";
 import { labelOf, type Edge, type Program } from "../program/program.js";
 import type { PlacedFence, Statement } from "../result/program.js";
 import { locate } from "../source/source.js";
@@ -18,10 +18,16 @@ export function describeFence(program: Program, fence: PricedFence): PlacedFence
   const { process, kind, cost } = fence;
   const edge = edgeOf(program, fence);
   const { line, via } = statementOf(edge);
-  const called = via ? `, in the macro called on line ${via.join(" from line ")}` : "";
+  const processes = [...new Set(placesOf(fence).map((place) => place.process))];
+  const others = processes.slice(1).map((other) => program.processes[other].name);
+  const shared = others.length > 0 && { processes };
+  const called =
+    (via ? `, in the macro called on line ${via.join(" from line ")}` : "") +
+    (shared ? `, also for ${others.join(", ")}` : "");
   if (!isBarrier(fence)) {
     return {
       process,
+      ...shared,
       kind,
       line,
       cost,
@@ -43,6 +49,7 @@ export function describeFence(program: Program, fence: PricedFence): PlacedFence
   }[fence.partial ?? "whole"];
   return {
     process,
+    ...shared,
     kind,
     line,
     cost,

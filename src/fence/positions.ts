@@ -3,6 +3,7 @@
 import {
   BARRIERS,
   isBarrier,
+  placesOf,
   strengthened,
   type Fence,
   type InsertedBarrier,
@@ -32,20 +33,38 @@ export function candidatesOf(
   rule: PositionRule,
 ): PricedFence[] {
   const unused = new Set(positions);
-  const candidates = program.processes
-    .flatMap((process, at) => fencesOf(process, at, rule))
-    .flatMap((fence) => {
-      const matching = positions.filter((position) =>
-        applies(position, fence, edgeOf(program, fence)),
-      );
-      matching.forEach((position) => unused.delete(position));
-      const cost = matching.at(-1)?.cost ?? kinds[fence.kind] ?? Infinity;
-      return cost === Infinity ? [] : [{ ...fence, cost }];
-    });
+  const places = program.processes.flatMap((process, at) => fencesOf(process, at, rule));
+  const candidates = bySite(program, places).flatMap((fence) => {
+    const matching = positions.filter((position) =>
+      placesOf(fence).some((place) => applies(position, place, edgeOf(program, place))),
+    );
+    matching.forEach((position) => unused.delete(position));
+    const cost = matching.at(-1)?.cost ?? kinds[fence.kind] ?? Infinity;
+    return cost === Infinity ? [] : [{ ...fence, cost }];
+  });
   for (const { text, kind } of unused) {
     refuseCost(`'${text}' matches no place where a ${kind} could go`);
   }
   return candidates;
+}
+
+/** One fence for all the places of a site. A site with several places has no partial positions. */
+function bySite({ processes }: Program, places: readonly Fence[]): Fence[] {
+  const groups = new Map<string | Fence, Fence[]>();
+  const keyOf = (fence: Fence): string | Fence => {
+    const { sites, edges } = processes[fence.process];
+    const site = isBarrier(fence) ? sites?.get(fence.node) : edges[fence.edge].site;
+    return site === undefined ? fence : `${fence.kind} ${site}`;
+  };
+  const isWhole = (fence: Fence): boolean => !("partial" in fence);
+  for (const fence of places.filter(isWhole)) {
+    if (!groups.get(keyOf(fence))?.push(fence)) groups.set(keyOf(fence), [fence]);
+  }
+  return places.flatMap((fence) => {
+    const [first, ...also] = groups.get(keyOf(fence)) ?? [fence];
+    if (also.length === 0) return [fence];
+    return fence === first ? [{ ...fence, also }] : [];
+  });
 }
 
 function applies(
@@ -63,7 +82,7 @@ function applies(
 
 function fencesOf(graph: Process, process: number, rule: PositionRule): Fence[] {
   const [incoming, outgoing] = [edgesByNode(graph, "to"), edgesByNode(graph, "from")];
-  return graph.edges.flatMap(({ from: node, instruction, span }, edge) => {
+  return graph.edges.flatMap(({ from: node, instruction, span, isFixed }, edge) => {
     const [into, outOf] = [incoming[node], outgoing[node]];
     const hasPlace = edge === outOf[0] && into.length > 0 && !graph.inner.has(node);
     if (hasPlace && rule === "edge" && Math.max(into.length, outOf.length) > MAX_EDGES) {
@@ -82,7 +101,7 @@ function fencesOf(graph: Process, process: number, rule: PositionRule): Fence[] 
     return [
       ...barriers,
       ...kinds
-        .filter((kind) => strengthened(instruction, kind))
+        .filter((kind) => !isFixed && strengthened(instruction, kind))
         .map((kind) => ({ kind, process, edge })),
     ];
   });

@@ -14,17 +14,25 @@ export interface InsertedBarrier {
   readonly outOf: readonly number[];
   /** Which list is not complete, if any. */
   readonly partial?: "into" | "outOf";
+  /** The same fence at the other control states of its site. */
+  readonly also?: readonly Fence[];
 }
 
 export interface StrongerAccess {
   readonly kind: Exclude<FenceKind, Barrier>;
   readonly process: number;
   readonly edge: number;
+  /** The same fence on the other edges of its site. */
+  readonly also?: readonly Fence[];
 }
 
 export type Fence = InsertedBarrier | StrongerAccess;
 
 export const isBarrier = (fence: Fence): fence is InsertedBarrier => "node" in fence;
+
+/** All the places in the graphs for which a fence in the text stands, each as a fence of its own. */
+export const placesOf = (fence: Fence): Fence[] =>
+  fence.also ? [{ ...fence, also: undefined }, ...fence.also] : [fence];
 
 /** Barriers that share a place run in this order, which is the weaker one for the first two. */
 export const BARRIERS: readonly Barrier[] = ["llfence", "ssfence", "fence"];
@@ -50,12 +58,12 @@ export const withFences = (program: Program, fences: readonly Fence[]): Program 
   processes: program.processes.map((process, at) =>
     fenceProcess(
       process,
-      fences.filter((fence) => fence.process === at),
+      fences.flatMap(placesOf).filter((fence) => fence.process === at),
     ),
   ),
 });
 
-/** One process with fences inserted. All the given fences must belong to this process. */
+/** One process with fences inserted. The given fences must be places in this process. */
 export function fenceProcess(process: Process, fences: readonly Fence[]): Process {
   const edges = process.edges.map((edge): Edge => ({ ...edge, origin: edge }));
   for (const fence of fences) {

@@ -99,6 +99,10 @@ export interface Edge extends Wording {
   readonly from: number;
   readonly to: number;
   readonly instruction: Instruction;
+  /** Accesses with one site are written once, so they can only be strengthened together. */
+  readonly site?: number;
+  /** The text has no way to strengthen this access. */
+  readonly isFixed?: boolean;
   /** In a fenced program: the edge that this one stands for, or `inserted` for a new fence. */
   readonly origin?: Edge | "inserted";
 }
@@ -111,11 +115,17 @@ export interface Process {
   readonly end: number;
   /** The control states within one statement, where no fence can be written. */
   readonly inner: ReadonlySet<number>;
+  /**
+   * By control state. States with one site, in this process or in others, are one place in the
+   * text, such as a statement of a helper function. A fence there stands at all of them.
+   */
+  readonly sites?: ReadonlyMap<number, number>;
 }
 
 /** A bad state: each process that has an entry is at that control state. */
 export interface Forbidden {
-  readonly kind: "invariant" | "assertion";
+  /** An `error` is an access through a bad pointer or with a bad index. */
+  readonly kind: "invariant" | "assertion" | "error";
   readonly name: string;
   readonly span: Span;
   readonly at: readonly (number | undefined)[];

@@ -19,13 +19,13 @@ import {
 export type FinalState = ReadonlyMap<number, bigint>;
 
 export interface Specification {
-  /** If given, every other final state is bad, and of the program's own properties only assertions count. */
+  /** If given, every other final state is bad, and of the program's own properties only assertions and errors count. */
   readonly allowed?: readonly FinalState[];
 }
 
 /** A run that fails an assertion has no final state, so it must not go unseen under any specification. */
 export const badStates = ({ forbidden }: Program, { allowed }: Specification): Forbidden[] =>
-  forbidden.filter(({ kind }) => !allowed || kind === "assertion");
+  forbidden.filter(({ kind }) => !allowed || kind !== "invariant");
 
 export function badFinal({ final, filter }: Program, { allowed }: Specification): Term | undefined {
   const own = final && (final.quantifier === "forall" ? not(final.proposition) : final.proposition);

@@ -18,7 +18,7 @@ import { cellsIn, convertTo, showValue } from "./terms.js";
 export function unreachableGoals({ processes, forbidden, final }: Program): Diagnostic[] {
   const reachable = processes.map((process) => new Set(traverse(process).order));
   const goals = [
-    ...forbidden,
+    ...forbidden.filter(({ kind }) => kind !== "error"),
     ...(final ? [{ span: final.span, at: processes.map(({ end }) => end) }] : []),
   ];
   return goals.flatMap(({ span, at }) => {

@@ -67,6 +67,7 @@ function cellText({ rule, event, value, inserted }: WitnessStep): string {
 
 export function badState({ kind, name, trace }: Witness): string {
   const when = `after ${counted(trace.steps.length, "step")}`;
+  if (kind === "error") return `${plain(name)} ${when}`;
   return kind === "assertion"
     ? `'${plain(name)}' fails ${when}`
     : `the forbidden state '${plain(name)}' is reached ${when}`;

@@ -77,7 +77,10 @@ export interface Statement {
 }
 
 export interface PlacedFence {
+  /** Of a fence in shared code, the first process that runs it. */
   readonly process: number;
+  /** All the processes that run it, if there are several. It is written and paid for once. */
+  readonly processes?: readonly number[];
   readonly kind: FenceKind;
   /** Of the statement that the fence goes before, or that it changes. */
   readonly line: number;

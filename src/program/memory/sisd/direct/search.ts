@@ -1,7 +1,7 @@
 // Searches one program with one set of fences after another, and compiles nothing. Most such
 // searches have so few states that a kernel takes far longer to build than to run.
 
-import { fenceProcess, type Fence } from "../../../fences.js";
+import { fenceProcess, placesOf, type Fence } from "../../../fences.js";
 import { interpretedProcess, type Interpretation } from "../../../interpretation.js";
 import { hasCell, liveRegisters } from "../../../lower/liveness.js";
 import { allActions, type Forbidden, type Process, type Program } from "../../../program.js";
@@ -76,7 +76,7 @@ export class DirectSearch implements FencedSearch {
   private fenced(process: number, all: readonly Fence[]): Fenced {
     const { codes, joinsLocalSteps } = this;
     const { cells, processes } = this.program;
-    const fences = all.filter((fence) => fence.process === process);
+    const fences = all.flatMap(placesOf).filter((fence) => fence.process === process);
     const key = JSON.stringify([process, fences]);
     let fenced = this.kept.get(key);
     if (fenced) return fenced;
