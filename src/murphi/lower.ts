@@ -39,12 +39,20 @@ import type {
 } from "./syntax.js";
 
 /** Murphi text to a checked core model. Throws an `InputError` at the first fault. */
-export function readMurphi(source: Source, options: MurphiOptions = {}): Model {
+export const readMurphi = (source: Source, options: MurphiOptions = {}): Model =>
+  readMurphiWithScope(source, options).model;
+
+/** The same, with the model's top-level names. */
+export function readMurphiWithScope(
+  source: Source,
+  options: MurphiOptions,
+): { model: Model; globals: Scope } {
   const { dialect = "cmurphi", define = {}, loopLimit = DEFAULT_LOOP_LIMIT[dialect] } = options;
   const syntax = applyDefines(parseModel(source, dialect), define, dialect, source.name);
-  const lowering = new ModelLowering(new Scope(dialect), loopLimit);
+  const globals = new Scope(dialect);
+  const lowering = new ModelLowering(globals, loopLimit);
   for (const part of syntax) lowering.add(part);
-  return checkModel(lowering.finish({ source, start: 0, end: 0 }));
+  return { model: checkModel(lowering.finish({ source, start: 0, end: 0 })), globals };
 }
 
 const PROPERTY_KINDS = {

@@ -42,7 +42,7 @@ function onlyIfReliable({ reliable, ...rule }: Rule): Rule {
 const literalOf = (span: Span, { type, cells, start }: Place): Expression =>
   build.literal(span, type as SimpleType, cells[start] as number);
 
-function startAt({ span, variables }: Model, state: Place): Rule {
+export function startAt({ span, variables }: Model, state: Place): Rule {
   const locals: Variable[] = [];
   const fill = (target: Expression, value: Place): Statement[] => {
     const { type } = value;

@@ -29,7 +29,7 @@ export function plainVocabulary(model: Model): Vocabulary {
   };
 }
 
-const conjuncts = (condition: Expression): Expression[] =>
+export const conjuncts = (condition: Expression): Expression[] =>
   condition.kind === "and" ? condition.operands.flatMap(conjuncts) : [condition];
 
 function obstacle(model: Model, rule: Rule, label: Label, state: Cells): string {

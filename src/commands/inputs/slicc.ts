@@ -30,7 +30,7 @@ function foldersAbove({ name }: Source): string[] {
 }
 
 /** As in gem5, an include lies beside the file that names it, or among gem5's own protocols. */
-export function readProgram(source: Source): Program {
+export function readProgram(source: Source, onInclude?: (source: Source) => void): Program {
   if (endingOf(source.name) === ".sm") {
     throw new InputError(
       unplaced(
@@ -48,7 +48,9 @@ export function readProgram(source: Source): Program {
       : folders.map((folder) => paths().join(folder, written.text)).find(isFile);
     if (!path) return undefined;
     try {
-      return { source: loadSource(path === "-" ? "./-" : path), identity: files().realPath(path) };
+      const included = loadSource(path === "-" ? "./-" : path);
+      onInclude?.(included);
+      return { source: included, identity: files().realPath(path) };
     } catch (error) {
       return reject(written, `${path}: ${diagnosticOf(error).message}`);
     }

@@ -14,7 +14,13 @@ import { readSpecification } from "../inputs/models.js";
 import type { ModelOptions } from "./options.js";
 import { withDetail } from "./protocol-detail.js";
 
-export function protocolSubject(source: Source, options: ModelOptions): Subject {
+export const protocolSubject = (source: Source, options: ModelOptions): Subject =>
+  loweredProtocol(source, options).subject;
+
+export function loweredProtocol(
+  source: Source,
+  options: ModelOptions,
+): { subject: Subject; protocol: Protocol } {
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const imports: Source[] = [];
   const specification = readSpecification(source, (each) => imports.push(each));
@@ -44,7 +50,7 @@ export function protocolSubject(source: Source, options: ModelOptions): Subject 
     present: (result, confirmed) =>
       presentResult(protocol, judgeActivity(protocol, result), confirmed?.tag),
   };
-  return watched ? withDetail(subject, watched) : subject;
+  return { subject: watched ? withDetail(subject, watched) : subject, protocol };
 }
 
 /** The rows of one controller for one event are one kind of step. */

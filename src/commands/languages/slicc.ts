@@ -45,7 +45,10 @@ function lower(
   return { ...lowerSlicc(protocol, script && readRubyConfig(script, protocol), options), imports };
 }
 
-export function sliccSubject(source: Source, options: ModelOptions & LowerOptions): Subject {
+export function sliccSubject(
+  source: Source,
+  options: ModelOptions & LowerOptions,
+): Subject & { lowered: Lowered } {
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const lowered = lower(source, { ...options, skip });
   const { model, system, imports, warnings } = lowered;
@@ -56,7 +59,7 @@ export function sliccSubject(source: Source, options: ModelOptions & LowerOption
   return {
     language: "slicc",
     settings: { define, symmetry, skip, ordered, unordered, rubyConfig },
-    ...{ model, imports, warnings },
+    ...{ model, imports, warnings, lowered },
     scalarsets: symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
     // Deadlock is one of the invariants.
     deadlock: "off",

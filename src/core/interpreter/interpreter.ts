@@ -139,7 +139,8 @@ export class Interpreter {
     return undefined;
   }
 
-  private machineOn(state: Cells): Machine {
+  /** The machine changes `state` in place. */
+  machineOn(state: Cells): Machine {
     return new Machine(placeOver(this.type, state), this.positions, this.marksHit);
   }
 
@@ -209,13 +210,17 @@ function asFault(error: unknown): Fault {
   throw error;
 }
 
-function* allBindings(machine: Machine, binders: readonly Binder[], from = 0): Generator<void> {
+export function* allBindings(
+  machine: Machine,
+  binders: readonly Binder[],
+  from = 0,
+): Generator<void> {
   if (from === binders.length) return yield;
   for (const _ of machine.bindings(binders[from])) yield* allBindings(machine, binders, from + 1);
 }
 
 /** A `choose` shows the element that it chose. Binders not yet bound are left out. */
-function argumentsOf(machine: Machine, binders: readonly Binder[]): Arguments {
+export function argumentsOf(machine: Machine, binders: readonly Binder[]): Arguments {
   return Object.fromEntries(
     binders.flatMap((binder) => {
       const place = binder.kind !== "alias" && machine.boundValue(binder);

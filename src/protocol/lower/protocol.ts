@@ -22,6 +22,7 @@ import { judgingMistakes, type LiveMistakes } from "./mistakes.js";
 import { Obligations } from "./obligations.js";
 import { lowerProperties } from "./properties.js";
 import { RuleLowering, type Origin } from "./rules.js";
+import type { ChipContext } from "./triggers.js";
 
 export interface ProtocolOptions extends ConfigOptions {
   readonly skip?: readonly string[];
@@ -42,6 +43,8 @@ export interface Protocol {
   readonly model: Model;
   readonly chip: Chip;
   readonly origins: ReadonlyMap<Rule, Origin>;
+  /** For lowering further questions about a state, such as why a step is not enabled. */
+  readonly top: ChipContext;
   /** Made only to explain a failure of `progress`. */
   refusals(): Refusal[];
   readonly warnings: readonly Diagnostic[];
@@ -90,7 +93,7 @@ function lowerModel(
   definitions: LazyDefinitions,
   obligations: Obligations,
   { driver, messagesPerTile }: ProtocolOptions,
-): Pick<Protocol, "model" | "chip" | "origins" | "refusals"> {
+): Pick<Protocol, "model" | "chip" | "origins" | "top" | "refusals"> {
   definitions.evaluateAll();
   const span = definitions.spec.name;
   const chip = buildChip(definitions, driver?.(definitions.shape), messagesPerTile);
@@ -113,7 +116,7 @@ function lowerModel(
     marks: [...obligations.marks.values()],
     failedGuardIsStep: true,
   });
-  return { model, chip, origins, refusals: () => lowerRefusals(top) };
+  return { model, chip, origins, top, refusals: () => lowerRefusals(top) };
 }
 
 /** Every word starts with the same value. That can be any value, which keeps values symmetric. */

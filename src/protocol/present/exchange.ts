@@ -148,7 +148,11 @@ function describeMove(
   };
 }
 
-function labelOf(chip: Chip, { event, block, chosen }: FiredEvent, { args }: Firing): string {
+export function labelOf(
+  chip: Chip,
+  { event, block, chosen }: FiredEvent,
+  { args }: Firing,
+): string {
   const has = (name: string): boolean => name in args && !chosen.includes(name);
   const word = has("word") ? `[${ordinal(args.word)}]` : "";
   const target =

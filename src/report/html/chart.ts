@@ -22,7 +22,7 @@ const HUES = 5;
 /** The height of a printed part, as a share of its width. It fits on A4 and on Letter. */
 const SHEET = { first: 0.85, later: 1.22 };
 
-const networksOf = ({ flights }: Exchange): string[] => [
+export const networksOf = ({ flights }: Exchange): string[] => [
   ...new Set(flights.map(({ network }) => network)),
 ];
 

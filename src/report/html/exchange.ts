@@ -47,10 +47,16 @@ export function exchangeView(
   ];
 }
 
-const isOf = ({ name }: Lane, { path }: History): boolean =>
+export const isOf = ({ name }: Lane, { path }: History): boolean =>
   path.startsWith(`${name}.`) || path.startsWith(`${name}[`);
 
-function controller({ lanes, moves }: Exchange, at: number, histories: readonly History[]): Html {
+/** A controller's states and variables, and then `more`. */
+export function controller(
+  { lanes, moves }: Exchange,
+  at: number,
+  histories: readonly History[],
+  more?: Content,
+): Html {
   const lane = lanes[at];
   const turns = [
     { step: 0, lines: lane.lines },
@@ -70,6 +76,7 @@ function controller({ lanes, moves }: Exchange, at: number, histories: readonly 
     { class: "controller", "data-lane": lane.name },
     div("who", tag("b", {}, lane.name), states),
     valueTable(variables),
+    more,
   );
 }
 

@@ -15,7 +15,7 @@ export interface Page {
   readonly sections: readonly Content[];
   /** Each is made with `verbatim`. */
   readonly styles?: readonly Html[];
-  readonly scripts?: readonly Html[];
+  readonly scripts?: readonly Content[];
 }
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";

@@ -48,7 +48,7 @@ export const reachPage = (report: ReachReport, source: string): string =>
     sections: [section("source", "The program", listing(source))],
   });
 
-function reachSummary(report: ReachReport): string {
+export function reachSummary(report: ReachReport): string {
   if (report.verdict === "incomplete") return `No verdict: ${LIMITS[report.limit]}.`;
   const under = `under ${MODEL_TITLES[report.model]}`;
   if (report.verdict === "pass") return `No forbidden state is reachable ${under}.`;
@@ -73,7 +73,7 @@ export function fencePage(report: FenceReport, source: string): string {
   });
 }
 
-function fenceSummary(report: FenceReport): string {
+export function fenceSummary(report: FenceReport): string {
   const { solutions, cost, minimal } = report;
   if (report.verdict === "incomplete") {
     const sets = report.limit === "buffer" ? " These sets are safe up to that bound." : "";
@@ -106,7 +106,7 @@ function partsOf({ factored: { common, choices } }: FenceReport): Part[] {
   return [...(common.length > 0 ? [{ name: ALWAYS, fences: common }] : []), ...alternatives];
 }
 
-const describeFence = ({ processes }: FenceReport, fence: PlacedFence): Content => [
+export const describeFence = ({ processes }: FenceReport, fence: PlacedFence): Content => [
   tag("b", { class: "code" }, fence.kind),
   " ",
   span("note", `${processes[fence.process]}, line ${fence.line}, ${fence.where}`),

@@ -50,10 +50,30 @@ export function stepper(last: number, view: Content, panel: Content): Html {
   return div("stepper", controls, panes);
 }
 
-export const STEPPER_SCRIPT = verbatim`
+/** Defines `markSteps`, which makes every element look as its attributes say. The explorer calls it too. */
+export const MARK_SCRIPT = verbatim`
+function markSteps(current) {
+  const [marks, repeated, spans] = ["step", "steps", "from"].map((name) => document.querySelectorAll("[data-" + name + "]"));
+  for (const { classList, dataset } of marks) {
+    const [at, since] = [Number(dataset.step), Number(dataset.since ?? dataset.step)];
+    classList.toggle("now", current === at);
+    classList.toggle("pending", since <= current && current < at);
+    classList.toggle("later", current < since);
+  }
+  for (const { classList, dataset } of repeated) {
+    classList.toggle("now", dataset.steps.split(" ").includes(String(current)));
+  }
+  for (const each of spans) {
+    const [from, until] = [Number(each.dataset.from), Number(each.dataset.until ?? Infinity)];
+    each.hidden = current < from || current >= until;
+    each.classList.toggle("fresh", current === from && from > 0);
+  }
+}
+`;
+
+const CONTROLS_SCRIPT = verbatim`
 const all = (selector) => [...document.querySelectorAll(selector)];
 const [slider, counter, view] = ["input", "output", ".view"].map((part) => all(".stepper " + part)[0]);
-const [marks, repeated, spans] = ["step", "steps", "from"].map((name) => all("[data-" + name + "]"));
 const last = Number(slider.max);
 let current = last;
 
@@ -71,20 +91,7 @@ function reveal() {
 
 function mark(step) {
   current = Math.max(0, Math.min(last, step));
-  for (const { classList, dataset } of marks) {
-    const [at, since] = [Number(dataset.step), Number(dataset.since ?? dataset.step)];
-    classList.toggle("now", current === at);
-    classList.toggle("pending", since <= current && current < at);
-    classList.toggle("later", current < since);
-  }
-  for (const { classList, dataset } of repeated) {
-    classList.toggle("now", dataset.steps.split(" ").includes(String(current)));
-  }
-  for (const each of spans) {
-    const [from, until] = [Number(each.dataset.from), Number(each.dataset.until ?? Infinity)];
-    each.hidden = current < from || current >= until;
-    each.classList.toggle("fresh", current === from && from > 0);
-  }
+  markSteps(current);
   slider.value = current;
   counter.value = current === 0 ? "Start" : "Step " + current + " of " + last;
 }
@@ -125,6 +132,8 @@ addEventListener("afterprint", () => {
   mark(beforePrint.step);
 });
 `;
+
+export const STEPPER_SCRIPT: Content = [MARK_SCRIPT, CONTROLS_SCRIPT];
 
 export const STEPPER_STYLE = verbatim`
 .stepper { border: 1px solid var(--rule); border-radius: 8px; overflow: hidden; }

@@ -11,21 +11,24 @@ import { describeFailure, fairnessLines, limitOf } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
 import { configurationFact, failureFact, skippedFact } from "./facts.js";
-import { grid, renderPage, section } from "./frame.js";
+import { grid, renderPage, section, type Page } from "./frame.js";
 import { span, tag, type Content, type Html } from "./markup.js";
 import { stepper, STEPPER_SCRIPT, STEPPER_STYLE } from "./stepper.js";
 import { historiesOf, stepList, STEPS_STYLE, valueTable } from "./steps.js";
 import { TABLES_STYLE, tablesSection } from "./tables.js";
 
 /** The page has no timings or folder names, so the same check gives the same file. */
-export function verifyPage(result: DetailedResult): string {
+export const verifyPage = (result: DetailedResult): string => renderPage(verifyContent(result));
+
+/** The explorer leaves the trace out, since it plays that itself. */
+export function verifyContent(result: DetailedResult, { showsTrace = true } = {}): Page {
   const { verdict, configuration, detail, complete } = result;
   const failure = verdict === "fail" ? result.failure : undefined;
-  const trace = failure?.trace.start && failure.trace;
-  const whole = detail?.exchange;
+  const trace = showsTrace && failure?.trace.start && failure.trace;
+  const whole = showsTrace ? detail?.exchange : undefined;
   const exchange = whole && isSimulated(result) ? withoutIdleCaches(whole) : whole;
   const story = exchange && { exchange, chapters: [], critical: new Set<number>(), fails: true };
-  return renderPage({
+  return {
     command: isSimulated(result) ? "simulate" : "verify",
     title: configuration?.protocol ?? baseName(result.file),
     verdict,
@@ -60,7 +63,7 @@ export function verifyPage(result: DetailedResult): string {
       ...(detail ? [CHART_STYLE, EXCHANGE_STYLE, TABLES_STYLE] : []),
     ],
     scripts: trace ? [STEPPER_SCRIPT] : [],
-  });
+  };
 }
 
 function summaryOf(result: DetailedResult): string {
