@@ -248,6 +248,16 @@ describe.each(["hi[p]", "!hi[p]"])("with %s, symmetry hides no failure where", (
          end end end;`,
     ],
     [
+      "a count changes only the first element that it meets",
+      `${twoNets(`function bump(var m: M): boolean; begin
+         if count = 0 then m.n := 1 end; count := 1; return true
+       end;`)} rule done & !side ==> var p: P; begin
+         side := true; left := multisetcount(i: nets[false], bump(nets[false][i])) - 2
+       end; choose i: nets[false] do
+         invariant nets[false][i].n = 1 -> mine(nets[false][i].to_)
+       end;`,
+    ],
+    [
       "a sum overflows only on its way",
       model(
         "for p: P do count := count + step(p) end",
@@ -321,4 +331,13 @@ test("a start state's quantifier reaches no cover behind its early exit", async 
       b := exists p: P do isLater(p) end
     end; rule b := !b end`;
   expect((await check(text)).failure).toMatchObject({ kind: "cover", name: "later" });
+});
+
+test("a count that changes only each turn's own element keeps the symmetry", async () => {
+  const text = served(
+    "for p: P do m.to_ := p; m.n := 0; send(m) end; count := multisetcount(i: net, bump(net[i]))",
+    { routines: "function bump(var m: M): boolean; begin m.n := 1; return hi[m.to_] end;" },
+  );
+  const { verdict, symmetry, states } = await check(text, OPTIONS);
+  expect([verdict, symmetry, states]).toEqual(["pass", ["P"], classCount(lower(text))]);
 });

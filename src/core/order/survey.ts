@@ -163,6 +163,7 @@ class Survey {
     if (binder.kind === "choose") {
       this.followSlot(binder, turn, around);
       if (someNode(turn, (node) => node.kind === "call" && !isPure(node))) {
+        if (loop.kind === "count" && this.editsOnlyItsElement(turn, binder)) return;
         return this.dependsOnSlots(loop, "has effects for each element of a multiset in turn");
       }
     }
@@ -176,6 +177,25 @@ class Survey {
     }
     const reason = `the order of its turns may matter, and cannot be checked in a loop that ${obstacle}`;
     this.asymmetries.push({ scalarsets, span: loop.span, reason });
+  }
+
+  /** Whether each turn changes nothing but parts of its own element, which no other turn reads. */
+  private editsOnlyItsElement(turn: readonly Node[], { variable }: Choice): boolean {
+    const { assumes, covers } = effectsOf(turn);
+    const accesses = this.inOrigins(this.finder.within(turn));
+    const isInElement = ({ path }: Access): boolean => path.steps.slice(0, -1).includes(variable);
+    return (
+      !assumes &&
+      !covers &&
+      accesses.filter(isWrite).every(isInElement) &&
+      accessesCommute(accesses, variable)
+    );
+  }
+
+  private inOrigins(accesses: readonly Access[]): Access[] {
+    return accesses.flatMap(({ path, mode }) =>
+      this.origins(path).map((origin) => ({ path: origin, mode })),
+    );
   }
 
   /** The writes that the kernel must compare, or undefined if the order is proved not to matter. */
@@ -193,11 +213,7 @@ class Survey {
     const mayEndEarly =
       loop.kind !== "bind" || assumes || someNode(turn, ({ kind }) => kind === "return");
     const commute = (accesses: readonly Access[]): boolean =>
-      !mayEndEarly &&
-      accessesCommute(
-        accesses.flatMap(({ path, mode }) => this.origins(path).map((it) => ({ path: it, mode }))),
-        loop.binder.variable,
-      );
+      !mayEndEarly && accessesCommute(this.inOrigins(accesses), loop.binder.variable);
     const all = this.finder.within(turn);
     if (commute(all)) return undefined;
     const isScratch = (path: Path): boolean =>
