@@ -12,7 +12,7 @@ import { Checkpoint } from "./checkpoint/checkpoint.js";
 import { saveAtEnd, withCheckpoint, type CheckpointOptions } from "./checkpoint/resume.js";
 import { OUT_OF_MEMORY, type Ending } from "./ending.js";
 import { judgeResponses, type Judgement } from "./liveness/fair/judge.js";
-import { judgeGoals } from "./liveness/goals.js";
+import { judgeGoals } from "./liveness/goals/judge.js";
 import { acrossRanks } from "./ranks/across.js";
 import { ALONE, sum, together } from "./ranks/team.js";
 import { describeShortage, isAllocationFailure } from "./store/allocation.js";
@@ -21,7 +21,7 @@ import { showStates } from "./store/store.js";
 import { BreadthFirst } from "./strategy/breadth-first.js";
 import type { Reached } from "./strategy/strategy.js";
 import { Crew, type CrewOptions } from "./system/crew.js";
-import { gatherTally } from "./system/harvest.js";
+import { gatherTally } from "./system/tally.js";
 import { makePlan, type PlanOptions } from "./system/plan.js";
 import { localSystem } from "./system/system.js";
 import { preferredTie } from "./system/ties.js";
@@ -62,16 +62,11 @@ export interface SearchResult extends Tally {
   readonly warnings: readonly Diagnostic[];
 }
 
-/** A checkpoint's edges name states by shard, so a change to this needs a new version of its format. */
-const SHARDS_UNDER_SAVED_EDGES = 64;
-
 export async function search(image: KernelImage, options: SearchOptions): Promise<SearchResult> {
   const { team = ALONE } = options;
   const threads = team.size > 1 ? 1 : options.threads;
-  const savesEdges = options.checkpoint && image.map.goalCount > 0;
-  const shards = savesEdges ? SHARDS_UNDER_SAVED_EDGES : options.shards;
-  const plan = together(team, () => makePlan(image, { ...options, threads, shards }));
-  const crew = new Crew(plan, options, team.size);
+  const plan = together(team, () => makePlan(image, { ...options, threads }));
+  const crew = new Crew(plan, options);
   let folder: CheckpointFolder | undefined;
   try {
     const watch = new Watch(crew.main.control, options);
@@ -164,9 +159,7 @@ class Search {
 
   private async judgeGoals(): Promise<{ ending: Ending; hold: boolean[] }> {
     const { strategy, crew, team, breathe } = this;
-    const { levels, states } = strategy;
-    const explored = { main: crew.main, levels, team, states, breathe };
-    const { found, hold } = await judgeGoals(explored, crew.harvest());
+    const { found, hold } = await judgeGoals({ crew, levels: strategy.levels, team, breathe });
     if ("kind" in found) return { ending: found, hold };
     const path = await strategy.pathTo(found);
     return { ending: "kind" in path ? path : { kind: "liveness", goal: found.goal, path }, hold };

@@ -32,8 +32,6 @@ export interface CheckpointRequest {
 
 export interface Frame {
   readonly kind: number;
-  /** For edges, the rank of the parents. */
-  readonly rank?: number;
   readonly bytes: Uint8Array;
 }
 
@@ -51,7 +49,7 @@ export interface CheckpointFolder {
   /** The last level that need not be expanded again, with the tally of the levels before it. */
   readonly checked: { readonly depth: number; readonly tally?: SavedTally };
   /** Reads the next frame of the checked levels. */
-  next(): Required<Frame>;
+  next(): Frame;
   /** A failure is kept for `confirm`, since other ranks write other numbers of frames. */
   append(frame: Frame): void;
   /** Fails unless all ranks have written all their frames. */

@@ -78,7 +78,6 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
     responseCount: batch.responseCount,
     duties: successors.duties?.map,
     parentId: outbox.parentId.address.offset,
-    unreliableParent: outbox.unreliableParent.address.offset,
     outboxMask: outbox.mask.address.offset,
     outboxes: outbox.cursors.offset,
     firings: successors.firings.offset,
@@ -123,17 +122,39 @@ function exportExpand(
   prepare: Code,
 ): void {
   const { module, state, words } = unit;
-  const check = compileChecks(unit, batch.responses);
-  const expandOne = module.declare("expandOne", ["i32"], "i32").define((position) =>
+  const checks = compileChecks(unit, batch.responses);
+  const stateAt = (position: Code): Address => batch.inbox.plus(position.mul(8 * words));
+  const goalsAt = (position: Code): Code => batch.goals.plus(position.mul(batch.goalCount)).pointer;
+  const load = (position: Code): Code =>
     seq(
       prepare,
-      copyWords(successors.parent, batch.inbox.plus(position.mul(8 * words)), words),
+      copyWords(successors.parent, stateAt(position), words),
       copyWords(state.address, successors.parent, words),
-      bind(check.call(batch.goals.plus(position.mul(batch.goalCount)).pointer), (failed) =>
+    );
+  const expandOne = module.declare("expandOne", ["i32"], "i32").define((position) =>
+    seq(
+      load(position),
+      bind(checks.all.call(goalsAt(position)), (failed) =>
         when(failed, failed, successors.fireRules.call()),
       ),
     ),
   );
+  const { follower } = successors;
+  if (follower) {
+    module
+      .export("testGoals", ["i32"], "void")
+      .define((position) => seq(load(position), checks.goalsOnly(goalsAt(position))));
+    module
+      .export("follow", ["i32", "i32", "i32"], "i32")
+      .define((position, following, parentId) =>
+        seq(
+          load(position),
+          outbox.parentId.set(parentId),
+          follower.during(following, stateAt(position), successors.fireRules.call().drop()),
+          i32(FUEL).sub(unit.fuel.narrow()),
+        ),
+      );
+  }
   module.export("expand", ["i32", "i32", "i32", "i32"], "i32").define((from, to, firstId, idStep) =>
     variable(i32(0), (spent) => {
       const step = (position: Code): Code => {

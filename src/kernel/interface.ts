@@ -20,8 +20,6 @@ export interface MemoryMap {
   readonly duties?: DutyMap;
   /** An i32: what the next record will name as its parent. */
   readonly parentId: number;
-  /** An i32. If it is `NO_PARENT`, the record of a firing that is not reliable names that instead. */
-  readonly unreliableParent: number;
   /** An i32: the number of outboxes, a power of two, less one. */
   readonly outboxMask: number;
   /** For each outbox, two i32s: where the next record goes, and where the outbox ends. */
@@ -55,9 +53,6 @@ export const MAX_OUTBOXES = 1024;
 /** A successor's record: an i32 of its hash, an i32 that names its parent, and then its words. */
 export const RECORD_HEADER_BYTES = 8;
 
-/** No state has this number. All its bits are set. */
-export const NO_PARENT = 0xffffffff;
-
 /** Loop turns and calls that expanding one state may take. */
 export const FUEL = 100_000_000;
 
@@ -72,6 +67,9 @@ export const Outcome = {
   ruleFault: 0x7ffffff2,
 } as const;
 
+/** Which reliable successors are wanted. The `first` takes its parent's place in the inbox. */
+export const Following = { off: 0, first: 1, all: 2 } as const;
+
 export interface KernelExports {
   /** Sends the start states to the outboxes, and gives an `Outcome`. */
   start(): number;
@@ -81,6 +79,13 @@ export interface KernelExports {
    * took much work, and gives the position of the next.
    */
   expand(from: number, to: number, firstId: number, idStep: number): number;
+  /** Writes the `goals` of one state of the inbox. It is only for a model that has some. */
+  testGoals(position: number): void;
+  /**
+   * Sends out reliable successors of one state of the inbox, as a `Following` says, and gives the
+   * fuel spent. The state must be known not to fail, and the model must have goals.
+   */
+  follow(position: number, following: number, parentId: number): number;
   /** Gives the address of the representative of the working state. */
   normalize(): number;
   hash(address: number): bigint;

@@ -1,7 +1,7 @@
 import { MAX_OUTBOXES, RECORD_HEADER_BYTES } from "./interface.js";
 import { CanonicalForm } from "./symmetry/canonical.js";
 import type { KernelUnit } from "./unit.js";
-import { i32, NOTHING, select, type Code } from "./wasm/code.js";
+import { NOTHING, type Code } from "./wasm/code.js";
 import { bind, seq, when } from "./wasm/control.js";
 import { at, int, type Address, type Cell } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
@@ -13,9 +13,6 @@ export class Outbox {
   readonly mask: Cell;
   readonly cursors: Address;
   readonly parentId: Cell;
-  readonly unreliableParent: Cell;
-  /** The bits that the present firing sets in `parentId`: none, or those of `unreliableParent`. */
-  private readonly parentMask: Cell;
   /** Brings the working state, whose multisets must be sorted, to `representative`. */
   readonly canonicalize: Code;
   readonly representative: Address;
@@ -24,8 +21,6 @@ export class Outbox {
   constructor(unit: KernelUnit) {
     this.mask = unit.cell();
     this.parentId = unit.cell();
-    this.unreliableParent = unit.cell();
-    this.parentMask = unit.cell();
     this.cursors = unit.memory.take(8 * MAX_OUTBOXES);
     const form = unit.scalarsets.length > 0 ? new CanonicalForm(unit, unit.scalarsets) : undefined;
     this.canonicalize = form?.compute.call() ?? NOTHING;
@@ -41,11 +36,6 @@ export class Outbox {
     );
   }
 
-  /** Says of the firing that follows whether it is reliable. */
-  noteReliable(isReliable: Code): Code {
-    return this.parentMask.set(select(isReliable, i32(0), this.unreliableParent));
-  }
-
   /** The high half of the hash picks the outbox; the low half is left for the table behind it. */
   private append(hash: Code, words: number, drain: WasmFunction): Code {
     return bind(hash.shr(32).narrow().and(this.mask).shl(3), (entry) => {
@@ -53,7 +43,7 @@ export class Outbox {
       const write = (record: Code): Code =>
         seq(
           int(at(record)).set(hash.narrow()),
-          int(at(record).plus(4)).set(this.parentId.or(this.parentMask)),
+          int(at(record).plus(4)).set(this.parentId),
           copyWords(at(record).plus(RECORD_HEADER_BYTES), this.representative, words),
           cursor.set(record.add(RECORD_HEADER_BYTES + 8 * words)),
         );

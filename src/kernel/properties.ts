@@ -53,11 +53,15 @@ export function compileAssumptions(unit: KernelUnit): Code {
     .call();
 }
 
-/**
- * Checks the working state and gives an `Outcome`. It writes the goals, which are the instances of
- * `liveness`, at the address that it is given; see `MemoryMap` for `responses`.
- */
-export function compileChecks(unit: KernelUnit, responses: Address): WasmFunction {
+/** Both write the goals, which are the instances of `liveness`, at the address that they are given. */
+export interface Checks {
+  /** Checks the working state and gives an `Outcome`. */
+  readonly all: WasmFunction;
+  goalsOnly(goalsAt: Code): Code;
+}
+
+/** See `MemoryMap` for `responses`. */
+export function compileChecks(unit: KernelUnit, responses: Address): Checks {
   const { model, module } = unit;
   const [goals, answers] = [instancesOf(model, "liveness"), instancesOf(model, "response")];
   const check = (property: Property, position: number, goalsAt: Code): Code => {
@@ -82,12 +86,14 @@ export function compileChecks(unit: KernelUnit, responses: Address): WasmFunctio
   const checks = model.properties.map((property, position) =>
     module.declare(property.name, ["i32"]).define((goalsAt) => check(property, position, goalsAt)),
   );
-  return module.declare("check", ["i32"], "i32").define((goalsAt) => {
+  const all = module.declare("check", ["i32"], "i32").define((goalsAt) => {
     const calls = checks.map((each, position) =>
       seq(each.call(goalsAt), when(unit.stop, leave(i32(position + 1)))),
     );
     return seq(sequence(calls), i32(0));
   });
+  const ofGoals = checks.filter((_, position) => model.properties[position].kind === "liveness");
+  return { all, goalsOnly: (goalsAt) => sequence(ofGoals.map((each) => each.call(goalsAt))) };
 }
 
 const writeValues = (unit: KernelUnit, property: Property, first: Code): Code =>

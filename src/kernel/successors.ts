@@ -7,6 +7,7 @@ import type { Node } from "../core/walk.js";
 import { spendFuel, Stop, type Context } from "./code/context.js";
 import { DutyRecorder } from "./duties.js";
 import { eachEnabled, runBody } from "./enabled.js";
+import { Follower } from "./follower.js";
 import { Outcome } from "./interface.js";
 import type { Outbox } from "./outbox.js";
 import { compileAssumptions } from "./properties.js";
@@ -30,6 +31,8 @@ export class Successors {
   /** Gives an `Outcome`. */
   readonly fireStarts: WasmFunction;
   readonly duties?: DutyRecorder;
+  /** Only a model with liveness goals has one. */
+  readonly follower?: Follower;
   private readonly hasMoved: Cell;
   private readonly hasFault: Cell;
   private readonly restore: Code;
@@ -47,6 +50,8 @@ export class Successors {
     [this.hasMoved, this.hasFault] = [unit.cell(), unit.cell()];
     this.restore = copyWords(state.address, this.parent, words);
     this.duties = responsesOf(model).length > 0 ? new DutyRecorder(unit) : undefined;
+    const hasGoals = model.properties.some(({ kind }) => kind === "liveness");
+    this.follower = hasGoals ? new Follower(unit, outbox.representative) : undefined;
     this.reliability = new ReliabilityTests(unit);
     const meetsAssumptions = compileAssumptions(unit);
     const blank = seq(zeroWords(this.parent, words), this.restore);
@@ -69,13 +74,14 @@ export class Successors {
     const { module, sorter, state, stop, words } = this.unit;
     const isNew = isStart ? i32(1) : wordsDiffer(state.address, this.parent, words);
     const noteMove = this.hasMoved.set(1);
+    const send = seq(this.outbox.send.call(), this.follower?.noteSent ?? NOTHING);
     return module.declare("finish", ["i32"]).define((position) => {
       const complete = seq(
         wordAt(this.firings, position).increase(),
         this.deadlock === "stuck" ? noteMove : NOTHING,
         sorter.sortWithin(state, this.parent.offset - state.address.offset),
         isStart ? NOTHING : this.ifRecording(position, meetsAssumptions),
-        when(isNew, seq(noteMove, when(meetsAssumptions, this.outbox.send.call())), leave()),
+        when(isNew, seq(noteMove, when(meetsAssumptions, send)), leave()),
       );
       const recover = seq(when(stop.eq(Stop.fault), this.hasFault.set(1)), stop.set(Stop.none));
       return seq(when(stop.isZero(), complete), when(stop, recover), this.restore);
@@ -97,7 +103,6 @@ export class Successors {
   ): WasmFunction {
     const { model, module } = this.unit;
     const positions = new Map(model.rules.map((rule, position) => [rule, position]));
-    const hasUnreliable = model.rules.some(({ reliable }) => reliable);
     // Each firing copies the state. Only where that can take seconds does it draw on the fuel.
     const isCostly = instanceCount(rules) * this.unit.words > FREE_WORDS;
     const payFor = (context: Context, { span }: Rule): Code =>
@@ -105,16 +110,14 @@ export class Successors {
     const fireRule = (context: Context, rule: Rule): Code => {
       const position = i32(positions.get(rule) ?? model.rules.length);
       const keepSubject = this.duties?.keepSubject(context, rule) ?? NOTHING;
-      const noteReliable = hasUnreliable
-        ? this.outbox.noteReliable(this.reliability.of(context, rule))
-        : NOTHING;
-      return seq(
-        noteReliable,
+      const isReliable = this.reliability.of(context, rule);
+      const fire = seq(
         keepSubject,
         payFor(context, rule),
         runBody(context, rule),
         finish.call(position),
       );
+      return this.follower?.admit(context, isReliable, fire) ?? seq(isReliable.drop(), fire);
     };
     const fireAll = eachEnabled(this.unit, rules, { codeOf, visit: fireRule });
     const mayRest = this.deadlock === "off" || rules === model.starts ? i32(1) : this.hasMoved;

@@ -1,6 +1,7 @@
 // The entry point of a thread that takes part in a search or a simulation.
 
 import { workerData } from "node:worker_threads";
+import { Pathfinder, type GoalJob } from "../explore/liveness/goals/pathfinder.js";
 import {
   type BatchResult,
   type Round,
@@ -16,9 +17,13 @@ import { serve } from "./serve.js";
 
 useHost(nodeHost({ hasLargeStack: true }));
 
-function expanding(plan: Plan): (job: Job) => WorkerResult {
+function expanding(plan: Plan): (job: Job | GoalJob) => WorkerResult | void {
   const expander = new Expander(plan);
-  return (job) => ({ ...runToEnd(expander.work(job)), harvest: expander.harvest() });
+  const pathfinder = new Pathfinder(expander);
+  return (job) =>
+    "marks" in job
+      ? runToEnd(pathfinder.work(job))
+      : { ...runToEnd(expander.work(job)), tally: expander.kernel.takeTally() };
 }
 
 function walking(plan: SharedWalkPlan): (round: Round) => BatchResult[] {

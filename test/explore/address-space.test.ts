@@ -87,14 +87,15 @@ describe("memory that the system refuses in mid-search", () => {
     expect(await check(cube(5), { threads: 1 })).toMatchObject(OUT);
   });
 
-  test("for edges", async () => {
+  test("for the marks of goals", async () => {
     refuse("SharedArrayBuffer", 1000);
     expect(await check(LIVE, { threads: 1 })).toMatchObject(OUT);
   });
 
-  test("for the reversed graph", async () => {
-    refuse("Uint32Array", 400_000);
-    expect(await check(LIVE, { threads: 1 })).toMatchObject({ ...OUT, states: 100_000 });
+  test("for the path to a goal", async () => {
+    refuse("Uint32Array", 4096);
+    const stranded = cube(5, "liveness false");
+    expect(await check(stranded, { threads: 1 })).toMatchObject({ ...OUT, states: 100_000 });
   });
 
   test("for the list of levels", async () => {

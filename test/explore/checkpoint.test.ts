@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import loadHashes from "xxhash-wasm";
 import { verify } from "../../src/commands/verify.js";
-import { joinLastChunks } from "../../src/explore/system/pairs.js";
 import { readManifest, writeManifest } from "../../src/node/checkpoint/manifest.js";
 import { scratchFolder } from "../support/folder.js";
 import { check, projectPath } from "../support/models.js";
@@ -61,8 +60,8 @@ test("a resumed run finds the same starving run", async () => {
 
 test("memory that runs out within a level, or while resuming, loses nothing", async () => {
   const [text, checkpoint] = [cube(4, EARLY), scratchFolder()];
-  const first = await check(text, { checkpoint, memory: 400 << 10 });
-  const second = await check(text, { checkpoint, memory: 200 << 10 });
+  const first = await check(text, { checkpoint, memory: 140 << 10 });
+  const second = await check(text, { checkpoint, memory: 90 << 10 });
   expect([first.limit, second.limit]).toEqual(["memory", "memory"]);
   expect(second.depth).toBeLessThan(first.depth);
   expect(second.transitions).toBe(0);
@@ -75,16 +74,6 @@ test("a run that is stopped before its search has begun saves nothing", async ()
   const result = await check(SMALL, { checkpoint, signal: AbortSignal.abort() });
   expect(result).toMatchObject({ limit: "interrupt", checkpoint: { savedAt: null } });
   expect(fs.readdirSync(checkpoint)).toEqual([]);
-});
-
-test("the edges of many narrow levels end up in few chunks, in their order", () => {
-  const [chunks, numbers] = [[], Array.from({ length: 100_000 }, (_, at) => at)];
-  for (let at = 0; at < numbers.length; at += 2) {
-    chunks.push(Uint32Array.of(at, at + 1));
-    joinLastChunks(chunks);
-  }
-  expect(chunks.length).toBeLessThan(40);
-  expect(chunks.flatMap((chunk) => [...chunk])).toEqual(numbers);
 });
 
 test("what a kill leaves beyond the checkpoint is ignored", async () => {
@@ -238,7 +227,7 @@ describe("is refused, and left as it was", () => {
     ["levels-0.bin", "missing", fs.rmSync],
     ["checkpoint.json", "checksum is wrong", edit((text) => text.replace('"depth":', "$&1"))],
     ["checkpoint.json", "cannot be read", edit((text) => text.slice(0, 50))],
-    ["checkpoint.json", "version 72", edit((text) => text.replace('"version":', "$&7"))],
+    ["checkpoint.json", "version 73", edit((text) => text.replace('"version":', "$&7"))],
     ["checkpoint.json", "missing", fs.rmSync],
   ])("for %s: %s", async (name, cause, damage) => {
     const checkpoint = await halfDone();

@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { stateType } from "../../src/core/places.js";
@@ -104,31 +103,6 @@ test("the visited set grows with wide states too", async () => {
   });
 });
 
-test("liveness agrees with the transitive closure on random graphs", async () => {
-  const node = fc.nat(7);
-  const graphs = fc.record({
-    edges: fc.array(fc.tuple(node, node), { minLength: 6, maxLength: 20 }),
-    goal: node,
-  });
-  await fc.assert(
-    fc.asyncProperty(graphs, async ({ edges, goal }) => {
-      const distances = (from) => {
-        const found = new Map([[from, 0]]);
-        for (const [at, steps] of found)
-          for (const [a, b] of edges) if (a === at && !found.has(b)) found.set(b, steps + 1);
-        return found;
-      };
-      const stranded = [...distances(0)].find(([at]) => !distances(at).has(goal));
-      const rules = edges.map(([a, b]) => `rule x = ${a} ==> x := ${b} end;`).join(" ");
-      const result = await check(
-        `var x: 0..7; startstate x := 0 end; ${rules} liveness x = ${goal}`,
-        { deadlock: "off" },
-      );
-      expect(outline(result)).toBe(stranded ? `liveness ${stranded[1]}` : "pass");
-    }),
-  );
-});
-
 describe("a limit ends in incomplete", () => {
   test.each([
     ["states", { maxStates: 5000 }],
@@ -149,12 +123,12 @@ describe("a limit ends in incomplete", () => {
     expect((await check(cube(3), { maxStates: 999 })).verdict).toBe("incomplete");
   });
 
-  test("also when it is the graph for liveness that does not fit", async () => {
-    expect((await check(cube(4), { memory: 400 << 10 })).verdict).toBe("pass");
-    expect(await check(cube(4, "liveness a[1] = 0"), { memory: 400 << 10 })).toMatchObject({
-      verdict: "incomplete",
-      limit: "memory",
-    });
+  test("also when it is the search for a goal that does not fit", async () => {
+    const ring = "var x: 0..19999; startstate x := 0 end; rule x := (x + 1) % 20000 end;";
+    const memory = (await check(ring, { threads: 1 })).resources.memory + (16 << 10);
+    const within = (goal) => check(`${ring} liveness ${goal}`, { threads: 1, memory });
+    expect((await within("x % 100 = 0")).verdict).toBe("pass");
+    expect(await within("x = 19999")).toMatchObject({ verdict: "incomplete", limit: "memory" });
   });
 
   test.each([

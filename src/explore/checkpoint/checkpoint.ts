@@ -7,15 +7,13 @@ import type { Level } from "../store/segment.js";
 
 import type { Team } from "../../host/ranks.js";
 import { unplaced, type Diagnostic } from "../../source/diagnostic.js";
-import { Account } from "../store/control.js";
 import type { Segment } from "../store/segment.js";
 import type { Crew } from "../system/crew.js";
-import { addTally, BYTES_PER_GOAL, bytesPerEdge, gatherTally } from "../system/harvest.js";
+import { addTally, gatherTally } from "../system/tally.js";
 import { Intake } from "../system/intake.js";
-import { joinLastChunks } from "../system/pairs.js";
 
-/** The kinds of frame. Stored checkpoints hold these numbers. */
-const Kind = { states: 1, edges: 2, goals: 3, endOfLevel: 4 } as const;
+/** The kinds of frame. Stored checkpoints hold these numbers; 2 and 3 are skipped. */
+const Kind = { states: 1, endOfLevel: 4 } as const;
 
 const FRAME_BYTES = 1 << 20;
 
@@ -24,11 +22,8 @@ export class Checkpoint {
   readonly resumedAt: number;
   /** The last level that is loaded. Any others up to `resumedAt` have to be expanded again. */
   readonly checkedTo: number;
-  private readonly account: Account;
   private readonly intake: Intake;
   private readonly buffer: Uint8Array;
-  /** How many chunks of each of `pairLists` the log holds. */
-  private logged: number[] = [];
   private last?: { depth: number; tally: Tally };
   private savedTime = performance.now();
 
@@ -41,31 +36,23 @@ export class Checkpoint {
     const { stateBytes } = crew.main.kernel.map;
     this.resumedAt = folder.depth;
     this.checkedTo = folder.checked.depth;
-    this.account = new Account(crew.main.control);
     this.intake = new Intake(crew.main, "states");
     this.buffer = new Uint8Array(stateBytes * Math.ceil(FRAME_BYTES / stateBytes));
   }
 
   /**
-   * Stores the next level of the earlier run. With as many shards as then, each state gets its old
-   * number, which the edges use. A limit cuts this short as it would the level's search.
+   * Stores the next level of the earlier run. A limit cuts this short as it would the level's search.
+   * Formats 1 and 2 also logged edges and goals, which nothing needs.
    */
   async load(): Promise<void> {
-    const { crew, account } = this;
+    const { crew } = this;
     const { control } = crew.main;
-    const { edges, goals } = crew.harvest();
     while (!control.isHalted && !control.isDiscarding) {
-      const { kind, rank, bytes } = this.folder.next();
+      const { kind, bytes } = this.folder.next();
       if (kind === Kind.endOfLevel) break;
       if (kind === Kind.states) this.intake.add(bytes);
-      else {
-        const cost = kind === Kind.edges ? bytesPerEdge(this.team.size) : BYTES_PER_GOAL;
-        account.add((cost * bytes.length) / 8);
-        (kind === Kind.edges ? edges[rank] : goals).push(new Uint32Array(bytes.buffer));
-      }
       if (crew.turns.isOver) await crew.turns.pause();
     }
-    this.notePairsLogged();
   }
 
   /** Logs a level that has just been closed. That leaves little to do when a signal comes. */
@@ -80,7 +67,6 @@ export class Checkpoint {
       if (crew.turns.isOver) await crew.turns.pause();
     }
     folder.confirm();
-    this.notePairsLogged();
     const { firings, hits } = crew.harvest();
     this.last = { depth, tally: { firings: [...firings], hits: [...hits] } };
     if (team.gather(performance.now() >= this.savedTime + 1000 * this.seconds)[0]) this.save();
@@ -106,18 +92,6 @@ export class Checkpoint {
     return [unplaced(message, this.folder.path)];
   }
 
-  private get pairLists(): { kind: number; rank?: number; chunks: Uint32Array[] }[] {
-    const { edges, goals } = this.crew.harvest();
-    return [
-      { kind: Kind.goals, chunks: goals },
-      ...edges.map((chunks, rank) => ({ kind: Kind.edges, rank, chunks })),
-    ];
-  }
-
-  private notePairsLogged(): void {
-    this.logged = this.pairLists.map(({ chunks }) => joinLastChunks(chunks).length);
-  }
-
   private *framesOf(level: readonly Segment[]): Generator<Frame> {
     const { shards, kernel } = this.crew.main;
     const { stateBytes } = kernel.map;
@@ -127,11 +101,6 @@ export class Checkpoint {
         const count = Math.min(step, end - from);
         shards[shard].read(from, from + count, this.buffer, 0);
         yield { kind: Kind.states, bytes: this.buffer.subarray(0, count * stateBytes) };
-      }
-    }
-    for (const [list, { kind, rank, chunks }] of this.pairLists.entries()) {
-      for (const { buffer, byteOffset, byteLength } of chunks.slice(this.logged[list])) {
-        yield { kind, rank, bytes: new Uint8Array(buffer, byteOffset, byteLength) };
       }
     }
     yield { kind: Kind.endOfLevel, bytes: new Uint8Array() };

@@ -1,24 +1,6 @@
 import type { Account } from "../store/control.js";
 import type { Level, Segment } from "../store/segment.js";
-
-/** A deep model makes these lists long, so they stay off the heap and count against the budget. */
-class Numbers {
-  length = 0;
-  items = new Uint32Array(1024);
-
-  constructor(private readonly account: Account) {}
-
-  push(item: number): void {
-    if (this.length === this.items.length) {
-      // If that is too much, the search ends with this level.
-      this.account.add(this.items.byteLength);
-      const longer = new Uint32Array(2 * this.length);
-      longer.set(this.items);
-      this.items = longer;
-    }
-    this.items[this.length++] = item;
-  }
-}
+import { Numbers } from "../system/numbers.js";
 
 /** Where each level's states lie. The arenas keep states in the order found, so they are the queue. */
 export class Levels {

@@ -1,11 +1,12 @@
 import { host, required } from "../../host/current.js";
 import type { Pool } from "../../host/threads.js";
+import type { Tally } from "../../kernel/instance.js";
 import { sizeOf } from "../store/segment.js";
 import { closeStore } from "../store/store.js";
 import { Expander, type Job, type JobResult, type WorkerResult } from "./expander.js";
 import { precedes } from "./finding.js";
-import { addHarvest, type Harvest } from "./harvest.js";
 import { bytesPerWorker, type Plan } from "./plan.js";
+import { addTally } from "./tally.js";
 import { Turns } from "./turns.js";
 
 export interface CrewOptions {
@@ -23,19 +24,33 @@ export class Crew {
   readonly main: Expander;
   readonly turns = new Turns();
   threadsUsed = 1;
-  private pool?: Pool<Job, WorkerResult>;
-  private readonly total: Harvest;
+  private pool?: Pool<Job, unknown>;
+  private readonly total: Tally;
 
   constructor(
     readonly plan: Plan,
     private readonly options: CrewOptions,
-    ranks = 1,
   ) {
-    this.main = new Expander(plan, ranks);
-    this.total = this.main.harvest();
+    this.main = new Expander(plan);
+    this.total = this.main.kernel.takeTally();
   }
 
   async run(job: Job): Promise<JobResult> {
+    const [own, others] = await this.runOnAll<JobResult, WorkerResult>(job, this.main.work(job));
+    let result = own;
+    for (const { finding, exhaustedAt, tally } of others) {
+      if (finding && precedes(finding, result.finding)) result = { ...result, finding };
+      if (exhaustedAt !== 0) result = { ...result, exhaustedAt };
+      addTally(this.total, tally);
+    }
+    return result;
+  }
+
+  /** Posts the job to the workers that are worth it, while this thread does its own `work` on it. */
+  async runOnAll<Own, Theirs = Own>(
+    job: Job,
+    work: Generator<void, Own>,
+  ): Promise<[Own, Theirs[]]> {
     const affordable = this.affordableWorkers();
     if (this.pool && this.pool.size > affordable) {
       await this.pool.close();
@@ -45,22 +60,16 @@ export class Crew {
     if (helpers > 0 && !this.pool) this.startWorkers(affordable);
     if (this.options.eagerWorkers) await this.pool?.started;
     this.main.control.startJob();
-    const shared = helpers > 0 ? this.share(job, helpers) : undefined;
+    const shared = helpers > 0 ? this.share<Theirs>(job, helpers) : undefined;
     // A worker's failure is thrown below; until then it must not count as unhandled.
     shared?.catch(() => (this.main.control.isHalted = true));
 
-    let result = await this.turns.run(this.main.work(job));
-    for (const { finding, exhaustedAt, harvest } of shared ? await shared : []) {
-      if (finding && precedes(finding, result.finding)) result = { ...result, finding };
-      if (exhaustedAt !== 0) result = { ...result, exhaustedAt };
-      addHarvest(this.total, harvest);
-    }
-    return result;
+    return [await this.turns.run(work), shared ? await shared : []];
   }
 
   /** Gives the job to up to `most` workers. Those that are still starting join a later one. */
-  private share(job: Job, most: number): Promise<WorkerResult[]> {
-    const pool = this.pool as Pool<Job, WorkerResult>;
+  private share<Result>(job: Job, most: number): Promise<Result[]> {
+    const pool = this.pool as Pool<Job, Result>;
     return Promise.all(Array.from({ length: Math.min(most, pool.ready) }, () => pool.run(job)));
   }
 
@@ -89,8 +98,8 @@ export class Crew {
   }
 
   /** What all the threads have gathered so far. Later jobs add to it. */
-  harvest(): Harvest {
-    addHarvest(this.total, this.main.harvest());
+  harvest(): Tally {
+    addTally(this.total, this.main.kernel.takeTally());
     return this.total;
   }
 

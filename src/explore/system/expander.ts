@@ -1,15 +1,13 @@
 import { compareBytes } from "../../kernel/bytes.js";
-import { KernelInstance } from "../../kernel/instance.js";
-import { NO_PARENT, Outcome, RECORD_HEADER_BYTES } from "../../kernel/interface.js";
+import { KernelInstance, type Tally } from "../../kernel/instance.js";
+import { Outcome, RECORD_HEADER_BYTES } from "../../kernel/interface.js";
 import { isAllocationFailure } from "../store/allocation.js";
-import { Account, Control } from "../store/control.js";
+import { Control } from "../store/control.js";
 import { openStore } from "../store/store.js";
 
 import type { Segment } from "../store/segment.js";
 import type { Shard } from "../store/shard.js";
 import { precedes, type Finding } from "./finding.js";
-import { BYTES_PER_GOAL, BYTES_PER_NODE, bytesPerEdge, type Harvest } from "./harvest.js";
-import { PairLog } from "./pairs.js";
 import { outboxCapacity, type Plan } from "./plan.js";
 
 /** Work on one level, which the threads share batch by batch. */
@@ -25,7 +23,7 @@ export interface JobResult {
   readonly exhaustedAt: number;
 }
 
-export type WorkerResult = JobResult & { readonly harvest: Harvest };
+export type WorkerResult = JobResult & { readonly tally: Tally };
 
 /** Takes successors that other ranks may own. */
 export interface Post {
@@ -35,7 +33,7 @@ export interface Post {
 }
 
 /** Cuts a level into numbered batches, and gives those whose number this thread draws. */
-function* claimBatches(
+export function* claimBatches(
   level: readonly Segment[],
   size: number,
   control: Control,
@@ -59,21 +57,16 @@ export class Expander {
   readonly control: Control;
   /** If there is one, successors go through it and come back through `accept`. */
   post?: Post;
-  /** By the rank of the parent. */
-  private readonly edges: PairLog[];
-  private readonly goals = new PairLog();
-  private readonly graphAccount: Account;
-  private keepsEdges = false;
+  /**
+   * Is told of each successor that is stored, or was already: its number, which is
+   * `index * shards + shard`, what its record names as its parent, and the parent's rank.
+   */
+  onStored?: (state: number, parent: number, origin: number) => void;
   private finding?: Finding;
   private sought?: { state: Uint8Array; box: number; hash: number };
 
-  constructor(
-    readonly plan: Plan,
-    ranks = 1,
-  ) {
-    this.edges = Array.from({ length: ranks }, () => new PairLog(ranks));
+  constructor(readonly plan: Plan) {
     this.control = new Control(plan.budget, plan.control);
-    this.graphAccount = new Account(this.control);
     this.shards = openStore(plan.store, this.control);
     this.kernel = new KernelInstance(plan.image, plan.outboxes, () => this.drain());
   }
@@ -89,11 +82,9 @@ export class Expander {
   /** Takes batches until none is left. It pauses after each call into the kernel. */
   *work({ segments, child }: Job): Generator<void, JobResult> {
     const { control, kernel } = this;
-    const { batchSize, inbox, goalCount } = kernel.map;
+    const { batchSize, inbox } = kernel.map;
     this.finding = undefined;
     this.sought = child && { state: child, ...kernel.route(child) };
-    this.keepsEdges = goalCount > 0 && !child;
-    kernel.ints[kernel.map.unreliableParent / 4] = this.keepsEdges ? NO_PARENT : 0;
     kernel.resize(outboxCapacity(this.plan, child || this.post ? 0 : control.bytesUsed));
 
     for (const { shard, start, end } of claimBatches(segments, batchSize, control)) {
@@ -103,16 +94,11 @@ export class Expander {
         done = this.expand(done, count, firstId);
         yield;
       }
-      if (this.keepsEdges) this.noteGoals(count, firstId);
     }
     this.drain();
+    this.sought = undefined;
     if (!child) this.post?.finish();
     return { finding: this.finding, exhaustedAt: kernel.exhaustedAt };
-  }
-
-  harvest(): Harvest {
-    const edges = this.edges.map((log) => log.take());
-    return { ...this.kernel.takeTally(), edges, goals: this.goals.take() };
   }
 
   /** Stores records that are not in an outbox. `origin` is the rank of their parents. */
@@ -147,7 +133,7 @@ export class Expander {
   }
 
   /** Empties all outboxes. A shard that is busy is left for last, and only then waited for. */
-  private drain(): void {
+  drain(): void {
     if (this.sought) this.findParents(this.sought);
     const busy: number[] = [];
     for (let box = 0; box < this.shards.length; box++) {
@@ -192,31 +178,11 @@ export class Expander {
     const added = shard.insert(records);
     if (added < 0) return;
     if (added > 0) this.control.addStates(added);
-    if (this.kernel.map.goalCount > 0) this.graphAccount.add(BYTES_PER_NODE * added);
-    if (this.keepsEdges) this.noteEdges(box, shard.inserted(records.length), this.edges[origin]);
-  }
-
-  private noteEdges(box: number, records: Uint32Array, log: PairLog): void {
-    const [stride, shards] = [this.kernel.recordBytes / 4, this.shards.length];
-    if (this.shards[box].count * shards > 2 ** 32 - shards) this.control.runOutOfMemory();
-    let edges = 0;
-    for (let at = 1; at < records.length; at += stride) if (records[at] !== NO_PARENT) edges++;
-    if (!this.graphAccount.add(bytesPerEdge(this.edges.length) * edges)) return;
-    for (let at = 0; at < records.length; at += stride) {
-      if (records[at + 1] !== NO_PARENT) log.add(records[at] * shards + box, records[at + 1]);
+    if (!this.onStored) return;
+    const [stored, stride] = [shard.inserted(records.length), this.kernel.recordBytes / 4];
+    for (let at = 0; at < stored.length; at += stride) {
+      this.onStored(stored[at] * this.shards.length + box, stored[at + 1], origin);
     }
-  }
-
-  private noteGoals(count: number, firstId: number): void {
-    const { goals, goalCount } = this.kernel.map;
-    if (this.control.isDiscarding) return;
-    let reached = 0;
-    for (let at = 0; at < count * goalCount; at++) {
-      if (this.kernel.bytes[goals + at] === 0) continue;
-      this.goals.add(at % goalCount, firstId + Math.floor(at / goalCount) * this.shards.length);
-      reached++;
-    }
-    this.graphAccount.add(BYTES_PER_GOAL * reached);
   }
 
   private findParents({

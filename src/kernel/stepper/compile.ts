@@ -82,7 +82,9 @@ class StepperCompiler {
     const goalCount = instancesOf(model, "liveness").length;
     const goals = memory.take(goalCount);
     const check = compileChecks(unit, memory.take(2 * instancesOf(model, "response").length));
-    module.export("check", [], "i32").define(() => seq(this.prepare, check.call(goals.pointer)));
+    module
+      .export("check", [], "i32")
+      .define(() => seq(this.prepare, check.all.call(goals.pointer)));
     module.export("sort", [], "void").define(() => unit.sorter.sortWithin(state));
     unit.finish();
     const map = {

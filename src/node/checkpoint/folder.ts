@@ -117,7 +117,7 @@ class Folder implements CheckpointFolder {
     this.log.skip(this.manifest.outdated?.logs.at(this.team.rank)?.length ?? 0);
   }
 
-  next(): Required<Frame> {
+  next(): Frame {
     return this.log.next();
   }
 

@@ -1,5 +1,5 @@
 // One rank's levels, as frames in a file that only grows. A frame is three 32-bit numbers (its kind,
-// a rank and its length) and then its bytes.
+// one that is unused, and its length) and then its bytes.
 
 import { closeSync, constants, fsyncSync, ftruncateSync, openSync } from "node:fs";
 import type { Frame } from "../../host/checkpoints.js";
@@ -52,11 +52,11 @@ export class Log {
   }
 
   /** The next frame of what was scanned. */
-  next(): Required<Frame> {
+  next(): Frame {
     const header = new Uint32Array(HEADER_BYTES / 4);
     this.fill(new Uint8Array(header.buffer));
-    const [kind, rank, length] = header;
-    return { kind, rank, bytes: this.fill(new Uint8Array(length)) };
+    const [kind, , length] = header;
+    return { kind, bytes: this.fill(new Uint8Array(length)) };
   }
 
   private fill(bytes: Uint8Array): Uint8Array {
@@ -68,8 +68,8 @@ export class Log {
     return bytes;
   }
 
-  append({ kind, rank = 0, bytes }: Frame): void {
-    for (const part of [new Uint8Array(Uint32Array.of(kind, rank, bytes.length).buffer), bytes]) {
+  append({ kind, bytes }: Frame): void {
+    for (const part of [new Uint8Array(Uint32Array.of(kind, 0, bytes.length).buffer), bytes]) {
       writeAll(this.file, part, this.length);
       this.hasher.update(part);
       this.length += part.length;

@@ -13,7 +13,7 @@ export const MANIFEST = "checkpoint.json";
 export const DRAFT = `${MANIFEST}.new`;
 
 const FORMAT = "fenceline checkpoint";
-export const VERSION = 2;
+export const VERSION = 3;
 
 export interface Manifest {
   readonly version: number;

@@ -2,7 +2,7 @@
 
 import type { Tally } from "../../../kernel/instance.js";
 import type { StepperMap } from "../../../kernel/stepper/interface.js";
-import { addTally } from "../../system/harvest.js";
+import { addTally } from "../../system/tally.js";
 import type { BatchResult, FailedWalk, Lead, Round } from "./plan.js";
 
 const STEPS_PER_BATCH = 20_000;
