@@ -5,6 +5,7 @@ import { compare as compareTraffic } from "./commands/compare.js";
 import { conform as runCampaign } from "./commands/conform.js";
 import { fence as insertFences } from "./commands/fence.js";
 import { litmus as listFinalStates } from "./commands/litmus.js";
+import { mutate as mutateModel } from "./commands/mutate.js";
 import { refuseCall } from "./commands/options/table.js";
 import * as tables from "./commands/options/tables.js";
 import { reachOn } from "./commands/reach-on.js";
@@ -24,6 +25,7 @@ import type {
   Input,
   LitmusOnOptions,
   LitmusOptions,
+  MutateOptions,
   ReachOnOptions,
   ReachOptions,
   ReplayOptions,
@@ -34,6 +36,7 @@ import type {
 } from "./library/options.js";
 import { nodeHost } from "./node/host.js";
 import type { LitmusResult } from "./result/litmus.js";
+import type { MutateResult } from "./result/mutate.js";
 import type { ConformResult, ReachOnReport } from "./result/on-protocol.js";
 import type { FenceResult, ReachResult } from "./result/program.js";
 import type { ReplayResult } from "./result/replay.js";
@@ -51,6 +54,7 @@ export type {
   FenceOptions,
   Input,
   LitmusOptions,
+  MutateOptions,
   ReachOnOptions,
   ReachOptions,
   ReplayOptions,
@@ -61,6 +65,7 @@ export type {
   VerifyOptions,
 } from "./library/options.js";
 export type { LitmusResult } from "./result/litmus.js";
+export type { MutantResult, MutateResult } from "./result/mutate.js";
 export type { ConformResult } from "./result/on-protocol.js";
 export type { FenceResult, ReachResult } from "./result/program.js";
 export type { ReplayResult } from "./result/replay.js";
@@ -84,6 +89,11 @@ export function verify(model: Input, options: VerifyOptions = {}): Promise<Verif
 /** Tests a model by seeded random walks. Finding nothing is a `pass` with `complete: false`. */
 export function simulate(model: Input, options: SimulateOptions = {}): Promise<SimulateResult> {
   return call(options, tables.SIMULATE, (given) => simulateModel(inputOf(model), given));
+}
+
+/** Makes small edits to a `.coh` or SLICC protocol, and finds those that no property notices. */
+export function mutate(model: Input, options: MutateOptions = {}): Promise<MutateResult> {
+  return call(options, tables.MUTATE, (given) => mutateModel(inputOf(model), given));
 }
 
 /** Asks whether a program can reach a forbidden state under a memory model. */

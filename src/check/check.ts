@@ -4,10 +4,10 @@ import type { Model } from "../core/model.js";
 import type { Asymmetry } from "../core/order/survey.js";
 import { lossOfSymmetry } from "../core/symmetry.js";
 import { ALONE, sum } from "../explore/ranks/team.js";
-import { search, type SearchResult } from "../explore/search.js";
+import { search, type SearchOptions, type SearchResult } from "../explore/search.js";
 import { type Team } from "../host/ranks.js";
 import type { Site } from "../kernel/code/context.js";
-import { compileKernel } from "../kernel/compile.js";
+import { compileKernel, type Kernel } from "../kernel/compile.js";
 import { FUEL } from "../kernel/interface.js";
 import type { CheckedResult, RuleResult } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
@@ -26,7 +26,12 @@ export interface Expecting {
   readonly expected?: Expected;
 }
 
-type SubjectOptions = CheckOptions & ScaleOptions & Expecting & { readonly team?: Team };
+interface SubjectOptions extends CheckOptions, ScaleOptions, Expecting {
+  readonly team?: Team;
+  /** The subject's kernel, and who is shown its states. A search with less symmetry uses neither. */
+  readonly prepared?: { readonly kernel: Kernel } & Pick<SearchOptions, "onStates">;
+}
+
 type Checked = CheckedResult & ScaleSummary & { readonly confirmed?: Confirmed };
 
 /**
@@ -51,10 +56,11 @@ export async function checkSubject(
   subject.order?.asymmetries.forEach(giveUp);
   for (;;) {
     const checkpoint = options.checkpoint && options.checkpoint + subfolderFor(subject, kept);
+    const prepared = kept.length === subject.scalarsets.length ? options.prepared : undefined;
     try {
       return await check(
         { ...subject, scalarsets: kept },
-        { ...options, checkpoint },
+        { ...options, checkpoint, prepared },
         warnings,
         began,
       );
@@ -97,14 +103,17 @@ async function check(
   const { model, scalarsets, deadlock, order } = subject;
   const { team = ALONE, store, checkpoint, checkpointEvery, mpi, expected } = options;
   const limits = searchOptions(options, began);
-  const kernel = await untilAnyStopped(team, limits, () =>
-    compileKernel(model, { scalarsets, orderChecks: order?.checks, deadlock }),
-  );
+  const kernel =
+    options.prepared?.kernel ??
+    (await untilAnyStopped(team, limits, () =>
+      compileKernel(model, { scalarsets, orderChecks: order?.checks, deadlock }),
+    ));
   const isScaled = [store, checkpoint, checkpointEvery, mpi].some((each) => each !== undefined);
   const scale = isScaled ? await import("./scale.js") : undefined;
   let result = await search(kernel.image, {
     ...limits,
     maxDepth: options.maxDepth,
+    onStates: options.prepared?.onStates,
     isPreferred: expected && failsAs(subject, expected),
     ...(await scale?.scaleOptions(subject, kernel, options, team, limits)),
   });

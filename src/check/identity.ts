@@ -80,7 +80,7 @@ function settingsOf(
 }
 
 /** What each bit of a state means, what is permuted, and which hit and goal is whose. */
-function encodingOf({ model, scalarsets }: Subject): string {
+export function encodingOf({ model, scalarsets }: Subject): string {
   const shapeOf = (type: Type): unknown => {
     if (type.kind === "record") {
       return type.fields.map(({ name }, at) => [name, fieldOffset(type, at)]);

@@ -10,6 +10,7 @@ import { addExport } from "./export.js";
 import { addFence } from "./fence.js";
 import { addList } from "./list.js";
 import { addLitmus } from "./litmus.js";
+import { addMutate } from "./mutate.js";
 import { finish, OUR_OWN_FAULT } from "./output.js";
 import { OVERVIEW } from "./overview.js";
 import { addReach } from "./reach.js";
@@ -32,6 +33,7 @@ function buildProgram(): Command {
   program.addHelpText("after", OVERVIEW);
   addVerify(program);
   addSimulate(program);
+  addMutate(program);
   addReach(program);
   addLitmus(program);
   addFence(program);

@@ -8,7 +8,8 @@ import type { Pool, TaskWatchers } from "../host/threads.js";
 import type { Progress } from "../result/result.js";
 
 /** The functions that worker/commands.ts offers. */
-export type CallName = "verify" | "simulate" | "replay" | "perform" | "searchParcel";
+export type CallName =
+  "verify" | "simulate" | "replay" | "perform" | "searchParcel" | "searchOriginal" | "judgeSite";
 
 export interface Call {
   readonly name: CallName;

@@ -27,7 +27,10 @@ export async function verify(input: Input, options: RecordOptions = {}): Promise
 }
 
 function verifyOnLargeStack(input: Input, options: RecordOptions): Promise<Verified> {
-  const copy = typeof input === "string" ? input : { text: input.text, name: input.name };
+  const copy =
+    typeof input === "string"
+      ? input
+      : { text: input.text, name: input.name, editedImports: input.editedImports };
   return onLargeStack(["verify", verify], copy, options);
 }
 

@@ -14,6 +14,8 @@ export type VerifyOptions = OptionsOf<typeof tables.VERIFY>;
 
 export type SimulateOptions = OptionsOf<typeof tables.SIMULATE>;
 
+export type MutateOptions = OptionsOf<typeof tables.MUTATE>;
+
 export type ReachOptions = OptionsOf<typeof tables.REACH>;
 
 export type ReachOnOptions = OptionsOf<typeof tables.REACH_ON> & { readonly on: Input };

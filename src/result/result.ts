@@ -13,6 +13,8 @@ export interface Progress {
   readonly states: number;
   /** Only a simulation has this. */
   readonly steps?: number;
+  /** Only `mutate` has this, once it is trying edits. The figures of a search are then 0. */
+  readonly mutants?: { readonly done: number; readonly total: number; readonly survived: number };
   readonly depth: number;
   /** Bytes of the search's own storage. */
   readonly memory: number;

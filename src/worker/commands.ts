@@ -1,6 +1,7 @@
 // The entry point of a thread that runs whole commands.
 
 import { searchParcel } from "../commands/conform-batches.js";
+import { judgeSite, searchOriginal } from "../commands/mutate-tasks.js";
 import { replay } from "../commands/replay.js";
 import { simulate } from "../commands/simulate.js";
 import { perform } from "../commands/testing/kinds.js";
@@ -18,10 +19,15 @@ const LONG_TASK_MILLISECONDS = 3000;
 
 useHost(nodeHost({ hasLargeStack: true }));
 
-const CALLS = { verify, simulate, replay, perform, searchParcel } satisfies Record<
-  CallName,
-  unknown
->;
+const CALLS = {
+  verify,
+  simulate,
+  replay,
+  perform,
+  searchParcel,
+  searchOriginal,
+  judgeSite,
+} satisfies Record<CallName, unknown>;
 
 export default serve(async ({ name, input, options }: Call, watchers: TaskWatchers<Progress>) => {
   const began = performance.now();

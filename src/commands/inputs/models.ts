@@ -10,7 +10,7 @@ import { didYouMean } from "../../source/suggest.js";
 import { afterComments } from "../../source/tokens.js";
 import { bundledPath, entriesOf, files, isFolder, paths, programsIn, statusOf } from "./folders.js";
 import { isSlicc, readProgram } from "./slicc.js";
-import { loadSource, type Input } from "./source.js";
+import { loadImport, loadSource, type Input } from "./source.js";
 
 /** The names, without their ending, of the files in a folder of the bundled models. */
 export function bundledNames(ending: string, folder = ""): string[] {
@@ -79,7 +79,7 @@ export const readSpecification = (
       : paths().join(paths().dirname(written.source.name), written.text);
     const path = fileOrBundled(beside, written.text);
     try {
-      const imported = loadSource(path === "-" ? "./-" : path);
+      const imported = loadImport(source, path);
       onImport?.(imported);
       return { source: imported, identity: files().realPath(path) };
     } catch (error) {

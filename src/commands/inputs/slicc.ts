@@ -8,7 +8,7 @@ import { endingOf, kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { afterComments } from "../../source/tokens.js";
 import { entriesOf, files, isFile, isFolder, paths } from "./folders.js";
-import { loadSource } from "./source.js";
+import { loadImport, loadSource } from "./source.js";
 
 /** By its ending, or if that says nothing, by how it starts. */
 export function isSlicc({ name, text }: Source): boolean {
@@ -48,7 +48,7 @@ export function readProgram(source: Source, onInclude?: (source: Source) => void
       : folders.map((folder) => paths().join(folder, written.text)).find(isFile);
     if (!path) return undefined;
     try {
-      const included = loadSource(path === "-" ? "./-" : path);
+      const included = loadImport(source, path);
       onInclude?.(included);
       return { source: included, identity: files().realPath(path) };
     } catch (error) {

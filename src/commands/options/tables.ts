@@ -167,6 +167,39 @@ export const SIMULATE = {
   onProgress: SEARCH.onProgress,
 };
 
+/** The limit on time is for the whole command, and that on states for each search. */
+export const MUTATE = {
+  ...CONFIGURATION,
+  /** Tries each mutant in every configuration that `test` searches and expects to pass. */
+  allConfigs: option(SWITCH, "--all-configs", "use every configuration that 'test' searches"),
+  /** As `allConfigs`, with the deep configurations too. */
+  deep: option(SWITCH, "--deep", "as --all-configs, with the large configurations too"),
+  /** Edits only the named file, and not those that it imports or extends. */
+  own: option(SWITCH, "--own", "edit only this file, not those that it imports or extends"),
+  /** Tries only so many of the edits, chosen at random. */
+  sample: option(wholeNumber(), "--sample <count>", "try only so many edits, chosen at random"),
+  /** Chooses the sample. By default 1. */
+  seed: withHelp(SEED, "for --sample; default: 1"),
+  /** Fails if the properties catch less than this percentage of the mutants that change behaviour. */
+  minScore: option(
+    wholeNumber(100, 0),
+    "--min-score <percent>",
+    "fail if fewer mutants are caught",
+  ),
+  ...ORDERING,
+  symmetry: MODEL.symmetry,
+  deadlock: MODEL.deadlock,
+  skip: MODEL.skip,
+  ...SEARCH,
+  /** For each search. By default a mutant may have 20 times the model's states, or a million. */
+  maxStates: withHelp(
+    LIMITS.maxStates,
+    "for each search; default: 20 times the model's, or a million",
+  ),
+  /** Seconds, for all the searches together. */
+  timeout: withHelp(LIMITS.timeout, "stop after this long, and leave the rest undecided"),
+};
+
 export const MEMORY_MODEL = {
   /** By default `sisd`, but `tso` for x86 litmus tests. */
   model: option(

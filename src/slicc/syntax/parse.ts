@@ -38,8 +38,11 @@ const withDoubleQuotes = (text: string): string =>
     inside === undefined ? all : `"${inside.replaceAll('"', "'")}"`,
   );
 
+export const cursorOver = (source: Source): Cursor =>
+  new Cursor(tokenize(source, LEXICON, withDoubleQuotes(source.text)));
+
 export function parse(source: Source): Declaration[] {
-  const cursor = new Cursor(tokenize(source, LEXICON, withDoubleQuotes(source.text)));
+  const cursor = cursorOver(source);
   const declarations: Declaration[] = [];
   while (cursor.peek().kind !== "end") declarations.push(parseDeclaration(cursor));
   return declarations;
