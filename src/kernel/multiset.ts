@@ -51,14 +51,17 @@ function flagWords(multiset: Place): FlagWords {
 
 /** Runs `body` on each slot that is occupied when its turn comes. */
 export function eachSlot(multiset: Place, body: (slot: Code) => Code): Code {
-  const { count, flags, slot } = flagWords(multiset);
-  return times(count, 1, (piece) =>
-    variable(flags(piece), (waiting) => {
-      const aboveLowest = waiting.xor(i64(0).sub(waiting));
-      const advance = waiting.set(flags(piece).and(aboveLowest));
-      return whileTrue(waiting.ne(0), bind(slot(piece, waiting), body), advance);
-    }),
-  );
+  return times(flagWords(multiset).count, 1, (piece) => eachSlotIn(multiset, piece, body));
+}
+
+/** Likewise for the slots in one word, where slots fit a word. */
+export function eachSlotIn(multiset: Place, piece: Code, body: (slot: Code) => Code): Code {
+  const { flags, slot } = flagWords(multiset);
+  return variable(flags(piece), (waiting) => {
+    const aboveLowest = waiting.xor(i64(0).sub(waiting));
+    const advance = waiting.set(flags(piece).and(aboveLowest));
+    return whileTrue(waiting.ne(0), bind(slot(piece, waiting), body), advance);
+  });
 }
 
 export function occupiedCount(multiset: Place): Code {

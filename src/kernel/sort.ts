@@ -1,15 +1,28 @@
 // Sorts multisets, so that states which differ only in the order of elements have equal words.
 
 import { holdsMultiset, perType, valueCount, type MultisetType } from "../core/types.js";
-import { isSmall, itemBits, itemsPerWord, wordsFor } from "./layout.js";
+import { bitsOf, isSmall, itemBits, itemsPerWord, maskOf, WORD_BITS, wordsFor } from "./layout.js";
 import { eachSlot, isOccupied, removeElement } from "./multiset.js";
 import { Place } from "./place.js";
+import { sortedDownwards } from "./sorting-network.js";
 import { i32, i64, NOTHING, type Code } from "./wasm/code.js";
 import { bind, block, countUp, jumpIf, seq, sequence, times, variable } from "./wasm/control.js";
-import { when, whileTrue } from "./wasm/control.js";
+import { bindAll, leave, when, whileTrue } from "./wasm/control.js";
 import { at, wordAt, type Address, type Allocator } from "./wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "./wasm/module.js";
 import { copyWords, wordsAbove } from "./wasm/words.js";
+
+const UNROLLED_WORDS = 16;
+const NETWORK_SIZES = [4, 8];
+
+/** Most multisets are nearly empty. A small network sorts those faster than a loop can branch. */
+function networkSizes(type: MultisetType): number[] {
+  if (itemsPerWord(type) === 0) return [];
+  // A network for one more slot costs less than the branch that would avoid it.
+  return [
+    ...new Set(NETWORK_SIZES.map((size) => (type.capacity <= size + 1 ? type.capacity : size))),
+  ];
+}
 
 export class Sorter {
   private readonly functionFor = perType((type) => this.compile(type as MultisetType));
@@ -48,9 +61,48 @@ export class Sorter {
         multiset.slot(slot, (element) => this.sortWithin(element, undefined, 2));
       return seq(
         holdsMultiset(type.element) ? eachSlot(multiset, sortInner) : NOTHING,
+        ...networkSizes(type).map((slots) => this.sortIfWithin(multiset, slots)),
         itemsPerWord(type) > 0 ? this.sortSmallSlots(multiset) : this.sortLargeSlots(multiset),
       );
     });
+  }
+
+  /** Sorts by a network and returns, if all but the first so many slots are blank. */
+  private sortIfWithin(multiset: Place, slots: number): Code {
+    const type = multiset.type as MultisetType;
+    const [bits, perWord] = [itemBits(type), itemsPerWord(type)];
+    const width = Math.min(WORD_BITS, bitsOf(type));
+    const wordOf = (index: number): Place => multiset.part(type, index * WORD_BITS);
+    const used = Math.ceil(slots / perWord);
+    const slotsIn = (index: number): number => Math.min(perWord, slots - index * perWord);
+    const sort = (words: Code[]): Code => {
+      const items = Array.from({ length: slots }, (_, at) =>
+        bind(words[Math.floor(at / perWord)].shr((at % perWord) * bits).and(maskOf(bits)), (item) =>
+          // An alias can still write to an element that has been removed.
+          item.and(i64(0).sub(item.shr(bits - 1))),
+        ),
+      );
+      const pack = (sorted: Code[], index: number): Code =>
+        sorted
+          .slice(index * perWord, (index + 1) * perWord)
+          .reduce((all, item, at) => all.or(item.shl(at * bits)));
+      return bindAll(items, (row) =>
+        sortedDownwards(row, (sorted) =>
+          sequence(words.map((_, index) => wordOf(index).store(pack(sorted, index), width))),
+        ),
+      );
+    };
+    const loads = Array.from({ length: used }, (_, index) => wordOf(index).load(width));
+    return bindAll(loads, (words) =>
+      variable(words[used - 1].and(~maskOf(slotsIn(used - 1) * bits)), (rest) =>
+        seq(
+          times(wordsFor(bitsOf(type)) - used, UNROLLED_WORDS, (at) =>
+            rest.set(rest.or(wordAt(multiset.address.plus(8 * used), at))),
+          ),
+          when(rest.isZero(), seq(sort(words), leave())),
+        ),
+      ),
+    );
   }
 
   private sortSmallSlots(multiset: Place): Code {

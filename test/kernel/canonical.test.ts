@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
@@ -10,9 +11,10 @@ import {
   writeCells,
 } from "../../src/core/interpreter/cells.js";
 import { stateType } from "../../src/core/places.js";
+import { Random } from "../../src/core/random.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
 import { isSimple, lowest, valueCount } from "../../src/core/types.js";
-import { dice } from "../support/dice.js";
+import { dice, diceFrom } from "../support/dice.js";
 import { kernelOf } from "../support/kernel.js";
 import { check, lower } from "../support/models.js";
 import { allPermutations, permute } from "../support/permutations.js";
@@ -67,6 +69,30 @@ test("the canonical form agrees with brute force on random types", () => {
       expectExactOnRandomStates(setUp(`${types.text()} var ${variables.join(" ")}`), random, 5);
     }),
   );
+});
+
+// Checkpoints hold representatives. The digests are those of the kernel of release 420cc0a.
+test.each([
+  [3, "0d870a07d500"],
+  [7, "6b418c6aa9d6"],
+  [9, "e49254ce9ea5"],
+  [13, "401c736ac3e4"],
+])("the representatives with %i members are those that checkpoints hold", (size, digest) => {
+  const hash = createHash("sha1");
+  for (let seed = 0; seed < 25; seed++) {
+    const generator = new Random(size, seed);
+    const random = diceFrom((bound) => generator.below(bound));
+    const types = randomTypes(random);
+    const variables = random.list(1, 4, (at) => `g${at}: ${types.compound(3).name};`);
+    const text = types.text().replace(/P: scalarset\(\d\)/, `P: scalarset(${size})`);
+    const { type, reduced } = setUp(`${text} var ${variables.join(" ")}`);
+    for (let trial = 0; trial < 8; trial++) {
+      const state = undefinedCells(type);
+      fillAtRandom(placeOver(type, state), random, random.pick([100, 60, 25, 8]));
+      hash.update(reduced.key(state));
+    }
+  }
+  expect(hash.digest("hex").slice(0, 12)).toBe(digest);
 });
 
 test.each([

@@ -33,9 +33,10 @@ import {
 } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
 import { copyWords, wordsAbove, wordsDiffer, zeroWords } from "../wasm/words.js";
+import { Ledgers } from "./ledger.js";
 import { Members } from "./members.js";
 import { Partition } from "./partition.js";
-import { rename } from "./rename.js";
+import { Renamer } from "./rename.js";
 import { addSignatures } from "./signature.js";
 import { compareElements } from "./twins.js";
 
@@ -56,6 +57,7 @@ export class CanonicalForm {
   readonly result: Address;
   readonly compute: WasmFunction;
   private readonly members: Members;
+  private readonly ledgers: Ledgers;
   private readonly partitions: Address;
   /** For each member, its cell and its signature. */
   private readonly keys: Address;
@@ -76,8 +78,8 @@ export class CanonicalForm {
     const levels = this.members.count + 1;
     this.result = memory.take(8 * words, 16);
     this.least = memory.take(8 * words, 16);
-    this.keys = memory.take(8 * levels);
-    this.isNamed = memory.take(8 * Math.ceil(levels / 8));
+    this.ledgers = new Ledgers(this.members, memory, { address: space.state.address, words });
+    ({ sums: this.keys, isNamed: this.isNamed } = this.ledgers.total);
     this.leafCount = int(memory.take(4));
     this.leavesBefore = memory.take(4 * levels);
     this.partitions = memory.take(levels * Partition.bytesFor(this.members));
@@ -115,7 +117,7 @@ export class CanonicalForm {
   }
 
   private compileRename(): WasmFunction {
-    const { module, sorter, state, words } = this.space;
+    const { memory, module, sorter, state, words } = this.space;
     const distance = this.result.offset - state.address.offset;
     const renamed = state.inCopyAt(distance);
     return module
@@ -123,8 +125,7 @@ export class CanonicalForm {
       .define(() =>
         seq(
           copyWords(this.result, state.address, words),
-          rename(this.members, state, renamed),
-          sorter.sortWithin(renamed, -distance),
+          new Renamer(this.members, sorter, memory).renameState(state, renamed),
         ),
       );
   }
@@ -141,9 +142,7 @@ export class CanonicalForm {
         );
       return seq(
         this.shiftToCells(partition),
-        zeroWords(sums, this.members.count),
-        zeroWords(this.isNamed, Math.ceil(this.members.count / 8)),
-        addSignatures(this.members, sums, this.isNamed, state),
+        this.ledgers.addUp((ledger) => addSignatures(this.members, ledger, state)),
         this.eachMember(makeKey),
         partition.splitBy((member) => wordAt(sums, member)),
       );
@@ -212,12 +211,9 @@ export class CanonicalForm {
           const rotates = when(size.gt(2), survives.call(level, start, end), i32(1));
           const permutes = when(survives.call(level, start, start.add(2)), rotates, i32(0));
           const isFree = when(areTwins.call(level, start, end), i32(1), permutes);
-          return when(
-            size.gt(1),
-            when(isFree, seq(partition.shatter(start, end), gained.increase(size.sub(1)))),
-          );
+          return when(isFree, seq(partition.shatter(start, end), gained.increase(size.sub(1))));
         };
-        return seq(partition.eachCell(tryCell), gained);
+        return seq(partition.eachTie(tryCell), gained);
       }),
     );
   }
@@ -307,7 +303,7 @@ export class CanonicalForm {
           );
         });
       return seq(
-        partition.eachCell((start, end) => when(end.sub(start).gt(1), branch(start, end))),
+        partition.eachTie(branch),
         this.shiftToCells(partition),
         this.renameState.call(),
         when(level, leaf.call(level), level),

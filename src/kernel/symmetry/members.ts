@@ -1,15 +1,22 @@
 import { componentsOf, isSimple, partStart, perType, valueCount } from "../../core/types.js";
 import type { ScalarsetType, SimpleType, Type } from "../../core/types.js";
-import { bitsOf, elementOffset, fieldOffset, isSmall, maskOf } from "../layout.js";
-import { i32, select, type Code } from "../wasm/code.js";
-import { bind, sequence, when } from "../wasm/control.js";
+import { bitsOf, elementOffset, fieldOffset, isSmall, maskOf, WORD_BITS } from "../layout.js";
+import { asTag } from "./memo.js";
+import { i32, i64, select, type Code } from "../wasm/code.js";
+import { bind, seq, sequence, times, variable, when } from "../wasm/control.js";
 import { wordAt, type Address, type Allocator } from "../wasm/memory.js";
 
-/** A simple value that can name a member, within a flat value. */
+/** A simple value that can name a member, within a small value. */
 export interface Reference {
   readonly type: SimpleType;
   readonly offset: number;
 }
+
+/** How many places in the code and the state a tag can tell apart. */
+export const MAX_SITES = 1 << 22;
+const MAX_FEW = 16;
+
+const positionBits = ({ size }: ScalarsetType): number => Math.ceil(Math.log2(size));
 
 /** The members of all the scalarsets that are permuted, numbered in one row, and their renaming. */
 export class Members {
@@ -23,6 +30,32 @@ export class Members {
   ) {
     this.count = scalarsets.reduce((sum, { size }) => sum + size, 0);
     this.shifts = memory.take(8 * (this.count + 1));
+  }
+
+  /** Whether all their shifts fit one tag of a `Memo`, beside the number of a site. */
+  get areFew(): boolean {
+    const bits = this.scalarsets.reduce((sum, set) => sum + set.size * positionBits(set), 0);
+    return this.count <= MAX_FEW && 2 ** bits * MAX_SITES <= 2 ** WORD_BITS;
+  }
+
+  /** The tag of the present shifts, if the members are few. */
+  shiftsTag(): Code {
+    let [sum, offset] = [i64(0), Math.log2(MAX_SITES)];
+    for (const { set, first } of this.spans) {
+      for (let at = 0; at < set.size; at++, offset += positionBits(set)) {
+        sum = sum.add(this.shiftOf(i32(first + at)).shl(offset));
+      }
+    }
+    return asTag(sum);
+  }
+
+  anyMoves(): Code {
+    return variable(i64(0), (all) =>
+      seq(
+        times(this.count, MAX_FEW, (member) => all.set(all.or(this.shiftOf(member)))),
+        all.ne(0),
+      ),
+    );
   }
 
   /** Whether renaming members can change a value of this type. */
@@ -50,8 +83,12 @@ export class Members {
         this.referencesIn(field.type, offset + fieldOffset(type, at)),
       );
     }
-    if (type.kind !== "array") return [{ type: type as SimpleType, offset }];
-    return Array.from({ length: valueCount(type.index) }, (_, at) =>
+    if (type.kind !== "array" && type.kind !== "multiset") {
+      return [{ type: type as SimpleType, offset }];
+    }
+    if (!this.affects(type.element)) return [];
+    const length = type.kind === "array" ? valueCount(type.index) : type.capacity;
+    return Array.from({ length }, (_, at) =>
       this.referencesIn(type.element, offset + elementOffset(type, at)),
     ).flat();
   }

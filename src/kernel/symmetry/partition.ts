@@ -1,6 +1,7 @@
 import { i32, type Code } from "../wasm/code.js";
 import {
   bind,
+  bindAll,
   bindBoth,
   block,
   countUp,
@@ -17,6 +18,7 @@ import { copyWords } from "../wasm/words.js";
 import type { Members } from "./members.js";
 
 const MAX_RANKED = 10;
+const MAX_MASKED = 24;
 
 /** An ordered partition of the members into cells, each of members not yet told apart. */
 export class Partition {
@@ -56,8 +58,32 @@ export class Partition {
     return copyWords(this.address, other.address, this.members.count);
   }
 
-  /** Visits the cells in order. The body may split the cell that it is given. */
-  eachCell(body: (start: Code, end: Code) => Code): Code {
+  /** Visits in order the cells of several members. The body may split the cell that it is given. */
+  eachTie(body: (start: Code, end: Code) => Code): Code {
+    const { count } = this.members;
+    if (count > MAX_MASKED) {
+      return this.eachCell((start, end) => when(end.sub(start).gt(1), body(start, end)));
+    }
+    // A position's bit is set if the next position is in the same cell.
+    const joined = Array.from({ length: count - 1 }, (_, at) =>
+      this.cellOf(this.memberAt(at + 1))
+        .ne(at + 1)
+        .shl(at),
+    ).reduce((all, bit) => all.or(bit), i32(0));
+    return variable(joined, (waiting) =>
+      whileTrue(
+        waiting,
+        // Adding the lowest bit carries it to the last position of its cell.
+        bind(waiting.add(waiting.and(i32(0).sub(waiting))), (carried) =>
+          bindBoth(waiting.trailingZeros(), carried.trailingZeros().add(1), (start, end) =>
+            seq(waiting.set(waiting.and(carried)), body(start, end)),
+          ),
+        ),
+      ),
+    );
+  }
+
+  private eachCell(body: (start: Code, end: Code) => Code): Code {
     const { count } = this.members;
     return variable(i32(0), (end) =>
       whileTrue(
@@ -85,30 +111,24 @@ export class Partition {
 
   /** Compares all pairs. Keys are hashes, so the branches of a sort could not be predicted. */
   private rankBy(keyOf: (member: Code) => Code): Code {
+    const total = (tests: Code[]): Code => tests.reduce((sum, test) => sum.add(test), i32(0));
     return variable(i32(0), (cells) => {
-      const place = (member: number, first: number, size: number): Code =>
-        bind(keyOf(i32(member)), (key) => {
-          const others = Array.from({ length: size }, (_, at) => first + at);
-          const count = (some: number[], test: (other: Code) => Code): Code =>
-            some.reduce((sum, other) => sum.add(test(keyOf(i32(other)))), i32(0));
-          const lesser = count(
-            others.filter((other) => other !== member),
-            (other) => other.below(key),
-          );
-          const equal = count(
-            others.filter((other) => other < member),
-            (other) => other.eq(key),
-          );
-          return bindBoth(lesser.add(first), equal, (cell, before) =>
-            seq(
-              this.cellOf(member).set(cell),
-              this.memberAt(cell.add(before)).set(member),
-              cells.increase(before.isZero()),
-            ),
-          );
-        });
-      const places = this.members.spans.flatMap(({ set: { size }, first }) =>
-        Array.from({ length: size }, (_, at) => place(first + at, first, size)),
+      const place = (keys: Code[], first: number, at: number): Code => {
+        const lesser = total(keys.toSpliced(at, 1).map((other) => other.below(keys[at])));
+        const equal = total(keys.slice(0, at).map((other) => other.eq(keys[at])));
+        return bindBoth(lesser.add(first), equal, (cell, before) =>
+          seq(
+            this.cellOf(first + at).set(cell),
+            this.memberAt(cell.add(before)).set(first + at),
+            cells.increase(before.isZero()),
+          ),
+        );
+      };
+      const places = this.members.spans.map(({ set, first }) =>
+        bindAll(
+          Array.from({ length: set.size }, (_, at) => keyOf(i32(first + at))),
+          (keys) => sequence(keys.map((_, at) => place(keys, first, at))),
+        ),
       );
       return seq(sequence(places), cells);
     });

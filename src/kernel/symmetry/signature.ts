@@ -2,13 +2,18 @@
 // Members appear in facts only through their shifts, which are set to merge each cell of the
 // partition into one. So a signature does not depend on how the members happen to be numbered.
 
-import { valueCount, type ArrayType } from "../../core/types.js";
-import { eachSlot } from "../multiset.js";
+import { componentsOf, perType, valueCount } from "../../core/types.js";
+import type { ArrayType, MultisetType, RecordType, Type } from "../../core/types.js";
+import { bitsOf, isSmall, itemsPerWord, maskOf, WORD_BITS, wordsFor } from "../layout.js";
+import { eachSlot, eachSlotIn } from "../multiset.js";
 import type { Place } from "../place.js";
-import { i64, NOTHING, type Code, type Operand } from "../wasm/code.js";
-import { bind, bindBoth, seq, sequence, times, variable } from "../wasm/control.js";
-import { byte, wordAt, type Address } from "../wasm/memory.js";
+import { i32, i64, NOTHING, type Code, type Operand } from "../wasm/code.js";
+import { bind, block, countUp, jumpIf, seq, sequence, times } from "../wasm/control.js";
+import { variable, when } from "../wasm/control.js";
+import { byte, wordAt } from "../wasm/memory.js";
+import type { Ledger } from "./ledger.js";
 import { unrollLimit, type Members } from "./members.js";
+import { eachRun, groupFields, Piece } from "./pieces.js";
 
 const PATH_FACTOR = 0x9e3779b97f4a7c15n;
 const MIX_FACTOR = 0xd6e8feb86659fd93n;
@@ -19,7 +24,10 @@ interface HashedPath {
   /** The members that index the arrays on the way. */
   readonly owners: readonly Code[];
   readonly copies: number;
+  readonly ledger: Ledger;
 }
+
+type Visit = (path: HashedPath) => Code;
 
 const extend = (hash: Code, step: Operand): Code => hash.add(step).add(1).mul(PATH_FACTOR);
 
@@ -36,14 +44,9 @@ const sumOf = (each: (add: (term: Code) => Code) => Code): Code =>
     ),
   );
 
-/** Also sets the byte in `isNamed` of each member that is some value. */
-export function addSignatures(
-  members: Members,
-  sums: Address,
-  isNamed: Address,
-  state: Place,
-): Code {
-  function addFact(bits: Code, hash: Code, parties: readonly Code[]): Code {
+/** Adds the facts of a state, whose multisets must be sorted. */
+export function addSignatures(members: Members, ledger: Ledger, state: Place): Code {
+  function addFact(bits: Code, hash: Code, parties: readonly Code[], { sums }: Ledger): Code {
     const roleFactor = (role: number): bigint => MIX_FACTOR ** BigInt(role + 1);
     return bind(mix(bits.add(hash)), (fact) =>
       sequence(
@@ -52,32 +55,81 @@ export function addSignatures(
     );
   }
 
+  const hasFacts = (type: Type, { owners }: HashedPath): boolean =>
+    owners.length > 0 || members.affects(type);
+
+  /** Whether some member indexes an array in it, other than within a multiset. */
+  const hasOwners: (type: Type) => boolean = perType(
+    (type) =>
+      type.kind !== "multiset" &&
+      ((type.kind === "array" && members.affects(type.index)) ||
+        componentsOf(type).some(hasOwners)),
+  );
+
+  /** A piece of zeros names no member, so only the owners of its values can have facts in it. */
+  function visitPiece(piece: Piece, types: Type[], path: HashedPath, enter: Visit): Code {
+    const facts = path.ledger.lookUp?.(piece, (own) => enter({ ...path, ledger: own }));
+    const isOwned = path.owners.length > 0 || types.some(hasOwners);
+    return when(isOwned ? i32(1) : piece.load().ne(0), facts ?? enter(path));
+  }
+
   function visit(place: Place, path: HashedPath): Code {
     const { type } = place;
-    const { hash, owners } = path;
-    if (!members.affects(type) && owners.length === 0) return NOTHING;
+    const { hash, owners, ledger } = path;
+    if (!hasFacts(type, path)) return NOTHING;
     if (members.isFlat(type)) {
       return bind(place.load(), (bits) =>
         members.named(type, bits, (named) =>
           seq(
-            addFact(members.renamed(type, bits, named), hash, [...owners, ...named]),
-            ...named.map((member) => byte(isNamed.plus(member)).set(1)),
+            addFact(members.renamed(type, bits, named), hash, [...owners, ...named], ledger),
+            ...named.map((member) => byte(ledger.isNamed.plus(member)).set(1)),
           ),
         ),
       );
     }
     if (!members.affects(type)) return visitWords(place, path);
-    if (type.kind === "record") {
-      return sequence(
-        type.fields.map((_, at) => visit(place.field(at), { ...path, hash: extend(hash, at) })),
+    if (type.kind === "record") return visitRecord(place, path);
+    return type.kind === "array" ? visitArray(place, path) : visitMultiset(place, path);
+  }
+
+  function visitRecord(place: Place, path: HashedPath): Code {
+    const type = place.type as RecordType;
+    const typeOf = (at: number): Type => type.fields[at].type;
+    const wanted = [...type.fields.keys()].filter((at) => hasFacts(typeOf(at), path));
+    const visitFields = (fields: number[], inner: HashedPath): Code =>
+      sequence(
+        fields.map((at) => visit(place.field(at), { ...inner, hash: extend(path.hash, at) })),
       );
-    }
-    if (type.kind === "array") return visitArray(place, path);
-    const visitElement = (element: Place): Code =>
-      bind(members.isFlat(element.type) ? hash : digest(element, hash), (whole) =>
-        visit(element, { ...path, hash: whole }),
+    if (!path.ledger.lookUp) return visitFields(wanted, path);
+    const groups = groupFields(type, wanted).map(({ fields, pieceOf }) =>
+      visitPiece(pieceOf(place), fields.map(typeOf), path, (inner) => visitFields(fields, inner)),
+    );
+    const large = wanted.filter((at) => !isSmall(typeOf(at)));
+    return seq(sequence(groups), visitFields(large, path));
+  }
+
+  function visitMultiset(place: Place, path: HashedPath): Code {
+    const type = place.type as MultisetType;
+    const visitSlot = (slot: Code, { ledger }: HashedPath): Code =>
+      place.slot(slot, (element) =>
+        bind(members.isFlat(element.type) ? path.hash : digest(element, path.hash), (hash) =>
+          // The facts of an element depend on all of it, so its pieces are not looked up.
+          visit(element, { ...path, hash, ledger: { ...ledger, lookUp: undefined } }),
+        ),
       );
-    return eachSlot(place, (slot) => place.slot(slot, visitElement));
+    const { lookUp } = path.ledger;
+    if (!lookUp || itemsPerWord(type) === 0) return eachSlot(place, (at) => visitSlot(at, path));
+    return block((done) =>
+      countUp(0, wordsFor(bitsOf(type)), (at) => {
+        const piece = new Piece(place.address.plus(at.mul(8)), maskOf(WORD_BITS));
+        return seq(
+          jumpIf(piece.load().isZero(), done),
+          lookUp(piece, (ledger) =>
+            eachSlotIn(place, at, (slot) => visitSlot(slot, { ...path, ledger })),
+          ),
+        );
+      }),
+    );
   }
 
   /** An element of a multiset has no index to tie its fields together, so their hash does that. */
@@ -114,29 +166,40 @@ export function addSignatures(
     );
   }
 
-  function visitWords(place: Place, { hash, owners }: HashedPath): Code {
+  function visitWords(place: Place, { hash, owners, ledger }: HashedPath): Code {
     const { words, rest } = place.wholeWords();
     return seq(
-      times(words, 2, (at) => addFact(wordAt(place.address, at), extend(hash, at.widen()), owners)),
-      addFact(place.tail().load(rest), extend(hash, words), owners),
+      times(words, 2, (at) =>
+        addFact(wordAt(place.address, at), extend(hash, at.widen()), owners, ledger),
+      ),
+      addFact(place.tail().load(rest), extend(hash, words), owners, ledger),
     );
   }
 
   function visitArray(place: Place, path: HashedPath): Code {
-    const { index } = place.type as ArrayType;
-    const [count, limit] = [valueCount(index), unrollLimit(path.copies)];
-    const copies = count <= limit ? path.copies * count : path.copies;
-    return times(count, limit, (at) =>
-      bind(members.at(index, at.widen()), (member) => {
-        const isOwner = member.constant !== BigInt(members.count);
-        const cell = isOwner ? at.widen().add(members.shiftOf(member)) : at.widen();
+    const type = place.type as ArrayType;
+    const total = valueCount(type.index);
+    const isUnrolled = total <= unrollLimit(path.copies);
+    const copies = isUnrolled ? path.copies * total : path.copies;
+    const visitElement = (position: Code, { ledger }: HashedPath): Code =>
+      bind(members.at(type.index, position), (member) => {
+        // In a loop, every index takes up a role. Stored representatives depend on that.
+        const isOwner = !isUnrolled || member.constant !== BigInt(members.count);
+        const cell = isOwner ? position.add(members.shiftOf(member)) : position;
         const owners = isOwner ? [...path.owners, member] : path.owners;
-        return bindBoth(extend(path.hash, cell), at.widen(), (hash, position) =>
-          place.element(position, (element) => visit(element, { hash, owners, copies })),
+        return bind(extend(path.hash, cell), (hash) =>
+          place.element(position, (element) => visit(element, { hash, owners, copies, ledger })),
         );
-      }),
+      });
+    const limit = isUnrolled ? total : 0;
+    const visitRun = (first: Code, count: number, inner: HashedPath): Code =>
+      times(count, limit, (at) => bind(first.add(at).widen(), (each) => visitElement(each, inner)));
+    if (!path.ledger.lookUp || !isSmall(type.element)) return visitRun(i32(0), total, path);
+    return eachRun(type, limit, ({ first, count, pieceOf }) =>
+      visitPiece(pieceOf(place), [type], path, (inner) => visitRun(first, count, inner)),
     );
   }
 
-  return visit(state, { hash: i64(0), owners: [], copies: 1 });
+  const top = { hash: i64(0), owners: [], copies: 1, ledger };
+  return members.isFlat(state.type) ? visit(state, top) : visitRecord(state, top);
 }

@@ -46,6 +46,14 @@ export const bind = (value: Code, use: (value: Code) => Code): Code =>
 export const bindBoth = (a: Code, b: Code, use: (a: Code, b: Code) => Code): Code =>
   bind(a, (first) => bind(b, (second) => use(first, second)));
 
+export function bindAll(values: readonly Code[], use: (values: Code[]) => Code): Code {
+  const next = (bound: Code[]): Code =>
+    bound.length === values.length
+      ? use(bound)
+      : bind(values[bound.length], (value) => next([...bound, value]));
+  return next([]);
+}
+
 export function when(condition: Code, then: Code, otherwise = NOTHING): Code {
   if (condition.constant !== undefined) return condition.constant === 0n ? otherwise : then;
   const type = TYPE_CODES[then.type];

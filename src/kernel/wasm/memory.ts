@@ -68,6 +68,9 @@ export const wordAt = (array: Address, index: Code | number): Cell =>
 const vectorXor = (a: Code, b: Code): Code => new Code("v128", [a, b, 0xfd, 0x51]);
 const vectorOr = (a: Code, b: Code): Code => new Code("v128", [a, b, 0xfd, 0x50]);
 
+/** Adds two vectors of two i64s. */
+export const addLanes = (a: Code, b: Code): Code => new Code("v128", [a, b, 0xfd, 0xce, 0x01]);
+
 /** Whether any of the pairs of vectors differ. */
 export function vectorsDiffer(pairs: readonly [Code, Code][]): Code {
   return new Code("i32", [pairs.map(([a, b]) => vectorXor(a, b)).reduce(vectorOr), 0xfd, 0x53]);
