@@ -77,6 +77,8 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
     responses: batch.responses.offset,
     responseCount: batch.responseCount,
     duties: successors.duties?.map,
+    shifts: outbox.shifts?.offset ?? 0,
+    memberCount: unit.scalarsets.reduce((sum, { size }) => sum + size, 0),
     parentId: outbox.parentId.address.offset,
     outboxMask: outbox.mask.address.offset,
     outboxes: outbox.cursors.offset,

@@ -23,7 +23,7 @@ interface SubjectPart {
 }
 
 /** Each part of a subject starts on a word of its own. */
-function layOut(subject: readonly Binder[]): { parts: SubjectPart[]; words: number } {
+export function layOutSubject(subject: readonly Binder[]): { parts: SubjectPart[]; words: number } {
   let words = 0;
   const parts = subject.map((binder) => {
     const { type } = subjectOf(binder);
@@ -42,7 +42,7 @@ export class DutyRecorder {
   private readonly words: number;
 
   constructor(private readonly unit: KernelUnit) {
-    const sizes = unit.model.rules.map(({ duty }) => layOut(duty?.subject ?? []).words);
+    const sizes = unit.model.rules.map(({ duty }) => layOutSubject(duty?.subject ?? []).words);
     this.words = sizes.reduce((most, size) => Math.max(most, size), 1);
     this.subject = unit.memory.take(8 * this.words);
     this.isOn = unit.cell();
@@ -52,7 +52,7 @@ export class DutyRecorder {
   /** Runs ahead of the rule's body, which may take its message away. */
   keepSubject(context: Context, { duty }: Rule): Code {
     if (!duty) return NOTHING;
-    const copies = layOut(duty.subject).parts.map(({ type, firstWord }, at) =>
+    const copies = layOutSubject(duty.subject).parts.map(({ type, firstWord }, at) =>
       place(context, subjectOf(duty.subject[at]), (value) =>
         new Place(type, this.subject.plus(8 * firstWord)).copyFrom(value),
       ),
@@ -87,7 +87,7 @@ export function dutyNaming(model: Model, map: DutyMap): (firing: Firing) => stri
   return ({ rule, subject = [] }) => {
     if (!rule.duty) return "";
     const words = new BigUint64Array(map.subjectBytes / 8);
-    layOut(rule.duty.subject).parts.forEach(({ type, firstWord }, at) =>
+    layOutSubject(rule.duty.subject).parts.forEach(({ type, firstWord }, at) =>
       pack(type, subject[at], words.subarray(firstWord)),
     );
     return dutyName(numberOf(rule), new Int32Array(words.buffer));

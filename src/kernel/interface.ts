@@ -18,6 +18,12 @@ export interface MemoryMap {
   readonly responseCount: number;
   /** Only a model with responses has this. */
   readonly duties?: DutyMap;
+  /**
+   * The renaming that took the last state to its representative. For each member of the scalarsets
+   * that are permuted, an i64: its new number less its old one.
+   */
+  readonly shifts: number;
+  readonly memberCount: number;
   /** An i32: what the next record will name as its parent. */
   readonly parentId: number;
   /** An i32: the number of outboxes, a power of two, less one. */

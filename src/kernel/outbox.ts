@@ -16,6 +16,8 @@ export class Outbox {
   /** Brings the working state, whose multisets must be sorted, to `representative`. */
   readonly canonicalize: Code;
   readonly representative: Address;
+  /** See `MemoryMap.shifts`. */
+  readonly shifts?: Address;
   readonly send: WasmFunction;
 
   constructor(unit: KernelUnit) {
@@ -25,6 +27,7 @@ export class Outbox {
     const form = unit.scalarsets.length > 0 ? new CanonicalForm(unit, unit.scalarsets) : undefined;
     this.canonicalize = form?.compute.call() ?? NOTHING;
     this.representative = form?.result ?? unit.state.address;
+    this.shifts = form?.shifts;
     const drain = unit.module.declare("drain");
     this.send = unit.module.declare("send").define(() =>
       seq(

@@ -15,6 +15,8 @@ import { Random } from "../../src/core/random.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
 import { isSimple, lowest, valueCount } from "../../src/core/types.js";
 import { dice, diceFrom } from "../support/dice.js";
+import { unpack } from "../../src/kernel/codec.js";
+import { Permuter } from "../../src/kernel/permuter.js";
 import { kernelOf } from "../support/kernel.js";
 import { check, lower } from "../support/models.js";
 import { allPermutations, permute } from "../support/permutations.js";
@@ -28,6 +30,7 @@ function setUp(declarations) {
     scalarsets,
     reduced: kernelOf(model, { scalarsets }),
     plain: kernelOf(model),
+    permuter: new Permuter(model, scalarsets),
   };
 }
 
@@ -46,11 +49,21 @@ function fillAtRandom(place, random, density) {
 }
 
 /** The whole class must give one form, and that form must lie in the class. */
-function expectExact({ type, scalarsets, reduced, plain }, state) {
+function expectExact({ type, scalarsets, reduced, plain, permuter }, state) {
   const orbit = allPermutations(scalarsets).map((permutation) => permute(type, state, permutation));
   const form = reduced.key(state);
   expect(new Set(orbit.map(reduced.key))).toEqual(new Set([form]));
   expect(orbit.map(plain.key)).toContain(form);
+
+  // The check for starvation relies on the renaming that the kernel reports.
+  reduced.key(state);
+  const { map, ints } = reduced.instance;
+  const renaming = Int32Array.from(
+    { length: map.memberCount },
+    (_, at) => at + ints[map.shifts / 4 + 2 * at],
+  );
+  const renamed = permuter.state(renaming, Buffer.from(plain.key(state), "hex"));
+  expect(plain.key(unpack(type, renamed))).toBe(form);
 }
 
 function expectExactOnRandomStates(subject, random, count) {

@@ -55,6 +55,8 @@ const UNROLLED_MEMBERS = 16;
 export class CanonicalForm {
   /** Where `compute` leaves the representative of the state, whose multisets must be sorted. */
   readonly result: Address;
+  /** Where it leaves the renaming that gives `result`: an i64 for each member, its new number less its old. */
+  readonly shifts: Address;
   readonly compute: WasmFunction;
   private readonly members: Members;
   private readonly ledgers: Ledgers;
@@ -64,6 +66,7 @@ export class CanonicalForm {
   /** For each member, a byte that says whether it is some value in the state. */
   private readonly isNamed: Address;
   private readonly least: Address;
+  private readonly leastShifts: Address;
   private readonly leafCount: Cell;
   /** For each level, how many leaves had been seen when its present branch was entered. */
   private readonly leavesBefore: Address;
@@ -80,6 +83,8 @@ export class CanonicalForm {
     this.least = memory.take(8 * words, 16);
     this.ledgers = new Ledgers(this.members, memory, { address: space.state.address, words });
     ({ sums: this.keys, isNamed: this.isNamed } = this.ledgers.total);
+    this.shifts = this.members.shifts;
+    this.leastShifts = memory.take(8 * levels, 16);
     this.leafCount = int(memory.take(4));
     this.leavesBefore = memory.take(4 * levels);
     this.partitions = memory.take(levels * Partition.bytesFor(this.members));
@@ -95,6 +100,7 @@ export class CanonicalForm {
           settle.call(i32(0)).drop(),
           search.call(i32(0)).drop(),
           when(this.leafCount, copyWords(this.result, this.least, words)),
+          when(this.leafCount, copyWords(this.shifts, this.leastShifts, levels)),
         ),
       );
   }
@@ -237,7 +243,10 @@ export class CanonicalForm {
         ),
         when(
           leafCount.isZero().or(wordsAbove(least, result, words)),
-          copyWords(least, result, words),
+          seq(
+            copyWords(least, result, words),
+            copyWords(this.leastShifts, this.shifts, this.members.count + 1),
+          ),
         ),
         when(
           leafCount.lt(capacity),
