@@ -20,7 +20,7 @@ import { compareBytes } from "../kernel/bytes.js";
 import type { Kernel, KernelImage } from "../kernel/compile.js";
 import { bitsOf, elementOffset, fieldOffset } from "../kernel/layout.js";
 import { InputError } from "../source/diagnostic.js";
-import { asUnderFormat1 } from "./first-release.js";
+import type { Source } from "../source/source.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
 
@@ -39,14 +39,16 @@ export async function identify(
   return {
     settings: settingsOf(subject, options, ranks),
     code: hashBytes(code).toString(16),
-    text: hashText(textOf(subject)),
+    text: hashSources(sourcesOf(subject)),
     encoding: encodingOf(subject),
     probe: options.checkpoint === undefined ? "" : await probe(image, stops),
   };
 }
 
-const textOf = ({ model, imports = [] }: Subject): string =>
-  [model.span.source, ...imports].map(({ text }) => text.replace(/\r\n?/g, "\n")).join("\0");
+const sourcesOf = ({ model, imports = [] }: Subject): Source[] => [model.span.source, ...imports];
+
+const hashSources = (sources: readonly Source[]): string =>
+  hashText(sources.map(({ text }) => text).join("\0"));
 
 /**
  * Format 1 did not check the block that a store finds, or the order of a Murphi loop's turns, and it
@@ -56,7 +58,7 @@ export function recheckOf(subject: Subject): Recheck | undefined {
   const { language, order, scalarsets } = subject;
   const checksOrder = order && order.checks.size > 0 && scalarsets.length > 0;
   if (language !== "protocol" && !checksOrder) return undefined;
-  return { version: 1, text: hashText(asUnderFormat1(textOf(subject))) };
+  return { version: 1, text: hashSources(subject.firstReleased?.() ?? sourcesOf(subject)) };
 }
 
 function settingsOf(

@@ -17,6 +17,8 @@ export interface Subject extends Pick<Recording, "language" | "settings"> {
   readonly model: Model;
   /** The other files that went into the model, as they were then. */
   readonly imports?: readonly Source[];
+  /** For a protocol: its file and its imports, as checkpoints of format 1 knew them. */
+  firstReleased?(): readonly Source[];
   /** Those to permute. */
   readonly scalarsets: readonly ScalarsetType[];
   /** What may depend on their order. There is none where the language itself rules that out. */

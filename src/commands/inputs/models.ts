@@ -69,9 +69,11 @@ export function isProtocol(source: Source): boolean {
   return /^(\/\/|protocol\s)/.test(afterComments(text));
 }
 
+/** `revise` may put another text in the place of each file that is imported. */
 export const readSpecification = (
   source: Source,
   onImport?: (source: Source) => void,
+  revise = (imported: Source): Source => imported,
 ): Specification =>
   readProtocol(source, (written) => {
     const beside = paths().isAbsolute(written.text)
@@ -79,7 +81,7 @@ export const readSpecification = (
       : paths().join(paths().dirname(written.source.name), written.text);
     const path = fileOrBundled(beside, written.text);
     try {
-      const imported = loadImport(source, path);
+      const imported = revise(loadImport(source, path));
       onImport?.(imported);
       return { source: imported, identity: files().realPath(path) };
     } catch (error) {

@@ -10,6 +10,7 @@ import { presentResult } from "../../protocol/present/result.js";
 import { protocolVocabulary } from "../../protocol/replay/vocabulary.js";
 import type { Event } from "../../protocol/spec/table.js";
 import type { Source } from "../../source/source.js";
+import { sourcesOfFirstRelease } from "../inputs/first-release.js";
 import { readSpecification } from "../inputs/models.js";
 import type { ModelOptions } from "./options.js";
 import { withDetail } from "./protocol-detail.js";
@@ -38,6 +39,7 @@ export function loweredProtocol(
     settings: { config, define, parameters: protocol.configuration.parameters, symmetry, skip },
     model,
     imports,
+    firstReleased: () => sourcesOfFirstRelease(source),
     scalarsets: options.symmetry === "off" ? [] : soundSymmetry(model).scalarsets,
     // A protocol's deadlock is one of its invariants.
     deadlock: "off",
