@@ -28,10 +28,14 @@ export class Searcher {
     return { seconds: secondsSince(began), threads, memory };
   }
 
-  /** `onState` is shown each stored state at the end, as some bytes and where it starts in them. */
+  /**
+   * `onState` is shown each stored state at the end, as some bytes and where it starts in them.
+   * `mayStop` is told the number of states now and then, and can interrupt the search.
+   */
   async search(
     model: Model,
     onState?: (bytes: Uint8Array, start: number) => void,
+    mayStop?: (states: number) => boolean,
   ): Promise<Searched> {
     const options = searchOptions(this.limits, this.began);
     const compile = (): Kernel => compileKernel(model, { scalarsets: [], deadlock: "off" });
@@ -43,8 +47,18 @@ export class Searcher {
       const ending = { kind: "limit", limit: error.limit } as const;
       return { ending, states: 0, depth: 0, firings: [], hits: [] };
     }
+    let isStopped = false;
     const result = await search(image, {
       ...options,
+      signal: {
+        get aborted() {
+          return isStopped || (options.signal?.aborted ?? false);
+        },
+      },
+      onProgress(progress) {
+        options.onProgress?.(progress);
+        isStopped ||= mayStop?.(progress.states) ?? false;
+      },
       onStates:
         onState &&
         ((bytes) => {

@@ -15,7 +15,9 @@ import { tracing } from "./tracing.js";
 
 /** Refuses the flags of a memory model with --on, and those of a protocol without it. */
 export function keepingOnApart(command: Command): Command {
-  command.options.find(({ long }) => long === "--on")?.conflicts(Object.keys(MEMORY_MODEL));
+  command.options
+    .find(({ long }) => long === "--on")
+    ?.conflicts([...Object.keys(MEMORY_MODEL), "symmetry"]);
   return command.hook("preAction", () => {
     const { on, blocks, cold, define, config } = command.opts<OnOptions>();
     if (on !== undefined || (blocks ?? cold ?? define ?? config) === undefined) return;

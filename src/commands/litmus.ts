@@ -78,9 +78,9 @@ async function runTest(
 ): Promise<LitmusTest> {
   const began = performance.now();
   const checker = checkerFor(loadProgram(input), options, searcher);
-  const { program, model, buffer } = checker;
+  const { program, model } = checker;
   warnings.push(...defaultModelWarnings(checker, options), ...unsetNames(program));
-  const { states, limit } = await checker.finalStates(program.observed);
+  const { states, limit, buffer } = await checker.finalStates(program.observed);
   if (!limit && states.length === 0) warnings.push(...noFinalState(program));
   const seconds = secondsSince(began);
   return {

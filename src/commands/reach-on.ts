@@ -9,11 +9,14 @@ import { readProgram } from "../program/formats/index.js";
 import { SC } from "../program/memory/sc/model.js";
 import type { ReachOnReport } from "../result/on-protocol.js";
 import type { InvalidResult } from "../result/result.js";
+import { InputError, unplaced } from "../source/diagnostic.js";
 import { loadHost, type OnOptions } from "./inputs/on-protocol.js";
 import { loadProgram } from "./inputs/programs.js";
 import type { Input } from "./inputs/source.js";
 
-export type ReachOnOptions = Omit<ReachOptions, "model" | "buffer"> & OnOptions & Extras;
+export type ReachOnOptions = Omit<ReachOptions, "model" | "buffer" | "symmetry"> &
+  OnOptions &
+  Extras;
 
 /** Can the program reach a forbidden state on this protocol? */
 export const reachOn = (
@@ -22,6 +25,9 @@ export const reachOn = (
   options: ReachOnOptions = {},
 ): Promise<ReachOnReport | InvalidResult> =>
   orInvalid(async (warnings): Promise<ReachOnReport> => {
+    if (options.spec === "progress") {
+      throw new InputError(unplaced("--spec progress is for a memory model, and not for --on"));
+    }
     const searcher = new Searcher(options);
     const program = readProgram(loadProgram(input));
     const host = loadHost(protocol, options);

@@ -19,20 +19,16 @@ export const reach = (input: Input, options: ReachOptions = {}): Promise<ReachRe
     warnings.push(...defaultModelWarnings(checker, options));
     const specification = await specificationOf(checker, options, warnings);
     const answer = specification.limit ? undefined : await checker.reach(specification);
-    const { states = 0, depth = 0, firings = [] } = answer?.search ?? {};
     const found =
       answer?.execution &&
       (await failureFields(witnessOf(program, model, answer.execution, specification), options));
     const limit = specification.limit ?? answer?.limit;
-    const transitions = firings.reduce((sum, count) => sum + count, 0);
     const summary = {
       file: program.source.name,
       model: model.name,
       warnings,
-      buffer,
-      states,
-      transitions,
-      depth,
+      buffer: answer?.buffer ?? buffer,
+      ...(answer?.counts ?? { states: 0, transitions: 0, depth: 0 }),
       resources: searcher.resources,
     };
     if (found) return { verdict: "fail", ...summary, ...found };

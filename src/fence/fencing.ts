@@ -1,6 +1,7 @@
 // The whole fence search for one program: costs, the search, its verdict, and the fenced text.
 
 import { orInvalid } from "../check/invalid.js";
+import type { Answer } from "../program/check/answer.js";
 import { Checker } from "../program/check/checker.js";
 import { FencedChecker } from "../program/check/fenced-checker.js";
 import {
@@ -29,6 +30,7 @@ import { Source } from "../source/source.js";
 import { parseCosts, type Costs } from "./costs.js";
 import { describeFence } from "./describe.js";
 import { factor } from "./factor.js";
+import { hangWarnings } from "./hang-warning.js";
 import { candidatesOf, type PositionRule, type PricedFence } from "./positions.js";
 import { insertFences, type SearchEnd } from "./search.js";
 
@@ -55,6 +57,8 @@ export class Fencing {
   private specification: Specification = {};
   /** What keeps the answer from being complete, where the work could go on. */
   private limit?: Limit;
+  /** The least bound on a store buffer beyond which a set is not known to be safe. */
+  private safeUpTo?: number;
 
   constructor(
     private readonly checker: Checker,
@@ -73,6 +77,10 @@ export class Fencing {
     } = this;
     const { solutions, stop } = await this.solve();
     const verdict = await this.judge(stop);
+    const chosen = solutions.at((options.solution ?? 1) - 1);
+    if (chosen && options.spec !== "progress" && stop.kind !== "limit") {
+      warnings.push(...(await hangWarnings(program, this.checker, chosen)));
+    }
     const extras =
       solutions.length > 0 && (options.explain || options.write)
         ? await this.detail(solutions)
@@ -88,7 +96,7 @@ export class Fencing {
       file: program.source.name,
       model: model.name,
       warnings,
-      buffer,
+      buffer: this.safeUpTo ?? buffer,
       processes: program.processes.map(({ name }) => name),
       kinds: this.costs.kinds,
       minimal: options.minimal ?? "cost",
@@ -158,10 +166,15 @@ export class Fencing {
       reachable: async (fences) => {
         const answer = await fenced.reach(fences);
         if (answer.limit !== "buffer") return answer;
-        this.limit = "buffer";
+        this.noteLimit(answer);
         return {};
       },
     });
+  }
+
+  private noteLimit({ limit, buffer = this.checker.buffer ?? 0 }: Omit<Answer, "counts">): void {
+    this.limit = limit ?? this.limit;
+    if (limit === "buffer") this.safeUpTo = Math.min(this.safeUpTo ?? buffer, buffer);
   }
 
   private async judge(stop: SearchEnd): Promise<FenceVerdict> {
@@ -172,7 +185,9 @@ export class Fencing {
       specification,
       options,
     } = this;
-    const { execution, limit } = await new Checker(program, SC, searcher).reach(specification);
+    const { execution, limit } = await new Checker(program, SC, searcher, options).reach(
+      specification,
+    );
     if (limit) return { verdict: "incomplete", limit };
     const witnessed = witnessOf(
       program,
@@ -235,7 +250,7 @@ export class Fencing {
 
   /** The text is read back and searched again, and is given only if it is safe. */
   private async write(set: readonly PricedFence[]): Promise<string | undefined> {
-    const { program, model, buffer, searcher } = this.checker;
+    const { program, model, searcher } = this.checker;
     const { name } = program.source;
     if (program.dialect !== "rmm" && set.some((each) => "partial" in each)) {
       this.warnings.push(
@@ -252,17 +267,21 @@ export class Fencing {
     }
     const text = writeProgram(program, set);
     const again = await orInvalid(async () => {
-      const written = checkerFor(new Source(name, text), { model: model.name, buffer }, searcher);
+      const written = checkerFor(
+        new Source(name, text),
+        { ...this.options, model: model.name },
+        searcher,
+      );
       const specification = await specificationOf(written, this.options, []);
       return specification.limit
         ? { limit: specification.limit, execution: undefined }
-        : written.reach(specification);
+        : new FencedChecker(written, specification).reach([]);
     });
     if ("errors" in again) {
       throw new Error(`the fenced program cannot be read: ${again.errors[0].message}`);
     }
     if (again.execution) throw new Error("the fenced program is not safe as it is written");
-    this.limit = again.limit ?? this.limit;
+    this.noteLimit(again);
     return !again.limit || again.limit === "buffer" ? text : undefined;
   }
 }

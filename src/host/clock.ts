@@ -2,7 +2,7 @@
 export interface Stops {
   /** On the clock of `performance.now`. */
   readonly deadline?: number;
-  readonly signal?: AbortSignal;
+  readonly signal?: Pick<AbortSignal, "aborted">;
 }
 
 export interface Clock {

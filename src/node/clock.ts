@@ -8,7 +8,7 @@ import type { Clock, Stops } from "../host/clock.js";
 const GRACE_MILLISECONDS = 1000;
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
-const tiedToCtrlC = new WeakMap<AbortSignal, () => void>();
+const tiedToCtrlC = new WeakMap<object, () => void>();
 
 /** Says that Ctrl-C is to abort this signal. No handler can run during a long call, so we tell it. */
 export const tieToCtrlC = (signal: AbortSignal, onCtrlC: () => void): void =>

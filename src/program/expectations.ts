@@ -30,7 +30,7 @@ export interface ProgramExpectation {
 const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
   ["--positions", ["state", "edge"]],
   ["--minimal", ["cost", "subset"]],
-  ["--spec", ["sc"]],
+  ["--spec", ["sc", "progress"]],
 ]);
 const FLAGS = ["--model", "--buffer", "--cost", ...CHOICES.keys()];
 

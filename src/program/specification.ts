@@ -18,9 +18,18 @@ import {
 /** The values of some cells in a final state, by cell. */
 export type FinalState = ReadonlyMap<number, bigint>;
 
+/** What a bad state violates. */
+export interface Goal extends Pick<Forbidden, "name" | "span"> {
+  readonly kind: Forbidden["kind"] | "liveness";
+  /** What has happened, where the name does not say it well. */
+  readonly message?: string;
+}
+
 export interface Specification {
   /** If given, every other final state is bad, and of the program's own properties only assertions and errors count. */
   readonly allowed?: readonly FinalState[];
+  /** If given, a state is also bad from which one of these processes cannot end. */
+  readonly ending?: readonly number[];
 }
 
 /** A run that fails an assertion has no final state, so it must not go unseen under any specification. */
@@ -53,11 +62,13 @@ export function finalGoal(
   program: Program,
   { allowed }: Specification,
   values: readonly bigint[],
-): Omit<Forbidden, "at"> {
+): Goal {
   const { final, source, cells } = program;
   if (final && !allowed) {
-    const name = final.quantifier === "forall" ? `not (${final.text})` : final.text;
-    return { kind: "invariant", name: `final ${name}`, span: final.span };
+    const { quantifier, text, span } = final;
+    if (quantifier !== "forall") return { kind: "invariant", name: `final ${text}`, span };
+    const message = `a final state violates 'forall (${text})'`;
+    return { kind: "invariant", name: `final not (${text})`, message, span };
   }
   const line = stateLine(program, namedCells(cells), (cell) => values[cell]);
   return {

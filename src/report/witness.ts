@@ -65,8 +65,10 @@ function cellText({ rule, event, value, inserted }: WitnessStep): string {
   return plain(`${inserted ? "+ " : ""}${rule}${value === undefined ? "" : `  -> ${value}`}`);
 }
 
-export function badState({ kind, name, trace }: Witness): string {
+export function badState({ kind, name, message, trace }: Witness): string {
   const when = `after ${counted(trace.steps.length, "step")}`;
+  if (message) return `${plain(message)} ${when}`;
+  if (kind === "liveness") return `${when}, ${plain(name)}`;
   if (kind === "error") return `${plain(name)} ${when}`;
   return kind === "assertion"
     ? `'${plain(name)}' fails ${when}`

@@ -96,7 +96,8 @@ test("sets found with a full store buffer carry the caveat", async () => {
     "END: nop",
     "END: write: z := 1; goto END",
   );
-  expect(await fenceOf(text, { model: "tso" })).toMatchObject({
+  expect(await fenceOf(text, { model: "tso" })).toMatchObject({ verdict: "pass", cost: 2 });
+  expect(await fenceOf(text, { model: "tso", buffer: 4 })).toMatchObject({
     verdict: "incomplete",
     limit: "buffer",
     buffer: 4,

@@ -5,7 +5,7 @@ import { parseCosts } from "../../src/fence/costs.js";
 import { candidatesOf, clash } from "../../src/fence/positions.js";
 import { specificationOf } from "../../src/program/check/setup.js";
 import { withFences } from "../../src/program/fences.js";
-import { DirectSearch } from "../../src/program/memory/sisd/direct/search.js";
+import { DirectSearch } from "../../src/program/direct/search.js";
 import { witnessOf } from "../../src/program/run/witness.js";
 import { dice } from "../support/dice.js";
 import { checkerOf, complaint, fenceOf, runs, setsOf } from "../support/programs.js";
@@ -20,29 +20,43 @@ function randomFences(d, program) {
     .filter((fence, at, list) => !list.slice(0, at).some((other) => clash(fence, other)));
 }
 
-/** Both forms of the direct search serve all the sets, as they would in a fence search. */
+function answerOf(direct, fences, bound) {
+  const batches = direct.reach(fences, { bound }, Infinity);
+  for (let next = batches.next(); ; next = batches.next()) if (next.done) return next.value;
+}
+
+/** All forms of the direct search serve all the sets, as they would in a fence search. */
 async function holdToKernel(checker, specification, sets) {
-  const { program, model } = checker;
-  const [plain, joined] = [false, true].map(
-    (joins) => new DirectSearch(program, model, specification, joins),
+  const { program, model, buffer } = checker;
+  const forms = [{ joinsSteps: false, isSymmetric: false }, {}, { broadStates: 1 }].map(
+    (options) => new DirectSearch(program, model, specification, options),
   );
   for (const fences of sets) {
     const fenced = withFences(program, fences);
-    const { execution, search, ends } = await checker.reach(specification, fenced);
-    for (const direct of [plain, joined]) {
-      const answer = direct.reach(fences, Infinity);
-      expect(Boolean(answer.execution), program.source.text).toBe(Boolean(execution));
+    const { execution, counts, ends, limit } = await checker.reach(specification, fenced);
+    for (const direct of forms) {
+      const answer = answerOf(direct, fences, buffer);
       // This plays the run on the plain machine, and throws if that refuses it.
-      if (execution) witnessOf(fenced, model, answer.execution, specification);
-      else if (specification.allowed) expect(answer.ends).toBe(ends);
-      if (!execution && direct === plain) expect(answer.states).toBe(search.states);
+      if (answer.execution) witnessOf(fenced, model, answer.execution(), specification);
+      expect(Boolean(answer.execution), program.source.text).toBe(Boolean(execution));
+      if (execution) continue;
+      expect(answer.isFull, program.source.text).toBe(limit === "buffer");
+      if (specification.allowed && !limit) expect(answer.ends).toBe(ends);
+      // The kernel keeps the order of writes under PSO even where nothing depends on it.
+      if (direct === forms[0] && model.name !== "pso") expect(answer.states).toBe(counts.states);
     }
   }
 }
 
-test.each(["sisd", "si"])("under %s the direct search has the kernel's states", async (model) => {
+test.each([
+  ["sisd", 15],
+  ["si", 4],
+  ["tso", 8],
+  ["pso", 8],
+])("under %s the direct search agrees with the kernel", async (model, share) => {
   const property = fc.asyncProperty(dice, async (d) => {
-    const checker = checkerOf(randomProgram(d, { most: 6 }), { model });
+    const text = randomProgram(d, { most: 6, twins: d.chance(40) });
+    const checker = checkerOf(text, { model, buffer: 3 });
     const { states } = await checker.finalStates([...checker.program.cells.keys()]);
     const missing = d.below(states.length + 1);
     const sets = [[], randomFences(d, checker.program)];
@@ -50,7 +64,7 @@ test.each(["sisd", "si"])("under %s the direct search has the kernel's states", 
     await holdToKernel(checker, { allowed: states.filter((_, at) => at !== missing) }, [[]]);
     await holdToKernel(checker, { allowed: states }, sets);
   });
-  await fc.assert(property, { ...runs(model === "sisd" ? 15 : 4), endOnFailure: true });
+  await fc.assert(property, { ...runs(share), endOnFailure: true });
 });
 
 const LIBRARY = new URL("../../litmus/", import.meta.url);
@@ -83,9 +97,9 @@ process text
   read: x = 0; E: nop`;
 
 test("the kernel takes over where a variable has too many values", async () => {
-  const text = storeBuffering("read: $r := z", "* : [0:40]");
+  const text = storeBuffering("read: z = 1100", "* : [0:1100]");
   const { program, model } = checkerOf(text);
-  expect(new DirectSearch(program, model, {}).reach([], Infinity)).toBeUndefined();
+  expect(answerOf(new DirectSearch(program, model, {}), [])).toBeUndefined();
   expect(setsOf(await fenceOf(text, { cost: "fence=1" }))).toEqual(["P0 fence 5, P1 fence 8"]);
 });
 

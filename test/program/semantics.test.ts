@@ -92,19 +92,6 @@ test("a process that spins on its own keeps no other waiting", async () => {
     expect((await reachOf(text, { model })).verdict).toBe("fail");
 });
 
-test("a full store buffer makes a clean search incomplete, and a larger one finds the bug", async () => {
-  const text = `forbidden END END data x = 0 : [0:6] y = 0 : [0:1]
-    process registers $i = 0 : [0:6] text
-      while $i < 6 do { $i := $i + 1; write: x := $i }; read: y = 0; END: nop
-    process text write: y := 1; fence; read: x = 0; END: nop`;
-  expect(await reachOf(text, { model: "tso" })).toMatchObject({
-    verdict: "incomplete",
-    limit: "buffer",
-    buffer: 4,
-  });
-  expect(await reachOf(text, { model: "tso", buffer: 6 })).toMatchObject({ verdict: "fail" });
-});
-
 test("the default buffer holds all the writes of a process with no loop", async () => {
   const writes = "write: x := 1; ".repeat(7);
   const text = `forbidden END END data x = 0 : [0:1] y = 0 : [0:1]

@@ -112,10 +112,7 @@ function execute(rules, cells, instruction, values, own) {
   return (isAtomic ? instruction.actions : [instruction]).every(run) && [next, own];
 }
 
-/** The final values of all cells, and whether a forbidden state is reachable; nothing if it is too large. */
-export function plainOutcomes({ cells, processes, forbidden }, model, mostStates = 60_000) {
-  const rules = RULES[model];
-  const variables = [...cells.keys()].filter((cell) => cells[cell].owner === undefined);
+function startsOf({ cells, processes }) {
   const starts = cells.reduce(
     (heads, { initial, domain }) => {
       const choices =
@@ -126,31 +123,60 @@ export function plainOutcomes({ cells, processes, forbidden }, model, mostStates
     },
     [[]],
   );
+  return starts.map((values) => ({ counters: processes.map(() => 0), values }));
+}
+
+/**
+ * All the states, each with its successors; nothing if there are too many. No store buffer gets
+ * longer than `bound`.
+ */
+export function plainStates(
+  program,
+  model,
+  mostStates,
+  { bound, starts = startsOf(program) } = {},
+) {
+  const { cells, processes } = program;
+  const rules = RULES[model];
+  const variables = [...cells.keys()].filter((cell) => cells[cell].owner === undefined);
   const seen = new Map();
-  const add = (...state) => seen.set(JSON.stringify(state), state);
-  for (const values of starts)
-    add(
-      processes.map(() => 0),
-      values,
-      processes.map(() => rules.empty),
-    );
-  const finals = new Set();
-  let isUnsafe = false;
-  for (const [counters, values, owns] of seen.values()) {
+  const stateOf = (counters, values, owns) => {
+    const key = JSON.stringify([counters, values, owns]);
+    if (!seen.has(key)) seen.set(key, { counters, values, owns, next: [] });
+    return seen.get(key);
+  };
+  const empty = processes.map(() => rules.empty);
+  for (const { counters, values } of starts) stateOf(counters, values, empty);
+  for (const state of seen.values()) {
     if (seen.size > mostStates) return undefined;
-    isUnsafe ||= forbidden.some(({ at }) =>
-      at.every((node, p) => node === undefined || node === counters[p]),
-    );
-    if (processes.every(({ end }, p) => counters[p] === end && rules.isSettled(owns[p])))
-      finals.add(values.join());
+    const { counters, values, owns, next } = state;
+    state.isSettled = owns.every(rules.isSettled);
     processes.forEach(({ edges }, p) => {
       for (const [own, shared] of rules.events(owns[p], values, variables))
-        add(counters, shared, owns.with(p, own));
+        next.push(stateOf(counters, shared, owns.with(p, own)));
       for (const { from, to, instruction } of edges) {
-        const next = from === counters[p] && execute(rules, cells, instruction, values, owns[p]);
-        if (next) add(counters.with(p, to), next[0], owns.with(p, next[1]));
+        const after = from === counters[p] && execute(rules, cells, instruction, values, owns[p]);
+        if (after && !(bound && after[1].flat().length > bound))
+          next.push(stateOf(counters.with(p, to), after[0], owns.with(p, after[1])));
       }
     });
   }
-  return { finals: [...finals].sort(), isUnsafe };
+  return [...seen.values()];
+}
+
+/** The final values of all cells, and whether a forbidden state is reachable; nothing if it is too large. */
+export function plainOutcomes(program, model, mostStates = 60_000, bound = undefined) {
+  const { processes, forbidden } = program;
+  const states = plainStates(program, model, mostStates, { bound });
+  if (!states) return undefined;
+  const isUnsafe = states.some(({ counters }) =>
+    forbidden.some(({ at }) => at.every((node, p) => node === undefined || node === counters[p])),
+  );
+  const finals = states
+    .filter(
+      ({ counters, isSettled }) =>
+        isSettled && processes.every(({ end }, p) => counters[p] === end),
+    )
+    .map(({ values }) => values.join());
+  return { finals: [...new Set(finals)].sort(), isUnsafe };
 }

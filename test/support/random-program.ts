@@ -2,14 +2,28 @@
 
 const VARIABLES = ["x", "y"];
 
-/** With `loops`, a process may go round again, and so a store buffer can fill. */
-export function randomProgram(d, { loops = true, fences = true, most = 4 } = {}) {
+/**
+ * With `loops`, a process may go round again, and so a store buffer can fill. If it is `endless`, most
+ * do so for ever. With `twins`, the first process has a copy, of which other things are forbidden.
+ */
+export function randomProgram(
+  d,
+  { loops = true, fences = true, most = 4, endless = false, twins = false } = {},
+) {
   const top = d.chance(30) ? 2 : 1;
-  const count = d.chance(15) ? 3 : 2;
+  const count = !twins && d.chance(15) ? 3 : 2;
   const start = () => (d.chance(8) ? "*" : "0");
   const bodies = Array.from({ length: count }, (_, process) =>
-    randomBody(d, { process, top, loops, fences, most: count === 3 ? most - 2 : most }),
+    randomBody(d, {
+      process,
+      top,
+      loops,
+      fences,
+      endless,
+      most: count === 3 || twins ? most - 2 : most,
+    }),
   );
+  if (twins) bodies.push(bodies[0]);
   const rows = d.list(1, 2, () => bodies.map(({ labels }) => d.pick([...labels, "*"])).join(" "));
   const declare = (names) => names.map((name) => `${name} = ${start()} : [0:${top}]`).join(" ");
   return [
@@ -19,7 +33,7 @@ export function randomProgram(d, { loops = true, fences = true, most = 4 } = {})
   ].join("\n");
 }
 
-function randomBody(d, { process, top, loops, fences, most }) {
+function randomBody(d, { process, top, loops, fences, endless, most }) {
   const labels = [];
   const register = () => d.pick(["$a", "$b"]);
   const value = () => d.pick(["1", "1", String(top), "0", register(), `${register()} + 1`]);
@@ -61,6 +75,6 @@ function randomBody(d, { process, top, loops, fences, most }) {
   const ending = `END: ${d.chance(60) ? `if ${test()} && ${test()} then ${label()}nop` : "nop"}`;
   return {
     labels: labels.length > 0 ? labels : ["END"],
-    text: `  TOP: ${[...statements, ending].join(";\n  ")}`,
+    text: `  TOP: ${[...statements, ending, ...(endless && d.chance(70) ? ["goto TOP"] : [])].join(";\n  ")}`,
   };
 }

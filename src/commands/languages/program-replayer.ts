@@ -1,5 +1,6 @@
 import { orInvalid } from "../../check/invalid.js";
 import { Checker } from "../../program/check/checker.js";
+import { withoutProperties } from "../../program/check/progress.js";
 import { checkerFor, specificationOf, type ReachOptions } from "../../program/check/setup.js";
 import { MAX_BUFFER } from "../../program/memory/memory-model.js";
 import { confine } from "../../program/run/confine.js";
@@ -27,13 +28,15 @@ export const PROGRAM_REPLAYER: Replayer = {
       return { outcome: "stale", reason: `there is no memory model '${model}'` };
     }
     const checker = checkerFor(source, { model, ...limits });
-    const specification = spec ? await specificationOf(checker, { spec }, []) : {};
+    const isHang = recording.failure.kind === "liveness";
+    const specification =
+      spec === "sc" || isHang ? await specificationOf(checker, { spec }, []) : {};
     const { limit } = specification;
     if (limit) {
       return {
         outcome: "undecided",
         limit,
-        reason: "the search for SC's final states was cut short",
+        reason: `the search for SC's ${isHang ? "hangs" : "final states"} was cut short`,
       };
     }
     const replayed = replayRun(
@@ -53,9 +56,13 @@ async function withOtherTiming(
   recording: Recording,
   specification: Specification,
 ): Promise<Replayed | undefined> {
-  const confined = confine(program, recording, specification);
-  const buffer = Math.min(Math.max(1, confined.writes), MAX_BUFFER);
-  const checker = new Checker(confined.program, model, searcher, buffer);
+  // A confined program hangs wherever it is confined, so any hang of the whole program counts.
+  const confined = specification.ending
+    ? { program: withoutProperties(program), specification, writes: undefined }
+    : confine(program, recording, specification);
+  const { writes } = confined;
+  const buffer = writes === undefined ? undefined : Math.min(Math.max(1, writes), MAX_BUFFER);
+  const checker = new Checker(confined.program, model, searcher, { buffer });
   const answer = await orInvalid(() => checker.reach(confined.specification));
   const what = "the search for the same execution with another timing";
   if ("errors" in answer) {
@@ -79,6 +86,6 @@ async function withOtherTiming(
     return { outcome: isAlike(witness.name, saved) ? "reproduced" : "different", failure: witness };
   }
   // A run that fills a buffer with room for all the execution's writes is another execution.
-  const isComplete = !limit || (limit === "buffer" && buffer >= confined.writes);
+  const isComplete = !limit || (limit === "buffer" && (writes ?? Infinity) <= MAX_BUFFER);
   return isComplete ? undefined : { outcome: "undecided", limit, reason: `${what} was cut short` };
 }

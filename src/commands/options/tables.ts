@@ -207,8 +207,12 @@ export const MEMORY_MODEL = {
     "--model <name>",
     `${MODEL_LIST}; default: sisd, but tso for x86`,
   ),
-  /** The bound on a store buffer. */
-  buffer: option(wholeNumber(MAX_BUFFER), "--buffer <writes>", "the bound on a store buffer"),
+  /** A bound on store buffers. Without it, the answer is for buffers of any length. */
+  buffer: option(
+    wholeNumber(MAX_BUFFER),
+    "--buffer <writes>",
+    "a bound on store buffers; default: any length",
+  ),
 };
 
 export const PLACEMENT = {
@@ -232,19 +236,32 @@ export const PLACEMENT = {
   config: withHelp(CONFIGURATION.config, "with --on: start from a named configuration"),
 };
 
-export const SPECIFICATION = {
-  /** In place of the program's own properties, forbids every final state that SC does not have. */
-  spec: option(oneOf("sc"), "--spec <model>", "sc: forbid every final state that SC does not have"),
+const SPECIFICATION = {
+  /**
+   * `sc` forbids every final state that SC does not have, in place of the program's own properties.
+   * `progress` forbids hangs that SC does not have, as well as those properties.
+   */
+  spec: option(
+    oneOf("sc", "progress"),
+    "--spec <what>",
+    "forbid the final states (sc) or the hangs (progress) that SC does not have",
+  ),
+};
+
+const LIKE_THREADS = {
+  /** Whether like threads are exchanged. By default `fence` does so, and `reach` first tries without. */
+  symmetry: withHelp(MODEL.symmetry, "exact or off: whether to exchange like threads"),
 };
 
 export const LITMUS = { ...MEMORY_MODEL, ...SEARCH };
 export const LITMUS_ON = { ...PLACEMENT, ...SEARCH };
-export const REACH = { ...MEMORY_MODEL, ...SPECIFICATION, ...SEARCH };
+export const REACH = { ...MEMORY_MODEL, ...SPECIFICATION, ...LIKE_THREADS, ...SEARCH };
 export const REACH_ON = { ...PLACEMENT, ...SPECIFICATION, ...SEARCH };
 
 export const FENCE = {
   ...MEMORY_MODEL,
   ...SPECIFICATION,
+  ...LIKE_THREADS,
   /** The kinds allowed with their costs, or the text that `--cost` takes. */
   cost: option(
     kinds.COSTS,

@@ -1,12 +1,11 @@
 // Asks questions of one program under one memory model, with or without further fences.
 
 import { confirmPath } from "../../check/confirm.js";
-import type { Searched, Searcher } from "../../check/searcher.js";
+import type { Searcher } from "../../check/searcher.js";
 import { Interpreter, type Firing } from "../../core/interpreter/interpreter.js";
 import { stateType } from "../../core/places.js";
 import { fieldReader } from "../../kernel/codec.js";
 import { MODEL_TITLES } from "../../result/program.js";
-import type { Limit } from "../../result/result.js";
 import { reject, type Diagnostic } from "../../source/diagnostic.js";
 import { Encoder } from "../lower/encoder.js";
 import { STALE_BINDER } from "../lower/instructions.js";
@@ -14,7 +13,7 @@ import { lowerProgram, startBinder, type Lowered, type Question } from "../lower
 import { OUTSIDE_TABLE } from "../lower/table-encoding.js";
 import type { MemoryModel } from "../memory/memory-model.js";
 import type { Program } from "../program.js";
-import { executionOf, valuesMet, type Execution, type SearchMove } from "../run/execution.js";
+import { executionOf, valuesMet, type SearchMove } from "../run/execution.js";
 import {
   badFinal,
   badStates,
@@ -24,20 +23,22 @@ import {
   type Specification,
 } from "../specification.js";
 import { noFinalState } from "../warnings.js";
+import type { Answer, CheckSetting } from "./answer.js";
+import { DirectChecker } from "./direct-checker.js";
 
-export interface Answer {
-  readonly search: Searched;
-  /** A run to a bad state. */
-  readonly execution?: Execution;
-  /** Whether a complete search met a final state, if it asked about those. */
-  readonly ends?: boolean;
-  /** The limit that ended the search, if it found no execution and was not complete. */
-  readonly limit?: Limit;
-}
+/**
+ * The kernel's search is breadth-first. When it passes so many states, a short direct search looks
+ * for a failure that lies deep.
+ */
+const STATES_BEFORE_A_PROBE = 1_000_000;
+const STATES_OF_A_PROBE = 100_000;
 
-export class Checker {
-  /** The bound on a store buffer, under a model that has them. */
+type Collector = (lowered: Lowered) => (bytes: Uint8Array, start: number) => void;
+
+export class Checker implements CheckSetting {
   readonly buffer?: number;
+  readonly isBounded: boolean;
+  readonly symmetry?: "exact" | "off";
   onWarning?: (warning: Diagnostic) => void;
   private readonly encoder: Encoder;
 
@@ -45,7 +46,7 @@ export class Checker {
     readonly program: Program,
     readonly model: MemoryModel,
     readonly searcher: Searcher,
-    buffer?: number,
+    { buffer, symmetry }: Pick<CheckSetting, "buffer" | "symmetry"> = {},
   ) {
     const [unknown] = program.scOnly;
     if (unknown && !model.isSequential) {
@@ -55,26 +56,54 @@ export class Checker {
       );
     }
     this.buffer = model.defaultBuffer && (buffer ?? model.defaultBuffer(program));
+    this.isBounded = buffer !== undefined;
+    this.symmetry = symmetry;
     this.encoder = new Encoder(program);
   }
 
   /** `program` is this checker's own, or that with fences put in. */
   async reach(specification: Specification, program = this.program): Promise<Answer> {
-    const question = {
-      seeksForbidden: true,
-      badFinal: badFinal(program, specification),
-    };
-    const answer = await this.ask(
-      { ...program, forbidden: badStates(program, specification) },
-      question,
-    );
-    if (!answer.execution && !answer.limit && !answer.ends) this.warnOfNoEnd();
+    const isDirect = specification.ending || this.symmetry === "exact";
+    const direct = isDirect && (await new DirectChecker(program, this, specification).reach());
+    return this.noted(direct || (await this.compiled(specification, program)));
+  }
+
+  /** Warns if a complete search has met no final state. */
+  noted(answer: Answer): Answer {
+    if (!answer.execution && !answer.limit && !answer.ends) {
+      for (const warning of noFinalState(this.program)) this.onWarning?.(warning);
+    }
     return answer;
   }
 
-  /** A complete search has met no final state. */
-  warnOfNoEnd(): void {
-    for (const warning of noFinalState(this.program)) this.onWarning?.(warning);
+  /** Begins with the kernel's search, and turns to the direct one where that cannot be complete. */
+  async compiled(specification: Specification, program: Program): Promise<Answer> {
+    const direct = (): DirectChecker => new DirectChecker(program, this, specification);
+    const asked = { ...program, forbidden: badStates(program, specification) };
+    const question = { seeksForbidden: true, badFinal: badFinal(program, specification) };
+    let probed: Answer | undefined;
+    const isDecisive = once(() => {
+      probed = direct().probe(STATES_OF_A_PROBE);
+      return Boolean(probed?.execution) || (probed?.limit === "buffer" && !this.isBounded);
+    });
+    const mayStop = (states: number): boolean => states > STATES_BEFORE_A_PROBE && isDecisive();
+    let answer = await this.ask(asked, question, { mayStop });
+    // The answer must not depend on whether the kernel has had the time to report its progress.
+    if (probed ? isDecisive() : mayStop(answer.counts.states)) {
+      if (probed?.execution) return probed;
+      const whole = await direct().reach();
+      if (whole) return whole;
+      answer = await this.ask(asked, question);
+    }
+    if (answer.execution) return answer;
+    // Only the direct search can find a hang, and it has not been able to.
+    const isCut = answer.limit && answer.limit !== "buffer";
+    if (specification.ending) return isCut ? answer : { ...answer, limit: "property" };
+    if (answer.limit === "buffer" && !this.isBounded) {
+      return (await direct().beyondBound([], this.buffer ?? 0, answer)) ?? answer;
+    }
+    const smaller = answer.limit === "memory" ? direct() : undefined;
+    return (smaller?.hasLikeThreads && (await smaller.reach())) || answer;
   }
 
   /** The values of the cells in each final state that passes the program's filter. */
@@ -82,10 +111,7 @@ export class Checker {
     const { program, encoder } = this;
     const collects = withFilter(program, cells);
     const found = new Map<string, FinalState>();
-    const collector = ({
-      model,
-      positions,
-    }: Lowered): ((bytes: Uint8Array, start: number) => void) => {
+    const collector: Collector = ({ model, positions }) => {
       const type = stateType(model);
       const [isFinished, ...readers] = [
         positions.finished,
@@ -104,24 +130,38 @@ export class Checker {
         found.set(shown.join(), new Map(shown));
       };
     };
-    const answer = await this.ask(program, { seeksForbidden: false, collects }, collector);
-    return { ...answer, states: [...found.values()] };
+    for (let { buffer } = this; ;) {
+      const answer = await this.ask(
+        program,
+        { seeksForbidden: false, collects },
+        { collector, buffer },
+      );
+      const states = [...found.values()];
+      if (answer.limit !== "buffer" || this.isBounded) return { ...answer, buffer, states };
+      // The list is complete if longer buffers give no other final state.
+      const others = new DirectChecker({ ...program, forbidden: [] }, this, { allowed: states });
+      const beyond = await others.beyondBound([], buffer ?? 0, answer);
+      if (!beyond?.execution) return { ...answer, buffer, ...beyond, states };
+      buffer = beyond.buffer;
+    }
   }
 
   private async ask(
     program: Program,
     question: Question,
-    collector?: (lowered: Lowered) => (bytes: Uint8Array, start: number) => void,
+    how: { collector?: Collector; buffer?: number; mayStop?: (states: number) => boolean } = {},
   ): Promise<Answer> {
-    const { model, encoder, buffer = 0 } = this;
+    const { model, encoder } = this;
+    const { collector, buffer = this.buffer ?? 0, mayStop } = how;
     const lowered = lowerProgram(program, { model, encoding: encoder.encoding, buffer }, question);
-    const search = await this.searcher.search(lowered.model, collector?.(lowered));
-    const { ending, kernel } = search;
-    if (ending.kind === "limit") return { search, limit: ending.limit };
+    const search = await this.searcher.search(lowered.model, collector?.(lowered), mayStop);
+    const { ending, kernel, states, depth, firings } = search;
+    const counts = { states, transitions: firings.reduce((sum, count) => sum + count, 0), depth };
+    if (ending.kind === "limit") return { counts, limit: ending.limit };
     if (ending.kind === "complete") {
       const { finalState, fullBuffer } = lowered.hits;
-      if (search.hits[fullBuffer]) return { search, limit: "buffer" };
-      return { search, ends: finalState !== undefined && search.hits[finalState] };
+      if (search.hits[fullBuffer]) return { counts, limit: "buffer" };
+      return { counts, ends: finalState !== undefined && search.hits[finalState] };
     }
     if (ending.kind !== "violation" || !kernel) {
       throw new Error(`the search of a program ends in '${ending.kind}'`);
@@ -135,7 +175,7 @@ export class Checker {
     if (violation.kind === "invariant") {
       const forbidden = violation.property && lowered.forbidden.get(violation.property);
       return {
-        search,
+        counts,
         execution: executionOf(
           program,
           model,
@@ -149,7 +189,7 @@ export class Checker {
     if (violation.name !== OUTSIDE_TABLE) reject(span, violation.name);
     const moves = this.moves(lowered, violation.firing ? [...run, violation.firing] : run);
     encoder.learn(valuesMet(program, model, this.startValues(run[0]), moves), span);
-    return this.ask(program, question, collector);
+    return this.ask(program, question, how);
   }
 
   /** A cell whose start value is never used has not been given one, and may have any. */
@@ -174,4 +214,9 @@ export class Checker {
         : [];
     });
   }
+}
+
+function once<T>(work: () => T): () => T {
+  let done: [T] | undefined;
+  return () => (done ??= [work()])[0];
 }

@@ -19,17 +19,23 @@ import type { Witnessed } from "../run/witness.js";
 import type { Specification } from "../specification.js";
 import { isVacuous, unreachableGoals, unsetNames } from "../warnings.js";
 import { Checker } from "./checker.js";
+import { alwaysEnding, finiteProcesses } from "./progress.js";
 
 export interface ProgramOptions extends Limits {
   /** By default `sisd`, but `tso` for x86 litmus files. */
   readonly model?: MemoryModelName;
-  /** The bound on a store buffer. */
+  /** A bound on store buffers. Without it, the answer is for buffers of any length. */
   readonly buffer?: number;
+  /** Whether like threads are exchanged. By default `reach` first tries without. */
+  readonly symmetry?: "exact" | "off";
 }
 
 export interface ReachOptions extends ProgramOptions {
-  /** In place of the program's own properties, forbids every final state that SC does not have. */
-  readonly spec?: "sc";
+  /**
+   * `sc` forbids every final state that SC does not have, in place of the program's own properties.
+   * `progress` forbids hangs that SC does not have, as well as those properties.
+   */
+  readonly spec?: "sc" | "progress";
   /** Adds a `recording` to a failure. */
   readonly record?: boolean;
 }
@@ -41,7 +47,7 @@ export function checkerFor(
 ): Checker {
   const program = readProgram(source);
   const model = options.model ? MEMORY_MODELS[options.model] : defaultModel(program);
-  return new Checker(program, model, searcher, options.buffer);
+  return new Checker(program, model, searcher, options);
 }
 
 /** Warns if nobody chose the model, and the test's language has another one of its own. */
@@ -71,7 +77,7 @@ export async function specificationOf(
     throw new InputError(unplaced(message, program.source.name));
   };
   warnings.push(...unsetNames(program));
-  if (spec) {
+  if (spec === "sc") {
     const { states, limit } = await new Checker(program, SC, searcher).finalStates(
       namedCells(program.cells),
     );
@@ -80,14 +86,28 @@ export async function specificationOf(
     }
     return { allowed: states, limit };
   }
-  if (program.forbidden.length === 0 && isVacuous(program.final)) {
+  if (!spec && program.forbidden.length === 0 && isVacuous(program.final)) {
     refuse("the program forbids nothing; state a property in it, or use --spec sc");
   }
   warnings.push(...unreachableGoals(program));
   checker.onWarning = (warning) =>
     warnings.some(({ line, column }) => line === warning.line && column === warning.column) ||
     warnings.push(warning);
-  return {};
+  if (!spec) return {};
+  const { ending, limit } = await alwaysEnding(program, searcher);
+  // The cause may be bad input, such as a division by zero, which the kernel's search reports.
+  if (limit === "property") await new Checker(program, SC, searcher).reach({});
+  if (!limit && ending.length === 0) {
+    refuse(
+      "--spec progress needs a process that under SC can always end, and this program has none",
+    );
+  }
+  for (const process of finiteProcesses(program).filter((each) => !ending.includes(each))) {
+    const { name } = program.processes[process];
+    const message = `${name} can hang even under SC, so its progress is not checked`;
+    warnings.push(unplaced(message, program.source.name));
+  }
+  return { ending, limit };
 }
 
 export async function failureFields(

@@ -30,8 +30,14 @@ export interface GuardedBlock {
   readonly body: Block;
 }
 
-/** Which of a process's pending writes becomes shared: those to a variable, or one by its age. */
-export type Pending = { readonly variable: number } | { readonly slot: number };
+/** Which of a process's pending writes becomes shared. */
+export type Pending =
+  /** All those to a variable. */
+  | { readonly variable: number }
+  /** The oldest one to a variable. */
+  | { readonly oldest: number }
+  /** One by its age. */
+  | { readonly slot: number };
 
 /** The outdated values of a variable that a process may still read. */
 export interface StaleValues {

@@ -27,3 +27,24 @@ const mayBePrivate = (step: Instruction): boolean =>
   step.kind === "local" ||
   step.kind === "barrier" ||
   (step.kind === "write" && step.mode === "plain");
+
+/**
+ * Adds the nodes of lone reads, which are private while no other process can write the variable. None
+ * is added that would close a cycle.
+ */
+export function withReads(
+  process: Process,
+  named: ReadonlySet<number>,
+  others: ReadonlySet<number>,
+): ReadonlySet<number> {
+  const [hurried, outgoing] = [new Set(others), outgoingEdges(process)];
+  outgoing.forEach((edges, node) => {
+    if (edges.length !== 1 || edges[0].instruction.kind !== "read" || named.has(node)) return;
+    const reached = new Set([edges[0].to]);
+    for (const next of reached) {
+      if (hurried.has(next)) for (const { to } of outgoing[next]) reached.add(to);
+    }
+    if (!reached.has(node)) hurried.add(node);
+  });
+  return hurried;
+}

@@ -28,8 +28,10 @@ export interface Execution {
   readonly steps: readonly ExecutedStep[];
   /** For each variable. The stores that were still pending at the end come last. */
   readonly coherence: readonly (readonly StoreEvent[])[];
-  /** The bad state that it ends in; absent if that is a final state. */
+  /** The bad state that it ends in; absent if that is a final state or a hang. */
   readonly forbidden?: Forbidden;
+  /** In a hang, the processes that can no longer end. */
+  readonly stuck?: readonly number[];
 }
 
 /** A firing of the lowered model. `value` is the stale value that a read chose, if it chose one. */
@@ -92,10 +94,14 @@ class ExecutionBuilder {
   }
 
   private commit(process: number, which: Pending): void {
-    const isChosen = (store: StoreEvent, slot: number): boolean =>
-      "slot" in which ? slot === which.slot : store.variable === which.variable;
+    const isChosen = (store: StoreEvent, slot: number, all: StoreEvent[]): boolean => {
+      if ("variable" in which) return store.variable === which.variable;
+      return "slot" in which
+        ? slot === which.slot
+        : store === all.find(({ variable }) => variable === which.oldest);
+    };
     const stores = this.pending[process].filter(isChosen);
-    this.pending[process] = this.pending[process].filter((store, slot) => !isChosen(store, slot));
+    this.pending[process] = this.pending[process].filter((store) => !stores.includes(store));
     for (const store of stores) this.coherence[store.variable].push(store);
     for (const store of stores.slice(0, -1)) this.unseen.add(store);
   }

@@ -6,6 +6,7 @@ import type { Label, Recording } from "../../result/saved-trace.js";
 import { isWithin } from "../program.js";
 import { badFinal, finalGoal, type Specification } from "../specification.js";
 import { Follower, turnsOf, type PartialRun } from "./follower.js";
+import { hangGoal, hangName, isHung } from "./hang.js";
 import type { MachineState, PlainMachine } from "./machine.js";
 import { narrate, pathOf } from "./narrate.js";
 import { Blocked } from "./perform.js";
@@ -29,8 +30,10 @@ export function replayRun(
   const traceOf = (path: PartialRun): ReturnType<typeof narrate> =>
     narrate(machine, start, turnsOf(path));
   const { forbidden, processes } = machine.program;
+  const hung = specification.ending?.find((p) => hangName(machine.program, p) === saved.name);
   const destinations =
-    forbidden.find(({ name }) => isAlike(name, saved.name))?.at ?? processes.map(({ end }) => end);
+    forbidden.find(({ name }) => isAlike(name, saved.name))?.at ??
+    processes.map(({ end }) => (hung === undefined ? end : undefined));
   const follower = new Follower(machine, savedSteps);
   const remaining = savedSteps.instructions().map((own) => own.reverse());
   let paths: PartialRun[] = [{ now: start }];
@@ -46,7 +49,10 @@ export function replayRun(
       };
     }
     for (const path of visited) {
-      const goal = badStateOf(machine, path.now, specification, saved.name);
+      const isHang = done === steps.length && hung !== undefined && isHung(machine, path.now, hung);
+      const goal = isHang
+        ? hangGoal(machine.program, path.now, hung)
+        : badStateOf(machine, path.now, specification, saved.name);
       if (!goal) continue;
       const failure = (): Failure => ({ ...failureOf(goal), trace: traceOf(path) });
       if (isAlike(goal.name, saved.name)) return { outcome: "reproduced", failure: failure() };
@@ -118,6 +124,7 @@ function staleness(
   const own = [
     ...program.forbidden,
     ...(badFinal(program, {}) ? [finalGoal(program, {}, [])] : []),
+    ...(specification.ending ?? []).map((process) => ({ name: hangName(program, process) })),
   ];
   if (!specification.allowed && !own.some(({ name }) => isAlike(name, failure.name))) {
     return { reason: `the program no longer forbids "${failure.name}"` };

@@ -3,10 +3,11 @@
 import type { Reordering, Witness } from "../../result/program.js";
 import type { Failure } from "../../result/result.js";
 import { diagnose } from "../../source/diagnostic.js";
-import type { Forbidden, Program } from "../program.js";
-import { badFinal, badStates, finalGoal, type Specification } from "../specification.js";
+import type { Program } from "../program.js";
+import { badFinal, badStates, finalGoal, type Goal, type Specification } from "../specification.js";
 import { evaluate } from "../terms.js";
 import type { Execution } from "./execution.js";
+import { hangGoal, hangName, isHung } from "./hang.js";
 import {
   PlainMachine,
   type MachineState,
@@ -43,7 +44,10 @@ export function witnessOf(
   const machine = new PlainMachine(program, model);
   const start = machine.start(execution.initial);
   const turns = play(machine, start, run);
-  const goal = badStateOf(machine, turns.at(-1)?.next ?? start, specification, preferred);
+  const last = turns.at(-1)?.next ?? start;
+  const goal =
+    badStateOf(machine, last, specification, preferred) ??
+    hangIn(machine, last, execution, preferred);
   if (!goal) throw new Error("a witness does not end in a bad state");
   const witness = {
     ...failureOf(goal),
@@ -54,9 +58,21 @@ export function witnessOf(
   return { witness, machine, start, turns };
 }
 
-export function failureOf({ kind, name, span }: Omit<Forbidden, "at">): Omit<Failure, "trace"> {
+function hangIn(
+  machine: PlainMachine,
+  last: MachineState,
+  { stuck = [] }: Execution,
+  preferred?: string,
+): Goal | undefined {
+  const { program } = machine;
+  const process = stuck.find((each) => hangName(program, each) === preferred) ?? stuck.at(0);
+  const isRefuted = process === undefined || isHung(machine, last, process) === false;
+  return isRefuted ? undefined : hangGoal(program, last, process);
+}
+
+export function failureOf({ kind, name, message, span }: Goal): Omit<Failure, "trace"> {
   const { file, line, column, excerpt } = diagnose(span, "");
-  return { kind, name, location: { file, line, column, excerpt } };
+  return { kind, name, ...(message && { message }), location: { file, line, column, excerpt } };
 }
 
 /** What a configuration violates, if anything; of several, the one that is `preferred`. */
@@ -65,7 +81,7 @@ export function badStateOf(
   now: MachineState,
   specification: Specification,
   preferred?: string,
-): Omit<Forbidden, "at"> | undefined {
+): Goal | undefined {
   const { program } = machine;
   const rows = badStates(program, specification);
   const met = rows.filter(({ at }) =>

@@ -24,7 +24,8 @@ function programPage(
 ): string {
   const { verdict, file, model, buffer, states } = report;
   const witness = verdict === "fail" && report.failure;
-  const bound = buffer === undefined ? "" : `, store buffers of ${buffer}`;
+  const isBounded = verdict === "incomplete" && report.limit === "buffer";
+  const bound = isBounded ? `, store buffers of ${buffer}` : "";
   return renderPage({
     ...page,
     title: baseName(file),

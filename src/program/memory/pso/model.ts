@@ -8,6 +8,7 @@ import { NOP } from "../../program.js";
 import { simpleScheduler } from "../../run/schedule.js";
 import type { MemoryModel } from "../memory-model.js";
 import { defaultBuffer } from "../store-buffers/bound.js";
+import { DirectBuffers } from "../store-buffers/direct.js";
 import { StoreBuffer, type BufferSlot } from "../store-buffers/lowering.js";
 import { BufferRules } from "../store-buffers/rules.js";
 import { BUFFER_TIMING } from "../store-buffers/timing.js";
@@ -18,6 +19,7 @@ export const PSO: MemoryModel = {
   defaultBuffer,
   rules: (program) =>
     new BufferRules(program, (older, x) => !older.isMarked && older.variable !== x),
+  directRules: (view) => new DirectBuffers(view, { keepsOrder: false }),
   timing: BUFFER_TIMING,
   scheduler: () => simpleScheduler("flush"),
   interpret: (instruction) =>

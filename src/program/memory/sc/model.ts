@@ -1,6 +1,7 @@
 // Sequential consistency: every access acts on memory, so no fence matters.
 
 import { truth } from "../../../core/expressions.js";
+import type { DirectRules } from "../../direct/rules.js";
 import { set } from "../../lower/code.js";
 import { NOP } from "../../program.js";
 import type { PlainRules } from "../../run/machine.js";
@@ -22,11 +23,21 @@ const NO_PRIVATE_MEMORY: PlainRules<null> = {
   eventsToShare: () => [],
 };
 
+const NOTHING_PENDING: DirectRules<null> = {
+  empty: null,
+  newest: () => [],
+  write: () => null,
+  barrier: () => null,
+  mayBypass: () => true,
+  commits: () => [],
+};
+
 export const SC: MemoryModel = {
   name: "sc",
   fenceCosts: { fence: 1 },
   isSequential: true,
   rules: () => NO_PRIVATE_MEMORY,
+  directRules: () => NOTHING_PENDING,
   timing: { barrier: () => [] },
   scheduler: () => simpleScheduler(),
   interpret(instruction) {

@@ -2,8 +2,9 @@
 // and Self-Downgrade". `figure-2.ts` is the definition; the other files are derived from it.
 
 import type { MemoryModel } from "../memory-model.js";
-import { DirectSearch } from "./direct/search.js";
+import { DIRECT_CACHES } from "./direct.js";
 import { Figure2 } from "./figure-2.js";
+import { liveCopies } from "./live-copies.js";
 import { lowerCaches } from "./lowering.js";
 import { CacheScheduler } from "./scheduler.js";
 import { CACHE_TIMING } from "./timing.js";
@@ -16,7 +17,6 @@ export const SISD: MemoryModel = {
   lower: lowerCaches,
   timing: CACHE_TIMING,
   scheduler: (timing) => new CacheScheduler(timing),
-  directSearch(program, specification) {
-    return new DirectSearch(program, this, specification);
-  },
+  directRules: () => DIRECT_CACHES,
+  liveCopies,
 };

@@ -7,6 +7,7 @@ import { NOP } from "../../program.js";
 import { simpleScheduler } from "../../run/schedule.js";
 import type { MemoryModel } from "../memory-model.js";
 import { defaultBuffer } from "../store-buffers/bound.js";
+import { DirectBuffers } from "../store-buffers/direct.js";
 import { StoreBuffer } from "../store-buffers/lowering.js";
 import { BufferRules } from "../store-buffers/rules.js";
 import { BUFFER_TIMING, writesInOrder } from "../store-buffers/timing.js";
@@ -16,6 +17,7 @@ export const TSO: MemoryModel = {
   fenceCosts: { fence: 1 },
   defaultBuffer,
   rules: (program) => new BufferRules(program, () => false),
+  directRules: (view) => new DirectBuffers(view, { keepsOrder: true }),
   timing: { ...BUFFER_TIMING, further: ({ steps }) => steps.flatMap(writesInOrder) },
   scheduler: () => simpleScheduler("flush"),
   interpret(instruction) {

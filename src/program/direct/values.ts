@@ -1,8 +1,8 @@
 /** The program is beyond the direct search, and is left to the kernel. */
 export class TooHard {}
 
-/** A set of a variable's values must fit a small integer. */
-export const MAX_CODES = 30;
+export const MAX_CODES = 1024;
+export const NO_CODE = -1;
 
 /** Numbers the values of each variable as they turn up. */
 export class ValueCodes {

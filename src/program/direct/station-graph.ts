@@ -2,14 +2,19 @@
 // it, so an edge that is never enabled costs nothing, and no instruction is evaluated twice on the
 // same values.
 
-import { edgesByNode } from "../../../graph.js";
-import { cellsOf, hasCell, type Liveness } from "../../../lower/liveness.js";
-import { hurriedNodes } from "../../../lower/private-steps.js";
-import { variablesOf, type ProgramCell, type Instruction, type Process } from "../../../program.js";
-import type { SearchMove } from "../../../run/execution.js";
-import { attempt, Blocked, NoResult, perform } from "../../../run/perform.js";
-import { evaluate } from "../../../terms.js";
-import { liveCopies } from "../live-copies.js";
+import { edgesByNode } from "../graph.js";
+import { cellSet, cellsOf, EVERY_CELL, hasCell, solver, type Liveness } from "../lower/liveness.js";
+import { hurriedNodes, withReads } from "../lower/private-steps.js";
+import {
+  variablesOf,
+  type Barrier,
+  type Mode,
+  type ProgramCell,
+  type Instruction,
+  type Process,
+} from "../program.js";
+import { attempt, Blocked, NoResult, perform } from "../run/perform.js";
+import { evaluate } from "../terms.js";
 import { MAX_CODES, TooHard, type ValueCodes } from "./values.js";
 
 /** A node, and the values of the registers that are live there. */
@@ -19,6 +24,10 @@ export interface Station {
   /** By cell; all the others are 0. */
   readonly registers: readonly bigint[];
   readonly isHurried: boolean;
+  /** Whether a forbidden state names its node. */
+  readonly isNamed: boolean;
+  /** By variable: whether the process may still write it. */
+  readonly mayWrite: readonly boolean[];
   /** By variable: whether a clean copy may still be read. */
   readonly mayRead: readonly boolean[];
   exits: readonly Exit[] | undefined;
@@ -29,38 +38,52 @@ export interface Exit {
   readonly from: Station;
   readonly edge: number;
   readonly instruction: Instruction;
+  /** Parts of the instruction, which are quicker to read here since all exits have one shape. */
+  readonly kind: Instruction["kind"];
+  readonly mode: Mode;
+  readonly barrier: Barrier | undefined;
   readonly reads: readonly number[];
   /** The variables that it reads or writes. */
   readonly touches: readonly number[];
   /** By the codes that it reads, as the digits of one number. Null if it blocks on them. */
-  readonly arrivals: Map<number, Arrival | null>;
+  readonly arrivals: (Arrival | null | undefined)[];
+}
+
+/** An edge, and the value that it reads. */
+interface Move {
+  readonly edge: number;
+  readonly value?: bigint;
 }
 
 export interface Arrival {
   /** The edge, and the local steps that were bound to follow it. */
-  readonly moves: readonly SearchMove[];
+  readonly moves: readonly Move[];
   readonly to: Station;
   readonly writes: readonly { readonly variable: number; readonly code: number }[];
   /** The variables whose clean copies are of no more use. */
   readonly lost: readonly number[];
 }
 
-type StationStep = Pick<Arrival, "to" | "writes"> & { readonly move: SearchMove };
+type StationStep = Pick<Arrival, "to" | "writes"> & { readonly move: Move };
 
 /** What is the same for a process whatever its fences. */
 export interface ProcessRole {
-  readonly process: number;
   readonly cells: readonly ProgramCell[];
   readonly codes: ValueCodes;
   /** The nodes that forbidden states name. */
   readonly named: ReadonlySet<number>;
-  readonly joinsLocalSteps: boolean;
+  readonly joinsSteps: boolean;
 }
 
 /** With more reads than this, the combined code would not be an exact integer. */
-const MAX_READS = 10;
+const MAX_READS = 5;
 /** A station takes far more memory than a state, and pays only if many states share it. */
-const MAX_STATIONS = 20_000;
+const MAX_STATIONS = 50_000;
+
+const laterWrites = solver((instruction) => ({
+  uses: cellSet(variablesOf(instruction, "write")),
+  keeps: EVERY_CELL,
+}));
 
 export class StationGraph {
   readonly stations: Station[] = [];
@@ -68,22 +91,25 @@ export class StationGraph {
   private readonly outgoing: readonly number[][];
   private readonly hurried: ReadonlySet<number>;
   private readonly copies: Liveness;
+  private readonly written: Liveness;
   private readonly flags = new Map<bigint, boolean[]>();
 
   /** The graph has been through the memory model's `interpret`. */
   constructor(
     private readonly role: ProcessRole,
     private readonly graph: Process,
-    readonly live: Liveness,
+    readonly live: { readonly registers: Liveness; readonly copies?: Liveness },
   ) {
     this.outgoing = edgesByNode(graph, "from");
-    this.hurried = hurriedNodes(graph, role.named);
-    this.copies = liveCopies(graph);
+    const hurried = hurriedNodes(graph, role.named);
+    this.hurried = role.joinsSteps ? withReads(graph, role.named, hurried) : hurried;
+    this.copies = live.copies ?? this.outgoing.map(() => 0n);
+    this.written = laterWrites(graph);
   }
 
   /** `values` is by cell. */
   stationAt(node: number, values: readonly bigint[]): Station {
-    const live = cellsOf(this.live[node]);
+    const live = cellsOf(this.live.registers[node]);
     const key = live.reduce((text, cell) => `${text} ${values[cell]}`, String(node));
     let station = this.byKey.get(key);
     if (station) return station;
@@ -95,6 +121,8 @@ export class StationGraph {
       node,
       registers,
       isHurried: this.hurried.has(node),
+      isNamed: this.role.named.has(node),
+      mayWrite: this.flagsOf(this.written[node]),
       mayRead: this.flagsOf(this.copies[node]),
       exits: undefined,
     };
@@ -110,11 +138,11 @@ export class StationGraph {
 
   /** `seen` has the code of each of the exit's `reads`, the first as its lowest digit. */
   arrival(exit: Exit, seen: number): Arrival | null {
-    let arrival = exit.arrivals.get(seen);
+    let arrival = exit.arrivals[seen];
     if (arrival === undefined) {
       const first = this.follow(exit, seen);
       arrival = first && this.onward(exit.from, first);
-      exit.arrivals.set(seen, arrival);
+      exit.arrivals[seen] = arrival;
     }
     return arrival;
   }
@@ -122,7 +150,7 @@ export class StationGraph {
   /** A private step with no alternative comes next in every run, so the state before it is skipped. */
   private onward(from: Station, { move, to, writes }: StationStep): Arrival {
     const moves = [move];
-    while (this.role.joinsLocalSteps && to.isHurried && to.node !== this.graph.end) {
+    while (this.role.joinsSteps && to.isHurried && to.node !== this.graph.end) {
       const exits = this.exitsOf(to);
       const step =
         exits.length === 1 && exits[0].instruction.kind === "local" && this.follow(exits[0], 0);
@@ -142,13 +170,16 @@ export class StationGraph {
       const touches = variablesOf(instruction);
       const reads = variablesOf(instruction, "read");
       if (instruction.kind === "trap" || reads.length > MAX_READS) throw new TooHard();
-      exits.push({ from, edge, instruction, reads, touches, arrivals: new Map() });
+      const { kind } = instruction;
+      const mode = "mode" in instruction ? instruction.mode : "plain";
+      const barrier = kind === "barrier" ? instruction.barrier : undefined;
+      exits.push({ from, edge, instruction, kind, mode, barrier, reads, touches, arrivals: [] });
     }
     return exits;
   }
 
   private follow({ from, edge, instruction, reads }: Exit, seen: number): StationStep | null {
-    const { process, cells, codes } = this.role;
+    const { cells, codes } = this.role;
     const load = ({ variable }: { variable: number }): bigint => {
       const digit = Math.floor(seen / MAX_CODES ** reads.indexOf(variable)) % MAX_CODES;
       return codes.valueOf(variable, digit);
@@ -165,7 +196,7 @@ export class StationGraph {
       writes.push({ variable, code: codes.codeOf(variable, value) }),
     );
     return {
-      move: { process, edge, value: instruction.kind === "read" ? load(instruction) : undefined },
+      move: { edge, value: instruction.kind === "read" ? load(instruction) : undefined },
       to: this.stationAt(to, values),
       writes,
     };
