@@ -45,15 +45,15 @@ export async function checkSubject(
   began: number,
 ): Promise<Checked> {
   let kept = subject.scalarsets;
-  const giveUp = (asymmetry: Asymmetry): void => {
+  const giveUp = (asymmetry: Asymmetry, isCostly = false): void => {
     const lost = kept.filter((set) => asymmetry.scalarsets.includes(set));
     kept = kept.filter((set) => !lost.includes(set));
     // A language that rules out asymmetry gets here only by a fault behind a quantifier's early exit.
-    if (lost.length > 0 && subject.order) {
+    if (lost.length > 0 && (subject.order || isCostly)) {
       warnings.push(lossOfSymmetry({ ...asymmetry, scalarsets: lost }));
     }
   };
-  subject.order?.asymmetries.forEach(giveUp);
+  subject.order?.asymmetries.forEach((asymmetry) => giveUp(asymmetry));
   for (;;) {
     const checkpoint = options.checkpoint && options.checkpoint + subfolderFor(subject, kept);
     const prepared = kept.length === subject.scalarsets.length ? options.prepared : undefined;
@@ -65,7 +65,7 @@ export async function checkSubject(
         began,
       );
     } catch (error) {
-      if (error instanceof BrokenSymmetry) giveUp(error.asymmetry);
+      if (error instanceof BrokenSymmetry) giveUp(error.asymmetry, error.isCostly);
       else if (!(error instanceof Stopped)) throw error;
       else return stoppedEarly(error, subject.model.span.source.name, warnings, began);
     }
@@ -168,6 +168,10 @@ const withoutTrace = (result: SearchResult, { limit }: Stopped): SearchResult =>
 /** Throws where the search may get further with less symmetry. */
 function gaveUpAt(site: Site, { scalarsets, order }: Subject): Diagnostic {
   const { span } = site;
+  if (site.kind === "ties") {
+    const reason = "finding the canonical forms of one state's successors takes too much work";
+    throw new BrokenSymmetry({ scalarsets: [site.scalarset], span, reason }, true);
+  }
   if (site.kind === "order") {
     const reason =
       "in a reachable state, the result of this loop may depend on the order of its turns";

@@ -19,7 +19,11 @@ import { type Subject } from "./subject.js";
 
 /** The search must start again without permuting some scalarsets. */
 export class BrokenSymmetry extends Error {
-  constructor(readonly asymmetry: Asymmetry) {
+  constructor(
+    readonly asymmetry: Asymmetry,
+    /** The model may well be symmetric, but using that takes too long. */
+    readonly isCostly = false,
+  ) {
     super(asymmetry.reason);
   }
 }

@@ -61,7 +61,12 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
   module
     .export("normalize", [], "i32")
     .define(() =>
-      seq(unit.sorter.sortWithin(state), outbox.canonicalize, outbox.representative.pointer),
+      seq(
+        prepare,
+        unit.sorter.sortWithin(state),
+        outbox.canonicalize,
+        outbox.representative.pointer,
+      ),
     );
   module.export("hash", ["i32"], "i64").define((pointer) => xxh64(at(pointer), words));
   unit.finish();

@@ -14,6 +14,7 @@ import { stateType } from "../../src/core/places.js";
 import { Random } from "../../src/core/random.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
 import { isSimple, lowest, valueCount } from "../../src/core/types.js";
+import { FUEL } from "../../src/kernel/interface.js";
 import { dice, diceFrom } from "../support/dice.js";
 import { unpack } from "../../src/kernel/codec.js";
 import { Permuter } from "../../src/kernel/permuter.js";
@@ -253,4 +254,36 @@ test.each([
     ruleset p: P do rule !used[p] ==> used[p] := true; ${add}; n := n + 1;
       if n = 4 then multisetadd(group, net); ${reset}; n := 0 end end end`;
   expect(await check(text, { deadlock: "off" })).toMatchObject({ verdict: "pass", states: 25 });
+});
+
+describe("on a layout of areas", () => {
+  const areas = (tiles, size, rest) => `type P: scalarset(${tiles});
+    var near: array [P] of array [P] of boolean; on: array [P] of boolean;
+    startstate var i, j: 0..${tiles}; begin clear on; i := 0;
+      for a: P do j := 0; for b: P do near[a][b] := i / ${size} = j / ${size}; j := j + 1 end; i := i + 1 end
+    end; ${rest}`;
+  const options = { deadlock: "off" };
+
+  // A class says how many areas have each number of tiles on: a multiset of `size + 1` kinds.
+  test.each([
+    [16, 2, 45],
+    [15, 3, 56],
+    [24, 2, 91],
+  ])("%i tiles in areas of %i have %i classes", async (tiles, size, states) => {
+    const result = await check(
+      areas(tiles, size, "ruleset a: P do rule on[a] := true end end"),
+      options,
+    );
+    expect(result).toMatchObject({ verdict: "pass", states, symmetry: ["P"] });
+  });
+
+  test("symmetry is given up, with a warning, when a state's fuel runs out among the ties", async () => {
+    const rule = `rule forall a: P do !on[a] end ==>
+      for turn := 1 to ${FUEL - 100} do end; for a: P do on[a] := true end end`;
+    const result = await check(areas(16, 2, rule), options);
+    expect(result).toMatchObject({ verdict: "pass", states: 2, symmetry: [] });
+    expect(result.warnings.map(({ message }) => message)).toEqual([
+      expect.stringMatching(/symmetry over P is not used: finding the canonical forms/),
+    ]);
+  });
 });

@@ -15,6 +15,8 @@ export const Stop = { none: 0, fault: 1, dropped: 2 } as const;
 
 /** A place at which the kernel may give up: for lack of fuel, or as the order of a loop matters. */
 export type Site =
+  /** The canonical form ran out of fuel on the members of this scalarset. */
+  | { readonly kind: "ties"; readonly span: Span; readonly scalarset: ScalarsetType }
   | { readonly kind: "fuel"; readonly span: Span }
   | { readonly kind: "order"; readonly span: Span; readonly scalarsets: readonly ScalarsetType[] };
 

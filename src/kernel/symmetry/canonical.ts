@@ -4,6 +4,7 @@
 // Members are split by their signatures. A tie among members that can be swapped freely is broken
 // in any order. Any other tie is broken in every way, and the least resulting state is taken. No
 // choice depends on the members' numbers, so the result is exact even where signatures collide.
+// See `budget.ts` for the bound on this work.
 
 import type { ScalarsetType } from "../../core/types.js";
 import type { Place } from "../place.js";
@@ -21,6 +22,7 @@ import {
   times,
   variable,
   when,
+  type Local,
 } from "../wasm/control.js";
 import {
   byte,
@@ -33,6 +35,8 @@ import {
 } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
 import { copyWords, wordsAbove, wordsDiffer, zeroWords } from "../wasm/words.js";
+import { Automorphisms } from "./automorphisms.js";
+import { Budget, type FuelSource } from "./budget.js";
 import { Ledgers } from "./ledger.js";
 import { Members } from "./members.js";
 import { Partition } from "./partition.js";
@@ -40,7 +44,7 @@ import { Renamer } from "./rename.js";
 import { addSignatures } from "./signature.js";
 import { compareElements } from "./twins.js";
 
-export interface Workspace {
+export interface Workspace extends FuelSource {
   readonly module: ModuleBuilder;
   readonly memory: Allocator;
   readonly sorter: Sorter;
@@ -51,6 +55,8 @@ export interface Workspace {
 const LEAF_STORE_BYTES = 1 << 20;
 const MAX_LEAVES = 4096;
 const UNROLLED_MEMBERS = 16;
+/** As the level at which to go on, it ends the search. */
+const GIVEN_UP = -1;
 
 export class CanonicalForm {
   /** Where `compute` leaves the representative of the state, whose multisets must be sorted. */
@@ -71,6 +77,10 @@ export class CanonicalForm {
   /** For each level, how many leaves had been seen when its present branch was entered. */
   private readonly leavesBefore: Address;
   private readonly renameState: WasmFunction;
+  /** Whether the state is unchanged by the members' shifts. */
+  private readonly keepsState: Code;
+  private readonly automorphisms: Automorphisms;
+  private readonly budget: Budget;
 
   constructor(
     private readonly space: Workspace,
@@ -89,20 +99,28 @@ export class CanonicalForm {
     this.leavesBefore = memory.take(4 * levels);
     this.partitions = memory.take(levels * Partition.bytesFor(this.members));
     this.renameState = this.compileRename();
+    this.keepsState = seq(
+      this.renameState.call(),
+      wordsDiffer(this.result, space.state.address, words).isZero(),
+    );
+    this.automorphisms = new Automorphisms(this.members, space, this.keepsState);
+    this.budget = new Budget(this.members, space, space.state.type);
     const settle = this.compileSettle();
     const search = this.compileSearch(settle);
-    this.compute = module
-      .declare("canonical")
-      .define(() =>
-        seq(
-          this.partitionAt(i32(0)).reset(),
-          this.leafCount.set(0),
-          settle.call(i32(0)).drop(),
-          search.call(i32(0)).drop(),
-          when(this.leafCount, copyWords(this.result, this.least, words)),
-          when(this.leafCount, copyWords(this.shifts, this.leastShifts, levels)),
+    this.compute = module.declare("canonical").define(() =>
+      seq(
+        this.partitionAt(i32(0)).reset(),
+        this.leafCount.set(0),
+        settle.call(i32(0)).drop(),
+        // A search that gives up must still leave a state of the class, so it leaves this one.
+        when(
+          search.call(i32(0)).eq(GIVEN_UP),
+          seq(zeroWords(this.shifts, levels), this.renameState.call(), leave()),
         ),
-      );
+        when(this.leafCount, copyWords(this.result, this.least, words)),
+        when(this.leafCount, copyWords(this.shifts, this.leastShifts, levels)),
+      ),
+    );
   }
 
   private partitionAt(level: Code): Partition {
@@ -114,12 +132,8 @@ export class CanonicalForm {
     return times(this.members.count, UNROLLED_MEMBERS, body);
   }
 
-  private shift(member: Code, to: Code): Code {
-    return wordAt(this.members.shifts, member).set(to.widen().sub(member.widen()));
-  }
-
   private shiftToCells(partition: Partition): Code {
-    return this.eachMember((member) => this.shift(member, partition.cellOf(member)));
+    return this.eachMember((member) => this.members.shift(member, partition.cellOf(member)));
   }
 
   private compileRename(): WasmFunction {
@@ -157,19 +171,18 @@ export class CanonicalForm {
 
   /** Whether the state is unchanged when the members from `start` to `end` are rotated by one. */
   private compileRotationTest(): WasmFunction {
-    const { module, state, words } = this.space;
-    return module
+    return this.space.module
       .declare("survivesRotation", ["i32", "i32", "i32"], "i32")
       .define((level, start, end) => {
         const partition = this.partitionAt(level);
         return seq(
           zeroWords(this.members.shifts, this.members.count),
           countUp(start.add(1), end, (at) =>
-            this.shift(partition.memberAt(at.sub(1)), partition.memberAt(at)),
+            this.members.shift(partition.memberAt(at.sub(1)), partition.memberAt(at)),
           ),
-          this.shift(partition.memberAt(end.sub(1)), partition.memberAt(start)),
-          this.renameState.call(),
-          wordsDiffer(this.result, state.address, words).isZero(),
+          this.members.shift(partition.memberAt(end.sub(1)), partition.memberAt(start)),
+          when(level, this.budget.spend),
+          this.keepsState,
         );
       });
   }
@@ -268,6 +281,7 @@ export class CanonicalForm {
             seq(
               cells.set(refine.call(level)),
               when(cells.lt(count), cells.increase(breakTies.call(level))),
+              when(level, seq(this.budget.spend, when(this.budget.isSpent, leave(i64(0))))),
               jumpIf(cells.gt(before).and(cells.lt(count)), again),
             ),
           ),
@@ -287,35 +301,78 @@ export class CanonicalForm {
   private compileSearch(settle: WasmFunction): WasmFunction {
     const leaf = this.compileLeaf();
     const search = this.space.module.declare("search", ["i32"], "i32");
+    const branch = this.compileBranch(settle, search);
     return search.define((level) => {
-      const [partition, child] = [this.partitionAt(level), this.partitionAt(level.add(1))];
-      // Members can tie without being alike, as in rings of different lengths. Only those that
-      // settle to the least shape are followed, or every order of the rings would be tried.
-      const branch = (start: Code, end: Code): Code =>
-        variable(i64(-1), (least) => {
-          const shapeAfter = (chosen: Code): Code =>
-            seq(
-              child.copyFrom(partition),
-              child.singleOut(chosen, start, end),
-              settle.call(level.add(1)),
-            );
-          const descend = seq(
-            intAt(this.leavesBefore, level).set(this.leafCount),
-            bind(search.call(level.add(1)), (resume) => when(resume.lt(level), leave(resume))),
-          );
-          return seq(
-            countUp(start, end, (chosen) =>
-              bind(shapeAfter(chosen), (shape) => when(shape.below(least), least.set(shape))),
-            ),
-            countUp(start, end, (chosen) => when(shapeAfter(chosen).eq(least), descend)),
-            leave(level),
-          );
-        });
+      const partition = this.partitionAt(level);
       return seq(
-        partition.eachTie(branch),
+        partition.eachTie((start, end) => leave(branch.call(level, start, end))),
         this.shiftToCells(partition),
         this.renameState.call(),
         when(level, leaf.call(level), level),
+      );
+    });
+  }
+
+  /**
+   * Singles out the members from `start` to `end` in turn, one of each orbit. Members can tie
+   * without being alike, as in rings of different lengths. Only those that settle to the least
+   * shape are followed, or every order of the rings would be tried.
+   */
+  private compileBranch(settle: WasmFunction, search: WasmFunction): WasmFunction {
+    const { automorphisms, budget, members, space } = this;
+    const best = new Partition(members, space.memory.take(Partition.bytesFor(members)));
+    const branch = space.module.declare("branch", ["i32", "i32", "i32"], "i32");
+    return branch.define((level, start, end) => {
+      const [partition, child] = [this.partitionAt(level), this.partitionAt(level.add(1))];
+      const shapeAfter = (chosen: Code): Code =>
+        seq(
+          child.copyFrom(partition),
+          child.singleOut(chosen, start, end),
+          bind(settle.call(level.add(1)), (shape) =>
+            seq(budget.check(partition.memberAt(start), leave(i32(GIVEN_UP))), shape),
+          ),
+        );
+      const descend = seq(
+        intAt(this.leavesBefore, level).set(this.leafCount),
+        bind(search.call(level.add(1)), (resume) => when(resume.lt(level), leave(resume))),
+      );
+      const isNew = (chosen: Code, from: Code, to: Code): Code =>
+        automorphisms.hasMirror(partition, chosen, from, to).isZero();
+      // Going backwards finds automorphisms that spare the first members, and so serve below too.
+      const survey = (least: Local): Code =>
+        countUp(start, end, (turn) =>
+          bind(end.sub(1).sub(turn.sub(start)), (chosen) => {
+            const compare = (shape: Code): Code =>
+              when(
+                shape.below(least).or(turn.eq(start)),
+                seq(least.set(shape), best.copyFrom(child)),
+                when(shape.eq(least), automorphisms.learn(best, child)),
+              );
+            return when(isNew(chosen, chosen.add(1), end), bind(shapeAfter(chosen), compare));
+          }),
+        );
+      const follow = (least: Code): Code =>
+        countUp(start, end, (chosen) =>
+          when(
+            isNew(chosen, start, chosen),
+            when(shapeAfter(chosen).eq(least), seq(descend, automorphisms.findOrbits(partition))),
+          ),
+        );
+      const isOneOrbit = variable(i32(1), (all) =>
+        seq(
+          countUp(start.add(1), end, (at) => when(isNew(at, start, start.add(1)), all.set(0))),
+          all,
+        ),
+      );
+      return seq(
+        when(level.isZero(), automorphisms.forget),
+        automorphisms.findOrbits(partition),
+        when(
+          isOneOrbit,
+          seq(shapeAfter(start).drop(), descend),
+          variable(i64(0), (least) => seq(survey(least), follow(least))),
+        ),
+        level,
       );
     });
   }

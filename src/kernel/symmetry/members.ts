@@ -146,6 +146,11 @@ export class Members {
     );
   }
 
+  /** Gives a member a new number. */
+  shift(member: Code, to: Code): Code {
+    return wordAt(this.shifts, member).set(to.widen().sub(member.widen()));
+  }
+
   shiftOf(member: Code): Code {
     return wordAt(this.shifts, member);
   }

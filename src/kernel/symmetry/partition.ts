@@ -13,7 +13,7 @@ import {
   when,
   whileTrue,
 } from "../wasm/control.js";
-import { intAt, type Address, type Cell } from "../wasm/memory.js";
+import { Address, intAt, type Cell } from "../wasm/memory.js";
 import { copyWords } from "../wasm/words.js";
 import type { Members } from "./members.js";
 
@@ -26,6 +26,14 @@ export class Partition {
     private readonly members: Members,
     private readonly address: Address,
   ) {}
+
+  static at(members: Members, pointer: Code): Partition {
+    return new Partition(members, new Address(0, pointer));
+  }
+
+  get pointer(): Code {
+    return this.address.pointer;
+  }
 
   static bytesFor(members: Members): number {
     return 8 * members.count;
