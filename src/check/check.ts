@@ -1,5 +1,6 @@
 // A subject in, a confirmed result out.
 
+import { responsesOf } from "../core/fairness.js";
 import type { Model } from "../core/model.js";
 import type { Asymmetry } from "../core/order/survey.js";
 import { lossOfSymmetry } from "../core/symmetry.js";
@@ -9,6 +10,7 @@ import { type Team } from "../host/ranks.js";
 import type { Site } from "../kernel/code/context.js";
 import { compileKernel, type Kernel } from "../kernel/compile.js";
 import { FUEL } from "../kernel/interface.js";
+import { Permuter } from "../kernel/permuter.js";
 import type { CheckedResult, RuleResult } from "../result/result.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { diagnose, figure, reject, unplaced, type Diagnostic } from "../source/diagnostic.js";
@@ -39,11 +41,16 @@ type Checked = CheckedResult & ScaleSummary & { readonly confirmed?: Confirmed }
  * members of a scalarset apart, the search starts again without permuting those.
  */
 export async function checkSubject(
-  subject: Subject,
+  given: Subject,
   options: SubjectOptions,
   warnings: Diagnostic[],
   began: number,
 ): Promise<Checked> {
+  const subject = options.checkpoint
+    ? await (
+        await import("./scale.js")
+      ).asCheckpointed(given, options.checkpoint, options.team ?? ALONE)
+    : given;
   let kept = subject.scalarsets;
   const giveUp = (asymmetry: Asymmetry, isCostly = false): void => {
     const lost = kept.filter((set) => asymmetry.scalarsets.includes(set));
@@ -114,6 +121,7 @@ async function check(
     ...limits,
     maxDepth: options.maxDepth,
     onStates: options.prepared?.onStates,
+    permuter: responsesOf(model).length > 0 ? new Permuter(model, scalarsets) : undefined,
     isPreferred: expected && failsAs(subject, expected),
     ...(await scale?.scaleOptions(subject, kernel, options, team, limits)),
   });

@@ -1,7 +1,7 @@
 // The kernel says only which states lead to a failure. No failure is reported until the interpreter
 // has followed those states and seen it too.
 
-import type { Cells } from "../core/interpreter/cells.js";
+import { placeOver, sameCells, sortMultisets, type Cells } from "../core/interpreter/cells.js";
 import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
 import type { Rule } from "../core/model.js";
 import type { Asymmetry } from "../core/order/survey.js";
@@ -13,7 +13,7 @@ import type { KernelInstance } from "../kernel/instance.js";
 import type { DutyMap, MemoryMap } from "../kernel/interface.js";
 import { instancesOf } from "../kernel/properties.js";
 import { Examiner, type Confirmed, type Expected } from "../trace/failure.js";
-import { followLasso } from "../trace/lasso.js";
+import { lassosAlong } from "../trace/lasso.js";
 import { followPath, followStates } from "../trace/run.js";
 import { type Subject } from "./subject.js";
 
@@ -57,17 +57,21 @@ export function confirm(
 
   const { path } = ending;
   if (ending.kind === "lasso") {
-    const isOnPath = matcherOf(interpreter, kernel, path);
+    const states = path.map((packed) => unpack(interpreter.type, packed));
+    for (const state of states) sortMultisets(placeOver(interpreter.type, state));
     const dutyOf = dutyNaming(model, kernel.map.duties as DutyMap);
-    const lasso = followLasso(
+    const run = followPath(
       interpreter,
-      { length: path.length, loop: ending.loop },
-      (firing, at) =>
-        isOnPath(firing.state, at) && dutyOf(firing) === (ending.duties[at - 1] ?? ""),
+      path.length,
+      (state, at, firing) =>
+        sameCells(state, states[at]) && dutyOf(firing) === (ending.duties[at - 1] ?? ""),
     );
     const response = instancesOf(model, "response")[ending.response];
-    const starved = lasso && examiner.starved(lasso, (property) => property === response);
-    return starved ?? disagree(subject, lasso?.run ?? []);
+    for (const lasso of lassosAlong(run, ending.loop)) {
+      const starved = examiner.starved(lasso, (property) => property === response);
+      if (starved) return starved;
+    }
+    return disagree(subject, run);
   }
   const examine = (run: readonly Firing[]): Confirmed | undefined => {
     if (ending.kind !== "liveness") return examiner.after(run, deadlock, expected);

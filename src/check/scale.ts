@@ -1,6 +1,7 @@
 // Fingerprints, checkpoints and ranks: from the user's options to the search's, and back.
 
 import { responsesOf } from "../core/fairness.js";
+import { namedByFairness } from "../core/symmetry.js";
 import { difference } from "../explore/checkpoint/identity.js";
 import { together } from "../explore/ranks/team.js";
 import type { SearchOptions, SearchResult } from "../explore/search.js";
@@ -13,7 +14,7 @@ import type { Kernel } from "../kernel/compile.js";
 import type { ScaleSummary } from "../result/scale.js";
 import { InputError, unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { conclude } from "./conclude.js";
-import { identify, recheckOf } from "./identity.js";
+import { encodingOf, identify, recheckOf } from "./identity.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
 import type { Subject } from "./subject.js";
 
@@ -58,6 +59,25 @@ export async function scaleOptions(
       ? { path: folder, seconds, identity, recheck: recheckOf(subject) }
       : undefined,
   };
+}
+
+/**
+ * Up to format 2, the scalarsets that fairness names were not permuted. A search that was saved like
+ * that goes on like that.
+ */
+export async function asCheckpointed(
+  subject: Subject,
+  folder: string,
+  team: Team,
+): Promise<Subject> {
+  const named = namedByFairness(subject.model);
+  const older = {
+    ...subject,
+    scalarsets: subject.scalarsets.filter((set) => !named.includes(set)),
+  };
+  const isInDoubt = team.rank === 0 && older.scalarsets.length < subject.scalarsets.length;
+  const [saved] = team.gather(isInDoubt ? await host().checkpointIdentity?.(folder) : undefined);
+  return saved && saved.encoding === encodingOf(older) ? older : subject;
 }
 
 function requireAgreement(team: Team, own: Identity): void {

@@ -163,7 +163,7 @@ export interface Fairness {
   readonly strength: "weak" | "strong";
 }
 
-/** Firings with the same fairness and the same values of `subject` do the same duty. */
+/** Firings with the same fairness and the same values of `subject` do the same duty. All subjects of one fairness have the same types. */
 export interface Duty {
   readonly fairness: Fairness;
   /** Some of the rule's binders. A `choose` stands for its element. */

@@ -40,7 +40,6 @@ export function soundSymmetry(model: Model): Symmetry {
       leaveOut(set, property, `"${property.name}" follows one member through a run`);
     }
   }
-  for (const set of namedByFairness(model)) leaveOut(set, model, "fairness names its members");
   walkThroughCalls(stepCode(model), (node) => {
     if (node.kind !== "clear") return;
     for (const set of firstMembersStored(node.target.type)) {
@@ -62,10 +61,7 @@ const scalarsetsWithin = (outer: Type): ScalarsetType[] =>
 
 const storedScalarsets = (model: Model): ScalarsetType[] => scalarsetsWithin(stateType(model));
 
-/**
- * The scalarsets whose members a response or a duty follows through a run. An edge of the reduced
- * graph may rename members, so these cannot be permuted.
- */
+/** The scalarsets whose members a response or a duty follows through a run. */
 export function namedByFairness(model: Model): ScalarsetType[] {
   const responses = responsesOf(model);
   if (responses.length === 0) return [];

@@ -19,7 +19,10 @@ export type Ending =
   | ({ readonly kind: "liveness"; readonly goal: number } & FoundPath)
   | LassoEnding;
 
-/** The steps from `loop` on repeat for ever. Each has its duty's name, and leads to the next state. */
+/**
+ * The steps from `loop` on repeat for ever. Each has its duty's name, and leads to the next state.
+ * The states are those of a real run, and not their representatives. Their multisets are unsorted.
+ */
 export interface LassoEnding {
   readonly kind: "lasso";
   readonly response: number;

@@ -6,6 +6,7 @@ import { host, required } from "../host/current.js";
 import type { Team } from "../host/ranks.js";
 import type { KernelImage } from "../kernel/compile.js";
 import { KernelInstance, type Tally } from "../kernel/instance.js";
+import type { Permuter } from "../kernel/permuter.js";
 import type { Limit, Progress } from "../result/result.js";
 import { unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { Checkpoint } from "./checkpoint/checkpoint.js";
@@ -33,6 +34,8 @@ export interface SearchOptions extends CrewOptions, PlanOptions, WatchOptions {
   readonly checkpoint?: CheckpointOptions;
   /** The last level to be checked. */
   readonly maxDepth?: number;
+  /** Responses are judged only with one. */
+  readonly permuter?: Permuter;
   readonly onProgress?: (progress: Progress) => void;
   /** Chooses among the packed states that fail alike in one level. It is for a single rank. */
   readonly isPreferred?: (state: Uint8Array) => boolean;
@@ -167,12 +170,12 @@ class Search {
 
   private async judgeResponses({ firings }: Tally): Promise<Judgement> {
     const { crew, breathe } = this;
-    const { plan, shards, control } = crew.main;
+    const { permuter } = this.options;
     // Fair cycles are sought in the whole graph of exact states, in one memory.
-    if (this.team.size > 1 || plan.store.kind !== "exact") {
+    if (!permuter || this.team.size > 1 || crew.plan.store.kind !== "exact") {
       return { ending: { kind: "limit", limit: "property" }, hold: [] };
     }
-    return judgeResponses({ plan, shards, control, transitions: sum(firings), breathe });
+    return judgeResponses({ crew, permuter, transitions: sum(firings), breathe });
   }
 
   private readonly breathe = async (): Promise<Limit | undefined> => {

@@ -36,7 +36,7 @@ export function layOutSubject(subject: readonly Binder[]): { parts: SubjectPart[
 
 export class DutyRecorder {
   readonly isOn: Cell;
-  /** Is called with a rule's position, just before its successor is sent. */
+  /** Is called with a rule's position, just after its successor has been sent. */
   readonly noteFiring: WasmFunction;
   private readonly subject: Address;
   private readonly words: number;

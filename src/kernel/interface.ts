@@ -43,7 +43,7 @@ export interface MemoryMap {
 }
 
 export interface DutyMap {
-  /** An i32. If it is set, every firing calls `noteFiring` and sends a state, even the same one. */
+  /** An i32. If it is set, every firing sends a state, even the same one, and calls `noteFiring`. */
   readonly isOn: number;
   /** The subject of the duty that the firing does. */
   readonly subject: number;

@@ -80,7 +80,7 @@ export class Successors {
         wordAt(this.firings, position).increase(),
         this.deadlock === "stuck" ? noteMove : NOTHING,
         sorter.sortWithin(state, this.parent.offset - state.address.offset),
-        isStart ? NOTHING : this.ifRecording(position, meetsAssumptions),
+        this.ifRecording(position, meetsAssumptions),
         when(isNew, seq(noteMove, when(meetsAssumptions, send)), leave()),
       );
       const recover = seq(when(stop.eq(Stop.fault), this.hasFault.set(1)), stop.set(Stop.none));
@@ -91,7 +91,7 @@ export class Successors {
   private ifRecording(position: Code, meetsAssumptions: Code): Code {
     if (!this.duties) return NOTHING;
     const { isOn, noteFiring } = this.duties;
-    const send = when(meetsAssumptions, seq(noteFiring.call(position), this.outbox.send.call()));
+    const send = when(meetsAssumptions, seq(this.outbox.send.call(), noteFiring.call(position)));
     return when(isOn, seq(send, this.restore, leave()));
   }
 

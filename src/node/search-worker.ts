@@ -1,6 +1,7 @@
 // The entry point of a thread that takes part in a search or a simulation.
 
 import { workerData } from "node:worker_threads";
+import { Surveyor, type SurveyJob, type SurveyPart } from "../explore/liveness/fair/surveyor.js";
 import { Pathfinder, type GoalJob } from "../explore/liveness/goals/pathfinder.js";
 import {
   type BatchResult,
@@ -17,13 +18,16 @@ import { serve } from "./serve.js";
 
 useHost(nodeHost({ hasLargeStack: true }));
 
-function expanding(plan: Plan): (job: Job | GoalJob) => WorkerResult | void {
+function expanding(
+  plan: Plan,
+): (job: Job | GoalJob | SurveyJob) => WorkerResult | SurveyPart | void {
   const expander = new Expander(plan);
   const pathfinder = new Pathfinder(expander);
-  return (job) =>
-    "marks" in job
-      ? runToEnd(pathfinder.work(job))
-      : { ...runToEnd(expander.work(job)), tally: expander.kernel.takeTally() };
+  return (job) => {
+    if ("marks" in job) return runToEnd(pathfinder.work(job));
+    if ("edges" in job) return runToEnd(new Surveyor(expander).work(job));
+    return { ...runToEnd(expander.work(job)), tally: expander.kernel.takeTally() };
+  };
 }
 
 function walking(plan: SharedWalkPlan): (round: Round) => BatchResult[] {

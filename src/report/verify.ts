@@ -77,14 +77,13 @@ export function configurationLine({
 
 export function fairnessLines({ fairness }: SearchSummary): string[] {
   if (!fairness) return [];
-  const { strong, weak, unpermuted } = fairness;
+  const { strong, weak } = fairness;
   const line = (lead: string, names: readonly string[]): string[] =>
     names.length > 0 ? [`${lead}: ${names.join(", ")}.`] : [];
   return [
     ...line("Strong fairness is assumed for each instance of", strong),
     ...line("Weak fairness is assumed for each instance of", weak),
     "No other step is assumed to be fair.",
-    ...line("Fairness turns off symmetry reduction for", unpermuted),
   ];
 }
 

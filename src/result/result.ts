@@ -107,7 +107,7 @@ export interface SearchSummary extends SliccSummary {
   readonly fairness?: {
     readonly weak: readonly string[];
     readonly strong: readonly string[];
-    /** The scalarsets that were not permuted, because fairness names their members. */
+    /** The scalarsets whose members fairness names, and that were not permuted. */
     readonly unpermuted: readonly string[];
   };
   /** For a protocol: all that the result holds for. The name is null if `-D` made a new one. */

@@ -4,7 +4,6 @@ import { responsesOf, triggerOf } from "../core/fairness.js";
 import { sameCells } from "../core/interpreter/cells.js";
 import type { Arguments, Firing, Interpreter } from "../core/interpreter/interpreter.js";
 import type { Fairness, Property } from "../core/model.js";
-import { followPath } from "./run.js";
 
 /** The firings after position `loop` repeat for ever. If there are none, the run stays. */
 export interface Lasso {
@@ -13,26 +12,13 @@ export interface Lasso {
 }
 
 /**
- * A real lasso along one of symmetry classes, whose loop may come back to a renamed state. Going
- * round again and again must bring back a state that it has had. Gives none if a step is missing.
+ * The lassos that a run holds from position `loop` on, shortest first. A loop that was found under
+ * symmetry goes round until every member has its name back, and its state may come back before that.
  */
-export function followLasso(
-  interpreter: Interpreter,
-  { length, loop }: { length: number; loop: number },
-  matches: (firing: Firing, position: number) => boolean,
-): Lasso | undefined {
-  const period = length - 1 - loop;
-  const folded = (at: number): number => (at <= loop ? at : loop + 1 + ((at - loop - 1) % period));
-  let run: Firing[] = [];
-  for (let wanted = length; ; wanted += period) {
-    run = followPath(interpreter, wanted, (_, at, firing) => matches(firing, folded(at)), run);
-    if (run.length < wanted) return undefined;
-    if (period === 0) return { run, loop };
-    for (let at = loop; at < wanted - 1; at += period) {
-      if (sameCells(run[at].state, run[wanted - 1].state)) return { run, loop: at };
-    }
-  }
-}
+export const lassosAlong = (run: readonly Firing[], loop: number): Lasso[] =>
+  run.flatMap(({ state }, at) =>
+    at >= loop && sameCells(state, run[loop].state) ? [{ run: run.slice(0, at + 1), loop }] : [],
+  );
 
 /** The instances of responses that fail on the lasso. None do unless it closes and is fair. */
 export function unanswered(

@@ -3,6 +3,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { checkSubject } from "../../src/check/check.js";
+import { truth } from "../../src/core/expressions.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
 import { PLAIN_NARRATOR } from "../../src/trace/narrator.js";
@@ -14,41 +15,49 @@ import { starves } from "../support/plain-fairness.js";
 const randomModel = dice.map((roll) => {
   const kinds = roll.list(3, 6, () => roll.pick(["a", "a", "b"]));
   const test = (kind) =>
-    roll.pick([`${kind}[i] = ${roll.below(3)}`, `${kind}[i] != ${roll.below(3)}`, "turn", "true"]);
+    roll.pick([
+      ...[`${kind}[i] = ${roll.below(3)}`, `${kind}[i] != ${roll.below(3)}`, "turn", "true"],
+      ...(kind === "a" ? ["owner = i", "owner != i"] : []),
+    ]);
   const effect = (kind) =>
     roll.pick([
       `${kind}[i] := (${kind}[i] + 1) % 3`,
       `${kind}[i] := ${roll.below(3)}; turn := !turn`,
       `for j: ${kind.toUpperCase()} do ${kind}[j] := j = i ? 1 : 0 end`,
+      ...(kind === "a" ? ["a[owner] := a[i]; owner := i"] : []),
     ]);
-  const watched = roll.pick(["a", "b", undefined]);
+  const watched = roll.pick(["i: A", "i: A", "i: B", "i: A; k: B", undefined]);
   const condition = () =>
-    watched
-      ? `${watched}[i] = ${roll.below(3)}`
-      : `exists i: A do a[i] = ${roll.below(3)} end | ${roll.pick(["turn", "false"])}`;
+    ({
+      "i: A": roll.pick([`a[i] = ${roll.below(3)}`, "owner = i"]),
+      "i: B": `b[i] = ${roll.below(3)}`,
+      "i: A; k: B": `a[i] = b[k]`.replace("=", roll.pick(["=", "!=", "<"])),
+    })[watched] ?? `exists i: A do a[i] = ${roll.below(3)} end | ${roll.pick(["turn", "false"])}`;
   const response = `invariant "p" ${condition()}; invariant "q" ${condition()};`;
   const text = `
     type A: scalarset(${roll.between(2, 3)}); B: scalarset(2);
-    var a: array [A] of 0..2; b: array [B] of 0..2; turn: boolean;
-    startstate begin clear a; clear b; turn := false end;
+    var a: array [A] of 0..2; b: array [B] of 0..2; turn: boolean; owner: A;
+    ruleset first: A do startstate begin clear a; clear b; turn := false; owner := first end end;
     ${kinds.map((kind) => `ruleset i: ${kind.toUpperCase()} do rule ${test(kind)} ==> begin ${effect(kind)} end end;`).join("\n")}
-    ${watched ? `ruleset i: ${watched.toUpperCase()} do ${response} end;` : response}`;
+    ${watched ? `ruleset ${watched} do ${response} end;` : response}`;
 
   const model = lower(text);
   const mayBeStrong = roll.below(kinds.length);
   const rules = model.rules.map((rule, at) => {
     if (roll.chance(15)) return rule;
     const fairness = { name: rule.name, strength: at === mayBeStrong ? "strong" : "weak" };
-    return { ...rule, duty: { fairness, subject: roll.chance(35) ? rule.binders : [] } };
+    return { ...rule, duty: { fairness, subject: roll.chance(70) ? rule.binders : [] } };
   });
   const [trigger, answer] = model.properties;
-  const properties = [{ ...answer, kind: "response", trigger: trigger.condition }];
-  return { ...model, rules, properties, toString: () => text };
+  const own = { ...answer, kind: "response", trigger: trigger.condition };
+  // One that is never triggered holds. What is learnt from it must not hide a failure of the other.
+  const idle = { ...trigger, kind: "response", trigger: truth(trigger.span, false) };
+  return { ...model, rules, properties: [idle, own], toString: () => text };
 });
 
 function plainVerdict(model) {
   const interpreter = new Interpreter(model);
-  const [response] = model.properties;
+  const [, response] = model.properties;
   const numbers = new Map();
   const states = [];
   const numberOf = ({ state }) => {
@@ -97,10 +106,12 @@ describe("a response", () => {
           await check(model, soundSymmetry(model).scalarsets),
         ];
         expect([whole.verdict, reduced.verdict]).toEqual([expected, expected]);
-        seen.add(`${expected} ${reduced.states < whole.states ? "reduced" : "whole"}`);
+        // A lasso that the interpreter cannot follow would turn the symmetry off.
+        expect(reduced.symmetry.toSorted()).toEqual(["A", "B"]);
+        seen.add(expected);
       }),
     );
-    expect(seen.size).toBe(4);
+    expect(seen.size).toBe(2);
   });
 
   it("goes round a reduced loop until the real state comes back", async () => {

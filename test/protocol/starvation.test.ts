@@ -27,14 +27,14 @@ describe("starvation-free", () => {
     expect(result.fairness.strong).toContain("Get");
   });
 
-  it("states its assumptions, and what they cost in symmetry", async () => {
+  it("states its assumptions, and keeps the symmetry", async () => {
     const result = await checkProtocol(FAIR);
     expect(result.fairness).toEqual({
       strong: ["Get"],
       weak: ["Back", "Data", "Return"],
-      unpermuted: ["L1", "Value"],
+      unpermuted: [],
     });
-    expect(result.symmetry).toEqual([]);
+    expect(result.symmetry).toEqual(["L1", "Value"]);
     const skipped = await checkProtocol(FAIR, { skip: ["starvation-free"] });
     expect([skipped.symmetry, skipped.fairness]).toEqual([["L1", "Value"], undefined]);
   });

@@ -62,13 +62,20 @@ export class Expander {
    * `index * shards + shard`, what its record names as its parent, and the parent's rank.
    */
   onStored?: (state: number, parent: number, origin: number) => void;
+  /** See `DutyMap.isOn`. */
+  onFiring?: (rule: number) => void;
   private finding?: Finding;
   private sought?: { state: Uint8Array; box: number; hash: number };
 
   constructor(readonly plan: Plan) {
     this.control = new Control(plan.budget, plan.control);
     this.shards = openStore(plan.store, this.control);
-    this.kernel = new KernelInstance(plan.image, plan.outboxes, () => this.drain());
+    this.kernel = new KernelInstance(
+      plan.image,
+      plan.outboxes,
+      () => this.drain(),
+      (rule) => this.onFiring?.(rule),
+    );
   }
 
   /** Stores the start states, and gives the kernel's `Outcome`. */

@@ -40,6 +40,15 @@ export function openFolder({ path, identity, recheck, team }: CheckpointRequest)
   }
 }
 
+export function identityIn(path: string): Identity | undefined {
+  try {
+    return readManifest(path, hashText)?.identity;
+  } catch {
+    // Opening the folder will say what is wrong with it.
+    return undefined;
+  }
+}
+
 class Folder implements CheckpointFolder {
   /** The last checkpoint. */
   private manifest!: Manifest;

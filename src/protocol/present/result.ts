@@ -30,7 +30,7 @@ export function presentResult(
     ...(obligations.unclaimed.size > 0 && { unclaimed: [...obligations.unclaimed] }),
     rules: rowsOf(protocol, result),
     configuration: configurationOf(protocol),
-    ...(responsesOf(protocol.model).length > 0 && { fairness: assumptionsOf(protocol) }),
+    ...(responsesOf(protocol.model).length > 0 && { fairness: assumptionsOf(protocol, result) }),
   };
   if (
     result.verdict !== "fail" ||
@@ -58,9 +58,14 @@ export const configurationOf = ({
   parameters: configuration.parameters,
 });
 
-const assumptionsOf = ({ model }: Protocol): NonNullable<CheckedResult["fairness"]> => ({
+const assumptionsOf = (
+  { model }: Protocol,
+  { symmetry }: CheckedResult,
+): NonNullable<CheckedResult["fairness"]> => ({
   ...assumedFairness(model),
-  unpermuted: namedByFairness(model).map(({ name }) => name),
+  unpermuted: namedByFairness(model)
+    .map(({ name }) => name)
+    .filter((name) => !symmetry.includes(name)),
 });
 
 const kindOf = (name: string): PropertyResult["kind"] =>

@@ -1,70 +1,61 @@
-// The sets of states in which a fair run can stay for ever, as in Emerson and Lei, "Modalities for
-// Model Checking: Branching Time Logic Strikes Back".
+// The sets of nodes in which a fair run can stay for ever with its instance unanswered, as in Emerson
+// and Lei, "Modalities for Model Checking: Branching Time Logic Strikes Back".
 //
 // A run can take every edge of a strongly connected component again and again. If a weak duty is
 // enabled all over it and never done, no part of it is fair. If a strong one is enabled somewhere and
-// never done, a fair run must avoid those states, and the rest is split again in the next round. That
+// never done, a fair run must avoid those nodes, and the rest is split again in the next round. That
 // duty is then gone, so there is at most one round for each strong duty, and each takes linear time.
+//
+// Under symmetry, a spanning tree gives each node of a component a frame, in which duties are compared.
+// Each other edge closes a cycle that may rename the members. A run can go round those cycles first, so
+// what the component does or enables for one duty, it does for that duty's whole orbit under them.
 
-import { NO_DUTY, stateCount, type DutyGraph } from "./graph.js";
+import { IDENTITY, NO_DUTY, orbitOf } from "./graph.js";
+import type { ThreadedGraph } from "./threaded.js";
 
 const OUTSIDE = 0;
-// A state's mark, in one cache line: the states still in question are in groups, and only edges within
-// a group count; and when the present round came to it.
-const [MARK, GROUP, ORDER] = [2, 0, 1];
-// A frame of the depth-first search: its state, its next edge, and the lowest order that it reaches.
-const [CALL, STATE, EDGE, LOWEST] = [3, 0, 1, 2];
+// A node's mark, in one cache line: the nodes still in question are in groups, and only edges within
+// a group count; and when the present round came to it, or once its component is finished, its frame.
+const [MARK, GROUP, ORDER, FRAME] = [2, 0, 1, 1];
+/** A frame is kept plus this, so that the node still counts as visited. */
+const [NO_FRAME, FIRST_FRAME] = [1, 2];
+// A call of the depth-first search: its node, its next edge, and the lowest order that it reaches.
+const [CALL, NODE, EDGE, LOWEST] = [3, 0, 1, 2];
 /** The arrays below, and then those of the search for a lasso. */
-export const BYTES_PER_STATE = 4 * (MARK + CALL + 2) + 24;
+export const BYTES_PER_NODE = 4 * (MARK + CALL + 2) + 24;
 
-type Selection = (state: number) => boolean;
+/** What one component makes of a duty. */
+interface Usage {
+  isDone: boolean;
+  /** The number of nodes that enable it, and the last of them. */
+  enabling: number;
+  seenIn: number;
+}
 
 export class FairComponents {
   private readonly marks: Uint32Array;
   private readonly fair: Uint32Array;
   private readonly calls: Uint32Array;
   private readonly stack: Uint32Array;
-  /** By duty: the last group that does it, and the last state and number of states that enable it. */
-  private readonly doneIn: Uint32Array;
-  private readonly seenIn: Uint32Array;
-  private readonly enabling: Uint32Array;
-  /** Those that were found to hold no fair component. */
-  private readonly barren: Selection[] = [];
   private readonly sink = new Int32Array(1);
+  private threaded!: ThreadedGraph;
   private lastGroup = OUTSIDE;
   private visited = 0;
 
-  constructor(private readonly graph: DutyGraph) {
-    const byState = (size: number): Uint32Array => new Uint32Array(size * stateCount(graph));
-    [this.marks, this.calls, this.fair, this.stack] = [MARK, CALL, 1, 1].map(byState);
-    const duties = graph.isStrong.length;
-    [this.doneIn, this.enabling] = [new Uint32Array(duties), new Uint32Array(duties)];
-    this.seenIn = new Uint32Array(duties);
+  /** It serves graphs of up to so many nodes. */
+  constructor(readonly capacity: number) {
+    const byNode = (size: number): Uint32Array => new Uint32Array(size * capacity);
+    [this.marks, this.calls, this.fair, this.stack] = [MARK, CALL, 1, 1].map(byNode);
   }
 
-  /** Numbers the fair components among the allowed states, from 1, until the next call. */
-  among(isAllowed: Selection): Uint32Array {
+  /** Numbers the fair components among the unanswered nodes, from 1, until the next call. */
+  unansweredIn(threaded: ThreadedGraph): Uint32Array {
+    const marks = this.marks.subarray(0, MARK * threaded.size);
+    this.threaded = threaded;
     this.fair.fill(OUTSIDE);
-    // Responses often ask about nearly the same states, and a part has no more than the whole.
-    if (this.barren.some((whole) => this.isWithin(isAllowed, whole))) return this.fair;
-    this.split(isAllowed);
-    if (!this.fair.some(Boolean)) this.barren.push(isAllowed);
-    return this.fair;
-  }
-
-  private isWithin(part: Selection, whole: Selection): boolean {
-    for (let state = 0; state < this.fair.length; state++) {
-      if (part(state) && !whole(state)) return false;
-    }
-    return true;
-  }
-
-  private split(isAllowed: Selection): void {
-    const { marks, fair } = this;
-    this.doneIn.fill(OUTSIDE);
     this.lastGroup = 1;
-    for (let state = 0; state < fair.length; state++) {
-      marks[MARK * state + GROUP] = isAllowed(state) ? 1 : OUTSIDE;
+    for (let node = 0; node < threaded.size; node++) {
+      marks[MARK * node + GROUP] = threaded.isAnswered(node) ? OUTSIDE : 1;
     }
     for (let isOpen = true; isOpen;) {
       isOpen = false;
@@ -76,51 +67,57 @@ export class FairComponents {
         isOpen = true;
       }
     }
+    return this.fair;
   }
 
   /** Tarjan's algorithm. A finished component leaves the group, so edges into it are not followed. */
   private splitFrom(root: number): void {
-    const { firsts, targets } = this.graph;
-    const { marks, calls, stack } = this;
+    const { marks, calls, stack, threaded } = this;
+    const { firsts, ends } = threaded.graph;
     const group = marks[MARK * root + GROUP];
     let [top, height] = [-CALL, 0];
     for (let next = root; next >= 0 || top >= 0;) {
       if (next >= 0) {
         top += CALL;
-        calls[top + STATE] = stack[height++] = next;
-        calls[top + EDGE] = firsts[next];
+        calls[top + NODE] = stack[height++] = next;
+        calls[top + EDGE] = firsts[threaded.stateOf(next)];
         calls[top + LOWEST] = marks[MARK * next + ORDER] = ++this.visited;
         this.warm(next);
         next = -1;
       }
-      const state = calls[top + STATE];
-      let [edge, lowest] = [calls[top + EDGE], calls[top + LOWEST]];
-      for (const end = firsts[state + 1]; edge < end && next < 0; edge++) {
-        const mark = MARK * targets[edge];
-        if (marks[mark + GROUP] !== group) continue;
-        if (marks[mark + ORDER] === 0) next = targets[edge];
-        else lowest = Math.min(lowest, marks[mark + ORDER]);
+      const node = calls[top + NODE];
+      let edge = calls[top + EDGE];
+      let lowest = calls[top + LOWEST];
+      for (const end = ends[threaded.stateOf(node)]; edge < end && next < 0; edge++) {
+        const target = threaded.follow(edge, node);
+        if (marks[MARK * target + GROUP] !== group) continue;
+        if (marks[MARK * target + ORDER] === 0) next = target;
+        else lowest = Math.min(lowest, marks[MARK * target + ORDER]);
       }
       calls[top + EDGE] = edge;
       calls[top + LOWEST] = lowest;
       if (next >= 0) continue;
       top -= CALL;
-      if (lowest === marks[MARK * state + ORDER]) height = this.close(state, height);
+      if (lowest === marks[MARK * node + ORDER]) height = this.close(node, height);
       else calls[top + LOWEST] = Math.min(calls[top + LOWEST], lowest);
     }
   }
 
   /** The search waits for memory at each step. Loads that nothing waits for overlap, so these go first. */
-  private warm(state: number): void {
-    const { firsts, targets, duties } = this.graph;
-    let sum = duties[firsts[state]] | 0;
-    for (let edge = firsts[state]; edge < firsts[state + 1]; edge++) {
-      sum ^= this.marks[MARK * targets[edge]] ^ firsts[targets[edge]];
+  private warm(node: number): void {
+    const { threaded } = this;
+    const { firsts, ends, targets, duties } = threaded.graph;
+    const state = threaded.stateOf(node);
+    let sum = 0;
+    for (let edge = firsts[state]; edge < ends[state]; edge++) {
+      const target = targets[edge];
+      sum ^=
+        this.marks[MARK * target * threaded.width] ^ firsts[target] ^ ends[target] ^ duties[edge];
     }
     this.sink[0] = sum;
   }
 
-  /** Takes a component off the stack, down to its first state, and gives the new height. */
+  /** Takes a component off the stack, down to its first node, and gives the new height. */
   private close(first: number, height: number): number {
     let bottom = height - 1;
     while (this.stack[bottom] !== first) bottom--;
@@ -129,11 +126,13 @@ export class FairComponents {
     return bottom;
   }
 
-  /** Most components are one state with no edge to itself, where any duty is enough to move on. */
-  private mustLeave(state: number): boolean {
-    const { firsts, targets, duties } = this.graph;
+  /** Most components are one node with no edge to itself, where any duty is enough to move on. */
+  private mustLeave(node: number): boolean {
+    const { threaded } = this;
+    const { firsts, ends, targets, duties } = threaded.graph;
+    const state = threaded.stateOf(node);
     let hasDuty = false;
-    for (let edge = firsts[state]; edge < firsts[state + 1]; edge++) {
+    for (let edge = firsts[state]; edge < ends[state]; edge++) {
       if (targets[edge] === state) return false;
       hasDuty ||= duties[edge] !== NO_DUTY;
     }
@@ -142,44 +141,90 @@ export class FairComponents {
 
   /** The component is this part of the stack. */
   private judge(from: number, to: number): void {
-    const { firsts, duties, isStrong } = this.graph;
-    const { marks, stack, doneIn, enabling } = this;
+    const { marks, stack } = this;
     const group = ++this.lastGroup;
-    for (let at = from; at < to; at++) marks[MARK * stack[at] + GROUP] = group;
-    const enabled = this.tally(from, to, group);
-    const undone = enabled.filter((duty) => doneIn[duty] !== group);
-    const isHopeless = undone.some((duty) => enabling[duty] === to - from);
-    const isFair = !isHopeless && !undone.some((duty) => isStrong[duty]);
-    for (const duty of enabled) enabling[duty] = 0;
-
     for (let at = from; at < to; at++) {
-      const state = stack[at];
-      if (isFair) this.fair[state] = group;
-      let stays = !isFair && !isHopeless;
-      for (let edge = firsts[state]; stays && edge < firsts[state + 1]; edge++) {
-        stays = !isStrong[duties[edge]] || doneIn[duties[edge]] === group;
-      }
-      if (!stays) marks[MARK * state + GROUP] = OUTSIDE;
+      marks[MARK * stack[at] + GROUP] = group;
+      marks[MARK * stack[at] + FRAME] = NO_FRAME;
+    }
+    const avoided = this.dutiesToAvoid(from, to, group);
+    for (let at = from; at < to; at++) {
+      const node = stack[at];
+      if (avoided?.size === 0) this.fair[node] = group;
+      if (!avoided?.size || this.enablesAny(node, avoided)) marks[MARK * node + GROUP] = OUTSIDE;
     }
   }
 
-  /** Gives the duties that the component enables. */
-  private tally(from: number, to: number, group: number): number[] {
-    const { firsts, targets, duties } = this.graph;
-    const { marks, stack, doneIn, seenIn, enabling } = this;
-    const enabled: number[] = [];
+  /** The strong duties that it never does. Gives nothing if no part of it can be fair. */
+  private dutiesToAvoid(from: number, to: number, group: number): Set<number> | undefined {
+    const { names } = this.threaded.graph;
+    const { usages, cycles } = this.tally(from, to, group);
+    const avoided = new Set<number>();
+    // Each orbit is taken out as it is met.
+    for (const duty of usages.keys()) {
+      const orbit = orbitOf(duty, cycles, (renaming, each) => names.duty(renaming, each));
+      if (!orbit.some((each) => usages.get(each)?.isDone)) {
+        if (orbit.every((each) => usages.get(each)?.enabling === to - from)) return undefined;
+        if (names.isStrong(duty)) for (const each of orbit) avoided.add(each);
+      }
+      for (const each of orbit) usages.delete(each);
+    }
+    return avoided;
+  }
+
+  /**
+   * Gives the duties that the component enables, and the renamings of its cycles. The stack has each
+   * node behind the one from which the search came to it, so it has a frame by its turn.
+   */
+  private tally(
+    from: number,
+    to: number,
+    group: number,
+  ): { usages: Map<number, Usage>; cycles: number[] } {
+    const { marks, stack, threaded } = this;
+    const { firsts, ends, duties, names } = threaded.graph;
+    const [usages, cycles] = [new Map<number, Usage>(), new Set<number>()];
+    marks[MARK * stack[from] + FRAME] = FIRST_FRAME + IDENTITY;
     for (let at = from; at < to; at++) {
-      const state = stack[at];
-      for (let edge = firsts[state]; edge < firsts[state + 1]; edge++) {
-        const duty = duties[edge];
-        if (duty === NO_DUTY) continue;
-        if (marks[MARK * targets[edge] + GROUP] === group) doneIn[duty] = group;
-        if (enabling[duty] === 0) enabled.push(duty);
-        else if (seenIn[duty] === state) continue;
-        seenIn[duty] = state;
-        enabling[duty]++;
+      const node = stack[at];
+      const state = threaded.stateOf(node);
+      const frame = this.frameOf(node);
+      for (let edge = firsts[state]; edge < ends[state]; edge++) {
+        const target = threaded.follow(edge, node);
+        const isInner = marks[MARK * target + GROUP] === group;
+        if (isInner) this.arrive(target, threaded.frameAfter(edge, frame), cycles);
+        if (duties[edge] === NO_DUTY) continue;
+        const duty = names.duty(frame, duties[edge]);
+        let usage = usages.get(duty);
+        if (!usage) usages.set(duty, (usage = { isDone: false, enabling: 0, seenIn: -1 }));
+        usage.isDone ||= isInner;
+        if (usage.seenIn !== node) usage.enabling++;
+        usage.seenIn = node;
       }
     }
-    return enabled;
+    return { usages, cycles: [...cycles] };
+  }
+
+  private arrive(node: number, frame: number, cycles: Set<number>): void {
+    const { names } = this.threaded.graph;
+    if (this.marks[MARK * node + FRAME] === NO_FRAME) {
+      this.marks[MARK * node + FRAME] = FIRST_FRAME + frame;
+    } else if (frame !== this.frameOf(node)) {
+      cycles.add(names.compose(frame, names.inverse(this.frameOf(node))));
+    }
+  }
+
+  private frameOf(node: number): number {
+    return this.marks[MARK * node + FRAME] - FIRST_FRAME;
+  }
+
+  private enablesAny(node: number, some: ReadonlySet<number>): boolean {
+    const { firsts, ends, duties, names } = this.threaded.graph;
+    const state = this.threaded.stateOf(node);
+    for (let edge = firsts[state]; edge < ends[state]; edge++) {
+      const duty = duties[edge];
+      if (names.isStrong(duty) && some.has(names.duty(this.frameOf(node), duty))) return true;
+    }
+    return false;
   }
 }

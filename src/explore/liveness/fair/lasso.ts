@@ -1,113 +1,168 @@
-// From fair components to one run. Every choice follows the order of edges and never the numbers of
-// states, which depend on timing.
+// From fair components to one run. Every choice follows the order of edges, and never the numbers of
+// states, duties or renamings, which depend on timing.
 
-import type { FairComponents } from "./components.js";
-import { NO_DUTY, stateCount, type DutyGraph, type Lasso, type Response } from "./graph.js";
+import { Numbers } from "../../system/numbers.js";
+import { NO_DUTY } from "./graph.js";
+import type { ThreadedGraph } from "./threaded.js";
 
-/** A fair run on which the response is triggered and then never answered, with a shortest stem. */
-export function findLasso(
-  graph: DutyGraph,
-  components: FairComponents,
-  response: Response,
-): Lasso | undefined {
-  const fair = components.among((state) => !response.isAnswered(state));
-  const stem = fair.some(Boolean) ? findStem(graph, fair, response) : undefined;
+/** A real state, as a node and its frame, and the real duty that the step to it does. */
+export interface Step {
+  readonly node: number;
+  readonly frame: number;
+  readonly duty: number;
+}
+
+/** A run that ends by repeating its steps after position `loop`. If there are none, it stays. */
+export interface Lasso {
+  /** The real instance that is never answered. */
+  readonly instance: number;
+  /** The first is a start state. */
+  readonly steps: readonly Step[];
+  readonly loop: number;
+}
+
+/** A fair run on which an instance is triggered and then never answered, with a shortest stem. */
+export function findLasso(threaded: ThreadedGraph, fair: Uint32Array): Lasso | undefined {
+  const stem = findStem(threaded, fair);
   if (!stem) return undefined;
-  const loop = findLoop(graph, fair, endOf(graph, stem.start, stem.edges));
-  return { start: stem.start, edges: [...stem.edges, ...loop], loop: stem.edges.length };
-}
-
-const endOf = ({ targets }: DutyGraph, start: number, edges: readonly number[]): number =>
-  edges.length > 0 ? targets[edges[edges.length - 1]] : start;
-
-/** A node is a state, doubled, plus one if an answer is owed there. */
-function findStem(graph: DutyGraph, fair: Uint32Array, response: Response): Path | undefined {
-  const nodeOf = (state: number, wasOwed: boolean): number =>
-    2 * state + Number((wasOwed || response.isTriggered(state)) && !response.isAnswered(state));
-  const isDoomed = (node: number): boolean => node % 2 === 1 && fair[node >>> 1] !== 0;
-  const starts = graph.starts.map((state) => nodeOf(state, false));
-  const doomed = starts.find(isDoomed);
-  if (doomed !== undefined) return { start: doomed >>> 1, edges: [] };
-  return shortestPath(graph, starts, {
-    follow: (edge, node) => nodeOf(graph.targets[edge], node % 2 === 1),
-    isLast: (_, node) => isDoomed(node),
-  });
-}
-
-/** Each detour settles a duty for good, so there are no more detours than duties. */
-function findLoop(graph: DutyGraph, fair: Uint32Array, entry: number): number[] {
-  const { targets, duties, isStrong } = graph;
-  const pathWithin = (from: number, isLast: (edge: number) => boolean): number[] => {
-    const follow = (edge: number): number | undefined =>
-      fair[targets[edge]] === fair[entry] ? 2 * targets[edge] : undefined;
-    return (shortestPath(graph, [2 * from], { follow, isLast }) as Path).edges;
+  const entry = stem[stem.length - 1];
+  const { graph, instances, width } = threaded;
+  return {
+    instance: graph.names.instance(entry.frame, instances[entry.node % width]),
+    steps: [...stem, ...findLoop(threaded, fair, entry)],
+    loop: stem.length - 1,
   };
+}
+
+function findStem(threaded: ThreadedGraph, fair: Uint32Array): Step[] | undefined {
+  const { graph, instances, width, moves } = threaded;
+  const starts = instances.flatMap((_, lane) =>
+    graph.starts.map(({ state, renaming }) => ({
+      node: state * width + moves[renaming * width + lane],
+      frame: graph.names.inverse(renaming),
+      duty: NO_DUTY,
+    })),
+  );
+  // The tag is 1 where an answer is owed.
+  const tagOf = ({ node }: Step, before: number): number =>
+    Number((before === 1 || threaded.isTriggered(node)) && !threaded.isAnswered(node));
+  const isLast = ({ node }: Step, tag: number): boolean => tag === 1 && fair[node] !== 0;
+  const doomed = starts.find((start) => isLast(start, tagOf(start, 0)));
+  if (doomed) return [doomed];
+  const path = shortestPath(threaded, starts, { admits: () => true, tagOf, isLast });
+  return path && [path.start, ...follow(threaded, path.start, path.edges)];
+}
+
+/** Each detour settles a real duty for good, so there are no more detours than duties. */
+function findLoop(threaded: ThreadedGraph, fair: Uint32Array, entry: Step): Step[] {
+  const { names } = threaded.graph;
+  const admits = (node: number): boolean => fair[node] === fair[entry.node];
+  const pathWithin = (from: Step, route: Omit<Route, "admits">): number[] =>
+    (shortestPath(threaded, [from], { admits, ...route }) as Path).edges;
+  const home = { tagOf: () => 0, isLast: ({ node }: Step) => node === entry.node };
   for (let walk: number[] = []; ;) {
-    const end = endOf(graph, entry, walk);
-    const back = end === entry ? [] : pathWithin(end, (edge) => targets[edge] === entry);
-    const loop = [...walk, ...back];
-    const neglected = neglectedOn(graph, entry, loop);
+    const end = follow(threaded, entry, walk).at(-1) ?? entry;
+    const back = end.node === entry.node ? [] : pathWithin(end, home);
+    const loop = untilClosed(threaded, entry, [...walk, ...back]);
+    const neglected = neglectedOn(threaded, [entry, ...loop]);
     if (neglected.length === 0) return loop;
-    const settles = (edge: number): boolean =>
-      neglected.some(
-        (duty) =>
-          duty === duties[edge] ||
-          (!isStrong[duty] && !enabledIn(graph, targets[edge]).includes(duty)),
-      );
-    walk = [...walk, ...pathWithin(end, settles)];
+    const detour = pathWithin(end, {
+      // A node is tried once for each name that the first duty can have there, so that one is found.
+      tagOf: ({ frame }) => names.duty(names.inverse(frame), neglected[0]),
+      isLast: (step) =>
+        neglected.some(
+          (duty) =>
+            duty === step.duty ||
+            (!names.isStrong(duty) && !enabledAt(threaded, step).includes(duty)),
+        ),
+    });
+    walk = [...walk, ...detour];
   }
 }
 
-const enabledIn = ({ firsts, duties }: DutyGraph, state: number): Uint32Array =>
-  duties.subarray(firsts[state], firsts[state + 1]);
+/** A cycle of nodes may rename the members, so it is repeated until they have their names back. */
+function untilClosed(threaded: ThreadedGraph, entry: Step, cycle: readonly number[]): Step[] {
+  let steps = follow(threaded, entry, cycle);
+  for (let last; (last = steps.at(-1)) && last.frame !== entry.frame;) {
+    steps = steps.concat(follow(threaded, last, cycle));
+  }
+  return steps;
+}
 
-/** The duties to which it is unfair to repeat the loop for ever. */
-function neglectedOn(graph: DutyGraph, entry: number, loop: readonly number[]): number[] {
-  const states = [entry, ...loop.map((edge) => graph.targets[edge])];
-  const enabled = states.map((state) => [...enabledIn(graph, state)]);
-  const done = new Set([NO_DUTY, ...loop.map((edge) => graph.duties[edge])]);
+const stepOver = (threaded: ThreadedGraph, edge: number, { node, frame }: Step): Step => ({
+  node: threaded.follow(edge, node),
+  frame: threaded.frameAfter(edge, frame),
+  duty: threaded.graph.names.duty(frame, threaded.graph.duties[edge]),
+});
+
+function follow(threaded: ThreadedGraph, from: Step, edges: readonly number[]): Step[] {
+  let step = from;
+  return edges.map((edge) => (step = stepOver(threaded, edge, step)));
+}
+
+function enabledAt(threaded: ThreadedGraph, { node, frame }: Step): number[] {
+  const { firsts, ends, duties, names } = threaded.graph;
+  const state = threaded.stateOf(node);
+  return Array.from(duties.subarray(firsts[state], ends[state]), (duty) => names.duty(frame, duty));
+}
+
+/** The duties to which it is unfair to repeat for ever the steps after the first. */
+function neglectedOn(threaded: ThreadedGraph, steps: readonly Step[]): number[] {
+  const { names } = threaded.graph;
+  const enabled = steps.map((step) => enabledAt(threaded, step));
+  const done = new Set([NO_DUTY, ...steps.slice(1).map(({ duty }) => duty)]);
   return [...new Set(enabled.flat())].filter(
     (duty) =>
-      !done.has(duty) && (graph.isStrong[duty] || enabled.every((each) => each.includes(duty))),
+      !done.has(duty) && (names.isStrong(duty) || enabled.every((each) => each.includes(duty))),
   );
 }
 
 interface Path {
-  readonly start: number;
+  readonly start: Step;
   readonly edges: number[];
 }
 
 interface Route {
-  /** The node to which an edge leads from this one, if it may be taken. */
-  follow(edge: number, node: number): number | undefined;
-  isLast(edge: number, next: number): boolean;
+  admits(node: number): boolean;
+  /** A node is visited once with each tag. The tag before a start is 0. */
+  tagOf(step: Step, before: number): number;
+  isLast(step: Step, tag: number): boolean;
 }
 
-/** Of at least one edge. Nodes are states, doubled, plus a bit of the route's own. */
-function shortestPath(graph: DutyGraph, starts: readonly number[], route: Route): Path | undefined {
-  const [queue, parents, edgesIn] = [0, 1, 2].map(() => new Uint32Array(2 * stateCount(graph)));
-  let length = 0;
-  // A parent is kept plus one, and a start is its own.
-  const reach = (node: number, parent: number, edge: number): void => {
-    if (parents[node] !== 0) return;
-    queue[length++] = node;
-    parents[node] = parent + 1;
-    edgesIn[node] = edge;
+// An entry of the queue. For a start, `PARENT` is the entry itself.
+const [ENTRY, NODE, FRAME, TAG, PARENT, EDGE] = [5, 0, 1, 2, 3, 4];
+
+/** Of at least one edge. */
+function shortestPath(threaded: ThreadedGraph, starts: Step[], route: Route): Path | undefined {
+  const { firsts, ends } = threaded.graph;
+  const [queue, seenByTag] = [new Numbers(), new Map<number, Uint8Array>()];
+  const reach = ({ node, frame }: Step, tag: number, parent: number, edge: number): void => {
+    const seen = seenByTag.get(tag) ?? new Uint8Array(Math.ceil(threaded.size / 8));
+    if (seen[node >>> 3] & (1 << (node & 7))) return;
+    seen[node >>> 3] |= 1 << (node & 7);
+    seenByTag.set(tag, seen);
+    for (const item of [node, frame, tag, parent, edge]) queue.push(item);
   };
-  const pathOver = (node: number, last: number): Path => {
+  const stepAt = (entry: number): Step => {
+    return { node: queue.items[entry + NODE], frame: queue.items[entry + FRAME], duty: NO_DUTY };
+  };
+  const pathOver = (entry: number, last: number): Path => {
     const edges = [last];
-    for (; parents[node] !== node + 1; node = parents[node] - 1) edges.push(edgesIn[node]);
-    return { start: node >>> 1, edges: edges.reverse() };
+    for (; queue.items[entry + PARENT] !== entry; entry = queue.items[entry + PARENT]) {
+      edges.push(queue.items[entry + EDGE]);
+    }
+    return { start: stepAt(entry), edges: edges.reverse() };
   };
-  for (const start of starts) reach(start, start, 0);
-  for (let at = 0; at < length; at++) {
-    const node = queue[at];
-    const state = node >>> 1;
-    for (let edge = graph.firsts[state]; edge < graph.firsts[state + 1]; edge++) {
-      const next = route.follow(edge, node);
-      if (next === undefined) continue;
-      if (route.isLast(edge, next)) return pathOver(node, edge);
-      reach(next, node, edge);
+  for (const start of starts) reach(start, route.tagOf(start, 0), queue.length, 0);
+  for (let entry = 0; entry < queue.length; entry += ENTRY) {
+    const from = stepAt(entry);
+    const state = threaded.stateOf(from.node);
+    for (let edge = firsts[state]; edge < ends[state]; edge++) {
+      if (!route.admits(threaded.follow(edge, from.node))) continue;
+      const step = stepOver(threaded, edge, from);
+      const tag = route.tagOf(step, queue.items[entry + TAG]);
+      if (route.isLast(step, tag)) return pathOver(entry, edge);
+      reach(step, tag, entry, edge);
     }
   }
   return undefined;

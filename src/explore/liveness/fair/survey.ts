@@ -1,154 +1,106 @@
-// Builds the graph of duties by expanding the stored states once more. So the first search keeps
-// nothing for it, and the edges come out sorted by their state.
+// Has all threads build the graph of duties, and joins their parts.
 
 import { compareBytes } from "../../../kernel/bytes.js";
-import { dutyName } from "../../../kernel/duties.js";
-import { KernelInstance } from "../../../kernel/instance.js";
-import type { DutyMap } from "../../../kernel/interface.js";
-import type { Control } from "../../store/control.js";
-import type { Shard } from "../../store/shard.js";
-import type { Plan } from "../../system/plan.js";
-import { NO_DUTY, type DutyGraph, type Response } from "./graph.js";
+import type { Permuter } from "../../../kernel/permuter.js";
+import { newBuffer } from "../../store/allocation.js";
+import type { Crew } from "../../system/crew.js";
+import type { DutyGraph, Responses } from "./graph.js";
+import { Labels } from "./labels.js";
+import type { Rows } from "./rows.js";
+import { Surveyor, type SurveyJob, type SurveyPart } from "./surveyor.js";
 
-/** Numbers the duties as they turn up. */
-class Duties {
-  readonly names = [""];
-  readonly isStrong = [false];
-  private readonly trie: Trie = new Map();
+const MAX_NUMBERED = 2 ** 31 - 1;
 
-  constructor(private readonly map: DutyMap) {}
+const factorial = (n: number): number => (n > 1 ? n * factorial(n - 1) : 1);
 
-  numberOf(rule: number, subject: Int32Array): number {
-    const fairness = this.map.fairnessByRule[rule];
-    if (fairness < 0) return NO_DUTY;
-    let node = this.trie;
-    for (const part of subject) {
-      node = (node.get(part) ?? node.set(part, new Map()).get(part)) as Trie;
-    }
-    if (!node.has(fairness)) {
-      node.set(fairness, this.names.push(dutyName(fairness, subject)) - 1);
-      this.isStrong.push(this.map.isStrong[fairness]);
-    }
-    return node.get(fairness) as number;
+const bytesPerRenaming = ({ sizes }: Permuter): number =>
+  sizes.reduce((count, size) => count * factorial(size), 1) <= 256 ? 1 : 4;
+
+const sharedNumbers = (length: number): Uint32Array => new Uint32Array(newBuffer(4 * length));
+
+export class Survey implements Responses {
+  readonly labels: Labels;
+  private readonly surveyor: Surveyor;
+  private readonly job: SurveyJob;
+  private readonly count: number;
+
+  /** Gives Infinity if the graph is too large to be numbered. */
+  static bytesFor({ main }: Crew, permuter: Permuter, mostEdges: number): number {
+    const { states } = main.control;
+    const flagBytes = states * 2 * main.kernel.map.responseCount;
+    if (Math.max(flagBytes, mostEdges) > MAX_NUMBERED) return Infinity;
+    return flagBytes + 8 * states + (8 + bytesPerRenaming(permuter)) * mostEdges;
   }
-}
 
-type Trie = Map<number, Trie | number>;
-
-export class Survey {
-  readonly graph: DutyGraph;
-  private readonly kernel: KernelInstance;
-  private readonly duties: Duties;
-  private readonly map: DutyMap;
-  /** The number of each shard's first state. */
-  private readonly bases: number[] = [0];
-  /** For each state, what `MemoryMap.responses` held. */
-  private readonly flags: Uint8Array;
-  private edges = 0;
-  private onRecord: (edge: number, state: number) => void = () => {};
-
-  /** There must be no more than `mostEdges`. */
   constructor(
-    plan: Plan,
-    private readonly shards: readonly Shard[],
-    private readonly control: Control,
+    private readonly crew: Crew,
+    permuter: Permuter,
     mostEdges: number,
   ) {
-    const { map } = plan.image;
-    this.map = map.duties as DutyMap;
-    this.duties = new Duties(this.map);
-    for (const { count } of shards) this.bases.push((this.bases.at(-1) as number) + count);
-    const states = this.bases[shards.length];
-    this.flags = new Uint8Array(states * 2 * map.responseCount);
-    this.graph = {
-      firsts: new Uint32Array(states + 1),
-      targets: new Uint32Array(mostEdges),
-      duties: new Uint32Array(mostEdges),
-      isStrong: this.duties.isStrong,
-      starts: [],
+    const { kernel, shards, control } = crew.main;
+    const [firsts, ends] = [control.states, control.states].map(sharedNumbers);
+    const [targets, duties, cursor] = [mostEdges, mostEdges, 1].map(sharedNumbers);
+    const renamings =
+      bytesPerRenaming(permuter) === 1
+        ? new Uint8Array(newBuffer(mostEdges))
+        : sharedNumbers(mostEdges);
+    this.count = kernel.map.responseCount;
+    this.labels = new Labels(kernel.map, permuter);
+    this.surveyor = new Surveyor(crew.main);
+    this.job = {
+      segments: shards.map(({ count }, shard) => ({ shard, start: 0, end: count })),
+      edges: { firsts, ends, targets, duties, renamings },
+      cursor,
+      flags: new Uint8Array(newBuffer(control.states * 2 * this.count)),
     };
-    const noteFiring = (rule: number): void => {
-      this.graph.duties[this.edges] = this.duties.numberOf(rule, subject);
-      // The successor's record names its edge where it would name its parent.
-      this.kernel.ints[map.parentId / 4] = this.edges++;
-    };
-    const drain = (): void => this.drain();
-    this.kernel = new KernelInstance(plan.image, plan.outboxes, drain, noteFiring);
-    const { buffer } = this.kernel.bytes;
-    const subject = new Int32Array(buffer, this.map.subject, this.map.subjectBytes / 4);
   }
 
-  /** Pauses after each batch. */
-  *fill(): Generator<void> {
-    const { kernel, graph } = this;
-    const { batchSize, inbox, responses, responseCount } = kernel.map;
-    const flags = kernel.bytes.subarray(responses, responses + 2 * responseCount);
-    this.findStarts();
-    this.onRecord = (edge, state) => void (graph.targets[edge] = state);
-    kernel.ints[this.map.isOn / 4] = 1;
-    let state = 0;
-    for (const shard of this.shards) {
-      for (let start = 0; start < shard.count; start += batchSize) {
-        const count = Math.min(batchSize, shard.count - start);
-        shard.read(start, start + count, kernel.bytes, inbox);
-        for (let position = 0; position < count; position++) {
-          kernel.exports.expand(position, position + 1, 0, 0);
-          this.flags.set(flags, state * flags.length);
-          graph.firsts[++state] = this.edges;
-        }
-        yield;
-      }
-    }
-    this.drain();
+  /** The graph is worthless if the search is halted or runs out of memory meanwhile. */
+  async build(): Promise<DutyGraph> {
+    const { crew, surveyor, job, labels } = this;
+    const found = surveyor.starts();
+    const [own, others] = await crew.runOnAll(job, surveyor.work(job));
+    const [renumbered] = [own, ...others].map((part) => this.join(part));
+    const starts = found
+      .map(({ state, renaming }) => ({ state, renaming: renumbered[renaming] }))
+      .sort((a, b) => compareBytes(this.packed(a.state), this.packed(b.state)));
+    return { ...job.edges, starts, names: labels };
   }
 
-  response(instance: number): Response {
-    const { flags } = this;
-    const count = this.kernel.map.responseCount;
-    return {
-      isAnswered: (state) => flags[2 * count * state + instance] !== 0,
-      isTriggered: (state) => flags[2 * count * state + count + instance] !== 0,
-    };
+  isAnswered(state: number, instance: number): boolean {
+    return this.job.flags[2 * this.count * state + instance] !== 0;
+  }
+
+  isTriggered(state: number, instance: number): boolean {
+    return this.job.flags[2 * this.count * state + this.count + instance] !== 0;
   }
 
   packed(state: number): Uint8Array {
-    const shard = this.bases.findLastIndex((base) => base <= state);
-    const [index, bytes] = [state - this.bases[shard], new Uint8Array(this.kernel.map.stateBytes)];
-    this.shards[shard].read(index, index + 1, bytes, 0);
+    const { kernel, shards } = this.crew.main;
+    const { bases } = this.surveyor;
+    const shard = bases.findLastIndex((base) => base <= state);
+    const [index, bytes] = [state - bases[shard], new Uint8Array(kernel.map.stateBytes)];
+    shards[shard].read(index, index + 1, bytes, 0);
     return bytes;
   }
 
-  dutyOf(edge: number): string {
-    return this.duties.names[this.graph.duties[edge]];
-  }
-
-  private findStarts(): void {
-    const found = new Map<number, Uint8Array>();
-    this.onRecord = (_, state) => void found.set(state, new Uint8Array());
-    this.kernel.exports.start();
-    this.drain();
-    for (const state of found.keys()) found.set(state, this.packed(state));
-    for (const [state] of [...found].sort(([, a], [, b]) => compareBytes(a, b))) {
-      (this.graph.starts as number[]).push(state);
-    }
-  }
-
-  /** Every successor is stored already, so inserting it only finds its index. */
-  private drain(): void {
-    const stride = this.kernel.recordBytes / 4;
-    this.shards.forEach((shard, box) => {
-      const records = this.kernel.waiting(box);
-      if (!records) return;
-      shard.lock();
-      const added = shard.insert(records);
-      const found = added === 0 ? shard.inserted(records.length) : [];
-      for (let at = 0; at < found.length; at += stride) {
-        this.onRecord(found[at + 1], this.bases[box] + found[at]);
+  /** Gives a thread's labels their common numbers. It returns those of the renamings. */
+  private join(part: SurveyPart): Uint32Array {
+    const { duties, renamings } = this.job.edges;
+    const dutyNumbers = renumber(part.duties, this.labels.rows.duties);
+    const renamingNumbers = renumber(part.renamings, this.labels.rows.renamings);
+    for (let run = 0; run < part.runs.length; run += 2) {
+      for (let edge = part.runs[run]; edge < part.runs[run + 1]; edge++) {
+        duties[edge] = dutyNumbers[duties[edge]];
+        renamings[edge] = renamingNumbers[renamings[edge]];
       }
-      shard.unlock();
-      this.kernel.empty(box);
-      if (added > 0) throw new Error("a complete search has missed a state");
-      if (added < 0) this.control.runOutOfMemory();
-    });
+    }
+    return renamingNumbers;
   }
 }
+
+/** There is always one row, even if it has no width. */
+const renumber = (items: Int32Array, rows: Rows): Uint32Array =>
+  new Uint32Array(items.length / rows.width || 1).map((_, at) =>
+    rows.numberOf(items.subarray(at * rows.width, (at + 1) * rows.width)),
+  );
