@@ -63,7 +63,7 @@ export async function scaleOptions(
 
 /**
  * Up to format 2, the scalarsets that fairness names were not permuted. A search that was saved like
- * that goes on like that.
+ * that goes on like that, except from format 1, whose levels are expanded again anyway.
  */
 export async function asCheckpointed(
   subject: Subject,
@@ -76,8 +76,10 @@ export async function asCheckpointed(
     scalarsets: subject.scalarsets.filter((set) => !named.includes(set)),
   };
   const isInDoubt = team.rank === 0 && older.scalarsets.length < subject.scalarsets.length;
-  const [saved] = team.gather(isInDoubt ? await host().checkpointIdentity?.(folder) : undefined);
-  return saved && saved.encoding === encodingOf(older) ? older : subject;
+  const [saved] = team.gather(isInDoubt ? await host().peekCheckpoint?.(folder) : undefined);
+  return saved && saved.version > 1 && saved.identity.encoding === encodingOf(older)
+    ? older
+    : subject;
 }
 
 function requireAgreement(team: Team, own: Identity): void {

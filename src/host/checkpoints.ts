@@ -23,6 +23,12 @@ export interface Recheck {
   readonly text: string;
 }
 
+export interface SavedSearch {
+  /** Of the format. */
+  readonly version: number;
+  readonly identity: Identity;
+}
+
 export interface CheckpointRequest {
   readonly path: string;
   readonly identity: Identity;

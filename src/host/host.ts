@@ -1,7 +1,7 @@
 // What a platform gives Fenceline. A host needs only a clock and a machine; each further part
 // enables the features that rely on it.
 
-import type { CheckpointFolder, CheckpointRequest, Identity } from "./checkpoints.js";
+import type { CheckpointFolder, CheckpointRequest, SavedSearch } from "./checkpoints.js";
 import type { Clock } from "./clock.js";
 import type { Files, SpillDisk } from "./files.js";
 import type { Machine } from "./machine.js";
@@ -19,8 +19,8 @@ export interface Host {
   readonly spillDisk?: SpillDisk;
   /** Takes a folder for one run until it is closed. Throws an `InputError` if it is refused. */
   openCheckpoint?(request: CheckpointRequest): Promise<CheckpointFolder>;
-  /** Of the search that a folder holds. Gives nothing if that cannot be read. */
-  checkpointIdentity?(path: string): Promise<Identity | undefined>;
+  /** Looks at a folder without taking it. Gives nothing if it holds no readable checkpoint. */
+  peekCheckpoint?(path: string): Promise<SavedSearch | undefined>;
   /** Joins the other processes of an MPI job. Throws an `InputError` if that is not possible. */
   joinRanks?(): Promise<World>;
 }

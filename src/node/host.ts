@@ -16,6 +16,6 @@ export const nodeHost = ({ hasLargeStack = false } = {}): Host => ({
   spillDisk: SPILL_DISK,
   // Few runs need these, so they are loaded late.
   openCheckpoint: async (request) => (await import("./checkpoint/folder.js")).openFolder(request),
-  checkpointIdentity: async (path) => (await import("./checkpoint/folder.js")).identityIn(path),
+  peekCheckpoint: async (path) => (await import("./checkpoint/folder.js")).peekFolder(path),
   joinRanks: async () => (await import("./mpi.js")).joinWorld(),
 });

@@ -113,6 +113,17 @@ test.each([
   expect(essence({ ...result, warnings: [] })).toEqual(essence(await verify(model)));
 });
 
+test("a checkpoint of format 2 with starvation goes on without the symmetry that it lacked", async () => {
+  const checkpoint = scratchFolder();
+  fs.cpSync(projectPath("test/fixtures/checkpoints/starvation"), checkpoint, { recursive: true });
+  const [model, depth] = [join(checkpoint, "model.coh"), savedDepth(checkpoint)];
+  const result = await verify(model, { checkpoint });
+  expect(result).toMatchObject({ verdict: "pass", checkpoint: { resumedAt: depth } });
+  expect(depth).toBeGreaterThan(2);
+  expect(result.states).toBe((await verify(model, { symmetry: "off" })).states);
+  expect(result.states).toBeGreaterThan((await verify(model)).states);
+});
+
 describe("a protocol's checkpoint of format 1 is checked again", () => {
   function copyOf(name) {
     const folder = scratchFolder();

@@ -45,7 +45,7 @@ const CATALOGUE = {
   dapsco: [72_716, 285_237],
   "token-cmp": [560_539, 3_444_457],
   "direct-coherence-numa": [851_168, 3_998_661],
-  "dico-cmp": [1_001_234, 4_316_622, { TILES: 2, LIVENESS: false }],
+  "dico-cmp": [83_811, 362_188, { TILES: 2, LIVENESS: false }],
   "dico-cmp-hints": [335_008, 1_595_830],
   "dico-cmp-sharing-codes": [384_607, 1_623_651],
   "dico-providers": [432_794, 1_895_301, { TILES: 2, AREA: 1 }],

@@ -10,6 +10,7 @@ import {
   type Frame,
   type Identity,
   type Recheck,
+  type SavedSearch,
 } from "../../host/checkpoints.js";
 import { type Team } from "../../host/ranks.js";
 import { hashText } from "../../kernel/byte-hash.js";
@@ -40,9 +41,9 @@ export function openFolder({ path, identity, recheck, team }: CheckpointRequest)
   }
 }
 
-export function identityIn(path: string): Identity | undefined {
+export function peekFolder(path: string): SavedSearch | undefined {
   try {
-    return readManifest(path, hashText)?.identity;
+    return readManifest(path, hashText);
   } catch {
     // Opening the folder will say what is wrong with it.
     return undefined;
