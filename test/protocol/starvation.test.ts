@@ -72,7 +72,9 @@ describe("starvation-free", () => {
 
   it("gives the same lasso on any number of threads", async () => {
     const [one, many] = await Promise.all(
-      [1, 5].map((threads) => checkProtocol(CLAIMED, { threads, define: { TILES: 5 } })),
+      [1, 5].map((threads) =>
+        checkProtocol(CLAIMED, { threads, symmetry: "off", define: { TILES: 5 } }),
+      ),
     );
     expect(repeatable(many)).toEqual(repeatable(one));
   });
