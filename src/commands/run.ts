@@ -8,6 +8,7 @@ import { configurationOf } from "../protocol/present/result.js";
 import type { Specification } from "../protocol/spec/specification.js";
 import { parseScript } from "../protocol/syntax/parse-script.js";
 import type { AccessSyntax, RunSyntax } from "../protocol/syntax/tree.js";
+import { entriesTaken } from "../result/exchange.js";
 import type { PlayedResult, RunCheck, RunExpectation, RunResult } from "../result/run.js";
 import { InputError } from "../source/diagnostic.js";
 import { locate, Source } from "../source/source.js";
@@ -33,7 +34,7 @@ const specificationOf = (input: Input): Specification =>
 
 function playOn(protocol: Protocol, script: readonly AccessSyntax[], detail = false): PlayedResult {
   const played = play(protocol, script);
-  const taken = new Set(played.exchange.moves.flatMap(({ entry }) => entry ?? []));
+  const taken = new Set(entriesTaken(played.exchange.moves));
   return {
     ...played,
     file: protocol.spec.name.source.name,

@@ -1,6 +1,6 @@
 import type { ChalkInstance } from "chalk";
-import type { Exchange, Flight, LineState } from "../result/exchange.js";
-import { blockName } from "../result/exchange.js";
+import type { Exchange, Flight, LineState, Move } from "../result/exchange.js";
+import { blockName, partsOfMove } from "../result/exchange.js";
 import type { AccessResult, PlayedResult } from "../result/run.js";
 import { counted } from "../source/diagnostic.js";
 import { plain } from "./text.js";
@@ -54,17 +54,18 @@ export interface Transition {
   readonly to: LineState;
 }
 
-/** For each step, the lines whose state it changes. */
-export function transitionsOf({ lanes, moves }: Exchange): Transition[][] {
+/** For each part of each step, the lines whose state it changes. */
+export function transitionsOf({ lanes, moves }: Exchange): Map<Move, Transition[]> {
   const current = lanes.map(({ lines }) => lines);
-  return moves.map(({ lane, lines }) => {
+  const changesIn = ({ lane, lines }: Move): Transition[] => {
     const before = current[lane];
     current[lane] = lines;
     return lines.flatMap((to, block) => {
       const prefix = lines.length > 1 ? `${blockName(block)}: ` : "";
       return to.state === before[block].state ? [] : [{ prefix, from: before[block], to }];
     });
-  });
+  };
+  return new Map(moves.flatMap(partsOfMove).map((part) => [part, changesIn(part)]));
 }
 
 /** A livelocked run is very long, so only its first and last steps are shown. */
@@ -101,8 +102,8 @@ class Drawing {
   private readonly lanes: number[];
   private readonly gap: number;
   private readonly margin: number;
-  private readonly transitions: Transition[][];
-  private readonly arriving: Map<number | undefined, Flight>;
+  private readonly transitions: Map<Move, Transition[]>;
+  private readonly arriving: Map<string, Flight>;
   private readonly critical: Set<Flight>;
 
   constructor(
@@ -117,14 +118,17 @@ class Drawing {
     this.gap = [...names, ...labels].reduce((most, each) => Math.max(most, each + 1), 10);
     this.margin = 2 + (names[0] >> 1);
     this.transitions = transitionsOf(exchange);
-    this.arriving = new Map(flights.map((flight) => [flight.received, flight]));
+    this.arriving = new Map(flights.map((flight) => [`${flight.received} ${flight.to}`, flight]));
     this.critical = new Set(accesses.flatMap(({ path }) => path.map((at) => flights[at])));
   }
 
   chapter({ title, note, firstStep, lastStep }: Chapter): string[] {
     const { colour } = this;
-    const steps = Array.from({ length: lastStep - firstStep + 1 }, (_, at) =>
-      this.step(firstStep + at),
+    const steps = Array.from(
+      { length: lastStep - firstStep + 1 },
+      (_, at) => firstStep + at,
+    ).flatMap((step) =>
+      partsOfMove(this.exchange.moves[step - 1]).map((part, at) => this.step(step, part, at > 0)),
     );
     const excess = steps.length - MAX_LINES;
     if (excess > 1) steps.splice(MAX_LINES / 2, excess, `  ... ${counted(excess, "step")} ...`);
@@ -142,18 +146,20 @@ class Drawing {
     }, "");
   }
 
-  private step(step: number): string {
+  /** A broadcast takes a line for each of its targets. */
+  private step(step: number, part: Move, isContinued: boolean): string {
     const { colour } = this;
-    const { lane, label, finishes } = this.exchange.moves[step - 1];
-    const flight = this.arriving.get(step);
+    const { lane, label, finishes } = part;
+    const flight = this.arriving.get(`${step} ${lane}`);
     const isArrow = flight && flight.from !== lane;
     const [left, figure] = isArrow ? this.arrow(flight) : [this.column(lane), flight ? "↺" : "●"];
     const empty =
       " ".repeat(this.margin) + this.lanes.map(() => "│").join(" ".repeat(this.gap - 1));
     const paint = flight && this.critical.has(flight) ? colour.cyan : colour.reset;
     const effects = [
+      ...(isContinued ? ["in the same step"] : []),
       ...(isArrow ? [] : [flight ? `${flight.label} from itself` : label]),
-      ...this.transitions[step - 1].map(
+      ...(this.transitions.get(part) ?? []).map(
         ({ prefix, from, to }) => `${prefix}${from.state} → ${to.state}`,
       ),
       ...(finishes ? ["done"] : []),

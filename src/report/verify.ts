@@ -137,11 +137,18 @@ function verdictLines(
   return failureLines(`${colour.red.bold("FAIL")}  `, result.failure, colour);
 }
 
+/** What is outstanding, and then the cycle of a deadlock. */
+export const waitingLines = ({ outstanding = [], cycle = [] }: Failure): string[] => [
+  ...outstanding,
+  ...(cycle.length > 0 ? ["These wait in a cycle:"] : []),
+  ...cycle.map((wait, at) => `  ${at + 1}. ${wait}`),
+];
+
 export function failureLines(lead: string, failure: Failure, colour: ChalkInstance): string[] {
-  const { location, outstanding = [] } = failure;
+  const { location } = failure;
   return [
     lead + describeFailure(failure),
-    ...outstanding.map((item) => `  ${plain(item)}`),
+    ...waitingLines(failure).map((item) => `  ${plain(item)}`),
     ...(location ? [`  ${position(location)}`, ...excerptLines(location, colour)] : []),
   ];
 }

@@ -31,12 +31,23 @@ export interface Move {
   readonly finishes: boolean;
   /** The `id` of the table's entry that it takes. */
   readonly entry?: string;
+  /** What the other targets of a broadcast do in the same step. */
+  readonly others?: readonly Move[];
 }
+
+/** What a step does on each lane that takes part in it. */
+export const partsOfMove = (move: Move): Move[] => [move, ...(move.others ?? [])];
+
+/** The `id` of each entry that the steps take. */
+export const entriesTaken = (moves: readonly Move[]): string[] =>
+  moves.flatMap(partsOfMove).flatMap(({ entry }) => entry ?? []);
 
 export interface Flight {
   readonly kind: string;
   /** The kind, and the block if there are several. */
   readonly label: string;
+  /** The label with the fields in short, for a chart. */
+  readonly caption?: string;
   /** The kind with its fields. */
   readonly content: string;
   readonly network: string;
@@ -90,9 +101,14 @@ export function withoutIdleCaches({ lanes, moves, flights }: Exchange): Exchange
   const busy = new Set([...moves.map(({ lane }) => lane), ...flights.map(({ to }) => to)]);
   const kept = [...lanes.keys()].filter((at) => busy.has(at) || !lanes[at].isCache);
   const moved = (lane: number): number => kept.indexOf(lane);
+  const movedMove = ({ others, ...move }: Move): Move => ({
+    ...move,
+    lane: moved(move.lane),
+    ...(others && { others: others.map(movedMove) }),
+  });
   return {
     lanes: kept.map((at) => lanes[at]),
-    moves: moves.map((move) => ({ ...move, lane: moved(move.lane) })),
+    moves: moves.map(movedMove),
     flights: flights.map((flight) => ({
       ...flight,
       from: moved(flight.from),

@@ -60,6 +60,8 @@ export interface Failure {
   readonly message?: string;
   /** A protocol's waiting accesses and messages in flight, where it cannot go on. */
   readonly outstanding?: readonly string[];
+  /** For a protocol's deadlock: who waits for what. The last waits for the first. */
+  readonly cycle?: readonly string[];
   /** The instance of a property that stands in a ruleset. */
   readonly arguments?: Readonly<Record<string, string>>;
   /** Where a run-time check failed, as in `the guard of rule "Store"`. */

@@ -34,7 +34,7 @@ export const isExpected = ({ name, kind }: Failure, expected: Expected): boolean
 export const shownKind = ({ kind }: Property): Exclude<Property["kind"], "response"> =>
   kind === "response" ? "liveness" : kind;
 
-function locationOf(span: Span): Failure["location"] {
+export function locationOf(span: Span): Failure["location"] {
   const { file, line, column, excerpt } = diagnose(span, "");
   return { file, line, column, excerpt };
 }

@@ -1,7 +1,7 @@
 import type { Subject } from "../../check/subject.js";
 import { stateTables, type WatchedProtocol } from "../../protocol/present/coverage.js";
 import { exchangeOf } from "../../protocol/present/exchange.js";
-import type { DetailedResult } from "../../result/exchange.js";
+import { entriesTaken, type DetailedResult } from "../../result/exchange.js";
 import type { CheckedResult } from "../../result/result.js";
 import type { Confirmed } from "../../trace/failure.js";
 
@@ -17,7 +17,7 @@ export function withDetail(subject: Subject, protocol: WatchedProtocol): Subject
     };
     const run = confirmed?.run ?? [];
     const exchange = run.length > 0 ? exchangeOf(protocol, run) : undefined;
-    const inTrace = exchange?.moves.flatMap(({ entry }) => entry ?? []) ?? [];
+    const inTrace = entriesTaken(exchange?.moves ?? []);
     const tables = stateTables(protocol, new Set([...taken.map(({ name }) => name), ...inTrace]));
     return { ...result, detail: { tables, exchange } };
   };

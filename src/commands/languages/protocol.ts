@@ -4,7 +4,7 @@ import { soundSymmetry } from "../../core/symmetry.js";
 import { checkProtocol } from "../../protocol/check/protocol.js";
 import { lowerProtocol, type Protocol } from "../../protocol/lower/protocol.js";
 import { judgeActivity, optionalActivity } from "../../protocol/present/activity.js";
-import { watchCells } from "../../protocol/present/coverage.js";
+import { watchCells, watchSnoops } from "../../protocol/present/coverage.js";
 import { protocolNarrator } from "../../protocol/present/narrator.js";
 import { presentResult } from "../../protocol/present/result.js";
 import { protocolVocabulary } from "../../protocol/replay/vocabulary.js";
@@ -25,11 +25,9 @@ export function loweredProtocol(
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const imports: Source[] = [];
   const specification = readSpecification(source, (each) => imports.push(each));
-  const lowered = lowerProtocol(checkProtocol(specification), {
-    ...options,
-    skip,
-    watchesActivity: true,
-  });
+  const { marks: snoops, ...lowered } = watchSnoops(
+    lowerProtocol(checkProtocol(specification), { ...options, skip, watchesActivity: true }),
+  );
   const watched = options.detail ? watchCells(lowered) : undefined;
   const protocol = watched ?? lowered;
   const { model, obligations, warnings } = protocol;
@@ -48,7 +46,7 @@ export function loweredProtocol(
     narrator: protocolNarrator(protocol),
     walkHints: walkHintsOf(protocol),
     vocabulary: () => protocolVocabulary(protocol),
-    optionalCovers: new Set([...obligations.foreign, ...optionalActivity(protocol)]),
+    optionalCovers: new Set([...obligations.foreign, ...optionalActivity(protocol), ...snoops]),
     present: (result, confirmed) =>
       presentResult(protocol, judgeActivity(protocol, result), confirmed?.tag),
   };

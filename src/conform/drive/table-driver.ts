@@ -203,7 +203,7 @@ export class TableDriver implements Driver {
     const to = this.next(self, column);
     return [
       // The narrator reads this, since a register that is not used again keeps no trace of it.
-      put(span, column),
+      ...[self, " ", column, "\n"].map((value) => put(span, value)),
       check(span, not(isNone(to)), "assertion", STRAY_VALUE),
       this.moveTo(self, to),
     ];

@@ -6,13 +6,19 @@ import { stateType } from "../../core/places.js";
 import { describeValue } from "../../core/types.js";
 import { stateTables } from "../../protocol/present/coverage.js";
 import { exchangeOf } from "../../protocol/present/exchange.js";
-import type { Detail, Exchange, Move } from "../../result/exchange.js";
+import {
+  entriesTaken,
+  partsOfMove,
+  type Detail,
+  type Exchange,
+  type Move,
+} from "../../result/exchange.js";
 import type { Driven } from "../drive/drive.js";
 import type { DrivenNarrator } from "./narrator.js";
 
 export function detailOf(driven: Driven, narrator: DrivenNarrator, run: readonly Firing[]): Detail {
   const exchange = drivenExchange(driven, narrator, run);
-  const taken = new Set(exchange.moves.flatMap(({ entry }) => entry ?? []));
+  const taken = new Set(entriesTaken(exchange.moves));
   return { exchange, tables: stateTables(driven, taken) };
 }
 
@@ -34,7 +40,7 @@ function drivenExchange(
     const before = placeAt(previous);
     const move = moves[kept.indexOf(previous + 1) - 1];
     if (move) {
-      lines[move.lane] = move.lines;
+      for (const part of partsOfMove(move)) lines[part.lane] = part.lines;
       return { ...move, label: narrator.issuedIn(firing, before) ?? move.label };
     }
     const turn = turns.get(firing.rule);

@@ -2,6 +2,7 @@
 
 import { elementPlace, fieldPlace, type Place } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
+import { describeValue } from "../../core/types.js";
 import { labelOf, namedCells } from "../../program/program.js";
 import { stateLine, type FinalState } from "../../program/specification.js";
 import { showValue } from "../../program/terms.js";
@@ -86,21 +87,20 @@ export class DrivenNarrator implements Narrator {
       return { ...step, arguments: {}, changes: [...this.opening(firing), ...told.changes] };
     }
     const stops = this.stopsIn(before);
-    const { self } = firing.args;
-    const isIssue = origin.event.kind === "access";
-    const core = isIssue
-      ? ordinal(self)
-      : new Snapshot(chip, before)
-          .accesses()
-          .findIndex((access, at) => access !== new Snapshot(chip, after).accesses()[at]);
-    if (!stops[core]) return step;
-    const subject = this.subjectOf(core, stops[core]);
+    const ends = firing.output
+      .split("\n")
+      .slice(0, -1)
+      .map((line) => {
+        const [name, column] = line.split(" ");
+        const core = stops.findIndex((_, at) => describeValue(chip.cache.id, at) === name);
+        const end = this.endOf(stops[core], Number(column), this.stopsIn(after)[core]);
+        return this.subjectOf(core, stops[core]) + end;
+      });
+    const issued = this.issuedIn(firing, before);
     return {
       ...step,
-      rule: isIssue ? `${subject} | ${step.rule}` : step.rule,
-      ...(firing.output !== "" && {
-        output: subject + this.endOf(stops[core], Number(firing.output), this.stopsIn(after)[core]),
-      }),
+      rule: issued ? `${issued} | ${step.rule}` : step.rule,
+      ...(ends.length > 0 && { output: ends.join("\n") }),
     };
   }
 

@@ -12,6 +12,7 @@ import type {
   StatementForm,
   TypedName,
 } from "../syntax/tree.js";
+import { isFold } from "../spec/prelude.js";
 import { BUILT_IN_FUNCTIONS, type SyntaxNode } from "./checked.js";
 import {
   controllerOf,
@@ -78,7 +79,9 @@ export function checkCall(scope: Scope, call: ExpressionForm<"call">): Typed {
   const own = owned?.get(name.text);
   const declared = own ?? globals.spec.functions.get(name.text);
   if (declared) {
-    const args = checkArguments(scope, call, typesOf(scope, declared.parameters));
+    const types = typesOf(scope, declared.parameters);
+    const wanted = isFold(declared, call) ? call.args.map(() => types[0]) : types;
+    const args = checkArguments(scope, call, wanted).slice(0, types.length);
     const outside = { controller: undefined, event: undefined, inCores: false };
     return apply(scope, own ? scope : { ...scope, ...outside }, call, declared, args, !!own);
   }

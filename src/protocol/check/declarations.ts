@@ -38,7 +38,7 @@ import {
 /** Lowering refuses a shorter chain of definitions than this, so nothing is missed beyond it. */
 const LONGEST_CHAIN = 50;
 
-const ENVELOPE = ["kind", "from", "to", "block"];
+const ENVELOPE = ["from", "to", "block"];
 
 export class Declarations implements Globals {
   readonly chip: Globals["chip"];

@@ -237,7 +237,6 @@ function controllerField(
 function messageField(scope: Scope, syntax: ExpressionForm<"field">, type: CheckedMessage): Typed {
   const { name } = syntax;
   const { globals, findings, addressed } = scope.pass;
-  if (name.text === "kind") return { type: globals.chip.messageKind };
   if (name.text === "from") return { type: globals.chip.Node };
   if (name.text === "to") {
     addressed.add(type);
@@ -247,7 +246,8 @@ function messageField(scope: Scope, syntax: ExpressionForm<"field">, type: Check
   if (name.text === "block" && kind && !kind.syntax.isCommon) return { type: globals.chip.Address };
   const field = kind?.fields.get(name.text);
   if (field) return { type: field };
-  const known = [...(kind?.fields.keys() ?? []), "from", "to", "kind"];
+  if (name.text === "kind") return { type: globals.chip.messageKind };
+  const known = [...new Set([...(kind?.fields.keys() ?? []), "from", "to", "kind"])];
   const advice = findings.suggest(name, known) || `; it has ${known.join(", ")}`;
   const owner = type.message ?? "a message of unknown kind";
   return mistake(scope, syntax, name, `${owner} has no field '${name.text}'${advice}`);

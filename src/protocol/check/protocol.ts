@@ -106,7 +106,9 @@ function checkParameters({ globals, findings, constantScope: scope }: Pass): voi
   for (const { role, count } of controllers.values()) {
     if (count && role !== "cache") expectInteger(scope, count);
   }
-  for (const { capacity } of networks.values()) if (capacity) expectInteger(scope, capacity);
+  for (const { capacity, depth } of networks.values()) {
+    for (const size of [capacity, depth]) if (size) expectInteger(scope, size);
+  }
   const parameters = new Map([...constants].filter(([, { kind }]) => kind === "param"));
   for (const { name, value } of [...configs.values()].flatMap(({ settings }) => settings)) {
     const parameter = parameters.get(name.text);

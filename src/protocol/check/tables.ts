@@ -3,7 +3,7 @@
 import { MAX_NESTING } from "../../source/cursor.js";
 import type { Span } from "../../source/source.js";
 import type { Row, Specification } from "../spec/specification.js";
-import { builtInAccess, type Table } from "../spec/table.js";
+import { builtInAccess, isCoreEvent, type Table } from "../spec/table.js";
 import type { GroupSyntax, Name } from "../syntax/tree.js";
 import type { Findings } from "./findings.js";
 
@@ -55,7 +55,11 @@ export function checkTable(
 ): void {
   const { name, role, rows } = table.controller;
   for (const clash of table.clashes) {
-    findings.error(clash, `'${clash.text}' is already another event`);
+    const problem =
+      role === "cache" && isCoreEvent(clash.text)
+        ? "is built in, as an event that a core issues to its cache; choose another name"
+        : "is already another event";
+    findings.error(clash, `'${clash.text}' ${problem}`);
   }
   if (role === "cache") {
     checkBuiltInAccesses(spec, findings);
@@ -66,6 +70,7 @@ export function checkTable(
   for (const row of rows) {
     states.expect(table, row.states);
     for (const event of row.events) checkEvent(table, row, event, findings);
+    checkChoicesOnBus(spec, row, findings);
   }
   for (const removal of new Set(rows.flatMap(({ removed }) => removed))) {
     if (removal.events.some(({ text }) => table.events.has(text))) {
@@ -85,6 +90,21 @@ function checkBuiltInAccesses({ operations }: Specification, findings: Findings)
       findings.error(name, `'${name.text}' is ${isCommon ? "not " : ""}a common operation`);
     }
   }
+}
+
+function checkChoicesOnBus(
+  spec: Specification,
+  { choices, events }: Row,
+  findings: Findings,
+): void {
+  const isOnBus = ({ text }: Name): boolean =>
+    spec.networks.get(spec.messages.get(text)?.network.text ?? "")?.discipline === "atomic";
+  const snooped = choices.length > 0 && events.find(isOnBus);
+  if (!snooped) return;
+  findings.error(
+    choices[0].name,
+    `a row cannot choose on ${snooped.text}, which all targets take in one step; choose in an event that follows it`,
+  );
 }
 
 function checkEvent(table: Table, row: Row, name: Name, findings: Findings): void {

@@ -23,10 +23,15 @@ export interface Chip {
   readonly ghosts: ReadonlyMap<string, Ghost>;
 }
 
+/** One queue for each multiset, which leaves out all but the first of each bus. */
+export const distinctQueues = ({ queues }: Chip): Queue[] =>
+  queues.filter((queue) => (queue.bus?.queues[0] ?? queue) === queue);
+
 /** No access is waiting, and no message is in flight. */
-export function isQuiet(span: Span, { queues, cores, shape }: Chip): Expression {
+export function isQuiet(span: Span, chip: Chip): Expression {
+  const { cores, shape } = chip;
   const areIdle = over("forall", span, shape.cache, (core) =>
     not(cores.accessOf(span, core).isWaiting),
   );
-  return all(span, areIdle, ...queues.map((queue) => not(queue.any(span))));
+  return all(span, areIdle, ...distinctQueues(chip).map((queue) => not(queue.any(span))));
 }

@@ -89,6 +89,25 @@ export function closedOver(
   return callNew(name, result, passed, closed, locals);
 }
 
+/** As `closedOver`, but the body reads the state itself, which spares copying it. */
+export function readingState(
+  span: Span,
+  name: string,
+  result: Variable,
+  body: Block,
+  locals: readonly Variable[],
+): Expression {
+  const inner = new Set<Variable>([result, ...locals]);
+  walk(body, (node) => "binder" in node && inner.add(node.binder.variable));
+  const isBound = (place: Expression): boolean =>
+    place.kind === "slot" || (place.kind === "variable" && place.variable.role !== "state");
+  const { passed, closed } = withParameters(
+    body,
+    (place) => isBound(place) && isFixedOutside(place, inner),
+  );
+  return callNew(name, result, passed, closed, locals);
+}
+
 /** Replaces places by parameters. A place that occurs several times is passed once. */
 function withParameters(
   body: Block,

@@ -1,5 +1,6 @@
 // The messages of one network on their way to one kind of controller, as a multiset. On an ordered
 // network each message also counts those ahead of it in its channel, and only a count of 0 arrives.
+// A bus keeps each broadcast once, with the set of its targets, so its queues share one multiset.
 
 import { checkType } from "../../core/check.js";
 import * as build from "../../core/expressions.js";
@@ -19,7 +20,10 @@ import type { MessageSyntax, NetworkSyntax } from "../syntax/tree.js";
 import { surelyDefined, valueOf } from "./closure.js";
 import type { Controller } from "./controller.js";
 import { fieldIfNeeded, readIfNeeded, standardCheck, writeIfNeeded, type Shape } from "./shape.js";
-import { all, equal, none, not, some } from "./values.js";
+import { all, contains, equal, include, none, not, setOf, some } from "./values.js";
+
+/** The field that counts the messages which must arrive first. */
+export const AHEAD = "[ahead]";
 
 export interface MessageKind {
   readonly syntax: MessageSyntax;
@@ -39,9 +43,30 @@ export interface Envelope {
   readonly block?: Expression;
 }
 
+export interface QueueSize {
+  /** The most messages in flight. To send another is a failure. */
+  readonly capacity: number;
+  /** The most messages in one channel, or at one receiver. The sender of another waits. */
+  readonly depth?: number;
+}
+
+/** All that a bus joins and carries. */
+export interface Bus {
+  readonly receivers: readonly Controller[];
+  readonly messages: readonly MessageKind[];
+  /** The queues that have been built for it. */
+  readonly queues: Queue[];
+}
+
+/** The field of a broadcast that holds its targets among one kind of controller. */
+export const targetsField = ({ name }: Controller): string => `[to ${name}]`;
+
 export class Queue {
   readonly variable: Variable;
   readonly record: RecordType;
+  readonly messageNames: readonly string[];
+  readonly depth?: number;
+  private readonly capacity: number;
   /** For each kind of message, the record's field for each of its own. */
   private readonly payloads = new Map<string, Map<string, string>>();
   private readonly sendRoutine: Routine;
@@ -51,27 +76,33 @@ export class Queue {
     readonly network: NetworkSyntax,
     readonly receiver: Controller,
     messages: readonly MessageKind[],
-    private readonly capacity: number,
+    { capacity, depth }: QueueSize,
     private readonly fabric: Fabric,
+    readonly bus?: Bus,
   ) {
-    const name = `${network.name.text}_to_${receiver.name}`;
+    [this.capacity, this.depth] = [capacity, depth];
+    this.messageNames = messages.map(({ syntax }) => syntax.name.text);
+    const name = bus ? `${network.name.text}_bus` : `${network.name.text}_to_${receiver.name}`;
+    const targets = bus?.receivers.map((it) => ({ name: targetsField(it), type: setOf(it.id) }));
     const fields = [
       { name: "kind", type: fabric.kinds },
       { name: "from", type: fabric.shape.node },
-      ...fieldIfNeeded("to", receiver.id),
+      ...(targets ?? fieldIfNeeded("to", receiver.id)),
       ...fieldIfNeeded("block", fabric.shape.address),
-      ...(network.isOrdered ? [{ name: "[ahead]", type: range(0, capacity - 1) }] : []),
-      ...this.sharePayloads(messages),
+      ...(network.isOrdered ? [{ name: AHEAD, type: range(0, (depth ?? capacity) - 1) }] : []),
+      ...this.sharePayloads(bus?.messages ?? messages),
     ];
-    this.record = { kind: "record", name: `${name}_message`, fields };
+    const twin = bus?.queues.at(0);
+    this.record = twin?.record ?? { kind: "record", name: `${name}_message`, fields };
     const type = checkType<Type>(network.name, {
       kind: "multiset",
       capacity,
       element: this.record,
     });
-    this.variable = { role: "state", name, span: network.name, type };
-    this.sendRoutine = this.buildSend(network.name);
+    this.variable = twin?.variable ?? { role: "state", name, span: network.name, type };
+    this.sendRoutine = twin?.sendRoutine ?? this.buildSend(network.name);
     this.advanceRoutine = network.isOrdered ? this.buildAdvance(network.name) : undefined;
+    bus?.queues.push(this);
   }
 
   /** Fields of the same name and type take the same bits in every kind of message. */
@@ -81,7 +112,7 @@ export class Queue {
       const stored = fields.map(({ name, type }): [string, string] => {
         const namesakes = shared.filter(({ written }) => written === name);
         const field = namesakes.find((each) => sameShape(each.type, type)) ?? {
-          name: name + "'".repeat(namesakes.length),
+          name: name + "'".repeat(namesakes.length + Number(name === "kind")),
           type,
           written: name,
         };
@@ -91,10 +122,6 @@ export class Queue {
       this.payloads.set(syntax.name.text, new Map(stored));
     }
     return shared;
-  }
-
-  get messageNames(): string[] {
-    return [...this.payloads.keys()];
   }
 
   /** The record's field for each field of a kind of message. */
@@ -128,28 +155,39 @@ export class Queue {
     );
   }
 
-  envelope(message: Expression): Required<Envelope> {
+  /** A broadcast has no one addressee, so `target` says which is meant. */
+  envelope(message: Expression, target?: Expression): Required<Envelope> {
+    const { id } = this.receiver;
     return {
       from: surelyDefined(build.field(message.span, message, "from")),
-      to: readIfNeeded(message, "to", this.receiver.id),
+      to: target ?? (this.bus ? none(message.span, id) : readIfNeeded(message, "to", id)),
       block: readIfNeeded(message, "block", this.fabric.shape.address),
     };
+  }
+
+  /** Whether a broadcast goes to this receiver. */
+  reaches(message: Expression, target: Expression): Expression {
+    return contains(build.field(message.span, message, targetsField(this.receiver)), target);
+  }
+
+  addTarget(span: Span, message: Expression, target: Expression): Statement {
+    return include(span, build.field(span, message, targetsField(this.receiver)), target);
   }
 
   /** Whether no message has to arrive before this one. */
   isFirst(message: Expression): Expression {
     const { span } = message;
     return this.network.isOrdered
-      ? equal(build.field(span, message, "[ahead]"), build.integer(span, 0))
+      ? equal(build.field(span, message, AHEAD), build.integer(span, 0))
       : build.truth(span, true);
   }
 
-  /** `outgoing` is a local of the record's type. The last statement is the call that sends it. */
-  send(
+  /** Fills in `outgoing`, which is a local of the record's type. A broadcast has no targets yet. */
+  write(
     span: Span,
     outgoing: Expression,
     kind: string,
-    { from, to, block }: Envelope,
+    { from, to, block }: Omit<Envelope, "to"> & Partial<Envelope>,
     args: readonly Expression[],
   ): Statement[] {
     const set = (name: string, value: Expression): Statement =>
@@ -158,11 +196,14 @@ export class Queue {
       act.assign(span, outgoing, none(span, this.record)),
       set("kind", this.kindValue(span, kind)),
       set("from", from),
-      ...writeIfNeeded(span, outgoing, "to", build.convert(to, this.receiver.id)),
+      ...(to ? writeIfNeeded(span, outgoing, "to", build.convert(to, this.receiver.id)) : []),
       ...(block ? writeIfNeeded(span, outgoing, "block", build.defined(block)) : []),
       ...[...this.payloadOf(kind).values()].map((name, at) => set(name, args[at])),
-      act.invoke(span, this.sendRoutine, [outgoing]),
     ];
+  }
+
+  send(span: Span, outgoing: Expression): Statement {
+    return act.invoke(span, this.sendRoutine, [outgoing]);
   }
 
   /** Moves the message in `slot` to the local `incoming`. It frees its place before any is sent. */
@@ -188,12 +229,14 @@ export class Queue {
     return build.literal(span, this.fabric.kinds, this.fabric.kinds.members.indexOf(kind));
   }
 
-  /** Each slice of the home is on another tile, and so has channels of its own. */
+  /** Each slice of the home is on another tile, and so has ordered channels of its own. */
   private shareChannel(a: Expression, b: Expression): Expression {
     const { home, shape } = this.fabric;
     const same = (name: string): Expression =>
       equal(build.field(a.span, a, name), build.field(a.span, b, name));
-    const tests = [same("from"), ...(valueCount(this.receiver.id) > 1 ? [same("to")] : [])];
+    const toSame = valueCount(this.receiver.id) > 1 ? [same("to")] : [];
+    if (this.network.discipline !== "ordered") return all(a.span, ...toSame);
+    const tests = [same("from"), ...toSame];
     if (home && shape.hasSlices) {
       const isFromHome = build.isMember(a.span, this.envelope(a).from, home);
       tests.push(
@@ -201,6 +244,25 @@ export class Queue {
       );
     }
     return all(a.span, ...tests);
+  }
+
+  /** The parts of an envelope that pick its channel. They follow `shareChannel`. */
+  channelParts(sender: Type): (keyof Envelope)[] {
+    if (this.network.discipline !== "ordered") return ["to"];
+    const { home, shape } = this.fabric;
+    const isSliced = shape.hasSlices && (sender === home || this.receiver.id === home);
+    return isSliced ? ["from", "to", "block"] : ["from", "to"];
+  }
+
+  /** Whether a message in flight takes room that one with this envelope would need. */
+  competes(message: Expression, envelope: Envelope): Expression {
+    const { span } = message;
+    const tests = this.channelParts(envelope.from.type).map((part) => {
+      if (part === "to") return equal(this.envelope(message).to, envelope.to);
+      const own = build.field(span, message, part);
+      return equal(own, envelope[part] ?? none(span, own.type));
+    });
+    return all(span, ...tests);
   }
 
   private parameter(role: Parameter["role"], name: string): Parameter {
@@ -211,12 +273,12 @@ export class Queue {
     const given = this.parameter("value", "message");
     const copy: Variable = { role: "local", name: "queued", span, type: this.record };
     const [message, queued] = [valueOf(given), valueOf(copy)];
-    const detail = `the network ${this.network.name.text} already holds ${this.capacity} for ${this.receiver.name}; if that is right, raise its capacity`;
+    const detail = `the network ${this.network.name.text} already holds ${this.capacity}${this.bus ? "" : ` for ${this.receiver.name}`}; if that is right, raise its capacity`;
     const hasRoom = build.order(span, "<", this.count(span), build.integer(span, this.capacity));
     const ahead = (): Statement =>
       act.assign(
         span,
-        build.field(span, queued, "[ahead]"),
+        build.field(span, queued, AHEAD),
         this.count(span, (other) => this.shareChannel(other, message)),
       );
     const statements = [
@@ -236,7 +298,7 @@ export class Queue {
   private buildAdvance(span: Span): Routine {
     const parameters = [this.parameter("reference", "waiting"), this.parameter("value", "arrived")];
     const [waiting, arrived] = parameters.map(valueOf);
-    const ahead = build.field(span, waiting, "[ahead]");
+    const ahead = build.field(span, waiting, AHEAD);
     const body = [
       act.assign(span, ahead, build.arithmetic(span, "-", ahead, build.integer(span, 1))),
       act.leave(span, BOOLEAN, build.truth(span, true)),

@@ -5,7 +5,8 @@ import type { Expression, Property } from "../../core/model.js";
 import type { Span } from "../../source/source.js";
 import { all, not, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
-import { isAnyTaken, matchesOn } from "./dispatch.js";
+import { matchesOn } from "./dispatch.js";
+import { canAnyFire } from "./room.js";
 import { clausesOn, isActive, isDemanded } from "./steering.js";
 import {
   finishesAtOnce,
@@ -35,8 +36,7 @@ export function isUsed(top: ChipContext, context: ChipContext, event: Event): Ex
 
 export function hasRowFor(context: ChipContext, span: Span, event: Event): Expression {
   if (finishesAtOnce(context, event)) return build.truth(span, true);
-  const rows = matchesOn(context, event).filter(({ row }) => !row.stalls);
-  return isAnyTaken(span, rows);
+  return canAnyFire(context, span, event, matchesOn(context, event));
 }
 
 export const isAccepted = (context: ChipContext, span: Span, event: Event): Expression =>

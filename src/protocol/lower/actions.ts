@@ -8,7 +8,7 @@ import { quote } from "../../source/source.js";
 import { fitsResult, type Access, type Completion } from "../chip/access.js";
 import type { Chip } from "../chip/chip.js";
 import type { Position } from "../chip/controller.js";
-import type { MessageKind } from "../chip/queue.js";
+import type { Envelope, MessageKind, Queue } from "../chip/queue.js";
 import { standardCheck } from "../chip/shape.js";
 import {
   contains,
@@ -47,24 +47,28 @@ export function lowerSend(
   );
   const block = message.syntax.isCommon ? undefined : currentBlock(context, name);
 
+  const carriers = chip.queues.filter((each) => each.messageNames.includes(name.text));
+  const bus = carriers.find((each) => each.bus);
+  const broadcast = bus && frame.declare(span, "outgoing", bus.record);
+  const post = (queue: Queue, outgoing: Expression, envelope?: Envelope): Statement => {
+    const call = queue.send(span, outgoing);
+    frame.sends.set(call, { queue, envelope });
+    return call;
+  };
+
   const sendTo = (to: Expression, receiver: string): Statement[] => {
-    const queue = chip.queues.find(
-      (each) => each.receiver.name === receiver && each.messageNames.includes(name.text),
-    );
+    const queue = carriers.find((each) => each.receiver.name === receiver);
     const detail = `${receiver} has no row for ${name.text} in any state`;
     if (!queue) {
       return [standardCheck(span, build.truth(span, false), "unhandled-message", detail)];
     }
+    if (broadcast) return [queue.addTarget(span, broadcast, to)];
     const envelope = { from: here.self, to, block };
-    const statements = queue.send(
-      span,
-      frame.declare(span, "outgoing", queue.record),
-      name.text,
-      envelope,
-      args,
-    );
-    frame.sends.set(statements[statements.length - 1], { queue, envelope });
-    return statements;
+    const outgoing = frame.declare(span, "outgoing", queue.record);
+    return [
+      ...queue.write(span, outgoing, name.text, envelope, args),
+      post(queue, outgoing, envelope),
+    ];
   };
   const dispatch = (to: Expression): Statement[] => {
     const branches = partsOf(to.type).map((part) => ({
@@ -89,7 +93,7 @@ export function lowerSend(
       ]),
     ];
   };
-  return syntax.targets.flatMap((written) => {
+  const addressed = syntax.targets.flatMap((written) => {
     const target = lower(context, written);
     if (!isSet(target.type)) return dispatch(target);
     // Each turn sends on a channel of its own, so their order cannot matter.
@@ -97,6 +101,15 @@ export function lowerSend(
       when(contains(target, to), () => dispatch({ ...to, span: target.span })),
     );
   });
+  if (!broadcast) return addressed;
+  const hasTargets = carriers.map((queue) =>
+    over("exists", span, queue.receiver.id, (target) => queue.reaches(broadcast, target)),
+  );
+  return [
+    ...bus.write(span, broadcast, name.text, { from: here.self, block }, args),
+    ...addressed,
+    ...when(some(span, ...hasTargets), () => [post(bus, broadcast)]),
+  ];
 }
 
 export function lowerPerform(

@@ -8,10 +8,10 @@ import { Controller, type Register } from "../chip/controller.js";
 import { Cores } from "../chip/cores.js";
 import type { Driver } from "../chip/driver.js";
 import { Queue, type MessageKind } from "../chip/queue.js";
-import { arrayIfNeeded } from "../chip/shape.js";
+import { arrayIfNeeded, type Shape } from "../chip/shape.js";
 import type { ControllerSpec } from "../spec/specification.js";
 import { allStatements, type Table } from "../spec/table.js";
-import type { VariableSyntax } from "../syntax/tree.js";
+import type { ExpressionSyntax, NetworkSyntax, VariableSyntax } from "../syntax/tree.js";
 import { constantContext } from "./context.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { lower, lowerInteger } from "./expressions.js";
@@ -151,22 +151,44 @@ function buildQueues(
   const kinds: EnumType = { kind: "enum", name: "Message", members: [...spec.messages.keys()] };
   const home = controllers.find(({ table }) => table.controller.role === "home")?.id;
   return [...spec.networks.values()].flatMap((network) => {
-    const capacity = network.capacity
-      ? lowerInteger(constantContext(definitions), network.capacity)
-      : 2 * valueCount(shape.cache) * valueCount(shape.address);
-    if (capacity < 1) {
-      reject(network.capacity?.span ?? network.name, "a network must hold at least one message");
-    }
-    const room = Math.min(capacity, messagesPerTile * valueCount(shape.cache));
-    return controllers.flatMap((receiver) => {
-      const handled = receiver.table.handledEvents().map(({ name }) => name);
-      const carried = messages.filter(
-        ({ syntax }) =>
-          syntax.network.text === network.name.text && handled.includes(syntax.name.text),
-      );
-      return carried.length > 0
-        ? [new Queue(network, receiver, carried, room, { shape, kinds, home })]
-        : [];
+    const carried = messages.filter(({ syntax }) => syntax.network.text === network.name.text);
+    const takenBy = ({ table }: Controller): MessageKind[] => {
+      const handled = table.handledEvents().map(({ name }) => name);
+      return carried.filter(({ syntax }) => handled.includes(syntax.name.text));
+    };
+    const receivers = controllers.filter((each) => takenBy(each).length > 0);
+    const bus =
+      network.discipline === "atomic" ? { receivers, messages: carried, queues: [] } : undefined;
+    const capacity = sizeOf(definitions, network.capacity, "network");
+    const depth = sizeOf(definitions, network.depth, "queue");
+    return receivers.map((receiver) => {
+      const usual = depth
+        ? depth * channelCount(network, receiver, shape)
+        : 2 * valueCount(shape.cache) * valueCount(shape.address);
+      const room = Math.min(capacity ?? usual, messagesPerTile * valueCount(shape.cache));
+      const size = { capacity: room, depth };
+      return new Queue(network, receiver, takenBy(receiver), size, { shape, kinds, home }, bus);
     });
   });
+}
+
+function sizeOf(
+  definitions: LazyDefinitions,
+  syntax: ExpressionSyntax | undefined,
+  holder: string,
+): number | undefined {
+  if (!syntax) return undefined;
+  const size = lowerInteger(constantContext(definitions), syntax);
+  return size >= 1 ? size : reject(syntax.span, `a ${holder} must hold at least one message`);
+}
+
+/** An upper bound on the queues that lead to a kind of controller. */
+function channelCount(network: NetworkSyntax, receiver: Controller, shape: Shape): number {
+  const receivers = valueCount(receiver.id);
+  if (network.discipline !== "ordered") return receivers;
+  // Each slice of the home has a channel, and common messages have one more.
+  const slices = shape.hasSlices ? valueCount(shape.address) : 0;
+  const senders = valueCount(shape.node);
+  const isHome = receiver.table.controller.role === "home";
+  return isHome ? senders * (slices + 1) : receivers * (senders + slices);
 }

@@ -20,7 +20,7 @@ import type { Chip } from "../chip/chip.js";
 import { computed } from "../chip/closure.js";
 import type { Controller } from "../chip/controller.js";
 import { contains, countOver, indexOf } from "../chip/values.js";
-import { PRELUDE } from "../spec/prelude.js";
+import { isFold, PRELUDE } from "../spec/prelude.js";
 import type { ExpressionForm, ExpressionSyntax, Name } from "../syntax/tree.js";
 import { meaningOf, withName, type Context, type Lower, type Operand } from "./context.js";
 import { controllerWithId, currentBlock } from "./names.js";
@@ -115,6 +115,16 @@ function applyFunction(
 ): Operand {
   const { definitions } = context;
   const { declaration: declared } = callee;
+  if (isFold(declared, call)) {
+    // Each operand is written out twice, so a balanced tree keeps the code from growing exponentially.
+    const fold = (operands: readonly Operand[]): Operand => {
+      if (operands.length === 1) return operands[0];
+      const half = operands.length >> 1;
+      const args = [operands.slice(0, half), operands.slice(half)].map(fold);
+      return evaluate(lower, context, { ...call, args }, callee);
+    };
+    return fold(call.args.map((arg) => lower(context, arg, INT)));
+  }
   const args = lowerArguments(
     lower,
     context,
@@ -158,7 +168,8 @@ export function evaluate(
 function keyOf(context: Context): string {
   const { keys } = context.definitions.sharing;
   const { here, block, message, access, locals, chip, observes, notes, numbering } = context;
-  const operands = [here?.self, here?.block, block, message, ...locals.values()];
+  const [differing] = context.distinct ?? [];
+  const operands = [here?.self, here?.block, block, message, differing, ...locals.values()];
   return JSON.stringify([
     [here?.controller, access, chip, observes, notes, numbering].map((it) => keys.identity(it)),
     operands.map((it?: Operand) => it && [keys.of(it), it.line && keys.of(it.line)]),

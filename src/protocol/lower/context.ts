@@ -16,13 +16,14 @@ import type { Shape } from "../chip/shape.js";
 import type { Value } from "../chip/values.js";
 import type { Specification } from "../spec/specification.js";
 import type { ConstantSyntax, ExpressionSyntax, Name, TypeSyntax } from "../syntax/tree.js";
+import type { Defaults } from "./defaults.js";
 import type { LiveMistakes } from "./mistakes.js";
 import type { Sharing } from "./sharing.js";
 
 /** An expression, with what the language knows of it beyond its type. */
 export type Operand = Value & {
-  /** It is a message, perhaps of a known kind. */
-  readonly letter?: { readonly queue: Queue; readonly kind?: string };
+  /** It is a message, perhaps of a known kind. A broadcast is seen as it goes to one `target`. */
+  readonly letter?: { readonly queue: Queue; readonly kind?: string; readonly target?: Expression };
   /** It is `access`, which as a boolean says whether an access is waiting. */
   readonly access?: Access;
   /** It is a controller, as in `c[b]`, whose line for this block is meant. */
@@ -36,6 +37,7 @@ export interface Definitions {
   readonly mistakes: LiveMistakes;
   readonly shape: Shape;
   readonly sharing: Sharing;
+  readonly defaults: Defaults;
   type(syntax: TypeSyntax): Type;
   typeNamed(name: Name): Type;
   constant(syntax: ConstantSyntax): Operand;
@@ -60,6 +62,8 @@ export interface Context {
   readonly block?: Expression;
   readonly message?: Operand;
   readonly access?: Access;
+  /** Two values that are known to differ, so that a test of their equality is constant. */
+  readonly distinct?: readonly [Expression, Expression];
   /** Whether all of the chip may be read, as in a property, and not only the controller's own. */
   readonly observes: boolean;
   /** Asking for a member's number turns symmetry reduction off, except inside a layout function. */

@@ -14,6 +14,7 @@ import {
   type UnionPart,
 } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
+import type { Span } from "../../source/source.js";
 import { quote } from "../../source/source.js";
 import { vagueness } from "../check/expressions.js";
 import { pick } from "../chip/identities.js";
@@ -167,7 +168,7 @@ function lowerBinary(context: Context, syntax: ExpressionForm<"binary">, hint?: 
       const [absent, other] = left.kind === "undefined" ? [left, right] : [right, left];
       const isNoneTest = absent.kind === "undefined" && isSimple(other.type);
       if (!isNoneTest) meet(context, span);
-      const same = isNoneTest ? isNone(other) : build.equal(span, left, right);
+      const same = isNoneTest ? isNone(other) : lowerEqual(context, span, left, right);
       return operator === "==" ? same : not(same);
     }
     case "<":
@@ -178,6 +179,17 @@ function lowerBinary(context: Context, syntax: ExpressionForm<"binary">, hint?: 
     default:
       return build.arithmetic(span, operator, left, right);
   }
+}
+
+function lowerEqual(context: Context, span: Span, left: Expression, right: Expression): Expression {
+  const { distinct, definitions } = context;
+  const keyOf = (pair: readonly Expression[]): string =>
+    pair
+      .map((value) => definitions.sharing.keys.of(value))
+      .sort()
+      .join();
+  const areDistinct = distinct && keyOf(distinct) === keyOf([left, right]);
+  return areDistinct ? build.truth(span, false) : build.equal(span, left, right);
 }
 
 function lowerMembership(

@@ -1,3 +1,4 @@
+import { isVariable } from "../../core/commutes.js";
 import { read } from "../../core/expressions.js";
 import type { Expression, Statement, Variable } from "../../core/model.js";
 import type { Type } from "../../core/types.js";
@@ -18,10 +19,17 @@ export interface RowFrame {
   readonly isLoad: boolean;
 }
 
+/** A broadcast has no envelope. */
+export interface Send {
+  readonly queue: Queue;
+  readonly envelope?: Envelope;
+}
+
 /** What the statements of one row or function need to know of it, and what they leave behind. */
 export class Frame {
   readonly locals: Variable[] = [];
-  readonly sends = new Map<Statement, { queue: Queue; envelope: Envelope }>();
+  /** By the call that sends it. */
+  readonly sends = new Map<Statement, Send>();
   /** For each permission that a `finish` needs, a local that holds the block that was accessed. */
   readonly needs = new Map<"read" | "write", Expression>();
   /** Whether it writes to its own line's state, or to some other line at all. */
@@ -33,6 +41,14 @@ export class Frame {
     readonly row?: RowFrame,
     readonly result?: Type,
   ) {}
+
+  /** The multiset that a call adds to, if such calls commute among the turns of a loop over `turn`. */
+  addsTo(call: Statement, turn: Variable): Variable | undefined {
+    const { queue, envelope } = this.sends.get(call) ?? {};
+    if (!queue?.network.isOrdered || !envelope) return queue?.variable;
+    const parts = queue.channelParts(envelope.from.type).filter((part) => part !== "block");
+    return parts.some((part) => isVariable(envelope[part], turn)) ? queue.variable : undefined;
+  }
 
   declare(span: Span, name: string, type: Type): Expression {
     const variable: Variable = { role: "local", name, span, type };

@@ -147,11 +147,14 @@ function accessField({ block, word, value, expected, fields }: Access, name: Nam
 
 function messageField(
   message: Expression,
-  { queue, kind }: NonNullable<Operand["letter"]>,
+  { queue, kind, target }: NonNullable<Operand["letter"]>,
   name: Name,
 ): Operand {
   const { text } = name;
-  if (text === "from" || text === "to" || text === "block") return queue.envelope(message)[text];
-  const stored = text === "kind" ? text : queue.payloadOf(kind as string).get(text);
-  return build.field(name, message, stored as string);
+  if (text === "from" || text === "to" || text === "block") {
+    return queue.envelope(message, target)[text];
+  }
+  // A message's own field named `kind` hides the built-in one.
+  const stored = kind === undefined ? undefined : queue.payloadOf(kind).get(text);
+  return build.field(name, message, stored ?? text);
 }

@@ -3,15 +3,17 @@
 import * as build from "../../core/expressions.js";
 import type { Binder, Expression, Property } from "../../core/model.js";
 import type { Span } from "../../source/source.js";
-import { isQuiet } from "../chip/chip.js";
+import { distinctQueues, isQuiet } from "../chip/chip.js";
 import { all, equal, not, ranging, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
 import { isAccepted, isAnyOwed, isUsed, neededAccesses } from "./acceptance.js";
-import { isAnyTaken, matchesOn } from "./dispatch.js";
+import { matchesOn } from "./dispatch.js";
 import { lowerTest } from "./expressions.js";
 import type { Obligations } from "./obligations.js";
+import { dueEvents, isStalled, lacksRoom } from "./obstacles.js";
+import { canAnyFire } from "./room.js";
 import { lowerLiveness, lowerStarvation } from "./responses.js";
-import { messageContext, onOccasions, type ChipContext } from "./triggers.js";
+import { onOccasions, type ChipContext } from "./triggers.js";
 
 export function lowerProperties(top: ChipContext, obligations: Obligations): Property[] {
   const { spec } = top.definitions;
@@ -79,31 +81,22 @@ function singleWriter({ chip }: ChipContext): Property {
 
 /** Whether the protocol can take a step by itself. A core does only what it `must`. */
 function canMove(top: ChipContext, span: Span): Expression {
-  const { queues, controllers } = top.chip;
-  const deliveries = queues.map((queue) =>
-    queue.any(span, (message) => {
-      const stalled = queue.messageNames.map((name) => {
-        const event = queue.receiver.table.events.get(name) as Event;
-        const stalls = matchesOn(messageContext(top, queue, message, event), event).filter(
-          ({ row }) => row.stalls,
-        );
-        return stalls.length > 0
-          ? all(span, queue.is(message, name), isAnyTaken(span, stalls))
-          : build.truth(span, false);
-      });
-      return all(span, queue.isFirst(message), not(some(span, ...stalled)));
-    }),
-  );
-  const spontaneous = controllers.flatMap((controller) =>
-    controller.table
-      .handledEvents()
-      .filter(({ kind }) => kind === "spontaneous")
-      .filter(({ name }) => !controller.table.controller.events.get(name)?.isOptional)
-      .map((event) =>
-        onOccasions("exists", top, controller, event, (context) =>
-          isAnyTaken(span, matchesOn(context, event)),
-        ),
+  const deliveries = distinctQueues(top.chip).map((queue) =>
+    queue.any(span, (message) =>
+      all(
+        span,
+        queue.isFirst(message),
+        not(isStalled(top, span, queue, message)),
+        not(lacksRoom(top, span, queue, message)),
       ),
+    ),
+  );
+  const spontaneous = top.chip.controllers.flatMap((controller) =>
+    dueEvents(controller).map((event) =>
+      onOccasions("exists", top, controller, event, (context) =>
+        canAnyFire(context, span, event, matchesOn(context, event)),
+      ),
+    ),
   );
   const owed = isAnyOwed(top, span, (context, event) => isAccepted(context, span, event));
   return some(span, ...deliveries, ...spontaneous, owed);

@@ -4,7 +4,7 @@ import type { Model, Rule } from "../../core/model.js";
 import { diagnose, type Diagnostic } from "../../source/diagnostic.js";
 import type { Span } from "../../source/source.js";
 import type { CheckedProtocol } from "../check/checked.js";
-import type { Chip } from "../chip/chip.js";
+import { distinctQueues, type Chip } from "../chip/chip.js";
 import type { Driver, Opening } from "../chip/driver.js";
 import { LosesSymmetry } from "../chip/identities.js";
 import { elementIfNeeded, type Shape } from "../chip/shape.js";
@@ -98,12 +98,12 @@ function lowerModel(
   const span = definitions.spec.name;
   const chip = buildChip(definitions, driver?.(definitions.shape), messagesPerTile);
   const top = { ...constantContext(definitions), chip };
-  const { origins } = new RuleLowering(top, definitions, obligations);
+  const { origins } = new RuleLowering(top, obligations);
   const properties = lowerProperties(top, obligations);
   const start = startRule(span, chip, definitions);
   const holders = [
     ...chip.controllers,
-    ...chip.queues,
+    ...distinctQueues(chip),
     ...chip.ghosts.values(),
     ...definitions.layouts,
   ];

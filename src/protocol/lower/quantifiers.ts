@@ -7,7 +7,7 @@ import type { Span } from "../../source/source.js";
 import type { Annotations } from "../check/checked.js";
 import { closedOver } from "../chip/closure.js";
 import type { Queue } from "../chip/queue.js";
-import { all, contains, equal, indexOf, not, when } from "../chip/values.js";
+import { all, contains, equal, indexOf, not, ranging, when } from "../chip/values.js";
 import type { BinderSyntax, ExpressionForm } from "../syntax/tree.js";
 import { meet, withName, type Context, type Lower, type Operand } from "./context.js";
 import { LARGE } from "./sharing.js";
@@ -33,6 +33,8 @@ interface Sweep {
   readonly binder: Binder;
   readonly value: Operand;
   readonly admitted: Expression;
+  /** A broadcast counts once for each of its targets, which this ranges over. */
+  readonly target?: Binder;
   /** The annotations of the body. For messages they can depend on the receiver. */
   readonly notes: Annotations;
 }
@@ -75,7 +77,10 @@ function messageSweep(
   if (kind && block && !definitions.spec.messages.get(kind)?.isCommon) {
     tests.push(equal(queue.envelope(message).block, block));
   }
-  return { binder, value: { ...message, letter: { queue, kind } }, admitted: all(span, ...tests) };
+  const targets = queue.bus && ranging(span, "target", queue.receiver.id);
+  if (targets) tests.push(queue.reaches(message, targets.value));
+  const value = { ...message, letter: { queue, kind, target: targets?.value } };
+  return { binder, value, admitted: all(span, ...tests), target: targets?.binders.at(0) };
 }
 
 const LARGEST_SUMMAND = 64;
@@ -105,7 +110,7 @@ export function lowerQuantified(
   const { span, quantifier } = syntax;
   const plus = (a: Expression, b: Expression): Expression => build.arithmetic(span, "+", a, b);
   const zero = build.integer(span, 0);
-  const parts = sweepsOf(lower, context, syntax).map(({ binder, value, admitted, notes }) => {
+  const lowerSweep = ({ binder, value, admitted, notes }: Sweep): Expression => {
     const body = lower(withName({ ...context, notes }, syntax.binder.name, value), syntax.body);
     const apply = (kind: "exists" | "count", test: Expression): Expression =>
       build.quantified(span, kind, binder, all(span, admitted, test));
@@ -129,6 +134,13 @@ export function lowerQuantified(
     return low < 0
       ? build.arithmetic(span, "-", reaching(">", 1, high), reaching("<", -1, -low))
       : reaching(">", 1, high);
+  };
+  const parts = sweepsOf(lower, context, syntax).map((sweep) => {
+    const [part, { target }] = [lowerSweep(sweep), sweep];
+    if (!target) return part;
+    return quantifier === "all" || quantifier === "any"
+      ? build.quantified(span, quantifier === "all" ? "forall" : "exists", target, part)
+      : runningSum(span, target, build.truth(span, true), part);
   });
   if (quantifier === "all" || quantifier === "any") {
     return build.logic(span, quantifier === "all" ? "and" : "or", parts);

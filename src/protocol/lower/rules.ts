@@ -2,24 +2,26 @@
 
 import * as build from "../../core/expressions.js";
 import type { Binder, Expression, Rule, Statement } from "../../core/model.js";
-import { alias, assign } from "../../core/statements.js";
-import { reject } from "../../source/diagnostic.js";
+import { alias } from "../../core/statements.js";
 import { quote, type Span } from "../../source/source.js";
 import type { Access } from "../chip/access.js";
 import type { Controller } from "../chip/controller.js";
-import type { Queue } from "../chip/queue.js";
+import { distinctQueues } from "../chip/chip.js";
+import { valueOf } from "../chip/closure.js";
+import type { Bus, Queue } from "../chip/queue.js";
 import { standardCheck } from "../chip/shape.js";
-import { all, forEach, not } from "../chip/values.js";
+import { all, not } from "../chip/values.js";
 import type { Row } from "../spec/specification.js";
 import type { Event } from "../spec/table.js";
-import { withPermissionChecks } from "./actions.js";
-import type { LazyDefinitions } from "./definitions.js";
-import { isAnyTaken, matchesOn, withChoices, type Match } from "./dispatch.js";
+import { Broadcast, kindsOn, type Listener } from "./bus.js";
+import { isAnyTaken, matchesOn, type Match } from "./dispatch.js";
 import { DutyTable } from "./fairness.js";
-import { Frame } from "./frame.js";
+import type { Frame } from "./frame.js";
 import type { Obligations } from "./obligations.js";
 import { Reliability, type StateEffect } from "./reliability.js";
-import { afterAccess, lowerBlock, lowerClauses } from "./statements.js";
+import { canFire } from "./room.js";
+import { frameFor, lowerRow, type Code } from "./rows.js";
+import { afterAccess, lowerClauses } from "./statements.js";
 import {
   finishesAtOnce,
   hasRoom,
@@ -32,17 +34,26 @@ import {
 
 /**
  * What a rule stands for. A rule with no row is for an unhandled message, or for an access that
- * needs no row.
+ * needs no row, or it delivers a broadcast.
  */
 export interface Origin {
   readonly controller: Controller;
   readonly event: Event;
   readonly queue?: Queue;
   readonly row?: Row;
+  /** For a broadcast, those who may take it. Their tests are in terms of the rule's binders. */
+  readonly listeners?: readonly Listener[];
 }
 
 export const rowName = (controller: Controller, row: Row): string =>
   `${controller.name}: ${quote(row.span)}`;
+
+function ruleName({ controller, event, queue, row, listeners }: Origin): string {
+  if (listeners) return `${queue?.network.name.text}: all targets on ${event.name}`;
+  return row
+    ? rowName(controller, row) + (row.events.length > 1 ? ` (${event.name})` : "")
+    : `${controller.name}: no row on ${event.name}`;
+}
 
 export class RuleLowering {
   readonly origins = new Map<Rule, Origin>();
@@ -51,7 +62,6 @@ export class RuleLowering {
 
   constructor(
     private readonly top: ChipContext,
-    private readonly definitions: LazyDefinitions,
     private readonly observer: Obligations,
   ) {
     if (observer.isChecked("progress")) this.reliability = new Reliability(top);
@@ -65,7 +75,10 @@ export class RuleLowering {
         }
       }
     }
-    for (const queue of top.chip.queues) this.addDeliveries(queue);
+    for (const queue of distinctQueues(top.chip)) {
+      if (queue.bus) this.addBroadcasts(queue.bus);
+      else this.addDeliveries(queue);
+    }
   }
 
   /** The binders are those of the occasion, and then the others. */
@@ -78,21 +91,15 @@ export class RuleLowering {
     statements: Statement[],
     reliable?: Expression,
   ): void {
-    const { controller, event, queue, row } = origin;
-    const name = row
-      ? rowName(controller, row) + (row.events.length > 1 ? ` (${event.name})` : "")
-      : `${controller.name}: no row on ${event.name}`;
+    const { controller, event, queue } = origin;
+    const name = ruleName(origin);
     const [binders, body] = [[...occasion, ...others], { locals: frame.locals, statements }];
     const duty = this.duties.of(controller, event, occasion, queue);
     this.origins.set({ name, span, binders, guard, body, priority: 0, duty, reliable }, origin);
   }
 
-  private frameFor({ block }: ChipContext, event: Event): Frame {
-    return new Frame(this.definitions.defaults, {
-      observer: this.observer,
-      block,
-      isLoad: event.name === "Load",
-    });
+  private frameFor(context: ChipContext, event: Event): Frame {
+    return frameFor(context, event, this.observer);
   }
 
   private addOwnEvent(controller: Controller, event: Event, { binders, context }: Occasion): void {
@@ -123,7 +130,7 @@ export class RuleLowering {
         { controller, event, row },
         row.span,
         [binders, match.binders],
-        all(row.span, mayOccur, match.guard),
+        all(row.span, mayOccur, canFire(context, event, match)),
         frame,
         statements,
         reliable({ next: row.next?.text, assigns: frame.setsState }),
@@ -165,37 +172,77 @@ export class RuleLowering {
           { controller, event, queue, row },
           row.span,
           [[binder], [named, ...match.binders]],
-          all(row.span, arrives, match.guard),
+          all(row.span, arrives, canFire(context, event, match)),
           frame,
           statements,
         );
       }
-      if (!this.observer.isChecked("unhandled-message")) continue;
-      const property = "unhandled-message";
-      const detail = `${controller.name} has no row for ${name} here`;
-      // The tag has no detail, because only the failing step knows the receiver's state.
-      const fail = {
-        ...standardCheck(span, build.truth(span, false), property, detail),
-        tag: { property },
-      };
+      const isUnhandled = all(span, arrives, not(isAnyTaken(span, matches)));
+      this.addUnhandled(queue, context, event, [[binder], [named]], isUnhandled);
+    }
+  }
+
+  private addUnhandled(
+    queue: Queue,
+    context: ChipContext,
+    event: Event,
+    binders: readonly [readonly Binder[], readonly Binder[]],
+    guard: Expression,
+  ): void {
+    const property = "unhandled-message";
+    if (!this.observer.isChecked(property)) return;
+    const controller = queue.receiver;
+    const span = controller.table.controller.name;
+    const detail = `${controller.name} has no row for ${event.name} here`;
+    // The tag has no detail, because only the failing step knows the receiver's state.
+    const fail = {
+      ...standardCheck(span, build.truth(span, false), property, detail),
+      tag: { property },
+    };
+    const frame = this.frameFor(context, event);
+    this.add({ controller, event, queue }, span, binders, guard, frame, [fail]);
+  }
+
+  /** One rule for each kind of message, in which each target takes its own row. */
+  private addBroadcasts(bus: Bus): void {
+    const [first] = bus.queues;
+    const span = first.network.name;
+    const { binder, message: inFlight } = first.each(span);
+    const named = alias(span, "msg", inFlight);
+    const message = valueOf(named.variable);
+    for (const kind of kindsOn(bus)) {
+      const waiting = new Broadcast(this.top, bus, kind, message);
+      const { listeners } = waiting;
+      const arrives = all(span, first.is(message, kind), not(waiting.isStalled));
+      const variable = { role: "local", name: "incoming", span, type: first.record } as const;
+      const incoming = valueOf(variable);
+      const { frame, statements } = new Broadcast(this.top, bus, kind, incoming).lower(
+        this.observer,
+      );
+      frame.locals.push(variable);
+      const taken = first.take(span, binder.variable, incoming, (name, type) =>
+        frame.declare(span, name, type),
+      );
+      const [{ queue, event }] = listeners;
       this.add(
-        { controller, event, queue },
+        { controller: queue.receiver, event, queue, listeners },
         span,
         [[binder], [named]],
-        all(span, arrives, not(isAnyTaken(span, matches))),
-        this.frameFor(context, event),
-        [fail],
+        all(span, arrives, not(waiting.isUnhandled), waiting.hasRoom()),
+        frame,
+        [...taken, ...statements],
       );
+      // These need binders of their own, since `arrives` binds those of the listeners above.
+      for (const each of new Broadcast(this.top, bus, kind, message).listeners) {
+        const binders = [[binder], [named, ...each.binders]] as const;
+        const isUnhandled = all(span, arrives, waiting.lacksRowAt(each));
+        this.addUnhandled(each.queue, each.context, each.event, binders, isUnhandled);
+      }
     }
   }
 
   /** The message leaves the network before the row runs, so the row works on a copy of it. */
-  private receive(
-    queue: Queue,
-    slot: Binder,
-    event: Event,
-    match: Match,
-  ): { frame: Frame; statements: Statement[] } {
+  private receive(queue: Queue, slot: Binder, event: Event, match: Match): Code {
     const { span } = match.row;
     const variable = { role: "local", name: "incoming", span, type: queue.record } as const;
     const context = messageContext(this.top, queue, build.read(span, variable), event);
@@ -206,38 +253,4 @@ export class RuleLowering {
     );
     return { frame, statements: [...taken, ...lowerRow(context, frame, match)] };
   }
-}
-
-/**
- * The actions run in the old state. Then the line takes its new state, and the variables that are
- * not kept in that state are reset.
- */
-function lowerRow(outer: ChipContext, frame: Frame, { row, notes, chosen }: Match): Statement[] {
-  const context = { ...outer, notes };
-  const { controller, self } = context.here as NonNullable<ChipContext["here"]>;
-  const { span, next } = row;
-  const position = { self, block: context.block };
-  const actions = lowerBlock(withChoices(context, row, chosen), frame, row.body);
-  const { mistakes } = context.definitions;
-  if (next && mistakes.isSound(notes, next)) {
-    if (frame.setsState && !frame.touchesOtherLines) {
-      reject(next, "this row also assigns to 'state'; do one or the other");
-    }
-    actions.push(
-      assign(span, controller.place(span, "state", position), controller.state(span, next.text)),
-    );
-  }
-  const statements = withPermissionChecks(context, frame, actions);
-  const isPerBlock = controller.isPerBlock("state");
-  if (frame.touchesOtherLines && isPerBlock) {
-    return [
-      ...statements,
-      ...forEach(span, context.chip.shape.address, (block) =>
-        controller.forget(span, { self, block }),
-      ),
-    ];
-  }
-  return position.block || !isPerBlock
-    ? [...statements, ...controller.forget(span, position, next?.text)]
-    : statements;
 }

@@ -1,4 +1,4 @@
-import { isVariable, turnsCommute } from "../../core/commutes.js";
+import { turnsCommute } from "../../core/commutes.js";
 import * as build from "../../core/expressions.js";
 import type { Branch, Statement, Variable } from "../../core/model.js";
 import * as act from "../../core/statements.js";
@@ -247,12 +247,7 @@ function lowerFor(
   if (binders.length === 0) return [...(set?.statements ?? []), ...turn];
 
   const { variable } = binders[0];
-  const addsTo = (call: Statement): Variable | undefined => {
-    const send = frame.sends.get(call);
-    const isInAnyOrder =
-      send && (!send.queue.network.isOrdered || isVariable(send.envelope.to, variable));
-    return isInAnyOrder ? send.queue.variable : undefined;
-  };
+  const addsTo = (call: Statement): Variable | undefined => frame.addsTo(call, variable);
   if (!turnsCommute(turn, { variable, scratch: frame.locals.slice(outerLocals), addsTo })) {
     context.numbering.followOrder(type, span);
   }

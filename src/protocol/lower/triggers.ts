@@ -32,10 +32,11 @@ export function messageContext(
   queue: Queue,
   message: Expression,
   event: Event,
+  target?: Expression,
 ): ChipContext {
-  const { to, block } = queue.envelope(message);
+  const { to, block } = queue.envelope(message, target);
   const context = at(top, queue.receiver, to, event.isCommon ? undefined : block);
-  return { ...context, message: { ...message, letter: { queue, kind: event.name } } };
+  return { ...context, message: { ...message, letter: { queue, kind: event.name, target } } };
 }
 
 /** The binders under which an event is offered, and what a row then sees. */

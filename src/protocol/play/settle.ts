@@ -106,10 +106,10 @@ class Settler {
       if (this.late.includes(kind) !== areLate) continue;
       const event = queue.receiver.table.events.get(kind) as Event;
       // A firing leaves each multiset sorted, with its messages in the first slots.
-      const ways = snapshot.letters(queue).flatMap((letter, slot) => {
+      const ways = snapshot.letters(queue).flatMap((letter) => {
         if (letter.receiver !== receiver || letter.toString() !== text) return [];
         const line = { controller: queue.receiver, self: receiver, block: letter.block };
-        return stage.movesOf(stage.rulesAt(event, state, line), state, { slot });
+        return stage.movesOf(stage.rulesAt(event, state, line), state, { slot: letter.slot });
       });
       if (ways.length > 0) yield ways;
     }

@@ -103,7 +103,15 @@ export class Stage {
     this.narrator = protocolNarrator(protocol);
     this.judge = new Judge({ ...model, properties });
     this.invariants = new Invariants(this.judge.model);
-    for (const [rule, { event }] of origins) this.rules.set(event, [...this.rulesOn(event), rule]);
+    for (const [rule, { event, queue }] of origins) {
+      // Each target of a broadcast has an event of its own for it.
+      const events = queue?.bus?.queues.map(({ receiver }) =>
+        receiver.table.events.get(event.name),
+      );
+      for (const each of (events ?? [event]) as Event[]) {
+        this.rules.set(each, [...this.rulesOn(each), rule]);
+      }
+    }
   }
 
   /** Memory holds the first value. */

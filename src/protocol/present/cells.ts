@@ -2,13 +2,17 @@
 
 import type { Span } from "../../source/source.js";
 import type { Protocol } from "../lower/protocol.js";
+import type { Origin } from "../lower/rules.js";
 import type { Row } from "../spec/specification.js";
 import type { Event, Table } from "../spec/table.js";
 import type { BlockSyntax } from "../syntax/tree.js";
 
+const rowsOfRule = ({ row, listeners = [] }: Origin): Row[] =>
+  row ? [row] : listeners.flatMap(({ matches }) => matches.map((match) => match.row));
+
 /** The rows that a cell can come to, less those that the parameters rule out. */
 export function rowsAt({ origins }: Protocol, table: Table, state: string, event: Event): Row[] {
-  const lowered = new Set([...origins.values()].map(({ row }) => row));
+  const lowered = new Set([...origins.values()].flatMap(rowsOfRule));
   return table
     .cell(state, event)
     .map(({ row }) => row)

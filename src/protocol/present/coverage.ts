@@ -1,12 +1,15 @@
 // Which cells of the tables a search or a run takes. One row can stand in many cells, so the
 // engine's count for each rule is not enough, and each cell gets a cover of its own.
 
-import { literal, read, truth } from "../../core/expressions.js";
+import { literal, quantify, read, truth } from "../../core/expressions.js";
 import type { Expression, Mark, Rule } from "../../core/model.js";
 import { cover } from "../../core/statements.js";
 import type { SimpleType } from "../../core/types.js";
 import type { StateTable, TableEntry } from "../../result/exchange.js";
 import type { Controller, Position } from "../chip/controller.js";
+import { all } from "../chip/values.js";
+import type { Listener } from "../lower/bus.js";
+import type { Match } from "../lower/dispatch.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
 import type { Row } from "../spec/specification.js";
@@ -32,18 +35,84 @@ export interface WatchedProtocol extends Protocol {
 
 /** The same protocol with a cover for each entry of each cell, named by its `entryId`. */
 export function watchCells(protocol: Protocol): WatchedProtocol {
-  const marks: Mark[] = [];
-  const watch = ([rule, origin]: [Rule, Origin]): [Rule, Origin] => {
-    const { controller, event, row } = origin;
-    if (!row) return [rule, origin];
+  const { marks, ...watched } = watching(protocol, (rule, origin) => {
     const { span } = rule;
-    const states = controller.table.entries(event).find((entry) => entry.row === row)?.states ?? [];
-    const covers = states.map((state) => {
-      const mark = { name: entryId(controller, state, event, row), span };
-      marks.push(mark);
-      if (states.length === 1) return cover(mark, truth(span, true));
-      return cover(mark, controller.isIn(span, positionOf(protocol, rule, origin), [state]));
+    const inCells = (
+      { controller, event }: Pick<Origin, "controller" | "event">,
+      row: Row,
+      test: (states: readonly string[]) => Expression,
+    ): Watch[] => {
+      const states = controller.table.entries(event).find((it) => it.row === row)?.states ?? [];
+      return states.map((state) => ({
+        name: entryId(controller, state, event, row),
+        condition: test(states.length === 1 ? [] : [state]),
+      }));
+    };
+    const isIn = (
+      controller: Controller,
+      position: Position,
+      states: readonly string[],
+    ): Expression =>
+      states.length === 0 ? truth(span, true) : controller.isIn(span, position, states);
+    const { controller, row } = origin;
+    if (row) {
+      return inCells(origin, row, (states) =>
+        isIn(controller, positionOf(protocol, rule, origin), states),
+      );
+    }
+    return snoopsOf(origin).flatMap(({ listener, match }) => {
+      const { queue, event, context } = listener;
+      return inCells({ controller: queue.receiver, event }, match.row, (states) =>
+        isSnooped(listener, match, isIn(queue.receiver, context.here as Position, states)),
+      );
     });
+  });
+  return { ...watched, entryIds: new Set(marks) };
+}
+
+/** A row on a broadcast has no rule of its own, so a cover by this name tells whether it is taken. */
+export const snoopId = ({ name, table }: Controller, row: Row): string =>
+  `"${name}" row ${table.controller.rows.indexOf(row)}`;
+
+/** The same protocol with those covers, and their names. */
+export const watchSnoops = (protocol: Protocol): Protocol & { marks: string[] } =>
+  watching(protocol, (_, origin) =>
+    snoopsOf(origin).map(({ listener, match }) => ({
+      name: snoopId(listener.queue.receiver, match.row),
+      condition: isSnooped(listener, match),
+    })),
+  );
+
+/** The rows that the targets of a broadcast can take. */
+export const snoopsOf = ({ listeners = [] }: Origin): { listener: Listener; match: Match }[] =>
+  listeners.flatMap((listener) =>
+    listener.matches.flatMap((match) => (match.row.stalls ? [] : [{ listener, match }])),
+  );
+
+const isSnooped = (
+  { binders, arrives }: Listener,
+  { guard }: Match,
+  ...more: Expression[]
+): Expression => quantify("exists", binders, all(guard.span, arrives, guard, ...more));
+
+interface Watch {
+  readonly name: string;
+  readonly condition: Expression;
+}
+
+/** Puts covers at the start of the rules. */
+function watching(
+  protocol: Protocol,
+  watchesOf: (rule: Rule, origin: Origin) => Watch[],
+): Protocol & { marks: string[] } {
+  const marks = new Map<string, Mark>();
+  const watch = ([rule, origin]: [Rule, Origin]): [Rule, Origin] => {
+    const covers = watchesOf(rule, origin).map(({ name, condition }) => {
+      const mark = marks.get(name) ?? { name, span: rule.span };
+      marks.set(name, mark);
+      return cover(mark, condition);
+    });
+    if (covers.length === 0) return [rule, origin];
     const statements = [...covers, ...rule.body.statements];
     return [{ ...rule, body: { ...rule.body, statements } }, origin];
   };
@@ -53,8 +122,8 @@ export function watchCells(protocol: Protocol): WatchedProtocol {
   return {
     ...protocol,
     origins,
-    model: { ...model, rules, marks: [...model.marks, ...marks] },
-    entryIds: new Set(marks.map(({ name }) => name)),
+    model: { ...model, rules, marks: [...model.marks, ...marks.values()] },
+    marks: [...marks.keys()],
   };
 }
 

@@ -11,9 +11,11 @@ import type { Chip } from "../chip/chip.js";
 import type { Controller } from "../chip/controller.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
+import type { Event } from "../spec/table.js";
 import { entryId } from "./coverage.js";
-import { Letter, ordinal, Snapshot } from "./snapshot.js";
+import { ordinal, Snapshot, type Letter } from "./snapshot.js";
 import { spellValue } from "./spelling.js";
+import { lettersTaken, rowTaken } from "./taken.js";
 
 export const snapshotOf = ({ chip, model }: Protocol, state: Cells): Snapshot =>
   new Snapshot(chip, placeOver(stateType(model), state));
@@ -31,14 +33,31 @@ const POSITIONAL = ["slot", "self", "block", "word", "value"];
 
 export function occasionOf({ origins }: Protocol, { rule, args }: Firing): FiredEvent {
   const origin = origins.get(rule) as Origin;
-  const letter = origin.queue && args.slot && new Letter(origin.queue, args.slot);
+  const letter = lettersTaken(origin, args).at(0);
   const chosen = Object.keys(args).filter(
     (name) => !POSITIONAL.includes(name) || origin.row?.choices.some((it) => it.name.text === name),
   );
   const self = letter ? letter.receiver : ordinal(args.self);
   const block = letter ? letter.block : ordinal(args.block);
   const { controller, event, queue, row } = origin;
-  return { controller, event, queue, row, chosen, letter, self, block };
+  const occasion = { controller, event, queue, row, chosen, letter, self, block };
+  return letter ? addressedBy(letter, occasion) : occasion;
+}
+
+function addressedBy(letter: Letter, occasion: FiredEvent): FiredEvent {
+  const { queue, kind, receiver: self } = letter;
+  const event = queue.receiver.table.events.get(kind) as Event;
+  return { ...occasion, controller: queue.receiver, event, queue, letter, self };
+}
+
+/** A broadcast happens at each of its targets. `before` is the state before the step. */
+function occasionsOf(protocol: Protocol, firing: Firing, before: Cells): FiredEvent[] {
+  const [origin, first] = [protocol.origins.get(firing.rule), occasionOf(protocol, firing)];
+  if (!origin?.listeners) return [first];
+  return lettersTaken(origin, firing.args).map((letter) => ({
+    ...addressedBy(letter, first),
+    row: firing.faultInGuard ? undefined : rowTaken(protocol, firing, before, letter),
+  }));
 }
 
 /** The messages of a state, split into those that were in flight already and the new ones. */
@@ -46,13 +65,14 @@ export function followLetters<Known extends { readonly text: string }>(
   protocol: Protocol,
   flying: readonly Known[],
   firing: Firing,
-): { taken?: Known; kept: Known[]; sent: Letter[] } {
-  const { letter, row } = occasionOf(protocol, firing);
-  const arriving = letter?.toString();
-  const taken = flying.find(({ text }) => text === arriving);
-  const kept = flying.filter((each) => each !== taken);
+): { taken: Known[]; kept: Known[]; sent: Letter[] } {
+  const origin = protocol.origins.get(firing.rule) as Origin;
+  const taken = lettersTaken(origin, firing.args)
+    .map(String)
+    .flatMap((arriving) => flying.find(({ text }) => text === arriving) ?? []);
+  const kept = flying.filter((each) => !taken.includes(each));
   // These fail with their message still in its network, where it must not be taken for a new one.
-  if (firing.faultInGuard || !row) return { taken, kept, sent: [] };
+  if (firing.faultInGuard || !(origin.row || origin.listeners)) return { taken, kept, sent: [] };
   const unmatched = new Map<string, number>();
   for (const { text } of kept) unmatched.set(text, (unmatched.get(text) ?? 0) + 1);
   const isNew = (letter: Letter): boolean => {
@@ -76,22 +96,24 @@ export function exchangeOf(protocol: Protocol, run: readonly Firing[]): Exchange
     isCache: controller === chip.cache,
     lines: linesOf(chip, start, controller, self),
   }));
-  const laneOf = (controller: Controller, self: number): number =>
-    lanes.findIndex(({ name }) => name === describeValue(controller.id, self));
+  const laneOf = (instance: string): number => lanes.findIndex(({ name }) => name === instance);
   const flights: Flight[] = [];
   let flying: { text: string; at: number }[] = [];
   const moves = run.slice(1).map((firing, previous): Move => {
-    const occasion = occasionOf(protocol, firing);
-    const lane = laneOf(occasion.controller, occasion.self);
+    const before = run[previous].state;
     const { taken, kept, sent } = followLetters(protocol, flying, firing);
-    if (taken) flights[taken.at] = { ...flights[taken.at], received: previous + 1 };
+    for (const { at } of taken) flights[at] = { ...flights[at], received: previous + 1 };
     flying = kept;
     for (const letter of sent) {
       flying.push({ text: letter.toString(), at: flights.length });
-      const to = laneOf(letter.queue.receiver, letter.receiver);
-      flights.push({ ...describeLetter(chip, letter), from: lane, to, sent: previous + 1 });
+      const [from, to] = [letter.sender, letter.addressee].map(laneOf);
+      flights.push({ ...describeLetter(chip, letter), from, to, sent: previous + 1 });
     }
-    return { lane, ...describeMove(protocol, occasion, run[previous].state, firing) };
+    const [first, ...others] = occasionsOf(protocol, firing, before).map((occasion) => ({
+      lane: laneOf(describeValue(occasion.controller.id, occasion.self)),
+      ...describeMove(protocol, occasion, before, firing),
+    }));
+    return others.length > 0 ? { ...first, others } : first;
   });
   return { lanes, moves, flights };
 }
@@ -126,7 +148,8 @@ const forBlock = ({ shape }: Chip, name: string, isCommon: boolean, block: numbe
 function describeLetter(chip: Chip, letter: Letter): Omit<Flight, "from" | "to" | "sent"> {
   const { kind, content, block, queue } = letter;
   const label = forBlock(chip, kind, chip.messages.get(kind)?.syntax.isCommon ?? true, block);
-  return { kind, label, content, network: queue.network.name.text };
+  const caption = label.replace(kind, () => kind + letter.fields.replaceAll("Value_", ""));
+  return { kind, label, caption, content, network: queue.network.name.text };
 }
 
 function describeMove(

@@ -6,11 +6,15 @@ import { locate, quote, type Span } from "../../source/source.js";
 import { changesBetween, without } from "../../trace/changes.js";
 import { spellArguments, type Cause, type Narrator } from "../../trace/narrator.js";
 import type { Chip } from "../chip/chip.js";
+import type { Controller } from "../chip/controller.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Origin } from "../lower/rules.js";
 import { refusedInTheEnd } from "./refusals.js";
-import { Letter, ordinal, Snapshot } from "./snapshot.js";
+import { blameSender, type Told } from "./sender.js";
+import { ordinal, Snapshot } from "./snapshot.js";
 import { SPELLING, spellValue } from "./spelling.js";
+import { lettersTaken } from "./taken.js";
+import { explainDeadlock } from "./waits.js";
 
 /** The file is named only where it is not the protocol's own. */
 export function placeOf({ spec }: Protocol, span: Span): { line: number; file?: string } {
@@ -20,6 +24,7 @@ export function placeOf({ spec }: Protocol, span: Span): { line: number; file?: 
 
 export function protocolNarrator(protocol: Protocol, { showsLatest = true } = {}): Narrator {
   const { chip, origins } = protocol;
+  const told: Told = new WeakMap();
   return {
     step(firing, before, after) {
       const [earlier, later] = [before, after].map((state) => new Snapshot(chip, state));
@@ -27,32 +32,42 @@ export function protocolNarrator(protocol: Protocol, { showsLatest = true } = {}
       const heading = origin
         ? headingOf(firing, origin, earlier)
         : { rule: "start", arguments: spellArguments(firing.args, spellValue) };
-      return {
-        ...heading,
-        ...placeOf(protocol, firing.rule.span),
-        changes: changesOf(chip, earlier, later, showsLatest),
-      };
+      const changes = changesOf(chip, earlier, later, showsLatest);
+      told.set(changes, { firing, before });
+      return { ...heading, ...placeOf(protocol, firing.rule.span), changes };
     },
     value: spellValue,
-    failure: (failure, state, cause) => reword(protocol, failure, state, cause),
+    failure(failure, state, cause) {
+      const worded = reword(protocol, failure, state, cause);
+      const isUnhandled = cause.check?.tag?.property === "unhandled-message";
+      return isUnhandled ? blameSender(protocol, worded, told) : worded;
+    },
   };
 }
 
 /** As in `L1_0: IS on Data`, with the state that the line was really in. */
 function headingOf(
   { args }: Firing,
-  { controller, event, queue }: Origin,
+  origin: Origin,
   before: Snapshot,
 ): Pick<Step, "rule" | "arguments"> {
-  const { slot, self, ...others } = args;
-  const letter = queue && slot && new Letter(queue, slot);
-  const instance = letter ? letter.receiver : ordinal(self);
-  const block = letter ? letter.block : ordinal(args.block);
-  const state = controller.table.hasStatesOn(event)
-    ? `${before.stateOf(controller, instance, block)} `
-    : "";
+  const { slot: _, self, ...others } = args;
+  const { event, listeners } = origin;
+  const at = (controller: Controller, instance: number, block: number): string => {
+    const state = controller.table.hasStatesOn(event)
+      ? `${before.stateOf(controller, instance, block)} `
+      : "";
+    return `${describeValue(controller.id, instance)}: ${state}`;
+  };
+  const letters = lettersTaken(origin, args);
+  const letter = letters.at(0);
+  const place = !letter
+    ? at(origin.controller, ordinal(self), ordinal(args.block))
+    : listeners && letters.length > 1
+      ? `${letter.queue.network.name.text}: ${letters.length} targets `
+      : at(letter.queue.receiver, letter.receiver, letter.block);
   return {
-    rule: `${describeValue(controller.id, instance)}: ${state}on ${event.name}`,
+    rule: `${place}on ${event.name}`,
     arguments: { ...(letter && { from: letter.sender }), ...spellArguments(others, spellValue) },
   };
 }
@@ -150,6 +165,7 @@ function reword(
     return {
       ...failure,
       ...stuck,
+      ...explainDeadlock(protocol, state, stuck.outstanding),
       kind: "deadlock",
       message: "work is outstanding, but no message can be delivered and no event can occur",
     };

@@ -3,10 +3,12 @@ import type { CheckTag } from "../../core/model.js";
 import { namedByFairness } from "../../core/symmetry.js";
 import type { CheckedResult, PropertyResult, RuleResult } from "../../result/result.js";
 import { isNeverReached } from "../../result/simulation.js";
+import type { Controller } from "../chip/controller.js";
 import { isStandard, STANDARD, type Standard } from "../chip/shape.js";
 import type { Protocol } from "../lower/protocol.js";
 import { rowName } from "../lower/rules.js";
 import type { Row } from "../spec/specification.js";
+import { snoopId, snoopsOf } from "./coverage.js";
 import { placeOf } from "./narrator.js";
 
 /**
@@ -94,15 +96,25 @@ function propertiesOf(
       : property;
   };
   const checked = STANDARD.filter((name) => obligations.isChecked(name)).map(standard);
-  return [...checked, ...result.properties.filter(({ name }) => !isStandard(name))].map(unwaive);
+  // Only the covers that watch the rows have a double quote in their names.
+  const own = result.properties.filter(({ name }) => !isStandard(name) && !name.startsWith('"'));
+  return [...checked, ...own].map(unwaive);
 }
 
-function rowsOf(protocol: Protocol, { rules }: CheckedResult): RuleResult[] {
+/** A row on a broadcast that is ever taken counts all the broadcasts that it is written for. */
+function rowsOf(protocol: Protocol, { rules, properties }: CheckedResult): RuleResult[] {
   const rows = new Map<Row, RuleResult>();
-  [...protocol.origins.values()].forEach(({ controller, row }, at) => {
-    if (!row) return;
-    const fired = (rows.get(row)?.fired ?? 0) + rules[at].fired;
+  const reached = new Set(properties.flatMap(({ name, holds }) => (holds ? [name] : [])));
+  const add = (controller: Controller, row: Row, firings: number): void => {
+    const fired = (rows.get(row)?.fired ?? 0) + firings;
     rows.set(row, { name: rowName(controller, row), ...placeOf(protocol, row.span), fired });
+  };
+  [...protocol.origins.values()].forEach((origin, at) => {
+    if (origin.row) add(origin.controller, origin.row, rules[at].fired);
+    for (const { listener, match } of snoopsOf(origin)) {
+      const { receiver } = listener.queue;
+      add(receiver, match.row, reached.has(snoopId(receiver, match.row)) ? rules[at].fired : 0);
+    }
   });
   return protocol.chip.controllers.flatMap(({ table }) =>
     table.controller.rows.flatMap((row) => rows.get(row) ?? []),

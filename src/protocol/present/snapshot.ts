@@ -3,13 +3,20 @@ import {
   fieldPlace,
   innerPlaces,
   readCells,
+  sameCells,
   type Place,
 } from "../../core/interpreter/cells.js";
 import type { Variable } from "../../core/model.js";
-import { describeValue, valueCount, type RecordType } from "../../core/types.js";
+import {
+  describeValue,
+  splitValue,
+  valueCount,
+  type RecordType,
+  type SymbolicType,
+} from "../../core/types.js";
 import type { Chip } from "../chip/chip.js";
 import { LINES, type Controller } from "../chip/controller.js";
-import type { Queue } from "../chip/queue.js";
+import { AHEAD, targetsField, type Queue } from "../chip/queue.js";
 import { NONE, spellValue } from "./spelling.js";
 
 function part(record: Place, name: string): Place | undefined {
@@ -23,12 +30,24 @@ export const ordinal = (place?: Place): number => (place && place.cells[place.st
 /** A run asks for the text of each message in flight at every step. */
 const spelled = new WeakMap<Queue, Map<string, string>>();
 
-/** A message, as it lies in a queue. */
+/** A message, as it lies in a queue. A broadcast is one letter for each of its targets. */
 export class Letter {
   constructor(
     readonly queue: Queue,
     private readonly place: Place,
+    /** The instance that it goes to. Only a broadcast needs to be told. */
+    readonly receiver = ordinal(part(place, "to")),
+    readonly slot = 0,
   ) {}
+
+  /** The letters that one element of a queue's multiset stands for. */
+  static allIn(queue: Queue, place: Place, slot?: number): Letter[] {
+    const targets = queue.bus && part(place, targetsField(queue.receiver));
+    if (!targets) return [new Letter(queue, place, undefined, slot)];
+    return innerPlaces(targets).flatMap((target, receiver) =>
+      spellValue(target) === NONE ? [] : [new Letter(queue, place, receiver, slot)],
+    );
+  }
 
   private text(name: string): string {
     const field = part(this.place, name);
@@ -43,33 +62,65 @@ export class Letter {
     return this.text("from");
   }
 
-  get receiver(): number {
-    return ordinal(part(this.place, "to"));
+  get addressee(): string {
+    return describeValue(this.queue.receiver.id, this.receiver);
+  }
+
+  /** How many messages must arrive before it. */
+  get ahead(): number {
+    return ordinal(part(this.place, AHEAD));
+  }
+
+  /** Whether two letters take room in the same queue, or else wait in the same line. */
+  sharesChannel(other: Letter): boolean {
+    const { queue, sender } = this;
+    if (other.queue !== queue || other.receiver !== this.receiver) return false;
+    const from = this.field("from");
+    const [senderType] = splitValue(from.type as SymbolicType, ordinal(from));
+    const parts = queue.channelParts(senderType);
+    return (
+      (!parts.includes("from") || other.sender === sender) &&
+      (!parts.includes("block") || other.text("block") === this.text("block"))
+    );
+  }
+
+  /** Whether it is this element of its multiset, or one that is just like it. */
+  isIn(element: Place): boolean {
+    return sameCells(readCells(element), readCells(this.place));
+  }
+
+  private field(name: string): Place {
+    return part(this.place, name) as Place;
   }
 
   get block(): number {
     return ordinal(part(this.place, "block"));
   }
 
-  /** As in `Data(data: Value_0, acks: 1)`, and for which block if there are several. */
-  get content(): string {
+  /** As in `(data: Value_0, acks: 1)`, or nothing. */
+  get fields(): string {
     const fields = [...this.queue.payloadOf(this.kind)].map(
       ([name, stored]) => `${name}: ${this.text(stored)}`,
     );
+    return fields.length > 0 ? `(${fields.join(", ")})` : "";
+  }
+
+  /** Its kind and fields, and for which block it is if there are several. */
+  get content(): string {
     const block = this.text("block") === NONE ? "" : ` for ${this.text("block")}`;
-    return `${this.kind}${fields.length > 0 ? `(${fields.join(", ")})` : ""}${block}`;
+    return `${this.kind}${this.fields}${block}`;
   }
 
   toString(): string {
     const texts = spelled.get(this.queue) ?? new Map<string, string>();
-    const key = readCells(this.place).join();
+    const key = `${this.receiver} ${readCells(this.place).join()}`;
     const text = texts.get(key) ?? this.spell();
     spelled.set(this.queue, texts.set(key, text));
     return text;
   }
 
   private spell(): string {
-    return `${this.content} from ${this.sender} to ${describeValue(this.queue.receiver.id, this.receiver)}`;
+    return `${this.content} from ${this.sender} to ${this.addressee}`;
   }
 }
 
@@ -97,7 +148,9 @@ export class Snapshot {
   }
 
   letters(queue: Queue): Letter[] {
-    return innerPlaces(this.valueOf(queue.variable)).map((place) => new Letter(queue, place));
+    return innerPlaces(this.valueOf(queue.variable)).flatMap((place, slot) =>
+      Letter.allIn(queue, place, slot),
+    );
   }
 
   isWaiting(core: number): boolean {

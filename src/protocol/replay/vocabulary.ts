@@ -13,9 +13,11 @@ import { agree, checksIn, parametersOf } from "../../trace/vocabulary.js";
 import type { Signature, Vocabulary } from "../../trace/vocabulary.js";
 import { isStandard } from "../chip/shape.js";
 import type { Protocol } from "../lower/protocol.js";
+import { hasBackPressure } from "../lower/room.js";
 import type { Origin } from "../lower/rules.js";
-import { Letter, ordinal, Snapshot } from "../present/snapshot.js";
+import { ordinal, Snapshot, type Letter } from "../present/snapshot.js";
 import { spellValue } from "../present/spelling.js";
+import { lettersTaken } from "../present/taken.js";
 
 /** An event at one instance of a controller. */
 interface StepKind extends Signature {
@@ -52,18 +54,22 @@ export function protocolVocabulary(protocol: Protocol): Vocabulary {
   };
 }
 
-const nameOf = ({ controller, event }: Origin, self: number): string =>
-  `${describeValue(controller.id, self)} on ${event.name}`;
+/** A broadcast is a step of its bus, also where a target has no row for it. */
+const nameOf = ({ controller, event, queue }: Origin, self: number): string =>
+  `${queue?.bus ? queue.network.name.text : describeValue(controller.id, self)} on ${event.name}`;
 
 function stepKindsOf({ chip }: Protocol, { binders }: Rule, origin: Origin): StepKind[] {
   const parameters = new Map<string, SimpleType | undefined>(parametersOf(binders));
   if (origin.queue) parameters.set("from", chip.shape.node).set("block", chip.shape.address);
-  return Array.from({ length: valueCount(origin.controller.id) }, (_, self) => ({
-    rule: nameOf(origin, self),
-    parameters,
-    origin,
-    self,
-  }));
+  return Array.from(
+    { length: origin.queue?.bus ? 1 : valueCount(origin.controller.id) },
+    (_, self) => ({
+      rule: nameOf(origin, self),
+      parameters,
+      origin,
+      self,
+    }),
+  );
 }
 
 function envelopeOf({ chip }: Protocol, { event }: Origin, letter: Letter): Label["arguments"] {
@@ -75,8 +81,8 @@ function envelopeOf({ chip }: Protocol, { event }: Origin, letter: Letter): Labe
 function labelOf(protocol: Protocol, { rule, args }: Firing): Label {
   const origin = protocol.origins.get(rule);
   if (!origin) return { rule: rule.name, arguments: spellArguments(args, spellValue) };
-  const { slot, self, ...others } = args;
-  const letter = origin.queue && slot && new Letter(origin.queue, slot);
+  const { slot: _, self, ...others } = args;
+  const letter = lettersTaken(origin, args).at(0);
   return {
     rule: nameOf(origin, letter ? letter.receiver : ordinal(self)),
     arguments: {
@@ -96,18 +102,23 @@ function obstacle(protocol: Protocol, stepKind: StepKind, label: Label, state: S
   const where = controller.table.hasStatesOn(event)
     ? ` in ${state.stateOf(controller, self, block)}`
     : " now";
+  const room = hasBackPressure(protocol.top) ? ", or its row has no room to send" : "";
   if (queue) {
-    const isSent = state
-      .letters(queue)
-      .filter(({ kind, receiver }) => kind === event.name && receiver === self)
+    const isSent = (queue.bus?.queues ?? [queue])
+      .flatMap((each) => state.letters(each))
+      .filter(({ kind, receiver }) => kind === event.name && (!!queue.bus || receiver === self))
       .some((letter) => agree(envelopeOf(protocol, origin, letter), label.arguments));
     const message = `${event.name} from ${label.arguments.from}`;
+    if (queue.bus)
+      return isSent
+        ? `a target does not take ${message}${room}`
+        : `no ${message} waits for the bus`;
     if (!isSent) return `no ${message} is in flight to ${who}`;
     const order = queue.network.isOrdered ? ", or an earlier message is ahead of it" : "";
-    return `${who} does not take ${message}${where}${order}`;
+    return `${who} does not take ${message}${where}${order}${room}`;
   }
   const waiting = event.kind === "access" ? state.accesses()[self] : "none";
   if (waiting !== "none") return `${who} still waits for its ${waiting}`;
   const core = event.kind === "access" ? ", or its core may not issue it" : "";
-  return `${who} does not take ${event.name}${where}${core}`;
+  return `${who} does not take ${event.name}${where}${core}${room}`;
 }

@@ -1,4 +1,5 @@
 import { Source } from "../../source/source.js";
+import type { FunctionSyntax } from "../syntax/tree.js";
 
 /** What every protocol starts from. It may declare any of these again. */
 export const PRELUDE = new Source(
@@ -26,3 +27,7 @@ function merge(base: Block, diff: Block, mask: set of Word): Block =
   [w: Word => w in mask ? diff[w] : base[w]]
 `,
 );
+
+/** Whether a call gives the built-in `min` or `max` over two arguments, which it takes in turn. */
+export const isFold = ({ name }: FunctionSyntax, { args }: { args: readonly unknown[] }): boolean =>
+  name.source === PRELUDE && (name.text === "min" || name.text === "max") && args.length > 2;

@@ -44,6 +44,8 @@ const CORE_EVENTS: readonly Event[] = [
   { name: "Evict", kind: "eviction", isCommon: false },
 ];
 
+export const isCoreEvent = (name: string): boolean => CORE_EVENTS.some((it) => it.name === name);
+
 const ATOMIC: Event = { name: "Atomic", kind: "access", isCommon: false, use: "atomic" };
 
 /** To declare a built-in access as an operation with fields gives it those fields. */

@@ -16,6 +16,7 @@ import type {
   FileSyntax,
   MessageSyntax,
   Name,
+  NetworkSyntax,
 } from "./tree.js";
 import {
   acceptCount,
@@ -119,18 +120,8 @@ function parseDeclaration(cursor: FileCursor): Declaration[] {
       return [{ ...parseFunction(cursor), isLayout: true }];
     case "ghost":
       return [parseVariable(cursor, isCommon)];
-    case "network": {
-      const name = parseName(cursor);
-      const isOrdered = expectWord(cursor, "ordered", "unordered") === "ordered";
-      return [
-        {
-          kind,
-          name,
-          isOrdered,
-          capacity: acceptWord(cursor, "capacity") ? parseTerm(cursor) : undefined,
-        },
-      ];
-    }
+    case "network":
+      return [parseNetwork(cursor)];
     case "message":
       return parseMessages(cursor, isCommon);
     case "operation":
@@ -189,6 +180,21 @@ function parseDeclaration(cursor: FileCursor): Declaration[] {
     default:
       return cursor.unexpected("a declaration", [...KEYWORDS, "import", "protocol"]);
   }
+}
+
+function parseNetwork(cursor: Cursor): NetworkSyntax {
+  const name = parseName(cursor);
+  const discipline = expectWord(cursor, "ordered", "unordered", "fifo", "atomic");
+  const parseCapacity = (): ExpressionSyntax | undefined =>
+    acceptWord(cursor, "capacity") ? parseTerm(cursor) : undefined;
+  const early = parseCapacity();
+  const depth = acceptWord(cursor, "depth") ? parseTerm(cursor) : undefined;
+  if (depth && discipline === "atomic") {
+    reject(depth.span, "a bus has no queues at its receivers, so it has no depth");
+  }
+  const isOrdered = discipline === "ordered" || discipline === "fifo";
+  const capacity = early ?? parseCapacity();
+  return { kind: "network", name, discipline, isOrdered, capacity, depth };
 }
 
 function parseMessages(cursor: Cursor, isCommon: boolean): MessageSyntax[] {

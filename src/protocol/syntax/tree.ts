@@ -215,11 +215,18 @@ export type TypeDeclaration = { readonly name: Name } & (
   | { readonly kind: "type"; readonly type: TypeSyntax }
 );
 
+/** In what order a network's messages arrive. An `atomic` network is a bus. */
+export type Discipline = "unordered" | "ordered" | "fifo" | "atomic";
+
 export interface NetworkSyntax {
   readonly kind: "network";
   readonly name: Name;
+  readonly discipline: Discipline;
+  /** Whether a message can have to wait behind another: it is `ordered` or `fifo`. */
   readonly isOrdered: boolean;
   readonly capacity?: ExpressionSyntax;
+  /** How many messages each of its queues holds before a sender has to wait. */
+  readonly depth?: ExpressionSyntax;
 }
 
 export interface MessageSyntax {

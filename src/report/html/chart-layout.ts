@@ -1,7 +1,13 @@
 // Where everything in a message sequence chart goes. Each step has a row, and each message slants
 // from the step that sends it to the step that takes it, so that overtaking shows as a crossing.
 
-import type { Exchange, Flight, Permission } from "../../result/exchange.js";
+import {
+  partsOfMove,
+  type Exchange,
+  type Flight,
+  type Move,
+  type Permission,
+} from "../../result/exchange.js";
 import { shownLanes, transitionsOf, type Chapter } from "../run.js";
 import {
   along,
@@ -31,7 +37,7 @@ const SHIFTS = outwards(8, 14);
 
 /** A step: the state that it enters, or a dot if it has no text. */
 export interface Node extends Box {
-  readonly lane: number;
+  readonly move: Move;
   readonly text: string;
   readonly permission: Permission;
 }
@@ -52,6 +58,8 @@ const level = (x: number, y: number, text: string): Label => ({
   end: { x: x + widthOf(text), y },
 });
 
+export const captionOf = ({ caption, label }: Flight): string => caption ?? label;
+
 const widest = (widths: readonly number[]): number =>
   widths.reduce((most, width) => Math.max(most, width), 0);
 
@@ -59,23 +67,25 @@ const widest = (widths: readonly number[]): number =>
 function columnsOf(
   { lanes, moves, flights }: Exchange,
   shown: readonly number[],
-  states: readonly string[],
+  stateOf: (part: Move) => string,
 ): number[] {
   const arriving = new Set(flights.map(({ received }) => received));
   const needs = shown.map((lane) => {
-    const steps = [...moves.keys()].filter((at) => moves[at].lane === lane);
-    const node = widest(steps.map((at) => widthOf(states[at]))) / 2 + 8;
-    const events = steps.filter((at) => !arriving.has(at + 1)).map((at) => `${moves[at].label} ✓`);
+    const parts = moves.flatMap(partsOfMove).filter((part) => part.lane === lane);
+    const node = widest(parts.map((part) => widthOf(stateOf(part)))) / 2 + 8;
+    const events = moves
+      .filter((move, at) => move.lane === lane && !arriving.has(at + 1))
+      .map(({ label }) => `${label} ✓`);
     const messages = flights.filter(({ from, to }) => from === lane || to === lane);
     const loops = messages.filter(({ from, to }) => from === to);
     const beside = widest([
       ...events.map(widthOf),
-      ...loops.map(({ label }) => widthOf(label) + LOOP),
+      ...loops.map((loop) => widthOf(captionOf(loop)) + LOOP),
     ]);
     return {
       half: Math.max(node, widthOf(lanes[lane].name) / 2 + 16),
       beside: node + Math.max(beside, 12) + 14,
-      message: widest(messages.map(({ label }) => widthOf(label))) + 24,
+      message: widest(messages.map(captionOf).map(widthOf)) + 24,
     };
   });
   const roomy = Math.min(220, 500 / (shown.length - 1));
@@ -93,7 +103,8 @@ export class ChartLayout {
   readonly lanes: readonly number[];
   readonly width: number;
   readonly height: number;
-  readonly nodes: readonly Node[];
+  /** For each step, a node on each lane that takes part. */
+  readonly nodes: readonly (readonly Node[])[];
   readonly arrows: readonly Arrow[];
   /** The middle of each step's row, from the start on. */
   readonly rows: number[] = [ROW * 0.7];
@@ -111,28 +122,30 @@ export class ChartLayout {
       this.rows.push(this.rows[at] + ROW + (opening.has(at + 1) ? CHAPTER : 0)),
     );
 
-    const entered = transitionsOf(exchange).map((changed) => ({
-      text: changed.map(({ prefix, to }) => prefix + to.state).join(", "),
-      permission: changed.length === 1 ? changed[0].to.permission : "none",
-    }));
-    this.columns = columnsOf(
-      exchange,
-      this.lanes,
-      entered.map(({ text }) => text),
-    );
+    const transitions = transitionsOf(exchange);
+    const entered = (part: Move): Pick<Node, "text" | "permission"> => {
+      const changed = transitions.get(part) ?? [];
+      return {
+        text: changed.map(({ prefix, to }) => prefix + to.state).join(", "),
+        permission: changed.length === 1 ? changed[0].to.permission : "none",
+      };
+    };
+    this.columns = columnsOf(exchange, this.lanes, (part) => entered(part).text);
     const titles = chapters.map(({ title, note }) => widthOf(title + note) + 60);
     this.width = widest([this.columns[this.lanes.length], ...titles]);
 
-    this.nodes = moves.map(({ lane }, at) => {
-      const { text } = entered[at];
-      const size = text ? { width: widthOf(text) + 16, height: 19 } : { width: 8, height: 8 };
-      return { lane, ...entered[at], x: this.x(lane), y: this.rows[at + 1], ...size };
-    });
+    this.nodes = moves.map((whole, at) =>
+      partsOfMove(whole).map((move) => {
+        const { text, permission } = entered(move);
+        const size = text ? { width: widthOf(text) + 16, height: 19 } : { width: 8, height: 8 };
+        return { move, text, permission, x: this.x(move.lane), y: this.rows[at + 1], ...size };
+      }),
+    );
     let bottom = this.rows[moves.length] + ROW / 2;
     this.arrows = flights.map((flight) => {
       const { received, to } = flight;
       const open = (): Box => ({ x: this.x(to), y: (bottom += 20), width: 20, height: 20 });
-      return this.arrow(flight, received === undefined ? open() : this.nodes[received - 1]);
+      return this.arrow(flight, received === undefined ? open() : this.nodeAt(received, to));
     });
     this.height = bottom + ROW / 2;
     this.markCrowding(chapters);
@@ -142,15 +155,20 @@ export class ChartLayout {
     return this.columns[this.lanes.indexOf(lane)];
   }
 
+  private nodeAt(step: number, lane: number): Node {
+    const nodes = this.nodes[step - 1];
+    return nodes.find(({ move }) => move.lane === lane) ?? nodes[0];
+  }
+
   /** It bends where it would run through another step, which would then seem to send it. */
   private arrow(flight: Flight, target: Box): Arrow {
-    const source = this.nodes[flight.sent - 1];
+    const source = this.nodeAt(flight.sent, flight.from);
     const bent = (bend: number): Curve => {
       const control = along(source, target, distance(source, target) / 2, 2 * bend);
       return [edgeOf(source, control, 0), control, edgeOf(target, control, 2)];
     };
     if (flight.from === flight.to) return { flight, curve: bent(-LOOP) };
-    const passed = this.nodes.slice(flight.sent, (flight.received ?? Infinity) - 1);
+    const passed = this.nodes.slice(flight.sent, (flight.received ?? Infinity) - 1).flat();
     const straight = bent(0);
     if (passed.length === 0 || passed.length > MAX_AVOIDED) return { flight, curve: straight };
     const curves = BENDS.map(bent);
@@ -166,7 +184,7 @@ export class ChartLayout {
     for (const lane of this.lanes) {
       crowding.occupy({ x: this.x(lane), y: 0 }, { x: this.x(lane), y: this.height }, 16, 3);
     }
-    for (const { x, y, width, height } of this.nodes) {
+    for (const { x, y, width, height } of this.nodes.flat()) {
       crowding.occupy({ x: x - width / 2, y }, { x: x + width / 2, y }, height, 8);
     }
     for (const { curve } of this.arrows) {
@@ -202,9 +220,9 @@ export class ChartLayout {
   labelArrow({ flight, curve }: Arrow): Label {
     if (flight.from === flight.to) {
       const { x, y } = pointOn(curve, 0.5);
-      return this.place([level(x + 6, y, flight.label)]);
+      return this.place([level(x + 6, y, captionOf(flight))]);
     }
-    const [width, length] = [widthOf(flight.label), distance(curve[0], curve[2])];
+    const [width, length] = [widthOf(captionOf(flight)), distance(curve[0], curve[2])];
     const up = curve[0].x < curve[2].x ? -1 : 1;
     const middle = Math.min(length / 2, 200);
     const centres = SHIFTS.map((shift) => middle + shift).filter(

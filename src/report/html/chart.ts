@@ -1,8 +1,17 @@
 // A message sequence chart, as SVG.
 
-import type { Exchange, Lane, Permission } from "../../result/exchange.js";
+import { partsOfMove, type Exchange, type Lane, type Permission } from "../../result/exchange.js";
 import type { Chapter } from "../run.js";
-import { CHAPTER, ChartLayout, GUTTER, ROW, type Arrow, type Label } from "./chart-layout.js";
+import {
+  captionOf,
+  CHAPTER,
+  ChartLayout,
+  GUTTER,
+  ROW,
+  type Arrow,
+  type Label,
+  type Node,
+} from "./chart-layout.js";
 import { legend } from "./frame.js";
 import { along, coordinates, widthOf, type Box } from "./geometry.js";
 import { div, tag, verbatim, type Attributes, type Content, type Html } from "./markup.js";
@@ -132,7 +141,7 @@ function lifeline({ lanes, moves }: Exchange, layout: ChartLayout, lane: number)
       { y: 0, step: 0, permission },
     ];
     moves.forEach((move, at) => {
-      const next = move.lane === lane && move.lines[block].permission;
+      const next = partsOfMove(move).find((part) => part.lane === lane)?.lines[block].permission;
       if (!next || next === turns[turns.length - 1].permission) return;
       turns.push({ y: layout.rows[at + 1], step: at + 1, permission: next });
     });
@@ -158,24 +167,27 @@ const pill = (box: Box, text: string, permission: Permission): Content => [
 ];
 
 function step({ exchange, fails }: Story, layout: ChartLayout, at: number): Html {
-  const move = exchange.moves[at];
-  const node = layout.nodes[at];
   const isFailing = fails && at === exchange.moves.length - 1;
-  const event = layout.arriving.has(at + 1) ? "" : move.label;
-  const mark = isFailing ? "✗" : move.finishes ? "✓" : "";
-  const text = `${event} ${mark}`.trim();
+  const draw = (node: Node): Content => {
+    const event = layout.arriving.has(at + 1) ? "" : node.move.label;
+    const mark = isFailing ? "✗" : node.move.finishes ? "✓" : "";
+    const text = `${event} ${mark}`.trim();
+    return [
+      node.text ? pill(node, node.text, node.permission) : rectangle(node, { class: "dot", rx: 4 }),
+      text &&
+        label(
+          layout.labelNode(node, text),
+          { class: "event" },
+          event,
+          mark && [event && " ", tag("tspan", { class: "mark" }, mark)],
+        ),
+    ];
+  };
   return tag(
     "g",
     { class: ["step", isFailing && "failing"], ...atStep(at + 1) },
-    tag("text", { class: "number", x: GUTTER - 8, y: node.y }, at + 1),
-    node.text ? pill(node, node.text, node.permission) : rectangle(node, { class: "dot", rx: 4 }),
-    text &&
-      label(
-        layout.labelNode(node, text),
-        { class: "event" },
-        event,
-        mark && [event && " ", tag("tspan", { class: "mark" }, mark)],
-      ),
+    tag("text", { class: "number", x: GUTTER - 8, y: layout.rows[at + 1] }, at + 1),
+    layout.nodes[at].map(draw),
   );
 }
 
@@ -195,7 +207,7 @@ function arrow(layout: ChartLayout, placed: Arrow, network: number, isCritical: 
     tag("title", {}, `${flight.content}, on ${flight.network}`),
     tag("path", { d: shaft }),
     tag("polygon", { points: coordinates(tip, ...barbs) }),
-    label(layout.labelArrow(placed), {}, flight.label),
+    label(layout.labelArrow(placed), {}, captionOf(flight)),
   );
 }
 

@@ -1,6 +1,8 @@
 // A protocol's run: the chart, and beside it the chip as it is at the current step.
 
 import {
+  entriesTaken,
+  partsOfMove,
   blockName,
   type Exchange,
   type Lane,
@@ -26,8 +28,13 @@ export function exchangeView(
   const histories = historiesOf(trace).filter(({ isMultiset }) => !isMultiset);
   const ghosts = histories.filter((each) => !exchange.lanes.some((lane) => isOf(lane, each)));
   const rows = new Map(entriesOf(tables).map((entry) => [entry.id, describeEntry(entry)]));
-  const rowAt = (step: number): Html =>
-    div("note", rows.get(exchange.moves[step - 1]?.entry ?? ""));
+  const rowAt = (step: number): Html => {
+    const taken = new Set(entriesTaken(step > 0 ? [exchange.moves[step - 1]] : []));
+    return div(
+      "note",
+      [...taken].map((id, at) => [at > 0 && tag("br", {}), rows.get(id)]),
+    );
+  };
   const panel = [
     div(
       "current",
@@ -60,8 +67,10 @@ export function controller(
   const lane = lanes[at];
   const turns = [
     { step: 0, lines: lane.lines },
-    ...moves.flatMap(({ lane, lines }, before) =>
-      lane === at ? [{ step: before + 1, lines }] : [],
+    ...moves.flatMap((move, before) =>
+      partsOfMove(move).flatMap(({ lane, lines }) =>
+        lane === at ? [{ step: before + 1, lines }] : [],
+      ),
     ),
   ];
   const states = turns.map(({ step, lines }, turn) =>

@@ -2,6 +2,7 @@
 
 import type { Failure, SearchSummary } from "../../result/result.js";
 import { lineOf } from "../text.js";
+import { waitingLines } from "../verify.js";
 import { div, list, span, tag, type Content } from "./markup.js";
 
 /** A page is passed around, so it names files without their folders. */
@@ -18,7 +19,8 @@ export const skippedFact = (skipped: readonly string[]): Content =>
   skipped.length > 0 && `Not checked: ${skipped.join(", ")}`;
 
 /** The place that fails, and what is left waiting. */
-export function failureFact({ location, outstanding = [] }: Failure): Content {
+export function failureFact(failure: Failure): Content {
+  const [{ location }, outstanding] = [failure, waitingLines(failure)];
   const { text = "", start = 0, length = 0 } = location?.excerpt ?? {};
   const source = [
     text.slice(0, start).trimStart(),

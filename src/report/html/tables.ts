@@ -1,6 +1,11 @@
 // The tables of states by events, coloured by what was taken.
 
-import type { Exchange, StateTable, TableEntry } from "../../result/exchange.js";
+import {
+  entriesTaken,
+  type Exchange,
+  type StateTable,
+  type TableEntry,
+} from "../../result/exchange.js";
 import { lineOf } from "../text.js";
 import { legend, section } from "./frame.js";
 import { div, span, tag, verbatim, type Content, type Html } from "./markup.js";
@@ -20,8 +25,10 @@ export function tablesSection(
   extent: keyof typeof MEANINGS,
   exchange?: Exchange,
 ): Html {
-  const uses = new Map<string | undefined, number[]>();
-  exchange?.moves.forEach(({ entry }, at) => uses.set(entry, [...(uses.get(entry) ?? []), at + 1]));
+  const uses = new Map<string, number[]>();
+  exchange?.moves.forEach((move, at) => {
+    for (const id of new Set(entriesTaken([move]))) uses.set(id, [...(uses.get(id) ?? []), at + 1]);
+  });
   const [taken, untaken] = MEANINGS[extent];
   const keys = legend([
     ["taken", taken],
