@@ -22,9 +22,9 @@ function expanding(
   plan: Plan,
 ): (job: Job | GoalJob | SurveyJob) => WorkerResult | SurveyPart | void {
   const expander = new Expander(plan);
-  const pathfinder = new Pathfinder(expander);
+  let pathfinder: Pathfinder | undefined;
   return (job) => {
-    if ("marks" in job) return runToEnd(pathfinder.work(job));
+    if ("marks" in job) return runToEnd((pathfinder ??= new Pathfinder(expander)).work(job));
     if ("edges" in job) return runToEnd(new Surveyor(expander).work(job));
     return { ...runToEnd(expander.work(job)), tally: expander.kernel.takeTally() };
   };

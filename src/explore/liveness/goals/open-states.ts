@@ -1,6 +1,8 @@
 import type { Account } from "../../store/control.js";
 import { Numbers } from "../../system/numbers.js";
 
+export const NONE = -1;
+
 const FIRST_SLOTS = 1024;
 
 /** A stack of states that can say where a state lies in it. */
@@ -24,7 +26,7 @@ export class OpenStates {
     return this.states.items[position];
   }
 
-  /** Gives -1 if it is not there. */
+  /** Gives `NONE` if it is not there. */
   positionOf(state: number): number {
     return this.slots[this.slotOf(state)] - 1;
   }

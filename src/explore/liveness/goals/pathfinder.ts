@@ -5,7 +5,7 @@
 // Cycles are handled as in Tarjan's algorithm. Every open state has a path to the present one, so
 // all of them reach the goal if that does. A strongly connected component that is finished before
 // then is stranded. Each state that is opened is thus settled, and the time is linear. Threads share
-// only the marks.
+// only the marks. A `Sprint` goes ahead of each batch, and mostly leaves nothing to do.
 
 import { Following } from "../../../kernel/interface.js";
 import type { Account } from "../../store/control.js";
@@ -13,7 +13,9 @@ import type { Segment } from "../../store/segment.js";
 import { claimBatches, type Expander, type Job } from "../../system/expander.js";
 import { Numbers } from "../../system/numbers.js";
 import { Marks, type SharedMarks } from "./marks.js";
-import { OpenStates } from "./open-states.js";
+import { NONE, OpenStates } from "./open-states.js";
+import { Sprint } from "./sprint.js";
+import { Steps } from "./steps.js";
 
 /** Asks to settle the states of some segments. */
 export interface GoalJob extends Job {
@@ -22,7 +24,6 @@ export interface GoalJob extends Job {
   readonly goals: number;
 }
 
-const NONE = -1;
 // A frame of the path: its state's position among the open ones, the lowest position that it is
 // known to reach, and where its successors start in `untried`.
 const [FRAME, POSITION, LOWEST, UNTRIED] = [3, 0, 1, 2];
@@ -30,27 +31,26 @@ const [FRAME, POSITION, LOWEST, UNTRIED] = [3, 0, 1, 2];
 const NOT_LISTED = 0xffffffff;
 /** A worker's memory is not in the budget, so it leaves a longer search to the main thread. */
 const MOST_ON_WORKER = 1 << 16;
-const FUEL_PER_STEP = 1 << 10;
-const FUEL_PER_PAUSE = 1 << 18;
 
 export class Pathfinder {
+  private readonly steps: Steps;
+  private readonly sprint: Sprint;
   private readonly open: OpenStates;
   private readonly path: Numbers;
   private readonly untried: Numbers;
   private marks!: Marks;
-  private counts: number[] = [];
   /** The goal that is sought, as a mask. */
   private goal = 0;
-  /** The place in the kernel's inbox that the search uses, and the state that lies there. */
-  private place = 0;
+  /** The state that lies first in the kernel's inbox. */
   private loaded = NONE;
-  private spent = 0;
 
-  /** Only the main thread has an account. */
+  /** The store must be complete. Only the main thread has an account. */
   constructor(
     private readonly expander: Expander,
     private readonly account?: Account,
   ) {
+    this.steps = new Steps(expander);
+    this.sprint = new Sprint(expander, this.steps);
     this.open = new OpenStates(account);
     this.path = new Numbers(account);
     this.untried = new Numbers(account);
@@ -60,11 +60,14 @@ export class Pathfinder {
   *work({ segments, marks, goals }: GoalJob): Generator<void, void> {
     const { expander } = this;
     this.marks = new Marks(marks);
-    if (this.counts.length === 0) this.counts = expander.shards.map(({ count }) => count);
-    expander.onStored = this.noteSuccessor;
     try {
       for (const batch of claimBatches(segments, expander.kernel.map.batchSize, expander.control)) {
-        if (!(yield* this.settle(batch, goals))) return;
+        for (let left = goals; left !== 0; left &= left - 1) {
+          this.goal = left & -left;
+          yield* this.sprint.run(batch, this.marks, this.goal);
+          if (!(yield* this.settle(batch))) return;
+        }
+        yield;
       }
     } finally {
       expander.onStored = undefined;
@@ -73,28 +76,18 @@ export class Pathfinder {
   }
 
   /** Says whether it got to the end. */
-  private *settle({ shard, start, end }: Segment, goals: number): Generator<void, boolean> {
-    const { kernel, shards, control } = this.expander;
-    let isRead = false;
+  private *settle({ shard, start, end }: Segment): Generator<void, boolean> {
+    const { shards, control } = this.expander;
+    this.expander.onStored = this.noteSuccessor;
+    this.loaded = NONE;
     for (let index = start; index < end; index++) {
-      const root = index * shards.length + shard;
-      this.place = index - start;
-      this.loaded = root;
-      for (let left; (left = this.marks.unsettled(root) & goals) !== 0;) {
-        if (!isRead) shards[shard].read(start, end, kernel.bytes, kernel.map.inbox);
-        isRead = true;
-        this.goal = left & -left;
-        for (let next = this.visit(root); this.path.length > 0;) {
-          // A dropped successor could make a state look stranded.
-          if (control.isHalted || control.isDiscarding || this.isOverloaded) return false;
-          next = next === NONE ? this.backtrack() : this.visit(next);
-          if (this.spent < FUEL_PER_PAUSE) continue;
-          this.spent = 0;
-          yield;
-        }
+      for (let next = this.visit(index * shards.length + shard); this.path.length > 0;) {
+        // A dropped successor could make a state look stranded.
+        if (control.isHalted || control.isDiscarding || this.isOverloaded) return false;
+        next = next === NONE ? this.backtrack() : this.visit(next);
+        if (this.steps.needsPause()) yield;
       }
     }
-    yield;
     return true;
   }
 
@@ -118,7 +111,7 @@ export class Pathfinder {
     }
     this.load(state);
     open.push(state);
-    const reached = marks.holdingAt(this.expander.kernel, this.place) | marks.reached(state);
+    const reached = marks.holdingAt(this.expander.kernel, 0) | marks.reached(state);
     if (reached & goal) {
       this.close(0, reached, 0);
       return NONE;
@@ -179,21 +172,18 @@ export class Pathfinder {
   private load(state: number): void {
     if (state === this.loaded) return;
     const { kernel, shards } = this.expander;
-    const [index, { inbox, stateBytes }] = [Math.floor(state / shards.length), kernel.map];
-    const offset = inbox + this.place * stateBytes;
-    shards[state % shards.length].read(index, index + 1, kernel.bytes, offset);
+    const index = Math.floor(state / shards.length);
+    shards[state % shards.length].read(index, index + 1, kernel.bytes, kernel.map.inbox);
     this.loaded = state;
   }
 
   /** Adds successors of the loaded state to `untried`. */
   private follow(following: number): void {
-    this.spent += FUEL_PER_STEP + this.expander.kernel.exports.follow(this.place, following, 0);
+    this.steps.follow(0, following);
     this.expander.drain();
   }
 
-  /** A successor can be new only if its parent was mistaken for another with the same fingerprint. */
   private readonly noteSuccessor = (state: number): void => {
-    const { counts } = this;
-    if (state / counts.length < counts[state % counts.length]) this.untried.push(state);
+    if (this.steps.isKnown(state)) this.untried.push(state);
   };
 }
