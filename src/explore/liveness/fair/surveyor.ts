@@ -125,8 +125,9 @@ export class Surveyor {
     const { ints, map: memory } = this.expander.kernel;
     duty[0] = rule < map.fairnessByRule.length ? map.fairnessByRule[rule] : -1;
     for (let at = 1; at < duty.length; at++) duty[at] = ints[map.subject / 4 + at - 1];
-    for (let at = 0; at < renaming.length; at++)
+    for (let at = 0; at < renaming.length; at++) {
       renaming[at] = at + ints[memory.shifts / 4 + 2 * at];
+    }
     firings.push(this.earlyTarget);
     firings.push(duty[0] < 0 ? NO_DUTY : rows.duties.numberOf(duty));
     firings.push(rows.renamings.numberOf(renaming));
