@@ -9,7 +9,14 @@ import { runTrial } from "../conform/run-trial.js";
 import { checkerFor, defaultModelWarnings, type ProgramOptions } from "../program/check/setup.js";
 import { readProgram } from "../program/formats/index.js";
 import type { Program } from "../program/program.js";
-import { compareStates, stateLine, withFilter, type FinalState } from "../program/specification.js";
+import { witnessOf } from "../program/run/witness.js";
+import {
+  compareStates,
+  faultsOf,
+  stateLine,
+  withFilter,
+  type FinalState,
+} from "../program/specification.js";
 import { evaluate, TRUE } from "../program/terms.js";
 import { noFinalState, unsetNames } from "../program/warnings.js";
 import type { LitmusResult, LitmusTest } from "../result/litmus.js";
@@ -61,7 +68,7 @@ export async function litmus(
   const notRun = files.slice(started).map(nameOf);
   const report = { warnings, tests, ...(stoppedBy && { notRun }) };
   if (errors.length > 0) return { verdict: "invalid", errors, ...report };
-  if (tests.some(({ failure }) => failure)) return { verdict: "fail", ...report };
+  if (tests.some(({ failure, fault }) => failure ?? fault)) return { verdict: "fail", ...report };
   const limits = tests.flatMap((test) => test.limit ?? []);
   const limit = stoppedBy ?? limits.find((each) => each !== "buffer") ?? limits.at(0);
   return limit ? { verdict: "incomplete", limit, ...report } : { verdict: "pass", ...report };
@@ -80,7 +87,11 @@ async function runTest(
   const checker = checkerFor(loadProgram(input), options, searcher);
   const { program, model } = checker;
   warnings.push(...defaultModelWarnings(checker, options), ...unsetNames(program));
-  const { states, limit, buffer } = await checker.finalStates(program.observed);
+  const { states, limit: cut, buffer } = await checker.finalStates(program.observed);
+  const faulty = { ...program, final: undefined, forbidden: faultsOf(program) };
+  const { execution, limit: later } =
+    faulty.forbidden.length > 0 ? await checker.reach({}, faulty) : {};
+  const limit = cut ?? later;
   if (!limit && states.length === 0) warnings.push(...noFinalState(program));
   const seconds = secondsSince(began);
   return {
@@ -89,6 +100,7 @@ async function runTest(
     model: model.name,
     // A search that only fills a store buffer is complete for the bound that the result gives.
     ...observe(program, states, !limit || limit === "buffer"),
+    fault: execution && witnessOf(faulty, model, execution, {}).witness,
     limit,
     buffer,
     seconds,
@@ -106,7 +118,14 @@ async function runTestOn(
   const program = readProgram(loadProgram(input));
   warnings.push(...unsetNames(program));
   const [layout, wanted] = [readLayout(program, blocks), withFilter(program, program.observed)];
-  const task = { program, layout, wanted, forbidden: [], warm: !cold, rereads: true };
+  const task = {
+    program,
+    layout,
+    wanted,
+    forbidden: faultsOf(program),
+    warm: !cold,
+    rereads: true,
+  };
   const workload = workloadOf(task, host.abilities);
   const { states, on, fails, limit } = await outcomesOn(host, [workload], searcher);
   if (!limit && !fails && states[0].length === 0) warnings.push(...noFinalState(program));

@@ -24,6 +24,10 @@ export interface ProgramCell {
   readonly initial?: bigint;
   /** A flag or an intermediate result, which the program's text does not name. */
   readonly isTemporary?: boolean;
+  /** A local of a helper function. A witness shows it, but a final state does not. */
+  readonly isTransient?: boolean;
+  /** Of an element of an array, or a member of a structure. */
+  readonly address?: bigint;
   /** Only a final condition names it, which a litmus test allows. */
   readonly isUndeclared?: boolean;
   /** How a final value is read, where that differs from how it is stored. */
@@ -82,7 +86,7 @@ export type Instruction =
   | Action
   | Atomic
   | { readonly kind: "barrier"; readonly barrier: Barrier }
-  /** A step that has no meaning, such as following a null pointer. To reach it is bad input. */
+  /** A step that has no meaning, such as an access of the wrong size. To reach it is bad input. */
   | { readonly kind: "trap"; readonly message: string };
 
 /** Where a step is written, and how it reads. */
@@ -167,6 +171,8 @@ export interface Program {
 }
 
 export const MAX_PROCESSES = 64;
+/** The most cells that one array or structure can have. */
+export const MAX_ELEMENTS = 256;
 
 export const assume = (guard: Term): LocalAction => ({ kind: "local", guard, assignments: [] });
 export const assign = (...assignments: Assignment[]): LocalAction => ({
@@ -223,5 +229,7 @@ export function registersSetBy(action: Action): number[] {
 /** The registers and variables that the program's text names: registers first, by process. */
 export function namedCells(cells: readonly ProgramCell[]): number[] {
   const rank = (cell: number): number => cells[cell].owner ?? MAX_PROCESSES;
-  return [...cells.keys()].filter((at) => !cells[at].isTemporary).sort((a, b) => rank(a) - rank(b));
+  return [...cells.keys()]
+    .filter((at) => !cells[at].isTemporary && !cells[at].isTransient)
+    .sort((a, b) => rank(a) - rank(b));
 }

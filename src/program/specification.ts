@@ -36,6 +36,10 @@ export interface Specification {
 export const badStates = ({ forbidden }: Program, { allowed }: Specification): Forbidden[] =>
   forbidden.filter(({ kind }) => !allowed || kind !== "invariant");
 
+/** The failures that a list of final states must not pass over. Only C aborts at an assertion. */
+export const faultsOf = ({ forbidden, dialect }: Program): Forbidden[] =>
+  forbidden.filter(({ kind }) => kind === "error" || (kind === "assertion" && dialect === "C"));
+
 export function badFinal({ final, filter }: Program, { allowed }: Specification): Term | undefined {
   const own = final && (final.quantifier === "forall" ? not(final.proposition) : final.proposition);
   const bad = allowed ? not(isOneOf(allowed, [...(allowed[0]?.keys() ?? [])])) : own;

@@ -8,7 +8,9 @@ export interface IntegerType {
 }
 
 export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=";
-export type Operator = Comparison | "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>";
+/** `offset` adds bytes to a pointer, and `distance` gives the bytes between two in one object. */
+export type Operator =
+  Comparison | "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>" | "offset" | "distance";
 
 export type Term =
   | { readonly kind: "constant"; readonly value: bigint }
@@ -50,14 +52,32 @@ function folded(term: Term, operands: readonly Term[]): Term {
   return value === undefined ? term : constant(value);
 }
 
-// An address is a number far beyond 64 bits, so that no integer ever equals it.
+// An address is a number far beyond 64 bits, so that no integer ever equals it. Objects lie so far
+// apart that no index leads from one to another.
 const FIRST_ADDRESS = 1n << 160n;
-export const addressOf = (variable: number): bigint => FIRST_ADDRESS + BigInt(variable);
-export const isAddress = (value: bigint): boolean => value >= FIRST_ADDRESS;
-export const variableAt = (address: bigint): number => Number(address - FIRST_ADDRESS);
+const OBJECT_BITS = 128n;
+const MIDDLE = 1n << (OBJECT_BITS - 1n);
 
-export const showValue = (cells: readonly { readonly name: string }[], value: bigint): string =>
-  (isAddress(value) ? cells[variableAt(value)]?.name : undefined) ?? String(value);
+/** Of a variable, or of the array or structure whose first cell this is. */
+export const addressOf = (cell: number): bigint =>
+  FIRST_ADDRESS + (BigInt(cell) << OBJECT_BITS) + MIDDLE;
+export const isAddress = (value: bigint): boolean => value >= FIRST_ADDRESS;
+/** The first cell of the object that an address comes from. */
+export const variableAt = (address: bigint): number =>
+  Number((address - FIRST_ADDRESS) >> OBJECT_BITS);
+const objectOf = (value: bigint): number => (isAddress(value) ? variableAt(value) : -1);
+
+/** An address is shown as the cell that lies there, or else in bytes from its object's start. */
+export function showValue(
+  cells: readonly { readonly name: string; readonly address?: bigint }[],
+  value: bigint,
+): string {
+  const first = cells[objectOf(value)];
+  if (!first) return String(value);
+  const bytes = value - addressOf(variableAt(value));
+  const cell = bytes === 0n ? first : cells.find(({ address }) => address === value);
+  return cell?.name ?? `${first.name}${bytes > 0n ? "+" : ""}${bytes}`;
+}
 
 export function convertTo(type: IntegerType | undefined, value: bigint): bigint {
   if (!type || isAddress(value)) return value;
@@ -103,7 +123,14 @@ function isIdentity(operator: Operator, a: bigint, b: bigint): boolean {
     : a === 0n && ["+", "*", "&", "|", "^"].includes(operator);
 }
 
+function offset(pointer: bigint, bytes: bigint): bigint | undefined {
+  if (isAddress(bytes)) return undefined;
+  return isAddress(pointer) ? pointer + bytes : BigInt.asIntN(64, pointer + bytes);
+}
+
 function apply(operator: Operator, a: bigint, b: bigint): bigint | boolean | undefined {
+  if (operator === "offset") return offset(a, b);
+  if (operator === "distance") return objectOf(a) === objectOf(b) ? a - b : undefined;
   if ((isAddress(a) || isAddress(b)) && !isIdentity(operator, a, b)) return undefined;
   switch (operator) {
     case "==":

@@ -1,11 +1,12 @@
-import { Chalk } from "chalk";
+import { Chalk, type ChalkInstance } from "chalk";
 import type { LitmusResult, LitmusTest } from "../result/litmus.js";
-import { MODEL_TITLES, type MemoryModelName } from "../result/program.js";
+import { MODEL_TITLES, type MemoryModelName, type Witness } from "../result/program.js";
 import { counted } from "../source/diagnostic.js";
 import { protocolFailureLines, runLines } from "./on-protocol.js";
-import { upToBound } from "./reach.js";
+import { placeLines, upToBound } from "./reach.js";
 import { paragraphs, plain } from "./text.js";
 import { LIMITS } from "./verify.js";
+import { badState, witnessLines } from "./witness.js";
 
 const KINDS = { exists: "Allowed", "~exists": "Forbidden", forall: "Required" };
 
@@ -29,7 +30,12 @@ export function renderLitmusTest(test: LitmusTest, colour = new Chalk({ level: 0
     `Time ${name} ${test.seconds.toFixed(2)}`,
     sentence(test),
   ];
-  return `${lines.map(plain).join("\n")}\n\n`;
+  return `${lines.map(plain).join("\n")}\n\n${test.fault ? faultText(test.fault, colour) : ""}`;
+}
+
+function faultText(fault: Witness, colour: ChalkInstance): string {
+  const verdict = `${colour.red.bold("FAIL")}  A run has no final state: ${badState(fault)}.`;
+  return `${paragraphs([witnessLines(fault, colour), [verdict, ...placeLines(fault, colour)]])}\n`;
 }
 
 function sentence({ model, on, observation, positive, states, limit, buffer }: LitmusTest): string {

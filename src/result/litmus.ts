@@ -2,6 +2,7 @@
 
 import type { Diagnostic } from "../source/diagnostic.js";
 import type { Placement, ProtocolWitness } from "./on-protocol.js";
+import type { Witness } from "./program.js";
 import type { InvalidResult, Limit } from "./result.js";
 
 export interface LitmusTest {
@@ -12,6 +13,8 @@ export interface LitmusTest {
   readonly on?: Placement;
   /** The protocol itself fails, so there may be further states. */
   readonly failure?: ProtocolWitness;
+  /** A run that follows a bad pointer or fails an assertion, and so has no final state. */
+  readonly fault?: Witness;
   /**
    * How often the condition's proposition holds, whatever its quantifier. Absent if the search was
    * cut before that was known.

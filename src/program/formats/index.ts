@@ -37,6 +37,7 @@ export function spellableKinds({ dialect }: Program): FenceKind[] {
     rmm: ["syncwr", "syncrd", "locked"],
     sisd: ["syncwr", "syncrd"],
     LISA: ["syncwr"],
+    C: ["syncwr", "syncrd"],
   };
   return ["fence", "ssfence", "llfence", ...(further[dialect] ?? [])];
 }

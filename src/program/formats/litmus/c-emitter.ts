@@ -1,77 +1,115 @@
-// Adds edges to the graph of a C thread, one after another.
+// Adds statements to the tree of a C thread, one after another.
 
-import type { Span } from "../../../source/source.js";
-import type { GraphBuilder } from "../../graph.js";
-import { assume, NOP, type Instruction, type Wording } from "../../program.js";
-import { not, type Term } from "../../terms.js";
+import { reject } from "../../../source/diagnostic.js";
+import type { Name, Span } from "../../../source/source.js";
+import { MAX_EDGES } from "../../build.js";
+import type { Instruction, Wording } from "../../program.js";
+import type { Term } from "../../terms.js";
+import {
+  goTo,
+  labelled,
+  step,
+  type Label,
+  type Statements,
+  type TreeStatement,
+} from "../../tree.js";
 import { textOf } from "../parsing.js";
-import type { LitmusAccess, TestBuilder } from "./test-builder.js";
+import type { TestBuilder } from "./test-builder.js";
 
-const wordingOf = (span: Span): Wording => ({ span, text: textOf(span) });
+export const wordingOf = (span: Span): Wording => ({ span, text: textOf(span) });
 
 export class Emitter {
-  /** Where the next edge starts. */
-  node = 0;
+  /** Only a type is wanted, so what is emitted is thrown away. */
+  isDry = false;
+  /** The scalar locals whose addresses have been taken. */
+  readonly addressed = new Set<number>();
+  /** Each `syncwr` or `syncrd` that has found an access to strengthen. */
+  readonly usedMarks = new Set<Name>();
   private temporaries = 0;
+  /** The temporaries below this belong to the statements that have called a helper. */
+  private reserved = 0;
+  private count = 0;
 
   constructor(
     readonly test: TestBuilder,
     readonly thread: number,
-    readonly graph: GraphBuilder,
+    private body: TreeStatement[],
   ) {}
 
   /** No temporary outlives its statement, so the next can use them again. */
   startStatement(): void {
-    this.temporaries = 0;
+    this.temporaries = this.reserved;
   }
 
   temporary(span: Span): number {
     return this.test.temporary(this.thread, String(this.temporaries++), span);
   }
 
-  emit(span: Span, instructions: readonly Instruction[]): void {
-    const from = this.node;
-    this.node = this.graph.innerNode();
-    this.graph.chain(
-      from,
-      this.node,
-      instructions.length > 0 ? instructions : [NOP],
-      wordingOf(span),
-    );
+  /** For statements within an expression, which must leave its temporaries alone. */
+  calling(emit: () => void): void {
+    const { reserved, temporaries } = this;
+    this.reserved = temporaries;
+    emit();
+    [this.reserved, this.temporaries] = [reserved, temporaries];
   }
 
-  access(span: Span, access: Omit<LitmusAccess, "wording">): void {
-    const from = this.node;
-    this.node = this.graph.innerNode();
-    this.test.access(this.graph, from, this.node, { ...access, wording: wordingOf(span) });
+  add(span: Span, statement: TreeStatement): void {
+    // Helpers that call each other twice can double the tree at each level.
+    if (++this.count > MAX_EDGES) reject(span, `P${this.thread} has more than 20,000 instructions`);
+    this.body.push(statement);
   }
 
-  /** An unconditional jump. The code after it can be reached only through other edges. */
-  jump(span: Span, target: number, text = textOf(span)): void {
-    this.graph.edge(this.node, target, NOP, { span, text });
-    this.node = this.graph.innerNode();
+  emit(span: Span, instructions: readonly Instruction[] = [], text = textOf(span)): void {
+    this.add(span, step({ span, text }, ...instructions));
   }
 
-  /** Goes on where the test is true, and gives the node where it is false. */
-  branch(span: Span, test: Term): number {
-    const { graph, node } = this;
-    const [yes, no] = [test, not(test)].map((guard, at) => {
-      const to = graph.innerNode();
-      graph.edge(node, to, assume(guard), { ...wordingOf(span), outcome: String(at === 0) });
-      return to;
+  place(site: number): void {
+    this.body.push({ kind: "place", site });
+  }
+
+  /** A jump to the label would pass by a fence that is written before it. */
+  label(label: Label): void {
+    while (this.body.at(-1)?.kind === "place") this.body.pop();
+    this.body.push(labelled(label));
+  }
+
+  /** It takes no step. */
+  goTo(label: Label): void {
+    this.body.push(goTo(label));
+  }
+
+  /** Starts a loop. Its head is a state of its own, since a fence before the loop runs only once. */
+  head(span: Span): Label {
+    const head = Symbol("head");
+    this.emit(span);
+    this.label(head);
+    return head;
+  }
+
+  choose(span: Span, test: Term, then?: () => void, otherwise?: () => void): void {
+    const wording = wordingOf(span);
+    this.add(span, {
+      kind: "if",
+      test,
+      wording,
+      then: this.apart(then),
+      otherwise: this.apart(otherwise),
     });
-    this.node = yes;
-    return no;
   }
 
-  choose(span: Span, test: Term, then: () => void, otherwise?: () => void): void {
-    const no = this.branch(span, test);
-    then();
-    const first = this.node;
-    this.node = no;
-    otherwise?.();
-    const join = this.graph.innerNode();
-    for (const end of [first, this.node]) this.graph.merge(end, join);
-    this.node = join;
+  dry<T>(evaluate: () => T): T {
+    const { isDry, body, temporaries } = this;
+    [this.isDry, this.body] = [true, []];
+    const result = evaluate();
+    [this.isDry, this.body, this.temporaries] = [isDry, body, temporaries];
+    return result;
+  }
+
+  private apart(emit?: () => void): Statements {
+    const [outer, inner] = [this.body, []];
+    this.body = inner;
+    emit?.();
+    this.body = outer;
+    return inner;
   }
 }

@@ -1,98 +1,124 @@
-// Evaluates C expressions from left to right: accesses become edges, and the rest a typed term.
+// Evaluates C expressions from left to right: accesses become steps, and the rest a typed term.
 
 import { reject } from "../../../source/diagnostic.js";
-import type { Name, Span } from "../../../source/source.js";
-import { didYouMean } from "../../../source/suggest.js";
+import type { Span } from "../../../source/source.js";
 import { assign } from "../../program.js";
 import {
   binary,
+  cellsIn,
   cellTerm,
   constant,
   FALSE,
   logical,
-  not,
   TRUE,
   type Operator,
   type Term,
 } from "../../terms.js";
-import { emitCall, type Destination, type CallContext } from "./c-calls.js";
+import { emitCall, type CallContext, type CCall } from "./c-calls.js";
 import type { Emitter } from "./c-emitter.js";
-import { CPlace } from "./c-place.js";
+import { CPlace, type Destination, type Origin } from "./c-place.js";
+import { pointerToObject, type CScope } from "./c-scope.js";
 import type { CExpression } from "./c-syntax.js";
 import {
   arithmetic,
   commonType,
   convert,
   converted,
-  fitsIn,
   intValue,
-  pointerTo,
-  UNTYPED,
+  SIZE,
+  sizeOf,
+  unaryArithmetic,
   type CType,
   type CValue,
 } from "./c-types.js";
 
-const CONSTANTS: ReadonlyMap<string, CValue> = new Map([
-  ["NULL", { term: FALSE, type: pointerTo(UNTYPED) }],
-  ["false", intValue(FALSE)],
-  ["true", intValue(TRUE)],
-]);
+/** Emits a call of a helper function, or gives nothing if there is none of that name. */
+export type Inliner = (call: CCall, into?: Destination) => CValue | undefined;
 
 export class CEvaluator implements CallContext {
-  /** A parameter is the address of the shared location of its name. */
-  readonly parameters = new Map<string, CValue>();
-  private readonly locals = new Map<string, number>();
-
-  /** The initial state can give a thread locals that it does not declare. */
-  constructor(readonly emitter: Emitter) {
-    emitter.test.cells.forEach(
-      ({ name, owner }, cell) => owner === emitter.thread && this.locals.set(name, cell),
-    );
-  }
-
-  /** Gives the local's register. */
-  declare(name: Name): number {
-    if (this.parameters.has(name.text)) {
-      reject(name, `'${name.text}' is a shared location; write '*${name.text}' for its value`);
-    }
-    const register = this.emitter.test.register(this.emitter.thread, name.text, name);
-    this.locals.set(name.text, register);
-    return register;
-  }
-
-  /** Locals of one name in different blocks share a register, which has the latest one's type. */
-  declareType(name: Name, type: CType): void {
-    const [register, { types, retyped }] = [this.declare(name), this.emitter.test];
-    const earlier = types.get(register) ?? type;
-    if (!fitsIn(earlier, type) || !fitsIn(type, earlier)) retyped.add(register);
-    types.set(register, type);
-  }
-
-  isPointer(expression: CExpression): boolean {
-    if (expression.kind === "cast") return expression.type.kind === "pointer";
-    if (expression.kind !== "name") return false;
-    const { name } = expression;
-    return this.locals.has(name.text)
-      ? this.named(name).type.kind === "pointer"
-      : this.parameters.has(name.text);
-  }
+  constructor(
+    readonly emitter: Emitter,
+    readonly scope: CScope,
+    private readonly inline: Inliner,
+  ) {}
 
   /** If the expression is a load, it may use the register of `into`, which makes `r = *x` one step. */
   value(expression: CExpression, into?: Destination): CValue {
+    const value = this.evaluate(expression, into);
+    const idle =
+      !this.emitter.isDry && expression.marks?.find((mark) => !this.emitter.usedMarks.has(mark));
+    if (idle) {
+      const what = idle.text === "syncwr" ? "write" : "read";
+      reject(idle, `'${idle.text}' must stand directly around a plain ${what} of shared memory`);
+    }
+    return value;
+  }
+
+  typeOf(expression: CExpression): CType {
+    return this.emitter.dry(() => (this.location(expression) ?? this.value(expression)).type);
+  }
+
+  placeOf(expression: CExpression): CPlace {
+    const [mark] = expression.marks ?? [];
+    if (mark) reject(mark, `write '${mark.text}' around the whole access, not around its location`);
+    return (
+      this.location(expression) ??
+      reject(expression.span, "expected a shared location, such as '*x'")
+    );
+  }
+
+  assignTo(target: CExpression, value: CValue, origin: Origin): CValue {
+    return this.assignable(target).set(value, origin);
+  }
+
+  /** A target is evaluated once, even if it is both read and written. */
+  assignable(target: CExpression): ReturnType<CallContext["assignable"]> {
+    const meaning = target.kind === "name" ? this.scope.target(target.name) : undefined;
+    if (meaning?.kind === "register") {
+      const { register, value: local } = meaning;
+      const set = (value: CValue, { span }: Origin): CValue => {
+        this.emitter.emit(span, [assign({ register, value: convert(value, local.type) })]);
+        return local;
+      };
+      return { get: () => local, set };
+    }
+    const place = this.placeOf(target);
+    return {
+      get: (origin) => this.steady(place.read(origin), origin.span),
+      set: (value, origin) => {
+        const stored = this.steady(value, origin.span);
+        place.access(origin, ({ store }) => [[store(stored)]]);
+        return converted(stored, place.type);
+      },
+    };
+  }
+
+  assignLocal(target: CExpression & { kind: "name" }, value: CExpression, span: Span): CValue {
+    const meaning = this.scope.target(target.name);
+    if (meaning.kind !== "register") throw new Error("a local is not a register");
+    const { register, value: local } = meaning;
+    const result = this.value(value, { register, span });
+    const term = convert(result, local.type);
+    const isInPlace = term.kind === "cell" && term.cell === register;
+    return isInPlace ? local : this.assignTo(target, result, { span });
+  }
+
+  private evaluate(expression: CExpression, into?: Destination): CValue {
     switch (expression.kind) {
       case "number":
         return { term: constant(expression.value), type: expression.type };
-      case "name":
-        return this.named(expression.name);
+      case "name": {
+        const meaning = this.scope.meaning(expression.name);
+        return meaning.kind === "object" ? this.load(expression, into) : meaning.value;
+      }
+      case "member":
+        return this.load(expression, into);
       case "unary":
         return this.unary(expression, into);
       case "cast":
         return converted(this.value(expression.operand, into), expression.type);
-      case "binary": {
-        const { operator, left, right } = expression;
-        if (operator === "&&" || operator === "||") return this.shortCircuit(expression);
-        return arithmetic(operator as Operator, this.value(left), this.value(right));
-      }
+      case "binary":
+        return this.binary(expression);
       case "conditional":
         return this.select(
           expression.condition,
@@ -102,61 +128,43 @@ export class CEvaluator implements CallContext {
       case "assign":
         return this.assignment(expression);
       case "call":
-        return emitCall(this, expression, into);
+        return this.inline(expression, into) ?? emitCall(this, expression, into);
     }
   }
 
-  placeOf(expression: CExpression): CPlace {
-    if (expression.kind !== "unary" || expression.operator !== "*") {
-      reject(expression.span, "expected a shared location, such as '*x'");
-    }
-    return new CPlace(this.emitter, this.value(expression.operand));
+  private load(expression: CExpression, into?: Destination): CValue {
+    return (this.location(expression) as CPlace).read(expression, into);
   }
 
-  assignTo(target: CExpression, value: CValue, span: Span): CValue {
-    if (target.kind !== "name") {
-      const place = this.placeOf(target);
-      place.access(span, ({ store }) => [[store(value)]]);
-      return converted(value, place.type);
+  /** Nothing if the expression names no object. */
+  private location(expression: CExpression): CPlace | undefined {
+    const { emitter } = this;
+    if (expression.kind === "member")
+      return this.placeOf(expression.operand).member(expression.name);
+    if (expression.kind === "unary" && expression.operator === "*") {
+      return new CPlace(emitter, this.value(expression.operand));
     }
-    const register = this.declare(target.name);
-    const local = this.named(target.name);
-    this.emitter.emit(span, [assign({ register, value: convert(value, local.type) })]);
-    return local;
-  }
-
-  private named(name: Name): CValue {
-    const local = this.locals.get(name.text);
-    if (local !== undefined) {
-      return { term: cellTerm(local), type: this.emitter.test.types.get(local) ?? UNTYPED };
-    }
-    return (
-      this.parameters.get(name.text) ??
-      CONSTANTS.get(name.text) ??
-      reject(
-        name,
-        `'${name.text}' is not declared${didYouMean(name.text, [...this.locals.keys(), ...this.parameters.keys()])}`,
-      )
-    );
+    const meaning = expression.kind === "name" ? this.scope.meaning(expression.name) : undefined;
+    return meaning?.kind === "object" ? new CPlace(emitter, meaning.pointer) : undefined;
   }
 
   private unary(expression: CExpression & { kind: "unary" }, into?: Destination): CValue {
-    const { operator, operand, span } = expression;
-    if (operator === "*") {
-      const register = into?.register ?? this.emitter.temporary(span);
-      const place = this.placeOf(expression);
-      place.access(into?.span ?? span, ({ load }) => [load(register)]);
-      return place.valueIn(register);
-    }
-    if (operator === "&") return this.placeOf(operand).pointer;
-    const value = this.value(operand);
-    if (operator === "!") return intValue(not(value.term));
-    if (operator === "+") return converted(value, commonType(value.type, value.type));
-    return arithmetic("-", intValue(constant(operator === "~" ? -1 : 0)), value);
+    const { operator, operand } = expression;
+    if (operator === "*") return this.load(expression, into);
+    if (operator === "sizeof") return { term: constant(sizeOf(this.typeOf(operand))), type: SIZE };
+    if (operator !== "&") return unaryArithmetic(operator, this.value(operand));
+    const meaning = operand.kind === "name" ? this.scope.meaning(operand.name) : undefined;
+    if (meaning?.kind !== "register") return this.placeOf(operand).pointer;
+    this.emitter.addressed.add(meaning.register);
+    return pointerToObject(meaning.register, meaning.value.type);
   }
 
-  private shortCircuit({ operator, left, right }: CExpression & { kind: "binary" }): CValue {
-    if (isPure(right)) {
+  private binary({ operator, left, right }: CExpression & { kind: "binary" }): CValue {
+    if (operator !== "&&" && operator !== "||") {
+      const [a, b] = [this.value(left), this.value(right)];
+      return operator === "," ? b : arithmetic(operator as Operator, a, b);
+    }
+    if (this.isPure(right)) {
       const operands = [left, right].map((operand) => this.value(operand).term);
       return intValue(logical(operator === "&&" ? "all" : "any", operands));
     }
@@ -187,24 +195,27 @@ export class CEvaluator implements CallContext {
 
   private assignment(expression: CExpression & { kind: "assign" }): CValue {
     const { target, operator, value, givesOld, span } = expression;
-    if (target.kind === "name" && !operator) return this.assignLocal(target, value, span);
-    if (!operator) return this.assignTo(target, this.value(value), span);
-    if (target.kind === "unary" && !isPure(target.operand)) {
-      reject(target.span, "load this address into a local first");
-    }
-    let old = this.value(target);
-    const isLocal = target.kind === "name";
+    const isLocal = target.kind === "name" && this.scope.target(target.name).kind === "register";
+    if (isLocal && !operator) return this.assignLocal(target, value, span);
+    if (!operator) return this.assignTo(target, this.value(value), expression);
+    const { get, set } = this.assignable(target);
+    let old = get({ ...expression, span: target.span });
     // The old value of any other local follows from its new one, with no further step.
     const isCopied = isLocal && givesOld && old.type.kind === "integer" && old.type.isBool;
     if (isCopied) old = this.copy(old, span);
-    const result = this.assignTo(
-      target,
-      arithmetic(operator as Operator, old, this.value(value)),
-      span,
-    );
+    const result = set(arithmetic(operator as Operator, old, this.value(value)), expression);
     if (!givesOld) return result;
     if (!isLocal || isCopied) return old;
     return converted(arithmetic(operator === "+" ? "-" : "+", result, intValue(TRUE)), old.type);
+  }
+
+  /** A value that a store through a pointer cannot change, since it names no local that has one. */
+  private steady(value: CValue, span: Span): CValue {
+    const { addressed, test } = this.emitter;
+    const mayChange = cellsIn(value.term).some(
+      (cell) => addressed.has(cell) || test.cells[cell].address !== undefined,
+    );
+    return mayChange ? this.copy(value, span) : value;
   }
 
   private copy({ term, type }: CValue, span: Span): CValue {
@@ -213,22 +224,18 @@ export class CEvaluator implements CallContext {
     return { term: cellTerm(register), type };
   }
 
-  private assignLocal(
-    target: CExpression & { kind: "name" },
-    value: CExpression,
-    span: Span,
-  ): CValue {
-    const register = this.declare(target.name);
-    const [local, result] = [this.named(target.name), this.value(value, { register, span })];
-    const term = convert(result, local.type);
-    const isInPlace = term.kind === "cell" && term.cell === register;
-    return isInPlace ? local : this.assignTo(target, result, span);
+  private isPure(expression: CExpression): boolean {
+    switch (expression.kind) {
+      case "cast":
+        return this.isPure(expression.operand);
+      case "unary":
+        return expression.operator !== "*" && this.isPure(expression.operand);
+      case "binary":
+        return this.isPure(expression.left) && this.isPure(expression.right);
+      case "name":
+        return this.scope.find(expression.name.text)?.kind !== "object";
+      default:
+        return expression.kind === "number";
+    }
   }
-}
-
-function isPure(expression: CExpression): boolean {
-  if (expression.kind === "cast") return isPure(expression.operand);
-  if (expression.kind === "unary") return expression.operator !== "*" && isPure(expression.operand);
-  if (expression.kind === "binary") return isPure(expression.left) && isPure(expression.right);
-  return expression.kind === "number" || expression.kind === "name";
 }

@@ -1,257 +1,287 @@
-// The threads of the C dialect: a function each, whose locals are its registers.
+// The trees of the threads of a C test. Locals are registers, and each call of a helper is a copy of
+// its body, whose places and accesses keep the helper's sites.
 
-import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
-import { acceptWord, isWord, nestedIn, separated } from "../../../source/phrases.js";
 import type { Span } from "../../../source/source.js";
-import { constant, TRUE } from "../../terms.js";
-import { breakBefore, insertion, type Edit } from "../edits.js";
+import { assign } from "../../program.js";
+import { addressOf, cellTerm, FALSE, TRUE } from "../../terms.js";
+import { Labels, type Label } from "../../tree.js";
+import { checkArguments, type CCall } from "./c-calls.js";
 import { Emitter } from "./c-emitter.js";
 import { CEvaluator } from "./c-expressions.js";
-import { isType, knownType, parseExpression, parseType, type CExpression } from "./c-syntax.js";
-import { pointeeOf, pointerTo, type CType } from "./c-types.js";
+import type { Destination } from "./c-place.js";
+import { CScope, pointerToObject } from "./c-scope.js";
+import type { CDeclaration, CLoop, CStatement } from "./c-statements.js";
+import type { CExpression } from "./c-syntax.js";
+import {
+  completed,
+  convert,
+  converted,
+  isAggregate,
+  pointeeOf,
+  pointerTo,
+  type CType,
+  type CValue,
+} from "./c-types.js";
+import type { CFunction, CUnit } from "./c-unit.js";
 import type { TestBuilder } from "./test-builder.js";
 
-/** The body of an `if` or a loop that has no braces of its own. */
-interface BareBody {
-  readonly start: number;
-  end: number;
+const MAX_CALL_DEPTH = 16;
+
+/** A thread's parameter is the address of its location, whether or not it is written with a star. */
+const addressType = (type: CType): CType => (type.kind === "pointer" ? type : pointerTo(type));
+
+/** Before the initial state is read, since that may name the members of a structure. */
+export function implyTypes({ globals, threads }: CUnit, { implied }: TestBuilder): void {
+  for (const { name, type } of threads.flatMap(({ parameters }) => parameters).reverse()) {
+    implied.set(name.text, pointeeOf(addressType(type)));
+  }
+  for (const { name, type } of globals) implied.set(name.text, completed(type));
 }
 
-/** Where a fence for a control state is written: before a statement, or at the end of a loop's body. */
-interface CSlot {
-  readonly offset: number;
-  readonly isAfterStatement?: boolean;
-  readonly within?: BareBody;
+export function emitThreads(unit: CUnit, test: TestBuilder): void {
+  const globals = declareGlobals(unit, test);
+  for (const thread of unit.threads) {
+    const { body } = test.addThread(thread.name);
+    new Frame({ unit, globals }, new Emitter(test, test.threads.length - 1, body), [
+      thread,
+    ]).thread();
+  }
 }
 
-export class CThread {
-  /** By node of the graph under construction. */
-  readonly slots = new Map<number, CSlot>();
-  readonly end: number;
-  private readonly emitter: Emitter;
+/** Gives a pointer to each. An array of the initial state counts too, as its name is its address. */
+function declareGlobals(unit: CUnit, test: TestBuilder): Map<string, CValue> {
+  const globals = new Map<string, CValue>();
+  for (const { name, type } of unit.globals) {
+    if (globals.has(name.text)) reject(name, `'${name.text}' is declared twice`);
+    const cell = test.variable(name);
+    test.checkShape(name, cell, type);
+    if (!isAggregate(type)) test.declareType(cell, completed(type));
+    globals.set(name.text, pointerToObject(cell, test.aggregates.get(cell)?.type ?? type));
+  }
+  for (const [cell, { type }] of test.aggregates) {
+    const name = test.cells[cell].name.replace(/[.[].*/, "");
+    if (type.kind === "array") globals.set(name, pointerToObject(cell, type));
+  }
+  const emitter = new Emitter(test, -1, []);
+  const evaluator = new CEvaluator(emitter, new CScope(emitter, globals), () => undefined);
+  for (const { name, parts = [] } of unit.globals) {
+    for (const { offset, value } of parts) {
+      const { term } = evaluator.value(unwrapped(value));
+      if (term.kind !== "constant") reject(value.span, "expected a constant or an address");
+      const cell = test.cellAt(test.address(name) + BigInt(offset)) as number;
+      test.cells[cell].initial = term.value;
+    }
+  }
+  return globals;
+}
+
+const unwrapped = (value: CExpression): CExpression =>
+  value.kind === "call" && /^ATOMIC_(VAR_)?INIT$/.test(value.name.text) && value.args.length === 1
+    ? value.args[0]
+    : value;
+
+interface Surroundings {
+  readonly unit: CUnit;
+  readonly globals: ReadonlyMap<string, CValue>;
+}
+
+/** One thread, or one call of a helper. */
+class Frame {
+  private readonly own: CFunction;
+  private readonly scope: CScope;
   private readonly evaluator: CEvaluator;
-  private readonly loops: { next: number; exit: number }[] = [];
-  private bare?: BareBody;
+  private readonly labels: Labels;
+  private readonly end = Symbol("end");
+  private readonly loops: { next: Label; exit: Label }[] = [];
   /** The locals in scope. The first `outerNames` of them belong to enclosing blocks. */
   private readonly declared: string[] = [];
   private outerNames = 0;
+  /** Where a helper leaves its result. */
+  private result?: number;
 
   constructor(
-    private readonly cursor: Cursor,
-    test: TestBuilder,
+    private readonly surroundings: Surroundings,
+    private readonly emitter: Emitter,
+    /** The thread, and the helpers that are under way. */
+    private readonly stack: readonly CFunction[],
   ) {
-    parseType(cursor);
-    const graph = test.addThread(cursor.expectKind("name", "a thread, such as P0"));
-    this.emitter = new Emitter(test, test.threads.length - 1, graph);
-    this.evaluator = new CEvaluator(this.emitter);
-    this.end = graph.node();
-    nestedIn(cursor, "()", () => separated(cursor, ",", () => this.parameter()));
-    this.block();
-    graph.merge(this.end, this.emitter.node);
+    this.own = stack[stack.length - 1];
+    const { text } = this.own.name;
+    this.scope = new CScope(emitter, surroundings.globals, stack.length > 1 ? text : undefined);
+    this.evaluator = new CEvaluator(emitter, this.scope, (call, into) => this.inline(call, into));
+    this.labels = new Labels(text);
   }
 
-  /** It is the address of the shared location of its name, whether or not it is written with a star. */
-  private parameter(): void {
+  thread(): void {
+    const { test } = this.emitter;
+    for (const { name, type: written } of this.own.parameters) {
+      const [type, cell] = [addressType(written), test.variable(name)];
+      const [pointee, whole] = [pointeeOf(type), test.aggregates.get(cell)?.type];
+      if (isAggregate(pointee) && whole?.kind !== "array") test.checkShape(name, cell, pointee);
+      if (!whole) test.declareType(cell, pointee);
+      this.scope.values.set(name.text, { ...pointerToObject(cell, pointee), type });
+    }
+    this.statement(this.own.body.statement);
+    this.finish();
+  }
+
+  private finish(): void {
+    this.emitter.label(this.end);
+    this.labels.checkUses();
+  }
+
+  private inline(call: CCall, into?: Destination): CValue | undefined {
+    const { surroundings, emitter, stack } = this;
+    const helper = surroundings.unit.helpers.get(call.name.text);
+    if (!helper) return undefined;
+    if (stack.includes(helper)) {
+      reject(call.name, `'${call.name.text}' calls itself, and recursion is not supported`);
+    }
+    if (stack.length > MAX_CALL_DEPTH) reject(call.name, `calls nest over ${MAX_CALL_DEPTH} deep`);
+    checkArguments(call, helper.parameters.length);
+    if ([helper.result, ...helper.parameters.map(({ type }) => type)].some(isAggregate)) {
+      reject(helper.name, "a structure cannot be passed or returned whole; use a pointer to it");
+    }
+    const args = call.args.map((argument) => this.evaluator.value(argument));
+    const frame = new Frame(surroundings, emitter, [...stack, helper]);
+    const result = (frame.result = into?.register ?? emitter.temporary(call.span));
+    if (!emitter.isDry) emitter.calling(() => frame.helper(call.span, args));
+    return { term: cellTerm(result), type: completed(helper.result) };
+  }
+
+  /** The steps that enter and leave it keep its places apart from those of its caller. */
+  private helper(call: Span, args: readonly CValue[]): void {
     const {
-      cursor,
-      emitter: { test },
+      emitter,
+      scope,
+      own: { name, parameters, body, changed },
     } = this;
-    const start = cursor.peek();
-    const written = knownType(parseType(cursor), start);
-    const name = cursor.acceptKind("name");
-    if (!name) return;
-    const type = written.kind === "pointer" ? written : pointerTo(written);
-    test.declareType(test.variable(name), pointeeOf(type));
-    this.evaluator.parameters.set(name.text, { term: constant(test.address(name)), type });
+    const assignments = parameters.flatMap((parameter, at) => {
+      const type = completed(parameter.type);
+      const value = converted(args[at], type);
+      if (value.term.kind === "constant" && !changed.has(parameter.name.text)) {
+        scope.values.set(parameter.name.text, value);
+        return [];
+      }
+      this.declared.push(parameter.name.text);
+      return [{ register: scope.declare(parameter.name, type), value: value.term }];
+    });
+    emitter.emit(call, [assign(...assignments)]);
+    this.statement(body.statement);
+    if (body.statement.kind !== "block" || body.statement.items.at(-1)?.kind !== "return") {
+      this.offer(body.endSlot);
+      emitter.emit(body.end, [], `end of ${name.text}`);
+    }
+    this.finish();
   }
 
-  private block(): void {
-    const { cursor, bare } = this;
-    this.bare = undefined;
-    this.scoped(() =>
-      nestedIn(cursor, "{}", () => {
-        while (!cursor.at("}") && cursor.peek().kind !== "end") this.statement();
-      }),
-    );
-    this.bare = bare;
+  private offer(slot?: number): void {
+    const isFree = slot !== undefined && !this.surroundings.unit.slots[slot].within?.isInMacro;
+    if (isFree) this.emitter.place(slot);
   }
 
-  private scoped(parse: () => void): void {
+  private scoped(emit: () => void): void {
     const { declared, outerNames } = this;
     this.outerNames = declared.length;
-    parse();
-    declared.length = this.outerNames;
+    emit();
+    for (const name of declared.splice(this.outerNames)) this.scope.leave(name);
     this.outerNames = outerNames;
   }
 
-  private offer(slot: CSlot): void {
-    const { graph, node } = this.emitter;
-    graph.expose(node);
-    this.slots.set(node, slot);
-  }
-
-  private statement(): void {
-    const { cursor, emitter } = this;
-    while (cursor.peek().kind === "name" && cursor.mark(1) === ":") {
-      emitter.graph.label(cursor.next(), emitter.node);
-      cursor.next();
-    }
-    const start = cursor.peek();
-    this.offer({ offset: start.start, within: this.bare });
+  private statement(statement: CStatement): void {
+    const { emitter, evaluator } = this;
+    for (const label of statement.labels ?? []) emitter.label(this.labels.define(label));
+    this.offer(statement.slot);
     emitter.startStatement();
-    if (cursor.at("{")) return this.block();
-    if (acceptWord(cursor, "if")) return this.conditional(start);
-    if (isWord(cursor, "while", "for", "do")) return this.scoped(() => this.loop(start));
-    if (isWord(cursor, "switch", "asm", "__asm__")) {
-      reject(start, `'${start.text}' is not supported`);
-    }
-    if (isWord(cursor, "goto", "break", "continue", "return")) {
-      const target = this.jumpTarget();
-      emitter.jump(cursor.since(start), target);
-    } else this.simple();
-    cursor.expect(";");
-  }
-
-  private jumpTarget(): number {
-    const { cursor } = this;
-    const keyword = cursor.next();
-    if (keyword.text === "goto") {
-      return this.emitter.graph.target(cursor.expectKind("name", "a label"));
-    }
-    if (keyword.text === "return") return this.end;
-    const loop = this.loops.at(-1) ?? reject(keyword, `'${keyword.text}' stands outside a loop`);
-    return keyword.text === "break" ? loop.exit : loop.next;
-  }
-
-  /** Declarations, expressions or nothing. */
-  private simple(): void {
-    const { cursor, evaluator } = this;
-    if (cursor.at(";")) return;
-    const start = cursor.peek();
-    const base = isType(start) ? parseType(cursor) : undefined;
-    let stars = base?.filter((word) => word === "*") ?? [];
-    separated(cursor, ",", () => {
-      if (base) {
-        const words = [...base.filter((word) => word !== "*"), ...stars, ...parseType(cursor)];
-        this.declare(knownType(words, start));
+    switch (statement.kind) {
+      case "block":
+        return this.scoped(() => statement.items.forEach((item) => this.statement(item)));
+      case "declare":
+        return statement.declarations.forEach((declaration) => this.declare(declaration));
+      case "evaluate":
+        return void evaluator.value(statement.expression);
+      case "if": {
+        const { header, test, then, otherwise } = statement;
+        return emitter.choose(
+          header,
+          evaluator.value(test).term,
+          () => this.statement(then),
+          () => otherwise && this.statement(otherwise),
+        );
       }
-      stars = [];
-      if (base && cursor.mark(1) !== "=") evaluator.declare(cursor.expectKind("name"));
-      else evaluator.value(parseExpression(cursor));
-    });
+      case "loop":
+        return this.scoped(() => this.loop(statement));
+      case "return":
+        return this.leave(statement.span, statement.value);
+      default:
+        emitter.emit(statement.span);
+        return emitter.goTo(this.targetOf(statement));
+    }
   }
 
-  /** A local is a register for the whole thread, so one cannot hide another. */
-  private declare(type: CType): void {
-    const { evaluator, declared } = this;
-    const name = this.cursor.peek();
+  private targetOf(jump: CStatement & { kind: "goto" | "break" | "continue" }): Label {
+    if (jump.kind === "goto") return this.labels.use(jump.label);
+    const loop = this.loops.at(-1) ?? reject(jump.span, `'${jump.kind}' stands outside a loop`);
+    return jump.kind === "break" ? loop.exit : loop.next;
+  }
+
+  private leave(span: Span, expression?: CExpression): void {
+    const { emitter, result: register } = this;
+    const given = expression && this.evaluator.value(expression);
+    const value = given && convert(given, completed(this.own.result));
+    emitter.emit(span, value && register !== undefined ? [assign({ register, value })] : []);
+    emitter.goTo(this.end);
+  }
+
+  /** A local is a register for the whole function, so one cannot hide another. */
+  private declare({ name, type, parts, span }: CDeclaration): void {
+    const {
+      evaluator,
+      declared,
+      emitter,
+      emitter: { test },
+    } = this;
     if (declared.slice(0, this.outerNames).includes(name.text)) {
       reject(name, `'${name.text}' hides another local, which is not supported`);
     }
     declared.push(name.text);
-    if (name.kind === "name") evaluator.declareType(name, type);
-  }
-
-  /** Parses the body of a branch or loop, and returns the slot for a fence at its end. */
-  private body(): CSlot {
-    const { cursor, bare } = this;
-    const within = cursor.at("{") ? undefined : { start: cursor.peek().start, end: 0 };
-    this.bare = within;
-    cursor.nested(() => this.statement());
-    this.bare = bare;
-    const last = cursor.peek(-1);
-    if (within) within.end = last.end;
-    return { offset: within ? last.end : cursor.peek(-2).end, isAfterStatement: true, within };
-  }
-
-  private condition(): CExpression {
-    return nestedIn(this.cursor, "()", () => parseExpression(this.cursor));
-  }
-
-  private conditional(start: Span): void {
-    const { cursor } = this;
-    const test = this.evaluator.value(this.condition()).term;
-    this.emitter.choose(
-      cursor.since(start),
-      test,
-      () => this.body(),
-      () => acceptWord(cursor, "else") && this.body(),
-    );
-  }
-
-  /** The head of a loop is a state of its own, since a fence before the loop runs only once. */
-  private loop(start: Span): void {
-    const {
-      cursor,
-      emitter,
-      emitter: { graph },
-    } = this;
-    const keyword = cursor.next().text;
-    const { test, step } =
-      keyword === "for"
-        ? nestedIn(cursor, "()", () => this.forHeader())
-        : { test: keyword === "while" ? this.condition() : undefined, step: undefined };
-    const header = cursor.since(start);
-    const [head, next, exit] = [graph.innerNode(), graph.innerNode(), graph.innerNode()];
-    const check = (condition: CExpression | undefined, span: Span): void =>
-      graph.merge(
-        emitter.branch(span, condition ? this.evaluator.value(condition).term : TRUE),
-        exit,
-      );
-    emitter.jump(start, head);
-    emitter.node = head;
-    check(test, header);
-
-    this.loops.push({ next, exit });
-    this.offer(this.body());
-    this.loops.pop();
-    emitter.jump(cursor.peek(-1), next, "end of the loop's body");
-    emitter.node = next;
-    if (step) this.evaluator.value(step);
-    if (keyword === "do") {
-      const tail = cursor.peek();
-      if (!acceptWord(cursor, "while")) cursor.unexpected("'while'");
-      check(this.condition(), cursor.since(tail));
-      cursor.expect(";");
+    const first = this.scope.declare(name, completed(type));
+    if (!parts) return;
+    if (!isAggregate(type)) {
+      return void evaluator.assignLocal({ kind: "name", name, span: name }, parts[0].value, span);
     }
-    graph.merge(emitter.node, head);
-    emitter.node = exit;
-  }
-
-  private forHeader(): { test?: CExpression; step?: CExpression } {
-    const { cursor } = this;
-    this.simple();
-    cursor.expect(";");
-    const test = cursor.at(";") ? undefined : parseExpression(cursor);
-    cursor.expect(";");
-    return { test, step: cursor.at(")") ? undefined : parseExpression(cursor) };
-  }
-
-  /** After the graph is finished. `statementsAt` gives the fences for a control state. */
-  edits(text: string, statementsAt: (node: number) => readonly string[]): Edit[] {
-    const { graph } = this.emitter;
-    const braced = new Set<BareBody>();
-    const inserted = [...this.slots].flatMap(([node, { offset, isAfterStatement, within }]) => {
-      const statements = graph.isMerged(node) ? [] : statementsAt(graph.numberOf(node));
-      if (within && statements.length > 0) braced.add(within);
-      const gap = within ? " " : breakBefore(text, offset);
-      return statements.map((statement) => ({
-        within,
-        edit: insertion(offset, isAfterStatement ? ` ${statement}` : statement + gap),
-      }));
-    });
-    // Several bodies can end in one place, and then the inner one closes first.
-    const bodies = [...braced].sort((a, b) => b.start - a.start);
-    const editsIn = (body?: BareBody): Edit[] =>
-      inserted.filter(({ within }) => within === body).map(({ edit }) => edit);
-    return [
-      ...bodies.flatMap((body) => [
-        insertion(body.start, "{ "),
-        ...editsIn(body),
-        insertion(body.end, " }"),
+    const given = new Map(
+      parts.map((part) => [
+        test.cellAt(addressOf(first) + BigInt(part.offset)),
+        convert(evaluator.value(part.value), part.type),
       ]),
-      ...editsIn(),
-    ];
+    );
+    const assignments = test
+      .cellsAround(addressOf(first))
+      .map((register) => ({ register, value: given.get(register) ?? FALSE }));
+    emitter.emit(span, [assign(...assignments)]);
+  }
+
+  private loop({ keyword, header, first, test, step, body, tail }: CLoop): void {
+    const { emitter, evaluator } = this;
+    const [next, exit] = [Symbol("next"), Symbol("exit")];
+    const check = (condition: CExpression | undefined, span: Span): void =>
+      emitter.choose(span, condition ? evaluator.value(condition).term : TRUE, undefined, () =>
+        emitter.goTo(exit),
+      );
+    if (first) this.statement(first);
+    const head = emitter.head(keyword);
+    check(test, header);
+    this.loops.push({ next, exit });
+    this.statement(body.statement);
+    this.loops.pop();
+    this.offer(body.endSlot);
+    emitter.emit(body.end, [], "end of the loop's body");
+    emitter.label(next);
+    if (step) evaluator.value(step);
+    if (tail) check(tail.test, tail.span);
+    emitter.goTo(head);
+    emitter.label(exit);
   }
 }

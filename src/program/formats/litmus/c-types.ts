@@ -1,10 +1,11 @@
-// C's integer and pointer types, as gcc has them on x86-64, and the conversions between them.
+// C's types, as gcc has them on x86-64, and the conversions between them.
 
 import {
   binary,
   cast,
   constant,
   FALSE,
+  not,
   type IntegerType,
   type Operator,
   type Term,
@@ -13,7 +14,8 @@ import {
 export type CType =
   | CInteger
   | { readonly kind: "pointer"; readonly to: CType }
-  /** `void`, a structure, or a local with no declaration. It holds any 64 bits. */
+  | CAggregate
+  /** `void`, a structure with no definition, or a local with no declaration. It holds any 64 bits. */
   | { readonly kind: "untyped" };
 
 export interface CInteger extends IntegerType {
@@ -21,10 +23,32 @@ export interface CInteger extends IntegerType {
   readonly isBool?: boolean;
 }
 
+export type CAggregate =
+  CStruct | { readonly kind: "array"; readonly of: CType; readonly length: number };
+
+/** It has no fields until its definition has been read. */
+export interface CStruct {
+  readonly kind: "struct";
+  readonly tag?: string;
+  readonly fields: CField[];
+}
+
+export interface CField {
+  readonly name: string;
+  readonly type: CType;
+  readonly offset: number;
+}
+
 /** The term gives an address, or a number that the type can hold. */
 export interface CValue {
   readonly term: Term;
   readonly type: CType;
+  /** For an address that has just been computed: the member that it lies in. */
+  readonly field?: CField;
+  /** The array that it lies in, if that is only a part of an object, and its index there. */
+  readonly element?: { readonly length: number; readonly index: Term };
+  /** The tests that the indices of the arrays further out are within their bounds. */
+  readonly bounds?: readonly Term[];
 }
 
 const integer = (bits: number, isSigned: boolean): CInteger => ({
@@ -35,14 +59,73 @@ const integer = (bits: number, isSigned: boolean): CInteger => ({
 
 export const INT = integer(32, true);
 export const LONG = integer(64, true);
+export const SIZE = integer(64, false);
 export const UNTYPED: CType = { kind: "untyped" };
 const BOOL: CInteger = { ...integer(8, false), isBool: true };
 
 export const pointerTo = (to: CType): CType => ({ kind: "pointer", to });
-export const pointeeOf = (type: CType): CType => (type.kind === "pointer" ? type.to : UNTYPED);
+export const completed = (type: CType): CType =>
+  type.kind === "struct" && type.fields.length === 0 ? UNTYPED : type;
+export const pointeeOf = (type: CType): CType =>
+  type.kind === "pointer" ? completed(type.to) : UNTYPED;
 export const intValue = (term: Term): CValue => ({ term, type: INT });
 
-const QUALIFIERS = ["const", "volatile", "register", "static", "_Atomic"];
+export const isAggregate = (type: CType): type is CAggregate =>
+  type.kind === "array" || (type.kind === "struct" && type.fields.length > 0);
+
+function alignmentOf(type: CType): number {
+  if (type.kind === "array") return alignmentOf(type.of);
+  if (type.kind !== "struct") return sizeOf(type);
+  return Math.max(1, ...type.fields.map((field) => alignmentOf(field.type)));
+}
+
+const roundedUp = (bytes: number, type: CType): number =>
+  Math.ceil(bytes / alignmentOf(type)) * alignmentOf(type);
+
+const endOfFields = ({ fields }: CStruct): number =>
+  fields.slice(-1).reduce((_, { offset, type }) => offset + sizeOf(type), 0);
+
+/** In bytes. As in gcc, `void` has one. */
+export function sizeOf(type: CType): number {
+  if (type.kind === "array") return type.length * sizeOf(type.of);
+  if (type.kind === "struct") return Math.max(1, roundedUp(endOfFields(type), type));
+  return type.kind === "untyped" ? 1 : representationOf(type).bits / 8;
+}
+
+export function addField(struct: CStruct, name: string, type: CType): void {
+  struct.fields.push({ name, type, offset: roundedUp(endOfFields(struct), type) });
+}
+
+/** A scalar within an object. `field` is the innermost member that it is, or lies in. */
+interface CScalar {
+  readonly path: string;
+  readonly offset: number;
+  readonly type: CType;
+  readonly field?: CField;
+}
+
+export function scalarsOf(type: CType): CScalar[] {
+  if (!isAggregate(type)) return [{ path: "", offset: 0, type }];
+  const within = (scalars: CScalar[], path: string, offset: number, field?: CField): CScalar[] =>
+    scalars.map((each) => ({
+      path: path + each.path,
+      offset: offset + each.offset,
+      type: each.type,
+      field: each.field ?? field,
+    }));
+  if (type.kind === "struct") {
+    return type.fields.flatMap((field) =>
+      within(scalarsOf(field.type), `.${field.name}`, field.offset, field),
+    );
+  }
+  const [scalars, size] = [scalarsOf(type.of), sizeOf(type.of)];
+  return Array.from({ length: type.length }, (_, at) =>
+    within(scalars, `[${at}]`, at * size),
+  ).flat();
+}
+
+export const QUALIFIERS =
+  "const volatile register static extern inline __always_inline restrict __rcu _Atomic".split(" ");
 const BASIC_WORDS = ["char", "short", "int", "long", "signed", "unsigned"];
 
 const TYPEDEFS: readonly (readonly [RegExp, CInteger])[] = [
@@ -51,7 +134,7 @@ const TYPEDEFS: readonly (readonly [RegExp, CInteger])[] = [
   [/^uchar$/, integer(8, false)],
   [/^short$/, integer(16, true)],
   [/^ushort$/, integer(16, false)],
-  [/^(int|t|\w*lock_t|refcount_t)$/, INT],
+  [/^(int|t|\w*lock_t|refcount_t|memory_order)$/, INT],
   [/^uint$/, integer(32, false)],
   [/^(l?long|(atomic64|long|intptr|intmax|ssize|ptrdiff)_t)$/, LONG],
   [/^(ul?long|(uintptr|uintmax|size)_t)$/, integer(64, false)],
@@ -132,6 +215,8 @@ const MAY_OVERFLOW = ["+", "-", "*", "/", "<<"];
 
 /** A signed result that overflows wraps round, as it does in the kernel and in C11's atomics. */
 export function arithmetic(operator: Operator, left: CValue, right: CValue): CValue {
+  const onPointers = pointerArithmetic(operator, left, right);
+  if (onPointers) return onPointers;
   const isShift = operator === "<<" || operator === ">>";
   const type = isShift ? promoted(left.type) : commonType(left.type, right.type);
   const { bits, isSigned } = representationOf(type);
@@ -139,6 +224,47 @@ export function arithmetic(operator: Operator, left: CValue, right: CValue): CVa
   const exact = binary(operator, convert(left, type), second);
   if (COMPARISONS.includes(operator)) return intValue(exact);
   return { term: MAY_OVERFLOW.includes(operator) ? cast({ bits, isSigned }, exact) : exact, type };
+}
+
+export function unaryArithmetic(operator: string, value: CValue): CValue {
+  if (operator === "!") return intValue(not(value.term));
+  if (operator === "+") return converted(value, commonType(value.type, value.type));
+  return arithmetic("-", intValue(constant(operator === "~" ? -1 : 0)), value);
+}
+
+function pointerArithmetic(operator: Operator, left: CValue, right: CValue): CValue | undefined {
+  const [isLeft, isRight] = [left, right].map(({ type }) => type.kind === "pointer");
+  if (isLeft && isRight) {
+    const bytes = binary("distance", left.term, right.term);
+    if (/^[<>]=?$/.test(operator)) return intValue(binary(operator, bytes, FALSE));
+    const size = constant(sizeOf(pointeeOf(left.type)));
+    return operator === "-" ? { term: binary("/", bytes, size), type: LONG } : undefined;
+  }
+  if (operator === "+" && isLeft !== isRight) {
+    return isLeft ? advanced(left, right.term) : advanced(right, left.term);
+  }
+  // A local with no declaration may hold an address.
+  const isStepBack = operator === "-" && isLeft && right.type.kind === "integer";
+  return isStepBack ? advanced(left, binary("-", FALSE, right.term)) : undefined;
+}
+
+function advanced(pointer: CValue, count: Term): CValue {
+  const { term, type, element } = pointer;
+  const bytes = binary("*", count, constant(sizeOf(pointeeOf(type))));
+  const index = element?.index === FALSE ? count : binary("+", element?.index ?? FALSE, count);
+  return {
+    ...pointer,
+    term: binary("offset", term, bytes),
+    element: element && { ...element, index },
+  };
+}
+
+/** The tests that an address may be followed, besides that it is the address of a cell. */
+export function boundsOf({ element, bounds = [] }: CValue): readonly Term[] {
+  if (!element) return bounds;
+  const { index, length } = element;
+  if (index.kind === "constant" && index.value >= 0 && index.value < length) return bounds;
+  return [...bounds, binary(">=", index, FALSE), binary("<", index, constant(length))];
 }
 
 /**

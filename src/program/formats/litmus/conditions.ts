@@ -7,6 +7,7 @@ import type { Token } from "../../../source/tokens.js";
 import type { FinalCondition, Mention } from "../../program.js";
 import { locationName } from "../../specification.js";
 import {
+  addressOf,
   binary,
   cast,
   cellTerm,
@@ -22,8 +23,8 @@ import {
   type Term,
 } from "../../terms.js";
 import { parseInteger } from "../parsing.js";
-import { knownType } from "./c-syntax.js";
-import { typeNamed } from "./c-types.js";
+import type { TypeParser } from "./c-type-syntax.js";
+import { completed, isAggregate, typeNamed, UNTYPED, type CType } from "./c-types.js";
 import type { TestBuilder } from "./test-builder.js";
 
 export const WORD_BITS = 64;
@@ -64,20 +65,21 @@ export class ConditionParser {
     private readonly test: TestBuilder,
     /** The standard name of a register. */
     private readonly registerName: (token: Token) => string,
+    /** In a C test. Only there does a type decide what is stored, so only there must it be known. */
+    private readonly types?: TypeParser,
   ) {}
 
-  /** Only in C does a type decide what is stored, so only there must it be a known one. */
-  initialState(isC: boolean): void {
+  initialState(): void {
     const { cursor } = this;
     nestedIn(cursor, "{}", () => {
-      do if (!cursor.at(";", "}")) this.initialItem(isC);
+      do if (!cursor.at(";", "}")) this.initialItem();
       while (cursor.accept(";"));
     });
     cursor.accept(";");
   }
 
-  private initialItem(isC: boolean): void {
-    const { cursor, test } = this;
+  private initialItem(): void {
+    const { cursor, test, types } = this;
     const start = cursor.peek();
     const words: string[] = [];
     const isTypeAhead = (): boolean =>
@@ -90,32 +92,86 @@ export class ConditionParser {
       test.symbolic.set(`%${text}`, this.value());
       return;
     }
-    const [type, cell] = [isC ? knownType(words, start) : typeNamed(words), this.location()];
-    if (cursor.at("[")) reject(cursor.peek(), "arrays are not supported");
+    const type = types ? completed(types.named(words, start)) : typeNamed(words);
+    if (types && cursor.peek().kind === "name" && !this.isAtRegister()) {
+      return this.initialObject(types, words.length > 0 ? type : undefined);
+    }
+    const cell = this.location();
     if (type) test.declareType(cell, type);
     if (cursor.accept("=")) test.cells[cell].initial = this.value();
   }
 
+  /** A declaration in C, or with no type, the start value of a location or of a part of one. */
+  private initialObject(types: TypeParser, element?: CType): void {
+    const { cursor, test } = this;
+    const name = cursor.next();
+    const target = element ? undefined : this.partOf(test.variable(name));
+    const declared = target?.type ?? types.dimensions(name, element as CType, true);
+    // The values may name the object itself, so it exists before them unless they give its length.
+    if (!target && (declared.kind !== "array" || declared.length > 0))
+      test.variable(name, declared);
+    const { type, parts } = types.initializer(name, declared, () => this.value());
+    const first = test.variable(name, type);
+    if (!target) test.checkShape(name, first, type);
+    if (!target && !isAggregate(type)) test.declareType(first, type);
+    for (const { offset, value } of parts) {
+      const address = (target?.address ?? addressOf(first)) + BigInt(offset);
+      test.cells[test.cellAt(address) as number].initial = value;
+    }
+  }
+
   private value(): bigint {
-    const { cursor } = this;
+    const { cursor, types } = this;
     if (acceptWord(cursor, "ATOMIC_INIT", "ATOMIC_VAR_INIT")) {
       return nestedIn(cursor, "()", () => this.value());
     }
     if (acceptWord(cursor, "NULL")) return 0n;
     if (cursor.at("-") || cursor.peek().kind === "number") return parseWord(cursor);
+    if (types && (cursor.at("(") || types.enumerators.has(cursor.peek().text))) {
+      return cursor.at("(")
+        ? nestedIn(cursor, "()", types.constant)
+        : (types.enumerators.get(cursor.next().text) as bigint);
+    }
     cursor.accept("&");
-    return this.test.address(cursor.expectKind("name", "a number or a location"));
+    return this.partOf(this.test.variable(cursor.expectKind("name", "a number or a location")))
+      .address;
   }
 
   private isAtRegister(): boolean {
     return this.cursor.mark(1) === ":";
   }
 
-  private location(): number {
-    const { cursor, test } = this;
-    if (cursor.at("[")) {
-      return nestedIn(cursor, "[]", () => test.variable(cursor.expectKind("name", "a location")));
+  /** The part of an object that any `[INDEX]` and `.MEMBER` ahead select. */
+  private partOf(first: number): { address: bigint; type: CType } {
+    const whole = this.test.aggregates.get(first)?.type;
+    const { offset, type } = (whole && this.types?.selectors(whole)) ?? {
+      offset: 0,
+      type: UNTYPED,
+    };
+    if (this.cursor.at(".") || (this.cursor.at("[") && this.cursor.peek(1).kind === "number")) {
+      reject(
+        this.cursor.peek(),
+        this.types
+          ? "no array or structure is declared that has this part"
+          : "arrays are supported in C alone",
+      );
     }
+    return { address: addressOf(first) + BigInt(offset), type };
+  }
+
+  private location(): number {
+    const { cursor } = this;
+    if (cursor.at("[")) return nestedIn(cursor, "[]", () => this.location());
+    const [start, { address, type }] = [cursor.peek(), this.partOf(this.object())];
+    if (isAggregate(type)) {
+      reject(cursor.since(start), "this is a whole array or structure; name one of its values");
+    }
+    return this.test.cellAt(address) as number;
+  }
+
+  /** Gives its first cell. */
+  private object(): number {
+    const { cursor, test } = this;
     if (!this.isAtRegister()) {
       return test.variable(cursor.expectKind("name", "a location or a register"));
     }
@@ -231,7 +287,7 @@ export class ConditionParser {
     const [type, written] = [test.cells[cell].shownAs, this.value()];
     if (isAddress(written)) {
       this.mentions.push({
-        cell: variableAt(written),
+        cell: test.cellAt(written) ?? variableAt(written),
         span: this.cursor.peek(-1),
         isAddress: true,
       });

@@ -7,8 +7,10 @@ import { didYouMean } from "../../../source/suggest.js";
 import type { Token } from "../../../source/tokens.js";
 import { assign, NOP, type Barrier, type Instruction } from "../../program.js";
 import { binary, cast, cellTerm, constant, type Operator, type Term } from "../../terms.js";
+import { step, type Statements } from "../../tree.js";
 import { parseWord, WORD_BITS } from "./conditions.js";
 import { barrier, load, ordered, store, update, type Order } from "./orders.js";
+import type { RcuOperation } from "./rcu.js";
 import { isAtCellEnd, jump, type InstructionSite } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";
 
@@ -31,12 +33,18 @@ const FENCE_TAGS: ReadonlyMap<string, Barrier> = new Map([
   ["rmb", "llfence"],
 ]);
 
+const RCU_TAGS: ReadonlyMap<string, RcuOperation> = new Map([
+  ["rcu_read_lock", "lock"],
+  ["rcu_read_unlock", "unlock"],
+  ["sync", "synchronize"],
+]);
+
 /** The tags that have a meaning beyond SC. */
 const TAGS: ReadonlyMap<string, readonly string[]> = new Map([
-  ["r", ["once", "acquire"]],
-  ["w", ["once", "release", "sync"]],
+  ["r", ["once", "acquire", "deref", "lderef"]],
+  ["w", ["once", "release", "sync", "assign"]],
   ["rmw", ["once", "acquire", "release", "mb"]],
-  ["f", [...FENCE_TAGS.keys()]],
+  ["f", [...FENCE_TAGS.keys(), ...RCU_TAGS.keys()]],
   ["b", []],
   ["mov", []],
   ["nop", []],
@@ -59,7 +67,7 @@ export class LisaInstruction {
     private readonly site: InstructionSite,
   ) {}
 
-  parse(): void {
+  parse(): Statements {
     const { cursor, site } = this;
     const name = cursor.expectKind("name", "an instruction");
     const mnemonic = name.text.toLowerCase();
@@ -71,8 +79,9 @@ export class LisaInstruction {
       );
     const tags = this.tags(mnemonic, known);
     const order = orderOf(tags);
-    const chain = (instructions: Instruction[]): void =>
-      site.graph.chain(site.from, site.to, instructions, site.wording());
+    const chain = (instructions: Instruction[]): Statements => [
+      step(site.wording(), ...instructions),
+    ];
     switch (mnemonic) {
       case "r": {
         const register = this.register();
@@ -95,9 +104,7 @@ export class LisaInstruction {
         );
       }
       case "f":
-        return chain(
-          (tags.length > 0 ? tags : ["mb"]).map((tag) => barrier(FENCE_TAGS.get(tag) ?? "fence")),
-        );
+        return this.fences(tags.length > 0 ? tags : ["mb"]);
       case "mov":
         return chain([assign({ register: this.register(), value: this.operation() })]);
       case "b": {
@@ -108,6 +115,18 @@ export class LisaInstruction {
       default:
         return chain([NOP]);
     }
+  }
+
+  private fences(tags: readonly string[]): Statements {
+    const { thread, wording } = this.site;
+    const barriers = tags
+      .filter((tag) => !RCU_TAGS.has(tag))
+      .map((tag) => barrier(FENCE_TAGS.get(tag) ?? "fence"));
+    const operations = tags.flatMap((tag) => RCU_TAGS.get(tag) ?? []);
+    return [
+      ...(barriers.length > 0 ? [step(wording(), ...barriers)] : []),
+      ...operations.map((operation) => this.test.rcu.add(operation, thread, wording())),
+    ];
   }
 
   private tags(mnemonic: string, known: readonly string[]): string[] {
@@ -167,17 +186,16 @@ export class LisaInstruction {
     return cursor.accept("+") ? binary("+", base, this.operand()) : base;
   }
 
-  private access(address: Term, make: (variable: number) => Instruction[]): void {
-    const { graph, from, to, wording } = this.site;
-    this.test.access(graph, from, to, {
-      address,
-      wording: wording(),
-      make: (variable) => [make(variable)],
-    });
+  private access(address: Term, chain: (variable: number) => Instruction[]): Statements {
+    const { thread, wording } = this.site;
+    const make = (variable: number): Instruction[][] => [chain(variable)];
+    return [this.test.accesses.add({ thread, address, wording: wording(), make })];
   }
 }
 
 function orderOf(tags: readonly string[]): Order {
+  if (tags.includes("deref") || tags.includes("lderef")) return "acquire";
+  if (tags.includes("assign")) return "release";
   if (tags.includes("mb")) return "seq_cst";
   if (tags.includes("acquire")) return tags.includes("release") ? "acq_rel" : "acquire";
   return tags.includes("release") ? "release" : "relaxed";

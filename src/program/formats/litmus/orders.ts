@@ -15,6 +15,8 @@ const AROUND: Readonly<Record<Order, { before?: Barrier; after?: Barrier }>> = {
 
 export const barrier = (kind: Barrier): Instruction => ({ kind: "barrier", barrier: kind });
 
+export const barrierBefore = (order: Order): Barrier | undefined => AROUND[order].before;
+
 export function ordered(order: Order, ...instructions: Instruction[]): Instruction[] {
   const { before, after } = AROUND[order];
   return [

@@ -4,6 +4,7 @@ import { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import type { Source } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
+import { buildGraphs, type TreeMap } from "../../build.js";
 import {
   actionsOf,
   termsOf,
@@ -13,9 +14,11 @@ import {
   type Program,
 } from "../../program.js";
 import { cellsIn, constant, convertTo, evaluate } from "../../terms.js";
-import { CThread } from "./c-threads.js";
+import type { Statements } from "../../tree.js";
+import { emitThreads, implyTypes } from "./c-threads.js";
 import { convert, LONG, shownAs } from "./c-types.js";
-import { ConditionParser, fitsBits, isAtEpilogue } from "./conditions.js";
+import { parseUnit, type CUnit } from "./c-unit.js";
+import { ConditionParser, fitsBits } from "./conditions.js";
 import { LisaInstruction, lisaRegister } from "./lisa.js";
 import { scan, type LitmusDialect } from "./scan.js";
 import { parseTable, type InstructionSite, type InstructionTable } from "./table.js";
@@ -26,19 +29,22 @@ import { X86_REGISTERS, x86Register } from "./x86-operands.js";
 export interface ParsedLitmus {
   readonly program: Program;
   readonly test: TestBuilder;
-  readonly code: InstructionTable | CThread[];
+  readonly code: InstructionTable | CUnit;
+  /** By thread. */
+  readonly maps: readonly TreeMap[];
 }
 
 export function parseLitmus(source: Source): ParsedLitmus {
   const { dialect, header, name, tokens } = scan(source);
   const [cursor, test] = [new Cursor(tokens), new TestBuilder()];
-  const conditions = new ConditionParser(cursor, test, (token) => registerName(dialect, token));
-  conditions.initialState(dialect === "C");
+  const unit = dialect === "C" ? parseUnit(cursor) : undefined;
+  const nameOf = (token: Token): string => registerName(dialect, token);
+  const conditions = new ConditionParser(cursor, test, nameOf, unit?.types);
+  if (unit) readAround(unit, cursor, test, conditions);
+  else conditions.initialState();
   const code =
-    dialect === "C"
-      ? parseFunctions(cursor, test)
-      : parseTable(cursor, test, (site) => parseInstruction(dialect, cursor, test, site));
-  test.resolvePointers();
+    unit ?? parseTable(cursor, test, (site) => parseInstruction(dialect, cursor, test, site));
+  const { processes: graphs, maps, failures } = buildGraphs(test.finish());
   if (dialect.startsWith("X86")) settleSizes(test, dialect === "X86" ? 32 : 64);
   else settleTypes(test, dialect);
   const { final, filter, locations, mentions } = conditions.epilogue();
@@ -46,10 +52,7 @@ export function parseLitmus(source: Source): ParsedLitmus {
   const { cells, threads, scOnly } = test;
   const stray = cells.find(({ owner = 0 }) => owner >= threads.length);
   if (stray) reject(stray.span, `there is no thread ${stray.owner}`);
-  const ends = Array.isArray(code) ? code.map(({ end }) => end) : code.ends;
-  const processes = threads.map((graph, thread) =>
-    withoutUnusedFlags(graph.finish(ends[thread]), cells),
-  );
+  const processes = graphs.map((graph) => withoutUnusedFlags(graph, cells));
   const observed = [...new Set([...cellsIn(final.proposition), ...locations])].sort((a, b) =>
     compareCells(dialect, cells[a], cells[b]),
   );
@@ -60,7 +63,7 @@ export function parseLitmus(source: Source): ParsedLitmus {
       dialect,
       cells,
       processes,
-      forbidden: [],
+      forbidden: failures,
       final,
       filter,
       observed,
@@ -70,6 +73,7 @@ export function parseLitmus(source: Source): ParsedLitmus {
     },
     test,
     code,
+    maps,
   };
 }
 
@@ -78,11 +82,19 @@ function registerName(dialect: LitmusDialect, token: Token): string {
   return dialect === "LISA" ? lisaRegister(token) : x86Register(token, dialect === "X86_64").name;
 }
 
-function parseFunctions(cursor: Cursor, test: TestBuilder): CThread[] {
-  const threads: CThread[] = [];
-  do threads.push(new CThread(cursor, test));
-  while (!isAtEpilogue(cursor));
-  return threads;
+/** The code of a C test is parsed before its initial state, and gets its meaning after it. */
+function readAround(
+  unit: CUnit,
+  cursor: Cursor,
+  test: TestBuilder,
+  conditions: ConditionParser,
+): void {
+  const { position } = cursor;
+  implyTypes(unit, test);
+  cursor.position = 0;
+  conditions.initialState();
+  cursor.position = position;
+  emitThreads(unit, test);
 }
 
 function parseInstruction(
@@ -90,9 +102,9 @@ function parseInstruction(
   cursor: Cursor,
   test: TestBuilder,
   site: InstructionSite,
-): void {
-  if (dialect === "LISA") new LisaInstruction(cursor, test, site).parse();
-  else new X86Instruction(cursor, test, site, dialect === "X86_64").parse();
+): Statements {
+  if (dialect === "LISA") return new LisaInstruction(cursor, test, site).parse();
+  return new X86Instruction(cursor, test, site, dialect === "X86_64").parse();
 }
 
 /** A C cell holds a value of its type from the start. In LISA a type only says how it is shown. */

@@ -4,6 +4,7 @@ import { reject } from "../../../source/diagnostic.js";
 import type { Source, Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import { tokenize, type Lexicon, type Token } from "../../../source/tokens.js";
+import { DIRECTIVE, preprocess } from "./c-macros.js";
 
 export type LitmusDialect = "X86" | "X86_64" | "LISA" | "C";
 
@@ -15,10 +16,12 @@ const DIALECTS: ReadonlyMap<string, LitmusDialect> = new Map([
   ["C", "C"],
 ]);
 
+const HERD_ALONE = /^(AArch(32|64)|ARM\w*|PPC\w*|POWER|RISC_?V?\w*)$/i;
+
 const LEXICON: Lexicon = {
   lineComment: /\/\/.*/y,
   symbol:
-    /\/\\|\\\/|=>|<>|<<=?|>>=?|\+\+|--|->|&&|\|\||[-+*&|^!=<>]=|[-+*/%&|^~!=<>?:;,.$#@()[\]{}]/y,
+    /\/\\|\\\/|=>|<>|<<=?|>>=?|\+\+|--|->|&&|\|\||\.\.|[-+*/%&|^!=<>]=|[-+*/%&|^~!=<>?:;,.$#@()[\]{}]/y,
   keyword: () => undefined,
   synonyms: new Map(),
   escapes: false,
@@ -45,18 +48,20 @@ export function scan(source: Source): Scanned {
     reject(
       span,
       architecture
-        ? `the architecture '${architecture}' is not supported; ${supported}`
+        ? `the architecture '${architecture}' is not supported; ${supported}${HERD_ALONE.test(architecture) ? "; herd7 runs tests for ARM, POWER and RISC-V" : ""}`
         : `a litmus test starts with its dialect and name; ${supported}`,
     );
   }
   if (!name) reject(span, "the test's name must follow its dialect");
   const body = startOfInitialState(source, start + header.length);
-  const tokens = tokenize(
-    source,
-    LEXICON,
-    blank(text.slice(0, body)) + withoutComments(source, body, dialect),
-  );
+  const code = blank(text.slice(0, body)) + withoutComments(source, body, dialect);
+  const tokens = dialect === "C" ? tokensOfC(source, code) : tokenize(source, LEXICON, code);
   return { dialect, header: span, name: name.replace(/\.litmus$/i, ""), tokens };
+}
+
+function tokensOfC(source: Source, code: string): Token[] {
+  const joined = code.replace(DIRECTIVE, (line) => line.replaceAll("\\\n", "  "));
+  return preprocess(code, tokenize(source, LEXICON, joined));
 }
 
 const blank = (text: string): string => text.replace(/[^\n]/g, " ");
@@ -97,7 +102,8 @@ function startOfInitialState(source: Source, from: number): number {
 /** Blanks out comments and the drawing directives. In C code, `(*` and `<<` are operators. */
 function withoutComments(source: Source, from: number, dialect: LitmusDialect): string {
   const { text } = source;
-  const marks = /\(\*|<<|[{}]|\/\/.*|\/\*[^]*?(?:\*\/|$)/g;
+  const common = /\(\*|<<(?! *\d)|[{}]|\/\/.*|\/\*[^]*?(?:\*\/|$(?!\n))/.source;
+  const marks = new RegExp(dialect === "C" ? `${DIRECTIVE.source}|${common}` : common, "gm");
   let [result, done, depth, blocks] = ["", from, 0, 0];
   marks.lastIndex = from;
   for (let found; (found = marks.exec(text));) {

@@ -5,28 +5,36 @@ import { reject } from "../../../source/diagnostic.js";
 import { separated } from "../../../source/phrases.js";
 import type { Span } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
+import type { TreeMap } from "../../build.js";
 import { inRunningOrder, type InsertedBarrier } from "../../fences.js";
-import type { GraphBuilder } from "../../graph.js";
-import { assume, NOP, type Barrier, type Wording } from "../../program.js";
-import { not, type Term } from "../../terms.js";
+import type { Barrier, Wording } from "../../program.js";
+import type { Term } from "../../terms.js";
+import {
+  goTo,
+  labelled,
+  Labels,
+  step,
+  type Label,
+  type Place,
+  type Statements,
+} from "../../tree.js";
 import { breakBefore, insertion, lineStart, type Edit } from "../edits.js";
 import { textOf } from "../parsing.js";
 import { isAtEpilogue } from "./conditions.js";
 import type { TestBuilder } from "./test-builder.js";
 
-/** The place of one instruction in its thread's graph. */
+/** Where one instruction stands. */
 export interface InstructionSite {
   readonly thread: number;
-  readonly graph: GraphBuilder;
-  readonly from: number;
-  readonly to: number;
-  readonly end: number;
+  readonly labels: Labels;
+  /** The end of its thread. */
+  readonly end: Label;
   /** Of the instruction, as far as it has been read. */
   wording(): Wording;
 }
 
 interface TableCell {
-  readonly node: number;
+  readonly place: Place;
   readonly labels?: Span;
 }
 
@@ -40,8 +48,6 @@ interface InstructionRow {
 
 export interface InstructionTable {
   readonly rows: readonly InstructionRow[];
-  /** By thread. */
-  readonly ends: readonly number[];
 }
 
 export const isAtCellEnd = (cursor: Cursor): boolean => cursor.at("|", "||", ";");
@@ -49,19 +55,19 @@ export const isAtCellEnd = (cursor: Cursor): boolean => cursor.at("|", "||", ";"
 export function parseTable(
   cursor: Cursor,
   test: TestBuilder,
-  parseInstruction: (site: InstructionSite) => void,
+  parseInstruction: (site: InstructionSite) => Statements,
 ): InstructionTable {
-  const graphs = separated(cursor, "|", () =>
+  const threads = separated(cursor, "|", () =>
     test.addThread(cursor.expectKind("name", "the name of a thread, such as P0")),
   );
   cursor.expect(";");
-  const ends = graphs.map((graph) => graph.node());
-  const nodes = graphs.map(() => 0);
+  const end = Symbol("end");
+  const names = threads.map(({ name }) => new Labels(name));
 
   const parseCell = (thread: number): TableCell | undefined => {
-    const [graph, from, first] = [graphs[thread], nodes[thread], cursor.peek()];
+    const [{ body }, first] = [threads[thread], cursor.peek()];
     while (cursor.peek().kind === "name" && cursor.mark(1) === ":") {
-      graph.label(cursor.next(), from);
+      body.push(labelled(names[thread].define(cursor.next())));
       cursor.next();
     }
     if (isAtCellEnd(cursor)) return undefined;
@@ -71,15 +77,9 @@ export function parseTable(
       span: cursor.since(start),
       text: textOf(cursor.since(start)),
     });
-    parseInstruction({
-      thread,
-      graph,
-      from,
-      to: (nodes[thread] = graph.node()),
-      end: ends[thread],
-      wording,
-    });
-    return { node: from, labels };
+    const place: Place = { kind: "place" };
+    body.push(place, ...parseInstruction({ thread, labels: names[thread], end, wording }));
+    return { place, labels };
   };
 
   const rows: InstructionRow[] = [];
@@ -87,43 +87,40 @@ export function parseTable(
     const { start } = cursor.peek();
     const [cells, separators]: [(TableCell | undefined)[], Token[]] = [[], []];
     do {
-      if (cells.length >= graphs.length) {
-        reject(cursor.peek(), `this row has more cells than the ${graphs.length} threads`);
+      if (cells.length >= threads.length) {
+        reject(cursor.peek(), `this row has more cells than the ${threads.length} threads`);
       }
       cells.push(parseCell(cells.length));
       if (!isAtCellEnd(cursor)) cursor.unexpected("'|' or ';' after the instruction");
       separators.push(cursor.peek());
       if (cursor.at("||")) separators[cells.push(undefined) - 1] = cursor.peek();
     } while (cursor.next().text !== ";");
-    if (cells.length < graphs.length) {
+    if (cells.length < threads.length) {
       reject(
         separators[cells.length - 1],
-        `this row has fewer cells than the ${graphs.length} threads`,
+        `this row has fewer cells than the ${threads.length} threads`,
       );
     }
     rows.push({ start, separators, cells });
   }
-  graphs.forEach((graph, thread) => graph.merge(ends[thread], nodes[thread]));
-  return { rows, ends };
+  for (const labels of names) labels.checkUses();
+  for (const { body } of threads) body.push(labelled(end));
+  return { rows };
 }
 
 /** A jump, which is conditional if it has a test. */
-export function jump(
-  { graph, from, to, wording }: InstructionSite,
-  label: Token,
-  test?: Term,
-): void {
-  const { span, text } = wording();
-  if (!test) return void graph.edge(from, graph.target(label), NOP, { span, text });
-  graph.edge(from, graph.target(label), assume(test), { span, text, outcome: "taken" });
-  graph.edge(from, to, assume(not(test)), { span, text, outcome: "not taken" });
+export function jump({ labels, wording }: InstructionSite, label: Token, test?: Term): Statements {
+  const then = [goTo(labels.use(label))];
+  if (!test) return [step(wording()), ...then];
+  const outcomes = ["taken", "not taken"] as const;
+  return [{ kind: "if", test, wording: wording(), outcomes, then, otherwise: [] }];
 }
 
 /** New rows for the barriers. One before a labelled instruction takes over its label. */
 export function tableEdits(
   text: string,
   { rows }: InstructionTable,
-  graphs: readonly GraphBuilder[],
+  maps: readonly TreeMap[],
   barriers: readonly InsertedBarrier[],
   spelling: Readonly<Record<Barrier, string>>,
 ): Edit[] {
@@ -132,7 +129,7 @@ export function tableEdits(
       inRunningOrder(
         barriers.filter(
           ({ process, node }) =>
-            cell && process === thread && node === graphs[thread].numberOf(cell.node),
+            cell && process === thread && node === maps[thread].places.get(cell.place),
         ),
       ).map(({ kind }) => spelling[kind]),
     );

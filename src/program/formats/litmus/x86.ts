@@ -15,6 +15,7 @@ import {
 } from "../../program.js";
 import { binary, cellTerm, constant, isAddress, not, variableAt, type Term } from "../../terms.js";
 import { barrier, load, store, update } from "./orders.js";
+import { goTo, step, type Statements } from "../../tree.js";
 import { isAtCellEnd, jump, type InstructionSite } from "./table.js";
 import type { TestBuilder } from "./test-builder.js";
 import { add, ARITHMETIC, jumpTest, subtract, unsigned, type Computed } from "./x86-arithmetic.js";
@@ -55,7 +56,7 @@ export class X86Instruction {
     this.operands = new OperandParser(cursor, test, site.thread, isLong);
   }
 
-  parse(): void {
+  parse(): Statements {
     const { cursor, site } = this;
     const lock = cursor.peek().text.toLowerCase() === "lock" ? cursor.next() : undefined;
     if (lock) cursor.accept(";");
@@ -75,12 +76,8 @@ export class X86Instruction {
       reject(name, `the instruction '${name.text}' is not supported`);
     }
     while (written.startsWith("nop") && !isAtCellEnd(cursor) && cursor.next().kind !== "end");
-    site.graph.edge(
-      site.from,
-      written.startsWith("ret") ? site.end : site.to,
-      fence ? barrier(fence) : NOP,
-      site.wording(),
-    );
+    const only = step(site.wording(), fence ? barrier(fence) : NOP);
+    return written.startsWith("ret") ? [only, goTo(site.end)] : [only];
   }
 
   private temporary(name: string): number {
@@ -92,7 +89,7 @@ export class X86Instruction {
     mnemonic: string,
     suffix: number | undefined,
     lock?: Token,
-  ): void {
+  ): Statements {
     const written = separated(this.cursor, ",", () => this.operands.operand());
     const count = ARITHMETIC.get(mnemonic)?.operands ?? 2;
     if (written.length !== count) {
@@ -115,19 +112,23 @@ export class X86Instruction {
     if (lock && (mnemonic === "mov" || !memory || !changed.includes(memory))) {
       reject(lock, `this '${name.text}' cannot be locked`);
     }
-    const { graph, from, to, wording } = this.site;
-    if (!memory) return cases.forEach((each) => graph.edge(from, to, this.local(each), wording()));
+    const wording = this.site.wording();
+    if (!memory) return [{ kind: "step", ways: cases.map((each) => [this.local(each)]), wording }];
     const isAtomic = lock !== undefined || mnemonic === "xchg";
     const make = (variable: number): Instruction[][] =>
       mnemonic === "mov"
         ? [this.move(variable, target, cases[0])]
         : cases.map((each) => this.modify(variable, memory, each, isAtomic));
-    this.test.access(graph, from, to, {
-      address: memory.address,
-      claimSize: (variable) => this.claimSize(variable),
-      wording: wording(),
-      make,
-    });
+    const claimSize = (variable: number): boolean => this.claimSize(variable);
+    return [
+      this.test.accesses.add({
+        thread: this.site.thread,
+        address: memory.address,
+        claimSize,
+        wording,
+        make,
+      }),
+    ];
   }
 
   private claimSize(variable: number): boolean {

@@ -1,13 +1,24 @@
-// The control graph of one RMM process. It has exactly Memorax's states and edges, because those
-// fix the fence positions.
+// The tree of one RMM process. Its graph has exactly Memorax's states and edges, because those fix
+// the fence positions.
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
 import { nestedIn, separated } from "../../../source/phrases.js";
 import { join } from "../../../source/source.js";
-import { GraphBuilder } from "../../graph.js";
-import { assume, NOP, type Instruction, type Wording } from "../../program.js";
-import { not } from "../../terms.js";
+import type { TreeMap } from "../../build.js";
+import type { Instruction, Wording } from "../../program.js";
+import {
+  goTo,
+  labelled,
+  Labels,
+  step,
+  type Conditional,
+  type Place,
+  type ProcessTree,
+  type Statements,
+  type Step,
+  type TreeStatement,
+} from "../../tree.js";
 import { ExpressionParser, type RmmLocation, type RmmScope } from "./expressions.js";
 import { parseSimple, pointerTest } from "./instructions.js";
 import {
@@ -20,16 +31,19 @@ import {
 } from "./layout.js";
 import { callsOf, spell, type ExpandedToken } from "./macros.js";
 
-/** Each method parses some statements that start at a node, and gives the node after them. */
-export class AutomatonBuilder {
-  readonly graph: GraphBuilder;
-  readonly layout: TextLayout = {
-    items: [],
-    atNode: new Map(),
-    afterEdge: [],
-    beforeEdge: [],
-    accesses: [],
-  };
+/** A statement as it is written, and its tree. */
+interface ParsedItem {
+  readonly item: Item;
+  readonly body: Statements;
+}
+
+export class AutomatonParser {
+  readonly labels: Labels;
+  private readonly items: Item[] = [];
+  private readonly places = new Map<Place, RmmSlot[]>();
+  /** For each edge of a test. It touches no memory, so a fence after it does what one before it would. */
+  private readonly tests = new Map<Step | Conditional, readonly RmmSlot[]>();
+  private readonly accesses = new Map<Step, WrittenAccess>();
   private readonly parser: ExpressionParser;
 
   constructor(
@@ -37,12 +51,39 @@ export class AutomatonBuilder {
     private readonly tokens: readonly ExpandedToken[],
     private readonly scope: RmmScope,
   ) {
-    this.graph = new GraphBuilder(`P${scope.process}`);
+    this.labels = new Labels(`P${scope.process}`);
     this.parser = new ExpressionParser(cursor, scope);
   }
 
-  text(): number {
-    return this.branch(0, this.wordAhead() === "goto");
+  text(): ProcessTree {
+    return { name: `P${this.scope.process}`, body: this.branch(this.wordAhead() === "goto") };
+  }
+
+  layout({ places, edges }: TreeMap): TextLayout {
+    const { items } = this;
+    const layout: TextLayout = {
+      items,
+      atNode: new Map(),
+      afterEdge: [],
+      beforeEdge: [],
+      accesses: [],
+    };
+    for (const [place, node] of places) {
+      if (!layout.atNode.has(node)) layout.atNode.set(node, this.places.get(place) as RmmSlot[]);
+    }
+    for (const [test, slots] of this.tests) {
+      edges.get(test)?.forEach((edge, at) => {
+        layout.afterEdge[edge] = layout.beforeEdge[edge] = slots[at];
+      });
+    }
+    for (const [statement, access] of this.accesses) {
+      for (const edge of edges.get(statement) ?? []) {
+        layout.beforeEdge[edge] = access.lead;
+        layout.afterEdge[edge] = access.after;
+        layout.accesses[edge] = access;
+      }
+    }
+    return layout;
   }
 
   /** The first word of the next statement, seen through braces; a label counts as `:`. */
@@ -52,33 +93,33 @@ export class AutomatonBuilder {
     return this.cursor.peek(ahead).kind === "name" ? ":" : this.cursor.mark(ahead);
   }
 
-  private branch(from: number, needsOwnNode: boolean): number {
-    if (!needsOwnNode) return this.list(from).end;
-    const [node, first] = [this.graph.node(), this.cursor.position];
-    const edge = this.graph.edge(from, node, NOP, { ...this.wording(first, first), text: "nop" });
-    const { items, end } = this.list(node);
-    this.placeTest(edge, entrance(items[0]));
-    return end;
+  private branch(needsOwnNode: boolean): Statements {
+    const first = this.cursor.position;
+    const { items, body } = this.list(false);
+    if (!needsOwnNode) return body;
+    const nop = step({ ...this.wording(first, first), text: "nop" });
+    this.tests.set(nop, [entrance(items[0])]);
+    return [nop, ...body];
   }
 
-  private list(from: number): { items: Item[]; end: number } {
-    const items: Item[] = [];
+  private list(isLabelled: boolean): { items: Item[]; body: Statements } {
+    const parsed: ParsedItem[] = [];
     do {
-      const previous = items.at(-1);
+      const previous = parsed.at(-1)?.item;
       if (previous) previous.hasNext = true;
-      const { item, end } = this.item(from, true, previous);
-      items.push(item);
-      from = end;
+      parsed.push(this.item(isLabelled && !previous, true, previous));
     } while (this.cursor.accept(";"));
-    return { items, end: from };
+    return { items: parsed.map(({ item }) => item), body: parsed.flatMap(({ body }) => body) };
   }
 
-  private item(from: number, isInList = false, previous?: Item): { item: Item; end: number } {
-    const { cursor, graph, layout } = this;
+  private item(isLabelled = false, isInList = false, previous?: Item): ParsedItem {
+    const { cursor } = this;
     const start = cursor.position;
+    const head: TreeStatement[] = [];
     if (cursor.peek().kind === "name" && cursor.mark(1) === ":") {
-      graph.label(cursor.next(), from);
+      head.push(labelled(this.labels.define(cursor.next())));
       cursor.next();
+      isLabelled = true;
     }
     const item: Item = {
       start,
@@ -90,119 +131,92 @@ export class AutomatonBuilder {
       lead: [],
       after: [],
     };
-    if (!cursor.at("{", "goto") && !layout.atNode.has(from)) layout.atNode.set(from, [item.lead]);
-    const end = cursor.nested(() => this.statement(from, item));
+    const slots = [item.lead];
+    if (!cursor.at("{", "goto")) head.push(this.place(slots));
+    const body = cursor.nested(() => this.statement(item, slots, isLabelled));
     item.last = cursor.position - 1;
-    layout.items.push(item);
-    return { item, end };
+    this.items.push(item);
+    return { item, body: [...head, ...body] };
   }
 
-  private statement(from: number, item: Item): number {
-    const { cursor, graph } = this;
+  private place(slots: RmmSlot[]): Place {
+    const place: Place = { kind: "place" };
+    this.places.set(place, slots);
+    return place;
+  }
+
+  /** `slots` lie on the ways into the statement. */
+  private statement(item: Item, slots: RmmSlot[], isLabelled: boolean): Statements {
+    const { cursor } = this;
     if (cursor.at("{")) {
-      const { items, end } = nestedIn(cursor, "{}", () => this.list(from));
+      const { items, body } = nestedIn(cursor, "{}", () => this.list(isLabelled));
       item.items = items;
-      return end;
+      return body;
     }
     if (cursor.at("goto")) {
-      if (graph.isLabelled(from)) {
-        reject(cursor.peek(), "a goto cannot have a label; put a nop before it");
-      }
+      if (isLabelled) reject(cursor.peek(), "a goto cannot have a label; put a nop before it");
       cursor.next();
-      graph.merge(from, cursor.expectKind("name", "a label"));
-      return graph.node();
+      return [goTo(this.labels.use(cursor.expectKind("name", "a label")))];
     }
-    if (cursor.accept("if")) return this.conditional(from, item);
-    if (cursor.accept("while")) return this.loop(from, item);
-    if (!cursor.accept("either")) return this.simple(from, item);
-    const alternative = (): number =>
-      this.branch(from, [":", "goto", "while"].includes(this.wordAhead()));
-    return this.joined(nestedIn(cursor, "{}", () => separated(cursor, "or", alternative)));
+    if (cursor.accept("if")) return [this.conditional(item)];
+    if (cursor.accept("while")) return this.loop(item, slots);
+    if (!cursor.accept("either")) return [this.simple(item)];
+    const alternative = (): Statements =>
+      this.branch([":", "goto", "while"].includes(this.wordAhead()));
+    const branches = nestedIn(cursor, "{}", () => separated(cursor, "or", alternative));
+    return [{ kind: "choice", branches }];
   }
 
-  private joined(ends: readonly number[]): number {
-    const node = this.graph.node();
-    for (const end of ends) this.graph.merge(end, node);
-    return node;
-  }
-
-  /** The two edges of a test, each with the node that it leads to. */
-  private test(from: number, { first }: Item, keyword: string): { edge: number; node: number }[] {
-    const condition = this.parser.condition();
+  private test({ first }: Item, keyword: string): Omit<Conditional, "then" | "otherwise"> {
+    const test = this.parser.condition();
     const wording = this.wording(first, this.cursor.position - 1);
     this.cursor.expect(keyword);
-    return [condition, not(condition)].map((guard, at) => {
-      const [node, outcome] = [this.graph.node(), String(at === 0)];
-      return { node, edge: this.graph.edge(from, node, assume(guard), { ...wording, outcome }) };
-    });
+    return { kind: "if", test, wording };
   }
 
-  private conditional(from: number, item: Item): number {
-    const [yes, no] = this.test(from, item, "then");
-    const then = this.item(yes.node);
-    const otherwise = this.cursor.accept("else") ? this.item(no.node) : undefined;
-    this.placeTest(yes.edge, entrance(then.item));
-    this.placeTest(no.edge, otherwise ? entrance(otherwise.item) : (then.item.otherwise = []));
-    return this.joined([then.end, otherwise?.end ?? no.node]);
+  private conditional(item: Item): Conditional {
+    const [test, then] = [this.test(item, "then"), this.item()];
+    const otherwise = this.cursor.accept("else") ? this.item() : undefined;
+    const statement = { ...test, then: then.body, otherwise: otherwise?.body ?? [] };
+    this.tests.set(statement, [
+      entrance(then.item),
+      otherwise ? entrance(otherwise.item) : (then.item.otherwise = []),
+    ]);
+    return statement;
   }
 
-  private loop(head: number, item: Item): number {
-    const [yes, no] = this.test(head, item, "do");
-    const body = this.item(yes.node);
-    this.graph.merge(body.end, head);
-    this.placeTest(yes.edge, entrance(body.item));
-    this.placeTest(no.edge, item.after);
-    this.layout.atNode.get(head)?.push(exit(body.item));
-    return no.node;
+  private loop(item: Item, slots: RmmSlot[]): Statements {
+    const [head, test, inside] = [Symbol("head"), this.test(item, "do"), this.item()];
+    const statement = { ...test, then: [...inside.body, goTo(head)], otherwise: [] };
+    this.tests.set(statement, [entrance(inside.item), item.after]);
+    slots.push(exit(inside.item));
+    return [labelled(head), statement];
   }
 
-  /** A test touches no memory, so a fence just after it does what one just before it would. */
-  private placeTest(edge: number, slot: RmmSlot): void {
-    this.layout.afterEdge[edge] = this.layout.beforeEdge[edge] = slot;
-  }
-
-  private simple(from: number, item: Item): number {
-    const { graph, cursor } = this;
+  private simple(item: Item): TreeStatement {
+    const { cursor } = this;
     const { location, make } = parseSimple(cursor, this.parser);
-    const [to, wording] = [graph.node(), this.wording(item.first, cursor.position - 1)];
+    const wording = this.wording(item.first, cursor.position - 1);
     if (!location?.pointer) {
-      this.access(from, to, make(location?.targets[0].variable ?? 0), wording, item);
-      return to;
+      return this.access(make(location?.targets[0].variable ?? 0), wording, item);
     }
-    const targets = location.targets.map((target) => {
-      const access = { lead: [], after: [], index: target.index };
-      const [node, { name }] = [graph.node(), this.scope.cells[target.variable]];
-      const outcome = `aims at ${name}`;
-      this.placeTest(
-        graph.edge(from, node, pointerTest(location, target), { ...wording, outcome }),
-        access.lead,
-      );
-      this.layout.atNode.set(node, [access.lead]);
-      const aimed = spellAimed(this.tokens, item.first, cursor.position - 1, location, name);
-      this.access(node, to, make(target.variable), { ...wording, text: aimed }, access);
-      return access;
-    });
+    const targets = location.targets.map(({ index }) => ({ lead: [], after: [], index }));
     item.pointer = { location, targets };
-    return to;
+    const branches = location.targets.map((target, at) => {
+      const { name } = this.scope.cells[target.variable];
+      const aim = step({ ...wording, outcome: `aims at ${name}` }, pointerTest(location, target));
+      this.tests.set(aim, [targets[at].lead]);
+      const text = spellAimed(this.tokens, item.first, cursor.position - 1, location, name);
+      const access = this.access(make(target.variable), { ...wording, text }, targets[at]);
+      return [aim, this.place([targets[at].lead]), access];
+    });
+    return { kind: "choice", branches };
   }
 
-  private access(
-    from: number,
-    to: number,
-    chains: Instruction[][],
-    wording: Wording,
-    access: WrittenAccess,
-  ): void {
-    const { graph, layout } = this;
-    const first = graph.edges.length;
-    for (const chain of chains) graph.chain(from, to, chain, wording);
-    for (let edge = first; edge < graph.edges.length; edge++) {
-      [layout.beforeEdge[edge], layout.afterEdge[edge], layout.accesses[edge]] = [
-        access.lead,
-        access.after,
-        access,
-      ];
-    }
+  private access(ways: Instruction[][], wording: Wording, written: WrittenAccess): Step {
+    const statement: Step = { kind: "step", ways, wording };
+    this.accesses.set(statement, written);
+    return statement;
   }
 
   /** A statement in a macro is placed in the macro's body, even if it starts with an argument. */

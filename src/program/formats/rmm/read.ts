@@ -5,6 +5,7 @@ import { reject } from "../../../source/diagnostic.js";
 import { nestedIn, separated } from "../../../source/phrases.js";
 import { join, quote, stemOf, type Source } from "../../../source/source.js";
 import type { Token } from "../../../source/tokens.js";
+import { buildGraphs, type TreeMap } from "../../build.js";
 import {
   isWithin,
   MAX_PROCESSES,
@@ -13,8 +14,9 @@ import {
   type Forbidden,
   type Program,
 } from "../../program.js";
+import type { ProcessTree } from "../../tree.js";
 import { DOMAIN_BITS, isRegister, parseDomain, parseInteger } from "../parsing.js";
-import { AutomatonBuilder } from "./automaton.js";
+import { AutomatonParser } from "./automaton.js";
 import type { TextLayout } from "./layout.js";
 import { expandMacros, type Expansion } from "./macros.js";
 
@@ -72,9 +74,10 @@ export function parseRmm(source: Source): ParsedRmm {
   const locals = declarations.map(({ data }, at) =>
     declare(data, (cell) => ({ ...cell, name: `${cell.name}[P${at}]` })),
   );
-  const builders = declarations.map((declaration, process) => {
+  const trees: ProcessTree[] = [];
+  const parsers = declarations.map((declaration, process) => {
     const registers = declare(declaration.registers, (cell) => ({ ...cell, owner: process }));
-    const builder = new AutomatonBuilder(cursor, expansion.tokens, {
+    const parser = new AutomatonParser(cursor, expansion.tokens, {
       cells,
       globals,
       locals,
@@ -82,31 +85,25 @@ export function parseRmm(source: Source): ParsedRmm {
       registers,
     });
     cursor.position = declaration.text;
-    const end = builder.text();
+    trees.push(parser.text());
     if (cursor.position <= declaration.last) cursor.unexpected("';' or the next process");
-    return { builder, process: builder.graph.finish(end) };
+    parser.labels.checkUses();
+    return parser;
   });
+  const { processes, maps } = buildGraphs(trees);
 
   const program: Program = {
     name: stemOf(source.name),
     source,
     dialect: "rmm",
     cells,
-    processes: builders.map(({ process }) => process),
-    forbidden: rows.map((row) =>
-      forbiddenRow(
-        row,
-        builders.map(({ builder }) => builder),
-      ),
-    ),
+    processes,
+    forbidden: rows.map((row) => forbiddenRow(row, parsers, maps)),
     observed: namedCells(cells),
     mentions: [],
     scOnly: [],
   };
-  const layouts = builders.map(({ builder: { layout, graph } }) => ({
-    ...layout,
-    atNode: new Map([...layout.atNode].map(([node, slots]) => [graph.numberOf(node), slots])),
-  }));
+  const layouts = parsers.map((parser, process) => parser.layout(maps[process]));
   return { ...expansion, program, globals: [...globals.keys()], declarations, layouts };
 }
 
@@ -116,17 +113,23 @@ function parseRow(cursor: Cursor): Token[] {
   return row.length > 0 ? row : cursor.unexpected("a label or '*'");
 }
 
-function forbiddenRow(row: readonly Token[], builders: readonly AutomatonBuilder[]): Forbidden {
+function forbiddenRow(
+  row: readonly Token[],
+  parsers: readonly AutomatonParser[],
+  maps: readonly TreeMap[],
+): Forbidden {
   const span =
     row[0].start <= row[row.length - 1].start ? join(row[0], row[row.length - 1]) : row[0];
-  if (row.length !== builders.length) {
+  if (row.length !== parsers.length) {
     reject(
       span,
-      `a forbidden state needs a label or '*' for each of the ${builders.length} processes, and this has ${row.length}`,
+      `a forbidden state needs a label or '*' for each of the ${parsers.length} processes, and this has ${row.length}`,
     );
   }
   const at = row.map((label, process) =>
-    label.text === "*" ? undefined : builders[process].graph.numberOf(label),
+    label.text === "*"
+      ? undefined
+      : maps[process].labels.get(parsers[process].labels.existing(label)),
   );
   return { kind: "invariant", name: row.map(({ text }) => text).join(" "), span, at };
 }

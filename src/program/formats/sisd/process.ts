@@ -2,19 +2,24 @@
 
 import type { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
-import { nestedIn } from "../../../source/phrases.js";
-import type { Span } from "../../../source/source.js";
+import { acceptWord, isWord, nestedIn } from "../../../source/phrases.js";
 import type { Token } from "../../../source/tokens.js";
-import { GraphBuilder } from "../../graph.js";
-import {
-  assign,
-  assume,
-  NOP,
-  type Instruction,
-  type Process,
-  type Wording,
-} from "../../program.js";
+import type { TreeMap } from "../../build.js";
+import { assign, assume, type Action, type Instruction, type Wording } from "../../program.js";
 import { binary, cellTerm, constant, FALSE, not, TRUE, type Term } from "../../terms.js";
+import {
+  assertion,
+  goTo,
+  labelled,
+  Labels,
+  step,
+  type Place,
+  type ProcessTree,
+  type Statements,
+  type Step,
+  type TreeStatement,
+} from "../../tree.js";
+import { aimedBranches, BAD_INDEX } from "../indirect.js";
 import {
   combineTerms,
   COMPARISONS,
@@ -35,13 +40,32 @@ export interface Line {
   readonly isJumpedTo: boolean;
 }
 
-type SisdNames = ReadonlyMap<string, number>;
+/** What the statements of one process can name. */
+export interface SisdScope {
+  readonly name: string;
+  /** The first cell of each variable or array. */
+  readonly variables: ReadonlyMap<string, number>;
+  /** The length of each array. */
+  readonly arrays: ReadonlyMap<string, number>;
+  readonly registers: ReadonlyMap<string, number>;
+  /** Which copy of its process this is, from 0, if there are copies. */
+  readonly self?: number;
+  /** A register that the text does not name. */
+  temporary(): number;
+}
+
+/** A variable, or an element of an array. */
+interface SisdLocation {
+  readonly name: string;
+  readonly first: number;
+  readonly index?: Term;
+}
 
 const STATEMENTS =
   "fence ssfence llfence syncwr syncrd cas cbranch goto assert assume nop end".split(" ");
 
-/** `cell` parses whatever names a register or a variable. */
-export function parseTerm(cursor: Cursor, cell: () => number): Term {
+/** `named` parses whatever names a register or a variable. */
+export function parseTerm(cursor: Cursor, named: () => Term): Term {
   const unit = (): Term => {
     if (cursor.at("(")) return nestedIn(cursor, "()", whole);
     if (cursor.at("true", "false")) return cursor.next().text === "true" ? TRUE : FALSE;
@@ -51,7 +75,7 @@ export function parseTerm(cursor: Cursor, cell: () => number): Term {
       return constant(parseInteger(cursor, DOMAIN_BITS));
     }
     return isRegister(token) || token.kind === "name" || token.kind === "number"
-      ? cellTerm(cell())
+      ? named()
       : cursor.unexpected("an expression");
   };
   const factor = (): Term =>
@@ -63,142 +87,218 @@ export function parseTerm(cursor: Cursor, cell: () => number): Term {
 }
 
 export class ProcessParser {
-  readonly graph: GraphBuilder;
-  private readonly starts: Omit<Line, "isJumpedTo">[] = [];
-  private readonly failures: { node: number; name: string; span: Span }[] = [];
+  readonly labels: Labels;
+  private readonly starts = new Map<Place, Pick<Line, "label" | "start">>();
   private readonly targets = new Set<string>();
-  private node = 0;
+  /** The first token of the statement under way. */
+  private start: Token;
 
   constructor(
     private readonly cursor: Cursor,
-    name: string,
-    private readonly variables: SisdNames,
-    readonly registers: SisdNames,
+    readonly scope: SisdScope,
   ) {
-    this.graph = new GraphBuilder(name);
+    this.labels = new Labels(scope.name);
+    this.start = cursor.peek();
   }
 
-  parse(): void {
-    const { cursor, graph } = this;
+  parse(): ProcessTree {
+    const { cursor, labels } = this;
+    const body: TreeStatement[] = [];
     cursor.expect("begin");
     while (!cursor.at("end")) {
       const isLabel = ["name", "number"].includes(cursor.peek().kind) && cursor.mark(1) === ":";
       const label = isLabel ? cursor.next() : undefined;
-      if (label) graph.label(label, this.node);
+      if (label) body.push(labelled(labels.define(label)));
       if (label) cursor.next();
-      this.starts.push({ node: this.node, label, start: cursor.peek().start });
-      this.node = this.statement(this.node);
+      const { start } = (this.start = cursor.peek());
+      const place: Place = { kind: "place", site: start };
+      this.starts.set(place, { label, start });
+      body.push(place, ...this.statement());
       if (!cursor.at("end")) cursor.expect(";");
     }
-    graph.label(cursor.next(), this.node);
+    body.push(labelled(labels.define(cursor.next())));
+    labels.checkUses();
+    return { name: this.scope.name, body };
   }
 
-  finish(): Process {
-    return this.graph.finish(this.node);
-  }
-
-  /** After `finish`: where each assertion leads if it fails. */
-  assertions(): { node: number; name: string; span: Span }[] {
-    return this.failures.map((failure) => ({
-      ...failure,
-      node: this.graph.numberOf(failure.node),
-    }));
-  }
-
-  /** After `finish`. */
-  lines(): Line[] {
-    return this.starts.map((line) => ({
+  lines({ places }: TreeMap): Line[] {
+    return [...this.starts].map(([place, line]) => ({
       ...line,
-      node: this.graph.numberOf(line.node),
+      node: places.get(place) as number,
       isJumpedTo: this.targets.has(line.label?.text ?? ""),
     }));
   }
 
-  private statement(from: number): number {
-    const { cursor, graph } = this;
-    const [start, to] = [cursor.peek(), graph.node()];
-    const wording = (outcome?: boolean): Wording => {
-      const span = cursor.since(start);
-      return { span, text: textOf(span), outcome: outcome?.toString() };
-    };
-    if (cursor.accept("goto")) graph.edge(from, this.target(), NOP, wording());
-    else if (cursor.accept("cbranch", "assert")) {
-      const condition = nestedIn(cursor, "()", () => this.term());
-      const [yes, no] = start.text === "assert" ? [to, graph.node()] : [this.target(), to];
-      graph.edge(from, yes, assume(condition), wording(true));
-      graph.edge(from, no, assume(not(condition)), wording(false));
-      if (start.text === "assert") {
-        this.failures.push({ node: no, name: wording().text, span: wording().span });
-      }
-    } else graph.edge(from, to, this.instruction(), wording());
-    return to;
+  /** Of the statement, as far as it has been read. */
+  private wording(): Wording {
+    const span = this.cursor.since(this.start);
+    return { span, text: textOf(span) };
   }
 
-  private target(): number {
+  private statement(): Statements {
+    const { cursor } = this;
+    const only = (...instructions: Instruction[]): Statements => [
+      step(this.wording(), ...instructions),
+    ];
+    const word = cursor.mark();
+    if (word === "fence" || word === "ssfence" || word === "llfence") {
+      cursor.next();
+      return only({ kind: "barrier", barrier: word });
+    }
+    if (cursor.accept("nop")) return only();
+    if (cursor.accept("assume")) return only(assume(this.condition()));
+    if (cursor.accept("assert")) return [assertion(this.condition(), this.wording())];
+    if (cursor.accept("goto")) {
+      const jump = this.jump();
+      return [...only(), jump];
+    }
+    if (cursor.accept("cbranch")) {
+      const [test, then] = [this.condition(), [this.jump()]];
+      return [{ kind: "if", test, wording: this.wording(), then, otherwise: [] }];
+    }
+    if (!cursor.accept("cas")) return [this.assignment()];
+    const [location, cas] = nestedIn(
+      cursor,
+      "()",
+      () => [this.location(), parseCasOperands(cursor, "sync", () => this.term())] as const,
+    );
+    return [this.access(location, (variable) => [cas(variable)])];
+  }
+
+  private jump(): TreeStatement {
     const { cursor } = this;
     const label = cursor.at("end")
       ? cursor.next()
       : (cursor.acceptKind("number") ?? cursor.expectKind("name", "a label"));
     this.targets.add(label.text);
-    return this.graph.target(label);
+    return goTo(this.labels.use(label));
   }
 
-  private instruction(): Instruction {
+  private assignment(): TreeStatement {
     const { cursor } = this;
     const word = cursor.mark();
-    if (word === "fence" || word === "ssfence" || word === "llfence") {
-      cursor.next();
-      return { kind: "barrier", barrier: word };
-    }
-    if (cursor.accept("nop")) return NOP;
-    if (cursor.accept("assume")) return assume(nestedIn(cursor, "()", () => this.term()));
-    if (cursor.accept("cas")) return nestedIn(cursor, "()", () => this.cas());
     const mode = cursor.accept("syncwr", "syncrd") ? "sync" : "plain";
     if (mode === "sync") cursor.expect(":");
     else if (
       !isRegister(cursor.peek()) &&
-      !this.variables.has(cursor.peek().text) &&
-      cursor.mark(1) !== ":="
+      !this.scope.variables.has(cursor.peek().text) &&
+      ![":=", "["].includes(cursor.mark(1))
     ) {
       cursor.unexpected("a statement", STATEMENTS);
     }
     if (word === "syncwr" || (mode === "plain" && !isRegister(cursor.peek()))) {
-      const variable = this.variable();
+      const location = this.location();
       cursor.expect(":=");
-      return { kind: "write", mode, variable, value: this.term() };
+      const value = this.term();
+      return this.access(location, (variable) => [{ kind: "write", mode, variable, value }]);
     }
     const register = this.register();
     cursor.expect(":=");
-    const isRead =
-      mode === "sync" || (cursor.peek().kind === "name" && [";", "end"].includes(cursor.mark(1)));
-    return isRead
-      ? { kind: "read", mode, register, variable: this.variable() }
-      : assign({ register, value: this.term() });
+    const isCall = (cursor.at("cas") || isWord(cursor, "faa")) && cursor.mark(1) === "(";
+    if (mode === "plain" && isCall) return this.update(register);
+    const isVariable = cursor.peek().kind === "name" && !this.isAtSelf();
+    if (mode === "sync" || (isVariable && [";", "end", "["].includes(cursor.mark(1)))) {
+      return this.access(this.location(), (variable) => [
+        { kind: "read", mode, register, variable },
+      ]);
+    }
+    const value = this.term();
+    return step(this.wording(), assign({ register, value }));
   }
 
-  private cas(): Instruction {
-    const variable = this.variable();
-    return parseCasOperands(this.cursor, "sync", () => this.term())(variable);
+  /** `faa(x, e)` or `cas(x, a, b)`, which leave the old value in the register. */
+  private update(register: number): TreeStatement {
+    const { cursor } = this;
+    const isCas = cursor.next().text === "cas";
+    const operand = (): Term => {
+      cursor.expect(",");
+      return this.term();
+    };
+    const [location, first, second] = nestedIn(
+      cursor,
+      "()",
+      () => [this.location(), operand(), isCas && operand()] as const,
+    );
+    // The operands may name the register, so it is set last.
+    const found = this.scope.temporary();
+    const old = cellTerm(found);
+    return this.access(location, (variable) => {
+      const write = (value: Term): Action => ({ kind: "write", mode: "sync", variable, value });
+      const atomic = (...actions: Action[]): Instruction => ({
+        kind: "atomic",
+        mode: "sync",
+        actions: [
+          { kind: "read", mode: "sync", variable, register: found },
+          ...actions,
+          assign({ register, value: old }),
+        ],
+      });
+      if (!second) return [atomic(write(binary("+", old, first)))];
+      const isExpected = binary("==", old, first);
+      return [atomic(assume(isExpected), write(second)), atomic(assume(not(isExpected)))];
+    });
+  }
+
+  /** `make` gives alternatives. */
+  private access(
+    { name, first, index }: SisdLocation,
+    make: (variable: number) => Instruction[],
+  ): TreeStatement {
+    const wording = { ...this.wording(), site: this.start.start };
+    const accessTo = (at: number): Step => ({
+      kind: "step",
+      ways: make(first + at).map((instruction) => [instruction]),
+      wording,
+    });
+    if (!index) return accessTo(0);
+    const length = this.scope.arrays.get(name) as number;
+    const known = index.kind === "constant" ? Number(index.value) : undefined;
+    if (known !== undefined && known >= 0 && known < length) return accessTo(known);
+    const aims = Array.from({ length: known === undefined ? length : 0 }, (_, at) => ({
+      name: `${name}[${at}]`,
+      test: binary("==", index, constant(at)),
+      access: accessTo(at),
+    }));
+    return { kind: "choice", branches: aimedBranches(aims, wording, BAD_INDEX) };
+  }
+
+  private condition(): Term {
+    return nestedIn(this.cursor, "()", () => this.term());
+  }
+
+  private isAtSelf(): boolean {
+    const { self, variables } = this.scope;
+    return self !== undefined && isWord(this.cursor, "self") && !variables.has("self");
   }
 
   private term(): Term {
-    return parseTerm(this.cursor, () => this.register());
+    return parseTerm(this.cursor, () =>
+      this.isAtSelf() && acceptWord(this.cursor, "self")
+        ? constant(this.scope.self as number)
+        : cellTerm(this.register()),
+    );
   }
 
-  private variable(): number {
-    const token = this.cursor.expectKind("name", "a variable");
-    return lookUp(this.variables, token, "there is no variable");
+  private location(): SisdLocation {
+    const { cursor, scope } = this;
+    const token = cursor.expectKind("name", "a variable");
+    const [name, first] = [token.text, lookUp(scope.variables, token, "there is no variable")];
+    if (scope.arrays.has(name)) {
+      return { name, first, index: nestedIn(cursor, "[]", () => this.term()) };
+    }
+    return cursor.at("[") ? reject(token, `'${name}' is not an array`) : { name, first };
   }
 
   private register(): number {
-    const token = this.cursor.peek();
-    if (this.variables.has(token.text)) {
+    const { cursor, scope } = this;
+    const token = cursor.peek();
+    if (scope.variables.has(token.text)) {
       reject(
         token,
         `an expression cannot mention memory; read '${token.text}' into a register first`,
       );
     }
-    if (!isRegister(token)) this.cursor.unexpected("a register");
-    return lookUp(this.registers, this.cursor.next(), `${this.graph.name} has no register`);
+    if (!isRegister(token)) cursor.unexpected("a register");
+    return lookUp(scope.registers, cursor.next(), `${scope.name} has no register`);
   }
 }

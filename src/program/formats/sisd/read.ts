@@ -2,11 +2,14 @@
 
 import { Cursor } from "../../../source/cursor.js";
 import { reject } from "../../../source/diagnostic.js";
+import { nestedIn } from "../../../source/phrases.js";
 import { stemOf, type Source, type Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import { tokenize, TYPESET, type Lexicon, type Token } from "../../../source/tokens.js";
+import { buildGraphs, type TreeMap } from "../../build.js";
 import {
   isWithin,
+  MAX_ELEMENTS,
   MAX_PROCESSES,
   namedCells,
   type ProgramCell,
@@ -16,7 +19,8 @@ import {
   type Mention,
   type Program,
 } from "../../program.js";
-import { cellsIn, logical } from "../../terms.js";
+import { cellsIn, cellTerm, logical, type Term } from "../../terms.js";
+import type { ProcessTree } from "../../tree.js";
 import { DOMAIN_BITS, isRegister, lookUp, parseDomain, parseInteger, textOf } from "../parsing.js";
 import { parseTerm, ProcessParser, type Line } from "./process.js";
 
@@ -45,6 +49,8 @@ class Parser {
   private readonly cursor: Cursor;
   private readonly cells: ProgramCell[] = [];
   private readonly variables = new Map<string, number>();
+  private readonly arrays = new Map<string, number>();
+  private readonly trees: ProcessTree[] = [];
   private readonly parsers: ProcessParser[] = [];
   private readonly mentions: Mention[] = [];
   private domain?: ValueRange;
@@ -58,18 +64,11 @@ class Parser {
     if (cursor.accept("domain")) this.domain = parseDomain(cursor);
     cursor.expect("data");
     do this.declare(cursor.expectKind("name", "a variable's name"), this.variables);
-    while (cursor.peek().kind === "name" && cursor.mark(1) === "=");
+    while (cursor.peek().kind === "name" && ["=", "["].includes(cursor.mark(1)));
     do this.process();
     while (cursor.at("process"));
-    const processes = parsers.map((parser) => parser.finish());
+    const { processes, maps, failures: forbidden } = buildGraphs(this.trees);
 
-    const forbidden = parsers.flatMap((parser, process) =>
-      parser.assertions().map(({ node, ...rest }): Forbidden => ({
-        kind: "assertion",
-        ...rest,
-        at: parsers.map((_, at) => (at === process ? node : undefined)),
-      })),
-    );
     const finals: FinalCondition[] = [];
     while (cursor.peek().kind !== "end") {
       const start = cursor.peek();
@@ -77,7 +76,7 @@ class Parser {
         cursor.unexpected("'process' or 'forbidden'", ["process", "forbidden"]);
       }
       if (cursor.accept("final")) finals.push(this.final(start));
-      else forbidden.push(this.row(start));
+      else forbidden.push(this.row(start, maps));
       cursor.accept(";");
     }
     const final = finals.length > 0 ? anyOf(finals) : undefined;
@@ -96,12 +95,14 @@ class Parser {
       mentions: this.mentions,
       scOnly: [],
     };
-    return { program, lines: parsers.map((parser) => parser.lines()) };
+    return { program, lines: parsers.map((parser, process) => parser.lines(maps[process])) };
   }
 
   private declare(span: Token, names: Map<string, number>, owner?: number): void {
     const { cursor, domain } = this;
     if (names.has(span.text)) reject(span, `'${span.text}' is declared twice`);
+    const isArray = owner === undefined && cursor.at("[");
+    const length = isArray ? this.number("[]", 1, MAX_ELEMENTS, "the length of an array") : 0;
     if (owner === undefined && !cursor.at("=")) cursor.expect("=");
     let initial: bigint | undefined = 0n;
     if (cursor.accept("=")) {
@@ -117,28 +118,56 @@ class Parser {
     if (initial !== undefined && !isWithin(cell, initial)) {
       reject(span, `'${span.text}' starts at ${initial}, which is outside the domain`);
     }
-    names.set(span.text, this.cells.push(cell) - 1);
+    names.set(span.text, this.cells.length);
+    if (isArray) this.arrays.set(span.text, length);
+    else this.cells.push(cell);
+    for (let at = 0; at < length; at++) this.cells.push({ ...cell, name: `${span.text}[${at}]` });
     cursor.accept(",", ";");
   }
 
+  /** A number in brackets. */
+  private number(brackets: string, least: number, most: number, what: string): number {
+    const { cursor } = this;
+    const token = cursor.peek(1);
+    const value = Number(nestedIn(cursor, brackets, () => parseInteger(cursor, DOMAIN_BITS)));
+    if (value < least || value > most) reject(token, `${what} must be from ${least} to ${most}`);
+    return value;
+  }
+
+  /** The copies of `process R(2)` are R0 and R1, and those of `process 1(2)` are P1 and P2. */
   private process(): void {
-    const { cursor, parsers } = this;
+    const { cursor } = this;
     cursor.expect("process");
     const id = cursor.acceptKind("number") ?? cursor.expectKind("name", "the process's name");
-    const name = id.kind === "number" ? `P${id.text}` : id.text;
-    if (parsers.some(({ graph }) => graph.name === name)) {
-      reject(id, `there are two processes '${id.text}'`);
+    const isNumbered = id.kind === "number";
+    if (!cursor.at("(")) return this.copy(id, isNumbered ? `P${id.text}` : id.text);
+    const count = this.number("()", 1, MAX_PROCESSES, "the number of copies");
+    const { position } = cursor;
+    for (let self = 0; self < count; self++) {
+      cursor.position = position;
+      this.copy(id, isNumbered ? `P${Number(id.text) + self}` : id.text + self, self);
     }
-    if (parsers.length === MAX_PROCESSES) {
-      reject(id, `there can be ${MAX_PROCESSES} processes at most`);
+  }
+
+  private copy(id: Token, name: string, self?: number): void {
+    const { cursor, parsers, cells, variables, arrays, domain } = this;
+    const owner = parsers.length;
+    if (parsers.some(({ scope }) => scope.name === name)) {
+      reject(id, `there are two processes '${self === undefined ? id.text : name}'`);
     }
+    if (owner === MAX_PROCESSES) reject(id, `there can be ${MAX_PROCESSES} processes at most`);
     const registers = new Map<string, number>();
     if (cursor.accept("registers")) {
-      while (isRegister(cursor.peek())) this.declare(cursor.next(), registers, parsers.length);
+      while (isRegister(cursor.peek())) this.declare(cursor.next(), registers, owner);
     }
-    const parser = new ProcessParser(cursor, name, this.variables, registers);
-    parser.parse();
-    parsers.push(parser);
+    let spare: number | undefined;
+    const initial = BigInt(domain?.low ?? 0);
+    const temporary = (): number =>
+      (spare ??=
+        cells.push({ name: "(old)", span: id, owner, domain, initial, isTemporary: true }) - 1);
+    const scope = { name, variables, arrays, registers, self, temporary };
+    parsers.push(new ProcessParser(cursor, scope));
+    this.trees.push(parsers[owner].parse());
   }
 
   /** The processes that the next name may belong to: one if it is written `PROCESS:NAME`. */
@@ -151,14 +180,14 @@ class Parser {
     if (id) cursor.next();
     const token = cursor.next();
     const named = parsers.filter(
-      ({ graph }) => !id || graph.name === id.text || graph.name === `P${id.text}`,
+      ({ scope }) => !id || scope.name === id.text || scope.name === `P${id.text}`,
     );
     if (id && named.length === 0) {
       reject(
         id,
         `there is no process '${id.text}'${didYouMean(
           id.text,
-          parsers.map(({ graph }) => graph.name),
+          parsers.map(({ scope }) => scope.name),
         )}`,
       );
     }
@@ -171,13 +200,13 @@ class Parser {
     if (other) {
       reject(
         token,
-        `several processes have the ${what} '${token.text}'; write '${owner.graph.name}:${token.text}'`,
+        `several processes have the ${what} '${token.text}'; write '${owner.scope.name}:${token.text}'`,
       );
     }
     return { process: parsers.indexOf(owner), token };
   }
 
-  private row(start: Token): Forbidden {
+  private row(start: Token, maps: readonly TreeMap[]): Forbidden {
     const { cursor, parsers } = this;
     const at = parsers.map((): number | undefined => undefined);
     const first = cursor.peek();
@@ -185,14 +214,11 @@ class Parser {
       cursor.at("end") || ["name", "number"].includes(cursor.peek().kind);
     do {
       if (!isAtLabel()) cursor.unexpected("a label, or 'final'");
-      const { process, token } = this.qualified(
-        ({ graph }) => [...graph.labelNames(), "end"],
-        "label",
-      );
+      const { process, token } = this.qualified(({ labels }) => labels.names(), "label");
       if (at[process] !== undefined) {
-        reject(token, `${parsers[process].graph.name} cannot be at two labels at once`);
+        reject(token, `${parsers[process].scope.name} cannot be at two labels at once`);
       }
-      at[process] = parsers[process].graph.numberOf(token);
+      at[process] = maps[process].labels.get(parsers[process].labels.existing(token));
     } while (cursor.accept(",", "&&") || isAtLabel());
     return { kind: "invariant", name: textOf(cursor.since(first)), span: cursor.since(start), at };
   }
@@ -203,15 +229,17 @@ class Parser {
     const parseCell = (): number => {
       const token = cursor.peek();
       if (token.kind === "name" && cursor.mark(1) !== ":") {
-        return lookUp(variables, cursor.next(), "there is no variable");
+        const cell = lookUp(variables, cursor.next(), "there is no variable");
+        const length = this.arrays.get(token.text);
+        return cell + (length ? this.number("[]", 0, length - 1, "this index") : 0);
       }
-      const found = this.qualified(({ registers }) => [...registers.keys()], "register");
-      return parsers[found.process].registers.get(found.token.text) as number;
+      const found = this.qualified(({ scope }) => [...scope.registers.keys()], "register");
+      return parsers[found.process].scope.registers.get(found.token.text) as number;
     };
-    const proposition = parseTerm(cursor, () => {
+    const proposition = parseTerm(cursor, (): Term => {
       const [token, cell] = [cursor.peek(), parseCell()];
       this.mentions.push({ cell, span: cursor.since(token) });
-      return cell;
+      return cellTerm(cell);
     });
     return {
       quantifier: "exists",
