@@ -211,15 +211,20 @@ describe("the written program", () => {
     );
     const c =
       "C MP\n{}\nP0(int *x, int *y) {\n\t*x = 1;\n\t*y = 1;\n}\nP1(int *x, int *y) {\n\tint r = 1;\n\tif (*y) r = *x;\n}\nexists 1:r=0";
-    const result = await fenceOf(c, { write: true });
-    expect(result.fenced).toBe(
-      c.replace("*y = 1", "smp_wmb();\n\t*y = 1").replace("r = *x;", "{ smp_rmb(); r = *x; }"),
+    const braced = c.replace("r = *x;", "{ smp_rmb(); r = *x; }");
+    expect(await written(c)).toBe(braced.replace("*x = 1", "syncwr(*x = 1)"));
+    expect((await fenceOf(c, { write: true, cost: "ssfence=1,llfence=1" })).fenced).toBe(
+      braced.replace("*y = 1", "smp_wmb();\n\t*y = 1"),
     );
-    expect(result.warnings[0].message).toBe(
-      "syncwr is left out of the default kinds, since C has no way to write it",
+  });
+
+  test("of x86 leaves out the kinds that it cannot spell", async () => {
+    const x86 = "X86 MP\n{}\nP0 | P1 ;\nMOV [x],$1 | MOV EAX,[x] ;\nexists 1:EAX=2";
+    expect((await fenceOf(x86, { model: "sisd" })).warnings[0].message).toBe(
+      "syncwr is left out of the default kinds, since X86 has no way to write it",
     );
-    expect(complaint(await fenceOf(c, { write: true, cost: "syncwr=1" }))).toContain(
-      "C has no way to write 'syncwr'",
+    expect(complaint(await fenceOf(x86, { write: true, cost: "syncwr=1" }))).toContain(
+      "X86 has no way to write 'syncwr'",
     );
   });
 });

@@ -112,7 +112,7 @@ describe("the meaning of fences", () => {
 
   test.each([
     [table("LISA", [["f[gpu]"]], ""), "4:3 'f[gpu]' has no meaning under TSO"],
-    [functions(["spin_lock(x);"], ""), "4:1 'spin_lock' has no meaning under TSO"],
+    [functions(["smp_store_mb(*x, 1);"], ""), "4:1 'smp_store_mb' has no meaning under TSO"],
     [
       functions(["atomic_load_explicit(x, memory_order_consume);"], ""),
       "4:25 'memory_order_consume' has no meaning",
@@ -287,6 +287,7 @@ test("reach forbids exists and ~exists, and enforces forall", async () => {
 
 test.each([
   ["AArch64 SB\n{}", "1:1 the architecture 'AArch64' is not supported"],
+  ...["AArch64", "ARM", "PPC", "RISCV"].map((name) => [`${name} SB\n{}`, "herd7 runs tests for"]),
   ["X86 T\n P0 ;", "the test has no initial state"],
   ["X86 T\n(* open {}", "2:1 this comment is never closed"],
   [table("X86", [["CLFLUSH [x]"]], ""), "4:1 the instruction 'CLFLUSH' is not supported"],
@@ -298,12 +299,8 @@ test.each([
     "5:1 'x' is accessed with different sizes",
   ],
   [table("X86", [["L: inc [x]", "jmp L"]], ""), "4:4 this gives ever more values"],
-  [
-    table("LISA", [["r[] r1 r2"]], ""),
-    "4:1 this can be reached with an address that is not that of a variable",
-  ],
   ["LISA T\n{}\nP0 | P1 ;\nw[] x 1 ;", "4:9 this row has fewer cells than the 2 threads"],
-  [functions(["synchronize_rcu();"], ""), "4:1 the primitive 'synchronize_rcu' is not supported"],
+  [functions(["synchronize_srcu(x);"], ""), "4:1 the primitive 'synchronize_srcu' is not supported"],
   [functions(["int r = *x; *y = 1 / r;"], ""), "4:13 this can be reached with a division by zero"],
   [
     functions(["*x = y - z;"], ""),

@@ -36,16 +36,16 @@ test.each([
   [
     "any other pointer is two",
     "write: [1+1] := 2",
-    ["0 write: [1 + 1] := 2 (aims at z) 2", "2 write: z := 2 1"],
+    ["0 write: [1 + 1] := 2 (aims at z) 1", "1 write: z := 2 2"],
   ],
   [
     "a pointer has the targets that its registers allow",
     "read: [$r+$r] = 1",
     [
-      "0 read: [$r + $r] = 1 (aims at x) 2",
-      "2 read: x = 1 1",
-      "0 read: [$r + $r] = 1 (aims at z) 3",
-      "3 read: z = 1 1",
+      "0 read: [$r + $r] = 1 (aims at x) 1",
+      "1 read: x = 1 3",
+      "0 read: [$r + $r] = 1 (aims at z) 2",
+      "2 read: z = 1 3",
     ],
   ],
 ])("%s", (_, body, edges) => expect(edgesOf(body)).toEqual(edges));
