@@ -300,7 +300,10 @@ test.each([
   ],
   [table("X86", [["L: inc [x]", "jmp L"]], ""), "4:4 this gives ever more values"],
   ["LISA T\n{}\nP0 | P1 ;\nw[] x 1 ;", "4:9 this row has fewer cells than the 2 threads"],
-  [functions(["synchronize_srcu(x);"], ""), "4:1 the primitive 'synchronize_srcu' is not supported"],
+  [
+    functions(["synchronize_srcu(x);"], ""),
+    "4:1 the primitive 'synchronize_srcu' is not supported",
+  ],
   [functions(["int r = *x; *y = 1 / r;"], ""), "4:13 this can be reached with a division by zero"],
   [
     functions(["*x = y - z;"], ""),
