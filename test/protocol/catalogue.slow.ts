@@ -43,7 +43,7 @@ const CATALOGUE = {
   "icci-coherence-deactivation": [190_129, 855_455],
   "hierarchical-moesi": [578_560, 2_756_224],
   dapsco: [72_716, 285_237],
-  "token-cmp": [560_539, 3_444_457],
+  "token-cmp": [1_041_488, 6_362_202],
   "direct-coherence-numa": [851_168, 3_998_661],
   "dico-cmp": [83_811, 362_188, { TILES: 2, LIVENESS: false }],
   "dico-cmp-hints": [335_008, 1_595_830],

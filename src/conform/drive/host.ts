@@ -1,6 +1,12 @@
 // A protocol without its own software and properties, and what it can do for a program.
 
-import { InputError, reject, unplaced, type Diagnostic } from "../../source/diagnostic.js";
+import {
+  diagnose,
+  InputError,
+  reject,
+  unplaced,
+  type Diagnostic,
+} from "../../source/diagnostic.js";
 import type { CheckedProtocol } from "../../protocol/check/checked.js";
 import { checkProtocol } from "../../protocol/check/protocol.js";
 import {
@@ -18,6 +24,26 @@ import { pinnedStates } from "./final-loads.js";
 import { OPERATIONS, type Abilities, type Operation } from "./requests.js";
 import { readsMemory, readsStoredValue } from "./uses.js";
 import { sizesOf, type Workload } from "./workload.js";
+
+const FLAGGED = ["Load", "Store"];
+
+const STEERED =
+  "a program does not give the fields of this protocol's loads and stores, so its 'only' clauses " +
+  "choose them; the result covers just the runs that those clauses allow";
+
+/**
+ * Whether loads or stores have fields, all boolean, and a `cores` section that only rules accesses
+ * out. Such a section is a bound on the search and no software, so a program can run under it.
+ */
+function choosesFlags({ operations, cores: { clauses } }: Specification): boolean {
+  const fields = FLAGGED.flatMap((name) => operations.get(name)?.fields ?? []);
+  return (
+    fields.length > 0 &&
+    fields.every(({ type }) => type.kind === "named" && type.name.text === "bool") &&
+    clauses.length > 0 &&
+    clauses.every(({ kind }) => kind === "only")
+  );
+}
 
 export class HostProtocol {
   readonly spec: Specification;
@@ -39,7 +65,14 @@ export class HostProtocol {
       whole.name,
       whole.isVariant,
     );
-    const dropped = { cores, properties, exemptions, expectations, runs };
+    const isSteered = choosesFlags(whole);
+    const dropped = {
+      cores: isSteered ? whole.cores : cores,
+      properties,
+      exemptions,
+      expectations,
+      runs,
+    };
     this.spec = Object.assign(new Specification(whole.name, whole.isVariant), whole, dropped);
     // What is wrong with the protocol itself is reported before any program is blamed.
     const checked = checkProtocol(whole);
@@ -48,7 +81,7 @@ export class HostProtocol {
       define: this.ownDefines(),
     });
     const { table } = chip.cache;
-    this.warnings = warnings;
+    this.warnings = isSteered ? [...warnings, diagnose(whole.name, STEERED)] : warnings;
     this.checked = checkProtocol(this.spec);
     this.abilities = abilitiesOf(checked, table, options);
     this.helpers = [...whole.operations.values()]
@@ -120,7 +153,9 @@ function abilitiesOf(checked: CheckedProtocol, table: Table, options: ConfigOpti
   for (const operation of OPERATIONS) {
     const name = operation === "Update" ? "Store" : operation;
     const field = spec.operations.get(name)?.fields[0]?.name.text;
-    if (field) lacks[operation] = `its ${name} takes '${field}', which a program does not give`;
+    const isChosen = FLAGGED.includes(name) && choosesFlags(spec);
+    if (field && !isChosen)
+      lacks[operation] = `its ${name} takes '${field}', which a program does not give`;
     else if (spec.cores.functions.has("location") && !table.events.get(name)?.isCommon) {
       lacks[operation] = "its cores use synonyms, which a program does not have";
     }
