@@ -10,6 +10,8 @@ const COMMAND_FOR: Readonly<Record<FileKind, string>> = {
   murphi: "verify",
   slicc: "verify",
   program: "reach",
+  // It refuses the file, and says which tool takes it.
+  cat: "verify",
   trace: "replay",
 };
 

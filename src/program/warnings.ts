@@ -39,8 +39,8 @@ export const isVacuous = (final?: FinalCondition): boolean =>
     final.proposition.value !== 0n);
 
 /** For a litmus test whose verdict is taken as a check, although it has no condition to judge. */
-export const noCondition = ({ final, source }: Program): Diagnostic[] =>
-  isVacuous(final)
+export const noCondition = ({ final, source, forbidden }: Program): Diagnostic[] =>
+  isVacuous(final) && !forbidden.some(({ kind }) => kind === "assertion")
     ? [unplaced("this test has no final condition, so nothing is checked", source.name)]
     : [];
 

@@ -5,6 +5,7 @@ const ENDINGS = {
   murphi: [".m", ".mur", ".murphi"],
   slicc: [".slicc"],
   program: [".sisd", ".rmm", ".litmus"],
+  cat: [".cat", ".bell"],
   trace: [".trace", ".json"],
 } as const;
 
@@ -26,5 +27,6 @@ export const USES: Readonly<Record<FileKind, string>> = {
   murphi: "this is a Murphi model; 'verify' checks it",
   slicc: "this is a gem5 protocol; 'verify' checks it",
   program: "this is a program; 'reach', 'litmus' and 'fence' take those",
+  cat: "this is a memory model for herd7, which runs it; Fenceline has its own, by --model",
   trace: "this looks like a trace; 'replay' runs it",
 };

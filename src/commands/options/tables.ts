@@ -203,7 +203,7 @@ export const MUTATE = {
 export const MEMORY_MODEL = {
   /** By default `sisd`, but `tso` for x86 litmus tests. */
   model: option(
-    oneOf(...MODEL_NAMES),
+    kinds.modelAmong(...MODEL_NAMES),
     "--model <name>",
     `${MODEL_LIST}; default: sisd, but tso for x86`,
   ),
@@ -300,7 +300,7 @@ export const FENCE = {
 
 export const CONFORM = {
   /** The memory model that the protocol must keep to. */
-  against: mandatory(option(oneOf(...MODEL_NAMES), "--against <model>", MODEL_LIST)),
+  against: mandatory(option(kinds.modelAmong(...MODEL_NAMES), "--against <model>", MODEL_LIST)),
   /** Programs or folders of them. By default, the bundled litmus shapes. */
   programs: option(kinds.INPUTS),
   /** Also runs all programs of up to so many instructions. By default 4, but 0 with `programs`. */

@@ -47,6 +47,20 @@ export const oneOf = <const Choice extends string>(...choices: Choice[]): ValueK
   },
 });
 
+/** The memory models that herd7 has and Fenceline does not. */
+const HERD_ALONE = /\.cat$|^(aarch|arm|power|ppc|risc)/i;
+
+export function modelAmong<Name extends string>(...names: Name[]): ValueKind<Name> {
+  const one = oneOf(...names) as Required<ValueKind<Name>>;
+  const parse = (text: string): Name => {
+    if (!HERD_ALONE.test(text)) return one.parse(text);
+    throw new BadValue(
+      `Choose from ${names.join(", ")}; herd7 has ARM, POWER, RISC-V and .cat models.`,
+    );
+  };
+  return { ...one, parse };
+}
+
 /** For a flag that can be repeated. */
 export function someOf<const Choice extends string>(
   ...choices: Choice[]

@@ -95,10 +95,11 @@ async function ask(
   if (claim.command === "litmus") {
     const result = await litmus(input, options);
     const [test] = result.tests;
+    const judged = claim.observation ? (test?.observation ?? "") : test?.holds ? "Ok" : "No";
     return {
       result,
       wanted: claim.observation ?? "Ok",
-      found: claim.observation ? (test?.observation ?? "") : test?.holds ? "Ok" : "No",
+      found: test?.fault ? `a failing run: ${test.fault.name}` : judged,
     };
   }
   const result = await fence(input, options);

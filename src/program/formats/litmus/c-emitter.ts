@@ -21,7 +21,7 @@ export const wordingOf = (span: Span): Wording => ({ span, text: textOf(span) })
 export class Emitter {
   /** Only a type is wanted, so what is emitted is thrown away. */
   isDry = false;
-  /** The scalar locals whose addresses have been taken. */
+  /** The scalar locals whose addresses are taken. */
   readonly addressed = new Set<number>();
   /** Each `syncwr` or `syncrd` that has found an access to strengthen. */
   readonly usedMarks = new Set<Name>();

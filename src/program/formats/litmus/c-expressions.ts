@@ -83,10 +83,12 @@ export class CEvaluator implements CallContext {
       return { get: () => local, set };
     }
     const place = this.placeOf(target);
+    const steady = (value: CValue, { span }: Origin): CValue =>
+      place.mayBeLocal() && this.namesAddressed(value) ? this.copy(value, span) : value;
     return {
-      get: (origin) => this.steady(place.read(origin), origin.span),
+      get: (origin) => steady(place.read(origin), origin),
       set: (value, origin) => {
-        const stored = this.steady(value, origin.span);
+        const stored = steady(value, origin);
         place.access(origin, ({ store }) => [[store(stored)]]);
         return converted(stored, place.type);
       },
@@ -209,13 +211,12 @@ export class CEvaluator implements CallContext {
     return converted(arithmetic(operator === "+" ? "-" : "+", result, intValue(TRUE)), old.type);
   }
 
-  /** A value that a store through a pointer cannot change, since it names no local that has one. */
-  private steady(value: CValue, span: Span): CValue {
+  /** Whether a store through a pointer could change the value, by changing a local in it. */
+  private namesAddressed({ term }: CValue): boolean {
     const { addressed, test } = this.emitter;
-    const mayChange = cellsIn(value.term).some(
+    return cellsIn(term).some(
       (cell) => addressed.has(cell) || test.cells[cell].address !== undefined,
     );
-    return mayChange ? this.copy(value, span) : value;
   }
 
   private copy({ term, type }: CValue, span: Span): CValue {

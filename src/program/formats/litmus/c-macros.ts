@@ -40,7 +40,9 @@ export function preprocess(text: string, tokens: readonly Token[]): Token[] {
   for (const token of tokens) {
     while (at < lines.length && lines[at].end <= token.start) at++;
     const isInLine = token.kind !== "end" && token.start >= (lines[at]?.start ?? Infinity);
-    (isInLine ? lines[at].tokens : code).push(token);
+    // A line that starts within a comment is no directive.
+    const isDirective = isInLine && (lines[at].tokens.length > 0 || token.text === "#");
+    (isDirective ? lines[at].tokens : code).push(token);
   }
   const expander = new Expander(endOfBraces(code));
   for (const line of lines) if (line.tokens.length > 1) expander.directive(line.tokens);

@@ -63,6 +63,11 @@ export class CPlace {
     });
   }
 
+  mayBeLocal(): boolean {
+    const cell = this.fixedCell();
+    return cell === undefined || this.emitter.test.cells[cell].owner !== undefined;
+  }
+
   /** What a register holds after a load from here. */
   valueIn(register: number): CValue {
     return { term: cellTerm(register), type: this.type };
@@ -74,10 +79,9 @@ export class CPlace {
       emitter,
       emitter: { test },
       type,
-      pointer,
     } = this;
     if (type.kind === "array") return this.firstElement(type);
-    const cell = test.accesses.fixedTarget({ address: pointer.term, bounds: boundsOf(pointer) });
+    const cell = this.fixedCell();
     const own =
       cell !== undefined && test.cells[cell].owner === emitter.thread && test.types.get(cell);
     if (own && !isAggregate(type) && !isMixedSize(type, own)) {
@@ -129,6 +133,11 @@ export class CPlace {
         ).map((chain) => chain.map(marked)),
     });
     emitter.add(span, statement);
+  }
+
+  private fixedCell(): number | undefined {
+    const { emitter, pointer } = this;
+    return emitter.test.accesses.fixedTarget({ address: pointer.term, bounds: boundsOf(pointer) });
   }
 
   /** An index that leaves a whole object leads to no cell, so only an inner array needs tests. */

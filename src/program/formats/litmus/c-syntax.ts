@@ -54,12 +54,18 @@ const LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -",
 );
 const ASSIGNMENTS = "= += -= *= /= %= &= |= ^= <<= >>=".split(" ");
 
+/** The names that a function assigns, and those whose addresses it takes. */
+export interface NameUses {
+  readonly assigned: Set<string>;
+  readonly addressed: Set<string>;
+}
+
 export class CExpressionParser {
   readonly types: TypeParser;
   /** The text of each expression that a `syncwr` or a `syncrd` could be written around. */
   readonly sites: Span[] = [];
-  /** The names that have been assigned, or whose addresses have been taken. */
-  changed = new Set<string>();
+  /** In the function that is being read. */
+  uses: NameUses = { assigned: new Set(), addressed: new Set() };
 
   constructor(private readonly cursor: Cursor) {
     this.types = new TypeParser(cursor, () => {
@@ -115,7 +121,7 @@ export class CExpressionParser {
   }
 
   private changing(target: CExpression): CExpression {
-    if (target.kind === "name") this.changed.add(target.name.text);
+    if (target.kind === "name") this.uses.assigned.add(target.name.text);
     return target;
   }
 
@@ -165,7 +171,8 @@ export class CExpressionParser {
       return this.stepped(next(), start, false, cursor.since(start));
     }
     if (!isSize && !cursor.accept("*", "&", "!", "~", "-", "+")) return undefined;
-    const operand = start.text === "&" ? this.changing(next()) : next();
+    const operand = next();
+    if (start.text === "&" && operand.kind === "name") this.uses.addressed.add(operand.name.text);
     return { kind: "unary", operator: start.text, operand, span: cursor.since(start) };
   }
 

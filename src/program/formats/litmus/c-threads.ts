@@ -2,7 +2,7 @@
 // its body, whose places and accesses keep the helper's sites.
 
 import { reject } from "../../../source/diagnostic.js";
-import type { Span } from "../../../source/source.js";
+import type { Name, Span } from "../../../source/source.js";
 import { assign } from "../../program.js";
 import { addressOf, cellTerm, FALSE, TRUE } from "../../terms.js";
 import { Labels, type Label } from "../../tree.js";
@@ -33,9 +33,9 @@ const addressType = (type: CType): CType => (type.kind === "pointer" ? type : po
 
 /** Before the initial state is read, since that may name the members of a structure. */
 export function implyTypes({ globals, threads }: CUnit, { implied }: TestBuilder): void {
-  for (const { name, type } of threads.flatMap(({ parameters }) => parameters).reverse()) {
-    implied.set(name.text, pointeeOf(addressType(type)));
-  }
+  const parameters = threads.flatMap((thread) => thread.parameters).reverse();
+  for (const { name, type } of parameters) implied.set(name.text, pointeeOf(addressType(type)));
+  for (const { name, array } of parameters) if (array) implied.set(name.text, array);
   for (const { name, type } of globals) implied.set(name.text, completed(type));
 }
 
@@ -155,17 +155,20 @@ class Frame {
     const {
       emitter,
       scope,
-      own: { name, parameters, body, changed },
+      own: { name, parameters, body, uses },
     } = this;
     const assignments = parameters.flatMap((parameter, at) => {
       const type = completed(parameter.type);
       const value = converted(args[at], type);
-      if (value.term.kind === "constant" && !changed.has(parameter.name.text)) {
+      const mayChange = [uses.assigned, uses.addressed].some((names) =>
+        names.has(parameter.name.text),
+      );
+      if (value.term.kind === "constant" && !mayChange) {
         scope.values.set(parameter.name.text, value);
         return [];
       }
       this.declared.push(parameter.name.text);
-      return [{ register: scope.declare(parameter.name, type), value: value.term }];
+      return [{ register: this.local(parameter.name, type), value: value.term }];
     });
     emitter.emit(call, [assign(...assignments)]);
     this.statement(body.statement);
@@ -174,6 +177,12 @@ class Frame {
       emitter.emit(body.end, [], `end of ${name.text}`);
     }
     this.finish();
+  }
+
+  private local(name: Name, type: CType): number {
+    const cell = this.scope.declare(name, type);
+    if (this.own.uses.addressed.has(name.text)) this.emitter.addressed.add(cell);
+    return cell;
   }
 
   private offer(slot?: number): void {
@@ -246,7 +255,7 @@ class Frame {
       reject(name, `'${name.text}' hides another local, which is not supported`);
     }
     declared.push(name.text);
-    const first = this.scope.declare(name, completed(type));
+    const first = this.local(name, completed(type));
     if (!parts) return;
     if (!isAggregate(type)) {
       return void evaluator.assignLocal({ kind: "name", name, span: name }, parts[0].value, span);

@@ -8,7 +8,7 @@ import type { Name, Span } from "../../../source/source.js";
 import { MAX_PROCESSES } from "../../program.js";
 import { skipBraces } from "./c-macros.js";
 import { CStatementParser, type CBody, type CDeclaration, type CSlot } from "./c-statements.js";
-import { CExpressionParser } from "./c-syntax.js";
+import { CExpressionParser, type NameUses } from "./c-syntax.js";
 import type { TypeParser } from "./c-type-syntax.js";
 import { pointerTo, type CType } from "./c-types.js";
 import { isAtEpilogue } from "./conditions.js";
@@ -16,6 +16,8 @@ import { isAtEpilogue } from "./conditions.js";
 export interface CParameter {
   readonly name: Name;
   readonly type: CType;
+  /** The array that it is written as, if that has a length. */
+  readonly array?: CType;
 }
 
 export interface CFunction {
@@ -23,8 +25,7 @@ export interface CFunction {
   readonly result: CType;
   readonly parameters: readonly CParameter[];
   readonly body: CBody;
-  /** The names that it assigns, or takes the addresses of. */
-  readonly changed: ReadonlySet<string>;
+  readonly uses: NameUses;
 }
 
 export interface CUnit {
@@ -124,8 +125,8 @@ class UnitParser {
 
   private definition(name: Name, result: CType, parameters: CParameter[]): CFunction {
     if (!this.cursor.at("{")) this.cursor.expect("{");
-    const changed = (this.expressions.changed = new Set());
-    return { name, result, parameters, body: this.statements.body(), changed };
+    const uses = (this.expressions.uses = { assigned: new Set(), addressed: new Set() });
+    return { name, result, parameters, body: this.statements.body(), uses };
   }
 
   private parameters(): CParameter[] {
@@ -138,7 +139,8 @@ class UnitParser {
       if (!name) return [];
       if (word(cursor) || cursor.at("*")) types.named([name.text], name);
       const type = types.dimensions(name, element, true);
-      return [{ name, type: type.kind === "array" ? pointerTo(type.of) : type }];
+      if (type.kind !== "array") return [{ name, type }];
+      return [{ name, type: pointerTo(type.of), array: type.length > 0 ? type : undefined }];
     }).flat();
   }
 }

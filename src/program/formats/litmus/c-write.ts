@@ -61,6 +61,9 @@ export function cEdits(
       insertion(body.end, " }"),
     ]),
     ...editsIn(),
-    ...marks.flatMap(({ start, end, kind }) => [insertion(start, `${kind}(`), insertion(end, ")")]),
+    ...marks.flatMap(({ start, end, kind }) => [
+      insertion(start, `${/\w/.test(text[start - 1]) ? " " : ""}${kind}(`),
+      insertion(end, ")"),
+    ]),
   ];
 }
