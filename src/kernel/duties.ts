@@ -17,7 +17,7 @@ import type { Address, Cell } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
 import { zeroWords } from "./wasm/words.js";
 
-interface SubjectPart {
+export interface SubjectPart {
   readonly type: Type;
   readonly firstWord: number;
 }

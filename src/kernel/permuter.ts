@@ -7,7 +7,7 @@ import type { Binder, Model } from "../core/model.js";
 import { stateType } from "../core/places.js";
 import { isSimple, isSymbolic, splitValue, valueCount } from "../core/types.js";
 import type { ScalarsetType, Type } from "../core/types.js";
-import { layOutSubject } from "./duties.js";
+import { layOutSubject, type SubjectPart } from "./duties.js";
 import { bitsOf, elementOffset, fieldOffset, WORD_BITS } from "./layout.js";
 
 /** The new number of each member. The members of all the scalarsets are numbered in one row. */
@@ -25,7 +25,7 @@ export class Permuter {
   readonly sizes: readonly number[];
   private readonly firstMembers = new Map<unknown, number>();
   /** By the number of their fairness. */
-  private readonly subjects: (readonly Binder[])[];
+  private readonly subjects: SubjectPart[][];
 
   constructor(
     private readonly model: Model,
@@ -44,7 +44,7 @@ export class Permuter {
       if (members > 0 && !others.every((other) => haveSameTypes(first, other))) {
         throw new Error(`the subjects of "${fairness.name}" differ in their types`);
       }
-      return first;
+      return layOutSubject(first).parts;
     });
   }
 
@@ -58,7 +58,7 @@ export class Permuter {
   subject(renaming: Renaming, fairness: number, words: Int32Array): Int32Array {
     const from = new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
     const to = new Uint8Array(from.length);
-    for (const { type, firstWord } of layOutSubject(this.subjects[fairness]).parts) {
+    for (const { type, firstWord } of this.subjects[fairness]) {
       this.move({ renaming, from, to }, type, firstWord * WORD_BITS, firstWord * WORD_BITS);
     }
     return new Int32Array(to.buffer);

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { FairComponents } from "../../src/explore/liveness/fair/components.js";
+import { fewGenerators } from "../../src/explore/liveness/fair/generators.js";
 import { findLasso } from "../../src/explore/liveness/fair/lasso.js";
 import { ThreadedGraph } from "../../src/explore/liveness/fair/threaded.js";
 import { dice } from "../support/dice.js";
@@ -16,9 +17,9 @@ const PRODUCTS = ORDERS.map((outer) =>
 
 /** Duties 1 to 3 and 4 to 6 each name a member, as the instances do. Any others name none. */
 const namesOf = (isStrong) => ({
-  renamingCount: ORDERS.length,
   compose: (outer, inner) => PRODUCTS[outer][inner],
   inverse: (renaming) => PRODUCTS[renaming].indexOf(0),
+  generatorsOf: (some) => some,
   duty: (renaming, duty) =>
     duty < 1 || duty > 6 ? duty : duty - ((duty - 1) % 3) + ORDERS[renaming][(duty - 1) % 3],
   instance: (renaming, instance) => ORDERS[renaming][instance],
@@ -35,6 +36,7 @@ function threadedOf({ states, starts, isStrong }) {
     targets: Uint32Array.from(edges, ({ to }) => to),
     duties: Uint32Array.from(edges, ({ duty }) => duty),
     renamings: Uint8Array.from(edges, ({ renaming = 0 }) => renaming),
+    renamingCount: ORDERS.length,
     names: namesOf(isStrong),
     starts,
   };
@@ -101,6 +103,28 @@ function expectStarvation(random, threaded, { instance, steps, loop }) {
   const done = steps.slice(loop + 1).map(({ duty }) => duty);
   expect(isFair(states, visited.slice(loop), done, (duty) => random.isStrong[duty])).toBe(true);
 }
+
+it("keeps few generators, which still generate the whole group", () => {
+  const groupOf = (generators) => {
+    const found = new Map([["0,1,2,3,4", [0, 1, 2, 3, 4]]]);
+    for (const element of found.values()) {
+      for (const generator of generators) {
+        const product = element.map((at) => generator[at]);
+        found.set(product.join(), product);
+      }
+    }
+    return [...found.values()];
+  };
+  const order = fc.shuffledSubarray([0, 1, 2, 3, 4], { minLength: 5 });
+  fc.assert(
+    fc.property(fc.array(order, { maxLength: 3 }), fc.boolean(), (orders, givesAll) => {
+      const group = groupOf(orders);
+      const kept = fewGenerators((givesAll ? group : orders).map((each) => Int32Array.from(each)));
+      expect(kept.length).toBeLessThanOrEqual(10);
+      expect(groupOf(kept).map(String).sort()).toEqual(group.map(String).sort());
+    }),
+  );
+});
 
 describe("the search for fair cycles", () => {
   it("agrees with the definition on random graphs with renamings, and gives real lassos", () => {

@@ -114,6 +114,34 @@ describe("a response", () => {
     expect(seen.size).toBe(2);
   });
 
+  // The stored state always gives the holder one name, so its weak duty seems enabled for ever.
+  it.each([
+    ["each member in turn", "holder != i", "fail"],
+    ["only the holder", "holder = i", "pass"],
+  ])(
+    "follows duties through the renamings, where the token goes to %s",
+    async (_, guard, verdict) => {
+      const model = lower(`
+      type A: scalarset(2);
+      var holder: A; done: boolean;
+      ruleset i: A do startstate begin holder := i; done := false end end;
+      ruleset i: A do rule "take" !done & ${guard} ==> begin holder := i end end;
+      ruleset i: A do rule "end" !done & holder = i ==> begin done := true end end;
+      invariant "ends" done;`);
+      const withDuty = (rule, strength) => ({
+        ...rule,
+        duty: { fairness: { name: rule.name, strength }, subject: rule.binders },
+      });
+      const fair = {
+        ...model,
+        rules: [withDuty(model.rules[0], "strong"), withDuty(model.rules[1], "weak")],
+        properties: [{ ...model.properties[0], kind: "response" }],
+      };
+      const result = await check(fair, soundSymmetry(fair).scalarsets);
+      expect([result.verdict, result.states, result.symmetry]).toEqual([verdict, 2, ["A"]]);
+    },
+  );
+
   it("goes round a reduced loop until the real state comes back", async () => {
     const model = lower(`
       type A: scalarset(3);

@@ -180,7 +180,7 @@ export class FairComponents {
     from: number,
     to: number,
     group: number,
-  ): { usages: Map<number, Usage>; cycles: number[] } {
+  ): { usages: Map<number, Usage>; cycles: readonly number[] } {
     const { marks, stack, threaded } = this;
     const { firsts, ends, duties, names } = threaded.graph;
     const [usages, cycles] = [new Map<number, Usage>(), new Set<number>()];
@@ -202,7 +202,7 @@ export class FairComponents {
         usage.seenIn = node;
       }
     }
-    return { usages, cycles: [...cycles] };
+    return { usages, cycles: names.generatorsOf([...cycles]) };
   }
 
   private arrive(node: number, frame: number, cycles: Set<number>): void {

@@ -12,10 +12,11 @@ export const IDENTITY = 0;
 
 /** Renamings, duties and the instances of responses, all by number, and how the first act on all. */
 export interface Names {
-  readonly renamingCount: number;
   /** The renaming that does `inner` and then `outer`. */
   compose(outer: number, inner: number): number;
   inverse(renaming: number): number;
+  /** Renamings that generate the same group, and are few even if it is large. */
+  generatorsOf(renamings: readonly number[]): readonly number[];
   duty(renaming: number, duty: number): number;
   instance(renaming: number, instance: number): number;
   isStrong(duty: number): boolean;
@@ -45,6 +46,8 @@ export interface Start {
  */
 export interface DutyGraph extends Edges {
   readonly starts: readonly Start[];
+  /** Those of the edges and starts have lower numbers than this. */
+  readonly renamingCount: number;
   readonly names: Names;
 }
 

@@ -3,6 +3,7 @@
 import { dutyName } from "../../../kernel/duties.js";
 import type { DutyMap, MemoryMap } from "../../../kernel/interface.js";
 import type { Permuter } from "../../../kernel/permuter.js";
+import { fewGenerators, inverseOf } from "./generators.js";
 import { IDENTITY, NO_DUTY, type Names } from "./graph.js";
 import { Rows } from "./rows.js";
 
@@ -39,10 +40,6 @@ export class Labels implements Names {
     this.product = new Int32Array(map.memberCount);
   }
 
-  get renamingCount(): number {
-    return this.rows.renamings.count;
-  }
-
   /** A swap and a rotation of each scalarset, which together give every renaming. */
   generators(): number[] {
     const { renamings } = this.rows;
@@ -69,7 +66,16 @@ export class Labels implements Names {
   }
 
   inverse(renaming: number): number {
-    return (this.inverses[renaming] ??= this.invert(renaming));
+    const { renamings } = this.rows;
+    return (this.inverses[renaming] ??= renamings.numberOf(inverseOf(renamings.at(renaming))));
+  }
+
+  generatorsOf(some: readonly number[]): readonly number[] {
+    const { renamings } = this.rows;
+    if (some.length <= 1) return some;
+    return fewGenerators(some.map((each) => renamings.at(each))).map((row) =>
+      renamings.numberOf(row),
+    );
   }
 
   duty(renaming: number, duty: number): number {
@@ -94,12 +100,6 @@ export class Labels implements Names {
   nameOf(duty: number): string {
     const row = this.rows.duties.at(duty);
     return duty === NO_DUTY ? "" : dutyName(row[0], row.subarray(1));
-  }
-
-  private invert(renaming: number): number {
-    const { renamings } = this.rows;
-    renamings.at(renaming).forEach((to, member) => (this.product[to] = member));
-    return renamings.numberOf(this.product);
   }
 
   private renameDuty(renaming: number, duty: number): number {

@@ -64,7 +64,7 @@ export class Survey implements Responses {
     const starts = found
       .map(({ state, renaming }) => ({ state, renaming: renumbered[renaming] }))
       .sort((a, b) => compareBytes(this.packed(a.state), this.packed(b.state)));
-    return { ...job.edges, starts, names: labels };
+    return { ...job.edges, starts, renamingCount: labels.rows.renamings.count, names: labels };
   }
 
   isAnswered(state: number, instance: number): boolean {

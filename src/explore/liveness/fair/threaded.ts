@@ -16,11 +16,11 @@ export class ThreadedGraph {
     readonly instances: readonly number[],
     private readonly responses: Responses,
   ) {
-    const { names, firsts } = graph;
+    const { names, firsts, renamingCount } = graph;
     const width = (this.width = instances.length);
     const lanes = new Map(instances.map((instance, lane) => [instance, lane]));
     this.size = firsts.length * width;
-    this.moves = new Uint32Array(names.renamingCount * width).map(
+    this.moves = new Uint32Array(renamingCount * width).map(
       (_, at) => lanes.get(names.instance(Math.floor(at / width), instances[at % width])) as number,
     );
   }
