@@ -111,11 +111,11 @@ export class DirectSearch {
   ): Generator<DirectProgress, DirectAnswer | undefined> {
     const { broadStates = BROAD_STATES } = this.options;
     try {
-      const space = this.spaceFor(fences, view);
-      const broad = yield* this.explore(fences, space, Math.min(most, broadStates), 0);
+      const small = this.spaceFor(fences, view, false);
+      const broad = yield* this.explore(fences, small, Math.min(most, broadStates), 0);
       if (!broad.isCut || most <= broadStates) return broad;
       const edges = this.program.processes.reduce((sum, each) => sum + each.edges.length, 0);
-      return yield* this.explore(fences, space, most, 2 * edges);
+      return yield* this.explore(fences, this.spaceFor(fences, view, true), most, 2 * edges);
     } catch (error) {
       if (!(error instanceof TooHard)) throw error;
       this.graphs.clear();
@@ -124,7 +124,8 @@ export class DirectSearch {
     }
   }
 
-  private spaceFor(fences: readonly Fence[], view: BufferView): RowSpace {
+  /** To find the private reads takes longer than a small search does. */
+  private spaceFor(fences: readonly Fence[], view: BufferView, hurriesReads: boolean): RowSpace {
     const { program, memories, variables } = this;
     const key = JSON.stringify(view);
     const holdings =
@@ -132,7 +133,7 @@ export class DirectSearch {
     this.holdings.set(key, holdings);
     if (this.graphs.size >= MAX_KEPT) this.graphs.clear();
     return {
-      graphs: program.processes.map((_, process) => this.graphOf(process, fences)),
+      graphs: program.processes.map((_, process) => this.graphOf(process, fences, hurriesReads)),
       holdings,
       memories,
       columns: program.cells.map((_, cell) => variables.indexOf(cell)),
@@ -141,12 +142,12 @@ export class DirectSearch {
   }
 
   /** It is built from the leader of the like threads, and knows what is asked of any of them. */
-  private graphOf(process: number, all: readonly Fence[]): StationGraph {
+  private graphOf(process: number, all: readonly Fence[], hurriesReads: boolean): StationGraph {
     const { program, model, likeness, goals, codes } = this;
     const { leader, registers } = likeness[process];
     const fences = all.flatMap(placesOf).filter((fence) => fence.process === process);
     const places = fences.map((it) => [it.kind, isBarrier(it) ? [it.into, it.outOf] : it.edge]);
-    const key = JSON.stringify([leader, places]);
+    const key = JSON.stringify([leader, places, hurriesReads]);
     let graph = this.graphs.get(key);
     if (graph) return graph;
     const members = [...likeness.keys()].filter((p) => likeness[p].leader === leader);
@@ -156,7 +157,7 @@ export class DirectSearch {
       .map((at) => likeness[leader].registers[at]);
     const fenced = interpretedProcess(fenceProcess(program.processes[leader], fences), model);
     const joinsSteps = this.options.joinsSteps ?? true;
-    graph = new StationGraph({ cells: program.cells, named, codes, joinsSteps }, fenced, {
+    graph = new StationGraph({ cells: program.cells, named, codes, joinsSteps, hurriesReads }, fenced, {
       registers: liveRegisters(fenced, observed),
       copies: model.liveCopies?.(fenced),
     });

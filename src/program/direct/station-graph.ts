@@ -73,6 +73,7 @@ export interface ProcessRole {
   /** The nodes that forbidden states name. */
   readonly named: ReadonlySet<number>;
   readonly joinsSteps: boolean;
+  readonly hurriesReads: boolean;
 }
 
 /** With more reads than this, the combined code would not be an exact integer. */
@@ -91,7 +92,7 @@ export class StationGraph {
   private readonly outgoing: readonly number[][];
   private readonly hurried: ReadonlySet<number>;
   private readonly copies: Liveness;
-  private readonly written: Liveness;
+  private readonly written?: Liveness;
   private readonly flags = new Map<bigint, boolean[]>();
 
   /** The graph has been through the memory model's `interpret`. */
@@ -102,9 +103,9 @@ export class StationGraph {
   ) {
     this.outgoing = edgesByNode(graph, "from");
     const hurried = hurriedNodes(graph, role.named);
-    this.hurried = role.joinsSteps ? withReads(graph, role.named, hurried) : hurried;
+    this.hurried = role.hurriesReads ? withReads(graph, role.named, hurried) : hurried;
     this.copies = live.copies ?? this.outgoing.map(() => 0n);
-    this.written = laterWrites(graph);
+    this.written = role.hurriesReads ? laterWrites(graph) : undefined;
   }
 
   /** `values` is by cell. */
@@ -122,7 +123,7 @@ export class StationGraph {
       registers,
       isHurried: this.hurried.has(node),
       isNamed: this.role.named.has(node),
-      mayWrite: this.flagsOf(this.written[node]),
+      mayWrite: this.flagsOf(this.written?.[node] ?? EVERY_CELL),
       mayRead: this.flagsOf(this.copies[node]),
       exits: undefined,
     };
