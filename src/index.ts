@@ -173,7 +173,7 @@ export async function test(
     const named = inputsOf(paths, "there is nothing to check").map((path) =>
       typeof path === "string" ? path : refuseCall("'test' takes paths, and not text"),
     );
-    return runTests(await findChecks(named), given);
+    return runTests(await findChecks(named, given), given);
   });
   return "checks" in result
     ? result

@@ -21,6 +21,7 @@ import { renderTraceFile, tracing } from "./tracing.js";
 const EXAMPLES = `
 Examples:
   fenceline fence dekker --explain
+  fenceline fence SB+fences --model tso --relax
   fenceline fence testtas --cost fence=10,llfence=5,llfence@26=off -o fenced.rmm`;
 
 /** The parser of flags takes Memorax's `-o1` for `-o 1`. */
@@ -42,29 +43,29 @@ export function addFence(program: Command): void {
     .command("fence")
     .description("find all cheapest sets of fences that make a program safe")
     .argument("<program>", PROGRAM_ARGUMENT);
-  addFlags(command, FLAGS)
-    .addHelpText("after", EXAMPLES)
-    .action(async (path: string, flags: Flags) => {
-      const { json = false, trace, html, force, output } = flags;
-      const result = await tracing(path, { trace, force }, load, (traced, record) =>
-        paging<FenceReport>(
-          traced,
-          { html, trace, force },
-          {
-            load,
-            work: (input) => orInvalid(() => fenceAndSave(input, { ...flags, record })),
-            draw: async (found, text) =>
-              (await import("../report/html/program-pages.js")).fencePage(found, text),
-          },
-        ),
-      );
-      finish(
-        result,
-        json,
-        (found) =>
-          renderFence(found, colour) + renderOutput(found, output) + renderTraceFile(found),
-      );
-    });
+  addFlags(command, FLAGS);
+  // A trace is replayed on the file as it is, which still has its fences.
+  command.options.find(({ long }) => long === "--relax")?.conflicts("trace");
+  command.addHelpText("after", EXAMPLES).action(async (path: string, flags: Flags) => {
+    const { json = false, trace, html, force, output } = flags;
+    const result = await tracing(path, { trace, force }, load, (traced, record) =>
+      paging<FenceReport>(
+        traced,
+        { html, trace, force },
+        {
+          load,
+          work: (input) => orInvalid(() => fenceAndSave(input, { ...flags, record })),
+          draw: async (found, text) =>
+            (await import("../report/html/program-pages.js")).fencePage(found, text),
+        },
+      ),
+    );
+    finish(
+      result,
+      json,
+      (found) => renderFence(found, colour) + renderOutput(found, output) + renderTraceFile(found),
+    );
+  });
 }
 
 async function fenceAndSave(

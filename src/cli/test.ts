@@ -17,7 +17,8 @@ import { checkOutput, save } from "./save.js";
 const EXAMPLES = `
 Examples:
   fenceline test models
-  fenceline test models --deep --junit report.xml`;
+  fenceline test models --deep --junit report.xml
+  fenceline test tests --model tso --expectations expected.txt`;
 
 const FLAGS = {
   ...TEST,
@@ -42,7 +43,7 @@ export function addTest(program: Command): void {
 
 async function test(paths: string[], flags: Flags): Promise<TestResult> {
   const { junit, force, json, ...options } = flags;
-  const plan = await findChecks(paths);
+  const plan = await findChecks(paths, options);
   // A file that cannot be read may name further inputs, so then not even --force replaces a file.
   const areInputsKnown = !plan.entries.some((entry) => "errors" in entry);
   const report = {

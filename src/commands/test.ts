@@ -4,11 +4,11 @@ import { unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { locate } from "../source/source.js";
 import { paths } from "./inputs/folders.js";
 import { invalidFinding, type Finding } from "./testing/check.js";
-import type { Entry, Plan } from "./testing/find.js";
+import type { Entry, FindOptions, Plan } from "./testing/find.js";
 import { runAll, type Scheduled } from "./testing/schedule.js";
 
 /** The limits on time and states are for each check; threads and memory are for all together. */
-export interface TestOptions extends Omit<Limits, "onProgress"> {
+export interface TestOptions extends Omit<Limits, "onProgress">, FindOptions {
   readonly deep?: boolean;
   /** Checks only the configurations of this name. */
   readonly config?: string;
@@ -22,9 +22,12 @@ export async function runTests(
   { entries, warnings: unchecked }: Plan,
   options: TestOptions = {},
 ): Promise<TestResult> {
-  const { deep, config, strict, onCheck, ...limits } = options;
+  const { deep, config, strict, onCheck, model, expectations: _, ...limits } = options;
   const began = performance.now();
-  const chosen = entries.filter(
+  const underModel = entries.filter(
+    (entry) => "errors" in entry || model === undefined || model === (entry.model ?? model),
+  );
+  const chosen = underModel.filter(
     (entry) => "errors" in entry || config === undefined || config === (entry.config ?? "default"),
   );
   const checks: CheckResult[] = [];
@@ -52,9 +55,11 @@ export async function runTests(
     onCheck?.(check);
   }
   const whyNone =
-    entries.length > 0
+    underModel.length > 0
       ? `no model has a configuration '${config}'`
-      : "no model, program or trace was found";
+      : entries.length > 0
+        ? `no program has an expectation under ${model}`
+        : "no model, program or trace was found";
   return summarize(checks, warnings, secondsSince(began), whyNone);
 }
 

@@ -32,6 +32,7 @@ import { describeFence } from "./describe.js";
 import { factor } from "./factor.js";
 import { hangWarnings } from "./hang-warning.js";
 import { candidatesOf, type PositionRule, type PricedFence } from "./positions.js";
+import type { Relaxation } from "./relaxation.js";
 import { insertFences, type SearchEnd } from "./search.js";
 
 export interface FenceOptions extends ReachOptions {
@@ -43,6 +44,8 @@ export interface FenceOptions extends ReachOptions {
   /** Which solution, from 1, to explain and to write. By default the first. */
   readonly solution?: number;
   readonly explain?: boolean;
+  /** Takes the program's own fences out first. */
+  readonly relax?: boolean;
   /** Adds the `fenced` text. */
   readonly write?: boolean;
 }
@@ -64,6 +67,8 @@ export class Fencing {
     private readonly checker: Checker,
     private readonly options: FenceOptions,
     private readonly warnings: Diagnostic[],
+    /** If given, the checker's program has been read from its text. */
+    private readonly relaxation?: Relaxation,
   ) {
     this.costs = this.chooseCosts();
     warnings.push(...defaultModelWarnings(checker, options));
@@ -75,18 +80,19 @@ export class Fencing {
       options,
       warnings,
     } = this;
-    const { solutions, stop } = await this.solve();
+    const { solutions: found, stop } = await this.solve();
+    const solutions = this.closestFirst(found);
     const verdict = await this.judge(stop);
     const chosen = solutions.at((options.solution ?? 1) - 1);
     if (chosen && options.spec !== "progress" && stop.kind !== "limit") {
       warnings.push(...(await hangWarnings(program, this.checker, chosen)));
     }
     const extras =
-      solutions.length > 0 && (options.explain || options.write)
+      solutions.length > 0 && (options.explain || options.write || options.relax)
         ? await this.detail(solutions)
         : {};
     const placed = new Map(
-      [...new Set(solutions.flat())].map((each) => [each, describeFence(program, each)]),
+      [...new Set(solutions.flat())].map((each) => [each, this.describe(each)]),
     );
     const sets = solutions.map((set) => set.map((each) => placed.get(each) as PlacedFence));
     return {
@@ -109,6 +115,29 @@ export class Fencing {
       states: searcher.states,
       resources: searcher.resources,
     };
+  }
+
+  private describe(fence: PricedFence): PlacedFence {
+    const { program } = this.checker;
+    const placed = describeFence(program, fence);
+    return this.relaxation?.reworded(program, fence, placed) ?? placed;
+  }
+
+  /** Of sets that cost the same, those come first that stay closest to the program's own fences. */
+  private closestFirst(solutions: PricedFence[][]): PricedFence[][] {
+    const { relaxation, checker } = this;
+    if (!relaxation) return solutions;
+    const ranked = solutions.map((set) => {
+      const fates = relaxation.fates(checker.program, set).map(({ fate }) => fate);
+      return {
+        set,
+        cost: set.reduce((sum, { cost }) => sum + cost, 0),
+        kept: fates.filter((fate) => fate === "kept").length,
+        removed: fates.filter((fate) => fate === "removed").length,
+      };
+    });
+    ranked.sort((a, b) => a.cost - b.cost || b.kept - a.kept || a.removed - b.removed);
+    return ranked.map(({ set }) => set);
   }
 
   private chooseCosts(): Costs {
@@ -151,7 +180,9 @@ export class Fencing {
   private async solve(): Promise<{ solutions: PricedFence[][]; stop: SearchEnd }> {
     const { checker, options } = this;
     const { program, model, searcher } = checker;
-    const candidates = candidatesOf(program, this.costs, options.positions ?? "state");
+    const candidates = candidatesOf(program, this.costs, options.positions ?? "state").filter(
+      (fence) => !this.relaxation?.isRedundant(program, fence),
+    );
     const { limit, ...specification } = await specificationOf(checker, options, this.warnings);
     if (limit) return { solutions: [], stop: { kind: "limit", limit } };
     this.specification = specification;
@@ -213,7 +244,7 @@ export class Fencing {
 
   private async detail(
     solutions: readonly PricedFence[][],
-  ): Promise<Pick<FenceReport, "solution" | "explanations" | "fenced">> {
+  ): Promise<Pick<FenceReport, "solution" | "explanations" | "relaxed" | "fenced">> {
     const { solution = 1, explain, write } = this.options;
     const set = solutions[solution - 1];
     if (!set) {
@@ -226,6 +257,7 @@ export class Fencing {
     return {
       solution,
       explanations: explain ? await this.explain(set) : undefined,
+      relaxed: this.relaxation?.fates(this.checker.program, set),
       fenced: write ? await this.write(set) : undefined,
     };
   }
@@ -241,7 +273,7 @@ export class Fencing {
       const { execution, limit } = await checker.reach(specification, program);
       if (execution) {
         const { witness } = witnessOf(program, checker.model, execution, specification);
-        explanations.push({ fence: describeFence(checker.program, left), without: witness });
+        explanations.push({ fence: this.describe(left), without: witness });
       } else if (limit) this.limit = limit;
       else throw new Error("a fence of an optimal set is not needed");
     }
@@ -265,7 +297,7 @@ export class Fencing {
         ),
       );
     }
-    const text = writeProgram(program, set);
+    const text = this.relaxation?.write(program, set) ?? writeProgram(program, set);
     const again = await orInvalid(async () => {
       const written = checkerFor(
         new Source(name, text),

@@ -4,7 +4,7 @@
 import { MODEL_TITLES, type MemoryModelName } from "../result/program.js";
 import { reject } from "../source/diagnostic.js";
 import { directivesIn, type Directive } from "../source/directives.js";
-import type { Source, Span } from "../source/source.js";
+import type { Name, Source, Span } from "../source/source.js";
 
 const OBSERVATIONS = ["Never", "Sometimes", "Always"];
 
@@ -23,7 +23,7 @@ export interface ProgramExpectation {
   readonly isDeep?: boolean;
   /** By the names of the commands' flags. */
   readonly options: { readonly model?: MemoryModelName } & Readonly<
-    Record<string, string | number | undefined>
+    Record<string, string | number | boolean | undefined>
   >;
 }
 
@@ -32,7 +32,7 @@ const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
   ["--minimal", ["cost", "subset"]],
   ["--spec", ["sc", "progress"]],
 ]);
-const FLAGS = ["--model", "--buffer", "--cost", ...CHOICES.keys()];
+const FLAGS = ["--model", "--buffer", "--cost", "--relax", ...CHOICES.keys()];
 
 const directivesOf = (source: Source): Directive[] =>
   directivesIn(source, /\bfenceline(?::|[^\S\n]+(?::|(?=expect\b)))(.*?)(?=\*[/)]|$)/dgim);
@@ -42,15 +42,28 @@ export const hasExpectations = (source: Source): boolean => directivesOf(source)
 export const readExpectations = (source: Source): ProgramExpectation[] =>
   directivesOf(source).flatMap(parseExpectation);
 
+/** A file of expectations has lines of a path and an expectation, and comments after `#`. */
+export const readListedExpectations = (
+  source: Source,
+): { path: Name; expectations: ProgramExpectation[] }[] =>
+  directivesIn(source, /^[^\S\n]*([^#\s].*?)(?=[^\S\n]#|$)/dgm).map((directive) => {
+    const path = directive.take("a path");
+    return {
+      path: { ...path, text: path.text.replace(/^"(.*)"$/, "$1") },
+      expectations: parseExpectation(directive),
+    };
+  });
+
 function parseExpectation(directive: Directive): ProgramExpectation[] {
   directive.take("'expect'", ["expect"]);
   const claim = parseClaim(directive);
   const [isBounded, isDeep] = [directive.accept("bounded"), directive.accept("deep")];
   let models: (MemoryModelName | undefined)[] = [undefined];
-  const options: Record<string, string | number> = {};
+  const options: Record<string, string | number | boolean> = {};
   while (!directive.isOver) {
     const flag = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
-    if (flag === "--model") models = parseModels(directive);
+    if (flag === "--relax") options.relax = true;
+    else if (flag === "--model") models = parseModels(directive);
     else if (flag === "--buffer") options.buffer = parseCount(directive, 1);
     else {
       options[flag.slice(2)] = directive.take(

@@ -32,7 +32,7 @@ export function renderFence(result: FenceReport, colour: ChalkInstance): string 
     ]),
     common.length > 0
       ? [
-          choices.length > 0 ? "Every set has:" : "Insert:",
+          choices.length > 0 ? "Every set has:" : result.relaxed ? "The set has:" : "Insert:",
           ...common.map((fence) => `     ${describe(fence)}`),
         ]
       : [],
@@ -40,6 +40,7 @@ export function renderFence(result: FenceReport, colour: ChalkInstance): string 
       at === 0 && common.length === 0 ? "One of:" : "and one of:",
       ...choice.flatMap(alternative),
     ]),
+    relaxedLines(result),
     [
       ...verdictLines(result, colour),
       colour.dim(
@@ -47,6 +48,24 @@ export function renderFence(result: FenceReport, colour: ChalkInstance): string 
       ),
     ],
   ]);
+}
+
+function relaxedLines({ relaxed, processes, solution, solutions }: FenceReport): string[] {
+  if (!relaxed) return [];
+  if (relaxed.length === 0) return ["The program has no fences of its own."];
+  const heading = `Of the program's own fences${solutions.length > 1 ? `, with set ${solution}` : ""}:`;
+  const lines = relaxed.map(({ line, text, fate, becomes, processes: users }) => {
+    const others = becomes.join(" and ");
+    const advice = {
+      kept: "stays",
+      weakened: `can be weakened to ${others}`,
+      replaced: `is replaced by ${others}`,
+      removed: "can go",
+    }[fate];
+    const names = users.map((process) => processes[process]).join(", ");
+    return plain(`     ${names}  line ${line}, '${text}' ${advice}`);
+  });
+  return [heading, ...lines];
 }
 
 function verdictLines(result: FenceReport, colour: ChalkInstance): string[] {

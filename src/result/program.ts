@@ -48,7 +48,7 @@ interface ProgramSummary {
   readonly file: string;
   readonly model: MemoryModelName;
   readonly warnings: readonly Diagnostic[];
-  /** The bound on a store buffer, under a model that has them. */
+  /** The bound that store buffers were searched to. It limits the verdict only as `limit` says. */
   readonly buffer?: number;
   readonly states: number;
   readonly resources: SearchSummary["resources"];
@@ -94,6 +94,15 @@ export interface PlacedFence {
   readonly at?: Statement;
 }
 
+/** A fence of the program's own text, and what the chosen set makes of it. */
+export interface RelaxedFence extends Omit<Statement, "via"> {
+  readonly processes: readonly number[];
+  readonly kinds: readonly FenceKind[];
+  /** The kinds that the set has in its place. */
+  readonly becomes: readonly FenceKind[];
+  readonly fate: "kept" | "weakened" | "replaced" | "removed";
+}
+
 export interface Explanation {
   readonly fence: PlacedFence;
   /** A run of the program with all the set's other fences. */
@@ -115,9 +124,11 @@ export type FenceReport = ProgramSummary & {
     readonly common: readonly PlacedFence[];
     readonly choices: readonly (readonly (readonly PlacedFence[])[])[];
   };
-  /** The solution, from 1, that `explanations` and `fenced` are for. */
+  /** The solution, from 1, that `explanations`, `relaxed` and `fenced` are for. */
   readonly solution?: number;
   readonly explanations?: readonly Explanation[];
+  /** With `relax`: the program's own fences. */
+  readonly relaxed?: readonly RelaxedFence[];
   /** The text of the program with that solution in it, if that was asked for. */
   readonly fenced?: string;
   /** Searches for a forbidden state; `states` is their sum. */

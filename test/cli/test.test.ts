@@ -295,3 +295,49 @@ test("a file with no 'protocol' line is named, unless a model imports it", async
     { file: expect.stringContaining("lost.coh") },
   ]);
 });
+
+const STORE_BUFFERING = `X86 SB
+{ }
+ P0          | P1          ;
+ MOV [x],$1  | MOV [y],$1  ;
+ MOV EAX,[y] | MOV EAX,[x] ;
+exists (0:EAX=0 /\\ 1:EAX=0)`;
+
+async function runIn(folder, options) {
+  const expectations = options.expectations && join(folder, options.expectations);
+  const given = { threads: 1, ...options, expectations };
+  return runTests(await findChecks([folder], given), given);
+}
+
+test("--model is for the programs that name none, and leaves out other models", async () => {
+  const stated =
+    "(* fenceline: expect Never --model sc\n fenceline: expect Sometimes --model tso *)\n{ }";
+  const folder = folderOf({
+    "bare.litmus": STORE_BUFFERING,
+    "stated.litmus": STORE_BUFFERING.replace("{ }", stated),
+  });
+  const result = await runIn(folder, { model: "sc" });
+  expect(outline(result)).toEqual([
+    "bare.litmus litmus --model sc: fail",
+    "stated.litmus litmus --model sc: pass",
+  ]);
+  expect(result.checks[0].message).toMatch(/cannot happen; if that outcome is a bug.*'~exists'/);
+});
+
+test("a file of expectations speaks for tests that cannot be edited", async () => {
+  const folder = folderOf({
+    "corpus/S B.litmus": STORE_BUFFERING,
+    "good.txt": `# Store buffering\n"corpus/S B.litmus" expect Never --model sc # by definition
+      "corpus/S B.litmus" expect cost 2 --relax\n"corpus/S B.litmus" expect Never`,
+    "typo.txt": "\ncorpus/SB.litmus expect Never",
+  });
+  const result = await runIn(folder, { expectations: "good.txt" });
+  expect(outline(result)).toEqual([
+    "S B.litmus litmus --model sc: pass",
+    "S B.litmus fence --relax: pass",
+    "S B.litmus litmus: fail",
+  ]);
+  expect(result.checks[2].cause).toMatchObject({ file: join(folder, "good.txt"), line: 4 });
+  const { status, stderr } = fenceline(["test", folder, "--expectations", `${folder}/typo.txt`]);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/typo.txt:2:1: .*there is no file/)]);
+});

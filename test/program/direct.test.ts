@@ -8,7 +8,7 @@ import { withFences } from "../../src/program/fences.js";
 import { DirectSearch } from "../../src/program/direct/search.js";
 import { witnessOf } from "../../src/program/run/witness.js";
 import { dice } from "../support/dice.js";
-import { checkerOf, complaint, fenceOf, runs, setsOf } from "../support/programs.js";
+import { checkerOf, complaint, fenceOf, reachOf, runs, setsOf } from "../support/programs.js";
 import { randomProgram } from "../support/random-program.js";
 
 const EVERY_KIND = parseCosts("fence=1,ssfence=1,llfence=1,syncwr=1,syncrd=1,locked=1", {});
@@ -123,4 +123,38 @@ P0(int *x) { int r0 = 0; while (r0 == 0) { r0 = READ_ONCE(*x); } }
 exists (0:r0=1)`;
   const { warnings } = await fenceOf(text);
   expect(warnings.map(({ message }) => message).join()).toContain("has no final state");
+});
+
+const seqlock = (readers) => {
+  const reader = (p) => `P${p}(int *seq, int *a, int *b) {
+    int s1; int s2; int x; int y;
+    do {
+      s1 = READ_ONCE(*seq); x = READ_ONCE(*a); y = READ_ONCE(*b); s2 = READ_ONCE(*seq);
+    } while ((s1 & 1) || s1 != s2);
+    int bad = x != y;
+  }`;
+  return `C seqlock
+  {}
+  P0(int *seq, int *a, int *b) {
+    for (int i = 1; i <= 2; i++) {
+      WRITE_ONCE(*seq, 2 * i - 1); WRITE_ONCE(*a, i); WRITE_ONCE(*b, i); WRITE_ONCE(*seq, 2 * i);
+    }
+  }
+  ${Array.from({ length: readers }, (_, at) => reader(at + 1)).join("\n")}
+  exists (${readers}:bad=1)`;
+};
+
+test("a deep failure is found in few states, and in the thread that the condition names", async () => {
+  const result = await reachOf(seqlock(4), { model: "sisd", symmetry: "exact", maxStates: 50_000 });
+  expect(result.failure.name).toBe("final 4:bad=1");
+});
+
+test("like threads are searched in one order, unless symmetry is off", async () => {
+  const text = seqlock(3).replace("exists (3:bad=1)", "exists (1:bad=1 \\/ 2:bad=1 \\/ 3:bad=1)");
+  const [exact, off] = await Promise.all(
+    ["exact", "off"].map((symmetry) => fenceOf(text, { model: "sc", symmetry })),
+  );
+  expect([exact.cost, off.cost]).toEqual([0, 0]);
+  // Three readers have six orders, and a search that dives has first spent 10,000 states.
+  expect(exact.states).toBeLessThan(off.states / 2);
 });

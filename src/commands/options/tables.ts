@@ -280,6 +280,8 @@ export const FENCE = {
     "--minimal <what>",
     "cost (default), or subset for all sets with no needless fence",
   ),
+  /** Takes the program's own fences out first, and adds `relaxed`: what becomes of each. */
+  relax: option(SWITCH, "--relax", "take the program's own fences out, and say which are needed"),
   maxSolutions: option(wholeNumber(), "--max-solutions <count>", "stop after this many sets"),
   /** Adds `explanations`: for each fence of the chosen set, the run that appears without it. */
   explain: option(
@@ -335,6 +337,14 @@ export const TEST = {
   deep: option(SWITCH, "--deep", "add the large configurations"),
   /** Checks only the configurations of this name. */
   config: withHelp(CONFIGURATION.config, "check only the configurations of this name"),
+  /** For programs: the model of the expectations that name none. Those for other models are left out. */
+  model: withHelp(MEMORY_MODEL.model, `check programs under this model only: ${MODEL_LIST}`),
+  /** A file with lines such as `SB.litmus expect Never --model sc`, for programs that cannot be edited. */
+  expectations: option(
+    kinds.FILE_NAME,
+    "--expectations <file>",
+    "what programs expect, in lines such as 'SB.litmus expect Never'",
+  ),
   /** Makes every warning fail. */
   strict: option(SWITCH, "--strict", "let a warning fail its check"),
   ...LIMITS,

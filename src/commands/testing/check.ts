@@ -1,6 +1,8 @@
 // What `test` needs to know of a kind of input.
 
 import type { Limits } from "../../check/limits.js";
+import type { ProgramExpectation } from "../../program/expectations.js";
+import type { MemoryModelName } from "../../result/program.js";
 import type { CheckResult } from "../../result/test.js";
 import type { Diagnostic } from "../../source/diagnostic.js";
 import type { FileKind } from "../../source/endings.js";
@@ -14,6 +16,8 @@ export interface Check<Task> {
   readonly span: Span;
   /** The configuration that `--config` knows it by, if not `default`. */
   readonly config?: string;
+  /** The memory model that it is for, if it names one. */
+  readonly model?: MemoryModelName;
   readonly isDeep?: boolean;
   readonly command: readonly string[];
   /** Plain data, as it is posted to another thread. */
@@ -27,13 +31,21 @@ export type Finding = Pick<
   readonly warnings: readonly Diagnostic[];
 };
 
+/** What the options of `test` say about a program. */
+export interface GivenExpectations {
+  /** For the expectations that name no memory model. */
+  readonly model?: MemoryModelName;
+  /** From a file of expectations. */
+  readonly listed: readonly ProgramExpectation[];
+}
+
 /** Several kinds may claim one file, and each adds its checks. */
 export interface TestKind<Task = unknown> {
   /** The files in a folder that are worth reading. */
   readonly files: FileKind;
   claims(source: Source): boolean;
   /** None for a library. Throws an `InputError` for bad input. */
-  checks(source: Source): Check<Task>[] | Promise<Check<Task>[]>;
+  checks(source: Source, given: GivenExpectations): Check<Task>[] | Promise<Check<Task>[]>;
   /** The files, other than itself, that a file's checks read. */
   inputs(source: Source): readonly Source[] | Promise<readonly Source[]>;
   perform(task: Task, limits: Limits): Promise<Finding>;

@@ -2,14 +2,16 @@
 
 import { diagnosticsOf } from "../../check/invalid.js";
 import type { FileStatus } from "../../host/files.js";
-import { unplaced, type Diagnostic } from "../../source/diagnostic.js";
+import { readListedExpectations, type ProgramExpectation } from "../../program/expectations.js";
+import type { MemoryModelName } from "../../result/program.js";
+import { reject, unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { entriesOf, files, paths, statusOf } from "../inputs/folders.js";
 import { loadModel } from "../inputs/models.js";
 import { bundledProgram, loadProgram } from "../inputs/programs.js";
 import { loadSource, MAX_FILE_BYTES } from "../inputs/source.js";
-import type { Check, TestKind } from "./check.js";
+import type { Check, GivenExpectations, TestKind } from "./check.js";
 import { KINDS } from "./kinds.js";
 import { expectationInComment, misnamed } from "./unchecked.js";
 
@@ -26,10 +28,37 @@ export interface Plan {
   readonly warnings: readonly Diagnostic[];
 }
 
-export async function findChecks(given: readonly string[]): Promise<Plan> {
-  const finder = new Finder(new Set(given.map(identityOf)));
+export interface FindOptions {
+  readonly model?: MemoryModelName;
+  /** The path of a file of expectations. */
+  readonly expectations?: string;
+}
+
+export async function findChecks(
+  given: readonly string[],
+  { model, expectations }: FindOptions = {},
+): Promise<Plan> {
+  const listed = expectations === undefined ? undefined : listedIn(loadSource(expectations));
+  const finder = new Finder(new Set(given.map(identityOf)), (path) => ({
+    model,
+    listed: listed?.get(identityOf(path)) ?? [],
+  }));
+  if (expectations !== undefined) finder.inputs.push(expectations);
   for (const path of given) await finder.visit(path, true);
   return { entries: finder.entries, inputs: finder.inputs, warnings: finder.warnings() };
+}
+
+/** By the identity of each program. Paths are relative to the file that lists them. */
+function listedIn(source: Source): Map<string, ProgramExpectation[]> {
+  const listed = new Map<string, ProgramExpectation[]>();
+  for (const { path, expectations } of readListedExpectations(source)) {
+    const { isAbsolute, join, dirname } = paths();
+    const file = isAbsolute(path.text) ? path.text : join(dirname(source.name), path.text);
+    if (statusOf(file)?.kind !== "file") reject(path, `there is no file '${file}'`);
+    if (kindOfFile(file) !== "program") reject(path, "only a program can be listed here");
+    listed.set(identityOf(file), [...(listed.get(identityOf(file)) ?? []), ...expectations]);
+  }
+  return listed;
 }
 
 const kindsNaming = (path: string): TestKind[] =>
@@ -57,7 +86,10 @@ class Finder {
   private readonly seen = new Set<string>();
 
   /** `given` has the identities of the paths that were asked for by name. */
-  constructor(private readonly given: ReadonlySet<string>) {}
+  constructor(
+    private readonly given: ReadonlySet<string>,
+    private readonly expectationsFor: (path: string) => GivenExpectations,
+  ) {}
 
   async visit(path: string, isGiven: boolean): Promise<void> {
     try {
@@ -124,7 +156,7 @@ class Finder {
         this.inputs.push(name);
         this.imported.add(identityOf(name));
       }
-      const checks = await kind.checks(source);
+      const checks = await kind.checks(source, this.expectationsFor(source.name));
       if (checks.length === 0) {
         this.warn(
           unplaced("this has no 'protocol' line, so it is not checked", source.name),
