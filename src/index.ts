@@ -8,6 +8,7 @@ import { litmus as listFinalStates } from "./commands/litmus.js";
 import { mutate as mutateModel } from "./commands/mutate.js";
 import { refuseCall } from "./commands/options/table.js";
 import * as tables from "./commands/options/tables.js";
+import { prove as proveModel } from "./commands/prove.js";
 import { reachOn } from "./commands/reach-on.js";
 import { reach as reachUnder } from "./commands/reach.js";
 import { replay as replayTrace } from "./commands/replay.js";
@@ -26,6 +27,7 @@ import type {
   LitmusOnOptions,
   LitmusOptions,
   MutateOptions,
+  ProveOptions,
   ReachOnOptions,
   ReachOptions,
   ReplayOptions,
@@ -39,6 +41,7 @@ import type { LitmusResult } from "./result/litmus.js";
 import type { MutateResult } from "./result/mutate.js";
 import type { ConformResult, ReachOnReport } from "./result/on-protocol.js";
 import type { FenceResult, ReachResult } from "./result/program.js";
+import type { ProveResult } from "./result/proof.js";
 import type { ReplayResult } from "./result/replay.js";
 import type { InvalidResult, VerifyResult as Verification } from "./result/result.js";
 import type { RunResult } from "./result/run.js";
@@ -55,6 +58,7 @@ export type {
   Input,
   LitmusOptions,
   MutateOptions,
+  ProveOptions,
   ReachOnOptions,
   ReachOptions,
   ReplayOptions,
@@ -68,6 +72,7 @@ export type { LitmusResult } from "./result/litmus.js";
 export type { MutantResult, MutateResult } from "./result/mutate.js";
 export type { ConformResult } from "./result/on-protocol.js";
 export type { FenceResult, ReachResult } from "./result/program.js";
+export type { ProveResult } from "./result/proof.js";
 export type { ReplayResult } from "./result/replay.js";
 export type { Failure, Progress, Verdict } from "./result/result.js";
 export type { RunResult } from "./result/run.js";
@@ -94,6 +99,11 @@ export function simulate(model: Input, options: SimulateOptions = {}): Promise<S
 /** Makes small edits to a `.coh` or SLICC protocol, and finds those that no property notices. */
 export function mutate(model: Input, options: MutateOptions = {}): Promise<MutateResult> {
   return call(options, tables.MUTATE, (given) => mutateModel(inputOf(model), given));
+}
+
+/** Proves a model safe for any number of caches. Only a proof is a `pass`. */
+export function prove(model: Input, options: ProveOptions = {}): Promise<ProveResult> {
+  return call(options, tables.PROVE, (given) => proveModel(inputOf(model), given));
 }
 
 /** Asks whether a program can reach a forbidden state under a memory model. */

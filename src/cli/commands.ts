@@ -13,6 +13,7 @@ import { addLitmus } from "./litmus.js";
 import { addMutate } from "./mutate.js";
 import { finish, OUR_OWN_FAULT } from "./output.js";
 import { OVERVIEW } from "./overview.js";
+import { addProve } from "./prove.js";
 import { addReach } from "./reach.js";
 import { addReplay } from "./replay.js";
 import { addRun } from "./run.js";
@@ -33,6 +34,7 @@ function buildProgram(): Command {
   program.addHelpText("after", OVERVIEW);
   addVerify(program);
   addSimulate(program);
+  addProve(program);
   addMutate(program);
   addReach(program);
   addLitmus(program);

@@ -10,11 +10,13 @@ export interface MurphiExpectation {
   readonly span: Span;
   readonly failing?: { readonly name: string } | { readonly kind: string };
   readonly isDeep: boolean;
+  /** It is for `prove`, and not for a search. */
+  readonly isProof?: boolean;
   /** If it has this, the model is simulated and not searched. */
   readonly simulation?: { readonly steps?: number; readonly seed?: number };
   /** As `verify` takes them, and what they mean. */
   readonly flags: readonly string[];
-  readonly options: MurphiOptions & { readonly skip?: readonly string[] };
+  readonly options: MurphiOptions & { readonly skip?: readonly string[]; readonly over?: string };
 }
 
 const KINDS = "invariant assertion error deadlock undefined range liveness cover".split(" ");
@@ -25,6 +27,7 @@ const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
   ["--symmetry", ["exact", "off"]],
 ]);
 const FLAGS = ["-D", "--skip", "--loop-limit", ...CHOICES.keys()];
+const PROOF_FLAGS = ["--over", "-D", "--skip", "--loop-limit", "--dialect"];
 
 /** Lenient, as an expectation that is passed over would let a test pass unchecked. */
 const DIRECTIVE =
@@ -38,20 +41,23 @@ const unquoted = ({ text }: Name): string => text.replaceAll('"', "");
 function parseExpectation(directive: Directive): MurphiExpectation {
   directive.take("'expect'", ["expect"]);
   let failing: MurphiExpectation["failing"];
-  if (directive.take("'pass' or 'fail'", ["pass", "fail"]).text === "fail") {
+  const isProof = directive.accept("proved");
+  if (!isProof && directive.take("'pass' or 'fail'", ["pass", "fail"]).text === "fail") {
     const what = `a name in double quotes, or one of ${KINDS.join(", ")}`;
     failing = /^".*"$/.test(directive.peek())
       ? { name: unquoted(directive.take(what)) }
       : { kind: directive.take(what, KINDS).text };
   }
   const isDeep = directive.accept("deep");
-  const simulation = directive.accept("simulate")
-    ? { steps: acceptNumber(directive, "steps", 1), seed: acceptNumber(directive, "seed", 0) }
-    : undefined;
+  const simulation =
+    !isProof && directive.accept("simulate")
+      ? { steps: acceptNumber(directive, "steps", 1), seed: acceptNumber(directive, "seed", 0) }
+      : undefined;
   const flags: string[] = [];
   let options: MurphiExpectation["options"] = {};
   while (!directive.isOver) {
-    const flag = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
+    const allowed = isProof ? PROOF_FLAGS : FLAGS;
+    const flag = directive.take(`one of ${allowed.join(", ")}`, allowed).text;
     if (simulation && flag === "--symmetry") {
       reject(directive.span, "a simulation uses no symmetry");
     }
@@ -63,7 +69,15 @@ function parseExpectation(directive: Directive): MurphiExpectation {
     flags.push(flag, unquoted(value));
     options = withFlag(options, flag, value);
   }
-  return { span: directive.span, failing, isDeep, simulation, flags, options };
+  return {
+    span: directive.span,
+    failing,
+    isDeep,
+    simulation,
+    flags,
+    options,
+    ...(isProof && { isProof }),
+  };
 }
 
 function numberOf(value: Name, least: number): number {

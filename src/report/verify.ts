@@ -107,6 +107,7 @@ export const LIMITS: Readonly<Record<Limit, string>> = {
   time: "the search ran out of time",
   interrupt: "the search was interrupted",
   property: "a property could not be checked",
+  abstraction: "the abstraction gave no proof",
 };
 
 /** A gem5 protocol has bounds of its own, and no store buffers. */

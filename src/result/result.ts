@@ -7,7 +7,8 @@ import type { SliccSummary } from "./slicc.js";
 
 export type Verdict = "pass" | "fail" | "invalid" | "incomplete";
 
-export type Limit = "buffer" | "depth" | "memory" | "states" | "time" | "interrupt" | "property";
+export type Limit =
+  "buffer" | "depth" | "memory" | "states" | "time" | "interrupt" | "property" | "abstraction";
 
 export interface Progress {
   readonly states: number;

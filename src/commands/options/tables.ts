@@ -200,6 +200,20 @@ export const MUTATE = {
   timeout: withHelp(LIMITS.timeout, "stop after this long, and leave the rest undecided"),
 };
 
+export const PROVE = {
+  /** The constant that gives the number of caches. By default `TILES`, or the first scalarset's size. */
+  over: option(TEXT, "--over <constant>", "the constant that gives the number of caches"),
+  ...CONFIGURATION,
+  dialect: MODEL.dialect,
+  skip: MODEL.skip,
+  loopLimit: MODEL.loopLimit,
+  ...SEARCH,
+  /** The most states of one search, and the most small chips that one set of views may be joined into. */
+  maxStates: withHelp(LIMITS.maxStates, "the most states, or small chips, of each search"),
+  /** Seconds, for all the work together. */
+  timeout: withHelp(LIMITS.timeout, "stop after this long"),
+};
+
 export const MEMORY_MODEL = {
   /** By default `sisd`, but `tso` for x86 litmus tests. */
   model: option(

@@ -5,25 +5,31 @@ import { reject } from "../../source/diagnostic.js";
 import type { Source } from "../../source/source.js";
 import { isProtocol, loadModelSources, readSpecification } from "../inputs/models.js";
 import type { Check, TestKind } from "./check.js";
+import { checkProof, type ProofTask } from "./proof.js";
 import { checkRun, runChecks, type RunTask } from "./run.js";
 import { checkVerdict, commandFor, withDefaults, type VerdictTask } from "./verdict.js";
 
 const DEFAULT = "default";
 
-export const PROTOCOL_TESTS: TestKind<VerdictTask | RunTask> = {
+export const PROTOCOL_TESTS: TestKind<VerdictTask | RunTask | ProofTask> = {
   files: "protocol",
   claims: isProtocol,
-  checks: (source) => (isLibrary(source) ? [] : [...protocolChecks(source), ...runChecks(source)]),
+  checks: (source) =>
+    isLibrary(source)
+      ? []
+      : [...protocolChecks(source), ...runChecks(source), ...proofChecks(source)],
   inputs: (source) => (isLibrary(source) ? [] : loadModelSources(source)),
-  perform: async (task, limits) =>
-    "expectation" in task ? checkRun(task) : checkVerdict(task, limits),
+  perform: async (task, limits) => {
+    if ("proof" in task) return checkProof(task, limits);
+    return "expectation" in task ? checkRun(task) : checkVerdict(task, limits);
+  },
 };
 
 /** A file that has syntax errors, or expects something, is read as a protocol and so refused. */
 function isLibrary(source: Source): boolean {
   const { name, declarations, errors } = parseFile(source);
   if (name || errors.length > 0) return false;
-  return !declarations.some(({ kind }) => kind === "expect" || kind === "expectRun");
+  return !declarations.some(({ kind }) => kind.startsWith("expect"));
 }
 
 export function protocolChecks(source: Source): Check<VerdictTask>[] {
@@ -52,6 +58,21 @@ export function protocolChecks(source: Source): Check<VerdictTask>[] {
       },
     };
   });
+}
+
+function proofChecks(source: Source): Check<ProofTask>[] {
+  const spec = readSpecification(source);
+  return spec.proofs.flatMap(({ span, isDeep, configs }) =>
+    (configs.length > 0 ? configs : [undefined]).map((named) => {
+      const config = named?.text ?? DEFAULT;
+      if (named && config !== DEFAULT) find(spec.configs, named, "configuration");
+      return {
+        ...{ name: `prove ${config}`, span, config, isDeep },
+        command: ["prove", source.name, ...(config === DEFAULT ? [] : ["--config", config])],
+        task: { input: { name: source.name, text: source.text }, proof: { config } },
+      };
+    }),
+  );
 }
 
 /** The one without `in` has no key. */

@@ -81,6 +81,7 @@ function fold(spec: Specification, files: readonly FileSyntax[], errors: ErrorLi
   for (const { declarations } of files) {
     spec.expectations = [];
     spec.runs = [];
+    spec.proofs = [];
     for (const each of removalsFirst(declarations)) {
       errors.attempt(() => declare(spec, each, errors));
     }
@@ -144,6 +145,8 @@ function declare(spec: Specification, declaration: Declaration, errors: ErrorLis
       return put(spec.traits, declaration);
     case "expect":
       return void spec.expectations.push(declaration);
+    case "expectProof":
+      return void spec.proofs.push(declaration);
     case "expectRun":
       return void spec.runs.push(declaration);
     case "remove":

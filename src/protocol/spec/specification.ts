@@ -21,6 +21,7 @@ import type {
   MessageSyntax,
   Name,
   NetworkSyntax,
+  ProofSyntax,
   PropertySyntax,
   Role,
   Requirement,
@@ -88,6 +89,7 @@ export class Specification {
   /** They are the file's own, and are not inherited. */
   expectations: Expectation[] = [];
   runs: RunSyntax[] = [];
+  proofs: ProofSyntax[] = [];
 
   constructor(
     readonly name: Name,

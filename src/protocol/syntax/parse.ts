@@ -167,6 +167,10 @@ function parseDeclaration(cursor: FileCursor): Declaration[] {
     }
     case "expect": {
       if (acceptWord(cursor, "run")) return [parseRun(cursor, start)];
+      if (acceptWord(cursor, "proved")) {
+        const [span, isDeep] = [cursor.since(start), !!acceptWord(cursor, "deep")];
+        return [{ kind: "expectProof", span, isDeep, configs: parseConfigList(cursor) }];
+      }
       const failing =
         expectWord(cursor, "pass", "fail") === "fail" ? parseLabel(cursor) : undefined;
       return [{ kind, failing, configs: parseConfigList(cursor) }];

@@ -314,6 +314,14 @@ export interface Expectation {
   readonly configs: readonly Name[];
 }
 
+/** With no `configs` it is for the default one. */
+export interface ProofSyntax {
+  readonly kind: "expectProof";
+  readonly span: Span;
+  readonly isDeep: boolean;
+  readonly configs: readonly Name[];
+}
+
 export interface ChoiceSyntax {
   readonly name: Name;
   readonly value: Name;
@@ -345,7 +353,7 @@ export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
   | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal | Requirement)
-  | (LivenessSyntax | ClaimSyntax | FairnessSyntax | TraitSyntax);
+  | (LivenessSyntax | ClaimSyntax | FairnessSyntax | TraitSyntax | ProofSyntax);
 
 export interface FileSyntax {
   /** A library has none. */

@@ -1,0 +1,45 @@
+import type { Model, Property, Rule } from "../../core/model.js";
+import type { ScalarsetType } from "../../core/types.js";
+import { binderOperands } from "../../core/walk.js";
+import { Witnesses } from "../conditions/witnesses.js";
+import { isOverNodes } from "../nodes.js";
+import { refuse } from "../scope.js";
+import { pinsOf } from "./pins.js";
+
+/**
+ * An ack is kept with its sender, so its delivery names two nodes. It becomes two rules: a `pair`,
+ * with both in focus, and a `phantom`, in which the sender is out of view and may always have one.
+ */
+export type Role = "pair" | "phantom";
+
+/** The name of a variable that stands for a phantom's sender. No model can declare it. */
+export const UNSEEN = "[unseen]";
+
+/** A model in which only the length of arrays and loops depends on the number of nodes. */
+export interface Prepared {
+  readonly model: Model;
+  readonly nodes: ScalarsetType;
+  readonly roles: ReadonlyMap<Rule, Role>;
+}
+
+const MAX_FOCUS = 6;
+
+/** Enough nodes for any view with the nodes that a step names, and for any failure. */
+export function focusNeeded({ model, nodes, roles }: Prepared, viewSize: number): number {
+  const witnesses = new Witnesses(nodes);
+  const named = (item: Rule | Property): number =>
+    item.binders.filter((it) => isOverNodes(it, nodes)).length + pinsOf(item, nodes).length;
+  const needOf = (item: Rule | Property): number => {
+    const aliases = item.binders.flatMap(binderOperands);
+    if (witnesses.toFail(aliases) > 0) refuse(item.span, "an alias here ranges over the nodes");
+    if (!("guard" in item)) return named(item) + witnesses.toRefute(item.condition);
+    const toStep = viewSize - (roles.get(item) === "pair" ? 1 : 0);
+    return named(item) + Math.max(toStep, witnesses.toFail([item.guard, ...item.body.statements]));
+  };
+  return [...model.starts, ...model.rules, ...model.properties].reduce((most, item) => {
+    const need = needOf(item);
+    if (need === Infinity) refuse(item.span, `no few nodes can show that "${item.name}" fails`);
+    if (need > MAX_FOCUS) refuse(item.span, `"${item.name}" needs ${need} nodes in view at once`);
+    return Math.max(most, need);
+  }, viewSize);
+}

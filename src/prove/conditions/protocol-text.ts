@@ -1,0 +1,153 @@
+// What the text of a protocol must be like. Constants are folded when it is lowered, so only the text
+// can show that `TILES > 8` is not simply false. Names are matched without regard to their scope,
+// which can only refuse too much.
+
+import type { ParameterValues } from "../../protocol/lower/definitions.js";
+import { PRELUDE } from "../../protocol/spec/prelude.js";
+import type { Specification } from "../../protocol/spec/specification.js";
+import type { ExpressionSyntax, TypeSyntax } from "../../protocol/syntax/tree.js";
+import type { Name } from "../../source/source.js";
+import { refuse } from "../scope.js";
+import { namesIn, type Exempt } from "./mentions.js";
+
+const kindOf = (part: object): unknown => "kind" in part && part.kind;
+
+const isUncovered: Exempt = (part) =>
+  ["cover", "liveness", "claim"].includes(kindOf(part) as string);
+
+/** A protocol with its parameters set, as the code that always counts and the names that it may use. */
+export class ProtocolText {
+  private readonly code: unknown[];
+  private readonly definitions = new Map<string, unknown[]>();
+
+  constructor(
+    readonly spec: Specification,
+    settings: ParameterValues,
+  ) {
+    const { constants, types, functions, ghosts, messages, operations, controllers, cores } = spec;
+    const define = (name: string, syntax: unknown): void =>
+      void this.definitions.set(name, [...(this.definitions.get(name) ?? []), syntax]);
+    for (const [name, { type, value }] of constants)
+      define(name, [type, settings.get(name) ?? value]);
+    for (const [name, syntax] of [...types, ...functions]) define(name, { ...syntax, name: null });
+    const exemptions = [...spec.exemptions.skip.values(), ...spec.exemptions.waive.values()];
+    // The chip reads these by itself. Only `tile` reads HOME, and only `links` reads WIDTH.
+    const implicit = [...constants.values(), ...functions.values()]
+      .map(({ name }) => name)
+      .filter(({ text }) => text === "active" || CHIP_PARAMETERS.includes(text));
+    this.code = [ghosts, messages, operations, controllers, cores, spec.properties, spec.traits];
+    this.code.push(exemptions, ...implicit.map(({ text }) => this.definitions.get(text)));
+  }
+
+  /** The first use of one of these names, in the code or in a definition that it leads to. */
+  useOf(wanted: readonly string[], isExempt: Exempt = () => false): Name | undefined {
+    const passes: Exempt = (part) => isUncovered(part) || isExempt(part);
+    const followed = new Set<string>();
+    const search = (syntax: unknown): Name | undefined => {
+      for (const name of namesIn(syntax, passes)) {
+        if (wanted.includes(name.text)) return name;
+        if (followed.has(name.text)) continue;
+        followed.add(name.text);
+        const found = search(this.definitions.get(name.text));
+        // The user cannot see the text of a built-in function.
+        if (found) return found.source === PRELUDE ? name : found;
+      }
+      return undefined;
+    };
+    return search(this.code);
+  }
+
+  /** Whether an expression is a sum of TILES and of terms that do not depend on it. */
+  isLinear(bound: ExpressionSyntax): boolean {
+    if (bound.kind === "unary" && bound.operator === "-") return this.isLinear(bound.operand);
+    if (bound.kind === "binary" && (bound.operator === "+" || bound.operator === "-")) {
+      return this.isLinear(bound.left) && this.isLinear(bound.right);
+    }
+    if (bound.kind === "name" && bound.name.text === SIZE) return true;
+    return !this.reaches(bound, new Set());
+  }
+
+  private reaches(syntax: unknown, followed: Set<string>): boolean {
+    return namesIn(syntax).some(({ text }) => {
+      if (SIZED.includes(text)) return true;
+      return !followed.has(text) && this.reaches(this.definitions.get(text), followed.add(text));
+    });
+  }
+}
+
+export const SIZE = "TILES";
+const SIZED = [SIZE, "tile"];
+const CHIP_PARAMETERS = ["BLOCKS", "WORDS", "VALUES", "CAPACITY", "ONE_HOME", "DRF"];
+
+/** The size may bound the range of a counter and the capacity of a network, and do nothing else. */
+export function checkUseOfSize(text: ProtocolText): void {
+  const { spec } = text;
+  const isLinearRange: Exempt = (part) => {
+    const type = part as TypeSyntax;
+    return type.kind === "range" && text.isLinear(type.low) && text.isLinear(type.high);
+  };
+  const use = text.useOf(SIZED, isLinearRange);
+  if (use) {
+    const rule = `a proof lets ${SIZE} only bound a counter, as in 0..${SIZE} - 1, or a network`;
+    refuse(use, `'${use.text}' depends on the number of tiles, and ${rule}`);
+  }
+  const layouts = [...spec.functions.values()].filter(({ isLayout }) => isLayout);
+  const layout = text.useOf(layouts.map(({ name }) => name.text));
+  if (layout) refuse(layout, `the layout '${layout.text}' tells the caches apart`);
+  const { skip, waive } = spec.exemptions;
+  for (const { name, configs } of [...skip.values(), ...waive.values(), ...spec.traits.values()]) {
+    const isSafety = ["swmr", "data-value", "unhandled-message", "blind stores"].includes(
+      name.text,
+    );
+    if (configs.length > 0 && (isSafety || spec.properties.get(name.text)?.kind === "invariant")) {
+      refuse(configs[0], `what is said of '${name.text}' here holds only at some sizes`);
+    }
+  }
+}
+
+/**
+ * One block is as good as any number if nothing joins two. The steps for one block then make a run
+ * of a chip with only that block, in which a core is idle while it waits for another.
+ */
+export function checkBlocksApart(text: ProtocolText): void {
+  const { spec } = text;
+  const controllers = [...spec.controllers.values()];
+  const members = controllers.flatMap((it) => [...it.variables.values(), ...it.events.values()]);
+  const declared = [
+    ...spec.ghosts.values(),
+    ...spec.messages.values(),
+    ...spec.operations.values(),
+  ];
+  const common = [...controllers, ...members, ...declared].find(({ isCommon }) => isCommon);
+  if (common) refuse(common.name, `'${common.name.text}' is common to all blocks`);
+  const [steering] = namesIn(spec.cores);
+  if (steering) refuse(steering, "the cores are steered across blocks");
+  // A chip that is quiet is quiet for each block, so `quiet` may be an invariant's premise.
+  const premises = new Set<object>(
+    [...spec.properties.values()].flatMap((property) => {
+      if (property.kind !== "invariant") return [];
+      const { condition } = property;
+      if (condition.kind !== "binary" || condition.operator !== "=>") return [];
+      const { left } = condition;
+      const tests = left.kind === "chain" && left.operator === "and" ? left.operands : [left];
+      return tests.filter((test) => test.kind === "name" && test.name.text === "quiet");
+    }),
+  );
+  const messages = [...spec.messages.values()];
+  const capacity = spec.constants.get("CAPACITY")?.value;
+  const joining = [
+    "block",
+    "Address",
+    "BLOCKS",
+    "CAPACITY",
+    "access",
+    "quiet",
+    "Acquire",
+    "Release",
+  ];
+  const use = text.useOf(
+    [...joining, ...spec.networks.keys()],
+    (part) => premises.has(part) || part === capacity || messages.some((it) => it.network === part),
+  );
+  if (use) refuse(use, `'${use.text}' can join two blocks`);
+}

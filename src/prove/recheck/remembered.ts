@@ -1,0 +1,137 @@
+// The plain interpreter, with a memory. What it does with one instance of a rule depends only on the
+// cells that it reads, so the outcome holds for every state that agrees on those.
+
+import { mostBindings } from "../../core/expressions.js";
+import { placeOver, type Cell, type Cells } from "../../core/interpreter/cells.js";
+import { Dropped, Fault } from "../../core/interpreter/fault.js";
+import { Machine } from "../../core/interpreter/machine.js";
+import type { Model, Property, Rule } from "../../core/model.js";
+import { stateType } from "../../core/places.js";
+
+export interface Outcome {
+  /** The cells that a step sets. */
+  readonly writes: readonly { readonly at: number; readonly value: Cell }[];
+  /** Why the step or the invariant fails, if it does. */
+  readonly failure?: string;
+}
+
+/** A decision tree: it reads a cell and goes on by its value, or else it knows the outcome. */
+class Tree {
+  cell = -1;
+  readonly branches: (Tree | undefined)[] = [];
+  outcome: Outcome | undefined = undefined;
+}
+
+const NOTHING: Outcome = { writes: [] };
+const MAX_TREES = 1_000_000;
+
+export class Remembered {
+  private readonly instances: { item: Rule | Property; turns: number[] }[];
+  private readonly roots: Tree[];
+  /** For each cell of the present state, the number of its branch. */
+  private readonly codes: Int32Array;
+  private trees = 0;
+
+  /** `lows` has the least value of each cell. */
+  constructor(
+    private readonly model: Model,
+    items: readonly (Rule | Property)[],
+    private readonly lows: readonly number[],
+  ) {
+    this.instances = items.flatMap((item) => turnsOf(item).map((turns) => ({ item, turns })));
+    this.roots = this.instances.map(() => new Tree());
+    this.codes = new Int32Array(lows.length);
+  }
+
+  /** Those of the rules that are enabled in a state, and of the invariants that fail in it. */
+  outcomesIn(state: Cells): Outcome[] {
+    const { codes, lows, roots } = this;
+    for (let at = 0; at < codes.length; at++) {
+      const value = state[at];
+      codes[at] = value === undefined ? 0 : 1 + value - lows[at];
+    }
+    const outcomes: Outcome[] = [];
+    for (let at = 0; at < roots.length; at++) {
+      let tree: Tree | undefined = roots[at];
+      while (tree && tree.cell >= 0) tree = tree.branches[codes[tree.cell]];
+      const outcome = tree?.outcome ?? this.learn(at, state);
+      if (outcome !== NOTHING) outcomes.push(outcome);
+    }
+    return outcomes;
+  }
+
+  private learn(instance: number, state: Cells): Outcome {
+    const { item, turns } = this.instances[instance];
+    const reads = new Set<number>();
+    const outcome = interpret(this.model, item, turns, state, reads);
+    if (this.trees > MAX_TREES) return outcome;
+    let tree = this.roots[instance];
+    for (const cell of reads) {
+      tree.cell = cell;
+      if (!tree.branches[this.codes[cell]]) this.trees++;
+      tree = tree.branches[this.codes[cell]] ??= new Tree();
+    }
+    tree.outcome = outcome;
+    return outcome;
+  }
+}
+
+/** For each instance, which of its values each binder gives, counted from 0. */
+const turnsOf = ({ binders }: Rule | Property): number[][] =>
+  binders.reduce<number[][]>(
+    (all, binder) =>
+      all.flatMap((earlier) =>
+        [...Array(mostBindings(binder)).keys()].map((it) => [...earlier, it]),
+      ),
+    [[]],
+  );
+
+function interpret(
+  model: Model,
+  item: Rule | Property,
+  turns: readonly number[],
+  state: Cells,
+  reads: Set<number>,
+): Outcome {
+  const writes = new Map<number, Cell>();
+  const positions = new Map(model.variables.map((variable, at) => [variable, at]));
+  const place = placeOver(stateType(model), watched(state, reads, writes));
+  const machine = new Machine(place, positions, new Set());
+  try {
+    for (const [at, binder] of item.binders.entries()) {
+      const values = machine.bindings(binder);
+      for (let turn = 0; turn <= turns[at]; turn++) if (values.next().done) return NOTHING;
+    }
+    if (!("guard" in item)) {
+      return machine.test(item.condition)
+        ? NOTHING
+        : { writes: [], failure: `"${item.name}" is false` };
+    }
+    if (!machine.test(item.guard)) return NOTHING;
+    machine.runBody(item.body);
+    return { writes: Array.from(writes, ([at, value]) => ({ at, value })) };
+  } catch (error) {
+    if (error instanceof Dropped) return NOTHING;
+    if (error instanceof Fault)
+      return { writes: [], failure: `"${item.name}" fails: ${error.name}` };
+    throw error;
+  }
+}
+
+/** Stands in for a state, which it leaves unchanged. It notes each cell that is read before it is set. */
+function watched(state: Cells, reads: Set<number>, writes: Map<number, Cell>): Cells {
+  const read = (at: number): Cell => {
+    if (writes.has(at)) return writes.get(at);
+    reads.add(at);
+    return state[at];
+  };
+  const slice = (start: number, end: number): Cells =>
+    Array.from({ length: end - start }, (_, at) => read(start + at));
+  return new Proxy<Cells>([], {
+    get(_, key) {
+      if (key !== "slice") throw new Error(`the interpreter used '${String(key)}' of a state`);
+      return slice;
+    },
+    set: (_, key, value: Cell) => !!writes.set(Number(key), value),
+  });
+}
