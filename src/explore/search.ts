@@ -21,6 +21,7 @@ import { spillDisk } from "./store/fingerprint.js";
 import { showStates } from "./store/store.js";
 import { BreadthFirst } from "./strategy/breadth-first.js";
 import type { Reached } from "./strategy/strategy.js";
+import { withUpkeep } from "./system/upkeep.js";
 import { Crew, type CrewOptions } from "./system/crew.js";
 import { gatherTally } from "./system/tally.js";
 import { makePlan, type PlanOptions } from "./system/plan.js";
@@ -82,6 +83,7 @@ export async function search(image: KernelImage, options: SearchOptions): Promis
       checkpoint = new Checkpoint(folder, seconds, crew, team);
       system = withCheckpoint(system, checkpoint);
     }
+    system = withUpkeep(system, crew, options.eagerCompression);
     const strategy = new BreadthFirst(
       system,
       crew.main.shards,

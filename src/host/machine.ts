@@ -12,6 +12,8 @@ export interface Machine {
   isMemoryShort(): boolean;
   /** As `to.set(from, offset)` for ranges that do not overlap, but fast on shared memory too. */
   copyBytes(from: Uint8Array, to: Uint8Array, offset: number): void;
+  /** Asks that a memory, up to the size that it may grow to, be mapped in huge pages. */
+  adviseHugePages?(memory: WebAssembly.Memory, bytes: number): Promise<void>;
   /** Is present only if the address space is limited, as by `ulimit -v`. */
   readonly addressSpace?: AddressSpace;
 }

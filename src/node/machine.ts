@@ -5,6 +5,7 @@ import { availableParallelism, freemem, hostname, totalmem } from "node:os";
 import { dirname, join } from "node:path";
 import type { Machine } from "../host/machine.js";
 import { ADDRESS_SPACE, isAddressSpaceLimited } from "./address-space.js";
+import { adviseHugePages } from "./huge-pages.js";
 
 /** The share of the free memory that a search may take; the rest is for Node and for others. */
 const SHARE = 0.85;
@@ -117,5 +118,7 @@ export const MACHINE: Machine = {
   usableMemory,
   isMemoryShort: () => freeMemory() < RESERVE / 2,
   copyBytes,
+  // A limited address space has been shared out by then, and leaves no room for a native module.
+  adviseHugePages: isAddressSpaceLimited() ? undefined : adviseHugePages,
   addressSpace: isAddressSpaceLimited() ? ADDRESS_SPACE : undefined,
 };

@@ -3,32 +3,19 @@
 import { sum } from "../explore/ranks/team.js";
 import { type Swapped, type World } from "../host/ranks.js";
 import { InputError, unplaced } from "../source/diagnostic.js";
+import { loadKoffi, type Library } from "./koffi.js";
 import { isOneOfSeveral, launchOf } from "./launcher.js";
 
-/** As much of koffi as is used here. It is optional, so the build cannot rely on its types. */
-interface Koffi {
-  config(settings: object): void;
-  load(name: string, options: { global: boolean }): Library;
-}
-
-interface Library {
-  func(prototype: string): (...args: unknown[]) => number;
-  symbol(name: string, type: string): unknown;
-}
-
-const KOFFI = "koffi";
 const LIBRARY = process.platform === "darwin" ? "libmpi.40.dylib" : "libmpi.so.40";
 
 const refusal = (message: string): InputError => new InputError(unplaced(`--mpi ${message}`));
 
 async function loadLibrary(): Promise<Library> {
-  const { default: koffi } = (await import(KOFFI).catch(() => {
+  const koffi = await loadKoffi();
+  if (!koffi)
     throw refusal("needs the optional package koffi: run 'npm install --include=optional'");
-  })) as { default: Koffi };
   const name = process.env.FENCELINE_LIBMPI ?? LIBRARY;
   try {
-    // Calls run on a stack of koffi's own, and MPI expects an ordinary one.
-    koffi.config({ sync_stack_size: 8 << 20 });
     // Open MPI's plug-ins look its symbols up globally.
     const library = koffi.load(name, { global: true });
     library.symbol("ompi_mpi_comm_world", "void *");

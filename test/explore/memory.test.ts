@@ -9,7 +9,7 @@ import { cgroupGauges, cpuQuota, usableMemory } from "../../src/node/machine.js"
 import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { check, lower } from "../support/models.js";
-import { cube } from "../support/scale.js";
+import { cube, noisy } from "../support/scale.js";
 
 const MIB = 2 ** 20;
 
@@ -90,7 +90,7 @@ test("threads count against --memory, and the command says when it uses fewer", 
 });
 
 test("workers give way to states, so a model that fits with one thread fits with more", async () => {
-  const wide = `var padding: array [1..300] of 0..255; ${cube(5)}`;
+  const wide = noisy(5, 42);
   const alone = await check(wide, { threads: 1 });
   const shared = await check(wide, { threads: 2, memory: alone.resources.memory + MIB });
   expect(shared).toMatchObject({ verdict: "pass", states: 100_000, resources: { threads: 2 } });

@@ -55,6 +55,7 @@ const essence = (result) => JSON.parse(JSON.stringify({ ...result, resources: un
 test.each([
   ["verify", "models/msi.coh", {}, "pass"],
   ["verify", "models/german.m", { define: { NODES: 3 }, symmetry: "off" }, "pass"],
+  ["verify", "models/msi.coh", { define: { TILES: 4 }, memory: 8 * 2 ** 20 }, "pass"],
   ["verify", "models/lost-invalidation.m", {}, "fail"],
   ["reach", "litmus/algorithms/dekker.sisd", {}, "fail"],
   ["fence", "litmus/algorithms/dekker.sisd", {}, "pass"],

@@ -12,6 +12,21 @@ import { projectPath } from "./models.js";
 export const cube = (digits, rest = "") => `type I: 1..${digits}; var a: array [I] of 0..9;
   startstate clear a end; ruleset i: I do rule "step" a[i] := (a[i] + 1) % 10 end end; ${rest}`;
 
+/** The same cube, where each digit also fills ten words of its own. */
+export const wide = (digits, rest = "") =>
+  `var copies: array [1..${digits}] of array [1..10] of 0..9999999999; ${cube(digits, rest)}`
+    .replace("clear a", "clear a; clear copies")
+    .replace("% 10", "% 10; for k: 1..10 do copies[i][k] := a[i] end");
+
+/** The same cube, with so many words that each tell all states apart. Its states share no parts. */
+export function noisy(digits, words) {
+  const fill = `noise[1] := 0; for k: I do noise[1] := 10 * noise[1] + a[k] end;
+    for k: 2..${words} do noise[k] := noise[1] end`;
+  return `var noise: array [1..${words}] of 0..9999999999; ${cube(digits)}`
+    .replace("clear a", `clear a; ${fill}`)
+    .replace("% 10", `% 10; ${fill}`);
+}
+
 /** What only the first levels see: a run that forgot them would miss the cover or the goal. */
 export const EARLY = `cover "early" a[1] = 1 & forall i: I do i = 1 | a[i] = 0 end;
   liveness "home" forall i: I do a[i] = 0 end;`;

@@ -92,6 +92,10 @@ export class Control {
     return 1024 * this.ints[KIBIBYTES];
   }
 
+  get bytesLeft(): number {
+    return this.budget.memory - this.bytesUsed;
+  }
+
   addStates(count: number): void {
     const before = Number(Atomics.add(this.longs, STATES, BigInt(count)));
     if (before + count > this.budget.maxStates || this.ints[AT_DEPTH_LIMIT] !== 0) this.discard();

@@ -1,9 +1,5 @@
-// The hash table of one shard, in WebAssembly.
-//
-// States lie one after another in an arena, in the order found. The table has 2^k slots of 32
-// bits. A slot's low k bits are a state's index plus one; the rest are a tag from its hash, which
-// rules out most other states without a look at the arena. Slots are probed a bucket at a time, so
-// that a look-up seldom leaves its cache line or takes a branch that cannot be predicted.
+// The visited set of one shard, in WebAssembly: a hash table, and behind it an arena in which the
+// states lie in the order found.
 
 import { RECORD_HEADER_BYTES } from "../../kernel/interface.js";
 import { i32, select, type Code } from "../../kernel/wasm/code.js";
@@ -12,14 +8,11 @@ import {
   bindBoth,
   block,
   countUp,
-  jump,
   jumpIf,
-  loop,
   seq,
   sequence,
   variable,
   when,
-  whileTrue,
   type Local,
 } from "../../kernel/wasm/control.js";
 import {
@@ -28,8 +21,6 @@ import {
   copyBytes,
   int,
   intAt,
-  lanesMatching,
-  vector,
   zeroBytes,
   type Cell,
 } from "../../kernel/wasm/memory.js";
@@ -37,6 +28,8 @@ import { ModuleBuilder } from "../../kernel/wasm/module.js";
 import { copyWords, wordsDiffer } from "../../kernel/wasm/words.js";
 import { xxh64 } from "../../kernel/xxh64.js";
 import { sharing } from "./allocation.js";
+import { HEADER_BYTES } from "./locked-memory.js";
+import { Table } from "./table-code.js";
 
 export interface ShardExports {
   /**
@@ -50,94 +43,30 @@ export interface ShardExports {
   rebuild(count: number, slots: number): void;
 }
 
-const BUCKET_SLOTS = 8;
 const LINE_BYTES = 64;
 const MAX_LINES_TOUCHED = 4;
 /** Few enough that the cache lines touched for them are still there when they are used. */
 const AT_ONCE = 256;
 
-export const SHARD_HEADER_BYTES = 64;
 /** Where loads that only warm the cache leave their result, so that they are not optimised away. */
-const SINK = new Address(SHARD_HEADER_BYTES);
+const SINK = new Address(HEADER_BYTES);
 /** An i32 for each of the states being worked on. */
 const NOTES = SINK.plus(LINE_BYTES);
 export const RECORDS_START = NOTES.offset + 4 * AT_ONCE;
 
-class Table {
+/** A table with its arena. */
+class StateTable extends Table {
   constructor(
-    private readonly start: Address,
+    start: Address,
     readonly stateBytes: number,
-    private readonly mask: Code,
+    mask: Code,
     private readonly arena: Code,
-  ) {}
-
-  /** The position of the first slot to look at. */
-  home(hash: Code): Code {
-    return hash.and(this.mask).and(-BUCKET_SLOTS);
-  }
-
-  slot(position: Code): Cell {
-    return intAt(this.start, position);
+  ) {
+    super(start, mask);
   }
 
   stateAddress(index: Code): Code {
     return this.arena.add(index.mul(this.stateBytes));
-  }
-
-  indexAt(position: Code): Code {
-    return this.slot(position).and(this.mask).sub(1);
-  }
-
-  /** A tag is never 0, so that it cannot match an empty slot. */
-  private tagOf(hash: Code): Code {
-    return hash.or(1 << 31).and(this.mask.xor(-1));
-  }
-
-  private slotsWith(bucket: Code, tag: Code): Code {
-    const [low, high] = [0, 16].map((offset) =>
-      lanesMatching(vector(this.slot(bucket).address.plus(offset)), this.mask.xor(-1), tag),
-    );
-    return low.or(high.shl(4));
-  }
-
-  /** The index of the state that most likely has this hash, or else 0. It takes no branch. */
-  guess(hash: Code): Code {
-    return bind(this.home(hash), (bucket) =>
-      bind(this.slotsWith(bucket, this.tagOf(hash)), (matches) =>
-        select(
-          matches,
-          this.indexAt(bucket.add(matches.trailingZeros().and(BUCKET_SLOTS - 1))),
-          i32(0),
-        ),
-      ),
-    );
-  }
-
-  /** Enters `index` under a hash, unless `onMatch` jumps away at some entry with the same tag. */
-  enter(hash: Code, index: Code, onMatch?: (index: Code) => Code): Code {
-    const tag = this.tagOf(hash);
-    return variable(this.home(hash), (bucket) => {
-      const tryMatches = (visit: (index: Code) => Code): Code =>
-        variable(this.slotsWith(bucket, tag), (matches) =>
-          whileTrue(
-            matches,
-            bind(this.indexAt(bucket.add(matches.trailingZeros())), visit),
-            matches.set(matches.and(matches.sub(1))),
-          ),
-        );
-      return loop((again) =>
-        seq(
-          onMatch ? tryMatches(onMatch) : seq(),
-          bind(this.slotsWith(bucket, i32(0)), (free) =>
-            when(
-              free,
-              this.slot(bucket.add(free.trailingZeros())).set(tag.or(index.add(1))),
-              seq(bucket.set(bucket.add(BUCKET_SLOTS).and(this.mask)), jump(again)),
-            ),
-          ),
-        ),
-      );
-    });
   }
 }
 
@@ -147,12 +76,12 @@ export function compileShard(stateBytes: number, tableStart: number): WebAssembl
   /** V8 optimises a function only between calls, so each call takes few items. */
   const exportInParts = (
     name: string,
-    work: (table: Table, from: Code, size: Code, count: Local) => Code,
+    work: (table: StateTable, from: Code, size: Code, count: Local) => Code,
   ): void => {
     const part = module.declare(name, ["i32", "i32", "i32", "i32"], "i32");
     part.define((from, size, slots, before) =>
       bindBoth(slots.sub(1), slots.shl(2).add(tableStart), (mask, arena) => {
-        const table = new Table(new Address(tableStart), stateBytes, mask, arena);
+        const table = new StateTable(new Address(tableStart), stateBytes, mask, arena);
         return variable(before, (count) => seq(work(table, from, size, count), count));
       }),
     );
@@ -195,7 +124,7 @@ function touch(size: Code, cellsOf: (item: Code) => Code[]): Code {
   );
 }
 
-function insertRecords(table: Table, from: Code, size: Code, count: Local): Code {
+function insertRecords(table: StateTable, from: Code, size: Code, count: Local): Code {
   const { stateBytes } = table;
   const [words, recordBytes] = [stateBytes / 8, RECORD_HEADER_BYTES + stateBytes];
   const lines = Math.min(MAX_LINES_TOUCHED, Math.ceil(stateBytes / LINE_BYTES));
@@ -243,7 +172,7 @@ function insertRecords(table: Table, from: Code, size: Code, count: Local): Code
   });
 }
 
-function enterStates(table: Table, from: Code, size: Code): Code {
+function enterStates(table: StateTable, from: Code, size: Code): Code {
   const hashOf = (item: Code): Cell => intAt(NOTES, item);
   const hash = (item: Code): Code =>
     bind(table.stateAddress(from.add(item)), (state) =>

@@ -8,7 +8,7 @@ const MAX_LOAD = 0.75;
 
 /** A shard that keeps whole states, in an arena behind its table. */
 export class ExactShard extends ShardMemory<ShardExports> {
-  private readonly copyBytes = host().machine.copyBytes;
+  protected readonly copyBytes = host().machine.copyBytes;
 
   insert(records: Uint8Array): number {
     const incoming = records.length / (RECORD_HEADER_BYTES + this.shape.stateBytes);
@@ -21,12 +21,28 @@ export class ExactShard extends ShardMemory<ShardExports> {
 
   read(start: number, end: number, target: Uint8Array, offset: number): void {
     this.lock();
-    this.copyBytes(
-      this.bytes.subarray(this.stateAddress(start), this.stateAddress(end)),
-      target,
-      offset,
-    );
+    this.copyOut(start, end, target, offset);
     this.unlock();
+  }
+
+  /** Whether `refill` will find room for as many states as there are, in this shard's own width. */
+  prepareRefill(): boolean {
+    const end = this.stateAddress(this.count);
+    return this.claim(end - this.shape.tableStart, end);
+  }
+
+  /** Replaces the states by their equals in this shard's own width. They keep their numbers. */
+  refill(states: Uint8Array): void {
+    const slots = this.header[SLOTS];
+    this.exports.makeRoom(0, slots, slots);
+    this.copyBytes(states, this.bytes, this.stateAddress(0));
+    this.exports.rebuild(this.count, slots);
+  }
+
+  /** Needs the lock. */
+  protected copyOut(start: number, end: number, target: Uint8Array, offset: number): void {
+    const states = this.bytes.subarray(this.stateAddress(start), this.stateAddress(end));
+    this.copyBytes(states, target, offset);
   }
 
   private stateAddress(index: number, slots = this.header[SLOTS]): number {

@@ -1,16 +1,11 @@
-import { PAGE_BYTES } from "../../kernel/wasm/memory.js";
 import type { Control } from "./control.js";
-import { RECORDS_START, SHARD_HEADER_BYTES } from "./exact-code.js";
+import { RECORDS_START } from "./exact-code.js";
+import { LockedMemory } from "./locked-memory.js";
 
 // The i32s of the header.
-const LOCK = 0;
 export const COUNT = 1;
 export const SLOTS = 2;
-const PAGES = 3;
-const KIBIBYTES = 4;
 export const SPILLED = 5;
-
-const SPINS_BEFORE_SLEEP = 2000;
 
 /** One thread's handle on a part of the visited set. States are numbered in the order found. */
 export interface Shard {
@@ -38,23 +33,19 @@ export interface ShardShape {
  * while the others stay in use. A shard takes whole batches under a lock, so its table needs no
  * atomic operations.
  */
-export abstract class ShardMemory<
-  Exports = unknown,
-  Shape extends ShardShape = ShardShape,
-> implements Shard {
+export abstract class ShardMemory<Exports = unknown, Shape extends ShardShape = ShardShape>
+  extends LockedMemory
+  implements Shard
+{
   protected readonly exports: Exports;
-  /** Growing a memory that is not shared replaces its buffer, and so these two. */
-  protected header: Int32Array;
-  protected bytes: Uint8Array;
 
   constructor(
     protected readonly shape: Shape,
-    private readonly memory: WebAssembly.Memory,
-    protected readonly control: Control,
+    memory: WebAssembly.Memory,
+    control: Control,
   ) {
+    super(memory, shape.maxPages, control);
     this.exports = new WebAssembly.Instance(shape.module, { env: { memory } }).exports as Exports;
-    this.header = new Int32Array(memory.buffer, 0, SHARD_HEADER_BYTES / 4);
-    this.bytes = new Uint8Array(memory.buffer);
   }
 
   abstract insert(records: Uint8Array): number;
@@ -65,55 +56,7 @@ export abstract class ShardMemory<
     return this.header[COUNT];
   }
 
-  tryLock(): boolean {
-    if (Atomics.compareExchange(this.header, LOCK, 0, 1) !== 0) return false;
-    if (this.header[PAGES] * PAGE_BYTES > this.bytes.length) this.refresh(0);
-    return true;
-  }
-
-  /** A batch is over in microseconds, so only a shard that is growing is worth sleeping for. */
-  lock(): void {
-    for (let spins = 0; !this.tryLock(); spins++) {
-      if (spins > SPINS_BEFORE_SLEEP) Atomics.wait(this.header, LOCK, 1, 0.1);
-    }
-  }
-
-  unlock(): void {
-    Atomics.store(this.header, LOCK, 0);
-  }
-
   inserted(length: number): Uint32Array {
     return new Uint32Array(this.bytes.buffer, RECORDS_START, length / 4);
-  }
-
-  /** Whether the shard may use `used` bytes in all, which reach up to the address `end`. */
-  protected claim(used: number, end: number): boolean {
-    const owed = Math.ceil(used / 1024) - this.header[KIBIBYTES];
-    if (owed > 0) {
-      if (!this.control.charge(owed)) return false;
-      this.header[KIBIBYTES] += owed;
-    }
-    return end <= this.bytes.length || this.grow(end) || this.control.runOutOfMemory();
-  }
-
-  /** Pages cost nothing until they are touched, so it grows in large steps. */
-  private grow(bytes: number): boolean {
-    const pages = Math.min(this.shape.maxPages, Math.ceil((1.5 * bytes) / PAGE_BYTES));
-    if (pages * PAGE_BYTES < bytes) return false;
-    try {
-      this.refresh(pages - this.bytes.length / PAGE_BYTES);
-    } catch (error) {
-      if (error instanceof RangeError) return false;
-      throw error;
-    }
-    this.header[PAGES] = pages;
-    return true;
-  }
-
-  /** Growing by nothing makes this thread see what another has added. */
-  private refresh(morePages: number): void {
-    this.memory.grow(morePages);
-    this.header = new Int32Array(this.memory.buffer, 0, SHARD_HEADER_BYTES / 4);
-    this.bytes = new Uint8Array(this.memory.buffer);
   }
 }

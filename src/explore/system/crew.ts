@@ -2,7 +2,7 @@ import { host, required } from "../../host/current.js";
 import type { Pool } from "../../host/threads.js";
 import type { Tally } from "../../kernel/instance.js";
 import { sizeOf } from "../store/segment.js";
-import { closeStore } from "../store/store.js";
+import { closeStore, type Store } from "../store/store.js";
 import { Expander, type Job, type JobResult, type WorkerResult } from "./expander.js";
 import { precedes } from "./finding.js";
 import { bytesPerWorker, type Plan } from "./plan.js";
@@ -52,10 +52,7 @@ export class Crew {
     work: Generator<void, Own>,
   ): Promise<[Own, Theirs[]]> {
     const affordable = this.affordableWorkers();
-    if (this.pool && this.pool.size > affordable) {
-      await this.pool.close();
-      this.pool = undefined;
-    }
+    if (this.pool && this.pool.size > affordable) await this.dismissWorkers();
     const helpers = Math.min(affordable, this.helpersFor(job));
     if (helpers > 0 && !this.pool) this.startWorkers(affordable);
     if (this.options.eagerWorkers) await this.pool?.started;
@@ -80,6 +77,18 @@ export class Crew {
   private affordableWorkers(): number {
     const { bytesUsed, budget } = this.main.control;
     return Math.max(0, Math.floor((budget.memory - bytesUsed) / bytesPerWorker(this.plan)));
+  }
+
+  /** Goes on with the same states in another form. Workers start again when they are needed. */
+  async replaceStore(store: Store): Promise<void> {
+    this.plan.store = store;
+    this.main.reopenStore();
+    await this.dismissWorkers();
+  }
+
+  private async dismissWorkers(): Promise<void> {
+    await this.pool?.close();
+    this.pool = undefined;
   }
 
   private startWorkers(affordable: number): void {

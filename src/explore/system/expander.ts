@@ -53,7 +53,8 @@ export function* claimBatches(
 /** One thread's part in a search. */
 export class Expander {
   readonly kernel: KernelInstance;
-  readonly shards: readonly Shard[];
+  /** `reopenStore` replaces its members. */
+  readonly shards: Shard[];
   readonly control: Control;
   /** If there is one, successors go through it and come back through `accept`. */
   post?: Post;
@@ -76,6 +77,10 @@ export class Expander {
       () => this.drain(),
       (rule) => this.onFiring?.(rule),
     );
+  }
+
+  reopenStore(): void {
+    this.shards.splice(0, Infinity, ...openStore(this.plan.store, this.control));
   }
 
   /** Stores the start states, and gives the kernel's `Outcome`. */

@@ -10,6 +10,8 @@ export interface Demand {
   readonly memory: number;
   /** The most that one shard's memory may grow to. */
   readonly shardBytes: number;
+  /** Likewise for the dictionaries of a compressed store, or 0 for none. */
+  readonly heapBytes: number;
 }
 
 export interface Constraints {
@@ -28,6 +30,7 @@ export const LEAST_MEMORIES = 2 + OTHER_MEMORIES;
 const LEAST_STORAGE = 16 << 20;
 /** Shards do not fill quite evenly. */
 const SLACK = 1.125;
+const HEAP_SHARE = 1 / 8;
 /** The graphs for liveness lie outside the shards, so those must leave room for them. */
 const SHARDS_BESIDE_GRAPHS = 0.4;
 
@@ -58,18 +61,23 @@ export function fit(demand: Demand, constraints: Constraints): Demand {
   if (isOver()) limit.require(fixedCost(threads, shards) + LEAST_STORAGE);
   limit.noteReservation();
 
-  const storage = Math.max(LEAST_STORAGE, Math.min(wanted, space - fixedCost(threads, shards)));
+  const spare = space - fixedCost(threads, shards);
+  let storage = Math.max(LEAST_STORAGE, Math.min(wanted, spare));
   // A memory with guard regions has reserved all that it can grow to.
   if (overhead > 0) {
     const memory = hasGraphs ? Math.min(demand.memory, storage) : demand.memory;
-    return { ...demand, threads, shards, memory };
+    const heapBytes = spare - storage >= overhead ? demand.heapBytes : 0;
+    return { ...demand, threads, shards, memory, heapBytes };
   }
+  const heapBytes = Math.min(demand.heapBytes, HEAP_SHARE * storage);
+  storage -= heapBytes;
   const inShards = hasGraphs ? splitWithGraphs(storage, demand.memory) : storage;
   return {
     threads,
     shards,
     memory: Math.min(demand.memory, hasGraphs ? storage - inShards : storage / SLACK),
     shardBytes: Math.min(demand.shardBytes, inShards / shards),
+    heapBytes,
   };
 }
 

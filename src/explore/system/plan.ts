@@ -5,6 +5,7 @@ import { MAX_OUTBOXES, RECORD_HEADER_BYTES } from "../../kernel/interface.js";
 import { PAGE_BYTES } from "../../kernel/wasm/memory.js";
 import { MAX_PAGES } from "../../kernel/wasm/module.js";
 import { Control, type Budget } from "../store/control.js";
+import { LEAST_COMPRESSED_BYTES } from "../store/review.js";
 import { createStore, type Store, type StoreKind } from "../store/store.js";
 
 import { fit } from "./fit.js";
@@ -16,7 +17,8 @@ export interface Plan {
   readonly threads: number;
   /** There is one outbox for each shard. */
   readonly outboxes: OutboxShape;
-  readonly store: Store;
+  /** It is replaced when its states change their form, while there are no workers. */
+  store: Store;
   readonly budget: Budget;
   readonly control: ArrayBufferLike;
 }
@@ -28,6 +30,8 @@ export interface PlanOptions extends Budget {
   readonly shards?: number;
   /** Its share of a limited address space. By default, all that is left. */
   readonly addressSpace?: number;
+  /** Compresses states of any width, from the first level on and anew at every review. For tests. */
+  readonly eagerCompression?: boolean;
 }
 
 /** The memory of a thread that holds nothing yet: its own Node, and our code. */
@@ -51,6 +55,7 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
   const { map } = image;
   const { stateBytes } = map;
   const recordBytes = RECORD_HEADER_BYTES + stateBytes;
+  const isWide = options.eagerCompression || stateBytes >= LEAST_COMPRESSED_BYTES;
   const capacityFor = (shards: number): number =>
     Math.ceil(Math.max(OUTBOX_BYTES / shards, 8 << 10) / recordBytes);
   const {
@@ -58,8 +63,14 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
     shards: count,
     memory,
     shardBytes,
+    heapBytes,
   } = fit(
-    { ...options, shards: shardCount(options, recordBytes), shardBytes: MAX_PAGES * PAGE_BYTES },
+    {
+      ...options,
+      shards: shardCount(options, recordBytes),
+      shardBytes: MAX_PAGES * PAGE_BYTES,
+      heapBytes: kind === "exact" && isWide ? MAX_PAGES * PAGE_BYTES : 0,
+    },
     {
       map,
       addressSpace,
@@ -72,7 +83,7 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
   const capacity = capacityFor(count);
   const grown = Math.min(GROWN_OUTBOX_BYTES / threads, OUTBOX_SHARE * budget.memory) / count;
   const outboxes = { count, capacity, most: Math.max(capacity, Math.floor(grown / recordBytes)) };
-  const store = createStore({ kind, map, outboxes, memory, shardBytes });
+  const store = createStore({ kind, map, outboxes, memory, shardBytes, heapBytes });
   return { image, threads, outboxes, store, budget, control: new Control(budget).buffer };
 }
 

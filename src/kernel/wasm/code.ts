@@ -100,6 +100,9 @@ export class Code {
   rotl(by: number): Code {
     return new Code(this.type, [this, this.coerce(by), this.opcode(0x77, 0x89)]);
   }
+  leadingZeros(): Code {
+    return new Code(this.type, [this, this.opcode(0x67, 0x79)]);
+  }
   trailingZeros(): Code {
     return new Code(this.type, [this, this.opcode(0x68, 0x7a)]);
   }
