@@ -24,8 +24,9 @@ const FLOW = {
   conform: ["protocol", "program"],
   commands: ["mutate", "prove", "fence", "conform"],
   node: ["explore"],
-  cli: ["commands", "report", "node"],
-  library: ["commands", "node"],
+  web: ["commands", "report"],
+  cli: ["web", "node"],
+  library: ["web", "node"],
   worker: ["commands", "node"],
 };
 /** The host on Node, and the entry points. */

@@ -1,7 +1,7 @@
 // Joins each entry point with what it imports. Node takes longer to load modules one by one than a
 // small model takes to check.
 
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build, buildSync } from "esbuild";
 
@@ -29,13 +29,54 @@ const inAscii = (script) =>
   });
 
 /** The licences of the packages that have been copied in. */
-function notices({ inputs }) {
-  const folders = Object.keys(inputs).flatMap((file) => /.*node_modules\/[^/]+/.exec(file) ?? []);
+function notices(...metafiles) {
+  const files = metafiles.flatMap(({ inputs }) => Object.keys(inputs));
+  const folders = files.flatMap((file) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []);
   return [...new Set(folders)].map((folder) => {
     const name = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
     return `${basename(folder)}\n\n${readFileSync(join(folder, name), "utf8")}`;
   });
 }
+
+/**
+ * A script of the explorer's page. It carries its own licence notices, since pages are passed around.
+ * It will stand in a `script` element, where the start of an HTML comment would change the parse.
+ */
+async function buildForPage(name) {
+  const { metafile, outputFiles } = await build({
+    entryPoints: [`src/web/${name}/main.ts`],
+    bundle: true,
+    target: "es2023",
+    minify: true,
+    lineLimit: 500,
+    metafile: true,
+    write: false,
+  });
+  const own = `fenceline\n\n${readFileSync("LICENSE", "utf8")}`;
+  const licences = [own, ...notices(metafile)].join("\n").replaceAll("*/", "* /");
+  const script = `/*!\n${licences}*/\n${outputFiles[0].text}`.replaceAll("\r", "");
+  if (/<!--|<\/script/i.test(script)) throw new Error(`the ${name} script cannot stand in a page`);
+  mkdirSync("dist/web", { recursive: true });
+  writeFileSync(`dist/web/${name}.bundle.js`, script);
+}
+
+const OWN_URL = {
+  define: { "import.meta.url": "ownUrl" },
+  banner: { js: '"use strict"; const ownUrl = require("node:url").pathToFileURL(__filename);' },
+};
+
+// These are built while the rest is. The parts are the scripts that src/cli/parts.ts loads.
+const pageScripts = Promise.all(["page", "engine"].map(buildForPage));
+const parts = build({
+  ...COMMON,
+  ...OWN_URL,
+  entryPoints: ["src/cli/parts/*.ts"],
+  outdir: "dist/cli",
+  outExtension: { ".js": ".cjs" },
+  minifyWhitespace: true,
+  lineLimit: 200,
+  metafile: true,
+});
 
 buildSync({
   ...COMMON,
@@ -51,8 +92,7 @@ buildSync({
   ...COMMON,
   entryPoints: ["src/cli/main.ts"],
   outfile: "dist/cli/main.cjs",
-  define: { "import.meta.url": "ownUrl" },
-  banner: { js: '"use strict"; const ownUrl = require("node:url").pathToFileURL(__filename);' },
+  ...OWN_URL,
 });
 
 // V8 tells by the length of a script alone whether bytecode belongs to it, so none may be left over.
@@ -77,5 +117,6 @@ const { metafile, outputFiles } = await build({
   write: false,
 });
 writeFileSync(outputFiles[0].path, inAscii(outputFiles[0].text));
-writeFileSync("dist/cli/NOTICES", notices(metafile).join("\n\n"));
+writeFileSync("dist/cli/NOTICES", notices(metafile, (await parts).metafile).join("\n\n"));
+await pageScripts;
 await import("./fill-cache.js");

@@ -22,6 +22,7 @@ import { call, inputOf, inputsOf } from "./library/call.js";
 import type {
   CompareOptions,
   ConformOptions,
+  ExploreOptions,
   FenceOptions,
   Input,
   LitmusOnOptions,
@@ -43,7 +44,7 @@ import type { ConformResult, ReachOnReport } from "./result/on-protocol.js";
 import type { FenceResult, ReachResult } from "./result/program.js";
 import type { ProveResult } from "./result/proof.js";
 import type { ReplayResult } from "./result/replay.js";
-import type { InvalidResult, VerifyResult as Verification } from "./result/result.js";
+import type { ExportResult, InvalidResult, VerifyResult as Verification } from "./result/result.js";
 import type { RunResult } from "./result/run.js";
 import type { ScaleSummary } from "./result/scale.js";
 import type { SimulateResult } from "./result/simulation.js";
@@ -54,6 +55,7 @@ import type { CompareResult } from "./result/traffic.js";
 export type {
   CompareOptions,
   ConformOptions,
+  ExploreOptions,
   FenceOptions,
   Input,
   LitmusOptions,
@@ -171,6 +173,13 @@ export function compare(
 ): Promise<CompareResult> {
   return call(options, tables.COMPARE, (given) =>
     compareTraffic(inputsOf(protocols, "there is no protocol to compare"), given),
+  );
+}
+
+/** Gives, as `text`, the page that `explore -o` writes for a model, a program or a trace. */
+export function explore(input: Input, options: ExploreOptions = {}): Promise<ExportResult> {
+  return call(options, tables.EXPLORE, async (given) =>
+    (await import("./web/explore.js")).explore(inputOf(input), given),
   );
 }
 

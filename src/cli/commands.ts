@@ -6,6 +6,7 @@ import { plain } from "../report/text.js";
 import { unplaced } from "../source/diagnostic.js";
 import { addCompare } from "./compare.js";
 import { addConform } from "./conform.js";
+import { addExplore } from "./explore.js";
 import { addExport } from "./export.js";
 import { addFence } from "./fence.js";
 import { addList } from "./list.js";
@@ -46,6 +47,7 @@ function buildProgram(): Command {
   addRun(program);
   addCompare(program);
   addExport(program);
+  addExplore(program);
   return program;
 }
 

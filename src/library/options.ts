@@ -39,3 +39,4 @@ export type TestOptions = OptionsOf<typeof tables.TEST>;
 export type RunOptions = OptionsOf<typeof tables.RUN>;
 
 export type CompareOptions = OptionsOf<typeof tables.COMPARE>;
+export type ExploreOptions = OptionsOf<typeof tables.EXPLORE>;

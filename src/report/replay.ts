@@ -1,5 +1,6 @@
 import type { ChalkInstance } from "chalk";
 import type { JudgedReplay } from "../result/replay.js";
+import { NO_FAILURE } from "../result/saved-trace.js";
 import { counted } from "../source/diagnostic.js";
 import { plain } from "./text.js";
 import { traceLines } from "./trace.js";
@@ -20,12 +21,15 @@ export function renderReplay(result: JudgedReplay, colour: ChalkInstance): strin
 
 function outcomeLines(result: JudgedReplay, colour: ChalkInstance): string[] {
   const saved = `"${plain(result.saved.name)}"`;
+  const isPlainRun = result.saved.kind === NO_FAILURE.kind;
   switch (result.outcome) {
     case "reproduced":
       return failureLines(colour.bold("Reproduced: "), result.failure, colour);
     case "different":
       return failureLines(
-        `${colour.bold("Fails in another way")} than ${saved}: `,
+        isPlainRun
+          ? colour.bold("Fails now: ")
+          : `${colour.bold("Fails in another way")} than ${saved}: `,
         result.failure,
         colour,
       );
@@ -35,6 +39,8 @@ function outcomeLines(result: JudgedReplay, colour: ChalkInstance): string[] {
     }
     case "clean": {
       const { start, steps } = result.trace;
+      if (isPlainRun)
+        return [`${colour.bold("Runs:")} nothing fails in ${counted(steps.length, "step")}.`];
       const detail = start
         ? `${saved} is not violated in the trace's ${counted(steps.length, "step")}`
         : `${saved} is now reached`;
@@ -45,12 +51,15 @@ function outcomeLines(result: JudgedReplay, colour: ChalkInstance): string[] {
   }
 }
 
-function verdictLine({ verdict, expected, outcome }: JudgedReplay, colour: ChalkInstance): string {
+function verdictLine(
+  { verdict, expected, outcome, saved }: JudgedReplay,
+  colour: ChalkInstance,
+): string {
   if (verdict === "incomplete") return `${colour.yellow.bold("INCOMPLETE")}  No verdict.`;
   if (verdict === "pass") {
     const meaning =
       expected === "fixed"
-        ? "This run is gone. Only a full search can show that the model is right."
+        ? `This run ${outcome === "clean" && saved.kind === NO_FAILURE.kind ? "is safe" : "is gone"}. Only a full search can show that the model is right.`
         : "The trace reproduces, as expected.";
     return `${colour.green.bold("PASS")}  ${meaning}`;
   }

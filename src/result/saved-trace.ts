@@ -30,6 +30,9 @@ export interface SavedFailure {
   readonly loop?: number;
 }
 
+/** Stands in a run that the explorer saved, on which nothing failed. */
+export const NO_FAILURE: SavedFailure = { kind: "none", name: "no failure", checks: [] };
+
 /** A failure as its language saves it. */
 export interface Recording {
   /** Chooses the replayer. */

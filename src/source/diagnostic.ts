@@ -13,6 +13,11 @@ export interface Diagnostic extends Location {
   readonly excerpt?: Excerpt;
 }
 
+export interface Problems {
+  readonly errors: readonly Diagnostic[];
+  readonly warnings: readonly Diagnostic[];
+}
+
 const EXCERPT_WIDTH = 120;
 
 export function diagnose(span: Span, message: string): Diagnostic {

@@ -38,15 +38,20 @@ export async function closeBrowser() {
  * Chromium is missing, except in CI.
  */
 export async function open(context, html, { hash = "", ...settings } = {}) {
-  const page = await tab(context, settings);
   const path = join(scratchFolder(), "page.html");
   writeFileSync(path, html);
-  const url = pathToFileURL(path).href;
+  return visit(context, pathToFileURL(path).href, { hash, ...settings });
+}
+
+/** The same for a page that a test serves. A worker's script is a blob, and no request. */
+export async function visit(context, url, { hash = "", ...settings } = {}) {
+  const page = await tab(context, settings);
+  const isOwn = (other) => other.startsWith(url) || other.startsWith("blob:");
   const problems = [];
   page.removeAllListeners("request");
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("console", (message) => problems.push(message.text()));
-  page.on("request", (request) => request.url().startsWith(url) || problems.push(request.url()));
+  page.on("request", (request) => isOwn(request.url()) || problems.push(request.url()));
   onTestFinished(() => expect(problems).toEqual([]));
   await page.goto(url + hash);
   return page;

@@ -395,3 +395,14 @@ export const EXPORT = {
   ),
   dialect: withHelp(MODEL.dialect, "the Murphi to write: cmurphi (default) or rumur"),
 };
+
+export const EXPLORE = {
+  ...CONFIGURATION,
+  ...ORDERING,
+  symmetry: MODEL.symmetry,
+  deadlock: MODEL.deadlock,
+  dialect: MODEL.dialect,
+  skip: MODEL.skip,
+  loopLimit: MODEL.loopLimit,
+  model: MEMORY_MODEL.model,
+};

@@ -174,7 +174,7 @@ function describeMove(
 export function labelOf(
   chip: Chip,
   { event, block, chosen }: FiredEvent,
-  { args }: Firing,
+  { args }: Pick<Firing, "args">,
 ): string {
   const has = (name: string): boolean => name in args && !chosen.includes(name);
   const word = has("word") ? `[${ordinal(args.word)}]` : "";

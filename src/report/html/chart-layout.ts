@@ -68,6 +68,7 @@ function columnsOf(
   { lanes, moves, flights }: Exchange,
   shown: readonly number[],
   stateOf: (part: Move) => string,
+  spread: number,
 ): number[] {
   const arriving = new Set(flights.map(({ received }) => received));
   const needs = shown.map((lane) => {
@@ -88,7 +89,7 @@ function columnsOf(
       message: widest(messages.map(captionOf).map(widthOf)) + 24,
     };
   });
-  const roomy = Math.min(220, 500 / (shown.length - 1));
+  const roomy = Math.min(220, spread / (shown.length - 1));
   const edge = (at: number): number => Math.max(needs[at].beside, needs[at].half + 16);
   const columns = [GUTTER + edge(0)];
   needs.slice(1).forEach((right, at) => {
@@ -113,7 +114,7 @@ export class ChartLayout {
   private readonly columns: readonly number[];
   private readonly crowding = new Crowding();
 
-  constructor(exchange: Exchange, chapters: readonly Chapter[]) {
+  constructor(exchange: Exchange, chapters: readonly Chapter[], spread = 500) {
     const { moves, flights } = exchange;
     this.lanes = shownLanes(exchange);
     this.arriving = new Set(flights.map(({ received }) => received));
@@ -130,7 +131,7 @@ export class ChartLayout {
         permission: changed.length === 1 ? changed[0].to.permission : "none",
       };
     };
-    this.columns = columnsOf(exchange, this.lanes, (part) => entered(part).text);
+    this.columns = columnsOf(exchange, this.lanes, (part) => entered(part).text, spread);
     const titles = chapters.map(({ title, note }) => widthOf(title + note) + 60);
     this.width = widest([this.columns[this.lanes.length], ...titles]);
 

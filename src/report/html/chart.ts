@@ -24,10 +24,12 @@ export interface Story {
   readonly critical: ReadonlySet<number>;
   /** Whether it ends in a failure. */
   readonly fails: boolean;
+  /** How far the outer lanes stand apart, unless their labels need more. */
+  readonly spread?: number;
 }
 
 const HEAD = 44;
-const HUES = 5;
+export const HUES = 5;
 /** The height of a printed part, as a share of its width. It fits on A4 and on Letter. */
 const SHEET = { first: 0.85, later: 1.22 };
 
@@ -46,7 +48,7 @@ function label({ start, end }: Label, attributes: Attributes, ...content: Conten
 }
 
 export function chart(story: Story): Html {
-  const layout = new ChartLayout(story.exchange, story.chapters);
+  const layout = new ChartLayout(story.exchange, story.chapters, story.spread);
   const { width, height } = layout;
   const { lanes, moves } = story.exchange;
   // Steps go first, as their labels have the fewest places to choose from.
