@@ -43,7 +43,11 @@ function exportProtocol(source: Source, options: ExportOptions): ExportResult {
     };
   }
   const settings = Object.entries(configuration.parameters).map((pair) => pair.join("="));
-  const header = [`${spec.name.text}, exported by Fenceline`, settings.join(" ")];
+  const header = [
+    `${spec.name.text}, exported by Fenceline`,
+    settings.join(" "),
+    ...[...spec.bounds.keys()].map((name) => `No rule fires beyond the bound "${name}".`),
+  ];
   return {
     verdict: "pass",
     warnings,

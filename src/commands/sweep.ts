@@ -15,7 +15,7 @@ import { refuseCall } from "./options/table.js";
 export const RANGE = /^\s*(-?\d+)\s*\.\.\s*(-?\d+)\s*$/;
 
 /** After these, a larger size may still show a failure at no greater cost. */
-const LIMITS_OF_ONE_SIZE: readonly Limit[] = ["depth", "states", "property"];
+const LIMITS_OF_ONE_SIZE: readonly Limit[] = ["depth", "states", "property", "bound"];
 
 interface Size {
   readonly value: number;

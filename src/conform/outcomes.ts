@@ -4,6 +4,7 @@ import { Searcher } from "../check/searcher.js";
 import { stateType } from "../core/places.js";
 import { fieldReader } from "../kernel/codec.js";
 import { passesFilter, type FinalState } from "../program/specification.js";
+import { boundCovers } from "../protocol/present/bounds.js";
 import type { Placement } from "../result/on-protocol.js";
 import type { Limit } from "../result/result.js";
 import { drive } from "./drive/drive.js";
@@ -31,7 +32,7 @@ export async function outcomesOn(
   const type = stateType(model);
   const readers = endings.map((ending) => fieldReader(type, model.variables.indexOf(ending)));
   const found = new Map<string, number[]>();
-  const { ending } = await searcher.search(model, (bytes, start) => {
+  const { ending, hits } = await searcher.search(model, (bytes, start) => {
     if (readers[0](bytes, start) === undefined) return;
     const numbers = readers.map((reader) => reader(bytes, start) as number);
     found.set(numbers.join(), numbers);
@@ -50,5 +51,9 @@ export async function outcomesOn(
   const limit =
     ending.kind === "limit" ? ending.limit : ending.kind === "exhausted" ? "time" : undefined;
   const fails = !limit && ending.kind !== "complete";
-  return { states: [...states.values()], on: placementOf(driven, workloads[0]), fails, limit };
+  const bounds = boundCovers(driven);
+  const isCut =
+    !fails && model.properties.some(({ name }, at) => hits[at] && bounds.includes(name));
+  const on = placementOf(driven, workloads[0]);
+  return { states: [...states.values()], on, fails, limit: limit ?? (isCut ? "bound" : undefined) };
 }

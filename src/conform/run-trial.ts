@@ -5,6 +5,8 @@ import { record } from "../check/record.js";
 import type { Searcher } from "../check/searcher.js";
 import type { Subject } from "../check/subject.js";
 import { noFinalState } from "../program/warnings.js";
+import { boundCovers, judgeBounds } from "../protocol/present/bounds.js";
+import type { CheckedResult } from "../result/result.js";
 import { HostProtocol } from "./drive/host.js";
 import { detailOf } from "./present/detail.js";
 import { drivenVocabulary } from "./present/vocabulary.js";
@@ -26,6 +28,7 @@ export const subjectOf = (staged: Staged): Subject => ({
   deadlock: "off",
   skipped: [],
   warnings: [],
+  optionalCovers: new Set(boundCovers(staged.driven)),
   narrator: staged.narrator,
   vocabulary: () => drivenVocabulary(staged.driven),
 });
@@ -41,8 +44,14 @@ export const runTrial = (
 async function check(staged: Staged, searcher: Searcher, extras: Extras): Promise<TrialResult> {
   const { trial, driven, narrator, on } = staged;
   const subject = subjectOf(staged);
-  const result = await checkSubject(subject, searcher.limits, [], searcher.began);
-  const { warnings, states, transitions, depth, resources, confirmed } = result;
+  const { confirmed, ...checked } = await checkSubject(
+    subject,
+    searcher.limits,
+    [],
+    searcher.began,
+  );
+  const result = judgeBounds(driven, checked as CheckedResult);
+  const { warnings, states, transitions, depth, resources } = result;
   const file = trial.program.source.name;
   const summary = { file, on, warnings, states, transitions, depth, resources };
   if (result.verdict === "incomplete") {

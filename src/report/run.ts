@@ -1,6 +1,7 @@
 import type { ChalkInstance } from "chalk";
 import type { Exchange, Flight, LineState, Move } from "../result/exchange.js";
 import { blockName, partsOfMove } from "../result/exchange.js";
+import type { Limit } from "../result/result.js";
 import type { AccessResult, PlayedResult } from "../result/run.js";
 import { counted } from "../source/diagnostic.js";
 import { plain } from "./text.js";
@@ -35,8 +36,11 @@ export function describeTotal({ accesses }: PlayedResult): string {
   return `${counted(accesses.length, "access", "accesses")}, ${counted(messages, "message")}.`;
 }
 
-export const describeLimit = ({ unfinished = "" }: PlayedResult): string =>
-  `No verdict: '${plain(unfinished)}' reached the limit on steps before the chip was quiet.`;
+export const describeLimit = ({
+  unfinished = "",
+  limit,
+}: PlayedResult & { limit?: Limit }): string =>
+  `No verdict: '${plain(unfinished)}' ${limit === "bound" ? "exceeded a bound of the protocol" : "reached the limit on steps before the chip was quiet"}.`;
 
 const MAX_IDLE_LANES = 2;
 

@@ -6,7 +6,7 @@ import { assumptionLines, transitionLines } from "./slicc.js";
 import { lineOf, paragraphs, plain } from "./text.js";
 import { traceLines } from "./trace.js";
 import { trafficParagraphs } from "./traffic.js";
-import { configurationLine, failureLines, limitOf } from "./verify.js";
+import { boundLines, configurationLine, failureLines, limitOf } from "./verify.js";
 
 /** A simulation is a test, so no line of this says that a property holds. */
 export function renderSimulation(result: Simulated, colour: ChalkInstance): string {
@@ -18,6 +18,7 @@ export function renderSimulation(result: Simulated, colour: ChalkInstance): stri
       ...(configuration ? [configurationLine(configuration)] : []),
       ...propertyLines(result, colour),
     ],
+    boundLines(result).map(plain),
     assumptionLines(result),
     transitionLines(result),
     result.verdict === "fail" || result.coverage ? [] : coverageLines(result, colour),

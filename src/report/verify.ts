@@ -24,6 +24,7 @@ export function renderVerification(
   return paragraphs([
     result.verdict === "fail" ? traceLines(result.failure.trace, colour) : [],
     propertyLines(result, colour),
+    boundLines(result).map(plain),
     fairnessLines(result).map(plain),
     assumptionLines(result),
     result.coverage ? transitionLines(result) : unfiredLines(result, colour),
@@ -75,6 +76,13 @@ export function configurationLine({
   return plain(`${protocol}, ${name ?? "custom"} configuration: ${settings.join(" ")}`);
 }
 
+export const boundLines = ({ statedBounds = [] }: SearchSummary): string[] =>
+  statedBounds.map(({ name, exceeded }) =>
+    exceeded
+      ? `The bound "${name}" was exceeded, and no step was taken from such a state.`
+      : `The bound "${name}" was not exceeded.`,
+  );
+
 export function fairnessLines({ fairness }: SearchSummary): string[] {
   if (!fairness) return [];
   const { strong, weak } = fairness;
@@ -108,6 +116,7 @@ export const LIMITS: Readonly<Record<Limit, string>> = {
   interrupt: "the search was interrupted",
   property: "a property could not be checked",
   abstraction: "the abstraction gave no proof",
+  bound: "nothing fails within the protocol's bounds, but one of them cut the search",
 };
 
 /** A gem5 protocol has bounds of its own, and no store buffers. */
@@ -128,7 +137,10 @@ function verdictLines(
   if (result.verdict === "incomplete") {
     const checkedTo = result.limit === "depth" ? result.depth : result.depth - 1;
     const proved =
-      checkedTo >= 0 && !result.complete && !result.bounds
+      checkedTo >= 0 &&
+      !result.complete &&
+      !result.bounds &&
+      !result.statedBounds?.some((it) => it.exceeded)
         ? ` Invariants, assertions and deadlock were checked within ${counted(checkedTo, "step")} of a start state.`
         : "";
     return [

@@ -8,7 +8,15 @@ import type { SliccSummary } from "./slicc.js";
 export type Verdict = "pass" | "fail" | "invalid" | "incomplete";
 
 export type Limit =
-  "buffer" | "depth" | "memory" | "states" | "time" | "interrupt" | "property" | "abstraction";
+  | "buffer"
+  | "depth"
+  | "memory"
+  | "states"
+  | "time"
+  | "interrupt"
+  | "property"
+  | "abstraction"
+  | "bound";
 
 export interface Progress {
   readonly states: number;
@@ -123,6 +131,8 @@ export interface SearchSummary extends SliccSummary {
   readonly unreached?: readonly string[];
   /** For a protocol: the claims that it makes only under other parameters, and so were not checked. */
   readonly unclaimed?: readonly string[];
+  /** For a protocol: the bounds that it states, and whether a state that was reached exceeds each. */
+  readonly statedBounds?: readonly { readonly name: string; readonly exceeded: boolean }[];
   /** What may differ from run to run. */
   readonly resources: {
     readonly seconds: number;

@@ -49,10 +49,13 @@ const OWN: Readonly<Record<string, Define>> = {
   mesi: {},
   msi: {},
   "single-list": {},
+  "snooping-msi": { OUTSTANDING: 2 },
   "sparse-directory": ONE_WAY,
   "tag-embedded-directory": ONE_WAY,
+  tilelink: { OUTSTANDING: 2 },
   // A core still waits with a miss until its earlier requests have arrived, or they could pile up.
   "token-cmp": { RACES: "All" },
+  "tso-cc": { ENTRIES: 2 },
   "two-level-directory": COMPRESSED,
   vips: { REPLACE: true },
   // The cores are free of races within their scopes.

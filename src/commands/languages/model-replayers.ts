@@ -4,6 +4,7 @@ import { replaySubject, type ReplayJob } from "../../check/replay.js";
 import { untilStopped } from "../../check/stops.js";
 import { checkProtocol } from "../../protocol/check/protocol.js";
 import { configure } from "../../protocol/lower/configuration.js";
+import { unlessBeyondBound } from "../../protocol/replay/vocabulary.js";
 import type { Specification } from "../../protocol/spec/specification.js";
 import type { Scalar } from "../../result/saved-trace.js";
 import { diagnose, InputError, unplaced } from "../../source/diagnostic.js";
@@ -70,7 +71,8 @@ export const PROTOCOL_REPLAYER: Replayer = {
       protocolSubject(job.sources[0], { ...saved, config, define }),
     );
     if (!lost) warnOfNewValues(spec, { ...saved, config }, job);
-    return replaySubject(subject, job, lost && `the protocol has no parameter '${lost[0]}'`);
+    const stale = lost && `the protocol has no parameter '${lost[0]}'`;
+    return unlessBeyondBound(await replaySubject(subject, job, stale));
   },
 };
 

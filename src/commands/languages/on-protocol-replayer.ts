@@ -8,6 +8,7 @@ import { stage } from "../../conform/trial.js";
 import { Checker } from "../../program/check/checker.js";
 import { MEMORY_MODELS } from "../../program/memory/index.js";
 import { namedCells } from "../../program/program.js";
+import { unlessBeyondBound } from "../../protocol/replay/vocabulary.js";
 import { loadHost } from "../inputs/on-protocol.js";
 import { PROTOCOL_REPLAYER } from "./model-replayers.js";
 import type { Replayer } from "./replayer.js";
@@ -27,6 +28,7 @@ export const ON_PROTOCOL_REPLAYER: Replayer = {
       const reason = "the search for the memory model's final states was cut short";
       return { outcome: "undecided", limit, reason };
     }
-    return replaySubject(subjectOf(stage(host, saved.trialFor({ allowed }))), job);
+    const subject = subjectOf(stage(host, saved.trialFor({ allowed })));
+    return unlessBeyondBound(await replaySubject(subject, job));
   },
 };

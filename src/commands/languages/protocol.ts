@@ -4,6 +4,7 @@ import { soundSymmetry } from "../../core/symmetry.js";
 import { checkProtocol } from "../../protocol/check/protocol.js";
 import { lowerProtocol, type Protocol } from "../../protocol/lower/protocol.js";
 import { judgeActivity, optionalActivity } from "../../protocol/present/activity.js";
+import { boundCovers, judgeBounds } from "../../protocol/present/bounds.js";
 import { watchCells, watchSnoops } from "../../protocol/present/coverage.js";
 import { protocolNarrator } from "../../protocol/present/narrator.js";
 import { presentResult } from "../../protocol/present/result.js";
@@ -46,9 +47,18 @@ export function loweredProtocol(
     narrator: protocolNarrator(protocol),
     walkHints: walkHintsOf(protocol),
     vocabulary: () => protocolVocabulary(protocol),
-    optionalCovers: new Set([...obligations.foreign, ...optionalActivity(protocol), ...snoops]),
+    optionalCovers: new Set([
+      ...obligations.foreign,
+      ...optionalActivity(protocol),
+      ...snoops,
+      ...boundCovers(protocol),
+    ]),
     present: (result, confirmed) =>
-      presentResult(protocol, judgeActivity(protocol, result), confirmed?.tag),
+      presentResult(
+        protocol,
+        judgeActivity(protocol, judgeBounds(protocol, result)),
+        confirmed?.tag,
+      ),
   };
   return { subject: watched ? withDetail(subject, watched) : subject, protocol };
 }

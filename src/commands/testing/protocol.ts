@@ -41,7 +41,7 @@ export function protocolChecks(source: Source): Check<VerdictTask>[] {
     const isInherited = config !== DEFAULT && syntax?.name.source !== source;
     // A seeded bug need not show in the configurations of the protocol that it extends.
     if (general?.failing && isInherited && !stated.has(config)) return [];
-    const { failing, configs = [] } = stated.get(config) ?? general ?? {};
+    const { failing, isBounded, configs = [] } = stated.get(config) ?? general ?? {};
     const named = configs.find(({ text }) => text === config);
     const simulation = syntax?.simulation && withDefaults(syntax.simulation);
     return {
@@ -54,6 +54,7 @@ export function protocolChecks(source: Source): Check<VerdictTask>[] {
         input: { name: source.name, text: source.text },
         options: { config },
         simulation,
+        isBounded,
         failing: failing && { name: failing.text },
       },
     };
@@ -83,7 +84,10 @@ function expectationsByConfig(spec: Specification): Map<string | undefined, Expe
     for (const config of configs.length > 0 ? configs : [undefined]) {
       if (config && config.text !== DEFAULT) find(spec.configs, config, "configuration");
       const earlier = stated.get(config?.text);
-      if (earlier && earlier.failing?.text !== failing?.text) {
+      if (
+        earlier &&
+        (earlier.failing?.text !== failing?.text || earlier.isBounded !== expectation.isBounded)
+      ) {
         const span = config ?? failing ?? earlier.failing ?? spec.name;
         reject(span, "this contradicts another expectation for the same configuration");
       }

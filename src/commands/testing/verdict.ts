@@ -2,7 +2,7 @@
 
 import type { Limits } from "../../check/limits.js";
 import { DEFAULT_SEED } from "../../check/simulate.js";
-import type { Failure } from "../../result/result.js";
+import type { CheckedResult, Failure } from "../../result/result.js";
 import { counted } from "../../source/diagnostic.js";
 import { isExpected, type Expected } from "../../trace/failure.js";
 import type { ModelOptions } from "../languages/options.js";
@@ -35,6 +35,8 @@ export interface VerdictTask {
   readonly simulation?: Walks;
   /** Without this, it must pass. */
   readonly failing?: Expected;
+  /** Whether a bound of the model must cut the search, with nothing failing. */
+  readonly isBounded?: boolean;
 }
 
 export function describeFailure({ kind, name, trace }: Failure): string {
@@ -46,8 +48,22 @@ export function describeFailure({ kind, name, trace }: Failure): string {
   return isProperty ? `"${name}" fails ${when}` : `${kind} failure ${when}: ${name}`;
 }
 
+/** The covers must be reached within the bound, or so little might be searched that nothing is seen. */
+function boundedFinding({ properties, warnings }: CheckedResult, states: string): Finding {
+  const missed = properties.find(
+    ({ kind, holds, expected }) => (kind === "cover" || !expected) && holds === null,
+  );
+  return missed
+    ? {
+        status: "fail",
+        message: `"${missed.name}" is not seen within the bound, in ${states}`,
+        warnings,
+      }
+    : { status: "pass", message: `${states} within the bound`, warnings };
+}
+
 export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<Finding> {
-  const { input, options, failing, simulation } = task;
+  const { input, options, failing, simulation, isBounded } = task;
   const given = { ...options, ...limits, expected: failing };
   const result = await (simulation
     ? simulate(input, { ...given, ...simulation })
@@ -59,17 +75,21 @@ export async function checkVerdict(task: VerdictTask, limits: Limits): Promise<F
     : counted(result.states, "state");
   if (result.verdict === "incomplete") {
     const { limit } = result;
+    if (isBounded && limit === "bound") return boundedFinding(result, states);
     return { status: "incomplete", limit, message: `cut short (${limit}) at ${states}`, warnings };
   }
+  const isCutDue = isBounded && !simulation;
   const wanted = !failing
-    ? "a pass"
+    ? isCutDue
+      ? "a bound to cut the search"
+      : "a pass"
     : "name" in failing
       ? `"${failing.name}" to fail`
       : `a failure of the kind ${failing.kind}`;
   if (result.verdict === "pass") {
     // To a search this is a failure, but walks only report it.
     const missed = result.properties.find(({ kind, holds }) => kind === "cover" && !holds);
-    if (!failing && !missed) return { status: "pass", message: states, warnings };
+    if (!failing && !missed && !isCutDue) return { status: "pass", message: states, warnings };
     const holds = simulation ? "nothing fails" : "all holds";
     const found = missed && !failing ? `cover "${missed.name}" is missed` : holds;
     return { status: "fail", message: `expected ${wanted}, but ${found} in ${states}`, warnings };

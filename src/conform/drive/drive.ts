@@ -7,6 +7,7 @@ import { range } from "../../core/types.js";
 import type { Term } from "../../program/terms.js";
 import { isQuiet } from "../../protocol/chip/chip.js";
 import { all, equal, not, some } from "../../protocol/chip/values.js";
+import { unlessCut } from "../../protocol/lower/bounds.js";
 import { lowerProtocol, type Protocol } from "../../protocol/lower/protocol.js";
 import type { Origin } from "../../protocol/lower/rules.js";
 import { repeatingHits } from "./final-loads.js";
@@ -57,7 +58,7 @@ export function drive(host: HostProtocol, workloads: readonly Workload[], badFin
       return [repeatingHits(driven, coreOf(protocol, rule), protocol.chip, host.trusted), origin];
     }),
   );
-  const turns = turnsOf(span, driver, endings);
+  const turns = turnsOf(span, protocol.chip.cores, endings);
   const isServed = (core: Expression): Expression =>
     some(span, not(driver.isAt(core, ...OPERATIONS)), isAccepted(core));
   const isAtRest = all(span, isQuiet(span, protocol.chip), ...driver.cores.map(isServed));
@@ -72,7 +73,13 @@ export function drive(host: HostProtocol, workloads: readonly Workload[], badFin
       ...workloads.flatMap((workload) => forbiddenStates(protocol, workload)),
       ...(badFinal ? [forbiddenOutcomes(driver, workloads[0], badFinal)] : []),
       ...protocol.model.properties.filter(({ kind }) => kind !== "liveness"),
-      { kind: "liveness", name: "progress", span, binders: [], condition: progress },
+      {
+        kind: "liveness",
+        name: "progress",
+        span,
+        binders: [],
+        condition: unlessCut(protocol.bounds, progress),
+      },
     ],
   });
   return { ...protocol, model, origins, driver, turns, endings };

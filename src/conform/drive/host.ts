@@ -19,7 +19,13 @@ import { Obligations } from "../../protocol/lower/obligations.js";
 import { lowerProtocol, type ProtocolOptions } from "../../protocol/lower/protocol.js";
 import { clausesOn } from "../../protocol/lower/steering.js";
 import { Specification } from "../../protocol/spec/specification.js";
-import { coversInRows, statementsOf, Table, type Event } from "../../protocol/spec/table.js";
+import {
+  allStatements,
+  coversInRows,
+  statementsOf,
+  Table,
+  type Event,
+} from "../../protocol/spec/table.js";
 import { pinnedStates } from "./final-loads.js";
 import { OPERATIONS, type Abilities, type Operation } from "./requests.js";
 import { readsMemory, readsStoredValue } from "./uses.js";
@@ -177,6 +183,10 @@ function promises(checked: CheckedProtocol, options: ConfigOptions, property: st
 function whyNoUpdate(checked: CheckedProtocol, options: ConfigOptions): string | undefined {
   const lead = "its cache has no rows for Atomic, and";
   if (!promises(checked, options, "swmr")) return `${lead} it does not keep SWMR`;
+  const retires = allStatements(checked.spec).some(
+    (each) => each.kind === "finish" && each.retires,
+  );
+  if (retires) return `${lead} its stores retire before they are performed`;
   // A compare-and-swap that fails stores nothing, so its value must not have been passed on.
   return readsStoredValue(checked.spec)
     ? `${lead} it uses a store's value before the store is performed`

@@ -4,6 +4,7 @@ import { read } from "../../core/expressions.js";
 import type { Block, Expression, Rule, Variable } from "../../core/model.js";
 import { assign } from "../../core/statements.js";
 import { range } from "../../core/types.js";
+import type { Cores } from "../../protocol/chip/cores.js";
 import { all, isNone, not, ranging } from "../../protocol/chip/values.js";
 import type { Span } from "../../source/source.js";
 import type { TableDriver } from "./table-driver.js";
@@ -13,9 +14,10 @@ export type Turn = number | "gate" | "finish";
 
 export function turnsOf(
   span: Span,
-  driver: TableDriver,
+  { driver: software, retired }: Cores,
   endings: readonly Variable[],
 ): Map<Rule, Turn> {
+  const driver = software as TableDriver;
   const { cores } = driver;
   const rule = (name: string, guard: Expression, statements: Block, more?: Partial<Rule>): Rule => {
     const body = { locals: [], statements };
@@ -39,6 +41,8 @@ export function turnsOf(
     span,
     ...cores.map((core) => driver.isAt(core, "gate", "done")),
     not(driver.isDone),
+    // The final loads must see all stores, and the program must not start before those that warm it.
+    ...(retired ? cores.map((core) => retired.isDrained(span, core)) : []),
   );
   const pass = cores.map((core) => driver.moveTo(core, driver.next(core, 0)));
   // The rule `finish` stays enabled and has the highest priority, so nothing happens after the end.

@@ -34,6 +34,7 @@ export function checkProperties(pass: Pass): void {
     else expectTest(observer, property.condition);
     if (property.kind !== "invariant") checkConfigNames(pass, property.configs);
   }
+  for (const { condition } of spec.bounds.values()) expectTest(observer, condition);
   for (const { configs } of inRows) checkConfigNames(pass, configs);
   for (const { name } of [...spec.properties.values(), ...inRows]) {
     const isAnother = (spec.properties.get(name.text)?.name ?? name) !== name;

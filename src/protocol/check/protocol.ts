@@ -109,6 +109,7 @@ function checkParameters({ globals, findings, constantScope: scope }: Pass): voi
   for (const { capacity, depth } of networks.values()) {
     for (const size of [capacity, depth]) if (size) expectInteger(scope, size);
   }
+  for (const { count } of globals.spec.outstanding.values()) expectInteger(scope, count);
   const parameters = new Map([...constants].filter(([, { kind }]) => kind === "param"));
   for (const { name, value } of [...configs.values()].flatMap(({ settings }) => settings)) {
     const parameter = parameters.get(name.text);

@@ -166,6 +166,7 @@ function checkFinish(scope: Scope, syntax: StatementForm<"finish">): void {
   const elsewhere = "only a row of the cache can finish an access";
   if (!isInRow(scope, syntax, elsewhere)) return;
   if (!cache || scope.controller !== cache) return void mistake(scope, syntax, span, elsewhere);
+  if (syntax.retires) return;
   if (source) {
     const value = scope.pass.expression(scope, source, chip.Block);
     const isResult = [chip.Value, ...results.values()].some((it) => isSameType(value.type, it));

@@ -32,6 +32,12 @@ export interface Repertoire {
   readonly hasAtomics: boolean;
   readonly hasPerform: boolean;
   readonly hasSynonyms: boolean;
+  /** How many accesses a core may wait for at once, each for another block. */
+  readonly outstanding: number;
+  /** How many of a core's stores may be retired and not yet performed. It is 0 if none retires. */
+  readonly retirable: number;
+  /** Whether a retired store must be shown not to starve. */
+  readonly watchesDraining: boolean;
 }
 
 /** What this run checks as rows handle accesses. */
@@ -52,6 +58,9 @@ export interface Handling {
   /** The block that a store or an atomic writes to. */
   readonly target?: Expression;
   readonly checks: Checks;
+  /** Whether the access is a store that has retired, so that its core no longer waits for it. */
+  readonly isRetired?: boolean;
+  declare(name: string, type: Type): Expression;
 }
 
 /** What a row has to offer the access that it finishes. */
@@ -60,7 +69,6 @@ export interface Completion extends Handling {
   readonly source?: Expression;
   /** Notes that the access needs this permission, which is judged when the row ends. */
   needs(permission: "read" | "write"): Statement[];
-  declare(name: string, type: Type): Expression;
   /** What follows an operation, given the value that it returns, before its core is freed. */
   after(operation: string, result: Expression): Statement[];
 }

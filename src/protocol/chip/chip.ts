@@ -27,11 +27,9 @@ export interface Chip {
 export const distinctQueues = ({ queues }: Chip): Queue[] =>
   queues.filter((queue) => (queue.bus?.queues[0] ?? queue) === queue);
 
-/** No access is waiting, and no message is in flight. */
+/** No access is waiting, no retired store is yet to be performed, and no message is in flight. */
 export function isQuiet(span: Span, chip: Chip): Expression {
   const { cores, shape } = chip;
-  const areIdle = over("forall", span, shape.cache, (core) =>
-    not(cores.accessOf(span, core).isWaiting),
-  );
+  const areIdle = over("forall", span, shape.cache, (core) => cores.isAtRest(span, core));
   return all(span, areIdle, ...distinctQueues(chip).map((queue) => not(queue.any(span))));
 }

@@ -123,30 +123,28 @@ export function lowerPerform(
   frame.touchesOtherLines ||= context.block !== block || syntax.target.kind !== "name";
   const core = build.defined(build.convert(lower(context, syntax.core), shape.cache));
   const self = frame.declare(span, "performer", shape.cache);
-  const access = cores.accessOf(span, self);
-  const isAlone = over("forall", span, shape.cache, (other) => {
-    const line = { self: other, block: access.block };
-    return some(
-      span,
-      equal(other, self),
-      not(cache.isIn(span, line, cache.table.permitting("read"))),
-    );
-  });
-  return [
-    assign(span, self, core),
-    ...cores.perform({ span, self, access, block: context.block, target, checks }),
-    ...checks.demand(
-      "swmr",
-      isAlone,
-      "a write is performed while another cache may read the block",
-    ),
-  ];
+  const access = cores.accessOf(span, self, context.block);
+  const isAlone = (written: Access): Statement[] => {
+    const isUnshared = over("forall", span, shape.cache, (other) => {
+      const line = { self: other, block: written.block };
+      return some(
+        span,
+        equal(other, self),
+        not(cache.isIn(span, line, cache.table.permitting("read"))),
+      );
+    });
+    const wrong = "a write is performed while another cache may read the block";
+    return checks.demand("swmr", isUnshared, wrong);
+  };
+  const declare: Completion["declare"] = (name, type) => frame.declare(span, name, type);
+  const handling = { span, self, access, block: context.block, target, checks, declare };
+  return [assign(span, self, core), ...cores.perform(handling, isAlone)];
 }
 
 export function lowerFinish(
   context: Context,
   frame: Frame,
-  { span, source }: StatementForm<"finish">,
+  { span, source, retires }: StatementForm<"finish">,
   after: Completion["after"],
 ): Statement[] {
   const { block } = context;
@@ -169,7 +167,7 @@ export function lowerFinish(
   const results = [shape.value, ...cores.repertoire.results.values()];
   const isResult = !given || results.some((type) => fitsResult(given, type));
   const offered = isResult ? (given ?? data) : build.convert(given, shape.block);
-  return cores.finish({
+  const completion: Completion = {
     span,
     self,
     access,
@@ -180,7 +178,8 @@ export function lowerFinish(
     after,
     declare: (name, type) => frame.declare(span, name, type),
     checks: row.observer,
-  });
+  };
+  return retires ? cores.retire(completion) : cores.finish(completion);
 }
 
 const LACKING = {

@@ -9,9 +9,16 @@ import { Cores } from "../chip/cores.js";
 import type { Driver } from "../chip/driver.js";
 import { Queue, type MessageKind } from "../chip/queue.js";
 import { arrayIfNeeded, type Shape } from "../chip/shape.js";
+import { OUTSTANDING } from "../spec/outstanding.js";
+import { PRELUDE } from "../spec/prelude.js";
 import type { ControllerSpec } from "../spec/specification.js";
 import { allStatements, type Table } from "../spec/table.js";
-import type { ExpressionSyntax, NetworkSyntax, VariableSyntax } from "../syntax/tree.js";
+import type {
+  ExpressionSyntax,
+  NetworkSyntax,
+  OutstandingSyntax,
+  VariableSyntax,
+} from "../syntax/tree.js";
 import { constantContext } from "./context.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { lower, lowerInteger } from "./expressions.js";
@@ -38,20 +45,33 @@ export function buildChip(
     cache,
     messages,
     queues: buildQueues(definitions, controllers, [...messages.values()], messagesPerTile),
-    cores: new Cores(spec.name, repertoireOf(definitions, cache.table), shape, driver),
+    cores: new Cores(spec.name, repertoireOf(definitions, cache.table, driver), shape, driver),
     ghosts: new Map(
       [...spec.ghosts].map(([name, syntax]) => [name, buildGhost(definitions, syntax)]),
     ),
   };
 }
 
-function repertoireOf(definitions: LazyDefinitions, table: Table): Repertoire {
+function repertoireOf(definitions: LazyDefinitions, table: Table, driver?: Driver): Repertoire {
   const { spec } = definitions;
   const accesses = [...table.events.values()].filter(
     (event) =>
       event.kind === "access" && (event.use !== "atomic" || table.entries(event).length > 0),
   );
+  const statements = allStatements(spec);
+  const accessCount = outstandingOf(definitions, "outstanding accesses");
+  // A program waits for each of its accesses.
+  const outstanding = driver ? 1 : Math.min(accessCount, valueCount(definitions.shape.address));
+  const location = spec.cores.functions.get("location");
+  if (location && outstanding > 1) {
+    reject(location.name, "cores that use synonyms can have only one access outstanding");
+  }
+  const retires = statements.some((each) => each.kind === "finish" && each.retires);
+  const storeCount = outstandingOf(definitions, "outstanding stores");
   return {
+    outstanding,
+    retirable: retires ? storeCount : 0,
+    watchesDraining: spec.properties.has("starvation-free"),
     operations: accesses.map(({ name }) => name),
     fields: operationFields(definitions),
     results: new Map(
@@ -60,9 +80,24 @@ function repertoireOf(definitions: LazyDefinitions, table: Table): Repertoire {
       ),
     ),
     hasAtomics: accesses.some(({ use }) => use === "atomic"),
-    hasPerform: allStatements(spec).some(({ kind }) => kind === "perform"),
-    hasSynonyms: spec.cores.functions.has("location"),
+    hasPerform: statements.some(({ kind }) => kind === "perform"),
+    hasSynonyms: !!location,
   };
+}
+
+const MAX_OUTSTANDING = 256;
+
+function outstandingOf(
+  definitions: LazyDefinitions,
+  what: OutstandingSyntax["name"]["text"],
+): number {
+  const syntax = definitions.spec.outstanding.get(what)?.count;
+  if (!syntax) return 1;
+  const count = lowerInteger(constantContext(definitions), syntax);
+  if (count >= 1 && count <= MAX_OUTSTANDING) return count;
+  const setting = syntax.span.source === PRELUDE && definitions.spec.constants.get(OUTSTANDING);
+  const { span } = setting ? definitions.constant(setting) : syntax;
+  return reject(span, `there must be from 1 to ${MAX_OUTSTANDING} ${what}, not ${count}`);
 }
 
 /** Operations share the fields that have one name, as a row may not know which is waiting. */

@@ -102,7 +102,10 @@ export function lowerMethod(
     here: { controller, self, block: context.here?.block },
     block: line ?? context.block,
     message: undefined,
-    access: controller === chip.cache ? chip.cores.accessOf(span, self) : undefined,
+    access:
+      controller === chip.cache
+        ? chip.cores.accessOf(span, self, line ?? context.block)
+        : undefined,
   };
   return { ...evaluate(lower, there, { span, name, args }, callee), span };
 }

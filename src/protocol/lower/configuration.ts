@@ -4,6 +4,7 @@ import { InputError, reject, unplaced } from "../../source/diagnostic.js";
 import { Source } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import type { CheckedProtocol } from "../check/checked.js";
+import { hasBuiltInOutstanding, OUTSTANDING } from "../spec/outstanding.js";
 import { DEFAULT_CONFIG, type Specification } from "../spec/specification.js";
 import { parseLoneExpression } from "../syntax/parse.js";
 import type { ConstantSyntax, ExpressionSyntax, Name } from "../syntax/tree.js";
@@ -105,7 +106,10 @@ export class Configuration {
         isBoolean ? value === 1 : type.kind === "range" ? value : describeValue(type, value),
       ];
     });
-    return Object.fromEntries(entries);
+    // Results and saved traces from before OUTSTANDING existed stay as they were.
+    const isUnset = ([name, value]: unknown[]): boolean =>
+      name === OUTSTANDING && value === 1 && hasBuiltInOutstanding(this.spec);
+    return Object.fromEntries(entries.filter((entry) => !isUnset(entry)));
   }
 }
 

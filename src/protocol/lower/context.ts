@@ -98,5 +98,13 @@ export function meaningOf({ notes }: Context, name: Name): NameMeaning {
 export function withName(context: Context, name: Name, value: Operand): Context {
   meet(context, name);
   const locals = new Map(context.locals).set(name.text, value);
-  return { ...context, locals, block: name.text === "block" ? value : context.block };
+  if (name.text !== "block") return { ...context, locals };
+  return { ...context, locals, block: value, access: accessFor(context, value) };
+}
+
+/** Of several waiting accesses, `access` is the current block's, unless it is just being issued. */
+function accessFor({ chip, here, access }: Context, block: Expression): Access | undefined {
+  const isChosenByBlock =
+    chip?.cores.byBlock && here && access && access.isWaiting.kind !== "literal";
+  return isChosenByBlock ? chip.cores.accessOf(block.span, here.self, block) : access;
 }

@@ -135,7 +135,7 @@ export function lowerField(context: Context, span: Span, whole: Operand, name: N
   const controller = controllerWithId(context, whole.type);
   if (!controller) return fieldOf(span, whole, name.text, name);
   if (name.text === "access" && controller === chip?.cache) {
-    return { ...asAccess(chip.cores.accessOf(span, whole)), span };
+    return { ...asAccess(chip.cores.accessOf(span, whole, whole.line ?? context.block)), span };
   }
   return { ...variableOf(context, controller, whole, name, whole.line), span };
 }

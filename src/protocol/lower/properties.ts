@@ -7,6 +7,7 @@ import { distinctQueues, isQuiet } from "../chip/chip.js";
 import { all, equal, not, ranging, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
 import { isAccepted, isAnyOwed, isUsed, neededAccesses } from "./acceptance.js";
+import { unlessCut, type Bounds } from "./bounds.js";
 import { matchesOn } from "./dispatch.js";
 import { lowerTest } from "./expressions.js";
 import type { Obligations } from "./obligations.js";
@@ -15,7 +16,11 @@ import { canAnyFire } from "./room.js";
 import { lowerLiveness, lowerStarvation } from "./responses.js";
 import { onOccasions, type ChipContext } from "./triggers.js";
 
-export function lowerProperties(top: ChipContext, obligations: Obligations): Property[] {
+export function lowerProperties(
+  top: ChipContext,
+  obligations: Obligations,
+  bounds: Bounds,
+): Property[] {
   const { spec } = top.definitions;
   const span = spec.name;
   const declared = [...spec.properties.values()].flatMap((syntax): Property[] => {
@@ -51,6 +56,13 @@ export function lowerProperties(top: ChipContext, obligations: Obligations): Pro
   ];
   return properties
     .filter(({ name }) => obligations.isChecked(name))
+    .map((property) => {
+      const looksAhead =
+        ["liveness", "response"].includes(property.kind) || property.name === "deadlock";
+      return looksAhead
+        ? { ...property, condition: unlessCut(bounds, property.condition) }
+        : property;
+    })
     .map((property) => {
       const waiver = obligations.waived.get(property.name);
       return waiver

@@ -10,10 +10,12 @@ import { LosesSymmetry } from "../chip/identities.js";
 import { elementIfNeeded, type Shape } from "../chip/shape.js";
 import { forEach, makeArray, ranging } from "../chip/values.js";
 import { lint } from "../spec/lint.js";
+import { unusedOutstanding } from "../spec/outstanding.js";
 import { unreadParameters } from "../spec/parameters.js";
 import type { Specification } from "../spec/specification.js";
 import { lowerRefusals, type Refusal } from "./acceptance.js";
 import { Activity } from "./activity.js";
+import { lowerBounds, type Bounds } from "./bounds.js";
 import { buildChip } from "./build-chip.js";
 import { Configuration, type ConfigOptions } from "./configuration.js";
 import { constantContext } from "./context.js";
@@ -42,6 +44,7 @@ export interface Protocol {
   readonly obligations: Obligations;
   readonly model: Model;
   readonly chip: Chip;
+  readonly bounds: Bounds;
   readonly origins: ReadonlyMap<Rule, Origin>;
   /** For lowering further questions about a state, such as why a step is not enabled. */
   readonly top: ChipContext;
@@ -67,6 +70,7 @@ function lowerAll(mistakes: LiveMistakes, options: ProtocolOptions): Protocol {
   );
   const warnings = [
     ...lint(spec, [...tables.values()]),
+    ...unusedOutstanding(spec),
     ...unreadParameters(spec, (name) => configuration.changes(name)),
   ];
   const numbered = new Set<string>();
@@ -92,14 +96,18 @@ function lowerAll(mistakes: LiveMistakes, options: ProtocolOptions): Protocol {
 function lowerModel(
   definitions: LazyDefinitions,
   obligations: Obligations,
-  { driver, messagesPerTile }: ProtocolOptions,
-): Pick<Protocol, "model" | "chip" | "origins" | "top" | "refusals"> {
+  { driver, messagesPerTile, essentialsOnly }: ProtocolOptions,
+): Pick<Protocol, "model" | "chip" | "origins" | "top" | "bounds" | "refusals"> {
   definitions.evaluateAll();
   const span = definitions.spec.name;
   const chip = buildChip(definitions, driver?.(definitions.shape), messagesPerTile);
   const top = { ...constantContext(definitions), chip };
-  const { origins } = new RuleLowering(top, obligations);
-  const properties = lowerProperties(top, obligations);
+  const bounds = lowerBounds(top);
+  const { origins } = new RuleLowering(top, obligations, bounds);
+  const properties = [
+    ...lowerProperties(top, obligations, bounds),
+    ...(essentialsOnly ? [] : bounds.covers.values()),
+  ];
   const start = startRule(span, chip, definitions);
   const holders = [
     ...chip.controllers,
@@ -116,7 +124,7 @@ function lowerModel(
     marks: [...obligations.marks.values()],
     failedGuardIsStep: true,
   });
-  return { model, chip, origins, top, refusals: () => lowerRefusals(top) };
+  return { model, chip, origins, top, bounds, refusals: () => lowerRefusals(top) };
 }
 
 /** Every word starts with the same value. That can be any value, which keeps values symmetric. */

@@ -94,15 +94,15 @@ export class Reliability {
           : truth(span, false);
       const lacksRoom: AccessTest = (context, event) =>
         all(span, isRival(context, event), not(hasRoom(context, span)));
-      const waiting = cores.accessOf(span, core);
-      const hasNoRoomToFinish = onOccasions("exists", top, cache, this.load, (context) =>
-        all(
+      const hasNoRoomToFinish = onOccasions("exists", top, cache, this.load, (context) => {
+        const waiting = cores.accessOf(span, core, context.block);
+        return all(
           span,
           waiting.isWaiting,
           equal(waiting.block, context.block as Expression),
           lacksRoom(context, this.load),
-        ),
-      );
+        );
+      });
       // A miss that is only offered is a new access to all other work. So its eviction comes last,
       // where it cannot end a retry loop, or take away a line that has no row for a hit.
       const hasRow: AccessTest = (context, event) => hasRowFor(context, span, event);

@@ -4,7 +4,7 @@ import * as build from "../../core/expressions.js";
 import type { Binder, Expression, Property } from "../../core/model.js";
 import { each } from "../../core/statements.js";
 import type { Span } from "../../source/source.js";
-import { all, not, ranging } from "../chip/values.js";
+import { all, isNone, not, ranging, some } from "../chip/values.js";
 import type { ClaimSyntax, LivenessSyntax } from "../syntax/tree.js";
 import { hasRowFor, isUsed, neededAccesses } from "./acceptance.js";
 import { withName, type Context } from "./context.js";
@@ -52,7 +52,7 @@ export function lowerStarvation(top: ChipContext, { name, span }: ClaimSyntax): 
   const core = ranging(span, "core", cache.id);
   const isIssued = neededAccesses(top).flatMap((event) =>
     occasions(top, cache, event).map(({ binders, context }) => {
-      const access = labelled(span, event.name);
+      const access = labelled(span, "stalled", event.name);
       const hasRow = hasRowFor(context, span, event);
       return inTheEnd(
         [access, ...binders],
@@ -60,9 +60,22 @@ export function lowerStarvation(top: ChipContext, { name, span }: ClaimSyntax): 
       );
     }),
   );
-  return [inTheEnd(core.binders, not(cores.accessOf(span, core.value).isWaiting)), ...isIssued];
+  // A core may always wait for some access, though none of them waits for ever.
+  const block = cores.byBlock && ranging(span, "block", top.chip.shape.address);
+  const { isWaiting } = cores.accessOf(span, core.value, block?.value);
+  const isServed = inTheEnd([...core.binders, ...(block?.binders ?? [])], not(isWaiting));
+  // Likewise it may always have some retired store. The turn flips each time that the oldest goes.
+  const { retired } = cores;
+  const turn = retired?.turnOf(span, core.value);
+  const drains = (retired && turn ? [isNone(turn), not(isNone(turn))] : []).map((hasFlipped) =>
+    inTheEnd(
+      [labelled(span, "retired", "Store"), ...core.binders],
+      some(span, retired?.isDrained(span, core.value) as Expression, hasFlipped),
+    ),
+  );
+  return [isServed, ...isIssued, ...drains];
 }
 
-/** A binder with one value, by which a failure tells which access is stalled. */
-const labelled = (span: Span, access: string): Binder =>
-  each(span, "stalled", { kind: "enum", name: "Access", members: [access] });
+/** A binder with one value, by which a failure tells which access is held up, and how. */
+const labelled = (span: Span, how: string, access: string): Binder =>
+  each(span, how, { kind: "enum", name: "Access", members: [access] });

@@ -13,6 +13,7 @@ import { standardCheck } from "../chip/shape.js";
 import { all, not } from "../chip/values.js";
 import type { Row } from "../spec/specification.js";
 import type { Event } from "../spec/table.js";
+import type { Bounds } from "./bounds.js";
 import { Broadcast, kindsOn, type Listener } from "./bus.js";
 import { isAnyTaken, matchesOn, type Match } from "./dispatch.js";
 import { DutyTable } from "./fairness.js";
@@ -63,6 +64,7 @@ export class RuleLowering {
   constructor(
     private readonly top: ChipContext,
     private readonly observer: Obligations,
+    private readonly bounds: Bounds,
   ) {
     if (observer.isChecked("progress")) this.reliability = new Reliability(top);
     this.duties = new DutyTable(top.definitions.spec);
@@ -86,13 +88,15 @@ export class RuleLowering {
     origin: Origin,
     span: Span,
     [occasion, others]: readonly [readonly Binder[], readonly Binder[]],
-    guard: Expression,
+    enabled: Expression,
     frame: Frame,
     statements: Statement[],
     reliable?: Expression,
   ): void {
     const { controller, event, queue } = origin;
     const name = ruleName(origin);
+    const { covers, isCut } = this.bounds;
+    const guard = covers.size === 0 ? enabled : all(span, not(isCut), enabled);
     const [binders, body] = [[...occasion, ...others], { locals: frame.locals, statements }];
     const duty = this.duties.of(controller, event, occasion, queue);
     this.origins.set({ name, span, binders, guard, body, priority: 0, duty, reliable }, origin);

@@ -23,7 +23,7 @@ function at(
   block?: Expression,
 ): ChipContext {
   const access =
-    controller === top.chip.cache ? top.chip.cores.accessOf(self.span, self) : undefined;
+    controller === top.chip.cache ? top.chip.cores.accessOf(self.span, self, block) : undefined;
   return { ...top, here: { controller, self, block }, block, access };
 }
 

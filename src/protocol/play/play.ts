@@ -68,6 +68,7 @@ export function mishapOf(stage: Stage, error: unknown): Mishap {
   if (!(error instanceof Unsettled)) throw error;
   const { kind, moment } = error.ending;
   if (kind === "limit") return { moment, conclusion: { verdict: "incomplete", limit: "states" } };
+  if (kind === "bound") return { moment, conclusion: { verdict: "incomplete", limit: "bound" } };
   const failure = {
     ...neverQuiet(stage.protocol, error.ending),
     trace: stage.trace(runTo(moment)),

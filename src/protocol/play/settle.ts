@@ -4,7 +4,9 @@
 import { sameCells, type Cells } from "../../core/interpreter/cells.js";
 import type { Firing } from "../../core/interpreter/interpreter.js";
 import { valueCount } from "../../core/types.js";
+import { exceedsBound } from "../present/bounds.js";
 import { snapshotOf } from "../present/exchange.js";
+import { NONE } from "../present/spelling.js";
 import type { Event } from "../spec/table.js";
 import type { Moment, Stage } from "./stage.js";
 
@@ -13,7 +15,7 @@ const MAX_STEPS = 5000;
 
 export interface SettledEnd {
   /** `stuck` and `circles` say how the run with no events ends; no events help it. */
-  readonly kind: "quiet" | "stuck" | "circles" | "limit";
+  readonly kind: "quiet" | "stuck" | "circles" | "limit" | "bound";
   readonly moment: Moment;
 }
 
@@ -64,13 +66,13 @@ class Settler {
   /** Breadth first over the places where something else than the next message has to happen. */
   settle(issued: Moment): SettledEnd {
     const first = this.deliverAll(issued);
-    if (first.kind === "quiet" || first.kind === "limit") return first;
+    if (first.kind !== "stuck" && first.kind !== "circles") return first;
     const [stops, known] = [[first.moment], new Moments()];
     known.add(first.moment);
     for (const stop of stops) {
       for (const next of this.waysOn(stop)) {
         const ending = this.deliverAll(next);
-        if (ending.kind === "quiet") return ending;
+        if (ending.kind === "quiet" || ending.kind === "bound") return ending;
         if (ending.kind === "limit") return { ...first, kind: "limit" };
         if (known.add(ending.moment)) stops.push(ending.moment);
       }
@@ -80,6 +82,7 @@ class Settler {
 
   private deliverAll(from: Moment): SettledEnd {
     for (let moment = from; ;) {
+      if (exceedsBound(this.stage.protocol, moment.firing.state)) return { kind: "bound", moment };
       if (this.isQuiet(moment)) return { kind: "quiet", moment };
       if (!this.seen.add(moment)) return { kind: "circles", moment };
       if (this.seen.size > MAX_STEPS) return { kind: "limit", moment };
@@ -120,6 +123,7 @@ class Settler {
     const { protocol } = this.stage;
     const snapshot = snapshotOf(protocol, firing.state);
     const cores = Array.from({ length: valueCount(protocol.chip.cache.id) }, (_, core) => core);
-    return !cores.some((core) => snapshot.isWaiting(core));
+    const isDrained = snapshot.retiredStores().every((stores) => stores === NONE);
+    return isDrained && !cores.some((core) => snapshot.isWaiting(core));
   }
 }

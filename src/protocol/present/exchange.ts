@@ -161,12 +161,13 @@ function describeMove(
   const { chip } = protocol;
   const { controller, event, row, self, block } = occasion;
   const [before, after] = [earlier, firing.state].map((state) => snapshotOf(protocol, state));
-  const waited = controller === chip.cache && (event.kind === "access" || before.isWaiting(self));
+  const isCache = controller === chip.cache;
+  const waited = isCache ? before.waitingCount(self) + Number(event.kind === "access") : 0;
   return {
     event: event.name,
     label: labelOf(chip, occasion, firing),
     lines: linesOf(chip, after, controller, self),
-    finishes: waited && !firing.fault && !after.isWaiting(self),
+    finishes: isCache && !firing.fault && after.waitingCount(self) < waited,
     ...(row && { entry: entryId(controller, before.stateOf(controller, self, block), event, row) }),
   };
 }

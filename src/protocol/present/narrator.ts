@@ -90,7 +90,14 @@ function changesOf(chip: Chip, before: Snapshot, after: Snapshot, showsLatest: b
         text,
       })),
     );
-  const [waited, waits] = [before.accesses(), after.accesses()];
+  const inCores = (name: string, textsOf: (state: Snapshot) => string[]): Change[] => {
+    const [was, is] = [before, after].map(textsOf);
+    return is.flatMap((to, core) =>
+      to === was[core]
+        ? []
+        : [{ path: `${describeValue(chip.cache.id, core)}.${name}`, from: was[core], to }],
+    );
+  };
   const { latest } = chip.cores;
   const ghosts = [
     ...[...chip.ghosts.values()].map(({ variable }) => variable),
@@ -100,11 +107,8 @@ function changesOf(chip: Chip, before: Snapshot, after: Snapshot, showsLatest: b
     ...inFlight(before, after).map(({ path, text }) => ({ path, removed: text })),
     ...inControllers,
     ...inFlight(after, before).map(({ path, text }) => ({ path, added: text })),
-    ...waits.flatMap((to, core) =>
-      to === waited[core]
-        ? []
-        : [{ path: `${describeValue(chip.cache.id, core)}.access`, from: waited[core], to }],
-    ),
+    ...inCores("access", (state) => state.accesses()),
+    ...inCores("access.retired", (state) => state.retiredStores()),
     ...ghosts.flatMap((ghost) => {
       const changes = changesBetween(
         before.valueOf(ghost),
@@ -120,14 +124,14 @@ function changesOf(chip: Chip, before: Snapshot, after: Snapshot, showsLatest: b
 }
 
 export function outstanding(chip: Chip, state: Snapshot): string[] {
-  const waiting = state
-    .accesses()
-    .flatMap((access, core) =>
-      access === "none" ? [] : [`${describeValue(chip.cache.id, core)} waits for its ${access}`],
+  const ofCores = (texts: string[], how: string): string[] =>
+    texts.flatMap((text, core) =>
+      text === "none" ? [] : [`${describeValue(chip.cache.id, core)} ${how} ${text}`],
     );
   const letters = chip.queues.flatMap((queue) => state.letters(queue));
   return [
-    ...waiting,
+    ...ofCores(state.accesses(), "waits for its"),
+    ...ofCores(state.retiredStores(), "has yet to perform its retired"),
     ...letters.map((letter) => {
       const at = state.stateOf(letter.queue.receiver, letter.receiver, letter.block);
       return `in flight: ${letter}${at ? `, which is in ${at}` : ""}`;
@@ -135,8 +139,9 @@ export function outstanding(chip: Chip, state: Snapshot): string[] {
   ];
 }
 
-function starvation({ stalled, self, core }: Failure["arguments"] = {}): string {
+function starvation({ stalled, retired, self, core }: Failure["arguments"] = {}): string {
   const who = self ?? core ?? "the core";
+  if (retired) return `a retired store of ${who} is never performed`;
   return stalled ? `the ${stalled} of ${who} is stalled for ever` : `${who} waits for ever`;
 }
 

@@ -153,25 +153,55 @@ export class Snapshot {
     );
   }
 
-  isWaiting(core: number): boolean {
-    const access = elementPlace(this.valueOf(this.chip.cores.waiting), core);
-    return spellValue(part(access, "operation") as Place) !== NONE;
+  /** The records of the accesses that a core waits for. */
+  private records(core: number): Place[] {
+    const { waiting, byBlock } = this.chip.cores;
+    const isTaken = (record: Place): boolean =>
+      spellValue(part(record, "operation") as Place) !== NONE;
+    const only = elementPlace(this.valueOf(waiting), core);
+    if (isTaken(only)) return [only];
+    return byBlock ? innerPlaces(elementPlace(this.valueOf(byBlock), core)).filter(isTaken) : [];
   }
 
-  /** For each core, the access that it is waiting for, or `none`. */
+  waitingCount(core: number): number {
+    return this.records(core).length;
+  }
+
+  isWaiting(core: number): boolean {
+    return this.waitingCount(core) > 0;
+  }
+
+  /** For each core, the accesses that it is waiting for, or `none`. */
   accesses(): string[] {
-    return innerPlaces(this.valueOf(this.chip.cores.waiting)).map((access) => {
-      const parts = ["operation", "block", "word", "value"]
-        .flatMap((name) => part(access, name) ?? [])
-        .map(spellValue);
-      const named = [
-        "expected",
-        ...this.chip.cores.repertoire.fields.map(({ name }) => name),
-      ].flatMap((name) => {
-        const field = part(access, name);
-        return field && spellValue(field) !== NONE ? [`(${name}: ${spellValue(field)})`] : [];
-      });
-      return [...parts.filter((text) => text !== NONE), ...named].join(" ") || NONE;
+    return this.perCore((core) => this.records(core).map((access) => this.spellAccess(access)));
+  }
+
+  /** For each core, its stores that have retired and are not yet performed, or `none`. */
+  retiredStores(): string[] {
+    const { retired } = this.chip.cores;
+    return this.perCore((core) =>
+      (retired ? innerPlaces(elementPlace(this.valueOf(retired.variable), core)) : [])
+        .map((entry) => this.spellAccess(entry))
+        .flatMap((text) => (text ? `Store ${text}` : [])),
+    );
+  }
+
+  private perCore(texts: (core: number) => string[]): string[] {
+    const length = valueCount(this.chip.cache.id);
+    return Array.from({ length }, (_, core) => texts(core).join(" and ") || NONE);
+  }
+
+  private spellAccess(access: Place): string {
+    const parts = ["operation", "block", "word", "value"]
+      .flatMap((name) => part(access, name) ?? [])
+      .map(spellValue);
+    const named = [
+      "expected",
+      ...this.chip.cores.repertoire.fields.map(({ name }) => name),
+    ].flatMap((name) => {
+      const field = part(access, name);
+      return field && spellValue(field) !== NONE ? [`(${name}: ${spellValue(field)})`] : [];
     });
+    return [...parts.filter((text) => text !== NONE), ...named].join(" ");
   }
 }

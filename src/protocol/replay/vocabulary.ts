@@ -7,6 +7,7 @@ import type { Firing } from "../../core/interpreter/interpreter.js";
 import type { Rule } from "../../core/model.js";
 import { stateType } from "../../core/places.js";
 import { describeValue, valueCount, type SimpleType } from "../../core/types.js";
+import type { Replayed } from "../../result/replay.js";
 import type { Label } from "../../result/saved-trace.js";
 import { spellArguments } from "../../trace/narrator.js";
 import { agree, checksIn, parametersOf } from "../../trace/vocabulary.js";
@@ -15,6 +16,7 @@ import { isStandard } from "../chip/shape.js";
 import type { Protocol } from "../lower/protocol.js";
 import { hasBackPressure } from "../lower/room.js";
 import type { Origin } from "../lower/rules.js";
+import { exceedsBound } from "../present/bounds.js";
 import { ordinal, Snapshot, type Letter } from "../present/snapshot.js";
 import { spellValue } from "../present/spelling.js";
 import { lettersTaken } from "../present/taken.js";
@@ -24,6 +26,14 @@ interface StepKind extends Signature {
   readonly origin: Origin;
   readonly self: number;
 }
+
+const BEYOND_BOUND = "the state exceeds a bound of the protocol";
+
+/** A run that a bound cuts off shows neither that its failure is there nor that it is gone. */
+export const unlessBeyondBound = (replayed: Replayed): Replayed =>
+  replayed.outcome === "blocked" && replayed.reason.endsWith(BEYOND_BOUND)
+    ? { outcome: "undecided", limit: "bound", reason: replayed.reason }
+    : replayed;
 
 export function protocolVocabulary(protocol: Protocol): Vocabulary {
   const { model, chip, origins, obligations } = protocol;
@@ -47,6 +57,7 @@ export function protocolVocabulary(protocol: Protocol): Vocabulary {
       return obligations.isChecked(name) && isWaived === (kind === "cover") ? [name] : [];
     },
     whyNot(label, state) {
+      if (exceedsBound(protocol, state)) return BEYOND_BOUND;
       const stepKind = stepKinds.find(({ rule }) => rule === label.rule) as StepKind;
       const snapshot = new Snapshot(chip, placeOver(stateType(model), state));
       return obstacle(protocol, stepKind, label, snapshot);

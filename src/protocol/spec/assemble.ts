@@ -13,6 +13,7 @@ import type {
   Name,
   Removal,
 } from "../syntax/tree.js";
+import { yieldOutstanding } from "./outstanding.js";
 import { PRELUDE } from "./prelude.js";
 import { find, Specification, type ControllerSpec, type Row } from "./specification.js";
 import { coversInRows } from "./table.js";
@@ -87,6 +88,7 @@ function fold(spec: Specification, files: readonly FileSyntax[], errors: ErrorLi
     }
   }
   dropOrphans(spec);
+  yieldOutstanding(spec);
   return spec;
 }
 
@@ -141,6 +143,10 @@ function declare(spec: Specification, declaration: Declaration, errors: ErrorLis
     case "waive":
     case "skip":
       return put(spec.exemptions[declaration.kind], declaration);
+    case "bound":
+      return put(spec.bounds, declaration);
+    case "outstanding":
+      return put(spec.outstanding, declaration);
     case "trait":
       return put(spec.traits, declaration);
     case "expect":
@@ -162,6 +168,7 @@ function take<T>(declared: Map<string, T>, { name, what }: Removal): void {
 function remove(spec: Specification, removal: Removal): void {
   const { what, name } = removal;
   if (what === "config") return removeConfig(spec, removal);
+  if (what === "bound") return take(spec.bounds, removal);
   if (what === "waive" || what === "skip") return take(spec.exemptions[what], removal);
   const covers =
     what === "cover" ? coversInRows(spec).filter((cover) => cover.name.text === name.text) : [];

@@ -14,6 +14,9 @@ param WIDTH = TILES > 64 ? 16 : TILES > 16 ? 8 : TILES > 9 ? 4 : TILES > 4 ? 3 :
 param HOME = 0
 param ONE_HOME = false
 param DRF = false
+param OUTSTANDING = 1
+outstanding accesses OUTSTANDING
+outstanding stores 1
 
 function min(a: int, b: int): int = a < b ? a : b
 function max(a: int, b: int): int = a > b ? a : b

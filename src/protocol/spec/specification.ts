@@ -4,6 +4,7 @@ import { reject } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
 import type {
   ActionSyntax,
+  BoundSyntax,
   TableCells,
   ClaimSyntax,
   ClauseSyntax,
@@ -21,6 +22,7 @@ import type {
   MessageSyntax,
   Name,
   NetworkSyntax,
+  OutstandingSyntax,
   ProofSyntax,
   PropertySyntax,
   Role,
@@ -78,6 +80,8 @@ export class Specification {
     clauses: [],
   };
   readonly properties = new Map<string, PropertySyntax | LivenessSyntax | ClaimSyntax>();
+  readonly bounds = new Map<string, BoundSyntax>();
+  readonly outstanding = new Map<OutstandingSyntax["name"]["text"], OutstandingSyntax>();
   readonly fairness = new Map<string, FairnessSyntax>();
   /** Covers within inherited rows that a later file took away. */
   readonly removedCovers = new Set<CoverSyntax>();

@@ -24,6 +24,11 @@ export const parseBlock = (cursor: FileCursor): BlockSyntax => bracedItems(curso
 function parseStatement(cursor: FileCursor): StatementSyntax {
   // Only before a name, as a model may have an action or a variable called `perform`.
   if (word(cursor) === "perform" && word(cursor, 1)) return parsePerform(cursor);
+  const isUsedAsName = ["=", "+=", "-=", "(", ".", "["].includes(cursor.mark(1));
+  const first = cursor.peek();
+  if (!isUsedAsName && acceptWord(cursor, "retire")) {
+    return { kind: "finish", span: cursor.since(first), retires: true };
+  }
   const keyword = KEYWORDS.find((each) => each === word(cursor));
   if (!keyword || ["=", "+=", "-="].includes(cursor.mark(1))) {
     return parseAssignmentOrAction(cursor);

@@ -52,7 +52,7 @@ const KEYWORDS = [
     "common",
   ] as const),
   ...(["invariant", "cover", "config", "waive", "skip", "expect", "remove"] as const),
-  ...(["claim", "liveness", "fairness", "blind", "unused"] as const),
+  ...(["claim", "liveness", "fairness", "blind", "unused", "outstanding", "bound"] as const),
 ];
 
 /** Syntax errors are in the result. Only text that cannot be split into tokens is rejected. */
@@ -99,6 +99,11 @@ function parseDeclaration(cursor: FileCursor): Declaration[] {
       cursor.expect("=");
       return [{ kind, name, type, value: parseExpression(cursor) }];
     }
+    case "outstanding": {
+      const text = `outstanding ${expectWord(cursor, "accesses", "stores")}` as const;
+      return [{ kind, name: { ...cursor.since(start), text }, count: parseTerm(cursor) }];
+    }
+    case "bound":
     case "require": {
       const name = parseQuoted(cursor);
       cursor.expect(":");
@@ -171,12 +176,14 @@ function parseDeclaration(cursor: FileCursor): Declaration[] {
         const [span, isDeep] = [cursor.since(start), !!acceptWord(cursor, "deep")];
         return [{ kind: "expectProof", span, isDeep, configs: parseConfigList(cursor) }];
       }
-      const failing =
-        expectWord(cursor, "pass", "fail") === "fail" ? parseLabel(cursor) : undefined;
-      return [{ kind, failing, configs: parseConfigList(cursor) }];
+      const verdict = expectWord(cursor, "pass", "fail", "bounded");
+      const failing = verdict === "fail" ? parseLabel(cursor) : undefined;
+      return [
+        { kind, failing, isBounded: verdict === "bounded", configs: parseConfigList(cursor) },
+      ];
     }
     case "remove": {
-      const quoted = ["invariant", "cover", "liveness"];
+      const quoted = ["invariant", "cover", "liveness", "bound"];
       const what = expectWord(cursor, "message", ...quoted, "claim", "config", "waive", "skip");
       const parse = quoted.includes(what) ? parseQuoted : parseLabel;
       return separated(cursor, ",", parse).map((name) => ({ kind, what, name }));

@@ -86,7 +86,8 @@ export type StatementSyntax =
         }
       | { kind: "for"; binder: BinderSyntax; body: BlockSyntax }
       | { kind: "send"; message: Name; args: ExpressionSyntax[]; targets: ExpressionSyntax[] }
-      | { kind: "finish"; source?: ExpressionSyntax }
+      /** `retire` is a `finish` that leaves its store to be performed later. */
+      | { kind: "finish"; source?: ExpressionSyntax; retires?: boolean }
       | { kind: "perform"; core: ExpressionSyntax; target: ExpressionSyntax }
       | { kind: "action"; name: Name; args: ExpressionSyntax[] }
       | { kind: "assert"; name: Name; condition: ExpressionSyntax }
@@ -307,10 +308,26 @@ export interface TraitSyntax {
   readonly condition?: ExpressionSyntax;
 }
 
+/** How many accesses a core may wait for at once, or how many of its stores may be retired. */
+export interface OutstandingSyntax {
+  readonly kind: "outstanding";
+  readonly name: Name & { readonly text: "outstanding accesses" | "outstanding stores" };
+  readonly count: ExpressionSyntax;
+}
+
+/** The search goes no further from a state in which the condition is false. */
+export interface BoundSyntax {
+  readonly kind: "bound";
+  readonly name: Name;
+  readonly condition: ExpressionSyntax;
+}
+
 export interface Expectation {
   readonly kind: "expect";
   /** The property that fails, or nothing for a pass. */
   readonly failing?: Name;
+  /** Nothing fails, but a bound cuts the search. */
+  readonly isBounded?: boolean;
   readonly configs: readonly Name[];
 }
 
@@ -353,7 +370,8 @@ export type Declaration =
   | (ConstantSyntax | TypeDeclaration | FunctionSyntax | NetworkSyntax | MessageSyntax)
   | (EventSyntax | VariableSyntax | ControllerSyntax | PropertySyntax | ConfigSyntax)
   | (CoresSyntax | Exemption | Expectation | RunSyntax | Removal | Requirement)
-  | (LivenessSyntax | ClaimSyntax | FairnessSyntax | TraitSyntax | ProofSyntax);
+  | (LivenessSyntax | ClaimSyntax | FairnessSyntax | TraitSyntax | ProofSyntax)
+  | (OutstandingSyntax | BoundSyntax);
 
 export interface FileSyntax {
   /** A library has none. */

@@ -3,6 +3,7 @@
 
 import { PRELUDE } from "../../protocol/spec/prelude.js";
 import type { Specification } from "../../protocol/spec/specification.js";
+import { allStatements } from "../../protocol/spec/table.js";
 import { refuse } from "../scope.js";
 import { namesIn } from "./mentions.js";
 
@@ -10,6 +11,7 @@ const SECTIONS = [
   ...["name", "isVariant", "constants", "requirements", "types", "functions", "ghosts", "networks"],
   ...["messages", "operations", "controllers", "cores", "properties", "fairness", "removedCovers"],
   ...["configs", "removedMentions", "exemptions", "traits", "expectations", "runs", "proofs"],
+  "outstanding",
 ];
 const NETWORK_PARTS = ["kind", "name", "discipline", "isOrdered", "capacity"];
 const PARAMETERS = "TILES BLOCKS WORDS VALUES CAPACITY WIDTH HOME ONE_HOME DRF".split(" ");
@@ -22,6 +24,14 @@ export function checkFeatures(
     const [name] = SECTIONS.includes(section) ? [] : namesIn(contents);
     if (name) refuse(name, "this kind of declaration is not covered");
   }
+  for (const { name } of spec.outstanding.values()) {
+    if (name.source !== PRELUDE) refuse(name, "this kind of declaration is not covered");
+  }
+  for (const statement of allStatements(spec)) {
+    if (statement.kind === "finish" && statement.retires) {
+      refuse(statement.span, "stores that retire are not covered");
+    }
+  }
   for (const network of spec.networks.values()) {
     const parts = Object.entries(network).filter(([, value]) => value);
     const isPlain = ["ordered", "unordered"].includes(network.discipline);
@@ -30,7 +40,7 @@ export function checkFeatures(
     }
   }
   for (const [, name, usual] of PRELUDE.text.matchAll(/^param (\w+).*= (.*)$/gm)) {
-    if (PARAMETERS.includes(name) || `${parameters[name]}` === usual) continue;
+    if (PARAMETERS.includes(name) || `${parameters[name] ?? usual}` === usual) continue;
     const declared = spec.constants.get(name)?.name;
     refuse(
       declared && declared.source !== PRELUDE ? declared : spec.name,

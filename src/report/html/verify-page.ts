@@ -7,7 +7,7 @@ import { missLine } from "../scale.js";
 import { describeCoverage, noProof, walkStatistics } from "../simulate.js";
 import { assumptionLines, transitionLines } from "../slicc.js";
 import { lineOf } from "../text.js";
-import { describeFailure, fairnessLines, limitOf } from "../verify.js";
+import { boundLines, describeFailure, fairnessLines, limitOf } from "../verify.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
 import { configurationFact, failureFact, skippedFact } from "./facts.js";
@@ -40,6 +40,7 @@ export function verifyContent(result: DetailedResult, { showsTrace = true } = {}
         : [searchFact(result)]),
       missLine(result),
       result.fairness && fairnessLines(result).join(" "),
+      ...boundLines(result),
       ...assumptionLines(result),
       ...transitionLines(result),
       skippedFact(result.skipped),
