@@ -28,6 +28,8 @@ export interface ProgramCell {
   readonly isTransient?: boolean;
   /** Of an element of an array, or a member of a structure. */
   readonly address?: bigint;
+  /** What a pointer to it is shown as: the structure that it starts, or else its name. */
+  readonly addressName?: string;
   /** Only a final condition names it, which a litmus test allows. */
   readonly isUndeclared?: boolean;
   /** How a final value is read, where that differs from how it is stored. */

@@ -69,14 +69,19 @@ const objectOf = (value: bigint): number => (isAddress(value) ? variableAt(value
 
 /** An address is shown as the cell that lies there, or else in bytes from its object's start. */
 export function showValue(
-  cells: readonly { readonly name: string; readonly address?: bigint }[],
+  cells: readonly {
+    readonly name: string;
+    readonly address?: bigint;
+    readonly addressName?: string;
+  }[],
   value: bigint,
 ): string {
   const first = cells[objectOf(value)];
   if (!first) return String(value);
   const bytes = value - addressOf(variableAt(value));
   const cell = bytes === 0n ? first : cells.find(({ address }) => address === value);
-  return cell?.name ?? `${first.name}${bytes > 0n ? "+" : ""}${bytes}`;
+  const nameOf = ({ name, addressName }: typeof first): string => addressName ?? name;
+  return cell ? nameOf(cell) : `${nameOf(first)}${bytes > 0n ? "+" : ""}${bytes}`;
 }
 
 export function convertTo(type: IntegerType | undefined, value: bigint): bigint {

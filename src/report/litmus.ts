@@ -2,7 +2,7 @@ import { Chalk, type ChalkInstance } from "chalk";
 import type { LitmusResult, LitmusTest } from "../result/litmus.js";
 import { MODEL_TITLES, type MemoryModelName, type Witness } from "../result/program.js";
 import { counted } from "../source/diagnostic.js";
-import { protocolFailureLines, runLines } from "./on-protocol.js";
+import { runLines, witnessVerdict } from "./on-protocol.js";
 import { placeLines, upToBound } from "./reach.js";
 import { paragraphs, plain } from "./text.js";
 import { LIMITS } from "./verify.js";
@@ -14,7 +14,7 @@ const KINDS = { exists: "Allowed", "~exists": "Forbidden", forall: "Required" };
 export function renderLitmusTest(test: LitmusTest, colour = new Chalk({ level: 0 })): string {
   const { name, quantifier, states, positive, negative, observation, holds, on, failure } = test;
   if (on && failure) {
-    const verdict = protocolFailureLines(on, failure, colour);
+    const verdict = witnessVerdict(on, failure, colour);
     return `${paragraphs([[plain(`Test ${name}`), ...runLines(on, failure, colour)], verdict])}\n`;
   }
   const [meeting, failing] = quantifier === "~exists" ? [negative, positive] : [positive, negative];

@@ -80,11 +80,20 @@ function verdictLines(result: ReachOnReport, colour: ChalkInstance): string[] {
     const word = result.verdict === "pass" ? green.bold("PASS") : yellow.bold("INCOMPLETE");
     return [`${word}  ${summaryOf(result)}`];
   }
-  const { location, of } = result.failure;
-  if (of === "protocol") return protocolFailureLines(result.on, result.failure, colour);
+  return witnessVerdict(result.on, result.failure, colour);
+}
+
+/** Says whether the program or the protocol fails, and where. */
+export function witnessVerdict(
+  on: Placement,
+  failure: ProtocolWitness,
+  colour: ChalkInstance,
+): string[] {
+  const { location, of } = failure;
+  if (of === "protocol") return protocolFailureLines(on, failure, colour);
   const isPlaced = location && location.line + location.column > 2;
   return [
-    `${colour.red.bold("FAIL")}  ${summaryOf(result)}`,
+    `${colour.red.bold("FAIL")}  ${describeWitness(on, failure)}`,
     ...(isPlaced ? [`  ${position(location)}`, ...excerptLines(location, colour)] : []),
   ];
 }

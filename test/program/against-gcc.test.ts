@@ -1,16 +1,8 @@
 // Holds the C and x86 readers against gcc and the processor.
 
-import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { isInstalled } from "../../scripts/bench/peers.js";
-import { readProgram } from "../../src/program/formats/index.js";
-import { outgoingEdges } from "../../src/program/graph.js";
-import { attempt, Blocked, perform } from "../../src/program/run/perform.js";
-import { Source } from "../../src/source/source.js";
-import { scratchFolder } from "../support/folder.js";
+import { finalBits, oneOf, print, runWithCc, spelt } from "../support/cc.js";
 import { outcomeOf, runs } from "../support/programs.js";
 
 const c = (init, parameters, body, end) =>
@@ -60,58 +52,6 @@ test.each(["uint64_t ", ""])("a failed cmpxchg leaves its register alone %#", as
   const text = `X86_64 T\n{ 0:rax=5; ${type}0:rbx=0x200000007; }\nP0 ;\ncmpxchgl %ecx,%ebx ;\nforall 0:rbx=0x200000007`;
   expect((await outcomeOf(text)).observation).toBe("Always");
 });
-
-/** The final bits of the named cells of a test with one thread, which is run step by step. */
-function finalBits(text, names) {
-  const { cells, processes } = readProgram(new Source("t.litmus", text));
-  const outgoing = outgoingEdges(processes[0]);
-  let values = cells.map(({ initial }) => initial);
-  const take = ({ instruction }) => {
-    const next = [...values];
-    const written = attempt(() =>
-      perform(cells, instruction, next, ({ variable }) => values[variable]),
-    );
-    if (written instanceof Blocked) return false;
-    written.forEach((value, variable) => (next[variable] = value));
-    return (values = next);
-  };
-  // An instruction with two cases may turn out to be in the wrong one only after its load.
-  const runFrom = (node) => {
-    const before = values;
-    return (
-      node === processes[0].end ||
-      outgoing[node].some((edge) => {
-        values = before;
-        return take(edge) && runFrom(edge.to);
-      })
-    );
-  };
-  expect(runFrom(0), text).toBe(true);
-  return names
-    .map((name) => BigInt.asUintN(64, values[cells.findIndex((cell) => cell.name === name)]))
-    .join(" ");
-}
-
-/** Compiles the blocks into one program, and gives the line that each prints. */
-function runWithGcc({ skip }, blocks) {
-  if (!process.env.CI && !(isInstalled("gcc") && process.arch === "x64"))
-    skip("needs gcc on x86-64");
-  const folder = scratchFolder();
-  const [source, binary] = ["t.c", "t"].map((name) => join(folder, name));
-  const headers = ["stdio", "stdint", "stdbool"].map((name) => `#include <${name}.h>\n`).join("");
-  writeFileSync(
-    source,
-    `${headers}int main() {\n${blocks.map((block) => `{ ${block} }\n`).join("")}}\n`,
-  );
-  execFileSync("gcc", ["-w", "-fwrapv", source, "-o", binary]);
-  return execFileSync(binary, { encoding: "utf8" }).trimEnd().split("\n");
-}
-
-const print = (names) =>
-  `printf("${names.map(() => "%lu").join(" ")}\\n", ${names.map((name) => `(unsigned long)${name}`)});`;
-
-const oneOf = (...items) => fc.constantFrom(...items);
-const spelt = (parts, spell) => fc.tuple(...parts).map((chosen) => spell(...chosen));
 
 const TYPES = "bool,char,unsigned char,short,uint16_t,int,unsigned,long,uint64_t".split(",");
 const literal = oneOf(
@@ -189,7 +129,7 @@ test("C computes what gcc does", (context) => {
         block: `${a} x = ${first}, *a = &x; ${b} y = 3, *b = &y; ${body} ${print(["r", "s", "x", "y"])}`,
       };
     });
-  const printed = runWithGcc(
+  const printed = runWithCc(
     context,
     cases.map(({ block }, at) => (at === 0 ? ATOMICS : "") + block),
   );
@@ -260,7 +200,7 @@ test("x86 computes what the processor does", (context) => {
         asm("${inline}" : "+a"(a), "+b"(b), "+c"(c), "+d"(d), "+m"(x) : : "cc"); ${print([..."abcdx"])}`,
       };
     });
-  const printed = runWithGcc(
+  const printed = runWithCc(
     context,
     cases.map(({ block }) => block),
   );

@@ -1,5 +1,5 @@
-import { expect, test } from "vitest";
-import { complaint, outcomeOf, reachOf } from "../support/programs.js";
+import { describe, expect, test } from "vitest";
+import { complaint, fenceOf, outcomeOf, reachOf } from "../support/programs.js";
 
 const passing = (flagWrite, between, property) => `data x = 0 flag = 0
 process P0 registers begin L0: x := 7; L1: ${flagWrite}; end
@@ -83,3 +83,52 @@ test.each([
 ])("refusal %#", async (text, message) =>
   expect(complaint(await reachOf(text))).toContain(message),
 );
+
+describe("arrays, updates and copies", () => {
+  test("each copy takes a ticket by fetch-and-add, and marks its element", async () => {
+    const text = `data next = 0, a[3] = 0
+      process T(3) registers $t begin $t := faa(next, 1); a[$t] := self + 1; end
+      forbidden final a[0] + a[1] + a[2] != 6 || next != 3`;
+    const { states, observation } = await outcomeOf(text, "sisd");
+    expect([states.length, observation]).toEqual([6, "Never"]);
+  });
+
+  test.each(["", "domain [0:2]"])(
+    "a compare-and-swap can fail, and gives the old value %#",
+    async (domain) => {
+      const text = `${domain} data x = 0 process 0(2) registers $r begin $r := cas(x, $r, self + 1); end`;
+      expect((await outcomeOf(text, "tso")).states).toEqual([
+        "0:$r=0; 1:$r=1; [x]=1;",
+        "0:$r=2; 1:$r=0; [x]=2;",
+      ]);
+    },
+  );
+
+  test("an index out of bounds is a failure", async () => {
+    const text =
+      "data a[2] = 0 process P registers $i begin L: a[$i] := 1; $i := $i + 1; goto L; end";
+    expect((await reachOf(text, { model: "sc" })).failure).toMatchObject({
+      kind: "error",
+      name: "'a[$i] := 1' has an index out of bounds",
+    });
+  });
+
+  test("a fence in the copies is paid for and written once", async () => {
+    const text = `data f[2] = 0 process P(2) registers $r
+      begin f[self] := 1; $r := f[1 - self]; end forbidden final P0:$r = 0 && P1:$r = 0`;
+    expect(await fenceOf(text, { write: true })).toMatchObject({
+      cost: 6,
+      fenced: text.replace("f[self] := 1;", "syncwr: f[self] := 1; llfence;"),
+    });
+  });
+
+  test.each([
+    ["data a[0] = 0 process P begin end", "1:8 the length of an array must be from 1 to 256"],
+    ["data x = 0 process P begin x[0] := 1; end", "1:28 'x' is not an array"],
+    ["data x = 0 process P(0) begin end", "1:22 the number of copies must be from 1 to 64"],
+    [
+      "data a[2] = 0 process P begin end forbidden final a[2] = 0",
+      "1:53 this index must be from 0 to 1",
+    ],
+  ])("%s is refused", async (text, message) => expect(await outcomeOf(text)).toBe(message));
+});

@@ -37,7 +37,7 @@ function fileOrBundled(path: string, written: string): string {
 export function loadModel(input: Input): Source {
   const source = loadSource(typeof input === "string" && input !== "-" ? findModel(input) : input);
   const kind = kindOfFile(source.name);
-  if (kind === "program" || kind === "trace") {
+  if (kind === "program" || kind === "trace" || kind === "cat") {
     throw new InputError(unplaced(USES[kind], source.name));
   }
   return source;

@@ -99,16 +99,19 @@ export function addField(struct: CStruct, name: string, type: CType): void {
 /** A scalar within an object. `field` is the innermost member that it is, or lies in. */
 interface CScalar {
   readonly path: string;
+  /** The same without the first members at its end, which lie where their structures do. */
+  readonly shortPath: string;
   readonly offset: number;
   readonly type: CType;
   readonly field?: CField;
 }
 
 export function scalarsOf(type: CType): CScalar[] {
-  if (!isAggregate(type)) return [{ path: "", offset: 0, type }];
+  if (!isAggregate(type)) return [{ path: "", shortPath: "", offset: 0, type }];
   const within = (scalars: CScalar[], path: string, offset: number, field?: CField): CScalar[] =>
     scalars.map((each) => ({
       path: path + each.path,
+      shortPath: field?.offset === 0 && each.shortPath === "" ? "" : path + each.shortPath,
       offset: offset + each.offset,
       type: each.type,
       field: each.field ?? field,

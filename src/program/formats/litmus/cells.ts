@@ -75,9 +75,10 @@ export class CellTable {
     this.names.set(`${draft.owner} ${draft.name}`, first);
     if (!type || !isAggregate(type))
       return cells.push({ ...draft, initial: draft.initial ?? 0n }) - 1;
-    const members = scalarsOf(type).map(({ path, offset, type: own, field }) => {
+    const members = scalarsOf(type).map(({ path, shortPath, offset, type: own, field }) => {
       const address = addressOf(first) + BigInt(offset);
-      const cell = cells.push({ ...draft, name: draft.name + path, address, initial: 0n }) - 1;
+      const [name, addressName] = [path, shortPath].map((each) => draft.name + each);
+      const cell = cells.push({ ...draft, name, address, addressName, initial: 0n }) - 1;
       this.declareType(cell, own);
       if (field) this.fields.set(cell, field);
       return cell;

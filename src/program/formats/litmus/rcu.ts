@@ -1,6 +1,7 @@
-// RCU's grace periods, by quiescent states. An updater asks each reader for one, and waits for the
-// answers. A reader answers with a full fence, at any point outside its critical sections. So, as in
-// the Linux kernel, `rcu_read_lock` and `rcu_read_unlock` order nothing by themselves.
+// RCU's grace periods, by extended quiescent states. A reader must be online in a critical section,
+// and outside one it may go online or offline, with a full fence, wherever it likes. An updater waits
+// until each reader has been offline. So `rcu_read_lock` and `rcu_read_unlock` order nothing by
+// themselves, and a grace period gives the barriers that the Linux kernel promises.
 
 import {
   assign,
@@ -8,9 +9,10 @@ import {
   variablesOf,
   type Action,
   type Instruction,
+  type LocalAction,
   type Wording,
 } from "../../program.js";
-import { binary, cellTerm, constant, FALSE, logical, TRUE, type Term } from "../../terms.js";
+import { binary, cellTerm, constant, FALSE, logical, not, TRUE, type Term } from "../../terms.js";
 import {
   goTo,
   labelled,
@@ -22,18 +24,22 @@ import {
   type TreeStatement,
 } from "../../tree.js";
 import type { CellTable } from "./cells.js";
-import { barrier, load, store, update } from "./orders.js";
+import { barrier, load, store } from "./orders.js";
 
 export type RcuOperation = "lock" | "unlock" | "synchronize";
 
 const FENCE = barrier("fence");
-/** In place of the set of requests, once the reader has ended. A further request leaves it so. */
-const ENDED = constant(-1);
+
+/**
+ * Each reader has a set of requests, with a bit for each updater that waits for it. An offline
+ * reader's set has this value, which a request leaves as it is.
+ */
+const OFFLINE = -1n;
 
 export class Rcu {
   /** By thread, its first `rcu_read_lock`. */
   private readonly readers = new Map<number, Wording>();
-  private readonly locks = new Set<Step>();
+  private readonly locks = new Set<TreeStatement>();
   private readonly periods: { thread: number; wording: Wording; steps: TreeStatement[] }[] = [];
 
   constructor(private readonly table: CellTable) {}
@@ -55,56 +61,59 @@ export class Rcu {
   resolve(threads: readonly ProcessTree[]): ProcessTree[] {
     const updaters = [...new Set(this.periods.map(({ thread }) => thread))];
     for (const { thread, wording, steps } of this.periods) {
-      steps.push(
-        ...this.gracePeriod(thread, constant(1n << BigInt(updaters.indexOf(thread))), wording),
-      );
+      const bit = constant(1n << BigInt(updaters.indexOf(thread)));
+      steps.push(...this.gracePeriod(thread, bit, wording));
     }
     return threads.map((tree, thread) => {
-      const lock = this.readers.get(thread);
-      if (!lock || updaters.every((updater) => updater === thread)) return tree;
-      const ending = step(
-        { span: lock.span, text: "the end of the RCU reader" },
-        FENCE,
-        ...this.onRequests(thread, thread, lock, (_, variable) => [store(variable, ENDED)]),
-      );
-      return { ...tree, body: [...this.answering(thread, tree.body, new Set()), ending] };
+      const isAsked = this.readers.has(thread) && updaters.some((updater) => updater !== thread);
+      return isAsked ? { ...tree, body: this.reader(thread, tree.body) } : tree;
     });
   }
 
-  /** Each updater has a bit in each reader's set of requests. One within a critical section hangs. */
+  /** One within a critical section never ends. */
   private gracePeriod(thread: number, bit: Term, wording: Wording): Step[] {
-    const saying = (outcome: string, chain: Instruction[]): Step =>
-      step({ ...wording, outcome }, ...chain);
-    const others = [...this.readers.keys()].filter((reader) => reader !== thread);
-    const asks = others.map((reader) =>
-      saying(
-        `asks P${reader}`,
-        this.onRequests(thread, reader, wording, (old, x) => [store(x, binary("|", old, bit))]),
-      ),
-    );
-    const isAnswered = (requests: Term): Term =>
-      logical("any", [
-        binary("==", requests, ENDED),
-        binary("==", binary("&", requests, bit), FALSE),
-      ]);
-    const waits = others.map((reader) =>
-      saying(
-        `P${reader} has been quiescent`,
-        this.onRequests(thread, reader, wording, (requests) => [assume(isAnswered(requests))]),
-      ),
-    );
+    const saying = (outcome: string, instruction: Instruction): Step =>
+      step({ ...wording, outcome }, instruction);
     const own = this.readers.has(thread)
-      ? [saying("is in no critical section", [this.isOutside(thread, wording)])]
+      ? [saying("is in no critical section", this.isOutside(thread, wording))]
       : [];
-    return [...own, ...asks, ...waits, ...(others.length > 0 ? [saying("ends", [FENCE])] : [])];
+    const others = [...this.readers.keys()].filter((reader) => reader !== thread);
+    if (others.length === 0) return own;
+    const ask = (requests: Term, variable: number): Action =>
+      store(variable, binary("|", requests, bit));
+    const wait = (requests: Term): Action =>
+      assume(
+        logical("any", [
+          binary("==", requests, constant(OFFLINE)),
+          binary("==", binary("&", requests, bit), FALSE),
+        ]),
+      );
+    return [
+      ...own,
+      saying("starts to wait", this.onRequests(thread, others, wording, ask)),
+      saying("has waited for the readers", this.onRequests(thread, others, wording, wait)),
+      saying("ends", FENCE),
+    ];
+  }
+
+  private reader(thread: number, body: Statements): Statements {
+    const wording = {
+      ...(this.readers.get(thread) as Wording),
+      text: "the reader is online at its end",
+    };
+    const [test, then] = [this.isOnline(thread, wording), [this.goes("offline", thread, wording)]];
+    return [
+      ...this.switching(thread, body, new Set()),
+      { kind: "if", test, wording, then, otherwise: [] },
+    ];
   }
 
   /**
-   * Lets the reader answer before each step whose timing matters: an access, a lock, and whatever may
+   * Lets the reader switch before each step whose timing matters: an access, a lock, and whatever may
    * block or loop for ever. `passed` are the labels so far, to which a jump goes backwards.
    */
-  private answering(thread: number, body: Statements, passed: Set<Label>): Statements {
-    const inside = (part: Statements): Statements => this.answering(thread, part, passed);
+  private switching(thread: number, body: Statements, passed: Set<Label>): Statements {
+    const inside = (part: Statements): Statements => this.switching(thread, part, passed);
     return body.flatMap((statement): Statements => {
       switch (statement.kind) {
         case "if":
@@ -119,11 +128,11 @@ export class Rcu {
         case "goto": {
           if (!passed.has(statement.label)) return [statement];
           const { span } = this.readers.get(thread) as Wording;
-          return [...this.afterAnswers(thread, step({ span, text: "nop" })), statement];
+          return [...this.afterSwitches(thread, step({ span, text: "nop" })), statement];
         }
         case "step":
           return this.locks.has(statement) || mayWait(statement)
-            ? this.afterAnswers(thread, statement)
+            ? this.afterSwitches(thread, statement)
             : [statement];
         default:
           return [statement];
@@ -131,42 +140,61 @@ export class Rcu {
     });
   }
 
-  /** The fence before the answer is for the updaters' later accesses, and the other for their earlier. */
-  private afterAnswers(thread: number, next: Step): Statements {
-    const [again, wording] = [
-      Symbol("again"),
-      { span: next.wording.span, text: "a quiescent state" },
-    ];
-    const answer = step(
-      wording,
-      ...this.onRequests(thread, thread, wording, (requests) => [
-        this.isOutside(thread, wording),
-        assume(binary("!=", requests, FALSE)),
-      ]),
-      FENCE,
-      ...this.onRequests(thread, thread, wording, (_, variable) => [store(variable, FALSE)]),
-      FENCE,
-    );
-    return [labelled(again), { kind: "choice", branches: [[next], [answer, goTo(again)]] }];
+  /** A lock that finds the reader offline takes it online. */
+  private afterSwitches(thread: number, next: Step): Statements {
+    const [again, { wording }] = [Symbol("again"), next];
+    const isOnline = this.isOnline(thread, wording);
+    const mayLeave = logical("all", [isOnline, this.isOutside(thread, wording).guard]);
+    const online = this.goes("online", thread, wording, not(isOnline));
+    const onward = this.locks.has(next)
+      ? [[step(wording, { ...(next.ways[0][0] as LocalAction), guard: isOnline })], [online, next]]
+      : [[next], [online, goTo(again)]];
+    const offline = [this.goes("offline", thread, wording, mayLeave), goTo(again)];
+    return [labelled(again), { kind: "choice", branches: [...onward, offline] }];
   }
 
-  /** An atomic step of `thread` on the set of requests to `reader`. */
+  /** The fence lies on the online side of the switch. */
+  private goes(where: "online" | "offline", thread: number, { span }: Wording, guard = TRUE): Step {
+    const wording = { span, text: `going ${where} for RCU` };
+    const register = this.table.temporary(thread, "online", span);
+    const note = { ...assign({ register, value: where === "online" ? TRUE : FALSE }), guard };
+    return where === "online"
+      ? step(wording, note, this.setRequests(thread, wording, 0n), FENCE)
+      : step(wording, note, FENCE, this.setRequests(thread, wording, OFFLINE));
+  }
+
+  private isOnline(thread: number, { span }: Wording): Term {
+    return cellTerm(this.table.temporary(thread, "online", span));
+  }
+
+  private setRequests(thread: number, wording: Wording, value: bigint): Instruction {
+    return this.onRequests(thread, [thread], wording, (_, variable) =>
+      store(variable, constant(value)),
+    );
+  }
+
+  /** One atomic step of `thread` on the requests to these readers. */
   private onRequests(
     thread: number,
-    reader: number,
+    readers: readonly number[],
     { span }: Wording,
-    actions: (requests: Term, variable: number) => Action[],
-  ): Instruction[] {
-    const variable = this.table.temporary(undefined, `rcu:P${reader}`, span);
-    const register = this.table.temporary(thread, "requests", span);
-    return update("relaxed", load(variable, register), ...actions(cellTerm(register), variable));
+    act: (requests: Term, variable: number) => Action,
+  ): Instruction {
+    const { table } = this;
+    const register = table.temporary(thread, "requests", span);
+    const actions = readers.flatMap((reader) => {
+      const variable = table.temporary(undefined, `rcu:P${reader}`, span);
+      table.cells[variable].initial = OFFLINE;
+      return [load(variable, register), act(cellTerm(register), variable)];
+    });
+    return { kind: "atomic", mode: "sync", actions };
   }
 
   private depthOf(thread: number, { span }: Wording): number {
     return this.table.temporary(thread, "depth", span);
   }
 
-  private isOutside(thread: number, wording: Wording): Action {
+  private isOutside(thread: number, wording: Wording): LocalAction {
     return assume(binary("<=", cellTerm(this.depthOf(thread, wording)), FALSE));
   }
 }
