@@ -83,7 +83,11 @@ export const PARSERS = {
   ".rmm": programs("algorithms/testtas.rmm", "algorithms/clh.rmm"),
   "LISA .litmus": programs("shapes/SB+rmws.litmus", "shapes/MP+ss+ll.litmus"),
   "x86 .litmus": programs("shapes/SB+rfis.litmus", "shapes/SB+xchgs.litmus"),
-  "C .litmus": programs("shapes/MP+rel+acq.litmus"),
+  "C .litmus": programs(
+    "shapes/MP+rel+acq.litmus",
+    "lock-free/ms-queue.litmus",
+    "lock-free/ring-buffer.litmus",
+  ),
   ".trace.json": { samples: [sample("litmus/shapes/SB.trace.json")], ask: replay },
   script: {
     samples: [{ text: "0 store a[0] = 1; 1 load a; 1 evict a" }],

@@ -96,7 +96,8 @@ function codeOf(program: Program, text: string): string {
   const blank = (part: string): string => part.replace(/[^\n]/g, " ");
   const code = text.replace(/\/\*[^]*?\*\/|\/\/.*/g, blank);
   if (program.dialect === "rmm" || program.dialect === "sisd") return code;
-  return (isTable(program) ? code.replace(/\(\*[^]*?\*\)/g, blank) : code).replace(/^[^{]*/, blank);
+  const idle = isTable(program) ? /\(\*[^]*?\*\)/g : /#[ \t]*define[ \t]+sync(?:wr|rd)\b.*/g;
+  return code.replace(idle, blank).replace(/^[^{]*/, blank);
 }
 
 export function withoutOwnFences(program: Program): Unfenced {
