@@ -1,10 +1,15 @@
 // A `.coh` protocol as a problem.
 
-import type { ScalarsetType } from "../core/types.js";
+import type { ScalarsetType, Type } from "../core/types.js";
 import { isStandard } from "../protocol/chip/shape.js";
+import type { CheckedProtocol } from "../protocol/check/checked.js";
 import { checkProtocol } from "../protocol/check/protocol.js";
 import { propertyNames } from "../protocol/check/properties.js";
-import { configure, type ConfigOptions } from "../protocol/lower/configuration.js";
+import {
+  configure,
+  type ConfigOptions,
+  type Configuration,
+} from "../protocol/lower/configuration.js";
 import { Obligations } from "../protocol/lower/obligations.js";
 import { lowerProtocol, type Protocol } from "../protocol/lower/protocol.js";
 import type { Specification } from "../protocol/spec/specification.js";
@@ -13,31 +18,34 @@ import type { Source } from "../source/source.js";
 import { withSlots } from "./abstraction/bags.js";
 import { withShares } from "./abstraction/counters.js";
 import { withLateValues } from "./abstraction/late-values.js";
+import { withOpenConstants } from "./abstraction/open-constants.js";
 import { checkFeatures } from "./conditions/features.js";
-import { growingRanges } from "./conditions/growth.js";
+import { growingRanges, type Bounds } from "./conditions/growth.js";
 import {
   checkBlocksApart,
+  checkExemptions,
   checkUseOfSize,
+  isSafety,
   ProtocolText,
   SIZE,
 } from "./conditions/protocol-text.js";
+import { checkConstantsFit, checkNoNumberSets } from "./conditions/ranges.js";
 import { checkDataIndependent } from "./conditions/values.js";
 import { listed, type Problem } from "./problem.js";
 import { objectionTo, refuse } from "./scope.js";
 
-const SAFETY = ["swmr", "data-value", "unhandled-message"];
 /** Only the mesh needs these, and a protocol that is in scope cannot measure it. */
 const UNUSED = ["WIDTH", "HOME"];
 const OVERFLOW = "network-overflow";
 
-/** It is lowered at this size and the next. They are odd ones, so that no fixed range matches by chance. */
+/** A protocol is lowered at this size and the next, which few fixed ranges will match by chance. */
 const SOME_SIZE = 13;
+/** No focus is smaller, so every smaller size is searched. */
+const LEAST_FOCUS = 3;
 
-export function protocolProblem(
-  source: Source,
-  spec: Specification,
-  options: ConfigOptions & { readonly over?: string; readonly skip?: readonly string[] },
-): Problem {
+type Options = ConfigOptions & { readonly over?: string; readonly skip?: readonly string[] };
+
+export function protocolProblem(source: Source, spec: Specification, options: Options): Problem {
   if ((options.over ?? SIZE) !== SIZE) {
     throw new InputError(unplaced(`--over: a protocol is proved over ${SIZE}`, source.name));
   }
@@ -45,37 +53,28 @@ export function protocolProblem(
   const configuration = configure(checked, options);
   const { skipped, waived } = new Obligations(spec, configuration, options.skip ?? [], true);
   const names = [...new Set(propertyNames(spec))];
-  const isSafety = (name: string): boolean =>
-    SAFETY.includes(name) || spec.properties.get(name)?.kind === "invariant";
-  const covered = names.filter((name) => isSafety(name) && !skipped.has(name) && !waived.has(name));
+  const covered = names.filter(
+    (name) => isSafety(spec, name) && !skipped.has(name) && !waived.has(name),
+  );
   const uncovered = names.filter((name) => !covered.includes(name));
   // A property that the protocol itself skips may count at another size, so that is left to it.
   const skip = [
     ...(options.skip ?? []),
-    ...uncovered.filter((name) => name !== OVERFLOW && (waived.has(name) || !isSafety(name))),
+    ...uncovered.filter((name) => name !== OVERFLOW && (waived.has(name) || !isSafety(spec, name))),
   ];
   const isClaim = (name: string): boolean =>
     (spec.properties.get(name)?.kind ?? "cover") !== "cover";
-  const text = new ProtocolText(spec, configuration.settings);
   const parameters = Object.fromEntries(
     Object.entries(configuration.parameters).filter(([name]) => !UNUSED.includes(name)),
   );
-  let lowered: Protocol[] | undefined;
-  const lowerTwice = (): Protocol[] =>
-    (lowered ??= [SOME_SIZE, SOME_SIZE + 1].map((size) => {
-      const define = { ...options.define, [SIZE]: size };
-      return lowerOrRefuse(spec, () => lowerProtocol(checked, { ...options, define, skip }));
-    }));
+  let known: Symbolic | undefined;
+  const symbolic = (): Symbolic =>
+    (known ??= lowerSymbolically(checked, configuration, { ...options, skip }));
   return {
     ...{ source, over: SIZE, covered, skip, parameters },
     uncovered: uncovered.filter((name) => isStandard(name) || isClaim(name)),
     prepare: (slots) => {
-      checkFeatures(spec, configuration.parameters);
-      checkUseOfSize(text);
-      const [protocol, next] = lowerTwice();
-      checkSymmetric(text, protocol);
-      const capacities = [...spec.networks.values()].map(({ name }) => name);
-      const growing = growingRanges([protocol.model, next.model], SOME_SIZE, capacities);
+      const { protocol, growing } = symbolic();
       const slotted = withSlots(protocol, (type) => growing.has(type), slots);
       return withLateValues(withShares(slotted, growing), protocol.chip.cores.waiting.name);
     },
@@ -88,10 +87,10 @@ export function protocolProblem(
           if (parameters.BLOCKS !== 1) refuse(spec.name, "the argument starts from one block");
           if (parameters.DRF)
             refuse(spec.name, "a fence of a data-race-free core joins all blocks");
-          checkBlocksApart(text);
+          checkBlocksApart(symbolic().text);
         }),
       },
-      { constant: "VALUES", objection: objectionTo(() => checkValues(text, lowerTwice()[0])) },
+      { constant: "VALUES", objection: objectionTo(() => checkValues(symbolic())) },
     ],
   };
 }
@@ -107,12 +106,50 @@ function describeScope(open: readonly string[], parameters: Problem["parameters"
   return `any number of ${listed(any)}; ${listed(fixed)}`;
 }
 
-function lowerOrRefuse(spec: Specification, lower: () => Protocol): Protocol {
+/** A protocol at some size, with all that is different at any other size. */
+interface Symbolic {
+  readonly text: ProtocolText;
+  readonly protocol: Protocol;
+  readonly growing: ReadonlyMap<Type, Bounds>;
+}
+
+function lowerSymbolically(
+  given: CheckedProtocol,
+  configuration: Configuration,
+  options: Options,
+): Symbolic {
+  const at = (size: number | string | boolean): Options => ({
+    ...options,
+    define: { ...options.define, [SIZE]: size },
+  });
+  checkFeatures(given.spec, configuration.parameters);
+  checkExemptions(given.spec, (config) =>
+    unlessInvalid(given.spec, () => {
+      const size = configure(given, { config }).parameters[SIZE];
+      return configure(given, at(size)).names.includes(config);
+    }),
+  );
+  const spec = withOpenConstants(given.spec);
+  const text = new ProtocolText(spec, configuration.settings);
+  checkUseOfSize(text);
+  const checked = spec === given.spec ? given : unlessInvalid(spec, () => checkProtocol(spec));
+  checkNoNumberSets(checked);
+  const [protocol, next, smallest] = [SOME_SIZE, SOME_SIZE + 1, LEAST_FOCUS].map((size) =>
+    unlessInvalid(spec, () => lowerProtocol(checked, at(size))),
+  );
+  checkSymmetric(text, protocol);
+  checkConstantsFit(smallest.model);
+  const capacities = [...spec.networks.values()].map(({ name }) => name);
+  const growing = growingRanges([protocol.model, next.model], SOME_SIZE, capacities);
+  return { text, protocol, growing };
+}
+
+function unlessInvalid<T>(spec: Specification, work: () => T): T {
   try {
-    return lower();
+    return work();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return refuse(spec.name, `at ${SOME_SIZE} tiles or more, ${error.diagnostic.message}`);
+    return refuse(spec.name, `${SIZE} cannot be left open: ${error.diagnostic.message}`);
   }
 }
 
@@ -125,7 +162,7 @@ function checkSymmetric(text: ProtocolText, { chip, spec }: Protocol): void {
   );
 }
 
-function checkValues(text: ProtocolText, { chip, model, spec }: Protocol): void {
+function checkValues({ text, protocol: { chip, model, spec } }: Symbolic): void {
   const use = text.useOf(["VALUES"]);
   if (use) refuse(use, "the protocol reads VALUES");
   if (chip.shape.value.kind !== "scalarset") {

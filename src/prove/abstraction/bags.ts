@@ -13,6 +13,7 @@ import type {
   Statement,
   Variable,
 } from "../../core/model.js";
+import { isPlace } from "../../core/places.js";
 import * as act from "../../core/statements.js";
 import type { ScalarsetType, Type } from "../../core/types.js";
 import { someNode } from "../../core/walk.js";
@@ -59,6 +60,8 @@ class Bags extends Rewriter {
   ) {
     super();
     this.nodes = protocol.chip.shape.cache as ScalarsetType;
+    const readsCounter = (value: Expression): boolean =>
+      someNode([value], (node) => "type" in node && isPlace(node) && isCounter(node.type));
     const invariants = protocol.model.properties.map(({ condition }) => condition);
     for (const queue of protocol.chip.queues) {
       const peers = queue.messageNames.map((kind) => {
@@ -67,7 +70,7 @@ class Bags extends Rewriter {
           if (!("left" in node)) return false;
           const sides = [node.left, node.right];
           const isOne = sides.some((it) => it.kind === "literal" && it.value !== 0);
-          return isOne && sides.some((it) => isCounter(bare(it).type));
+          return isOne && sides.some((it) => readsCounter(it));
         });
         const readsSender = someNode([...code, ...invariants], (node) =>
           isFieldOf(queue, node, "from"),
@@ -211,34 +214,43 @@ class Bags extends Rewriter {
       const { left } = node;
       if (left.kind === "count" && left.binder.kind === "choose") return this.anyMessage(left);
     }
+    if (node.kind === "count" && node.binder.kind === "choose") {
+      return sumOf(span, this.overMessages("count", node).tests);
+    }
     return super.expression(node);
   }
 
-  private anyMessage(node: ExpressionOf<"forall" | "exists" | "count">): Expression {
-    const { span, binder, condition } = node;
+  private anyMessage(node: Quantifier): Expression {
+    const { span } = node;
+    const { tests, mayFail } = this.overMessages("exists", node);
+    if (!mayFail || tests.length < 2) return build.logic(span, "or", tests);
+    // The real order of the messages is unknown, so no early answer may hide a later failure.
+    const [zero, one] = [0, 1].map((it) => build.integer(span, it));
+    const terms = tests.map((test) => build.conditional(span, test, one, zero));
+    return build.order(span, ">", sumOf(span, terms), zero);
+  }
+
+  /** A quantifier over the keepers, for each slot that can hold such a message. */
+  private overMessages(
+    kind: "exists" | "count",
+    { span, binder, condition }: Quantifier,
+  ): { tests: Expression[]; mayFail: boolean } {
     const queue = binder.kind === "choose" && this.queueAt(binder.multiset);
     if (!queue) return refuse(span, "this use of a multiset is not covered");
     let mayFail = false;
     const tests = this.mailboxesOf(queue).flatMap((mailbox) =>
-      mailbox.slots.map((_, at) => {
+      mailbox.slots.flatMap((_, at) => {
         const keeper = act.each(span, "keeper", mailbox.keeperType);
         const self = build.read(span, keeper.variable);
         const stored = mailbox.slotOf(at, self);
         this.letters.set(binder.variable, mailbox.letterIn(stored, self));
         const test = this.expression(condition);
         mayFail ||= test.kind !== "literal";
-        if (isZero(test)) return test;
         const holds = build.logic(span, "and", [mailbox.isFull(stored), test]);
-        return build.quantified(span, "exists", keeper, holds);
+        return isZero(test) ? [] : build.quantified(span, kind, keeper, holds);
       }),
     );
-    const [zero, one] = [0, 1].map((it) => build.integer(span, it));
-    const live = tests.filter((test) => !isZero(test));
-    if (!mayFail || live.length < 2) return build.logic(span, "or", live);
-    // The real order of the messages is unknown, so no early answer may hide a later failure.
-    const terms = live.map((test) => build.conditional(span, test, one, zero));
-    const sum = terms.reduce((total, term) => build.arithmetic(span, "+", total, term));
-    return build.order(span, ">", sum, zero);
+    return { tests, mayFail };
   }
 
   /** A message is sent by blanking a local, filling in its fields, and passing it to its queue. */
@@ -292,6 +304,14 @@ interface Arrival {
   readonly letter: Letter;
   take(): { statements: Statement[]; letter: Letter };
 }
+
+type Quantifier = ExpressionOf<"forall" | "exists" | "count">;
+
+const sumOf = (span: Span, [first, ...rest]: readonly Expression[]): Expression =>
+  rest.reduce(
+    (sum, term) => build.arithmetic(span, "+", sum, term),
+    first ?? build.integer(span, 0),
+  );
 
 const isZero = (value: Expression): boolean => value.kind === "literal" && value.value === 0;
 

@@ -11,7 +11,7 @@ import type {
   Variable,
 } from "../../core/model.js";
 import * as act from "../../core/statements.js";
-import { BOOLEAN, range } from "../../core/types.js";
+import { BOOLEAN, range, type SimpleType } from "../../core/types.js";
 import { children, isCall, walk, type Node } from "../../core/walk.js";
 import type { Span } from "../../source/source.js";
 
@@ -71,16 +71,17 @@ export class Choices {
 
 /**
  * A guard repeats the conditions of earlier rows. A test has one value in one state, so all its copies
- * share a choice, which is a binder of the rule. Tests within a quantifier have many values.
+ * share a choice, which is a binder of the rule. That is not so if it reads a quantifier's variable.
  */
 export class SharedChoices {
   private readonly byKey = new Map<string, Binder>();
-  private readonly withinBinders = new Set<Node>();
+  private readonly quantified = new Set<Variable>();
   private readonly numbers = new Map<unknown, number>();
 
   constructor(guard: Expression) {
     walk([guard], (node) => {
-      if ("binder" in node) walk(children(node), (inner) => this.withinBinders.add(inner));
+      if ("binder" in node && !isConstant(node.binder.variable))
+        this.quantified.add(node.binder.variable);
     });
   }
 
@@ -89,11 +90,19 @@ export class SharedChoices {
   }
 
   choiceFor(test: Expression): Expression | undefined {
-    if (this.withinBinders.has(test)) return undefined;
+    if (this.varies(test, []) || this.byKey.size > MAX_CHOICES) return undefined;
     const key = this.keyOf(test, []);
     const binder = this.byKey.get(key) ?? act.each(test.span, "[unseen]", BOOLEAN);
     this.byKey.set(key, binder);
     return build.read(test.span, binder.variable);
+  }
+
+  private varies(node: Node, bound: readonly Variable[]): boolean {
+    if (node.kind === "variable") {
+      return this.quantified.has(node.variable) && !bound.includes(node.variable);
+    }
+    const inner = "binder" in node ? [...bound, node.binder.variable] : bound;
+    return children(node).some((part) => this.varies(part, inner));
   }
 
   private numberOf(thing: unknown): number {
@@ -102,6 +111,9 @@ export class SharedChoices {
 
   /** Equal keys mean the same code, up to the names of the variables that it binds. */
   private keyOf(node: Node, bound: readonly Variable[]): string {
+    if (node.kind === "variable" && isConstant(node.variable)) {
+      return this.keyOf(build.literal(node.span, node.type as SimpleType, 0), bound);
+    }
     const own: unknown[] = [];
     if (node.kind === "variable") {
       own.push(bound.includes(node.variable) ? bound.lastIndexOf(node.variable) : node.variable);
@@ -118,6 +130,10 @@ export class SharedChoices {
     return `${node.kind} ${own.map((it) => this.numberOf(it)).join()}(${parts.join()})`;
   }
 }
+
+/** Such as a block's address, on a chip with one block. */
+const isConstant = ({ role, type }: Variable): boolean =>
+  role === "index" && type.kind === "enum" && type.members.length === 1;
 
 const calculate = (left: Expression, operator: ArithmeticOperator, right: number): Expression =>
   build.arithmetic(left.span, operator, left, build.integer(left.span, right));

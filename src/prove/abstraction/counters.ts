@@ -15,15 +15,18 @@ import type {
 } from "../../core/model.js";
 import { isPlace } from "../../core/places.js";
 import * as act from "../../core/statements.js";
-import { range, typesWithin } from "../../core/types.js";
+import { range, typesWithin, valueCount } from "../../core/types.js";
 import type { ArrayType, ScalarsetType, SimpleType, Type } from "../../core/types.js";
+import { someNode } from "../../core/walk.js";
 import type { Span } from "../../source/source.js";
 import { isAtMost, plus, scaled, type Bounds, type Line } from "../conditions/growth.js";
+import { isOverNodes } from "../nodes.js";
 import { quoted, refuse } from "../scope.js";
 import type { Slotted } from "./bags.js";
 import type { Prepared, Role } from "./prepared.js";
 import { Rewriter } from "./rewriter.js";
 
+type Count = ExpressionOf<"forall" | "exists" | "count">;
 type Comparison = OrderOperator | "==";
 
 const MIRRORED = { "<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==" } as const;
@@ -39,8 +42,8 @@ export function withShares(slotted: Slotted, growing: ReadonlyMap<Type, Bounds>)
 class Shares extends Rewriter {
   readonly roles = new Map<Rule, Role>();
   private readonly nodes: ScalarsetType;
-  /** The sender of the message that the present rule takes, if it is an ack. */
-  private sender?: Expression;
+  /** Whose share a 1 is in the present rule. Any node would be right, but these keep shares small. */
+  private parties?: { readonly actor?: Expression; readonly sender?: Expression };
 
   constructor(
     private readonly slotted: Slotted,
@@ -51,19 +54,22 @@ class Shares extends Rewriter {
   }
 
   protected override rule(rule: Rule): Rule[] {
-    this.sender = this.slotted.senders.get(rule);
+    const named = rule.binders.filter((it) => isOverNodes(it, this.nodes)).map((it) => it.variable);
+    const own = named.find(({ name }) => name === "to") ?? named.at(0);
+    const actor = own && build.read(rule.span, own);
+    this.parties = { actor, sender: this.slotted.senders.get(rule) ?? actor };
     const [copy] = super.rule(rule);
-    this.sender = undefined;
+    this.parties = undefined;
     const role = this.slotted.roles.get(rule);
     if (role) this.roles.set(copy, role);
     return [copy];
   }
 
   protected override routine(routine: Routine): Routine {
-    const { sender } = this;
-    this.sender = undefined;
+    const { parties } = this;
+    this.parties = undefined;
     const copy = super.routine(routine);
-    this.sender = sender;
+    this.parties = parties;
     return copy;
   }
 
@@ -87,7 +93,7 @@ class Shares extends Rewriter {
     if (this.growing.has(node.type)) return true;
     switch (node.kind) {
       case "count":
-        return node.binder.variable.type === this.nodes;
+        return isOverNodes(node.binder, this.nodes);
       case "arithmetic":
         return this.isCounter(node.left) || this.isCounter(node.right);
       case "convert":
@@ -172,8 +178,11 @@ class Shares extends Rewriter {
     switch (value.kind) {
       case "literal":
         return { low: constant(value.value), high: constant(value.value) };
-      case "count":
-        return { low: constant(0), high: ALL_NODES };
+      case "count": {
+        if (!this.isCounter(value)) return this.refuseUse(value);
+        const others = valueCount(value.binder.variable.type as SimpleType) - this.nodes.size;
+        return { low: constant(0), high: plus(ALL_NODES, constant(others)) };
+      }
       case "convert":
       case "defined":
         return this.boundsOf(value.operand);
@@ -204,7 +213,7 @@ class Shares extends Rewriter {
     return refuse(value.span, `${quoted(value.span)} can outgrow the range that it is given here`);
   }
 
-  private share(given: Expression, node: Expression): Expression {
+  private share(given: Expression, node: Expression, party = this.parties?.sender): Expression {
     const value = this.unconverted(given);
     const { span } = value;
     const number = (it: number): Expression => build.integer(span, it);
@@ -212,15 +221,21 @@ class Shares extends Rewriter {
       build.conditional(span, test, number(it), number(0));
     if (value.kind === "literal") {
       if (value.value === 0) return number(0);
-      if (!this.sender || Math.abs(value.value) > 1) {
-        refuse(span, `${quoted(span)} counts as a cache's share, but is not 1 for a row's sender`);
+      if (!party || Math.abs(value.value) > 1) {
+        refuse(
+          span,
+          `${quoted(span)} meets a counter, but is not 0, nor a 1 that some cache can own`,
+        );
       }
-      const sender = build.defined(build.convert(this.expression(this.sender), this.nodes));
+      const sender = build.defined(build.convert(this.expression(party), this.nodes));
       return when(build.equal(span, sender, node), value.value);
     }
     if (value.kind === "count" && this.isCounter(value)) return when(this.counts(value, node), 1);
     if (value.kind === "arithmetic" && (value.operator === "+" || value.operator === "-")) {
-      const [left, right] = [value.left, value.right].map((side) => this.share(side, node));
+      // In `count(L1) - 1`, the one who is left out is the cache that acts.
+      const isOfCount = this.unconverted(value.left).kind === "count";
+      const left = this.share(value.left, node);
+      const right = this.share(value.right, node, isOfCount ? this.parties?.actor : party);
       return build.arithmetic(span, value.operator, left, right);
     }
     if (!isPlace(value) || !this.growing.has(value.type)) this.refuseUse(value);
@@ -228,9 +243,9 @@ class Shares extends Rewriter {
   }
 
   /** Whether a count includes this node. */
-  private counts(count: ExpressionOf<"forall" | "exists" | "count">, node: Expression): Expression {
+  private counts(count: Count, node: Expression): Expression {
     const { variable } = count.binder;
-    if (variable.type !== this.nodes || node.kind !== "variable") this.refuseUse(count);
+    if (variable.type !== node.type || node.kind !== "variable") this.refuseUse(count);
     this.variables.set(variable, node.variable);
     const test = this.expression(count.condition);
     this.variables.delete(variable);
@@ -243,11 +258,15 @@ class Shares extends Rewriter {
     sides: { left: Expression; right: Expression },
   ): Expression {
     const [left, right] = [sides.left, sides.right].map((side) => this.unconverted(side));
-    if (left.kind === "literal" && right.kind !== "literal") {
+    // The side that is likely to be the larger goes on the left.
+    const rank = (side: Expression): number =>
+      side.kind === "literal" ? 0 : someNode([side], ({ kind }) => kind === "count") ? 2 : 1;
+    if (rank(left) < rank(right)) {
       return this.comparison(span, MIRRORED[operator], { left: right, right: left });
     }
-    if (left.kind === "count" && right.kind === "literal") {
-      return this.countAgainst(span, left, operator, right.value);
+    const counts = this.countsIn(left);
+    if (counts && right.kind === "literal") {
+      return this.countAgainst(span, counts, operator, right.value);
     }
     // A sum of shares of which none is negative is 0 just if they all are.
     const isPositive = this.someShare(span, (node) => {
@@ -269,20 +288,48 @@ class Shares extends Rewriter {
     return operator === ">" ? isPositive : build.not(span, isPositive);
   }
 
+  /** The terms of a sum that has only counts of nodes. */
+  private countsIn(value: Expression): Count[] | undefined {
+    if (value.kind === "count") return this.isCounter(value) ? [value] : undefined;
+    if (value.kind === "literal" && value.value === 0) return [];
+    if (value.kind !== "arithmetic" || value.operator !== "+") return undefined;
+    const [left, right] = [value.left, value.right].map((side) => this.countsIn(side));
+    return left && right && [...left, ...right];
+  }
+
+  /** Whether a sum of counts reaches `wanted`. `found` are the nodes that its first term has had. */
+  private atLeast(
+    counts: readonly Count[],
+    wanted: number,
+    found: readonly Expression[],
+  ): Expression {
+    const [{ span }] = counts;
+    const ways = counts.map((count, at) => {
+      const binder = act.each(span, "each", count.binder.variable.type);
+      const node = build.read(span, binder.variable);
+      const others = at === 0 ? found : [];
+      const test = build.logic(span, "and", [
+        ...others.map((other) => build.not(span, build.equal(span, node, other))),
+        this.counts(count, node),
+        ...(wanted > 1 ? [this.atLeast(counts.slice(at), wanted - 1, [...others, node])] : []),
+      ]);
+      return build.quantified(span, "exists", binder, test);
+    });
+    return build.logic(span, "or", ways);
+  }
+
   private countAgainst(
     span: Span,
-    count: ExpressionOf<"forall" | "exists" | "count">,
+    counts: readonly Count[],
     operator: Comparison,
     bound: number,
   ): Expression {
-    const atLeast = (wanted: number, found: readonly Expression[] = []): Expression => {
-      if (wanted < 1 || wanted > MAX_COUNTED) this.refuseUse(count);
-      return this.someShare(span, (node) =>
-        build.logic(span, "and", [
-          ...found.map((other) => build.not(span, build.equal(span, node, other))),
-          this.counts(count, node),
-          ...(wanted > 1 ? [atLeast(wanted - 1, [...found, node])] : []),
-        ]),
+    const atLeast = (wanted: number): Expression => {
+      if (counts.length > 0 && wanted >= 1 && wanted <= MAX_COUNTED)
+        return this.atLeast(counts, wanted, []);
+      return refuse(
+        span,
+        `${quoted(span)} asks whether a count reaches a number outside 1..${MAX_COUNTED}`,
       );
     };
     if (operator === ">=" || operator === ">") return atLeast(bound + Number(operator === ">"));

@@ -21,6 +21,7 @@ import { BOOLEAN, partsOf, partStart, splitValue } from "../../core/types.js";
 import type { EnumType, ScalarsetType, SimpleType, SymbolicType, Type } from "../../core/types.js";
 import { someNode } from "../../core/walk.js";
 import type { Span } from "../../source/source.js";
+import { Witnesses } from "../conditions/witnesses.js";
 import { bare, boundVariable, isInView, isOverNodes, isPointer } from "../nodes.js";
 import { quoted } from "../scope.js";
 import { Choices, SharedChoices } from "./choices.js";
@@ -209,7 +210,9 @@ class Focus extends Rewriter {
     const flipped = (test: Expression): Expression =>
       kind === "forall" ? build.not(span, test) : test;
     const binder = this.binder(node.binder);
-    const count = build.quantified(span, "count", binder, flipped(this.expression(node.condition)));
+    const mode = new Witnesses(this.nodes).isOneSided(node) ? "test" : this.mode;
+    const condition = this.within(mode, () => this.expression(node.condition));
+    const count = build.quantified(span, "count", binder, flipped(condition));
     const isFound = build.order(span, ">", count, build.integer(span, 0));
     const elsewhere = this.mode === "test" ? [] : [this.choiceFor(node)];
     return flipped(build.logic(span, "or", [isFound, ...elsewhere]));

@@ -146,7 +146,9 @@ export class Mailbox {
     if (name === "kind" && type.kind === "enum") {
       return build.literal(span, type, type.members.indexOf(this.kind));
     }
-    return refuse(span, `this reads '${name}' of ${this.kind} outside its rows`);
+    if (name === "from") refuse(span, `the sender of ${this.kind} is read outside its rows`);
+    // The field belongs to another kind of message.
+    return build.undefinedValue(span, type);
   }
 
   /** Shadows are left out within a broadcast, whose turns would all write the same one. */

@@ -41,5 +41,5 @@ export function focusNeeded({ model, nodes, roles }: Prepared, viewSize: number)
     if (need === Infinity) refuse(item.span, `no few nodes can show that "${item.name}" fails`);
     if (need > MAX_FOCUS) refuse(item.span, `"${item.name}" needs ${need} nodes in view at once`);
     return Math.max(most, need);
-  }, viewSize);
+  }, viewSize + 1);
 }

@@ -57,14 +57,26 @@ export class ProtocolText {
     return search(this.code);
   }
 
-  /** Whether an expression is a sum of TILES and of terms that do not depend on it. */
-  isLinear(bound: ExpressionSyntax): boolean {
-    if (bound.kind === "unary" && bound.operator === "-") return this.isLinear(bound.operand);
+  /** The factor of TILES in a sum of it and of terms that do not depend on it, and otherwise NaN. */
+  slopeOf(bound: ExpressionSyntax): number {
+    if (bound.kind === "unary" && bound.operator === "-") return -this.slopeOf(bound.operand);
     if (bound.kind === "binary" && (bound.operator === "+" || bound.operator === "-")) {
-      return this.isLinear(bound.left) && this.isLinear(bound.right);
+      const [left, right] = [this.slopeOf(bound.left), this.slopeOf(bound.right)];
+      return bound.operator === "+" ? left + right : left - right;
     }
-    if (bound.kind === "name" && bound.name.text === SIZE) return true;
-    return !this.reaches(bound, new Set());
+    if (bound.kind === "name" && bound.name.text === SIZE) return 1;
+    return this.reaches(bound, new Set()) ? NaN : 0;
+  }
+
+  /** Whether a type is a range that widens in step with the size, or does not change. */
+  isCounterType(type: TypeSyntax, followed = new Set<string>()): boolean {
+    if (type.kind === "range") return this.slopeOf(type.low) <= 0 && this.slopeOf(type.high) >= 0;
+    if (type.kind === "optional") return this.isCounterType(type.inner, followed);
+    if (type.kind !== "named" || followed.has(type.name.text)) return false;
+    const declared = this.spec.types.get(type.name.text);
+    return (
+      declared?.kind === "type" && this.isCounterType(declared.type, followed.add(type.name.text))
+    );
   }
 
   private reaches(syntax: unknown, followed: Set<string>): boolean {
@@ -82,11 +94,15 @@ const CHIP_PARAMETERS = ["BLOCKS", "WORDS", "VALUES", "CAPACITY", "ONE_HOME", "D
 /** The size may bound the range of a counter and the capacity of a network, and do nothing else. */
 export function checkUseOfSize(text: ProtocolText): void {
   const { spec } = text;
-  const isLinearRange: Exempt = (part) => {
-    const type = part as TypeSyntax;
-    return type.kind === "range" && text.isLinear(type.low) && text.isLinear(type.high);
+  // A counter's type may be that of a variable, a field or a parameter, but not of a loop or a set.
+  const declared = new Set<object>();
+  const isDeclaredCounter: Exempt = (part) => {
+    const { kind, name, type } = part as { kind?: string; name?: Name; type?: TypeSyntax };
+    const isDeclaration = name && [undefined, "var", "local"].includes(kind);
+    if (isDeclaration && type && text.isCounterType(type)) declared.add(type);
+    return declared.has(part);
   };
-  const use = text.useOf(SIZED, isLinearRange);
+  const use = text.useOf(SIZED, isDeclaredCounter);
   if (use) {
     const rule = `a proof lets ${SIZE} only bound a counter, as in 0..${SIZE} - 1, or a network`;
     refuse(use, `'${use.text}' depends on the number of tiles, and ${rule}`);
@@ -94,16 +110,22 @@ export function checkUseOfSize(text: ProtocolText): void {
   const layouts = [...spec.functions.values()].filter(({ isLayout }) => isLayout);
   const layout = text.useOf(layouts.map(({ name }) => name.text));
   if (layout) refuse(layout, `the layout '${layout.text}' tells the caches apart`);
+}
+
+/** A configuration has one size, so what is waived only there is not the same at every size. */
+export function checkExemptions(spec: Specification, canMatch: (config: string) => boolean): void {
   const { skip, waive } = spec.exemptions;
   for (const { name, configs } of [...skip.values(), ...waive.values(), ...spec.traits.values()]) {
-    const isSafety = ["swmr", "data-value", "unhandled-message", "blind stores"].includes(
-      name.text,
-    );
-    if (configs.length > 0 && (isSafety || spec.properties.get(name.text)?.kind === "invariant")) {
-      refuse(configs[0], `what is said of '${name.text}' here holds only at some sizes`);
-    }
+    const matters = isSafety(spec, name.text) || name.text === "blind stores";
+    const config = matters && configs.find(({ text }) => canMatch(text));
+    if (config) refuse(config, `what is said of '${name.text}' here holds only at one size`);
   }
 }
+
+/** Whether a property is of a kind that a proof covers. */
+export const isSafety = (spec: Specification, name: string): boolean =>
+  ["swmr", "data-value", "unhandled-message"].includes(name) ||
+  spec.properties.get(name)?.kind === "invariant";
 
 /**
  * One block is as good as any number if nothing joins two. The steps for one block then make a run

@@ -4,7 +4,7 @@
 import { mostBindings } from "../../core/expressions.js";
 import type { Expression } from "../../core/model.js";
 import type { ScalarsetType } from "../../core/types.js";
-import { children, isCall, walkThroughCalls, type Node } from "../../core/walk.js";
+import { children, isCall, someNode, walkThroughCalls, type Node } from "../../core/walk.js";
 import { isOverNodes } from "../nodes.js";
 
 /** The nodes that are needed for each outcome. `Infinity` means that no number may be enough. */
@@ -44,7 +44,20 @@ export class Witnesses {
     return code.reduce((most, node) => Math.max(most, this.toFailIn(node)), 0);
   }
 
+  /**
+   * Whether a nest of quantifiers, such as "two nodes are sharers", is surely decided once the nodes
+   * in view give a witness. A step then needs one choice for all of it.
+   */
+  isOneSided(test: Node): boolean {
+    const isQuantifier = (node: Node): boolean =>
+      (node.kind === "forall" || node.kind === "exists") && isOverNodes(node.binder, this.nodes);
+    if (!isQuantifier(test) || !someNode(children(test), isQuantifier)) return false;
+    const { holds, isFalse, faults } = this.needOf(test as Expression);
+    return (test.kind === "forall" ? holds : isFalse) === 0 && faults <= 2;
+  }
+
   private toFailIn(node: Node): number {
+    if (this.isOneSided(node)) return this.needOf(node as Expression).faults;
     if (node.kind === "check") return this.toRefute(node.condition);
     const own = "binder" in node && isOverNodes(node.binder, this.nodes) ? 1 : 0;
     const called = isCall(node) ? node.routine.body.statements : [];
@@ -65,6 +78,8 @@ export class Witnesses {
         return this.forAll(test, this.needOf(test.condition));
       case "exists":
         return negated(this.forAll(test, negated(this.needOf(test.condition))));
+      case "conditional":
+        return this.needOfChoice(test);
       case "call":
         return this.needOfCall(test);
       default:
@@ -83,6 +98,17 @@ export class Witnesses {
       isFalse: body.isFalse,
       faults: times(count - 1, body.holds) + body.faults,
     });
+  }
+
+  private needOfChoice(test: Expression & { kind: "conditional" }): Need {
+    const { holds, isFalse, faults } = this.needOf(test.condition);
+    const then = this.after({ holds, isFalse, faults }, this.needOf(test.then));
+    const otherwise = this.after(negated({ holds, isFalse, faults }), this.needOf(test.otherwise));
+    return {
+      holds: Math.max(then.holds, otherwise.holds),
+      isFalse: Math.max(then.isFalse, otherwise.isFalse),
+      faults: Math.max(then.faults, otherwise.faults),
+    };
   }
 
   private needOfCall(call: Expression & { kind: "call" }): Need {
@@ -108,6 +134,7 @@ export class Witnesses {
     return { holds: exact, isFalse: exact, faults };
   }
 
+  /** For code that runs once an earlier test holds. */
   private after({ holds: exact, faults }: Need, rest: Need): Need {
     return {
       holds: exact + rest.holds,

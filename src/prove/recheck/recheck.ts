@@ -34,6 +34,8 @@ class Recheck {
   private readonly lensOn: (nodes: readonly number[]) => Lens;
   /** One for each set of `size` nodes. */
   private readonly lenses: Lens[];
+  /** For each cell, a bit for each lens that shows it. There are at most 20 lenses. */
+  private readonly viewers: number[];
   /** For each view, a state that has it for its first nodes. */
   private readonly alone: Cells[];
   private readonly keys: ReadonlySet<string>;
@@ -52,6 +54,9 @@ class Recheck {
       .filter(isAscending)
       .sort((a, b) => a[size - 1] - b[size - 1])
       .map(this.lensOn);
+    this.viewers = leaves.map((_, cell) =>
+      this.lenses.reduce((bits, { shows }, at) => bits | (Number(shows[cell]) << at), 0),
+    );
     const [first] = this.lenses;
     this.alone = views.map((view) => first.overlay(this.blank, view) as Cells);
     this.keys = new Set(this.alone.map((state) => first.keyOf(state)));
@@ -75,17 +80,21 @@ class Recheck {
 
   /** The views that a step leaves alone are listed already, unless it is the first. */
   private flawIn(code: Remembered, state: Cells, isStart: boolean): string | undefined {
+    const { lenses, keys, viewers } = this;
+    const next = state.slice();
     for (const { writes, failure } of code.outcomesIn(state)) {
       if (failure) return failure;
-      const changes = isStart ? writes : writes.filter(({ at, value }) => value !== state[at]);
-      if (changes.length === 0 && !isStart) continue;
-      const next = state.slice();
-      for (const { at, value } of changes) next[at] = value;
-      for (const lens of this.lenses) {
-        const isNew = isStart || changes.some(({ at }) => lens.shows[at]);
-        if (isNew && !this.keys.has(lens.keyOf(next)))
-          return "a step leads to a view that is missing";
+      let changed = isStart ? -1 : 0;
+      for (const { at, value } of writes) {
+        if (value !== state[at]) changed |= viewers[at];
+        next[at] = value;
       }
+      for (let at = 0; at < lenses.length; at++) {
+        if ((changed >> at) & 1 && !keys.has(lenses[at].keyOf(next))) {
+          return "a step leads to a view that is missing";
+        }
+      }
+      for (const { at } of writes) next[at] = state[at];
     }
     return undefined;
   }

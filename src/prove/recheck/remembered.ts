@@ -22,6 +22,14 @@ class Tree {
   outcome: Outcome | undefined = undefined;
 }
 
+/** The instances that read one cell first. For most of its values, most of them stop there. */
+interface Group {
+  readonly cell: number;
+  readonly members: number[];
+  /** For each branch, those that go on. */
+  readonly live: (number[] | undefined)[];
+}
+
 const NOTHING: Outcome = { writes: [] };
 const MAX_TREES = 1_000_000;
 
@@ -30,6 +38,7 @@ export class Remembered {
   private readonly roots: Tree[];
   /** For each cell of the present state, the number of its branch. */
   private readonly codes: Int32Array;
+  private groups?: Group[];
   private trees = 0;
 
   /** `lows` has the least value of each cell. */
@@ -51,13 +60,34 @@ export class Remembered {
       codes[at] = value === undefined ? 0 : 1 + value - lows[at];
     }
     const outcomes: Outcome[] = [];
-    for (let at = 0; at < roots.length; at++) {
-      let tree: Tree | undefined = roots[at];
-      while (tree && tree.cell >= 0) tree = tree.branches[codes[tree.cell]];
-      const outcome = tree?.outcome ?? this.learn(at, state);
-      if (outcome !== NOTHING) outcomes.push(outcome);
+    for (const group of (this.groups ??= this.groupsIn(state))) {
+      const code = group.cell < 0 ? 0 : codes[group.cell];
+      for (const at of (group.live[code] ??= this.liveIn(group, state))) {
+        let tree: Tree | undefined = roots[at];
+        while (tree && tree.cell >= 0) tree = tree.branches[codes[tree.cell]];
+        const outcome = tree?.outcome ?? this.learn(at, state);
+        if (outcome !== NOTHING) outcomes.push(outcome);
+      }
     }
     return outcomes;
+  }
+
+  private groupsIn(state: Cells): Group[] {
+    const groups = new Map<number, Group>();
+    this.roots.forEach((root, at) => {
+      this.learn(at, state);
+      const group = groups.get(root.cell) ?? { cell: root.cell, members: [], live: [] };
+      groups.set(root.cell, group);
+      group.members.push(at);
+    });
+    return [...groups.values()];
+  }
+
+  private liveIn({ cell, members }: Group, state: Cells): number[] {
+    return members.filter((at) => {
+      this.learn(at, state);
+      return cell < 0 || this.roots[at].branches[this.codes[cell]]?.outcome !== NOTHING;
+    });
   }
 
   private learn(instance: number, state: Cells): Outcome {
