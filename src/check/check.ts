@@ -20,6 +20,14 @@ import { conclude, isComplete } from "./conclude.js";
 import { BrokenSymmetry, failsAs } from "./confirm.js";
 import { searchOptions, secondsSince } from "./limits.js";
 import type { CheckOptions, ScaleOptions } from "./options.js";
+import {
+  BrokenReduction,
+  reducing,
+  subfolderOf,
+  WHY_UNCONFIRMED,
+  WHY_UNREDUCED,
+  type Extent,
+} from "./reducing.js";
 import { Stopped, untilAnyStopped } from "./stops.js";
 import type { Subject } from "./subject.js";
 
@@ -61,20 +69,34 @@ export async function checkSubject(
     }
   };
   subject.order?.asymmetries.forEach((asymmetry) => giveUp(asymmetry));
+  const file = subject.model.span.source.name;
+  let extent: Extent | undefined = options.reduce ? "all" : undefined;
   for (;;) {
-    const checkpoint = options.checkpoint && options.checkpoint + subfolderFor(subject, kept);
+    const subfolder = subfolderFor(subject, kept) + subfolderOf(extent);
+    const checkpoint = options.checkpoint && options.checkpoint + subfolder;
     const prepared = kept.length === subject.scalarsets.length ? options.prepared : undefined;
     try {
-      return await check(
-        { ...subject, scalarsets: kept },
-        { ...options, checkpoint, prepared },
-        warnings,
-        began,
-      );
+      let searched = { ...subject, scalarsets: kept };
+      if (extent) {
+        const { team = ALONE } = options;
+        searched = await untilAnyStopped(
+          team,
+          searchOptions(options, began),
+          await reducing(searched, extent),
+        );
+      }
+      const result = await check(searched, { ...options, checkpoint, prepared }, warnings, began);
+      if (extent === "forgetting" && result.verdict === "incomplete") {
+        warnings.push(unplaced(WHY_UNCONFIRMED, file));
+      }
+      return result;
     } catch (error) {
       if (error instanceof BrokenSymmetry) giveUp(error.asymmetry, error.isCostly);
-      else if (!(error instanceof Stopped)) throw error;
-      else return stoppedEarly(error, subject.model.span.source.name, warnings, began);
+      else if (error instanceof BrokenReduction) {
+        extent = error.extent;
+        if (extent === "none") warnings.push(unplaced(WHY_UNREDUCED, file));
+      } else if (!(error instanceof Stopped)) throw error;
+      else return stoppedEarly(error, file, warnings, began);
     }
   }
 }
@@ -107,13 +129,18 @@ async function check(
   warnings: Diagnostic[],
   began: number,
 ): Promise<Checked> {
-  const { model, scalarsets, deadlock, order } = subject;
+  const { model, scalarsets, deadlock, order, reduction } = subject;
   const { team = ALONE, store, checkpoint, checkpointEvery, mpi, expected } = options;
   const limits = searchOptions(options, began);
   const kernel =
     options.prepared?.kernel ??
     (await untilAnyStopped(team, limits, () =>
-      compileKernel(model, { scalarsets, orderChecks: order?.checks, deadlock }),
+      compileKernel(model, {
+        scalarsets,
+        orderChecks: order?.checks,
+        deadlock,
+        forget: reduction?.forgetting?.routine,
+      }),
     ));
   const isScaled = [store, checkpoint, checkpointEvery, mpi].some((each) => each !== undefined);
   const scale = isScaled ? await import("./scale.js") : undefined;
@@ -156,6 +183,12 @@ async function check(
     skipped: subject.skipped,
     rules: ruleResults(model, firings),
     symmetry: scalarsets.map(({ name }) => name),
+    ...(options.reduce && {
+      reduction: {
+        forgotten: reduction?.forgetting?.names ?? [],
+        postponed: reduction?.postponed ?? [],
+      },
+    }),
     resources: { seconds: secondsSince(began), threads, memory },
     ...scale?.summarize(result, options),
   };

@@ -15,6 +15,7 @@ import { instancesOf } from "../kernel/properties.js";
 import { Examiner, type Confirmed, type Expected } from "../trace/failure.js";
 import { lassosAlong } from "../trace/lasso.js";
 import { followPath, followStates } from "../trace/run.js";
+import { BrokenReduction } from "./reducing.js";
 import { type Subject } from "./subject.js";
 
 /** The search must start again without permuting some scalarsets. */
@@ -48,6 +49,8 @@ export function confirm(
   expected?: Expected,
 ): Confirmed | undefined {
   const { model, deadlock, narrator, scalarsets } = subject;
+  const fails = "path" in ending || ending.kind === "startFault";
+  if (fails && subject.reduction?.postponed.length) throw new BrokenReduction("forgetting");
   const interpreter = new Interpreter(model);
   const examiner = new Examiner(interpreter, narrator);
   if (ending.kind === "startFault") {
@@ -84,7 +87,9 @@ export function confirm(
     kernel,
     ending,
     examine,
-    scalarsets.length > 0 ? (run) => disagree(subject, run) : undefined,
+    scalarsets.length > 0 || subject.reduction?.forgetting
+      ? (run) => disagree(subject, run)
+      : undefined,
   );
 }
 
@@ -121,8 +126,12 @@ function ourFault({ length }: readonly Firing[]): never {
   throw new Error(`the kernel and the interpreter disagree after ${Math.max(0, length - 1)} steps`);
 }
 
-/** With symmetry, the kernel also reports faults that only another order of the members has. */
-function disagree({ model, scalarsets }: Subject, run: readonly Firing[]): never {
+/**
+ * With symmetry, the kernel also reports faults that only another order of the members has. With
+ * `reduce`, it also reports a deadlock where the only steps change nothing but dead fields.
+ */
+function disagree({ model, scalarsets, reduction }: Subject, run: readonly Firing[]): never {
+  if (reduction?.forgetting) throw new BrokenReduction("none");
   if (scalarsets.length === 0) ourFault(run);
   const reason =
     "a loop or quantifier fails after this step, but only in another order of the members";

@@ -63,7 +63,7 @@ export function recheckOf(subject: Subject): Recheck | undefined {
 
 function settingsOf(
   { settings, language, skipped }: Subject,
-  { store = "exact", detail }: CheckOptions & ScaleOptions,
+  { store = "exact", detail, reduce }: CheckOptions & ScaleOptions,
   ranks: number,
 ): Identity["settings"] {
   const { define = {}, config, symmetry, deadlock, dialect, loopLimit } = settings;
@@ -74,6 +74,7 @@ function settingsOf(
     ["--skip", skipped.toSorted().join(" and ") || undefined],
     // A page shows which cells were used, and so a protocol is compiled to note that.
     ["--html", detail && language === "protocol" ? "set" : undefined],
+    ["--reduce", reduce ? "set" : undefined],
     ["a rank count of", ranks],
   ];
   return Object.fromEntries(

@@ -4,6 +4,8 @@ import type { Limits } from "./limits.js";
 
 export interface CheckOptions extends Limits {
   readonly symmetry?: "exact" | "off";
+  /** Merges states that differ only in values that are dead or not yet needed. */
+  readonly reduce?: boolean;
   readonly deadlock?: DeadlockMode;
   /** Names of properties to leave out. */
   readonly skip?: readonly string[];

@@ -2,6 +2,7 @@ import type { DeadlockMode, Model, Rule } from "../core/model.js";
 import type { OrderSurvey } from "../core/order/survey.js";
 import type { ScalarsetType } from "../core/types.js";
 import type { StepperOptions } from "../kernel/stepper/compile.js";
+import type { Reduction } from "../reduce/reduce.js";
 import type { CheckedResult } from "../result/result.js";
 import type { Recording } from "../result/saved-trace.js";
 import type { Diagnostic } from "../source/diagnostic.js";
@@ -24,6 +25,8 @@ export interface Subject extends Pick<Recording, "language" | "settings"> {
   /** What may depend on their order. There is none where the language itself rules that out. */
   readonly order?: OrderSurvey;
   readonly deadlock: DeadlockMode;
+  /** With `reduce`, what has been done to `model`, and what is forgotten after each step. */
+  readonly reduction?: Reduction;
   readonly skipped: readonly string[];
   readonly warnings: readonly Diagnostic[];
   readonly narrator: Narrator;

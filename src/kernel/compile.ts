@@ -1,5 +1,5 @@
 import { instanceCount } from "../core/check.js";
-import type { DeadlockMode, Model } from "../core/model.js";
+import type { DeadlockMode, Model, Routine } from "../core/model.js";
 import type { OrderChecks } from "../core/order/survey.js";
 import type { ScalarsetType } from "../core/types.js";
 import { Stop, type Site } from "./code/context.js";
@@ -8,7 +8,7 @@ import { Outbox } from "./outbox.js";
 import { compileChecks, instancesOf } from "./properties.js";
 import { Successors } from "./successors.js";
 import { KernelUnit } from "./unit.js";
-import { i32, type Code } from "./wasm/code.js";
+import { i32, NOTHING, type Code } from "./wasm/code.js";
 import { bind, countUp, leave, seq, variable, when } from "./wasm/control.js";
 import { at, int, type Address, type Cell } from "./wasm/memory.js";
 import { copyWords } from "./wasm/words.js";
@@ -20,6 +20,8 @@ export interface KernelOptions {
   /** The loops that must be shown, as they run, not to depend on the order of those. */
   readonly orderChecks?: OrderChecks;
   readonly deadlock: DeadlockMode;
+  /** Runs on every new state, before it is compared with its parent or stored. */
+  readonly forget?: Routine;
 }
 
 /** All that a thread needs to run a model; it can be posted to a worker. */
@@ -46,7 +48,8 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
   const unit = new KernelUnit(model, options.scalarsets, options.orderChecks);
   const { memory, module, state, words } = unit;
   const outbox = new Outbox(unit);
-  const successors = new Successors(unit, outbox, options.deadlock);
+  const forget = options.forget ? unit.functionFor(options.forget).call() : NOTHING;
+  const successors = new Successors(unit, outbox, options.deadlock, forget);
   const batch = takeBatch(unit);
   const prepare = seq(unit.stop.set(Stop.none), unit.fuel.set(FUEL));
 
@@ -63,6 +66,7 @@ export function compileKernel(model: Model, options: KernelOptions): Kernel {
     .define(() =>
       seq(
         prepare,
+        forget,
         unit.sorter.sortWithin(state),
         outbox.canonicalize,
         outbox.representative.pointer,

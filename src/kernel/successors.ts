@@ -42,6 +42,8 @@ export class Successors {
     private readonly unit: KernelUnit,
     private readonly outbox: Outbox,
     private readonly deadlock: DeadlockMode,
+    /** See `KernelOptions.forget`. */
+    private readonly forget: Code,
   ) {
     const { memory, model, state, words } = unit;
     this.parent = memory.take(8 * words, 64);
@@ -84,7 +86,8 @@ export class Successors {
         when(isNew, seq(noteMove, when(meetsAssumptions, send)), leave()),
       );
       const recover = seq(when(stop.eq(Stop.fault), this.hasFault.set(1)), stop.set(Stop.none));
-      return seq(when(stop.isZero(), complete), when(stop, recover), this.restore);
+      const forget = this.forget === NOTHING ? NOTHING : when(stop.isZero(), this.forget);
+      return seq(forget, when(stop.isZero(), complete), when(stop, recover), this.restore);
     });
   }
 

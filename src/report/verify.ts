@@ -201,12 +201,14 @@ export function describeFailure({
   }
 }
 
-function statistics({ states, transitions, depth, symmetry, resources }: SearchSummary): string {
+function statistics(summary: SearchSummary): string {
+  const { states, transitions, depth, symmetry, resources } = summary;
+  const isReduced = Object.values(summary.reduction ?? {}).some((names) => names.length > 0);
   const { seconds, threads, memory } = resources;
   const reduction =
     symmetry.length > 0 ? `symmetry over ${plain(symmetry.join(", "))}` : "no symmetry";
   return (
-    `${counted(states, "state")}, ${counted(transitions, "rule")} fired, depth ${depth}, ${reduction}\n` +
+    `${counted(states, "state")}, ${counted(transitions, "rule")} fired, depth ${depth}, ${reduction}${isReduced ? ", reduced" : ""}\n` +
     `${seconds.toFixed(2)} s, ${counted(threads, "thread")}, ${size(memory)}`
   );
 }

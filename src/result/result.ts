@@ -114,6 +114,11 @@ export interface SearchSummary extends SliccSummary {
   readonly rules: readonly RuleResult[];
   /** The scalarsets that were permuted. */
   readonly symmetry: readonly string[];
+  /** With `reduce`: the fields forgotten where they are dead, and those whose value is chosen late. */
+  readonly reduction?: {
+    readonly forgotten: readonly string[];
+    readonly postponed: readonly string[];
+  };
   /** Where a property must come true in every fair run: what is fair, by message and event. */
   readonly fairness?: {
     readonly weak: readonly string[];

@@ -2,18 +2,14 @@ import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
-  elementPlace,
   innerPlaces,
   placeOver,
   setSlot,
-  slotsOf,
   undefinedCells,
-  writeCells,
 } from "../../src/core/interpreter/cells.js";
 import { stateType } from "../../src/core/places.js";
 import { Random } from "../../src/core/random.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
-import { isSimple, lowest, valueCount } from "../../src/core/types.js";
 import { FUEL } from "../../src/kernel/interface.js";
 import { dice, diceFrom } from "../support/dice.js";
 import { unpack } from "../../src/kernel/codec.js";
@@ -21,6 +17,7 @@ import { Permuter } from "../../src/kernel/permuter.js";
 import { kernelOf } from "../support/kernel.js";
 import { check, lower } from "../support/models.js";
 import { allPermutations, permute } from "../support/permutations.js";
+import { fillAtRandom } from "../support/random-state.js";
 import { randomTypes } from "../support/random-types.js";
 
 function setUp(declarations) {
@@ -33,20 +30,6 @@ function setUp(declarations) {
     plain: kernelOf(model),
     permuter: new Permuter(model, scalarsets),
   };
-}
-
-/** Sparse states have many ties, which is where a canonical form goes wrong. */
-function fillAtRandom(place, random, density) {
-  const { type } = place;
-  if (isSimple(type)) {
-    if (random.chance(density))
-      writeCells(place, [lowest(type) + random.below(Math.min(6, valueCount(type)))]);
-  } else if (type.kind === "multiset") {
-    for (const slot of slotsOf(place).filter(() => random.chance(density))) {
-      setSlot(place, slot, undefinedCells(type.element));
-      fillAtRandom(elementPlace(place, slot), random, 80);
-    }
-  } else for (const part of innerPlaces(place)) fillAtRandom(part, random, density);
 }
 
 /** The whole class must give one form, and that form must lie in the class. */

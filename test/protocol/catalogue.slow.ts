@@ -6,6 +6,7 @@ import { list } from "../../src/commands/list.js";
 import { verify } from "../../src/commands/verify.js";
 import { manualRows, PROTOCOLS } from "../support/catalogue.js";
 import { check, projectPath } from "../support/models.js";
+import { expectSameVerdict } from "../support/reduction.js";
 import { askRumur } from "../support/rumur.js";
 
 // States and transitions by default; then the parameters of a small chip, where just two
@@ -101,11 +102,12 @@ describe.each(PROTOCOLS)("%s", { timeout: 600_000 }, (name) => {
 const BUGS = list().protocols.flatMap(({ bugs }) => bugs);
 
 test.each(BUGS.map((path) => [path.slice(projectPath("models/").length), path]))(
-  "plain verify fails %s",
+  "plain verify fails %s, and so does a reduced search, with a real run",
   async (_name, path) => {
-    const { verdict, failure } = await verify(path);
-    expect(verdict).toBe("fail");
-    expect(failure.kind).not.toBe("cover");
+    const { full, reduced } = await expectSameVerdict(path, { threads: undefined });
+    expect(full.verdict).toBe("fail");
+    expect(full.failure.kind).not.toBe("cover");
+    expect(reduced.warnings).toEqual(full.warnings);
   },
 );
 

@@ -107,6 +107,8 @@ export const VERIFY = {
     MODEL.define,
     "set a parameter or constant, or sweep one as in N=2..5; repeatable",
   ),
+  /** Merges states that differ only in values that are dead or not yet needed. Verdicts stay the same. */
+  reduce: option(SWITCH, "--reduce", "store fewer states, for the same verdict"),
   ...SEARCH,
   /** Checks only the states within so many steps of a start state. If there are more, it is no pass. */
   maxDepth: option(
