@@ -72,8 +72,9 @@ export async function judgeSite(
     site = [edit];
     try {
       const judgement = await judge(loaded, edit, baseline, untilEnd(options, task));
-      if (!best || rankOf(judgement) < rankOf(best))
+      if (!best || rankOf(judgement) < rankOf(best)) {
         best = resultOf(edit, judgement, baseline.name);
+      }
     } catch (error) {
       if (error instanceof InputError) return undefined;
       if (!(error instanceof Stopped)) throw error;

@@ -59,8 +59,9 @@ export class Relaxation {
     for (const wantsOwnKind of [true, false]) {
       for (const { own, process, edge, becomes } of uses) {
         for (const place of unclaimed) {
-          if (place.process !== process || (wantsOwnKind && !own.kinds.includes(place.kind)))
+          if (place.process !== process || (wantsOwnKind && !own.kinds.includes(place.kind))) {
             continue;
+          }
           if (!this.standsAt(program, place, edge)) continue;
           becomes.add(place.kind);
           unclaimed.delete(place);

@@ -12,8 +12,9 @@ const refusal = (message: string): InputError => new InputError(unplaced(`--mpi 
 
 async function loadLibrary(): Promise<Library> {
   const koffi = await loadKoffi();
-  if (!koffi)
+  if (!koffi) {
     throw refusal("needs the optional package koffi: run 'npm install --include=optional'");
+  }
   const name = process.env.FENCELINE_LIBMPI ?? LIBRARY;
   try {
     // Open MPI's plug-ins look its symbols up globally.

@@ -85,8 +85,9 @@ export function protocolProblem(source: Source, spec: Specification, options: Op
         frees: ["CAPACITY", "ONE_HOME"],
         objection: objectionTo(() => {
           if (parameters.BLOCKS !== 1) refuse(spec.name, "the argument starts from one block");
-          if (parameters.DRF)
+          if (parameters.DRF) {
             refuse(spec.name, "a fence of a data-race-free core joins all blocks");
+          }
           checkBlocksApart(symbolic().text);
         }),
       },

@@ -38,6 +38,8 @@ export function isMereData({ rules, properties }: Model, data: UnionPart): boole
         return holdsData((children(node)[0] as Expression).type) || children(node).some(steers);
       case "isUndefined":
         if (holdsSet(node.operand.type)) return true;
+        break;
+      default:
     }
     if (children(node).some(steers)) return true;
     if (!isCall(node) || followed.has(node.routine)) return false;

@@ -39,8 +39,9 @@ function outcomeLines(result: JudgedReplay, colour: ChalkInstance): string[] {
     }
     case "clean": {
       const { start, steps } = result.trace;
-      if (isPlainRun)
+      if (isPlainRun) {
         return [`${colour.bold("Runs:")} nothing fails in ${counted(steps.length, "step")}.`];
+      }
       const detail = start
         ? `${saved} is not violated in the trace's ${counted(steps.length, "step")}`
         : `${saved} is now reached`;

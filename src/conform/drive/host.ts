@@ -160,9 +160,9 @@ function abilitiesOf(checked: CheckedProtocol, table: Table, options: ConfigOpti
     const name = operation === "Update" ? "Store" : operation;
     const field = spec.operations.get(name)?.fields[0]?.name.text;
     const isChosen = FLAGGED.includes(name) && choosesFlags(spec);
-    if (field && !isChosen)
+    if (field && !isChosen) {
       lacks[operation] = `its ${name} takes '${field}', which a program does not give`;
-    else if (spec.cores.functions.has("location") && !table.events.get(name)?.isCommon) {
+    } else if (spec.cores.functions.has("location") && !table.events.get(name)?.isCommon) {
       lacks[operation] = "its cores use synonyms, which a program does not have";
     }
   }

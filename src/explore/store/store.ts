@@ -102,8 +102,9 @@ export function openExact(store: Store, control: Control): ExactShard[] {
 
 export async function askForHugePages({ memories, shape, heap }: Store): Promise<void> {
   const { machine } = host();
-  for (const memory of memories)
+  for (const memory of memories) {
     await machine.adviseHugePages?.(memory, shape.maxPages * PAGE_BYTES);
+  }
   if (heap) await machine.adviseHugePages?.(heap.memory, heap.maxPages * PAGE_BYTES);
 }
 

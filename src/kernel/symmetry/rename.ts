@@ -15,6 +15,12 @@ import { unrollLimit, type Members } from "./members.js";
 import { eachRun } from "./pieces.js";
 import { Relabeller } from "./relabel.js";
 
+interface MovingPart {
+  type: Type;
+  from: number;
+  to: Code;
+}
+
 const UNROLLED_WORDS = 4;
 
 export class Renamer {
@@ -145,8 +151,12 @@ export class Renamer {
   }
 
   /** With their offsets in bits, before and after. */
-  private movingParts(type: Type): { type: Type; from: number; to: Code }[] {
-    const staying = (inner: Type, from: number) => ({ type: inner, from, to: i64(from) });
+  private movingParts(type: Type): MovingPart[] {
+    const staying = (inner: Type, from: number): MovingPart => ({
+      type: inner,
+      from,
+      to: i64(from),
+    });
     if (type.kind === "record") {
       return type.fields
         .map((field, at) => staying(field.type, fieldOffset(type, at)))

@@ -52,8 +52,9 @@ export class Exploration {
   advance(): boolean {
     const { table, links } = this;
     if (this.upcoming < 0) {
-      while (this.queued < table.count && links[LINK * this.queued + MOVER] === EXPANDED)
+      while (this.queued < table.count && links[LINK * this.queued + MOVER] === EXPANDED) {
         this.queued++;
+      }
       if (this.queued === table.count) return false;
       this.upcoming = this.queued;
       this.stepsLeft = this.dive;
@@ -72,8 +73,9 @@ export class Exploration {
     const goesOn = this.stepsLeft-- > 0;
     for (let at = 0; at < machine.count; at++) {
       const id = this.add(machine.successors, at * machine.width, machine.movers[at]);
-      if (goesOn && this.upcoming < 0 && this.links[LINK * id + MOVER] !== EXPANDED)
+      if (goesOn && this.upcoming < 0 && this.links[LINK * id + MOVER] !== EXPANDED) {
         this.upcoming = id;
+      }
     }
   }
 

@@ -85,8 +85,9 @@ export class RowMachine {
     for (let turn = 0; turn < length; turn++) {
       const p = (first + turn) % length;
       const q = likeBefore[p];
-      if (q >= 0 && state[2 * q] === state[2 * p] && state[2 * q + 1] === state[2 * p + 1])
+      if (q >= 0 && state[2 * q] === state[2 * p] && state[2 * q + 1] === state[2 * p + 1]) {
         continue;
+      }
       this.step(p);
       this.commit(p);
     }

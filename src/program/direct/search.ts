@@ -157,10 +157,14 @@ export class DirectSearch {
       .map((at) => likeness[leader].registers[at]);
     const fenced = interpretedProcess(fenceProcess(program.processes[leader], fences), model);
     const joinsSteps = this.options.joinsSteps ?? true;
-    graph = new StationGraph({ cells: program.cells, named, codes, joinsSteps, hurriesReads }, fenced, {
-      registers: liveRegisters(fenced, observed),
-      copies: model.liveCopies?.(fenced),
-    });
+    graph = new StationGraph(
+      { cells: program.cells, named, codes, joinsSteps, hurriesReads },
+      fenced,
+      {
+        registers: liveRegisters(fenced, observed),
+        copies: model.liveCopies?.(fenced),
+      },
+    );
     this.graphs.set(key, graph);
     return graph;
   }

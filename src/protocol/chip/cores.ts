@@ -220,8 +220,9 @@ export class Cores {
 
   /** Whether the core has room for the access beside those that it waits for. */
   private isFreeFor(span: Span, self: Expression, { block }: Access): Expression {
-    if (!this.byBlock || block.kind === "undefined")
+    if (!this.byBlock || block.kind === "undefined") {
       return not(this.accessOf(span, self).isWaiting);
+    }
     const { address } = this.shape;
     const busy = countOver(span, address, (each) => this.isTaken(span, { self, block: each }));
     const hasRoom = order(span, "<", busy, integer(span, this.repertoire.outstanding));

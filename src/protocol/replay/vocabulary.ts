@@ -120,10 +120,11 @@ function obstacle(protocol: Protocol, stepKind: StepKind, label: Label, state: S
       .filter(({ kind, receiver }) => kind === event.name && (!!queue.bus || receiver === self))
       .some((letter) => agree(envelopeOf(protocol, origin, letter), label.arguments));
     const message = `${event.name} from ${label.arguments.from}`;
-    if (queue.bus)
+    if (queue.bus) {
       return isSent
         ? `a target does not take ${message}${room}`
         : `no ${message} waits for the bus`;
+    }
     if (!isSent) return `no ${message} is in flight to ${who}`;
     const order = queue.network.isOrdered ? ", or an earlier message is ahead of it" : "";
     return `${who} does not take ${message}${where}${order}${room}`;

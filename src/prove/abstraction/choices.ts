@@ -80,8 +80,9 @@ export class SharedChoices {
 
   constructor(guard: Expression) {
     walk([guard], (node) => {
-      if ("binder" in node && !isConstant(node.binder.variable))
+      if ("binder" in node && !isConstant(node.binder.variable)) {
         this.quantified.add(node.binder.variable);
+      }
     });
   }
 
@@ -117,9 +118,9 @@ export class SharedChoices {
     const own: unknown[] = [];
     if (node.kind === "variable") {
       own.push(bound.includes(node.variable) ? bound.lastIndexOf(node.variable) : node.variable);
-    } else if ("binder" in node)
+    } else if ("binder" in node) {
       own.push(node.binder.kind === "each" ? node.binder.variable.type : node);
-    else if (node.kind === "literal") own.push(node.value);
+    } else if (node.kind === "literal") own.push(node.value);
     else if (node.kind === "field") own.push(node.index);
     else if (node.kind === "isMember") own.push(node.part);
     else if (isCall(node)) own.push(node.routine);

@@ -325,8 +325,9 @@ class Shares extends Rewriter {
     bound: number,
   ): Expression {
     const atLeast = (wanted: number): Expression => {
-      if (counts.length > 0 && wanted >= 1 && wanted <= MAX_COUNTED)
+      if (counts.length > 0 && wanted >= 1 && wanted <= MAX_COUNTED) {
         return this.atLeast(counts, wanted, []);
+      }
       return refuse(
         span,
         `${quoted(span)} asks whether a count reaches a number outside 1..${MAX_COUNTED}`,

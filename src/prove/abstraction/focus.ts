@@ -163,8 +163,9 @@ class Focus extends Rewriter {
         return build.literal(span, type(), (partStart(type(), part) as number) + position);
       }
       case "variable":
-        if (node.variable.name === UNSEEN)
+        if (node.variable.name === UNSEEN) {
           return build.convert(build.literal(span, OTHER, 0), type());
+        }
         return build.convert(super.expression(node), type());
       case "element":
         return build.element(span, this.expression(node.array), this.index(node.index));

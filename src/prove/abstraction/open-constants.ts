@@ -11,8 +11,9 @@ import { SIZE } from "../conditions/protocol-text.js";
 export function withOpenConstants(spec: Specification): Specification {
   const cache = spec.withRole("cache")?.name.text ?? "";
   const open = (value: ExpressionSyntax): ExpressionSyntax => {
-    if (value.kind === "binary")
+    if (value.kind === "binary") {
       return { ...value, left: open(value.left), right: open(value.right) };
+    }
     if (value.kind !== "name" || value.name.text !== SIZE) return value;
     const { name } = value;
     const span = join(name, name);

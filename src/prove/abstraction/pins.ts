@@ -14,8 +14,9 @@ export function pinsOf(item: Rule | Property, nodes: ScalarsetType): Expression[
   const written = new Set<Expression>();
   walkThroughCalls(code, (node) => {
     if (node.kind === "assign") {
-      for (let it: Expression | undefined = node.target; it; it = enclosingPlace(it))
+      for (let it: Expression | undefined = node.target; it; it = enclosingPlace(it)) {
         written.add(it);
+      }
     }
     if (node.kind !== "element" || written.has(node)) return;
     const pointer = bare(node.index);

@@ -60,5 +60,8 @@ function checkNode(node: Node, nodes: ScalarsetType): void {
       return checkPure(node);
     case "bind":
       if (isOverNodes(node.binder, nodes)) checkLoop(node);
+      return;
+    default:
+      return;
   }
 }

@@ -27,8 +27,9 @@ export class ProtocolText {
     const { constants, types, functions, ghosts, messages, operations, controllers, cores } = spec;
     const define = (name: string, syntax: unknown): void =>
       void this.definitions.set(name, [...(this.definitions.get(name) ?? []), syntax]);
-    for (const [name, { type, value }] of constants)
+    for (const [name, { type, value }] of constants) {
       define(name, [type, settings.get(name) ?? value]);
+    }
     for (const [name, syntax] of [...types, ...functions]) define(name, { ...syntax, name: null });
     const exemptions = [...spec.exemptions.skip.values(), ...spec.exemptions.waive.values()];
     // The chip reads these by itself. Only `tile` reads HOME, and only `links` reads WIDTH.

@@ -12,8 +12,9 @@ import { quoted, refuse } from "../scope.js";
 export function checkDataIndependent(model: Model, data: ScalarsetType): void {
   const scan = new Scan(data);
   for (const { binders, guard, body } of [...model.starts, ...model.rules]) {
-    for (const node of [...binders.flatMap(binderOperands), guard, ...body.statements])
+    for (const node of [...binders.flatMap(binderOperands), guard, ...body.statements]) {
       scan.code(node);
+    }
   }
   for (const { kind, binders, condition } of model.properties) {
     for (const node of binders.flatMap(binderOperands)) scan.code(node);

@@ -142,8 +142,9 @@ function interpret(
     return { writes: Array.from(writes, ([at, value]) => ({ at, value })) };
   } catch (error) {
     if (error instanceof Dropped) return NOTHING;
-    if (error instanceof Fault)
+    if (error instanceof Fault) {
       return { writes: [], failure: `"${item.name}" fails: ${error.name}` };
+    }
     throw error;
   }
 }

@@ -91,8 +91,9 @@ export class Window {
     for (let at = 0; at < sources.length; at++) scratch[at] = chip[sources[at]];
     for (let at = 0; at < pointers.length; at += 2) {
       const node = scratch[pointers[at]] - pointers[at + 1];
-      if (node >= 0 && node < this.other)
+      if (node >= 0 && node < this.other) {
         scratch[pointers[at]] = pointers[at + 1] + positions[node];
+      }
     }
     return String.fromCharCode(...scratch);
   }

@@ -31,8 +31,9 @@ export function openTrace(setup: Setup, name: string, text: string): OpenedTrace
   const cycle = loop === undefined ? "" : ` The steps after step ${loop} repeat for ever.`;
   const summary = `The trace was saved for a failure of ${property}${message ? `: ${message}` : ""}.${cycle}`;
   const run = runOf(trace, summary);
-  if (!run)
+  if (!run) {
     throw new InputError(unplaced(`this trace has no steps, as its ${kind} was missed`, name));
+  }
   return { ...run, path: source.name, choices: choicesOf(trace, source, setup.choices) };
 }
 

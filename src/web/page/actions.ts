@@ -64,8 +64,9 @@ function checkingActions(app: App): Record<string, Action> {
   const search = async (cover?: string): Promise<void> => {
     await app.settled();
     const scene = app.shown?.scene;
-    if (scene)
+    if (scene) {
       await app.work({ kind: "search", steps: scene.steps.slice(0, scene.cursor + 1), cover });
+    }
   };
   const work = (job: Job) => (): Promise<void> => app.work(job);
   return {

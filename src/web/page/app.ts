@@ -171,9 +171,9 @@ export class App {
     const edited = sources.filter((path) => session.drafts.isEdited(path)).map(baseName);
     const note = edited.length > 0 ? ` (With your edits to ${edited.join(", ")}.)` : "";
     if (outcome) screen.showStatus(outcome.verdict, outcome.summary + note);
-    else if (errors.length === 0)
+    else if (errors.length === 0) {
       screen.showStatus("", HINTS[session.isProgram ? "program" : "model"]);
-    else screen.showStatus("invalid", `${counted(errors.length, "error")}: ${errors[0].message}`);
+    } else screen.showStatus("invalid", `${counted(errors.length, "error")}: ${errors[0].message}`);
   }
 
   private showFault(error: unknown): void {

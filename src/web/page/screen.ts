@@ -115,8 +115,9 @@ export function showScene(scene: Scene, tree: RunTree): void {
   for (const [id, markup] of Object.entries(html)) fill(id, markup);
   const finding = tree.branch()[cursor]?.finding;
   byId("current").querySelector(".finding")?.remove();
-  if (finding)
+  if (finding) {
     byId("current").append(element("div", "failure finding", element("b", "", finding.summary)));
+  }
   markSteps(cursor);
   revealStep();
   byId("counter").textContent = last === 0 ? "Start" : `Step ${cursor} of ${last}`;

@@ -146,8 +146,9 @@ function emitAccess(
   const found = isInBytes ? { ...old, type: pointerTo(UNTYPED) } : old;
   place.access(call, (target) => chainsOf(primitive, order, target, register, found, operands));
   if (primitive.kind === "trylock") return intValue(not(old.term));
-  if (primitive.kind === "cmpxchg" && primitive.givesSuccess)
+  if (primitive.kind === "cmpxchg" && primitive.givesSuccess) {
     return intValue(isEqual(old, operands[0]));
+  }
   if (primitive.kind !== "modify" || primitive.gives === "old") return old;
   const result = converted(arithmetic(primitive.operator, found, operands[0] ?? ONE), place.type);
   return primitive.gives === "zero" ? intValue(not(result.term)) : result;

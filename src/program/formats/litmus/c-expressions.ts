@@ -141,8 +141,9 @@ export class CEvaluator implements CallContext {
   /** Nothing if the expression names no object. */
   private location(expression: CExpression): CPlace | undefined {
     const { emitter } = this;
-    if (expression.kind === "member")
+    if (expression.kind === "member") {
       return this.placeOf(expression.operand).member(expression.name);
+    }
     if (expression.kind === "unary" && expression.operator === "*") {
       return new CPlace(emitter, this.value(expression.operand));
     }

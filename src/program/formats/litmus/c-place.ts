@@ -115,10 +115,11 @@ export class CPlace {
         if (stronger) emitter.usedMarks.add(mark);
         return stronger ?? sofar;
       }, instruction);
-    if (marks.length > 0)
+    if (marks.length > 0) {
       make(this.target(0, type, false))
         .flat()
         .forEach(marked);
+    }
     const { term: address, field } = this.pointer;
     const statement = test.accesses.add({
       thread,

@@ -115,8 +115,9 @@ class UnitParser {
     });
     const span = cursor.since(start);
     if (last < first) reject(span, "this range has no thread");
-    if (last - first >= MAX_PROCESSES)
+    if (last - first >= MAX_PROCESSES) {
       reject(span, `there can be ${MAX_PROCESSES} threads at most`);
+    }
     const shared = this.definition(start, result, this.parameters());
     for (let thread = first; thread <= last; thread++) {
       this.threads.push({ ...shared, name: { ...span, text: `P${thread}` } });

@@ -73,8 +73,9 @@ export class CellTable {
     if (known !== undefined) return known;
     const first = cells.length;
     this.names.set(`${draft.owner} ${draft.name}`, first);
-    if (!type || !isAggregate(type))
+    if (!type || !isAggregate(type)) {
       return cells.push({ ...draft, initial: draft.initial ?? 0n }) - 1;
+    }
     const members = scalarsOf(type).map(({ path, shortPath, offset, type: own, field }) => {
       const address = addressOf(first) + BigInt(offset);
       const [name, addressName] = [path, shortPath].map((each) => draft.name + each);

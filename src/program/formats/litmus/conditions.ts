@@ -108,8 +108,9 @@ export class ConditionParser {
     const target = element ? undefined : this.partOf(test.variable(name));
     const declared = target?.type ?? types.dimensions(name, element as CType, true);
     // The values may name the object itself, so it exists before them unless they give its length.
-    if (!target && (declared.kind !== "array" || declared.length > 0))
+    if (!target && (declared.kind !== "array" || declared.length > 0)) {
       test.variable(name, declared);
+    }
     const { type, parts } = types.initializer(name, declared, () => this.value());
     const first = test.variable(name, type);
     if (!target) test.checkShape(name, first, type);

@@ -17,8 +17,9 @@ const SPELLINGS: Readonly<Record<TableDialect, Readonly<Record<Barrier, string>>
 
 export function writeLitmus(source: Source, fences: readonly Fence[]): string {
   const { program, test, code, maps } = parseLitmus(source);
-  if ("threads" in code)
+  if ("threads" in code) {
     return applyEdits(source.text, cEdits(program, code, test.families, fences));
+  }
   const spelling = SPELLINGS[program.dialect as TableDialect];
   const inserted = tableEdits(source.text, code, maps, fences.filter(isBarrier), spelling);
   // The targets of a pointer share one instruction.
