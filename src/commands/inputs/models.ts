@@ -2,6 +2,7 @@
 
 import { diagnosticOf } from "../../check/invalid.js";
 import { readProtocol } from "../../protocol/read.js";
+import type { Importer } from "../../protocol/spec/assemble.js";
 import type { Specification } from "../../protocol/spec/specification.js";
 import { InputError, reject, unplaced } from "../../source/diagnostic.js";
 import { kindOfFile, USES } from "../../source/endings.js";
@@ -69,13 +70,21 @@ export function isProtocol(source: Source): boolean {
   return /^(\/\/|protocol\s)/.test(afterComments(text));
 }
 
-/** `revise` may put another text in the place of each file that is imported. */
+type Revise = (imported: Source) => Source;
+
 export const readSpecification = (
   source: Source,
   onImport?: (source: Source) => void,
-  revise = (imported: Source): Source => imported,
-): Specification =>
-  readProtocol(source, (written) => {
+  revise?: Revise,
+): Specification => readProtocol(source, importerFor(source, onImport, revise));
+
+/** `revise` may put another text in the place of each file that is imported. */
+export function importerFor(
+  source: Source,
+  onImport?: (source: Source) => void,
+  revise: Revise = (imported) => imported,
+): Importer {
+  return (written) => {
     const beside = paths().isAbsolute(written.text)
       ? written.text
       : paths().join(paths().dirname(written.source.name), written.text);
@@ -87,7 +96,8 @@ export const readSpecification = (
     } catch (error) {
       return reject(written, `${path}: ${diagnosticOf(error).message}`);
     }
-  });
+  };
+}
 
 export function loadModelSources(input: Input): Sources {
   const sources: [Source, ...Source[]] = [loadModel(input)];

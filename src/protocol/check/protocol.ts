@@ -40,7 +40,7 @@ export function checkProtocol(
   spec: Specification,
   decisions: Decisions = new Map(),
 ): CheckedProtocol {
-  const { checked, errors } = runPass(spec, decisions);
+  const { checked, errors } = runPass(new CheckingPass(spec, decisions));
   if (errors.length === 0) return checked;
   const [first, ...further] = inTextOrder([...errors, ...checked.mistakes]);
   throw new InputError(first, further);
@@ -48,16 +48,16 @@ export function checkProtocol(
 
 /** All the errors and mistakes in a protocol, which may be one that was read only in part. */
 export function problemsIn(spec: Specification): Diagnostic[] {
-  const { checked, errors } = runPass(spec, new Map());
+  const { checked, errors } = runPass(new CheckingPass(spec, new Map()));
   return inTextOrder([...errors, ...checked.mistakes]);
 }
 
-function runPass(
-  spec: Specification,
-  decisions: Decisions,
-): { checked: CheckedProtocol; errors: readonly Diagnostic[] } {
-  const pass = new CheckingPass(spec, decisions);
+export function runPass(pass: CheckingPass): {
+  checked: CheckedProtocol;
+  errors: readonly Diagnostic[];
+} {
   const { globals, constantScope } = pass;
+  const { spec } = globals;
   const byEvent: AnnotationsByEvent = new Map();
   globals.checkAll();
   checkParameters(pass);

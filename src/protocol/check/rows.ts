@@ -79,7 +79,11 @@ export function checkRows(
 }
 
 /** Gives whether the row is taken in its states, if that follows from the event. */
-function checkRow(outer: Scope, { table }: CheckedController, row: Row): boolean | undefined {
+export function checkRow(
+  outer: Scope,
+  { table }: CheckedController,
+  row: Row,
+): boolean | undefined {
   const { pass } = outer;
   const chosen = bindAll(outer, row.choices);
   const truth = row.condition ? expectTest(chosen, row.condition) : true;

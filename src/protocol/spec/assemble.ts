@@ -25,6 +25,8 @@ const MAX_IMPORT_DEPTH = 50;
 
 export interface Assembly {
   readonly spec: Specification;
+  /** The prelude, and then each file after those that it needs. */
+  readonly files: readonly FileSyntax[];
   readonly syntaxErrors: readonly Diagnostic[];
   /** Declarations that clash, and removals of what is not there. */
   readonly errors: readonly Diagnostic[];
@@ -42,16 +44,23 @@ export function assemble(source: Source, importer: Importer): Assembly {
     for (const name of file.skippedNames) skippedNames.add(name);
     return file;
   };
+  const files = [parse(PRELUDE)];
   const spec = syntaxErrors.attempt(() => {
     const root = parse(source);
     if (!root.name && root.errors.length > 0) return undefined;
     if (!root.name) reject({ source, start: 0, end: 0 }, "a protocol starts with 'protocol NAME'");
-    const files = [parse(PRELUDE), ...withImports(root, importer, parse)];
+    files.push(...withImports(root, importer, parse));
     return fold(new Specification(root.name, root.base !== undefined), files, errors);
   });
   const [first, ...further] = syntaxErrors.diagnostics;
   if (!spec) throw new InputError(first, further);
-  return { spec, syntaxErrors: syntaxErrors.diagnostics, errors: errors.diagnostics, skippedNames };
+  return {
+    spec,
+    files,
+    syntaxErrors: syntaxErrors.diagnostics,
+    errors: errors.diagnostics,
+    skippedNames,
+  };
 }
 
 /** A file and all that it imports or extends, each once, and after those that it needs. */

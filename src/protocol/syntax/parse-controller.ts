@@ -25,7 +25,7 @@ import type {
 } from "./tree.js";
 import { bracedItems, expectWord, parseName } from "./words.js";
 
-const MEMBERS = [
+export const MEMBERS = [
   "stable",
   "transient",
   "group",

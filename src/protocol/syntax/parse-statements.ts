@@ -7,7 +7,7 @@ import type { FileCursor } from "./recovery.js";
 import type { BlockSyntax, CoverSyntax, Name, StatementSyntax } from "./tree.js";
 import { bracedItems, expectWord, parseConfigList, parseName, parseQuoted } from "./words.js";
 
-const KEYWORDS = [
+export const KEYWORDS = [
   "send",
   "finish",
   "if",

@@ -29,7 +29,7 @@ import {
   parseQuoted,
 } from "./words.js";
 
-const KEYWORDS = [
+export const KEYWORDS = [
   ...([
     "param",
     "const",
