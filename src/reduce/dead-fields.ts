@@ -172,9 +172,9 @@ class Analysis {
     }
   }
 
-  /** The name stays, so that the same value always gives the same index. */
-  private convert({ type }: Expression, { name }: Content): Content {
-    return { name: `${name}>${this.nameOfType(type)}` };
+  /** The same value always gives the same index. Literals of two enums can have one name, though. */
+  private convert({ type, operand }: ExpressionOf<"convert">, { name }: Content): Content {
+    return { name: `${name}:${this.nameOfType(operand.type)}>${this.nameOfType(type)}` };
   }
 
   private nameOfType(type: Type): string {

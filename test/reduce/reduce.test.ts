@@ -50,6 +50,16 @@ test("a step that only writes a dead variable's own value is a deadlock", async 
   expect(outline(await check(text, { reduce: true }))).toBe("deadlock 0");
 });
 
+test("the first members of two enums are different indices of their union", async () => {
+  const text = `type A: enum { A0, A1 }; B: enum { B0, B1 }; U: union { A, B };
+    var r: array [U] of record k: enum { Idle, Busy }; y: 0..1 end;
+    procedure go(a: A; b: B); begin r[a].y := 0; r[b].k := Busy end;
+    startstate for u: U do r[u].k := Idle; r[u].y := 1 end end;
+    rule go(A0, B0) end;
+    invariant forall u: U do r[u].k = Busy -> isundefined(r[u].y) | r[u].y = 0 end`;
+  expect(outline(await check(text, { reduce: true, deadlock: "off" }))).toBe("invariant 1");
+});
+
 test("nothing is forgotten in a multiset whose order the model can see", async () => {
   const { reduction } = await check(
     `type R: record y, z: 0..1 end; var bag: multiset [2] of R; last: 0..1;
