@@ -1,5 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { fit } from "../../src/explore/system/fit.js";
+import { host, useHost } from "../../src/host/current.js";
 import { BIN } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { check, projectPath } from "../support/models.js";
@@ -19,6 +21,28 @@ const library = (...flags) => [
 ];
 
 const canLimit = process.platform === "linux" && process.allowedNodeEnvironmentFlags.has(FLAG);
+
+test("only a search that keeps edges gives most of its address space to them", () => {
+  const space = 2 ** 33;
+  const limit = {
+    threadBytes: 0,
+    memoryOverhead: () => 0,
+    left: () => space,
+    noteReservation() {},
+  };
+  const usual = host();
+  useHost({ ...usual, machine: { ...usual.machine, addressSpace: limit } });
+  onTestFinished(() => useHost(usual));
+  const demand = { threads: 1, shards: 1, memory: Infinity, shardBytes: Infinity, heapBytes: 0 };
+  const shareOfStates = (goalCount, responseCount, hasRanks) => {
+    const map = { end: 0, goalCount, responseCount };
+    return fit(demand, { map, hasRanks, outboxBytes: () => 0 }).shardBytes / space;
+  };
+  expect(shareOfStates(0, 0, true)).toBe(1);
+  expect(shareOfStates(1, 0, false)).toBeCloseTo(0.9);
+  expect(shareOfStates(1, 0, true)).toBeCloseTo(0.4);
+  expect(shareOfStates(0, 1, false)).toBeCloseTo(0.4);
+});
 
 describe.runIf(canLimit)("under ulimit -v", () => {
   test("a search has threads, and its counts, in 16 GB", async () => {

@@ -17,6 +17,8 @@ export interface Demand {
 export interface Constraints {
   readonly map: MemoryMap;
   readonly hasFixedShards: boolean;
+  /** Whether ranks share the search. They alone keep edges to judge liveness goals. */
+  readonly hasRanks: boolean;
   /** This search's share, where several run side by side. */
   readonly addressSpace?: number;
   /** The size of one thread's outboxes at their largest, with so many shards. */
@@ -33,18 +35,20 @@ const SLACK = 1.125;
 const HEAP_SHARE = 1 / 8;
 /** The graphs for liveness lie outside the shards, so those must leave room for them. */
 const SHARDS_BESIDE_GRAPHS = 0.4;
+/** So do the marks of liveness goals, which are mostly two bits for each state. */
+const SHARDS_BESIDE_MARKS = 0.9;
 
 /** Lowers the demand until it fits. Throws an `InputError` if not even one thread does. */
 export function fit(demand: Demand, constraints: Constraints): Demand {
   const limit = host().machine.addressSpace;
   if (!limit) return demand;
-  const { map, hasFixedShards, addressSpace = Infinity, outboxBytes } = constraints;
+  const { map, hasFixedShards, hasRanks, addressSpace = Infinity, outboxBytes } = constraints;
   const overhead = limit.memoryOverhead();
   const fixedCost = (threads: number, shards: number): number =>
     (threads - 1) * limit.threadBytes +
     (threads + 1) * (map.end + outboxBytes(shards)) +
     (threads + shards + OTHER_MEMORIES) * overhead;
-  const hasGraphs = map.goalCount + map.responseCount > 0;
+  const hasGraphs = map.responseCount > 0 || (map.goalCount > 0 && hasRanks);
   // Twice the budget is room for the graphs too, and for shards that fill very unevenly.
   const wanted = Math.max(LEAST_STORAGE, 2 * SLACK * demand.memory);
 
@@ -71,11 +75,12 @@ export function fit(demand: Demand, constraints: Constraints): Demand {
   }
   const heapBytes = Math.min(demand.heapBytes, HEAP_SHARE * storage);
   storage -= heapBytes;
-  const inShards = hasGraphs ? splitWithGraphs(storage, demand.memory) : storage;
+  const besideMarks = map.goalCount > 0 ? SHARDS_BESIDE_MARKS * storage : storage;
+  const inShards = hasGraphs ? splitWithGraphs(storage, demand.memory) : besideMarks;
   return {
     threads,
     shards,
-    memory: Math.min(demand.memory, hasGraphs ? storage - inShards : storage / SLACK),
+    memory: Math.min(demand.memory, hasGraphs ? storage - inShards : inShards / SLACK),
     shardBytes: Math.min(demand.shardBytes, inShards / shards),
     heapBytes,
   };

@@ -1,4 +1,5 @@
 import { host } from "../../host/current.js";
+import type { Team } from "../../host/ranks.js";
 import type { KernelImage } from "../../kernel/compile.js";
 import type { OutboxShape } from "../../kernel/instance.js";
 import { MAX_OUTBOXES, RECORD_HEADER_BYTES } from "../../kernel/interface.js";
@@ -25,6 +26,8 @@ export interface Plan {
 
 export interface PlanOptions extends Budget {
   readonly threads: number;
+  /** Each of several ranks has one thread, and a budget of memory of its own. */
+  readonly team?: Team;
   readonly store?: StoreKind;
   /** By default as many as suit the threads and the memory. */
   readonly shards?: number;
@@ -75,6 +78,7 @@ export function makePlan(image: KernelImage, options: PlanOptions): Plan {
       map,
       addressSpace,
       hasFixedShards: options.shards !== undefined,
+      hasRanks: (options.team?.size ?? 1) > 1,
       outboxBytes: (shards) =>
         Math.max(shards * capacityFor(shards) * recordBytes, GROWN_OUTBOX_BYTES / options.threads),
     },
