@@ -5,7 +5,7 @@ import { placeOver, sameCells, sortMultisets, type Cells } from "../core/interpr
 import { Interpreter, type Firing } from "../core/interpreter/interpreter.js";
 import type { Rule } from "../core/model.js";
 import type { Asymmetry } from "../core/order/survey.js";
-import type { Ending, FoundPath } from "../explore/ending.js";
+import type { Ending, FoundPath, LassoEnding } from "../explore/ending.js";
 import { compareBytes } from "../kernel/bytes.js";
 import { unpack } from "../kernel/codec.js";
 import { dutyNaming } from "../kernel/duties.js";
@@ -13,7 +13,7 @@ import type { KernelInstance } from "../kernel/instance.js";
 import type { DutyMap, MemoryMap } from "../kernel/interface.js";
 import { instancesOf } from "../kernel/properties.js";
 import { Examiner, type Confirmed, type Expected } from "../trace/failure.js";
-import { lassosAlong } from "../trace/lasso.js";
+import { lassosAlong, type Lasso } from "../trace/lasso.js";
 import { followPath, followStates } from "../trace/run.js";
 import { BrokenReduction } from "./reducing.js";
 import { type Subject } from "./subject.js";
@@ -58,19 +58,10 @@ export function confirm(
   }
   if (!("path" in ending)) return undefined;
 
-  const { path } = ending;
   if (ending.kind === "lasso") {
-    const states = path.map((packed) => unpack(interpreter.type, packed));
-    for (const state of states) sortMultisets(placeOver(interpreter.type, state));
-    const dutyOf = dutyNaming(model, kernel.map.duties as DutyMap);
-    const run = followPath(
-      interpreter,
-      path.length,
-      (state, at, firing) =>
-        sameCells(state, states[at]) && dutyOf(firing) === (ending.duties[at - 1] ?? ""),
-    );
     const response = instancesOf(model, "response")[ending.response];
-    for (const lasso of lassosAlong(run, ending.loop)) {
+    const { run, loop } = followLasso(subject, interpreter, kernel, ending);
+    for (const lasso of lassosAlong(run, loop)) {
       const starved = examiner.starved(lasso, (property) => property === response);
       if (starved) return starved;
     }
@@ -91,6 +82,44 @@ export function confirm(
       ? (run) => disagree(subject, run)
       : undefined,
   );
+}
+
+/** Dead fields that are only passed around can take several rounds to come back. */
+const MOST_ROUNDS = 64;
+
+/**
+ * The search's loop closes but for the fields that it forgot, so the real run goes round it until a
+ * whole state comes back. It ends early if the interpreter cannot follow.
+ */
+function followLasso(
+  { model, reduction }: Subject,
+  interpreter: Interpreter,
+  kernel: Packer,
+  { path, duties, loop }: LassoEnding,
+): Lasso {
+  const forget = reduction?.forgetting?.routine;
+  const asSearched = (state: Cells): Cells => {
+    const copy = [...state];
+    if (forget) interpreter.machineOn(copy).runBody(forget.body);
+    sortMultisets(placeOver(interpreter.type, copy));
+    return copy;
+  };
+  const states = path.map((packed) => asSearched(unpack(interpreter.type, packed)));
+  const dutyOf = dutyNaming(model, kernel.map.duties as DutyMap);
+  const period = path.length - 1 - loop;
+  const isNext = (state: Cells, position: number, firing: Firing): boolean => {
+    const at = position < path.length ? position : loop + 1 + ((position - path.length) % period);
+    return dutyOf(firing) === (duties[at - 1] ?? "") && sameCells(asSearched(state), states[at]);
+  };
+  let run: Firing[] = [];
+  for (let last = path.length - 1; last <= loop + MOST_ROUNDS * period; last++) {
+    run = followPath(interpreter, last + 1, isNext, run);
+    if (run.length <= last) break;
+    for (let start = last - period; start >= loop; start -= period) {
+      if (sameCells(run[start].state, run[last].state)) return { run, loop: start };
+    }
+  }
+  return { run, loop };
 }
 
 /** Tells whether one of the interpreter's states is the packed one at some position of the path. */

@@ -30,8 +30,6 @@ import { preferredTie } from "./system/ties.js";
 import { Watch, type WatchOptions } from "./system/watch.js";
 
 export interface SearchOptions extends CrewOptions, PlanOptions, WatchOptions {
-  /** Each of several ranks has one thread, and a budget of memory of its own. */
-  readonly team?: Team;
   readonly checkpoint?: CheckpointOptions;
   /** The last level to be checked. */
   readonly maxDepth?: number;
@@ -171,13 +169,13 @@ class Search {
   }
 
   private async judgeResponses({ firings }: Tally): Promise<Judgement> {
-    const { crew, breathe } = this;
+    const { crew, watch, breathe } = this;
     const { permuter } = this.options;
     // Fair cycles are sought in the whole graph of exact states, in one memory.
     if (!permuter || this.team.size > 1 || crew.plan.store.kind !== "exact") {
       return { ending: { kind: "limit", limit: "property" }, hold: [] };
     }
-    return judgeResponses({ crew, permuter, transitions: sum(firings), breathe });
+    return judgeResponses({ crew, permuter, transitions: sum(firings), watch, breathe });
   }
 
   private readonly breathe = async (): Promise<Limit | undefined> => {

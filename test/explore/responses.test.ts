@@ -1,11 +1,15 @@
 // Responses through the whole engine, on random models with two scalarsets.
 
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { checkSubject } from "../../src/check/check.js";
 import { truth } from "../../src/core/expressions.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
 import { soundSymmetry } from "../../src/core/symmetry.js";
+import { search } from "../../src/explore/search.js";
+import { host } from "../../src/host/current.js";
+import { compileKernel } from "../../src/kernel/compile.js";
+import { Permuter } from "../../src/kernel/permuter.js";
 import { PLAIN_NARRATOR } from "../../src/trace/narrator.js";
 import { dice } from "../support/dice.js";
 import { lower } from "../support/models.js";
@@ -23,6 +27,7 @@ const randomModel = dice.map((roll) => {
     roll.pick([
       `${kind}[i] := (${kind}[i] + 1) % 3`,
       `${kind}[i] := ${roll.below(3)}; turn := !turn`,
+      `${kind}[i] := ${roll.below(3)}; unread := turn`,
       `for j: ${kind.toUpperCase()} do ${kind}[j] := j = i ? 1 : 0 end`,
       ...(kind === "a" ? ["a[owner] := a[i]; owner := i"] : []),
     ]);
@@ -36,8 +41,8 @@ const randomModel = dice.map((roll) => {
   const response = `invariant "p" ${condition()}; invariant "q" ${condition()};`;
   const text = `
     type A: scalarset(${roll.between(2, 3)}); B: scalarset(2);
-    var a: array [A] of 0..2; b: array [B] of 0..2; turn: boolean; owner: A;
-    ruleset first: A do startstate begin clear a; clear b; turn := false; owner := first end end;
+    var a: array [A] of 0..2; b: array [B] of 0..2; turn, unread: boolean; owner: A;
+    ruleset first: A do startstate begin clear a; clear b; turn := false; unread := false; owner := first end end;
     ${kinds.map((kind) => `ruleset i: ${kind.toUpperCase()} do rule ${test(kind)} ==> begin ${effect(kind)} end end;`).join("\n")}
     ${watched ? `ruleset ${watched} do ${response} end;` : response}`;
 
@@ -95,8 +100,20 @@ const check = (model, scalarsets, options = { threads: 1 }) =>
     performance.now(),
   );
 
+const REDUCING = { threads: 1, reduce: true };
+
+/** Each instance of each rule has a weak duty, and the first invariant must hold in the end. */
+function withWeakDuties(text) {
+  const model = lower(text);
+  const rules = model.rules.map((rule) => ({
+    ...rule,
+    duty: { fairness: { name: rule.name, strength: "weak" }, subject: rule.binders },
+  }));
+  return { ...model, rules, properties: [{ ...model.properties[0], kind: "response" }] };
+}
+
 describe("a response", () => {
-  it("gets the verdict of the definition, with and without symmetry", async () => {
+  it("gets the verdict of the definition, with and without symmetry and dead fields", async () => {
     const seen = new Set();
     await fc.assert(
       fc.asyncProperty(randomModel, async (model) => {
@@ -108,6 +125,9 @@ describe("a response", () => {
         expect([whole.verdict, reduced.verdict]).toEqual([expected, expected]);
         // A lasso that the interpreter cannot follow would turn the symmetry off.
         expect(reduced.symmetry.toSorted()).toEqual(["A", "B"]);
+        const forgetful = await check(model, soundSymmetry(model).scalarsets, REDUCING);
+        expect([forgetful.verdict, forgetful.warnings]).toEqual([expected, []]);
+        expect(forgetful.reduction.forgotten).toContain("unread");
         seen.add(expected);
       }),
     );
@@ -162,5 +182,48 @@ describe("a response", () => {
     };
     const { states, failure } = await check(fair, soundSymmetry(fair).scalarsets);
     expect([states, failure.trace.loop, failure.trace.steps.length]).toEqual([1, 0, 3]);
+  });
+
+  it("goes round a loop until its dead fields come back", async () => {
+    const model = withWeakDuties(`
+      type R: record k: enum { A, B }; y: 0..2 end;
+      var r: array [0..2] of R; isNew: boolean; mode: enum { On, Off };
+      startstate for i: 0..2 do r[i].k := A; r[i].y := i end; isNew := true; mode := On end;
+      rule r[0].k = A ==> var t: R; begin
+        t := r[0]; r[0] := r[1]; r[1] := r[2]; r[2] := t; isNew := false
+      end;
+      invariant "never" false;`);
+    const { states, failure, warnings } = await check(model, [], REDUCING);
+    expect([states, failure.trace.loop, failure.trace.steps.length]).toEqual([1, 1, 4]);
+    expect(warnings).toEqual([]);
+  });
+
+  // The swaps of the marks generate all 5,040 renamings, and the one state has 42 edges.
+  const SHUFFLE = `
+    type A: scalarset(7);
+    var mark: array [A] of 0..6;
+    startstate var n: 0..7; begin n := 0; for i: A do mark[i] := n; n := n + 1 end end;
+    ruleset i: A; j: A do rule i != j ==> var t: 0..6; begin
+      t := mark[i]; mark[i] := mark[j]; mark[j] := t
+    end end;
+    invariant "never" false;`;
+
+  it("counts the tables of renamings against the memory", async () => {
+    const model = withWeakDuties(SHUFFLE);
+    const { scalarsets } = soundSymmetry(model);
+    expect((await check(model, scalarsets)).verdict).toBe("fail");
+    const short = await check(model, scalarsets, { threads: 1, memory: 64 << 10 });
+    expect([short.verdict, short.limit, short.states]).toEqual(["incomplete", "memory", 1]);
+  });
+
+  it("is not judged if a stop ends the search for fair cycles", async () => {
+    const model = withWeakDuties(`var n: 0..1; startstate n := 0 end; invariant true`);
+    const { image } = compileKernel(model, { scalarsets: [], deadlock: "off" });
+    const stopping = vi.spyOn(host().clock, "runUntil").mockResolvedValue(undefined);
+    onTestFinished(() => stopping.mockRestore());
+    const limits = { threads: 1, memory: Infinity, maxStates: Infinity, deadline: 1e12 };
+    const result = await search(image, { ...limits, permuter: new Permuter(model, []) });
+    expect([result.ending, result.responsesHold]).toEqual([{ kind: "limit", limit: "time" }, []]);
+    expect(stopping.mock.calls[0][0].deadline).toBe(1e12);
   });
 });

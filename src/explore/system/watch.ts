@@ -1,6 +1,7 @@
 // Looks at the clock, the signal and the machine between a search's batches.
 
 import type { Stops } from "../../host/clock.js";
+import { host } from "../../host/current.js";
 import type { Limit } from "../../result/result.js";
 import { Control } from "../store/control.js";
 
@@ -46,6 +47,15 @@ export class Watch {
     this.lastLook = now;
     if (this.options.isMemoryShort?.()) this.control.runOutOfMemory();
     this.onLook((now - this.began) / 1000);
+  }
+
+  /** Has the host end one long call, at any point in it, if the search must end meanwhile. */
+  async runUntilStopped<T>(work: () => T): Promise<{ value: T } | { limit: Limit }> {
+    const { runUntil } = host().clock;
+    const done = runUntil ? await runUntil(this.options, work) : { value: work() };
+    return (
+      done ?? { limit: (this.stoppedBy ??= this.options.signal?.aborted ? "interrupt" : "time") }
+    );
   }
 
   /** Lets the threads work again, to find the path to a failure. */

@@ -43,7 +43,7 @@ export class FairComponents {
   private visited = 0;
 
   /** It serves graphs of up to so many nodes. */
-  constructor(readonly capacity: number) {
+  constructor(capacity: number) {
     const byNode = (size: number): Uint32Array => new Uint32Array(size * capacity);
     [this.marks, this.calls, this.fair, this.stack] = [MARK, CALL, 1, 1].map(byNode);
   }

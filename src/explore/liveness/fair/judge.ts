@@ -3,12 +3,14 @@
 
 import type { Permuter } from "../../../kernel/permuter.js";
 import type { Limit } from "../../../result/result.js";
-import type { LassoEnding } from "../../ending.js";
+import { OUT_OF_MEMORY, type LassoEnding } from "../../ending.js";
 import { Account } from "../../store/control.js";
 import type { Crew } from "../../system/crew.js";
+import type { Watch } from "../../system/watch.js";
 import { BYTES_PER_NODE, FairComponents } from "./components.js";
-import { orbitOf } from "./graph.js";
+import { orbitOf, type DutyGraph } from "./graph.js";
 import { findLasso, type Lasso } from "./lasso.js";
+import type { Charge } from "./rows.js";
 import { Survey } from "./survey.js";
 import { ThreadedGraph } from "./threaded.js";
 
@@ -22,6 +24,7 @@ export interface SearchedGraph {
   readonly crew: Crew;
   readonly permuter: Permuter;
   readonly transitions: number;
+  readonly watch: Watch;
   /** Lets signals and timers through now and then, and says whether one has ended the search. */
   breathe(): Promise<Limit | undefined>;
 }
@@ -29,45 +32,88 @@ export interface SearchedGraph {
 /** The search for a lasso numbers five words for each of two visits to a node. */
 const MAX_NODES = 2 ** 32 / 10;
 
+class OverBudget extends Error {}
+
 export async function judgeResponses(searched: SearchedGraph): Promise<Judgement> {
-  const { crew, permuter, transitions, breathe } = searched;
+  const hold: boolean[] = [];
+  const ending = await judgeAll(searched, hold).catch((error: unknown) => {
+    if (error instanceof OverBudget) return OUT_OF_MEMORY;
+    throw error;
+  });
+  return { ending, hold };
+}
+
+async function judgeAll(searched: SearchedGraph, hold: boolean[]): Promise<Judgement["ending"]> {
+  const { crew, permuter, transitions, watch, breathe } = searched;
   const { kernel, control } = crew.main;
-  const [hold, account] = [new Array<boolean>(), new Account(control)];
-  const cut = (limit: Limit): Judgement => ({ ending: { kind: "limit", limit }, hold });
-  const bytes = Survey.bytesFor(crew, permuter, transitions);
-  if (bytes === Infinity || !account.add(bytes)) return cut("memory");
-  const survey = new Survey(crew, permuter, transitions);
+  const account = new Account(control);
+  const charge: Charge = (bytes) => {
+    if (bytes === Infinity || !account.add(bytes)) throw new OverBudget();
+  };
+  charge(Survey.bytesFor(crew, permuter, transitions));
+  const survey = new Survey(crew, permuter, transitions, charge);
   const graph = await survey.build();
 
   const orbits = new Orbits(survey, control.states, kernel.map.responseCount);
-  let components = new FairComponents(0);
+  const cycles = new CycleSearch(graph, survey, orbits, charge);
   for (let instance = 0; instance < kernel.map.responseCount; instance++) {
     if (instance in hold) continue;
     const limit = (await breathe()) ?? control.limitReached;
-    if (limit) return cut(limit);
+    if (limit) return { kind: "limit", limit };
     const instances = orbits.of(instance);
-    if (!orbits.isKnownBarren(instance)) {
-      const threaded = new ThreadedGraph(graph, instances, survey);
-      if (threaded.size > components.capacity) {
-        const more = BYTES_PER_NODE * (threaded.size - components.capacity);
-        if (threaded.size > MAX_NODES || !account.add(more)) return cut("memory");
-        components = new FairComponents(threaded.size);
-      }
-      const fair = components.unansweredIn(threaded);
-      const isBarren = !fair.some(Boolean);
-      if (isBarren) orbits.barren.push(instances);
-      const lasso = isBarren ? undefined : findLasso(threaded, fair);
-      if (lasso) {
-        hold[lasso.instance] = false;
-        return { ending: endingOf(lasso, threaded, survey), hold };
-      }
+    const done = await watch.runUntilStopped(() => cycles.starvationAmong(instances));
+    if ("limit" in done) return { kind: "limit", limit: done.limit };
+    if (done.value) {
+      hold[done.value.lasso.instance] = false;
+      return endingOf(done.value, survey);
     }
     for (const each of instances) hold[each] = true;
   }
-  return { ending: { kind: "complete" }, hold };
+  return { kind: "complete" };
 }
 
-function endingOf(lasso: Lasso, threaded: ThreadedGraph, survey: Survey): LassoEnding {
+interface Starvation {
+  readonly lasso: Lasso;
+  readonly threaded: ThreadedGraph;
+}
+
+/** It never touches the store, so it holds no lock and can be ended at any point. */
+class CycleSearch {
+  private components = new FairComponents(0);
+  private lanes = 0;
+
+  constructor(
+    private readonly graph: DutyGraph,
+    private readonly survey: Survey,
+    private readonly orbits: Orbits,
+    private readonly charge: Charge,
+  ) {}
+
+  /** `instances` is one orbit. */
+  starvationAmong(instances: number[]): Starvation | undefined {
+    const { graph, survey, orbits } = this;
+    if (orbits.isKnownBarren(instances[0])) return undefined;
+    this.makeRoom(instances.length);
+    const threaded = new ThreadedGraph(graph, instances, survey);
+    const fair = this.components.unansweredIn(threaded);
+    const isBarren = !fair.some(Boolean);
+    if (isBarren) orbits.barren.push(instances);
+    const lasso = isBarren ? undefined : findLasso(threaded, fair);
+    return lasso && { lasso, threaded };
+  }
+
+  /** A lane has a node for each state, and a move for each renaming. */
+  private makeRoom(lanes: number): void {
+    const { firsts, renamingCount } = this.graph;
+    if (lanes <= this.lanes) return;
+    if (lanes * firsts.length > MAX_NODES) throw new OverBudget();
+    this.charge((lanes - this.lanes) * (BYTES_PER_NODE * firsts.length + 4 * renamingCount));
+    this.components = new FairComponents(lanes * firsts.length);
+    this.lanes = lanes;
+  }
+}
+
+function endingOf({ lasso, threaded }: Starvation, survey: Survey): LassoEnding {
   const { instance, steps, loop } = lasso;
   const { labels } = survey;
   const path = steps.map(({ node, frame }) =>

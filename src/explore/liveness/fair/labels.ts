@@ -3,9 +3,10 @@
 import { dutyName } from "../../../kernel/duties.js";
 import type { DutyMap, MemoryMap } from "../../../kernel/interface.js";
 import type { Permuter } from "../../../kernel/permuter.js";
+import { Numbers } from "../../system/numbers.js";
 import { fewGenerators, inverseOf } from "./generators.js";
 import { IDENTITY, NO_DUTY, type Names } from "./graph.js";
-import { Rows } from "./rows.js";
+import { Rows, type Charge } from "./rows.js";
 
 export interface LabelRows {
   /** The number of the fairness, and then the subject. */
@@ -13,30 +14,39 @@ export interface LabelRows {
   readonly renamings: Rows;
 }
 
-/** They start with the rows for `NO_DUTY` and `IDENTITY`. */
-export function newLabelRows({ duties: map, memberCount }: MemoryMap): LabelRows {
-  const duties = new Rows(1 + (map as DutyMap).subjectBytes / 4);
-  const renamings = new Rows(memberCount);
+/**
+ * They start with the rows for `NO_DUTY` and `IDENTITY`. They are charged twice, for what is kept
+ * beside them: a thread's copy for the others, or the inverses and the cycles of a component.
+ */
+export function newLabelRows({ duties: map, memberCount }: MemoryMap, charge: Charge): LabelRows {
+  const twice: Charge = (bytes) => charge(2 * bytes);
+  const duties = new Rows(1 + (map as DutyMap).subjectBytes / 4, twice);
+  const renamings = new Rows(memberCount, twice);
   duties.numberOf(new Int32Array(duties.width).fill(-1));
   renamings.numberOf(new Int32Array(memberCount).map((_, member) => member));
   return { duties, renamings };
 }
 
-const MOST_REMEMBERED = 1 << 20;
+/** One more would double their table. */
+const MOST_REMEMBERED = (1 << 20) - 1;
 
 export class Labels implements Names {
   readonly rows: LabelRows;
   private readonly product: Int32Array;
   private readonly inverses: number[] = [];
-  /** By renaming, and then by duty. */
-  private renamedDuties: Map<number, number>[] = [];
-  private remembered = 0;
+  /** Pairs of a renaming and a duty, and by their numbers what the one makes of the other. */
+  private readonly pairs: Rows;
+  private readonly renamedDuties = new Numbers();
+  private readonly pair = new Int32Array(2);
 
   constructor(
     private readonly map: MemoryMap,
     private readonly permuter: Permuter,
+    charge: Charge,
   ) {
-    this.rows = newLabelRows(map);
+    this.rows = newLabelRows(map, charge);
+    // A pair takes 16 bytes, and its renamed duty 4 more.
+    this.pairs = new Rows(2, (bytes) => charge(1.25 * bytes));
     this.product = new Int32Array(map.memberCount);
   }
 
@@ -80,7 +90,16 @@ export class Labels implements Names {
 
   duty(renaming: number, duty: number): number {
     if (renaming === IDENTITY || duty === NO_DUTY) return duty;
-    return this.renamedDuties[renaming]?.get(duty) ?? this.renameDuty(renaming, duty);
+    const { pair, pairs, renamedDuties } = this;
+    if (pairs.count === MOST_REMEMBERED) {
+      pairs.clear();
+      renamedDuties.length = 0;
+    }
+    pair[0] = renaming;
+    pair[1] = duty;
+    const at = pairs.numberOf(pair);
+    if (at === renamedDuties.length) renamedDuties.push(this.renameDuty(renaming, duty));
+    return renamedDuties.items[at];
   }
 
   instance(renaming: number, instance: number): number {
@@ -106,9 +125,6 @@ export class Labels implements Names {
     const { duties, renamings } = this.rows;
     const row = duties.at(duty).slice();
     row.set(this.permuter.subject(renamings.at(renaming), row[0], row.subarray(1)), 1);
-    const renamed = duties.numberOf(row);
-    if (++this.remembered % MOST_REMEMBERED === 0) this.renamedDuties = [];
-    (this.renamedDuties[renaming] ??= new Map()).set(duty, renamed);
-    return renamed;
+    return duties.numberOf(row);
   }
 }

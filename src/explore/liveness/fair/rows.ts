@@ -1,3 +1,5 @@
+export type Charge = (bytes: number) => void;
+
 /** Numbers rows of integers, all of one width, from 0 as they turn up. */
 export class Rows {
   count = 0;
@@ -5,7 +7,11 @@ export class Rows {
   /** Numbers plus one, by linear probing. */
   private slots = new Uint32Array(64);
 
-  constructor(readonly width: number) {
+  /** `charge` is told of the bytes by which it is about to grow. */
+  constructor(
+    readonly width: number,
+    private readonly charge: Charge,
+  ) {
     this.items = new Int32Array((width * this.slots.length) / 2);
   }
 
@@ -31,6 +37,12 @@ export class Rows {
     return this.count - 1;
   }
 
+  /** It keeps its memory. */
+  clear(): void {
+    this.count = 0;
+    this.slots.fill(0);
+  }
+
   private slotOf(row: Int32Array): number {
     const { items, slots, width } = this;
     let hash = 0;
@@ -45,6 +57,7 @@ export class Rows {
   }
 
   private grow(): void {
+    this.charge(this.items.byteLength + this.slots.byteLength);
     const items = new Int32Array(2 * this.items.length);
     items.set(this.items);
     this.items = items;

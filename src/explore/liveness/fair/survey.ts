@@ -6,7 +6,7 @@ import { newBuffer } from "../../store/allocation.js";
 import type { Crew } from "../../system/crew.js";
 import type { DutyGraph, Responses } from "./graph.js";
 import { Labels } from "./labels.js";
-import type { Rows } from "./rows.js";
+import type { Charge, Rows } from "./rows.js";
 import { Surveyor, type SurveyJob, type SurveyPart } from "./surveyor.js";
 
 const MAX_NUMBERED = 2 ** 31 - 1;
@@ -36,6 +36,7 @@ export class Survey implements Responses {
     private readonly crew: Crew,
     permuter: Permuter,
     mostEdges: number,
+    charge: Charge,
   ) {
     const { kernel, shards, control } = crew.main;
     const [firsts, ends] = [control.states, control.states].map(sharedNumbers);
@@ -45,7 +46,7 @@ export class Survey implements Responses {
         ? new Uint8Array(newBuffer(mostEdges))
         : sharedNumbers(mostEdges);
     this.count = kernel.map.responseCount;
-    this.labels = new Labels(kernel.map, permuter);
+    this.labels = new Labels(kernel.map, permuter, charge);
     this.surveyor = new Surveyor(crew.main);
     this.job = {
       segments: shards.map(({ count }, shard) => ({ shard, start: 0, end: count })),

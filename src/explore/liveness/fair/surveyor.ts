@@ -2,6 +2,7 @@
 // first search keeps nothing for it.
 
 import type { DutyMap } from "../../../kernel/interface.js";
+import { Account } from "../../store/control.js";
 import type { Segment } from "../../store/segment.js";
 import { claimBatches, type Expander, type Job } from "../../system/expander.js";
 import { Numbers } from "../../system/numbers.js";
@@ -44,7 +45,9 @@ export class Surveyor {
     const { kernel, shards } = expander;
     for (const { count } of shards) this.bases.push((this.bases.at(-1) as number) + count);
     this.map = kernel.map.duties as DutyMap;
-    this.rows = newLabelRows(kernel.map);
+    // If that is too much, the account tells the search to end.
+    const account = new Account(expander.control);
+    this.rows = newLabelRows(kernel.map, (bytes) => account.add(bytes));
     this.duty = new Int32Array(this.rows.duties.width);
     this.renaming = new Int32Array(this.rows.renamings.width);
   }
