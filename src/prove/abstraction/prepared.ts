@@ -1,8 +1,8 @@
 import type { Model, Property, Rule } from "../../core/model.js";
 import type { ScalarsetType } from "../../core/types.js";
-import { binderOperands } from "../../core/walk.js";
+import { binderOperands, walkThroughCalls } from "../../core/walk.js";
 import { Witnesses } from "../conditions/witnesses.js";
-import { isOverNodes } from "../nodes.js";
+import { isInView, isOverNodes, isPointer } from "../nodes.js";
 import { refuse } from "../scope.js";
 import { pinsOf } from "./pins.js";
 
@@ -32,6 +32,12 @@ export function focusNeeded({ model, nodes, roles }: Prepared, viewSize: number)
   const needOf = (item: Rule | Property): number => {
     const aliases = item.binders.flatMap(binderOperands);
     if (witnesses.toFail(aliases) > 0) refuse(item.span, "an alias here ranges over the nodes");
+    // An alias is bound before the choices of its rule are.
+    walkThroughCalls(aliases, (node) => {
+      if (node.kind !== "equal" || !isPointer(node.left.type, nodes)) return;
+      if (isInView(node.left) || isInView(node.right)) return;
+      refuse(node.span, "an alias around a rule compares two pointers to nodes");
+    });
     if (!("guard" in item)) return named(item) + witnesses.toRefute(item.condition);
     const toStep = viewSize - (roles.get(item) === "pair" ? 1 : 0);
     return named(item) + Math.max(toStep, witnesses.toFail([item.guard, ...item.body.statements]));
