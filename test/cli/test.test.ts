@@ -10,7 +10,7 @@ import { fenceline } from "../support/cli.js";
 import { scratchFolder } from "../support/folder.js";
 import { projectPath } from "../support/models.js";
 import { LENDING } from "../support/protocols.js";
-import { cube } from "../support/scale.js";
+import { noisy } from "../support/scale.js";
 
 function folderOf(files) {
   const folder = scratchFolder();
@@ -102,8 +102,8 @@ test("an expectation that is not met fails, and a search that is cut short meets
 });
 
 test("a check that outgrows its share of the memory gets all of it", async () => {
-  // 100,000 states of over 300 bytes need between 30 and 45 MiB.
-  const files = { "a.m": `var padding: array [1..300] of 0..255; ${cube(5)}`, "b.m": COUNTER };
+  // 100,000 states of over 300 bytes, which share no parts, need between 30 and 45 MiB.
+  const files = { "a.m": noisy(5, 38), "b.m": COUNTER };
   const statusWith = async (memory, threads) =>
     (await run(files, { memory, threads })).checks[0].status;
   expect(await statusWith(25 << 20, 1)).toBe("incomplete");
@@ -135,9 +135,10 @@ test("--strict fails a warning", async () => {
 });
 
 test("also one that has no line", async () => {
-  const text = `C store
+  const text = `X86 store
     { }
-    P0(int *x) { /* fenceline: expect cost 0 --model sisd */ WRITE_ONCE(*x, 1); }
+    P0 ; (* fenceline: expect cost 0 --model sisd *)
+    MOV [x],$1 ;
     exists (x=0)`;
   expect((await run({ "a.litmus": text }, { strict: true })).checks).toMatchObject([
     { status: "fail", message: expect.stringContaining("left out of the default kinds") },
