@@ -28,7 +28,8 @@ export class Column {
       return { [this.title]: `DISAGREES: ${answer}` };
     }
     this.#ratios.push(peer.seconds / ours.seconds);
-    return { [this.title]: `${time(peer)}, ${times(this.#ratios.at(-1))}` };
+    const setting = peer.setting ? ` ${peer.setting}` : "";
+    return { [this.title]: `${time(peer)}${setting}, ${times(this.#ratios.at(-1))}` };
   }
 
   unread() {

@@ -3,26 +3,44 @@
 import { readFileSync } from "node:fs";
 import { answered, stateBytesOf } from "./fenceline.js";
 import { Column, megabytes, summaryOf, time, timed, times } from "./figures.js";
-import { buildCMurphi, buildRumur, runPeer, withConstants } from "./peers.js";
+import { buildCMurphi, buildRumur, cmurphiStateBytes, runPeer, withConstants } from "./peers.js";
 
 const BYTES_BESIDE_A_STATE = 10;
 const FIXED_BYTES = 200e6;
+const CMURPHI_SLOTS_PER_STATE = 2;
 
 const verified = (cases, { fenceline }) => [...answered(cases, (each) => fenceline.verify(each))];
 const heading = ({ name, symmetry, ours }) => ({ model: name, symmetry, states: ours.states });
 const textOf = ({ file, values }) => withConstants(readFileSync(file, "latin1"), values);
 
-function cmurphi(each, bench, optimise) {
-  const isReduced = each.symmetry !== "off";
-  // CMurphi's table cannot grow, and its heuristic can find several times as many states.
-  const size = Math.ceil(16 + (each.ours.resources.memory / 2 ** 20) * (isReduced ? 16 : 6));
-  const settings = { mu: bench.cmurphi, isReduced, megabytes: size, optimise };
-  return buildCMurphi(bench.folder, textOf(each), settings);
+/** CMurphi's table cannot grow, so it runs with ever larger ones. Only the last run is timed. */
+function runCMurphi(command, { ours }) {
+  const bytes = CMURPHI_SLOTS_PER_STATE * ours.states * (cmurphiStateBytes(command) + 8);
+  for (let size = 16 + Math.ceil(bytes / 2 ** 20); ; size *= 2) {
+    const run = timed(() => runPeer([...command, `-m${size}`]));
+    if (!run.isFull) return run;
+  }
+}
+
+/** Packing states makes CMurphi faster on narrow ones and slower on wide ones, so both are tried. */
+function cmurphi(each, bench, { optimise, countsCompile }) {
+  const settings = { mu: bench.cmurphi, isReduced: each.symmetry !== "off", optimise };
+  const runs = [true, false].flatMap((isPacked) => {
+    const { command, seconds } = timed(() => ({
+      command: buildCMurphi(bench.folder, textOf(each), { ...settings, isPacked }),
+    }));
+    if (!command) return [];
+    const run = runCMurphi(command, each);
+    const setting = isPacked ? "packed" : "unpacked";
+    return { ...run, setting, seconds: run.seconds + (countsCompile ? seconds : 0) };
+  });
+  return runs.sort((a, b) => a.seconds - b.seconds)[0];
 }
 
 function rumur(each, { folder, threads }) {
   const symmetry = each.symmetry === "off" ? "off" : "heuristic";
-  return buildRumur(folder, textOf(each), { symmetry, threads });
+  const command = buildRumur(folder, textOf(each), { symmetry, threads });
+  return command && timed(() => runPeer(command));
 }
 
 function cellOf(column, { ours, symmetry }, peer) {
@@ -33,34 +51,35 @@ function cellOf(column, { ours, symmetry }, peer) {
   return column.cell(ours, peer, agrees, `${peer.verdict}, ${peer.states} states`);
 }
 
-/** `peers` gives, by title, how to time each on a case. */
-function beside(peers, cases, bench) {
-  const columns = Object.keys(peers).map((title) => new Column(title));
+/** `peers` gives, by title, how to time each on a case. Fenceline runs with each count of threads. */
+function beside(peers, cases, bench, counts = [bench.threads]) {
+  const label = (count) => (count === 1 ? "1 thread" : `${count} threads`);
+  const columns = Object.keys(peers).map((peer) =>
+    counts.map((count) => new Column(`${peer} / ${label(count)}`)),
+  );
   const rows = verified(cases, bench).map((each) => {
-    const cells = columns.map((column) => cellOf(column, each, peers[column.title](each)));
-    return Object.assign(heading(each), { Fenceline: time(each.ours) }, ...cells);
+    const ours = counts.map((count) => bench.fenceline.verify(each, count));
+    const cells = Object.values(peers).flatMap((measure, peer) => {
+      const run = measure(each);
+      return columns[peer].map((column, at) => cellOf(column, { ...each, ours: ours[at] }, run));
+    });
+    const ownTimes = counts.map((count, at) => ({ [label(count)]: time(ours[at]) }));
+    return Object.assign(heading(each), ...ownTimes, ...cells);
   });
-  return { rows, summary: columns.flatMap((column) => column.summary()) };
+  return { rows, summary: columns.flat().flatMap((column) => column.summary()) };
 }
 
 function search(cases, bench) {
-  const compiled = (build) => (each) => {
-    const command = build(each, bench);
-    return command && timed(() => runPeer(command));
-  };
   const peers = {
-    ...(bench.rumur && { Rumur: compiled(rumur) }),
-    ...(bench.cmurphi && { CMurphi: compiled(cmurphi) }),
+    ...(bench.rumur && { Rumur: (each) => rumur(each, bench) }),
+    ...(bench.cmurphi && { CMurphi: (each) => cmurphi(each, bench, { optimise: true }) }),
   };
-  return beside(peers, cases, bench);
+  return beside(peers, cases, bench, [...new Set([bench.threads, 1])]);
 }
 
 function edit(cases, bench) {
   const fromSource = (optimise) => (each) =>
-    timed(() => {
-      const command = cmurphi(each, bench, optimise);
-      return command && runPeer(command);
-    });
+    cmurphi(each, bench, { optimise, countsCompile: true });
   const peers = { "CMurphi -O3": fromSource(true), "CMurphi -O0": fromSource(false) };
   return beside(bench.cmurphi ? peers : {}, cases, bench);
 }

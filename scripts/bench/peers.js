@@ -38,8 +38,11 @@ export function buildRumur(folder, text, { symmetry, threads, optimise = true, f
   return built ? [join(folder, "rumur")] : undefined;
 }
 
-/** `mu` is CMurphi's compiler, in the `src` folder beside its `include`. */
-export function buildCMurphi(folder, text, { mu, isReduced, megabytes, optimise = true }) {
+/**
+ * `mu` is CMurphi's compiler, in the `src` folder beside its `include`. Gives nothing if it does not
+ * read the model, or cannot pack one of its unions.
+ */
+export function buildCMurphi(folder, text, { mu, isReduced, isPacked, optimise }) {
   writeFileSync(join(folder, "cmurphi.m"), text);
   const include = join(dirname(mu), "..", "include");
   const compiler = [
@@ -51,14 +54,16 @@ export function buildCMurphi(folder, text, { mu, isReduced, megabytes, optimise 
     "cmurphi",
     "cmurphi.cpp",
   ];
-  // Packed states are faster, but CMurphi cannot pack every union.
-  const built = [["-b"], []].some(
-    (packing) =>
-      succeeds(folder, mu, ...packing, "cmurphi.m") && succeeds(folder, "c++", ...compiler),
-  );
-  return built
-    ? [join(folder, "cmurphi"), isReduced ? "-sym3" : "-nosym", `-m${megabytes}`]
-    : undefined;
+  const built =
+    succeeds(folder, mu, ...(isPacked ? ["-b"] : []), "cmurphi.m") &&
+    succeeds(folder, "c++", ...compiler);
+  return built ? [join(folder, "cmurphi"), isReduced ? "-sym3" : "-nosym"] : undefined;
+}
+
+/** The bytes of a state in CMurphi's verifier, which it prints before it fills a tiny table. */
+export function cmurphiStateBytes([command, ...args]) {
+  const { stdout } = spawnSync(command, [...args, "-m1"], { encoding: "utf8" });
+  return Number(/rounded up to (\d+) bytes/.exec(stdout)[1]);
 }
 
 /** Both peers end with the same line of counts. */
@@ -67,5 +72,6 @@ export function runPeer([command, ...args]) {
   const [, states, transitions] =
     [...stdout.matchAll(/(\d+) states, (\d+) rules fired/g)].at(-1) ?? [];
   const verdict = stdout.includes("No error found") ? "pass" : "fail";
-  return { verdict, states: Number(states), transitions: Number(transitions) };
+  const isFull = /hash table full|Too many active states/i.test(stdout);
+  return { verdict, states: Number(states), transitions: Number(transitions), isFull };
 }
