@@ -24,6 +24,7 @@ function expanding(
   const expander = new Expander(plan);
   let pathfinder: Pathfinder | undefined;
   return (job) => {
+    if (job.store) expander.useStore(job.store);
     if ("marks" in job) return runToEnd((pathfinder ??= new Pathfinder(expander)).work(job));
     if ("edges" in job) return runToEnd(new Surveyor(expander).work(job));
     return { ...runToEnd(expander.work(job)), tally: expander.kernel.takeTally() };

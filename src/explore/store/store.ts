@@ -42,6 +42,8 @@ export interface Store {
   readonly heap?: { readonly memory: WebAssembly.Memory; readonly maxPages: number };
   /** With this, the shards hold roots, and `shape` is that of those. */
   readonly compression?: Compression;
+  /** How often the states have changed their form. */
+  readonly conversions: number;
 }
 
 export function createStore(demand: StoreDemand): Store {
@@ -63,6 +65,7 @@ export function createStore(demand: StoreDemand): Store {
     memories: Array.from({ length: count }, () => newMemory(initial, maxPages)),
     files: kind === "fingerprint" ? spillDisk().open(count) : [],
     heap: heapBytes > 0 ? { memory: newMemory(1, heapPages), maxPages: heapPages } : undefined,
+    conversions: 0,
   };
 }
 
@@ -76,7 +79,8 @@ const newMemory = (initial: number, maximum: number): WebAssembly.Memory =>
 /** The same memories, for states in another form. The shards have yet to be refilled. */
 export function reshape(store: Store, stateBytes: number, compression?: Compression): Store {
   const module = compileShard(stateBytes, store.shape.tableStart);
-  return { ...store, compression, shape: { ...store.shape, module, stateBytes } };
+  const shape = { ...store.shape, module, stateBytes };
+  return { ...store, compression, shape, conversions: store.conversions + 1 };
 }
 
 export const openHeap = ({ heap }: Store, control: Control): Heap | undefined =>

@@ -67,7 +67,9 @@ export class Crew {
   /** Gives the job to up to `most` workers. Those that are still starting join a later one. */
   private share<Result>(job: Job, most: number): Promise<Result[]> {
     const pool = this.pool as Pool<Job, Result>;
-    return Promise.all(Array.from({ length: Math.min(most, pool.ready) }, () => pool.run(job)));
+    const { store } = this.plan;
+    const task = store.conversions > 0 ? { ...job, store } : job;
+    return Promise.all(Array.from({ length: Math.min(most, pool.ready) }, () => pool.run(task)));
   }
 
   /**
@@ -79,11 +81,9 @@ export class Crew {
     return Math.max(0, Math.floor((budget.memory - bytesUsed) / bytesPerWorker(this.plan)));
   }
 
-  /** Goes on with the same states in another form. Workers start again when they are needed. */
-  async replaceStore(store: Store): Promise<void> {
-    this.plan.store = store;
-    this.main.reopenStore();
-    await this.dismissWorkers();
+  /** Goes on with the same states in another form. Workers hear of it with their next job. */
+  replaceStore(store: Store): void {
+    this.main.useStore(store);
   }
 
   private async dismissWorkers(): Promise<void> {

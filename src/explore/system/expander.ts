@@ -3,7 +3,7 @@ import { KernelInstance, type Tally } from "../../kernel/instance.js";
 import { Outcome, RECORD_HEADER_BYTES } from "../../kernel/interface.js";
 import { isAllocationFailure } from "../store/allocation.js";
 import { Control } from "../store/control.js";
-import { openStore } from "../store/store.js";
+import { openStore, type Store } from "../store/store.js";
 
 import type { Segment } from "../store/segment.js";
 import type { Shard } from "../store/shard.js";
@@ -15,6 +15,8 @@ export interface Job {
   readonly segments: readonly Segment[];
   /** If given, nothing is stored: the job looks for a parent of this state. */
   readonly child?: Uint8Array;
+  /** For a worker, which may have opened the store before its states changed their form. */
+  readonly store?: Store;
 }
 
 export interface JobResult {
@@ -53,7 +55,7 @@ export function* claimBatches(
 /** One thread's part in a search. */
 export class Expander {
   readonly kernel: KernelInstance;
-  /** `reopenStore` replaces its members. */
+  /** `useStore` replaces its members. */
   readonly shards: Shard[];
   readonly control: Control;
   /** If there is one, successors go through it and come back through `accept`. */
@@ -79,8 +81,11 @@ export class Expander {
     );
   }
 
-  reopenStore(): void {
-    this.shards.splice(0, Infinity, ...openStore(this.plan.store, this.control));
+  /** Opens the shards again, if their states have changed their form. */
+  useStore(store: Store): void {
+    if (store.conversions === this.plan.store.conversions) return;
+    this.plan.store = store;
+    this.shards.splice(0, Infinity, ...openStore(store, this.control));
   }
 
   /** Stores the start states, and gives the kernel's `Outcome`. */

@@ -18,7 +18,7 @@ export interface Plan {
   readonly threads: number;
   /** There is one outbox for each shard. */
   readonly outboxes: OutboxShape;
-  /** It is replaced when its states change their form, while there are no workers. */
+  /** It is replaced when its states change their form, between jobs. */
   store: Store;
   readonly budget: Budget;
   readonly control: ArrayBufferLike;

@@ -27,7 +27,7 @@ export function withUpkeep(
       await askForHugePages(plan.store);
     }
     const better = reviewer.isDue(stored) && (await crew.turns.run(reviewer.review(stored)));
-    if (better) await crew.replaceStore(better);
+    if (better) crew.replaceStore(better);
   };
   return {
     ...system,
