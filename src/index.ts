@@ -6,6 +6,7 @@ import { conform as runCampaign } from "./commands/conform.js";
 import { fence as insertFences } from "./commands/fence.js";
 import { litmus as listFinalStates } from "./commands/litmus.js";
 import { mutate as mutateModel } from "./commands/mutate.js";
+import { networks as findNetworks } from "./commands/networks.js";
 import { refuseCall } from "./commands/options/table.js";
 import * as tables from "./commands/options/tables.js";
 import { prove as proveModel } from "./commands/prove.js";
@@ -28,6 +29,7 @@ import type {
   LitmusOnOptions,
   LitmusOptions,
   MutateOptions,
+  NetworksOptions,
   ProveOptions,
   ReachOnOptions,
   ReachOptions,
@@ -40,6 +42,7 @@ import type {
 import { nodeHost } from "./node/host.js";
 import type { LitmusResult } from "./result/litmus.js";
 import type { MutateResult } from "./result/mutate.js";
+import type { NetworksResult } from "./result/networks.js";
 import type { ConformResult, ReachOnReport } from "./result/on-protocol.js";
 import type { FenceResult, ReachResult } from "./result/program.js";
 import type { ProveResult } from "./result/proof.js";
@@ -60,6 +63,7 @@ export type {
   Input,
   LitmusOptions,
   MutateOptions,
+  NetworksOptions,
   ProveOptions,
   ReachOnOptions,
   ReachOptions,
@@ -72,6 +76,7 @@ export type {
 } from "./library/options.js";
 export type { LitmusResult } from "./result/litmus.js";
 export type { MutantResult, MutateResult } from "./result/mutate.js";
+export type { NetworksResult } from "./result/networks.js";
 export type { ConformResult } from "./result/on-protocol.js";
 export type { FenceResult, ReachResult } from "./result/program.js";
 export type { ProveResult } from "./result/proof.js";
@@ -101,6 +106,11 @@ export function simulate(model: Input, options: SimulateOptions = {}): Promise<S
 /** Makes small edits to a `.coh` or SLICC protocol, and finds those that no property notices. */
 export function mutate(model: Input, options: MutateOptions = {}): Promise<MutateResult> {
   return call(options, tables.MUTATE, (given) => mutateModel(inputOf(model), given));
+}
+
+/** Finds the fewest virtual networks with which a protocol is free of deadlock. */
+export function networks(protocol: Input, options: NetworksOptions = {}): Promise<NetworksResult> {
+  return call(options, tables.NETWORKS, (given) => findNetworks(inputOf(protocol), given));
 }
 
 /** Proves a model safe for any number of caches. Only a proof is a `pass`. */

@@ -12,6 +12,7 @@ import { addFence } from "./fence.js";
 import { addList } from "./list.js";
 import { addLitmus } from "./litmus.js";
 import { addMutate } from "./mutate.js";
+import { addNetworks } from "./networks.js";
 import { finish, OUR_OWN_FAULT } from "./output.js";
 import { OVERVIEW } from "./overview.js";
 import { addProve } from "./prove.js";
@@ -37,6 +38,7 @@ function buildProgram(): Command {
   addSimulate(program);
   addProve(program);
   addMutate(program);
+  addNetworks(program);
   addReach(program);
   addLitmus(program);
   addFence(program);

@@ -13,9 +13,12 @@ import { colour, finish } from "./output.js";
 
 const EXAMPLES = `
 An access is CORE EVENT [BLOCK[[WORD]]] [= VALUE] [with CHOICE, ...]. Blocks are a, b and so on.
+';' waits until the chip is quiet. '&' does not, and may be followed by
+deliver MESSAGE [BLOCK] [from WHO] [to WHO].
 
 Examples:
   fenceline run directory-cmp "0 store a; 1 load a"
+  fenceline run msi "0 store a & 1 store a & deliver GetM from 1"
   fenceline run vips-m "0 store a[1] = 1; 0 release; 1 acquire; 1 load a[1]" --html run.html`;
 
 const FLAGS = {

@@ -7,7 +7,7 @@ import { stateTables } from "../protocol/present/coverage.js";
 import { configurationOf } from "../protocol/present/result.js";
 import type { Specification } from "../protocol/spec/specification.js";
 import { parseScript } from "../protocol/syntax/parse-script.js";
-import type { AccessSyntax, RunSyntax } from "../protocol/syntax/tree.js";
+import type { RaceSyntax, RunSyntax } from "../protocol/syntax/tree.js";
 import { entriesTaken } from "../result/exchange.js";
 import type { PlayedResult, RunCheck, RunExpectation, RunResult } from "../result/run.js";
 import { InputError } from "../source/diagnostic.js";
@@ -25,14 +25,14 @@ export const run = (input: Input, script: string, options: RunOptions = {}): Run
   orInvalidSync(() => {
     const spec = specificationOf(input);
     const source = new Source("<script>", script);
-    const accesses = parseScript({ source, start: 0, end: source.text.length });
-    return playOn(lowerProtocol(checkProtocol(spec), options), accesses, options.detail);
+    const races = parseScript({ source, start: 0, end: source.text.length });
+    return playOn(lowerProtocol(checkProtocol(spec), options), races, options.detail);
   });
 
 const specificationOf = (input: Input): Specification =>
   loadProtocol(input, "'run' needs a protocol; a Murphi model has no cores");
 
-function playOn(protocol: Protocol, script: readonly AccessSyntax[], detail = false): PlayedResult {
+function playOn(protocol: Protocol, script: readonly RaceSyntax[], detail = false): PlayedResult {
   const played = play(protocol, script);
   const taken = new Set(entriesTaken(played.exchange.moves));
   return {
@@ -49,7 +49,7 @@ function playOn(protocol: Protocol, script: readonly AccessSyntax[], detail = fa
 export function runExpectations({ runs, configs }: Specification): RunExpectation[] {
   return runs.flatMap((each) => {
     const { messages, hops } = each;
-    const script = each.accesses.map(({ span }) => written(span)).join("; ");
+    const script = each.races.map(({ span }) => written(span)).join("; ");
     const names = each.configs.length > 0 ? each.configs.map(({ text }) => text) : ["default"];
     return names.map((config) => ({
       name: `run "${script}"`,
@@ -72,7 +72,7 @@ export const checkRunExpectation = (input: Input, expectation: RunExpectation): 
       locate(span).line === location.line && locate(span).column === location.column;
     const syntax = spec.runs.find(isMeant);
     if (!syntax) throw new InputError({ ...location, message: "the expectation is gone" });
-    const played = playOn(lowerProtocol(checkProtocol(spec), { config }), syntax.accesses);
+    const played = playOn(lowerProtocol(checkProtocol(spec), { config }), syntax.races);
     return { warnings: played.warnings, ...judge(played, expectation) };
   });
 

@@ -16,6 +16,8 @@ export type SimulateOptions = OptionsOf<typeof tables.SIMULATE>;
 
 export type MutateOptions = OptionsOf<typeof tables.MUTATE>;
 
+export type NetworksOptions = OptionsOf<typeof tables.NETWORKS>;
+
 export type ProveOptions = OptionsOf<typeof tables.PROVE>;
 
 export type ReachOptions = OptionsOf<typeof tables.REACH>;

@@ -7,7 +7,7 @@ import { counted } from "../source/diagnostic.js";
 import { plain } from "./text.js";
 import { configurationLine, failureLines } from "./verify.js";
 
-/** The steps of one access, with its counts as a note. */
+/** The steps of one access or race, with its counts as a note. */
 export interface Chapter {
   readonly title: string;
   readonly note: string;
@@ -21,9 +21,12 @@ function describeCounts({ messages, hops, chain }: AccessResult): string {
 }
 
 export function chaptersOf({ accesses, unfinished, exchange }: PlayedResult): Chapter[] {
-  const chapters = accesses.map((each) => {
-    const { access, firstStep, lastStep } = each;
-    return { title: access, note: describeCounts(each), firstStep, lastStep };
+  // The accesses of a race end together.
+  const chapters = [...new Set(accesses.map(({ lastStep }) => lastStep))].map((lastStep) => {
+    const race = accesses.filter((each) => each.lastStep === lastStep);
+    const title = race.map(({ access }) => access).join(" & ");
+    const note = race.map(describeCounts).join(" & ");
+    return { title, note, firstStep: race[0].firstStep, lastStep };
   });
   const [firstStep, lastStep] = [(accesses.at(-1)?.lastStep ?? 0) + 1, exchange.moves.length];
   return unfinished && firstStep <= lastStep

@@ -22,7 +22,7 @@ const untimed = (result) =>
 
 test("only the commands' functions are exported", () => {
   expect(Object.keys(library).sort().join(" ")).toBe(
-    "compare conform fence litmus reach replay run simulate test verify",
+    "compare conform explore fence litmus mutate networks prove reach replay run simulate test verify",
   );
 });
 

@@ -12,6 +12,41 @@ const last = (result) => counts(result).at(-1);
 const labels = ({ exchange }) => exchange.moves.map(({ label }) => label);
 const loads = (cores) => Array.from({ length: cores }, (_, core) => `${core} load a`).join("; ");
 
+describe("races", () => {
+  // By hand: the loser's request is forwarded to the winner, or waits for the winner's unblock.
+  test.each([
+    ["msi", "0 store a & 1 store a", [2, 2], [3, 3]],
+    ["msi", "0 store a & 1 store a & deliver GetM from 1", [3, 3], [2, 2]],
+    ["msi", "0 store a &\n 1 store a & deliver getm a from L1_1 to home", [3, 3], [2, 2]],
+    ["directory-cmp", "0 store a & 1 store a", [3, 2], [4, 5]],
+    ["snooping-msi", "0 store a & 1 load a", [5, 2], [6, 3]],
+    ["msi/two-accesses", "1 store b; 0 load b & 0 load a", [4, 3], [2, 2]],
+  ])("%s: %s", (model, script, ...expected) => {
+    expect(counts(run(model, script)).slice(-2)).toEqual(expected);
+  });
+
+  test("a chosen order shows a bug that the order of sending hides", () => {
+    const race = "0 store a; 0 evict a & 1 store a & deliver GetM & deliver PutM";
+    expect(run("msi/unordered-forwards", race).verdict).toBe("pass");
+    expect(run("msi/unordered-forwards", `${race} & deliver PutAck`)).toMatchObject({
+      failure: { name: "unhandled-message" },
+      accesses: [{ access: "0 store a" }],
+    });
+    expect(gist(run("msi", `${race} & deliver PutAck`))).toContain("it is behind FwdGetM");
+  });
+
+  test.each([
+    ["0 load a & deliver Inv", "no such message is in flight; there is GetS for Address_0"],
+    ["0 load a & deliver GetS & 1 store a & deliver GetM & deliver Inv", "it is stalled"],
+    ["0 load a & 0 load b", "it still waits for its Load"],
+    ["0 load a; deliver GetS", "join 'deliver' to its access with '&'"],
+    ["0 load a & deliver GetS from nobody", "there is none called 'nobody'"],
+    ["0 load a &; 1 load a", "expected a core's number"],
+  ])("%s is refused", (script, message) => {
+    expect(gist(run("msi", script, { define: { BLOCKS: 2 } }))).toContain(message);
+  });
+});
+
 describe("counts", () => {
   test.each(["msi", "mesi", "directory-cmp", "hammer-cmp", "vips-m"])(
     "%s meets the counts that it states",

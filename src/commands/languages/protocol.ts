@@ -2,6 +2,7 @@ import { DEADLOCK, type Subject, type WalkHints } from "../../check/subject.js";
 import type { Rule } from "../../core/model.js";
 import { soundSymmetry } from "../../core/symmetry.js";
 import { checkProtocol } from "../../protocol/check/protocol.js";
+import type { Rewiring } from "../../protocol/lower/build-chip.js";
 import { lowerProtocol, type Protocol } from "../../protocol/lower/protocol.js";
 import { judgeActivity, optionalActivity } from "../../protocol/present/activity.js";
 import { boundCovers, judgeBounds } from "../../protocol/present/bounds.js";
@@ -22,12 +23,18 @@ export const protocolSubject = (source: Source, options: ModelOptions): Subject 
 export function loweredProtocol(
   source: Source,
   options: ModelOptions,
+  rewiring?: Rewiring,
 ): { subject: Subject; protocol: Protocol } {
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const imports: Source[] = [];
   const specification = readSpecification(source, (each) => imports.push(each));
   const { marks: snoops, ...lowered } = watchSnoops(
-    lowerProtocol(checkProtocol(specification), { ...options, skip, watchesActivity: true }),
+    lowerProtocol(checkProtocol(specification), {
+      ...options,
+      skip,
+      rewiring,
+      watchesActivity: true,
+    }),
   );
   const watched = options.detail ? watchCells(lowered) : undefined;
   const protocol = watched ?? lowered;

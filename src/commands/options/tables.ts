@@ -12,6 +12,7 @@ const { oneOf, wholeNumber, SWITCH, TEXT } = kinds;
 const MODEL_NAMES = Object.keys(MODEL_TITLES) as MemoryModelName[];
 const MODEL_LIST = `${MODEL_NAMES.slice(0, -1).join(", ")} or ${MODEL_NAMES.at(-1)}`;
 const MAX_PROGRAM_SIZE = 8;
+const MAX_QUEUE_DEPTH = 64;
 
 /** A limit ends a search as `incomplete`, never as `pass`. */
 export const LIMITS = {
@@ -200,6 +201,28 @@ export const MUTATE = {
   ),
   /** Seconds, for all the searches together. */
   timeout: withHelp(LIMITS.timeout, "stop after this long, and leave the rest undecided"),
+};
+
+/** The limit on time is for the whole command, and that on states for each search. */
+export const NETWORKS = {
+  /** The messages that each queue holds. By default the least `depth` that the protocol declares, or any number. */
+  depth: option(
+    wholeNumber(MAX_QUEUE_DEPTH),
+    "--depth <messages>",
+    "of each queue; default: the least that the protocol declares, or no limit",
+  ),
+  /** The kind of every virtual network, as in a `network` declaration. By default `fifo`. */
+  order: option(
+    oneOf("fifo", "ordered", "unordered"),
+    "--order <kind>",
+    "fifo (default), ordered or unordered",
+  ),
+  ...CONFIGURATION,
+  symmetry: MODEL.symmetry,
+  skip: MODEL.skip,
+  ...SEARCH,
+  /** Seconds, for all the searches together. */
+  timeout: withHelp(LIMITS.timeout, "stop after this long"),
 };
 
 export const PROVE = {

@@ -52,7 +52,7 @@ export function lowerSend(
   const broadcast = bus && frame.declare(span, "outgoing", bus.record);
   const post = (queue: Queue, outgoing: Expression, envelope?: Envelope): Statement => {
     const call = queue.send(span, outgoing);
-    frame.sends.set(call, { queue, envelope });
+    frame.sends.set(call, { kind: name.text, queue, envelope });
     return call;
   };
 

@@ -2,6 +2,7 @@ import { checkType } from "../../core/check.js";
 import { assign } from "../../core/statements.js";
 import { sameShape, typesWithin, valueCount, type EnumType, type Field } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
+import type { Assignment } from "../assign/assignments.js";
 import type { Repertoire } from "../chip/access.js";
 import type { Chip, Ghost } from "../chip/chip.js";
 import { Controller, type Register } from "../chip/controller.js";
@@ -14,6 +15,7 @@ import { PRELUDE } from "../spec/prelude.js";
 import type { ControllerSpec } from "../spec/specification.js";
 import { allStatements, type Table } from "../spec/table.js";
 import type {
+  Discipline,
   ExpressionSyntax,
   NetworkSyntax,
   OutstandingSyntax,
@@ -23,10 +25,23 @@ import { constantContext } from "./context.js";
 import type { LazyDefinitions } from "./definitions.js";
 import { lower, lowerInteger } from "./expressions.js";
 
+/** Networks in place of all those that the protocol declares, except its buses. */
+export interface Rewiring {
+  readonly assignment: Assignment;
+  readonly order: Exclude<Discipline, "atomic">;
+  readonly depth?: number;
+}
+
+export interface Wiring {
+  /** Cuts each network down to so many messages for each tile. A run may then overflow it. */
+  readonly messagesPerTile?: number;
+  readonly rewiring?: Rewiring;
+}
+
 export function buildChip(
   definitions: LazyDefinitions,
   driver?: Driver,
-  messagesPerTile = Infinity,
+  wiring: Wiring = {},
 ): Chip {
   const { spec, shape } = definitions;
   const controllers = [...spec.controllers.values()].map((each) =>
@@ -44,7 +59,7 @@ export function buildChip(
     controllers,
     cache,
     messages,
-    queues: buildQueues(definitions, controllers, [...messages.values()], messagesPerTile),
+    queues: buildQueues(definitions, controllers, [...messages.values()], wiring),
     cores: new Cores(spec.name, repertoireOf(definitions, cache.table, driver), shape, driver),
     ghosts: new Map(
       [...spec.ghosts].map(([name, syntax]) => [name, buildGhost(definitions, syntax)]),
@@ -180,31 +195,84 @@ function buildQueues(
   definitions: LazyDefinitions,
   controllers: readonly Controller[],
   messages: readonly MessageKind[],
-  messagesPerTile: number,
+  { messagesPerTile = Infinity, rewiring }: Wiring,
 ): Queue[] {
   const { spec, shape } = definitions;
   const kinds: EnumType = { kind: "enum", name: "Message", members: [...spec.messages.keys()] };
   const home = controllers.find(({ table }) => table.controller.role === "home")?.id;
-  return [...spec.networks.values()].flatMap((network) => {
-    const carried = messages.filter(({ syntax }) => syntax.network.text === network.name.text);
-    const takenBy = ({ table }: Controller): MessageKind[] => {
-      const handled = table.handledEvents().map(({ name }) => name);
-      return carried.filter(({ syntax }) => handled.includes(syntax.name.text));
-    };
-    const receivers = controllers.filter((each) => takenBy(each).length > 0);
+  const declared = [...spec.networks.values()].map((each) =>
+    declaredNetwork(definitions, each, messages),
+  );
+  const networks = rewiring ? rewired(definitions, declared, rewiring) : declared;
+  return networks.flatMap(({ syntax, carried, depth, capacityAt }) => {
+    const receivers = controllers.filter((each) => takenBy(each, carried).length > 0);
     const bus =
-      network.discipline === "atomic" ? { receivers, messages: carried, queues: [] } : undefined;
-    const capacity = sizeOf(definitions, network.capacity, "network");
-    const depth = sizeOf(definitions, network.depth, "queue");
+      syntax.discipline === "atomic" ? { receivers, messages: carried, queues: [] } : undefined;
     return receivers.map((receiver) => {
-      const usual = depth
-        ? depth * channelCount(network, receiver, shape)
-        : 2 * valueCount(shape.cache) * valueCount(shape.address);
-      const room = Math.min(capacity ?? usual, messagesPerTile * valueCount(shape.cache));
-      const size = { capacity: room, depth };
-      return new Queue(network, receiver, takenBy(receiver), size, { shape, kinds, home }, bus);
+      const capacity = Math.min(capacityAt(receiver), messagesPerTile * valueCount(shape.cache));
+      const taken = takenBy(receiver, carried);
+      return new Queue(syntax, receiver, taken, { capacity, depth }, { shape, kinds, home }, bus);
     });
   });
+}
+
+interface Network {
+  readonly syntax: NetworkSyntax;
+  readonly carried: readonly MessageKind[];
+  readonly depth?: number;
+  readonly capacityAt: (receiver: Controller) => number;
+}
+
+function takenBy({ table }: Controller, messages: readonly MessageKind[]): MessageKind[] {
+  const handled = table.handledEvents().map(({ name }) => name);
+  return messages.filter(({ syntax }) => handled.includes(syntax.name.text));
+}
+
+function declaredNetwork(
+  definitions: LazyDefinitions,
+  syntax: NetworkSyntax,
+  messages: readonly MessageKind[],
+): Network {
+  const { shape } = definitions;
+  const capacity = sizeOf(definitions, syntax.capacity, "network");
+  const depth = sizeOf(definitions, syntax.depth, "queue");
+  const usual = (receiver: Controller): number =>
+    depth
+      ? depth * channelCount(syntax, receiver, shape)
+      : 2 * valueCount(shape.cache) * valueCount(shape.address);
+  return {
+    syntax,
+    carried: messages.filter((each) => each.syntax.network.text === syntax.name.text),
+    depth,
+    capacityAt: (receiver) => capacity ?? usual(receiver),
+  };
+}
+
+/** Without a depth, a new network holds as much as all those that it takes messages from. */
+function rewired(
+  { spec, shape }: LazyDefinitions,
+  declared: readonly Network[],
+  { assignment, order, depth }: Rewiring,
+): Network[] {
+  const queues = assignment.map((kinds, at): Network => {
+    const moved = ({ carried }: Network): MessageKind[] =>
+      carried.filter(({ syntax }) => kinds.includes(syntax.name.text));
+    const inherited = (receiver: Controller): number =>
+      declared
+        .filter((each) => takenBy(receiver, moved(each)).length > 0)
+        .reduce((sum, each) => sum + each.capacityAt(receiver), 0);
+    const name = { ...spec.name, text: `vn${at + 1}` };
+    const isOrdered = order !== "unordered";
+    const syntax = { kind: "network", name, discipline: order, isOrdered } as const;
+    return {
+      syntax,
+      carried: declared.flatMap(moved),
+      depth,
+      capacityAt: (receiver) =>
+        depth ? depth * channelCount(syntax, receiver, shape) : inherited(receiver),
+    };
+  });
+  return [...declared.filter(({ syntax }) => syntax.discipline === "atomic"), ...queues];
 }
 
 function sizeOf(

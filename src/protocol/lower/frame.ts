@@ -21,6 +21,7 @@ export interface RowFrame {
 
 /** A broadcast has no envelope. */
 export interface Send {
+  readonly kind: string;
   readonly queue: Queue;
   readonly envelope?: Envelope;
 }

@@ -16,7 +16,7 @@ import type { Specification } from "../spec/specification.js";
 import { lowerRefusals, type Refusal } from "./acceptance.js";
 import { Activity } from "./activity.js";
 import { lowerBounds, type Bounds } from "./bounds.js";
-import { buildChip } from "./build-chip.js";
+import { buildChip, type Wiring } from "./build-chip.js";
 import { Configuration, type ConfigOptions } from "./configuration.js";
 import { constantContext } from "./context.js";
 import { LazyDefinitions } from "./definitions.js";
@@ -26,14 +26,12 @@ import { lowerProperties } from "./properties.js";
 import { RuleLowering, type Origin } from "./rules.js";
 import type { ChipContext } from "./triggers.js";
 
-export interface ProtocolOptions extends ConfigOptions {
+export interface ProtocolOptions extends ConfigOptions, Wiring {
   readonly skip?: readonly string[];
   /** Leaves out waived properties and the covers of other configurations. */
   readonly essentialsOnly?: boolean;
   /** Adds covers that note which kinds of access finish. */
   readonly watchesActivity?: boolean;
-  /** Cuts each network down to so many messages for each tile. A run may then overflow it. */
-  readonly messagesPerTile?: number;
   readonly driver?: (shape: Shape) => Driver;
 }
 
@@ -96,11 +94,11 @@ function lowerAll(mistakes: LiveMistakes, options: ProtocolOptions): Protocol {
 function lowerModel(
   definitions: LazyDefinitions,
   obligations: Obligations,
-  { driver, messagesPerTile, essentialsOnly }: ProtocolOptions,
+  { driver, essentialsOnly, ...wiring }: ProtocolOptions,
 ): Pick<Protocol, "model" | "chip" | "origins" | "top" | "bounds" | "refusals"> {
   definitions.evaluateAll();
   const span = definitions.spec.name;
-  const chip = buildChip(definitions, driver?.(definitions.shape), messagesPerTile);
+  const chip = buildChip(definitions, driver?.(definitions.shape), wiring);
   const top = { ...constantContext(definitions), chip };
   const bounds = lowerBounds(top);
   const { origins } = new RuleLowering(top, obligations, bounds);

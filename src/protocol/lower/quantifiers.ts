@@ -3,11 +3,11 @@ import type { Binder, Expression } from "../../core/model.js";
 import { assign, bind, each } from "../../core/statements.js";
 import { range, type SimpleType } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
-import type { Span } from "../../source/source.js";
+import type { Name, Span } from "../../source/source.js";
 import type { Annotations } from "../check/checked.js";
 import { closedOver } from "../chip/closure.js";
 import type { Queue } from "../chip/queue.js";
-import { all, contains, equal, indexOf, not, ranging, when } from "../chip/values.js";
+import { all, contains, equal, indexOf, not, ranging, some, when } from "../chip/values.js";
 import type { BinderSyntax, ExpressionForm } from "../syntax/tree.js";
 import { meet, withName, type Context, type Lower, type Operand } from "./context.js";
 import { LARGE } from "./sharing.js";
@@ -52,7 +52,7 @@ function sweepsOf(
     const kind = chip.messages.has(name.text) ? name.text : undefined;
     return chip.queues
       .filter((queue) =>
-        kind ? queue.messageNames.includes(kind) : queue.network.name.text === name.text,
+        kind ? queue.messageNames.includes(kind) : declaredOn(context, name, queue).length > 0,
       )
       .map((queue) => ({
         ...messageSweep(context, name, queue, kind),
@@ -65,15 +65,26 @@ function sweepsOf(
   return [{ binder, value, admitted: admits(value), notes }];
 }
 
+/** The kinds in a queue that the protocol puts on a network. After a rewiring, it may hold others. */
+const declaredOn = ({ definitions }: Context, network: Name, queue: Queue): string[] =>
+  queue.messageNames.filter(
+    (kind) => definitions.spec.messages.get(kind)?.network.text === network.text,
+  );
+
 /** A kind of message covers only those for the current block. A network covers all that it holds. */
 function messageSweep(
-  { block, definitions }: Context,
-  span: Span,
+  context: Context,
+  span: Name,
   queue: Queue,
   kind?: string,
 ): Omit<Sweep, "notes"> {
   const { binder, message } = queue.each(span);
+  const { block, definitions } = context;
   const tests = kind ? [queue.is(message, kind)] : [];
+  const own = kind ? queue.messageNames : declaredOn(context, span, queue);
+  if (own.length < queue.messageNames.length) {
+    tests.push(some(span, ...own.map((each) => queue.is(message, each))));
+  }
   if (kind && block && !definitions.spec.messages.get(kind)?.isCommon) {
     tests.push(equal(queue.envelope(message).block, block));
   }

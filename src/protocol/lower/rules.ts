@@ -44,6 +44,8 @@ export interface Origin {
   readonly row?: Row;
   /** For a broadcast, those who may take it. Their tests are in terms of the rule's binders. */
   readonly listeners?: readonly Listener[];
+  /** The kinds of message that it may send. */
+  readonly sends?: readonly string[];
 }
 
 export const rowName = (controller: Controller, row: Row): string =>
@@ -99,7 +101,9 @@ export class RuleLowering {
     const guard = covers.size === 0 ? enabled : all(span, not(isCut), enabled);
     const [binders, body] = [[...occasion, ...others], { locals: frame.locals, statements }];
     const duty = this.duties.of(controller, event, occasion, queue);
-    this.origins.set({ name, span, binders, guard, body, priority: 0, duty, reliable }, origin);
+    const sends = [...frame.sends.values()].map(({ kind }) => kind);
+    const rule = { name, span, binders, guard, body, priority: 0, duty, reliable };
+    this.origins.set(rule, { ...origin, sends });
   }
 
   private frameFor(context: ChipContext, event: Event): Frame {

@@ -9,15 +9,16 @@ export interface Stretch {
   readonly firstStep: number;
   readonly issued: number;
   readonly lastStep: number;
+  /** Where accesses overlap: which of the steps are its own, and the one that performs it. */
+  readonly race?: { owns(step: number): boolean; readonly performed?: number };
 }
 
 export function countAccess({ moves, flights }: Exchange, stretch: Stretch): AccessResult {
-  const { access, firstStep, issued, lastStep } = stretch;
-  const own = [...flights.keys()].filter(
-    (at) => flights[at].sent >= firstStep && flights[at].sent <= lastStep,
-  );
+  const { access, firstStep, issued, lastStep, race } = stretch;
+  const owns = (step: number): boolean =>
+    race?.owns(step) ?? (step >= firstStep && step <= lastStep);
   const at = (step: number | undefined, lane: number): string => `${step} ${lane}`;
-  const arriving = new Map(own.map((each) => [at(flights[each].received, flights[each].to), each]));
+  const arriving = new Map(flights.map(({ received, to }, each) => [at(received, to), each]));
   // The longest chain that leads to each step: through its message, or through an earlier step of
   // its controller. Of equal chains the later wins, as that is the one that was waited for.
   const toStep = new Map<string, readonly number[]>();
@@ -36,12 +37,13 @@ export function countAccess({ moves, flights }: Exchange, stretch: Stretch): Acc
       const chain = carried.length >= local.length ? carried : local;
       toStep.set(at(step, lane), chain);
       toLane.set(lane, chain);
-      if (chain.length >= longest.length) longest = chain;
-      if (finishes) toFinish ??= chain;
+      if (owns(step) && chain.length >= longest.length) longest = chain;
+      if (finishes && (!race || race.performed === step)) toFinish ??= chain;
     }
   }
   // An eviction or an event is never performed, so it lasts as long as its messages do.
   const path = toFinish ?? longest;
-  const [messages, hops, chain] = [own.length, path.length, longest.length];
+  const messages = flights.filter(({ sent }) => owns(sent)).length;
+  const [hops, chain] = [path.length, Math.max(path.length, longest.length)];
   return { access, messages, hops, chain, path, firstStep, lastStep };
 }

@@ -10,6 +10,7 @@ import type { Protocol } from "../lower/protocol.js";
 import { rowsAt } from "../present/cells.js";
 import { linesOf, snapshotOf } from "../present/exchange.js";
 import { ordinal } from "../present/snapshot.js";
+import { NONE } from "../present/spelling.js";
 import { ANY_STATE, type Event } from "../spec/table.js";
 import { standsFor, type Request } from "./request.js";
 import type { Moment, Stage } from "./stage.js";
@@ -65,6 +66,8 @@ export function obstacle(protocol: Protocol, state: Cells, request: Request): st
   const cell = `${event.name}${line ? ` in ${line}` : ""}`;
   const rows = rowsAt(protocol, controller.table, line ?? ANY_STATE, event);
   if (rows.length === 0) return `it has no row for ${cell}`;
+  const waiting = event.kind === "access" && snapshotOf(protocol, state).accesses()[self];
+  if (waiting && waiting !== NONE) return `it still waits for its ${waiting}`;
   if (isRace(protocol, state, request)) {
     return "that would be a data race; the last writer must release, and this core then acquire";
   }

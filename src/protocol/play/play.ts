@@ -1,17 +1,20 @@
-// Plays a script: each access in turn, from one quiet state to the next.
+// Plays a script: each access or race in turn, from one quiet state to the next.
 
 import { describeValue } from "../../core/types.js";
 import type { Conclusion, Failure } from "../../result/result.js";
 import type { PlayedResult } from "../../result/run.js";
 import { reject } from "../../source/diagnostic.js";
+import type { Span } from "../../source/source.js";
 import type { Protocol } from "../lower/protocol.js";
+import { exceedsBound } from "../present/bounds.js";
 import { written } from "../present/cells.js";
 import { exchangeOf, snapshotOf } from "../present/exchange.js";
 import { outstanding } from "../present/narrator.js";
-import type { AccessSyntax } from "../syntax/tree.js";
-import { countAccess, type Stretch } from "./count.js";
+import type { RaceSyntax } from "../syntax/tree.js";
+import { countAccess } from "./count.js";
 import { makeRoom, obstacle, waysToIssue } from "./issue.js";
-import { resolveAccess, type Request } from "./request.js";
+import { deliver, shareOut, type Entrant } from "./race.js";
+import { resolveAccess, resolveDelivery, type Delivery, type Request } from "./request.js";
 import { settled, Unsettled, type SettledEnd } from "./settle.js";
 import { Broken, runTo, Stage, type Moment } from "./stage.js";
 
@@ -20,35 +23,73 @@ export type Played = Conclusion &
 
 const stepsTo = (moment: Moment): number => runTo(moment).length - 1;
 
-export function play(protocol: Protocol, script: readonly AccessSyntax[]): Played {
-  const requests = script.map((syntax) => resolveAccess(protocol, syntax));
+interface Race {
+  readonly span: Span;
+  readonly first: Request;
+  readonly others: readonly (Request | Delivery)[];
+}
+
+export function play(protocol: Protocol, script: readonly RaceSyntax[]): Played {
+  const races = script.map(({ span, first, others }) => ({
+    span,
+    first: resolveAccess(protocol, first),
+    others: others.map((each) =>
+      "who" in each ? resolveAccess(protocol, each) : resolveDelivery(protocol, each),
+    ),
+  }));
   const stage = new Stage(protocol);
-  const stretches: Stretch[] = [];
+  const ended: Entrant[][] = [];
   const told = (end: Moment): Omit<Played, "verdict"> => {
     const run = runTo(end);
     const exchange = exchangeOf(protocol, run);
-    const accesses = stretches.map((stretch) => countAccess(exchange, stretch));
-    const next = requests.at(stretches.length);
+    const accesses = ended
+      .flatMap((entrants) => shareOut(protocol, run, exchange, entrants))
+      .map((stretch) => countAccess(exchange, stretch));
+    const next = races.at(ended.length);
     const unfinished = next && { unfinished: written(next.span) };
     return { accesses, ...unfinished, trace: stage.trace(run), exchange };
   };
   try {
     let moment = stage.start();
-    for (const request of requests) {
-      const firstStep = stepsTo(moment) + 1;
-      const ready = prepare(stage, { ...moment, choices: request.choices }, request);
-      moment = perform(stage, ready, request);
-      for (const { name } of moment.choices) {
-        reject(name, `no row that this access takes has a choice '${name.text}' left to make`);
-      }
-      const [issued, lastStep] = [stepsTo(ready) + 1, stepsTo(moment)];
-      stretches.push({ access: written(request.span), firstStep, issued, lastStep });
+    for (const race of races) {
+      const { end, entrants } = playRace(stage, moment, race);
+      moment = end;
+      ended.push(entrants);
     }
     return { verdict: "pass", ...told(moment) };
   } catch (error) {
     const { moment, conclusion } = mishapOf(stage, error);
     return { ...conclusion, ...told(moment) };
   }
+}
+
+function playRace(
+  stage: Stage,
+  from: Moment,
+  { first, others }: Race,
+): { end: Moment; entrants: Entrant[] } {
+  let moment = prepare(stage, { ...from, choices: first.choices }, first);
+  const issues = [{ request: first, firstStep: stepsTo(from) + 1, issued: stepsTo(moment) + 1 }];
+  moment = issue(stage, moment, first);
+  for (const next of others) {
+    if (exceedsBound(stage.protocol, moment.firing.state)) {
+      throw new Unsettled({ kind: "bound", moment });
+    }
+    if ("event" in next) {
+      moment = issue(stage, { ...moment, choices: [...moment.choices, ...next.choices] }, next);
+      issues.push({ request: next, firstStep: stepsTo(moment), issued: stepsTo(moment) });
+    } else moment = deliver(stage, moment, next);
+  }
+  const late = issues.flatMap(({ request }) => request.late);
+  const end = settled(stage, moment, late);
+  for (const { name } of end.choices) {
+    reject(name, `no row that this access takes has a choice '${name.text}' left to make`);
+  }
+  const entrants = issues.map(({ request, ...steps }) => ({
+    request,
+    stretch: { access: written(request.span), ...steps, lastStep: stepsTo(end) },
+  }));
+  return { end, entrants };
 }
 
 /** Where and how a run has ended early. */
@@ -79,17 +120,19 @@ export function mishapOf(stage: Stage, error: unknown): Mishap {
 function prepare(stage: Stage, moment: Moment, request: Request): Moment {
   if (waysToIssue(stage, moment.firing.state, request).length > 0) return moment;
   const eviction = makeRoom(stage.protocol, moment, request);
-  return eviction ? perform(stage, { ...moment, choices: eviction.choices }, eviction) : moment;
+  if (!eviction) return moment;
+  const evicting = issue(stage, { ...moment, choices: eviction.choices }, eviction);
+  return settled(stage, evicting, request.late);
 }
 
-function perform(stage: Stage, moment: Moment, request: Request): Moment {
+function issue(stage: Stage, moment: Moment, request: Request): Moment {
   const { state } = moment.firing;
   const ways = waysToIssue(stage, state, request);
   if (ways.length === 0) {
     const who = describeValue(request.controller.id, request.self);
     reject(request.span, `${who} cannot issue this: ${obstacle(stage.protocol, state, request)}`);
   }
-  return settled(stage, stage.choose(moment, ways), request.late);
+  return stage.choose(moment, ways);
 }
 
 /** This is not `progress`, which another order of the messages might still meet. */

@@ -8,7 +8,7 @@ import { didYouMean } from "../../source/suggest.js";
 import type { Controller } from "../chip/controller.js";
 import type { Protocol } from "../lower/protocol.js";
 import type { Event } from "../spec/table.js";
-import type { AccessSyntax, ChoiceSyntax } from "../syntax/tree.js";
+import type { AccessSyntax, ChoiceSyntax, DeliverySyntax } from "../syntax/tree.js";
 
 /** An access, an eviction or an event that a script asks for. */
 export interface Request {
@@ -22,6 +22,15 @@ export interface Request {
   readonly value?: number;
   readonly choices: readonly ChoiceSyntax[];
   readonly late: readonly string[];
+}
+
+/** A message that a script lets arrive. The sender and the receiver are given by their names. */
+export interface Delivery {
+  readonly span: Span;
+  readonly kind: string;
+  readonly block?: number;
+  readonly from?: string;
+  readonly to?: string;
 }
 
 const membersOf = (type: UnionPart): string[] =>
@@ -56,7 +65,11 @@ function lookUp(name: Name, known: readonly string[], problem: string): string {
   return found ?? reject(name, `${problem} '${text}'${hint}`);
 }
 
-function actor({ chip }: Protocol, who: Name): Pick<Request, "controller" | "self"> {
+function actor(
+  { chip }: Protocol,
+  who: Name,
+  rule = "an access starts with",
+): Pick<Request, "controller" | "self"> {
   if (/^-?\d/.test(who.text)) {
     return { controller: chip.cache, self: member(who, chip.cache.id, "core", "TILES") };
   }
@@ -65,8 +78,22 @@ function actor({ chip }: Protocol, who: Name): Pick<Request, "controller" | "sel
     if (controller.table.controller.role === "home") instances.set("home", { controller, self: 0 });
     membersOf(controller.id).forEach((name, self) => instances.set(name, { controller, self }));
   }
-  const problem = "an access starts with a core's number or a controller, and there is none called";
+  const problem = `${rule} a core's number or a controller, and there is none called`;
+  if (who.text === "deliver" && !instances.has("Deliver") && !instances.has(who.text)) {
+    reject(who, "no message is in flight after ';'; join 'deliver' to its access with '&'");
+  }
   return instances.get(lookUp(who, [...instances.keys()], problem)) as Request;
+}
+
+export function resolveDelivery(protocol: Protocol, syntax: DeliverySyntax): Delivery {
+  const { messages, shape } = protocol.chip;
+  const kind = lookUp(syntax.message, [...messages.keys()], "there is no message");
+  const [from, to] = [syntax.from, syntax.to].map((who) => {
+    const named = who && actor(protocol, who, "'from' and 'to' take");
+    return named && describeValue(named.controller.id, named.self);
+  });
+  const block = syntax.block && member(syntax.block, shape.address, "block", "BLOCKS");
+  return { span: syntax.span, kind, block, from, to };
 }
 
 export function resolveAccess(protocol: Protocol, syntax: AccessSyntax): Request {

@@ -7,7 +7,6 @@ import { valueCount } from "../../core/types.js";
 import { exceedsBound } from "../present/bounds.js";
 import { snapshotOf } from "../present/exchange.js";
 import { NONE } from "../present/spelling.js";
-import type { Event } from "../spec/table.js";
 import type { Moment, Stage } from "./stage.js";
 
 /** The steps that one access may try. */
@@ -107,13 +106,10 @@ class Settler {
     const snapshot = snapshotOf(stage.protocol, state);
     for (const { text, kind, queue, receiver } of flying) {
       if (this.late.includes(kind) !== areLate) continue;
-      const event = queue.receiver.table.events.get(kind) as Event;
-      // A firing leaves each multiset sorted, with its messages in the first slots.
-      const ways = snapshot.letters(queue).flatMap((letter) => {
-        if (letter.receiver !== receiver || letter.toString() !== text) return [];
-        const line = { controller: queue.receiver, self: receiver, block: letter.block };
-        return stage.movesOf(stage.rulesAt(event, state, line), state, { slot: letter.slot });
-      });
+      const ways = snapshot
+        .letters(queue)
+        .filter((letter) => letter.receiver === receiver && letter.toString() === text)
+        .flatMap((letter) => stage.waysToTake(state, letter));
       if (ways.length > 0) yield ways;
     }
   }

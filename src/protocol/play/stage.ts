@@ -148,6 +148,14 @@ export class Stage {
     }));
   }
 
+  /** The ways in which a message can arrive. There are none while it has to wait. */
+  waysToTake(state: Cells, { queue, kind, receiver, block, slot }: Letter): Firing[] {
+    const event = queue.receiver.table.events.get(kind) as Event;
+    const line = { controller: queue.receiver, self: receiver, block };
+    // A firing leaves each multiset sorted, with its messages in the first slots.
+    return this.movesOf(this.rulesAt(event, state, line), state, { slot });
+  }
+
   /** The script's next choice for each name that a firing chooses. */
   private choicesFor({ choices }: Moment, firing: Firing): ChoiceSyntax[] {
     return occasionOf(this.protocol, firing).chosen.flatMap(

@@ -171,6 +171,11 @@ export class Snapshot {
     return this.waitingCount(core) > 0;
   }
 
+  /** An access that has no block counts as one to the first. */
+  isWaitingOn(core: number, block: number): boolean {
+    return this.records(core).some((record) => ordinal(part(record, "block")) === block);
+  }
+
   /** For each core, the accesses that it is waiting for, or `none`. */
   accesses(): string[] {
     return this.perCore((core) => this.records(core).map((access) => this.spellAccess(access)));

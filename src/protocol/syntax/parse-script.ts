@@ -5,7 +5,7 @@ import { reject } from "../../source/diagnostic.js";
 import { acceptWord, separated, word } from "../../source/phrases.js";
 import type { Name, Span } from "../../source/source.js";
 import type { Token } from "../../source/tokens.js";
-import type { AccessSyntax, ChoiceSyntax, RunSyntax } from "./tree.js";
+import type { AccessSyntax, ChoiceSyntax, DeliverySyntax, RaceSyntax, RunSyntax } from "./tree.js";
 import { acceptCount, parseConfigList } from "./words.js";
 
 const PIECE = /(?<number>-?\d+)|(?<name>[\p{L}_][\p{L}\p{M}\p{N}_]*)|\/\/.*|(?<symbol>\n|\S)/gu;
@@ -21,22 +21,45 @@ function tokensOf({ source, start, end }: Span): Token[] {
   return [...tokens, { kind: "end", text: "", source, start: end, end }];
 }
 
-const isAtEnd = (cursor: Cursor): boolean => cursor.at(";") || cursor.peek().kind === "end";
+const isAtEnd = (cursor: Cursor): boolean =>
+  cursor.at(";") || cursor.at("&") || cursor.peek().kind === "end";
 
 function expected(cursor: Cursor, wanted: string): never {
-  const found = isAtEnd(cursor) ? END : `'${cursor.peek().text}'`;
+  const found = isAtEnd(cursor) && !cursor.at("&") ? END : `'${cursor.peek().text}'`;
   return reject(cursor.peek(), `expected ${wanted}, found ${found}`);
 }
 
 const parseAtom = (cursor: Cursor, wanted: string): Name =>
   cursor.acceptKind("number") ?? cursor.acceptKind("name") ?? expected(cursor, wanted);
 
-export function parseScript(script: Span): AccessSyntax[] {
+export function parseScript(script: Span): RaceSyntax[] {
   const cursor = new Cursor(tokensOf(script));
-  const accesses: AccessSyntax[] = [];
-  while (cursor.peek().kind !== "end") if (!cursor.accept(";")) accesses.push(parseAccess(cursor));
-  if (accesses.length === 0) reject(script, 'the script is empty; try "0 store a; 1 load a"');
-  return accesses;
+  const races: RaceSyntax[] = [];
+  while (cursor.peek().kind !== "end") if (!cursor.accept(";")) races.push(parseRace(cursor));
+  if (races.length === 0) reject(script, 'the script is empty; try "0 store a; 1 load a"');
+  return races;
+}
+
+function parseRace(cursor: Cursor): RaceSyntax {
+  const first = parseAccess(cursor);
+  const others: (AccessSyntax | DeliverySyntax)[] = [];
+  const isLineEnd = ({ source, start }: Token): boolean => source.text[start] === "\n";
+  while (cursor.accept("&")) {
+    while (cursor.at(";") && isLineEnd(cursor.peek())) cursor.accept(";");
+    others.push(word(cursor) === "deliver" ? parseDelivery(cursor) : parseAccess(cursor));
+  }
+  return { span: cursor.since(first.span), first, others };
+}
+
+function parseDelivery(cursor: Cursor): DeliverySyntax {
+  const start = parseAtom(cursor, "'deliver'");
+  const message = cursor.acceptKind("name") ?? expected(cursor, "a message");
+  const block = ["from", "to"].includes(word(cursor) ?? "") ? undefined : cursor.acceptKind("name");
+  const [from, to] = ["from", "to"].map((side) =>
+    acceptWord(cursor, side) ? parseAtom(cursor, "a core's number or a controller") : undefined,
+  );
+  if (!isAtEnd(cursor)) expected(cursor, "'&' or ';'");
+  return { span: cursor.since(start), message, block, from, to };
 }
 
 function parseAccess(cursor: Cursor): AccessSyntax {
@@ -68,7 +91,7 @@ export function parseRun(cursor: Cursor, start: Span): RunSyntax {
   if (messages === undefined && hops === undefined) {
     cursor.unexpected("'messages' or 'hops'", ["messages", "hops"]);
   }
-  const [accesses, configs] = [parseScript(script), parseConfigList(cursor)];
+  const [races, configs] = [parseScript(script), parseConfigList(cursor)];
   const span = cursor.since(start);
-  return { kind: "expectRun", span, accesses, messages, hops, configs };
+  return { kind: "expectRun", span, races, messages, hops, configs };
 }

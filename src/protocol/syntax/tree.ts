@@ -357,10 +357,26 @@ export interface AccessSyntax {
   readonly late: readonly Name[];
 }
 
+/** `deliver Inv a from home to 1`. What it leaves out may be anything. */
+export interface DeliverySyntax {
+  readonly span: Span;
+  readonly message: Name;
+  readonly block?: Name;
+  readonly from?: Name;
+  readonly to?: Name;
+}
+
+/** What a script does between two quiet states: an access, and all that `&` joins to it. */
+export interface RaceSyntax {
+  readonly span: Span;
+  readonly first: AccessSyntax;
+  readonly others: readonly (AccessSyntax | DeliverySyntax)[];
+}
+
 export interface RunSyntax {
   readonly kind: "expectRun";
   readonly span: Span;
-  readonly accesses: readonly AccessSyntax[];
+  readonly races: readonly RaceSyntax[];
   readonly messages?: number;
   readonly hops?: number;
   readonly configs: readonly Name[];
