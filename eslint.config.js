@@ -26,12 +26,13 @@ const FLOW = {
   commands: ["mutate", "prove", "fence", "conform"],
   node: ["explore"],
   web: ["commands", "report"],
-  cli: ["web", "node"],
+  lsp: ["commands"],
+  cli: ["web", "lsp", "node"],
   library: ["web", "node"],
   worker: ["commands", "node"],
 };
 /** The host on Node, and the entry points. */
-const MAY_USE_NODE = ["node", "cli", "library", "worker"];
+const MAY_USE_NODE = ["node", "lsp", "cli", "library", "worker"];
 const NODE_GLOBALS = ["Buffer", "process", "require", "setImmediate", "global", "__dirname"];
 
 const reachable = (folder) => [folder, ...FLOW[folder].flatMap(reachable)];

@@ -6,13 +6,14 @@ import { join } from "node:path";
 import { InvalidArgumentError, Option, program } from "commander";
 import { usableCores } from "../dist/node/machine.js";
 import { casesOf, fromUser, OWN_CASES } from "./bench/cases.js";
+import * as editing from "./bench/editing-parts.js";
 import { Fenceline } from "./bench/fenceline.js";
 import * as models from "./bench/model-parts.js";
 import { isInstalled } from "./bench/peers.js";
 import * as programs from "./bench/program-parts.js";
 import * as walks from "./bench/walk-parts.js";
 
-const PARTS = { ...models.PARTS, ...walks.PARTS, ...programs.PARTS };
+const PARTS = { ...models.PARTS, ...walks.PARTS, ...programs.PARTS, ...editing.PARTS };
 
 const HELP = `
 A path may end in @ and settings of its own, which win over the flags:

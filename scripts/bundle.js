@@ -2,8 +2,9 @@
 // small model takes to check.
 
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { build, buildSync } from "esbuild";
+import { notices } from "./notices.js";
 
 const COMMON = { bundle: true, platform: "node", target: "node20" };
 
@@ -27,16 +28,6 @@ const inAscii = (script) =>
     const code = text.charCodeAt(text.length - 1);
     return code < 0x80 ? text : `\\u${code.toString(16).padStart(4, "0")}`;
   });
-
-/** The licences of the packages that have been copied in. */
-function notices(...metafiles) {
-  const files = metafiles.flatMap(({ inputs }) => Object.keys(inputs));
-  const folders = files.flatMap((file) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []);
-  return [...new Set(folders)].map((folder) => {
-    const name = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
-    return `${basename(folder)}\n\n${readFileSync(join(folder, name), "utf8")}`;
-  });
-}
 
 /**
  * A script of the explorer's page. It carries its own licence notices, since pages are passed around.

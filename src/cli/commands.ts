@@ -11,6 +11,7 @@ import { addExport } from "./export.js";
 import { addFence } from "./fence.js";
 import { addList } from "./list.js";
 import { addLitmus } from "./litmus.js";
+import { addLsp } from "./lsp.js";
 import { addMutate } from "./mutate.js";
 import { addNetworks } from "./networks.js";
 import { finish, OUR_OWN_FAULT } from "./output.js";
@@ -50,6 +51,7 @@ function buildProgram(): Command {
   addCompare(program);
   addExport(program);
   addExplore(program);
+  addLsp(program);
   return program;
 }
 

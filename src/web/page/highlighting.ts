@@ -1,4 +1,4 @@
-// Colours for every language, from patterns as TextMate has them. Those of `.coh` are the editors' own.
+// Colours for every language, from the TextMate grammars that the editors use.
 
 import {
   HighlightStyle,
@@ -9,6 +9,9 @@ import {
 import type { Extension } from "@codemirror/state";
 import { tags } from "@lezer/highlight";
 import protocol from "../../../editor/coh.tmLanguage.json" with { type: "json" };
+import murphi from "../../../editor/murphi.tmLanguage.json" with { type: "json" };
+import program from "../../../editor/program.tmLanguage.json" with { type: "json" };
+import slicc from "../../../editor/slicc.tmLanguage.json" with { type: "json" };
 import { endingOf, kindOfFile } from "../../source/endings.js";
 
 interface Pattern {
@@ -18,42 +21,6 @@ interface Pattern {
   readonly end?: string;
   readonly captures?: Readonly<Record<string, { readonly name: string } | undefined>>;
 }
-
-const words = (name: string, list: string): Pattern => ({
-  name,
-  match: `\\b(?:${list.replaceAll(" ", "|")})\\b`,
-});
-
-const grammar = (comment: string, keywords: string, types: string): Pattern[] => [
-  { name: "comment", match: `${comment}.*` },
-  { name: "comment", begin: "/\\*", end: "\\*/" },
-  { name: "string", match: '"[^"]*"' },
-  words("keyword", keywords),
-  words("support.type", types),
-  words("constant", "true false \\d+"),
-];
-
-const MURPHI = grammar(
-  "--",
-  "alias assert assume begin by case choose clear const cover do else elsif end\\w* error exists for " +
-    "forall function if invariant liveness of procedure put return rule ruleset startstate switch " +
-    "then to type undefine var while",
-  "array boolean enum multiset record scalarset union",
-);
-
-const SLICC = grammar(
-  "(?://|#)",
-  "action else enqueue enumeration if in_port include machine new out_port peek protocol return " +
-    "stall_and_wait state_declaration structure transition trigger",
-  "Addr bool Cycles DataBlock int MachineID MessageBuffer NetDest Tick void",
-);
-
-const PROGRAM = grammar(
-  "//",
-  "assume begin cas cbranch data do domain either else end endmacro exists forall forbidden goto if " +
-    "locked macro nop or process read registers text then while write",
-  "fence llfence mfence ssfence syncrd syncwr",
-);
 
 /** By the first two parts of a scope's name, or else by the first. */
 const TOKENS: Readonly<Record<string, string | undefined>> = {
@@ -74,10 +41,14 @@ interface Progress {
   parts: readonly (readonly [number, string | null])[];
 }
 
-function languageOf(patterns: readonly Pattern[], flags = ""): Extension {
+/** TextMate has the flag for case within the pattern. */
+const compile = (source: string): RegExp =>
+  source.startsWith("(?i)") ? new RegExp(source.slice(4), "dyi") : new RegExp(source, "dy");
+
+function languageOf({ patterns }: { patterns: readonly Pattern[] }): Extension {
   const compiled = new Map<string, RegExp>();
   const matchAt = ({ string, pos }: StringStream, source = ""): RegExpExecArray | null => {
-    const pattern = compiled.get(source) ?? new RegExp(source, `dy${flags}`);
+    const pattern = compiled.get(source) ?? compile(source);
     compiled.set(source, pattern);
     pattern.lastIndex = pos;
     return pattern.exec(string);
@@ -122,9 +93,6 @@ const STYLE = HighlightStyle.define([
 
 export function highlighting(path: string): Extension {
   const kind = [".sm", ".py"].includes(endingOf(path)) ? "slicc" : kindOfFile(path);
-  const language =
-    kind === "murphi"
-      ? languageOf(MURPHI, "i")
-      : languageOf(kind === "slicc" ? SLICC : kind === "program" ? PROGRAM : protocol.patterns);
-  return [language, syntaxHighlighting(STYLE)];
+  const grammar = { murphi, slicc, program, protocol, cat: protocol, trace: protocol };
+  return [languageOf(grammar[kind ?? "protocol"]), syntaxHighlighting(STYLE)];
 }
