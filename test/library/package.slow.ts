@@ -1,7 +1,7 @@
 // Installs the package outside the checkout, as its users do, and does the main jobs there.
 
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -50,7 +50,9 @@ function freshRepository() {
 const SOURCES = {
   "npm pack"(repository) {
     run(repository, "npm", "ci", "--ignore-scripts", "--prefer-offline");
-    return join(repository, run(repository, "npm", "pack").trim().split("\n").at(-1));
+    const packed = join(repository, run(repository, "npm", "pack").trim().split("\n").at(-1));
+    expect(statSync(packed).size, "the packed package, in bytes").toBeLessThan(6_000_000);
+    return packed;
   },
   "a git URL": (repository) => `git+${pathToFileURL(repository)}`,
 };
