@@ -6,7 +6,6 @@ import { checkRow, inCores, scopeOn } from "../../protocol/check/rows.js";
 import type { Scope } from "../../protocol/check/scope.js";
 import { MEMBERS } from "../../protocol/syntax/parse-controller.js";
 import type {
-  AccessSyntax,
   ActionSyntax,
   ClauseSyntax,
   Declaration,
@@ -21,6 +20,7 @@ import type {
 import { CORES } from "./built-ins.js";
 import { CodeMentions } from "./code-mentions.js";
 import type { MentionList } from "./mentions.js";
+import { addRace, triggersIn } from "./script-mentions.js";
 import type { Namespace, SymbolKind } from "./symbols.js";
 import type { WatchedPass } from "./watched-pass.js";
 
@@ -134,7 +134,7 @@ export class DeclarationMentions {
         return code.expressions(syntax.count);
       case "fairness":
         return list.use(syntax.name, () => [
-          ...this.triggers(),
+          ...triggersIn(list),
           this.of("message"),
           this.of("network"),
         ]);
@@ -145,7 +145,7 @@ export class DeclarationMentions {
       case "expect":
         return syntax.failing && list.use(syntax.failing, [this.of("property")]);
       case "expectRun":
-        return syntax.accesses.forEach((each) => this.access(each));
+        return syntax.races.forEach((each) => addRace(list, this.pass.globals.spec, each));
       case "expectProof":
         return;
     }
@@ -207,36 +207,6 @@ export class DeclarationMentions {
     const role = what === "waive" || what === "skip" ? "use" : "removal";
     this.list.use(name, [this.of(REMOVED[what] ?? "property", this.owner)], { role });
   }
-
-  /** The accesses and events of all controllers. */
-  private triggers(): Namespace[] {
-    return [this.of("operation"), ...this.list.spaces.every("event")];
-  }
-
-  /** One access of the script of `expect run`. */
-  private access({ who, event, choices, late }: AccessSyntax): void {
-    const use = (name: Name, lookup: () => Namespace[]): void =>
-      this.list.use(name, lookup, { ignoresCase: true });
-    use(withoutNumber(who), () => [this.of(who.text === "home" ? "value" : "controller")]);
-    use(event, () => this.triggers());
-    for (const name of late) use(name, () => [this.of("message")]);
-    const isOnEvent = ({ events }: RowSyntax): boolean =>
-      events.some(({ text }) => text.toLowerCase() === event.text.toLowerCase());
-    const chosen = (): Namespace[] =>
-      [...this.pass.globals.spec.controllers.values()]
-        .flatMap(({ rows }) => rows.filter(isOnEvent))
-        .flatMap((row) => row.choices.flatMap(({ name }) => this.list.spaceOf(name)));
-    for (const { name, value } of choices) {
-      use(name, () => [...chosen(), this.of("access field")]);
-      use(withoutNumber(value), () => [this.of("enum member"), this.of("controller")]);
-    }
-  }
-}
-
-/** `L1` in `L1_2`. */
-function withoutNumber(name: Name): Name {
-  const text = name.text.replace(/_\d+$/, "");
-  return { ...name, text, end: name.end - (name.text.length - text.length) };
 }
 
 /** A scope that sees all that any code of the owner can. */

@@ -39,14 +39,8 @@ function writtenAs(name: Name): string {
   const { source } = name;
   const last = locate(name).line;
   let first = last;
-  while (
-    first > 1 &&
-    source
-      .lineText(first - 1)
-      .trimStart()
-      .startsWith("//")
-  )
-    first--;
+  const isComment = (line: number): boolean => source.lineText(line).trimStart().startsWith("//");
+  while (first > 1 && isComment(first - 1)) first--;
   const lines = Array.from({ length: last - first + 1 }, (_, at) => source.lineText(first + at));
   return lines.map((line) => line.trim()).join("\n");
 }
