@@ -64,7 +64,7 @@ const parts = build({
   entryPoints: ["src/cli/parts/*.ts"],
   outdir: "dist/cli",
   outExtension: { ".js": ".cjs" },
-  minifyWhitespace: true,
+  minify: true,
   lineLimit: 200,
   metafile: true,
 });
@@ -76,6 +76,8 @@ buildSync({
   outdir: "dist",
   packages: "external",
   format: "esm",
+  minifyWhitespace: true,
+  lineLimit: 200,
 });
 
 // The package's `bin`. As CommonJS, it saves Node from setting up its loader of ES modules.

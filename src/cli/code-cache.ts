@@ -11,8 +11,12 @@ type Wrapper = (module: { exports?: Commands }, require: NodeJS.Require, url: st
 
 const SCRIPT = new URL("commands.cjs", import.meta.url);
 
-/** Each command has its own, with only the functions that it calls, since loading them takes time. */
-const cacheOf = (command: string): URL => new URL(`${command}.cache`, import.meta.url);
+/** These run mostly the same code. With a cache for each, the package would be a quarter larger. */
+const ON_PROGRAMS = ["reach", "litmus", "fence"];
+
+/** A cache has only the functions that its commands call, since loading them takes time. */
+const cacheOf = (command: string): URL =>
+  new URL(`${ON_PROGRAMS.includes(command) ? "programs" : command}.cache`, import.meta.url);
 
 /** Ends each cache file. The executable's size tells different builds of one version apart. */
 function runtimeKey(): Buffer {
