@@ -28,5 +28,5 @@ export function failureFact(failure: Failure): Content {
     text.slice(start + length),
   ];
   const place = location && tag("pre", {}, `${lineOf(location)}  `, source);
-  return (place || outstanding.length > 0) && div("excerpt", place, list("code", outstanding));
+  return (place || outstanding.length > 0) && div("excerpt", list("code", outstanding), place);
 }

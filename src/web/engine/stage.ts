@@ -31,6 +31,7 @@ import { propertyList, watchList, type Watched } from "../view/properties.js";
 
 const MOST_MOVES = 1000;
 const MOST_STARTS = 16;
+const END_OF_RUN = "No step can follow this one. Go back to try another.";
 /** The chart shares the screen, so its lanes stand closer than in a report. */
 const SPREAD = 330;
 
@@ -96,7 +97,7 @@ export class Stage {
         chart: drawing.chart,
         cells: drawing.tables,
         current: render(current),
-        cards: render(cards),
+        cards: render([enabled.length === 0 && div("note", END_OF_RUN), cards]),
         standings: render(propertyList([...faults, ...this.standings.of(sofar)])),
         watches: render(watchList(request.watches.map((text) => this.watched(text, sofar)))),
       },

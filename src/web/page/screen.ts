@@ -130,10 +130,11 @@ export function showScene(scene: Scene, tree: RunTree): void {
 function showBranches(tree: RunTree): void {
   const [leaves, current] = [tree.leaves(), tree.branch().at(-1)];
   const options = leaves.map((leaf, at) => {
-    const name = `Branch ${at + 1}: ${counted(pathTo(leaf).length - 1, "step")}, to ${leaf.key.rule}`;
+    const name = `Branch ${at + 1} (${counted(pathTo(leaf).length - 1, "step")}, to ${leaf.key.rule})`;
     return new Option(name, String(at), false, leaf === current);
   });
   byId("branch").replaceChildren(...options);
+  byId("branch").title = options.find(({ selected }) => selected)?.text ?? "";
   byId("branch").hidden = leaves.length < 2;
 }
 

@@ -39,7 +39,7 @@ const HEADER = tag(
   tag("h1", {}, "Fenceline"),
   tag("select", { id: "model", "aria-label": "Model or program" }),
   tag("select", { id: "config", class: "for-models", "aria-label": "Configuration" }),
-  field("define", "Parameters", { class: "for-models code", placeholder: "NAME=VALUE …" }),
+  field("define", "Parameters", { class: "for-models code", placeholder: "NAME=VALUE" }),
   tag(
     "select",
     { id: "memory", class: "for-programs", "aria-label": "Memory model" },

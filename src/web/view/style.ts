@@ -29,7 +29,7 @@ header, .bar, .strip { display: flex; gap: 6px; align-items: center; border-bott
 header { flex-wrap: wrap; padding: 8px 14px; background: var(--panel); }
 header h1 { margin-right: 10px; font-size: 17px; }
 #model { width: 190px; font-weight: 600; }
-#define { flex: 0 1 240px; width: 130px; font: 12px var(--mono); flex-grow: 1; max-width: 280px; }
+#define { flex: 1 1 90px; width: 90px; max-width: 280px; font: 12px var(--mono); }
 .strip { min-height: 39px; padding: 0 14px; }
 #status { flex: 1; min-width: 0; padding: 6px 0; font-size: 14px; }
 #status .verdict { margin-right: 8px; }
@@ -62,6 +62,7 @@ body:not(.program, .editing) #editing { display: none; }
 #editor .cm-focused .cm-gutters { box-shadow: inset 2px 0 var(--accent); }
 #editor .cm-tooltip { border: 1px solid var(--rule); background: var(--panel); }
 #editor .cm-lintRange-error { background-color: var(--bad-wash); }
+#editor ::selection { background: color-mix(in srgb, var(--accent) 30%, transparent); }
 #editor .taken-row { background: var(--now); }
 .is-comment { color: var(--muted); font-style: italic; }
 .is-keyword { color: var(--hue1); } .is-string { color: var(--hue2); }
@@ -83,7 +84,8 @@ const RUN = verbatim`
 body.broken :is(#chart, #cells, #current, #cards, #judging) { opacity: .35; }
 .arrow { width: 30px; padding: 0; font-size: 16px; }
 #counter { margin: 0 4px; font-variant-numeric: tabular-nums; }
-#branch { max-width: 130px; }
+#branch { flex: 1 1 100px; width: 100px; max-width: max-content; padding: 0 4px; text-overflow: ellipsis; }
+#viewing > .bar .gap { flex: 0 0 0; margin-left: auto; }
 #current { flex: none; min-height: 56px; max-height: 34%; padding: 8px 14px; overflow: auto; border-bottom: 1px solid var(--rule); }
 .failure { margin-top: 6px; padding: 6px 10px; border-radius: 6px; background: var(--bad-wash); }
 .failure > b { color: var(--bad); font-weight: 600; }
@@ -147,6 +149,7 @@ button.hue3 { color: var(--hue3); } button.hue4 { color: var(--hue4); }
 .move.fails .to { color: var(--bad); font-weight: 700; }
 .why { color: var(--ink); font: 12px/1.4 var(--sans); }
 .held .why::before { content: "Waits: "; color: var(--warn); font-weight: 600; }
+#cards > .note { grid-column: 1 / -1; padding: 0 4px; }
 .idle summary { margin-top: 4px; font-size: 12px; }
 .idle li { margin: 3px 0 0 13px; }
 .idle .what { color: var(--muted); font: 12px var(--mono); }
@@ -158,6 +161,12 @@ button.hue3 { color: var(--hue3); } button.hue4 { color: var(--hue4); }
   body.editing #judging { display: none; }
 }
 @media (max-width: 900px) {
+  header, .bar { column-gap: 4px; }
+  header button, .bar button:not(.arrow) { padding: 0 7px; }
+  header h1, #toggle { margin-right: 4px; }
+  #model { width: 130px; }
+  #config { width: 90px; padding: 0 4px; }
+  #steering { width: 290px; }
   #judging { display: block; max-height: 30dvh; overflow: auto; }
   #judging section { max-height: none; }
   #judging section + section { border-left: 0; }
