@@ -26,29 +26,35 @@ import {
   Table,
   type Event,
 } from "../../protocol/spec/table.js";
+import type { ClauseSyntax } from "../../protocol/syntax/tree.js";
 import { pinnedStates } from "./final-loads.js";
 import { OPERATIONS, type Abilities, type Operation } from "./requests.js";
 import { readsMemory, readsStoredValue } from "./uses.js";
 import { sizesOf, type Workload } from "./workload.js";
 
-const FLAGGED = ["Load", "Store"];
+const PLAIN_ACCESSES = ["Load", "Store"];
 
 const STEERED =
   "a program does not give the fields of this protocol's loads and stores, so its 'only' clauses " +
   "choose them; the result covers just the runs that those clauses allow";
 
+const ASSUMED =
+  "this protocol assumes that some accesses are held back; the result covers just the runs that " +
+  "its 'assume' clauses allow";
+
 /**
- * Whether loads or stores have fields, all boolean, and a `cores` section that only rules accesses
+ * Whether loads or stores have fields, and a `cores` section that only rules accesses
  * out. Such a section is a bound on the search and no software, so a program can run under it.
  */
-function choosesFlags({ operations, cores: { clauses } }: Specification): boolean {
-  const fields = FLAGGED.flatMap((name) => operations.get(name)?.fields ?? []);
-  return (
-    fields.length > 0 &&
-    fields.every(({ type }) => type.kind === "named" && type.name.text === "bool") &&
-    clauses.length > 0 &&
-    clauses.every(({ kind }) => kind === "only")
-  );
+function choosesFields({ operations, cores: { clauses } }: Specification): boolean {
+  const fields = PLAIN_ACCESSES.flatMap((name) => operations.get(name)?.fields ?? []);
+  return fields.length > 0 && clauses.length > 0 && clauses.every(({ kind }) => kind === "only");
+}
+
+/** The clauses of the `cores` section that stay in force under a program. */
+function keptClauses(spec: Specification): ClauseSyntax[] {
+  const { clauses } = spec.cores;
+  return choosesFields(spec) ? clauses : clauses.filter((it) => it.kind === "only" && it.isAssumed);
 }
 
 export class HostProtocol {
@@ -71,9 +77,9 @@ export class HostProtocol {
       whole.name,
       whole.isVariant,
     );
-    const isSteered = choosesFlags(whole);
+    const clauses = keptClauses(whole);
     const dropped = {
-      cores: isSteered ? whole.cores : cores,
+      cores: clauses.length > 0 ? { ...whole.cores, clauses } : cores,
       properties,
       exemptions,
       expectations,
@@ -87,7 +93,8 @@ export class HostProtocol {
       define: this.ownDefines(),
     });
     const { table } = chip.cache;
-    this.warnings = isSteered ? [...warnings, diagnose(whole.name, STEERED)] : warnings;
+    const caveat = diagnose(whole.name, choosesFields(whole) ? STEERED : ASSUMED);
+    this.warnings = clauses.length > 0 ? [...warnings, caveat] : warnings;
     this.checked = checkProtocol(this.spec);
     this.abilities = abilitiesOf(checked, table, options);
     this.helpers = [...whole.operations.values()]
@@ -159,7 +166,7 @@ function abilitiesOf(checked: CheckedProtocol, table: Table, options: ConfigOpti
   for (const operation of OPERATIONS) {
     const name = operation === "Update" ? "Store" : operation;
     const field = spec.operations.get(name)?.fields[0]?.name.text;
-    const isChosen = FLAGGED.includes(name) && choosesFlags(spec);
+    const isChosen = PLAIN_ACCESSES.includes(name) && choosesFields(spec);
     if (field && !isChosen) {
       lacks[operation] = `its ${name} takes '${field}', which a program does not give`;
     } else if (spec.cores.functions.has("location") && !table.events.get(name)?.isCommon) {

@@ -119,7 +119,8 @@ function checkEvent(table: Table, row: Row, name: Name, findings: Findings): voi
   if (stateName && !table.hasStatesOn(event) && event.isCommon) {
     findings.error(stateName, `'${name.text}' concerns no block, so its rows have no states`);
   }
-  if (row.stalls && event.kind === "spontaneous") {
+  // With a condition, a stall keeps the later rows from being tried.
+  if (row.stalls && !row.condition && event.kind === "spontaneous") {
     findings.error(name, "an event with no row simply does not happen, and needs no stall");
   }
 }

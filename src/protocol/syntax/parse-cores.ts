@@ -11,12 +11,27 @@ export const parseCores = (cursor: FileCursor): CoresSyntax => ({
 });
 
 function parseMember(cursor: FileCursor): CoresSyntax["members"][number] {
-  const kind = expectWord(cursor, "only", "must", "before", "after", "action", "function");
+  const kind = expectWord(
+    cursor,
+    "only",
+    "assume",
+    "must",
+    "before",
+    "after",
+    "action",
+    "function",
+  );
   if (kind === "action") return parseAction(cursor);
   if (kind === "function") return parseFunction(cursor);
   const events = separated(cursor, ",", () => cursor.expectKind("name", "an access"));
   if (kind === "before" || kind === "after") return { kind, events, body: parseBlock(cursor) };
-  if (kind === "only") expectWord(cursor, "if");
-  const isConditional = kind === "only" || acceptWord(cursor, "if");
-  return { kind, events, condition: isConditional ? parseCondition(cursor) : undefined };
+  if (kind === "must") {
+    return {
+      kind,
+      events,
+      condition: acceptWord(cursor, "if") ? parseCondition(cursor) : undefined,
+    };
+  }
+  expectWord(cursor, "if");
+  return { kind: "only", events, condition: parseCondition(cursor), isAssumed: kind === "assume" };
 }

@@ -194,7 +194,12 @@ export interface ControllerSyntax {
 
 /** Steers the cores on some accesses. */
 export type ClauseSyntax = { readonly events: readonly Name[] } & (
-  | { readonly kind: "only" | "must"; readonly condition?: ExpressionSyntax }
+  | {
+      readonly kind: "only" | "must";
+      readonly condition?: ExpressionSyntax;
+      /** It was written with `assume`: the protocol relies on it, whatever the cores run. */
+      readonly isAssumed?: boolean;
+    }
   | { readonly kind: "before" | "after"; readonly body: BlockSyntax }
 );
 
