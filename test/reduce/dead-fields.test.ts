@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { placeOver, sortMultisets } from "../../src/core/interpreter/cells.js";
 import { Interpreter } from "../../src/core/interpreter/interpreter.js";
 import { reduce } from "../../src/reduce/reduce.js";
+import { expectBisimilar } from "../support/bisimilar.js";
 import { dice } from "../support/dice.js";
 import { lower } from "../support/models.js";
 import { randomModel } from "../support/random-model.js";
@@ -12,42 +13,13 @@ import { fillAtRandom } from "../support/random-state.js";
 const forgettingOf = (model) =>
   reduce(model, { maySeeSlots: true, deadlock: "off", mayPostpone: false }).forgetting;
 
-/** The state and what is left of it must do the same, and agree again afterwards. */
-function expectBisimilar(model, { routine }, random) {
+function checkRandomStates(model, forgetting, random) {
   const interpreter = new Interpreter(model);
-  const forgotten = (state) => {
-    const copy = [...state];
-    interpreter.machineOn(copy).runBody(routine.body);
-    sortMultisets(placeOver(interpreter.type, copy));
-    return copy;
-  };
-  const valuesOf = (property, state) => {
-    try {
-      return [...interpreter.instances(property, state)].map(({ holds }) => holds);
-    } catch (fault) {
-      return fault.kind;
-    }
-  };
-  const behaviourOf = (state) => {
-    interpreter.marksHit.clear();
-    const firings = interpreter.successors(state);
-    // A fault ends the search, and which comes first depends on the order of the slots.
-    if (firings.some(({ fault }) => fault)) return "fault";
-    return {
-      steps: firings
-        .map((each) =>
-          [model.rules.indexOf(each.rule), each.excluded, forgotten(each.state)].join(),
-        )
-        .sort(),
-      properties: model.properties.map((property) => valuesOf(property, state)),
-      marks: model.marks.map((mark) => interpreter.marksHit.has(mark)),
-    };
-  };
   for (let trial = 0; trial < 12; trial++) {
     const state = interpreter.blank();
     fillAtRandom(placeOver(interpreter.type, state), random, random.pick([100, 100, 90, 50]), 100);
     sortMultisets(placeOver(interpreter.type, state));
-    expect(behaviourOf(forgotten(state))).toEqual(behaviourOf(state));
+    expectBisimilar(interpreter, forgetting, state);
   }
 }
 
@@ -62,7 +34,7 @@ test.each([
       const forgetting = forgettingOf(model);
       if (!forgetting) return;
       reduced++;
-      expectBisimilar(model, forgetting, random);
+      checkRandomStates(model, forgetting, random);
     }),
   );
   expect(reduced).toBeGreaterThan(10);
