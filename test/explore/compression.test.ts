@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { soundSymmetry } from "../../src/core/symmetry.js";
-import { search } from "../../src/explore/search.js";
 import { createCompression } from "../../src/explore/store/compressed/compressor.js";
 import { chooseSplit, rootBytesOf } from "../../src/explore/store/compressed/split.js";
 import { Control } from "../../src/explore/store/control.js";
@@ -13,6 +12,7 @@ import { check, lower } from "../support/models.js";
 import { randomModel } from "../support/random-model.js";
 import { cube, EARLY, essence, needMpi, modelFile, onRanks, run } from "../support/scale.js";
 import { noisy, trap, wide } from "../support/scale.js";
+import { outcomeOf } from "../support/stored.js";
 
 const MIB = 2 ** 20;
 const CAPACITY = 40;
@@ -99,23 +99,6 @@ test("a split holds each word once", () => {
 });
 
 describe("converting the store again and again changes no result", () => {
-  const outcomeOf = async (image, options) => {
-    const stored = new Set();
-    const { stateBytes } = image.map;
-    const { ending, states, firings, goalsHold } = await search(image, {
-      threads: 1,
-      memory: 2 ** 30,
-      maxStates: 100_000,
-      showsWholeLevels: true,
-      onStates(packed) {
-        const text = Buffer.from(packed).toString("latin1");
-        for (let at = 0; at < text.length; at += stateBytes)
-          stored.add(text.substr(at, stateBytes));
-      },
-      ...options,
-    });
-    return { ending, states, firings, goalsHold, stored: [...stored].sort().join() };
-  };
   const imageOf = (text) => {
     const model = lower(text);
     return compileKernel(model, { ...soundSymmetry(model), deadlock: "off" }).image;

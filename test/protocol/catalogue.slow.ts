@@ -1,13 +1,15 @@
 // Searches every bundled protocol and bug. `fenceline test models --deep` has their other configurations.
 
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { exportModel } from "../../src/commands/export.js";
 import { list } from "../../src/commands/list.js";
 import { verify } from "../../src/commands/verify.js";
+import * as searching from "../../src/explore/search.js";
 import { manualRows, PROTOCOLS } from "../support/catalogue.js";
 import { check, projectPath } from "../support/models.js";
 import { expectSameVerdict } from "../support/reduction.js";
 import { askRumur } from "../support/rumur.js";
+import { outcomeOf } from "../support/stored.js";
 
 // States and transitions by default; then the parameters of a small chip, where just two
 // tiles will not do. CMurphi's exact reduction finds the same counts for the first five. The rest
@@ -102,12 +104,20 @@ describe.each(PROTOCOLS)("%s", { timeout: 600_000 }, (name) => {
 const BUGS = list().protocols.flatMap(({ bugs }) => bugs);
 
 test.each(BUGS.map((path) => [path.slice(projectPath("models/").length), path]))(
-  "plain verify fails %s, and so does a reduced search, with a real run",
+  "plain verify fails %s, a reduced search does with a real run, and compression loses no state",
   async (_name, path) => {
+    // This gives the kernel that `verify` compiles, which saves compiling it again.
+    const search = vi.spyOn(searching, "search");
+    onTestFinished(() => search.mockRestore());
     const { full, reduced } = await expectSameVerdict(path, { threads: undefined });
     expect(full.verdict).toBe("fail");
     expect(full.failure.kind).not.toBe("cover");
     expect(reduced.warnings).toEqual(full.warnings);
+    const [[image]] = search.mock.calls;
+    const limit = { maxStates: 1000 };
+    expect(await outcomeOf(image, { ...limit, eagerCompression: true })).toEqual(
+      await outcomeOf(image, limit),
+    );
   },
 );
 
