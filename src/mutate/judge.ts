@@ -16,6 +16,8 @@ export interface Baseline {
   readonly result: CheckedResult;
   readonly code: string;
   readonly layout: string;
+  /** The covers that it must reach in this configuration, and does. */
+  readonly covers: readonly string[];
   /** Only a search that passes gives this. */
   readonly graph?: string;
 }
@@ -71,7 +73,12 @@ export async function searchBaseline(subject: Subject, limits: Limits): Promise<
   const trial = await Trial.compile(subject, limits, performance.now());
   const result = await trial.search(Infinity);
   const graph = await trial.graph(result);
-  return { result, code: codeOf(trial.kernel), layout: layoutOf(subject), graph };
+  const covers = result.properties
+    .filter(
+      ({ kind, holds, name }) => kind === "cover" && holds && !subject.optionalCovers?.has(name),
+    )
+    .map(({ name }) => name);
+  return { result, code: codeOf(trial.kernel), layout: layoutOf(subject), covers, graph };
 }
 
 export async function judge(
@@ -99,6 +106,11 @@ export async function judge(
   if (result.verdict === "fail" && isNew(result.failure, original)) {
     return { outcome: "caught", by: result.failure.name, failure: result.failure.kind };
   }
+  // A cover goes with the row or the call that holds it, and then no search misses it.
+  const gone = baseline.covers.find(
+    (name) => !result.properties.some((each) => each.name === name),
+  );
+  if (gone !== undefined) return { outcome: "caught", by: gone, failure: "cover" };
   if (result.verdict === "incomplete") return { outcome: "undecided", limit: result.limit };
   if (original.verdict === "incomplete") return { outcome: "undecided", limit: original.limit };
   const mayBeSame = hasSameLayout && result.states === original.states && baseline.graph;

@@ -91,6 +91,15 @@ test("a firing that changes no state is behaviour too", async () => {
   expect(result.mutants).toMatchObject([{ kind: "drop-row", outcome: "survived" }]);
 });
 
+test("a cover that is dropped with its row is missed, if it belongs to the configuration", async () => {
+  const dropped = async (scope) => {
+    const rows = `controller Dial { event Wait\n Rest on Wait { cover "idles" ${scope} } }`;
+    return find(await mutate(variant(rows), OWN), "drop the row");
+  };
+  expect(await dropped("")).toMatchObject({ outcome: "caught", by: "idles", failure: "cover" });
+  expect(await dropped("in fancy")).toMatchObject({ outcome: "survived" });
+});
+
 test("another configuration can catch what the default does not run", async () => {
   const model = variant("controller Dial { Rest on Turn if FANCY { turns = 3; turns = 1 } }");
   expect(find(await mutate(model, OWN), "drop 'turns = 1'").outcome).toBe("equivalent");

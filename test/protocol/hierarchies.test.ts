@@ -72,7 +72,7 @@ describe("DAPSCO's tables", () => {
 
 test("for one block, DAPSCO is the clustered cache with its cores renamed", async () => {
   const counts = async (MAPPING) => {
-    const define = { MAPPING, STORES: false };
+    const define = { MAPPING, STORES: false, EVICTIONS: false };
     const { verdict, states, transitions } = await verify("dapsco", { define, threads: 1 });
     return { verdict, states, transitions };
   };

@@ -164,3 +164,14 @@ test("a configuration that is removed takes what is its alone", async () => {
     /no configuration/,
   );
 });
+
+test("a variant that makes a constant of a parameter loses the configurations that set it", async () => {
+  const checked = async (text, options = {}) =>
+    gist(
+      await checkVariant(`const WORDS = 1\n${text}`, { define: { TILES: 2 }, ...options }, "msi"),
+    );
+  expect(await checked("")).toBe("pass");
+  expect(await checked("remove config paper")).toBe("pass");
+  expect(await checked("", { config: "paper" })).toMatch(/no configuration 'paper'/);
+  expect(await checked("config mine { WORDS = 2 }")).toMatch(/no parameter 'WORDS'/);
+});

@@ -96,6 +96,7 @@ function fold(spec: Specification, files: readonly FileSyntax[], errors: ErrorLi
       errors.attempt(() => declare(spec, each, errors));
     }
   }
+  dropFixedConfigs(spec, files);
   dropOrphans(spec);
   yieldOutstanding(spec);
   return spec;
@@ -205,6 +206,22 @@ function removeConfig(spec: Specification, removal: Removal): void {
   const scoped = [...scopedIn(spec).flatMap((each) => [...each.values()]), ...coversInRows(spec)];
   for (const name of scoped.flatMap(({ configs }) => configs)) {
     if (name.text === removal.name.text) spec.removedMentions.add(name);
+  }
+}
+
+/**
+ * An inherited configuration goes if a later file makes a constant of a parameter that it sets.
+ * Otherwise a configuration that is added to a protocol could break its variants.
+ */
+function dropFixedConfigs(spec: Specification, files: readonly FileSyntax[]): void {
+  const rankOf = (declared: Declaration): number =>
+    files.findIndex(({ declarations }) => declarations.includes(declared));
+  for (const config of [...spec.configs.values()]) {
+    const isFixed = config.settings.some(({ name }) => {
+      const constant = spec.constants.get(name.text);
+      return constant?.kind === "const" && rankOf(constant) > rankOf(config);
+    });
+    if (isFixed) removeConfig(spec, { kind: "remove", what: "config", name: config.name });
   }
 }
 
