@@ -2,17 +2,27 @@ import type { Cells } from "../../core/interpreter/cells.js";
 import { Interpreter } from "../../core/interpreter/interpreter.js";
 import type { CheckedResult } from "../../result/result.js";
 import { isSimulated } from "../../result/simulation.js";
+import type { Span } from "../../source/source.js";
 import type { Protocol } from "../lower/protocol.js";
 
 /** The covers that note whether a bound is exceeded, which no run has to reach. */
 export const boundCovers = ({ bounds }: Protocol): string[] =>
   [...bounds.covers.values()].map(({ name }) => name);
 
-export function exceedsBound({ bounds, model }: Protocol, state: Cells): boolean {
-  return [...bounds.covers.values()].some((cover) =>
-    [...new Interpreter(model).instances(cover, state)].some(({ holds }) => holds),
-  );
+/** The first bound that a state exceeds. */
+export function exceededBound(
+  { bounds, model }: Protocol,
+  state: Cells,
+): { name: string; span: Span } | undefined {
+  for (const [name, cover] of bounds.covers) {
+    const instances = [...new Interpreter(model).instances(cover, state)];
+    if (instances.some(({ holds }) => holds)) return { name, span: cover.span };
+  }
+  return undefined;
 }
+
+export const exceedsBound = (protocol: Protocol, state: Cells): boolean =>
+  exceededBound(protocol, state) !== undefined;
 
 /** Names the bounds. A search that one has cut proves nothing, and a cover may lie beyond it. */
 export function judgeBounds({ bounds }: Protocol, result: CheckedResult): CheckedResult {

@@ -9,6 +9,7 @@ import { describeValue, valueCount } from "../../core/types.js";
 import { isTaken } from "../../protocol/lower/dispatch.js";
 import type { Protocol } from "../../protocol/lower/protocol.js";
 import type { Origin } from "../../protocol/lower/rules.js";
+import { exceededBound } from "../../protocol/present/bounds.js";
 import { conditionOf } from "../../protocol/present/cells.js";
 import {
   labelOf,
@@ -72,6 +73,11 @@ export class ProtocolObstacles {
         const slot = trigger.queue?.bus && `${offer.network} ${args.slot.cells}`;
         found.push({ offer, slot, obstacle: this.obstacleOf(trigger, probe, snapshot, occasion) });
       }
+    }
+    const bound = exceededBound(protocol, state);
+    if (bound) {
+      const reason = `this state exceeds the bound "${bound.name}"`;
+      return found.map(({ offer }) => ({ ...offer, reason, span: bound.span }));
     }
     return found.map(({ offer, obstacle, slot }) => {
       const other = found.find((each) => slot && each.slot === slot && each.obstacle);
