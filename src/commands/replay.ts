@@ -8,8 +8,9 @@ import type { SavedTrace, Scalar, TraceExpectation } from "../result/saved-trace
 import { diagnose, reject, type Diagnostic } from "../source/diagnostic.js";
 import { type Source, type Sources } from "../source/source.js";
 import { readTrace, spanOfField, spanOfStep } from "../trace/file.js";
-import { files, isFile, paths, statusOf } from "./inputs/folders.js";
+import { files, paths, statusOf } from "./inputs/folders.js";
 import { loadSource, type Input } from "./inputs/source.js";
+import { modelNamedBy } from "./inputs/traces.js";
 import { MURPHI_REPLAYER, PROTOCOL_REPLAYER, SLICC_REPLAYER } from "./languages/model-replayers.js";
 import { ON_PROTOCOL_REPLAYER } from "./languages/on-protocol-replayer.js";
 import { PROGRAM_REPLAYER } from "./languages/program-replayer.js";
@@ -94,19 +95,7 @@ const replayerOf = (file: Source, { language }: SavedTrace): Replayer =>
 
 /** The model that a trace names, or else `instead`, with its imports. */
 export function loadModelOf(file: Source, trace: SavedTrace, instead?: Input): Sources {
-  const replayer = replayerOf(file, trace);
-  if (instead !== undefined) return replayer.load(instead);
-  if ("bundled" in trace.model) return replayer.load(trace.model.bundled);
-  const { dirname, isAbsolute, relative, resolve, sep } = paths();
-  const folder = isFile(file.name) ? dirname(files().realPath(file.name)) : ".";
-  const path = resolve(folder, trace.model.path);
-  const nearby = relative(".", path);
-  const shown = isAbsolute(file.name) ? path : nearby === "-" ? `.${sep}-` : nearby;
-  if (!isFile(path)) {
-    const remedy = "correct the path, or give the model after the trace";
-    reject(spanOfField(file, "model"), `there is no model at ${shown}; ${remedy}`);
-  }
-  return replayer.load(shown);
+  return replayerOf(file, trace).load(instead ?? modelNamedBy(file, trace));
 }
 
 /** How a trace that is saved at `path` names the model that `input` gave. */

@@ -6,7 +6,7 @@ import { loadModel } from "../commands/inputs/models.js";
 import { bundledProgram, bundledPrograms, loadProgram } from "../commands/inputs/programs.js";
 import { loadSource, type Input } from "../commands/inputs/source.js";
 import { sourcesOf } from "../commands/inputs/sources.js";
-import { loadModelOf } from "../commands/replay.js";
+import { modelNamedBy } from "../commands/inputs/traces.js";
 import { kindOfFile } from "../source/endings.js";
 import { baseName, Source } from "../source/source.js";
 import { readTrace } from "../trace/file.js";
@@ -31,7 +31,7 @@ export interface Gathered {
 export function gatherWorkspace(input: Input, choices: Choices): Gathered {
   const isTrace = typeof input === "string" && kindOfFile(input) === "trace";
   const trace = isTrace ? loadSource(input) : undefined;
-  const root = trace ? loadModelOf(trace, readTrace(trace, hashText))[0] : loadInput(input);
+  const root = loadInput(trace ? modelNamedBy(trace, readTrace(trace, hashText)) : input);
   const isBundled = root.name !== input && inPackage(root.name) !== undefined;
   // With a relative path, only the bundled imports and those written in full have absolute ones.
   const name = isBundled ? root.name : paths().relative(".", root.name);

@@ -183,6 +183,9 @@ test("on a tablet in the dark, SLICC is played with the keyboard alone", async (
   for (const key of "rrrru") await user.page.keyboard.press(key);
   await user.sees("#counter", "Step 4 of 4");
   await user.click("#toggle");
+  expect(await shown(user.page, "#files [aria-pressed=true]")).toEqual([
+    expect.stringMatching(/\.sm$/),
+  ]);
   const overflow = () =>
     ["Width", "Height"].map((it) => document.body[`scroll${it}`] - window[`inner${it}`]);
   expect(await user.page.evaluate(overflow)).toEqual([0, 0]);

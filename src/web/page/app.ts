@@ -141,10 +141,15 @@ export class App {
     if (errors.length === 0) screen.showConfigs(configs, setup.choices.config);
     screen.showProblems(inspection);
     this.showText();
-    if (scene?.place?.file === this.editor.path && this.shown?.node !== previous) {
-      this.editor.reveal(scene.place.line);
-    }
+    if (scene?.place && this.shown?.node !== previous) this.showRow(scene.place);
     session.save();
+  }
+
+  /** The editor follows the steps from file to file, but stays put while the user is typing. */
+  private showRow({ file, line }: NonNullable<Scene["place"]>): void {
+    if (this.editor.hasFocus) return;
+    if (file !== this.editor.path) this.showFile(file);
+    if (file === this.editor.path) this.editor.reveal(line);
   }
 
   /** Gives the current step. Steps that an edit has made impossible stay, as it may be undone. */

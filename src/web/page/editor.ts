@@ -113,6 +113,10 @@ export class Editor {
     this.view.dispatch({ effects: setMarks.of(Decoration.set(marks, true)) });
   }
 
+  get hasFocus(): boolean {
+    return this.view.hasFocus;
+  }
+
   /** It stays put while the user is typing. */
   reveal(line: number): void {
     if (this.view.hasFocus) return;

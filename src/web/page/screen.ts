@@ -93,7 +93,9 @@ export function showFiles({ drafts }: Session, sources: readonly string[], shown
     return tab;
   });
   byId("files").replaceChildren(...tabs);
-  if (hadFocus) tabs.find(({ dataset }) => dataset.with === shown)?.focus();
+  const current = tabs.find(({ dataset }) => dataset.with === shown);
+  current?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  if (hadFocus) current?.focus();
   byId("revert").hidden = !drafts.isEdited(shown);
   byId("shelved").hidden = drafts.shelved(shown) === undefined;
 }

@@ -80,7 +80,7 @@ button.fence { min-height: 0; padding: 1px 8px 1px 3px; border-color: var(--good
 `;
 
 const RUN = verbatim`
-#viewing { flex: 1; }
+#viewing { flex: 1; container: run / inline-size; }
 body.broken :is(#chart, #cells, #current, #cards, #judging) { opacity: .35; }
 .arrow { width: 30px; padding: 0; font-size: 16px; }
 #counter { margin: 0 4px; font-variant-numeric: tabular-nums; }
@@ -101,6 +101,7 @@ body.broken :is(#chart, #cells, #current, #cards, #judging) { opacity: .35; }
 #cells, #report { padding: 12px 16px; }
 :is(#cells, #report) .states { min-width: 0 !important; table-layout: auto; overflow-wrap: normal; }
 #chart .anchor, #cells .entry { scroll-margin: 70px 30px 80px; }
+#chart .plain .anchor { scroll-margin: 0; }
 #cells h2 { display: none; }
 #cells:empty::before { content: "A Murphi model has no tables."; color: var(--muted); }
 #report:empty::before { content: "The result of a check appears here."; color: var(--muted); }
@@ -166,13 +167,14 @@ button.hue3 { color: var(--hue3); } button.hue4 { color: var(--hue4); }
   header h1, #toggle { margin-right: 4px; }
   #model { width: 130px; }
   #config { width: 90px; padding: 0 4px; }
-  #steering { width: 290px; }
+  #steering { width: 304px; }
   #judging { display: block; max-height: 30dvh; overflow: auto; }
   #judging section { max-height: none; }
   #judging section + section { border-left: 0; }
-  .plain { display: block; }
-  .plain > * { max-height: none; }
-  .plain .state { height: auto; }
+}
+@container run (max-width: 660px) {
+  .plain { grid-template: minmax(0, 2fr) minmax(0, 3fr) / minmax(0, 1fr); }
+  .plain .state { border-top: 1px solid var(--rule); border-left: 0; }
 }
 @media (pointer: coarse) { .move { min-height: 34px; } }
 `;
