@@ -2,6 +2,7 @@
 
 import { Interpreter, firstFaults, type Violation } from "../core/interpreter/interpreter.js";
 import { focusOn, type Abstraction } from "./abstraction/focus.js";
+import { withGhosts } from "./abstraction/ghosts.js";
 import { NO_SLOT } from "./abstraction/mailbox.js";
 import { focusNeeded } from "./abstraction/prepared.js";
 import type { Cells } from "../core/interpreter/cells.js";
@@ -25,20 +26,27 @@ export function focusOf(problem: Problem, viewSize: number): number {
   return focusNeeded(prepared, viewSize);
 }
 
-/** Whenever the slots for some message do not suffice, it starts again with one more. */
+/** It starts again whenever one more slot for a message, or a ghost for an invariant, may help. */
 export function findViews(problem: Problem, viewSize: number, maxChips: number): Attempt {
   const slots = new Map<string, number>();
+  const ghosted: string[] = [];
   for (;;) {
-    const prepared = problem.prepare(slots);
+    const prepared = ghosted.reduce(
+      (model, name) => withGhosts(model, name) ?? model,
+      problem.prepare(slots),
+    );
     checkInterchangeable(prepared.model, prepared.nodes);
     const abstraction = focusOn(prepared, focusNeeded(prepared, viewSize));
     const found = searchViews(abstraction, viewSize, maxChips);
     if (found.outcome !== "bad") return { ...found, abstraction };
     const violation = violationIn(abstraction, found.chip);
-    const { property, detail: mailbox = "" } = violation.check?.tag ?? {};
+    const { kind, name, check } = violation;
+    const { property, detail: mailbox = "" } = check?.tag ?? {};
     const count = slots.get(mailbox) ?? 1;
-    if (property !== NO_SLOT || count === MAX_SLOTS) return { ...found, abstraction, violation };
-    slots.set(mailbox, count + 1);
+    if (property === NO_SLOT && count < MAX_SLOTS) slots.set(mailbox, count + 1);
+    else if (kind === "invariant" && !ghosted.includes(name) && withGhosts(prepared, name)) {
+      ghosted.push(name);
+    } else return { ...found, abstraction, violation };
   }
 }
 

@@ -14,7 +14,7 @@ import type { Name, Source } from "../source/source.js";
 import { didYouMean } from "../source/suggest.js";
 import { AsStrictAsNumbers, sizeOf, withScalarset } from "./abstraction/numbered-nodes.js";
 import type { Prepared } from "./abstraction/prepared.js";
-import { Rewriter } from "./abstraction/rewriter.js";
+import { SearchingLoops } from "./abstraction/searching-loops.js";
 import { namesIn } from "./conditions/mentions.js";
 import { checkDataIndependent } from "./conditions/values.js";
 import { listed, type Problem } from "./problem.js";
@@ -119,8 +119,8 @@ function prepare(given: MurphiText, over: string, options: Options): Prepared {
   const assumption = model.properties.find(({ kind }) => kind === "assumption");
   if (assumption) refuse(assumption.span, "an assumption about all states is not covered");
   const nodes = findType(model, name);
-  const rewriter = retyped ? new AsStrictAsNumbers(nodes) : new Rewriter();
-  return { model: rewriter.model(model), nodes, roles: new Map() };
+  const strict = retyped ? new AsStrictAsNumbers(nodes).model(model) : model;
+  return { model: new SearchingLoops(nodes).model(strict), nodes, roles: new Map() };
 }
 
 /** Without `--over`, it is TILES, or else the size of the first scalarset, or else of the first range. */

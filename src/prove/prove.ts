@@ -81,7 +81,7 @@ class Prover {
     const maxChips = limits.maxStates ?? round.maxChips;
     const found = await this.stoppably(() => findViews(problem, viewSize, maxChips));
     if (found.outcome !== "closed") return explainAttempt(found, viewSize);
-    // More slots may have needed a wider focus.
+    // More slots or a ghost may have needed a wider focus.
     const { size } = found.abstraction.seen;
     const rest = await this.searchUpTo(size - 1, limits.maxStates);
     if (rest) return rest;

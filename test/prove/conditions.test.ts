@@ -42,7 +42,10 @@ describe("a Murphi model", () => {
     ["§rule true ==> for p: P do if inside[p] then holder := p end end end;", "only what its own"],
     ["var n: 0..9;\n§rule true ==> for p: P do n := 1 - n end end;", "only what its own"],
     ["§rule true ==> for p: P do inside[p] := inside[holder] end end;", "another turn"],
-    ["§rule true ==> for p: P do if inside[p] then return end end end;", "leaves a loop"],
+    [
+      "§rule true ==> for p: P do if inside[p] then inside[p] := false; return end end end;",
+      "leaves a loop",
+    ],
     [
       "§procedure set(var b: boolean); begin b := true end;\nvar f: boolean;\n" +
         "rule true ==> for p: P do set(f) end end;",

@@ -25,9 +25,8 @@ import { Witnesses } from "../conditions/witnesses.js";
 import { bare, boundVariable, isInView, isOverNodes, isPointer } from "../nodes.js";
 import { quoted } from "../scope.js";
 import { Choices, SharedChoices } from "./choices.js";
-import { pinsOf } from "./pins.js";
 import { Rewriter } from "./rewriter.js";
-import { UNSEEN, type Prepared } from "./prepared.js";
+import { allPins, UNSEEN, type Prepared } from "./prepared.js";
 
 /** A core model of a small chip, which stands for a part of any larger one. */
 export interface Abstraction {
@@ -148,7 +147,7 @@ class Focus extends Rewriter {
 
   /** The nodes that the code reads through are brought into focus, so other focuses can pass it by. */
   private pinned(item: Rule | Property): Expression[] {
-    return pinsOf(item, this.nodes).map((pin) =>
+    return allPins(item, this.prepared).map((pin) =>
       build.not(pin.span, this.isOther(this.expression(pin))),
     );
   }

@@ -1,4 +1,4 @@
-import type { Model, Property, Rule } from "../../core/model.js";
+import type { Expression, Model, Property, Rule } from "../../core/model.js";
 import type { ScalarsetType } from "../../core/types.js";
 import { binderOperands, walkThroughCalls } from "../../core/walk.js";
 import { Witnesses } from "../conditions/witnesses.js";
@@ -9,6 +9,7 @@ import { pinsOf } from "./pins.js";
 /**
  * An ack is kept with its sender, so its delivery names two nodes. It becomes two rules: a `pair`,
  * with both in focus, and a `phantom`, in which the sender is out of view and may always have one.
+ * The sender is a pair's first binder.
  */
 export type Role = "pair" | "phantom";
 
@@ -20,15 +21,23 @@ export interface Prepared {
   readonly model: Model;
   readonly nodes: ScalarsetType;
   readonly roles: ReadonlyMap<Rule, Role>;
+  /** Further pointers whose nodes an invariant needs in focus. */
+  readonly pins?: ReadonlyMap<Property, readonly Expression[]>;
 }
 
 const MAX_FOCUS = 6;
 
+export const allPins = (item: Rule | Property, { nodes, pins }: Prepared): Expression[] => [
+  ...pinsOf(item, nodes),
+  ...("guard" in item ? [] : (pins?.get(item) ?? [])),
+];
+
 /** Enough nodes for any view with the nodes that a step names, and for any failure. */
-export function focusNeeded({ model, nodes, roles }: Prepared, viewSize: number): number {
+export function focusNeeded(prepared: Prepared, viewSize: number): number {
+  const { model, nodes, roles } = prepared;
   const witnesses = new Witnesses(nodes);
   const named = (item: Rule | Property): number =>
-    item.binders.filter((it) => isOverNodes(it, nodes)).length + pinsOf(item, nodes).length;
+    item.binders.filter((it) => isOverNodes(it, nodes)).length + allPins(item, prepared).length;
   const needOf = (item: Rule | Property): number => {
     const aliases = item.binders.flatMap(binderOperands);
     if (witnesses.toFail(aliases) > 0) refuse(item.span, "an alias here ranges over the nodes");

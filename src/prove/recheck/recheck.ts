@@ -29,6 +29,7 @@ export const recheck = (
 
 class Recheck {
   private readonly model: Model;
+  private readonly seen: Abstraction["seen"];
   private readonly blank: Cells;
   private readonly lows: number[];
   private readonly lensOn: (nodes: readonly number[]) => Lens;
@@ -46,6 +47,7 @@ class Recheck {
     private readonly views: readonly Cells[],
   ) {
     this.model = model;
+    this.seen = seen;
     this.blank = undefinedCells(stateType(model));
     const leaves = leavesOf(placeOver(stateType(model), this.blank), seen);
     this.lows = leaves.map(({ low }) => low);
@@ -63,14 +65,18 @@ class Recheck {
   }
 
   flaw(): string | undefined {
-    const { model, keys, lows } = this;
+    const { model, keys, lows, seen } = this;
     const reorderings = tuples(this.size, this.size).map(this.lensOn);
     if (!this.alone.every((state) => reorderings.every((lens) => keys.has(lens.keyOf(state))))) {
       return "a view is missing in another order of its nodes";
     }
-    const flawAtStart = this.flawIn(new Remembered(model, model.starts, lows), this.blank, true);
+    const flawAtStart = this.flawIn(
+      new Remembered(model, model.starts, lows, seen),
+      this.blank,
+      true,
+    );
     if (flawAtStart) return flawAtStart;
-    const code = new Remembered(model, [...model.properties, ...model.rules], lows);
+    const code = new Remembered(model, [...model.properties, ...model.rules], lows, seen);
     for (const state of this.chips()) {
       const flaw = this.flawIn(code, state, false);
       if (flaw) return flaw;

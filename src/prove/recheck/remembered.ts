@@ -1,5 +1,5 @@
-// The plain interpreter, with a memory. What it does with one instance of a rule depends only on the
-// cells that it reads, so the outcome holds for every state that agrees on those.
+// The plain interpreter, with a memory. What it does with a rule and its nodes depends only on the
+// cells that it reads, so the outcomes hold for every state that agrees on those.
 
 import { mostBindings } from "../../core/expressions.js";
 import { placeOver, type Cell, type Cells } from "../../core/interpreter/cells.js";
@@ -7,6 +7,7 @@ import { Dropped, Fault } from "../../core/interpreter/fault.js";
 import { Machine } from "../../core/interpreter/machine.js";
 import type { Model, Property, Rule } from "../../core/model.js";
 import { stateType } from "../../core/places.js";
+import { partsOf, type ScalarsetType } from "../../core/types.js";
 
 export interface Outcome {
   /** The cells that a step sets. */
@@ -15,11 +16,11 @@ export interface Outcome {
   readonly failure?: string;
 }
 
-/** A decision tree: it reads a cell and goes on by its value, or else it knows the outcome. */
+/** A decision tree: it reads a cell and goes on by its value, or else it knows the outcomes. */
 class Tree {
   cell = -1;
   readonly branches: (Tree | undefined)[] = [];
-  outcome: Outcome | undefined = undefined;
+  outcomes: readonly Outcome[] | undefined = undefined;
 }
 
 /** The instances that read one cell first. For most of its values, most of them stop there. */
@@ -30,11 +31,17 @@ interface Group {
   readonly live: (number[] | undefined)[];
 }
 
-const NOTHING: Outcome = { writes: [] };
+/** A rule or an invariant for certain nodes, with each way to bind its other variables. */
+interface Instance {
+  readonly item: Rule | Property;
+  readonly bindings: number[][];
+}
+
+const NOTHING: readonly Outcome[] = [];
 const MAX_TREES = 1_000_000;
 
 export class Remembered {
-  private readonly instances: { item: Rule | Property; turns: number[] }[];
+  private readonly instances: Instance[];
   private readonly roots: Tree[];
   /** For each cell of the present state, the number of its branch. */
   private readonly codes: Int32Array;
@@ -46,8 +53,9 @@ export class Remembered {
     private readonly model: Model,
     items: readonly (Rule | Property)[],
     private readonly lows: readonly number[],
+    seen: ScalarsetType,
   ) {
-    this.instances = items.flatMap((item) => turnsOf(item).map((turns) => ({ item, turns })));
+    this.instances = items.flatMap((item) => instancesOf(item, seen));
     this.roots = this.instances.map(() => new Tree());
     this.codes = new Int32Array(lows.length);
   }
@@ -65,8 +73,8 @@ export class Remembered {
       for (const at of (group.live[code] ??= this.liveIn(group, state))) {
         let tree: Tree | undefined = roots[at];
         while (tree && tree.cell >= 0) tree = tree.branches[codes[tree.cell]];
-        const outcome = tree?.outcome ?? this.learn(at, state);
-        if (outcome !== NOTHING) outcomes.push(outcome);
+        const known = tree?.outcomes ?? this.learn(at, state);
+        for (let each = 0; each < known.length; each++) outcomes.push(known[each]);
       }
     }
     return outcomes;
@@ -86,27 +94,41 @@ export class Remembered {
   private liveIn({ cell, members }: Group, state: Cells): number[] {
     return members.filter((at) => {
       this.learn(at, state);
-      return cell < 0 || this.roots[at].branches[this.codes[cell]]?.outcome !== NOTHING;
+      return cell < 0 || this.roots[at].branches[this.codes[cell]]?.outcomes !== NOTHING;
     });
   }
 
-  private learn(instance: number, state: Cells): Outcome {
-    const { item, turns } = this.instances[instance];
+  private learn(instance: number, state: Cells): readonly Outcome[] {
+    const { item, bindings } = this.instances[instance];
     const reads = new Set<number>();
-    const outcome = interpret(this.model, item, turns, state, reads);
-    if (this.trees > MAX_TREES) return outcome;
+    const found = bindings.flatMap(
+      (turns) => interpret(this.model, item, turns, state, reads) ?? [],
+    );
+    const distinct = new Map(found.map((outcome) => [JSON.stringify(outcome), outcome]));
+    const outcomes = found.length > 0 ? [...distinct.values()] : NOTHING;
+    if (this.trees > MAX_TREES) return outcomes;
     let tree = this.roots[instance];
     for (const cell of reads) {
       tree.cell = cell;
       if (!tree.branches[this.codes[cell]]) this.trees++;
       tree = tree.branches[this.codes[cell]] ??= new Tree();
     }
-    tree.outcome = outcome;
-    return outcome;
+    tree.outcomes = outcomes;
+    return outcomes;
   }
 }
 
-/** For each instance, which of its values each binder gives, counted from 0. */
+function instancesOf(item: Rule | Property, seen: ScalarsetType): Instance[] {
+  const isNode = item.binders.map(({ variable }) => partsOf(variable.type).includes(seen));
+  const byNodes = new Map<string, number[][]>();
+  for (const turns of turnsOf(item)) {
+    const key = turns.filter((_, at) => isNode[at]).join();
+    if (!byNodes.get(key)?.push(turns)) byNodes.set(key, [turns]);
+  }
+  return [...byNodes.values()].map((bindings) => ({ item, bindings }));
+}
+
+/** For each binding, which of its values each binder gives, counted from 0. */
 const turnsOf = ({ binders }: Rule | Property): number[][] =>
   binders.reduce<number[][]>(
     (all, binder) =>
@@ -122,7 +144,7 @@ function interpret(
   turns: readonly number[],
   state: Cells,
   reads: Set<number>,
-): Outcome {
+): Outcome | undefined {
   const writes = new Map<number, Cell>();
   const positions = new Map(model.variables.map((variable, at) => [variable, at]));
   const place = placeOver(stateType(model), watched(state, reads, writes));
@@ -130,18 +152,18 @@ function interpret(
   try {
     for (const [at, binder] of item.binders.entries()) {
       const values = machine.bindings(binder);
-      for (let turn = 0; turn <= turns[at]; turn++) if (values.next().done) return NOTHING;
+      for (let turn = 0; turn <= turns[at]; turn++) if (values.next().done) return undefined;
     }
     if (!("guard" in item)) {
       return machine.test(item.condition)
-        ? NOTHING
+        ? undefined
         : { writes: [], failure: `"${item.name}" is false` };
     }
-    if (!machine.test(item.guard)) return NOTHING;
+    if (!machine.test(item.guard)) return undefined;
     machine.runBody(item.body);
     return { writes: Array.from(writes, ([at, value]) => ({ at, value })) };
   } catch (error) {
-    if (error instanceof Dropped) return NOTHING;
+    if (error instanceof Dropped) return undefined;
     if (error instanceof Fault) {
       return { writes: [], failure: `"${item.name}" fails: ${error.name}` };
     }
