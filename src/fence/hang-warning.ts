@@ -3,15 +3,16 @@
 import { Searcher } from "../check/searcher.js";
 import type { CheckSetting } from "../program/check/answer.js";
 import { DirectChecker } from "../program/check/direct-checker.js";
-import { alwaysEnding, withoutProperties } from "../program/check/progress.js";
+import { alwaysEnding, finiteProcesses, withoutProperties } from "../program/check/progress.js";
 import type { Fence } from "../program/fences.js";
 import { traverse } from "../program/graph.js";
 import { actionsOf, type Process, type Program } from "../program/program.js";
+import type { Execution } from "../program/run/execution.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { diagnose, type Diagnostic } from "../source/diagnostic.js";
 
-/** Nobody has asked for these searches, so they are kept short. */
-const MOST_STATES = 100_000;
+/** Nobody has asked for these searches, so each gets these states, or as many as the fences took. */
+const LEAST_EFFORT = 100_000;
 
 /** Whether it has a loop, or a read that waits for a value. */
 const mayWait = (process: Process): boolean =>
@@ -27,20 +28,26 @@ export async function hangWarnings(
 ): Promise<Diagnostic[]> {
   const { model } = setting;
   if (model.isSequential || !program.processes.some(mayWait)) return [];
+  const most = Math.max(LEAST_EFFORT, setting.searcher.states);
   // These searches are no part of the counts in the result.
   const searcher = new Searcher(setting.searcher.limits);
-  const { ending, limit } = await alwaysEnding(program, searcher, MOST_STATES);
-  if (limit || ending.length === 0) return [];
-  const checker = new DirectChecker(
-    withoutProperties(program),
-    { ...setting, searcher },
-    { ending },
-  );
-  const { stuck, steps = [] } = (await checker.glance(fences, MOST_STATES))?.execution ?? {};
+  const hangOf = async (ending: readonly number[]): Promise<Execution | undefined> => {
+    if (ending.length === 0) return undefined;
+    const asked = withoutProperties(program);
+    const checker = new DirectChecker(asked, { ...setting, searcher }, { ending });
+    return (await checker.glance(fences, most))?.execution;
+  };
+  // Most programs have no hang at all, and then SC need not be searched.
+  const finite = finiteProcesses(program);
+  const first = await hangOf(finite);
+  if (!first) return [];
+  const { ending, limit } = await alwaysEnding(program, searcher, most);
+  const { stuck, steps = [] } = (ending.length === finite.length ? first : await hangOf(ending)) ?? {};
   if (!stuck) return [];
   const { name, edges } = program.processes[stuck[0]];
   const node = steps.findLast(({ process }) => process === stuck[0])?.edge.to ?? 0;
   const { span } = edges.find(({ from }) => from === node) ?? edges[0];
-  const message = `${fences.length > 0 ? "with these fences " : ""}${name} can wait here for ever under ${MODEL_TITLES[model.name]}, but not under SC; use --spec progress to fence against that too`;
+  const underSc = limit ? "and a short search finds no such hang under SC" : "but not under SC";
+  const message = `${fences.length > 0 ? "with these fences " : ""}${name} can wait here for ever under ${MODEL_TITLES[model.name]}, ${underSc}; use --spec progress to fence against that too`;
   return [diagnose(span, message)];
 }

@@ -38,7 +38,8 @@ function faultText(fault: Witness, colour: ChalkInstance): string {
   return `${paragraphs([witnessLines(fault, colour), [verdict, ...placeLines(fault, colour)]])}\n`;
 }
 
-function sentence({ model, on, observation, positive, states, limit, buffer }: LitmusTest): string {
+function sentence(test: LitmusTest): string {
+  const { model, on, quantifier, observation, positive, negative, states, limit, buffer } = test;
   const where = on ? `On ${model}` : `Under ${MODEL_TITLES[model as MemoryModelName]}`;
   if (!observation || (limit && limit !== "buffer")) {
     return `${where} there may be further states${limit ? `: ${LIMITS[limit]}` : ""}.`;
@@ -46,8 +47,12 @@ function sentence({ model, on, observation, positive, states, limit, buffer }: L
   const under = limit ? `${where} ${upToBound(buffer)}` : where;
   const caveat = limit ? "; a buffer filled up, so there may be more final states" : "";
   if (states.length === 0) return `${under}, the program has no final state${caveat}.`;
+  const all = counted(states.length, "final state");
+  if (quantifier === "forall" && negative > 0) {
+    return `${under}, 'forall' is violated: the condition fails in ${negative} of ${all}${caveat}.`;
+  }
   const verdict = { Never: "forbidden", Sometimes: "allowed", Always: "certain" }[observation];
-  return `${under}, the outcome is ${verdict}: it holds in ${positive} of ${counted(states.length, "final state")}${caveat}.`;
+  return `${under}, the outcome is ${verdict}: it holds in ${positive} of ${all}${caveat}.`;
 }
 
 /** Names the files that a limit cut short or left out. */

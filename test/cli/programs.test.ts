@@ -39,6 +39,14 @@ test("litmus prints herd7's block, and passes whatever it observes", () => {
   ]);
 });
 
+test("litmus does not call an outcome allowed where 'forall' is violated", () => {
+  const text = SB.replace(/~exists.*/, "forall (0:EAX=1 \\/ 1:EAX=1)");
+  const { run } = folderWith({ "sb.litmus": text });
+  expect(run("litmus sb.litmus").stdout).toContain(
+    "Under TSO, 'forall' is violated: the condition fails in 1 of 4 final states.",
+  );
+});
+
 test("litmus runs all of a folder, and a bad file does not hide the others", () => {
   const { run } = folderWith({
     "t/a.litmus": "PPC A\n{}",
