@@ -14,6 +14,7 @@ import {
 import { hasExpectations } from "../program/expectations.js";
 import { withFences } from "../program/fences.js";
 import { spellableKinds, writeProgram } from "../program/formats/index.js";
+import { ownOrders } from "../program/formats/litmus/own-orders.js";
 import { SC } from "../program/memory/sc/model.js";
 import { witnessOf } from "../program/run/witness.js";
 import type { Specification } from "../program/specification.js";
@@ -34,6 +35,7 @@ import { hangWarnings } from "./hang-warning.js";
 import { candidatesOf, type PositionRule, type PricedFence } from "./positions.js";
 import type { Relaxation } from "./relaxation.js";
 import { insertFences, type SearchEnd } from "./search.js";
+import { weakenOrders, type Weakened } from "./weakening.js";
 
 export interface FenceOptions extends ReachOptions {
   /** The kinds allowed and their costs, as `--cost` takes them or by kind. */
@@ -254,12 +256,31 @@ export class Fencing {
         ),
       );
     }
+    const weakened = await this.weaken(set);
+    const fates = this.relaxation?.fates(this.checker.program, set).concat(weakened?.fates ?? []);
     return {
       solution,
       explanations: explain ? await this.explain(set) : undefined,
-      relaxed: this.relaxation?.fates(this.checker.program, set),
-      fenced: write ? await this.write(set) : undefined,
+      relaxed: fates?.sort((a, b) => a.line - b.line || a.column - b.column),
+      fenced: write ? await this.write(set, weakened?.text) : undefined,
     };
+  }
+
+  /** An order also stays if the program could hang without it, since that would get no warning. */
+  private async weaken(set: readonly PricedFence[]): Promise<Weakened | undefined> {
+    const { relaxation, checker, options } = this;
+    const { program } = checker;
+    if (!relaxation || ownOrders(relaxation.original).length === 0) return undefined;
+    if (set.some(({ kind }) => !spellableKinds(program).includes(kind))) return undefined;
+    const fenced = new Source(program.source.name, relaxation.write(program, set));
+    return weakenOrders(relaxation.original, fenced, async (text) => {
+      const { answer, written } = await this.recheck(text);
+      if (answer.execution) return false;
+      this.noteLimit(answer);
+      if (answer.limit && answer.limit !== "buffer") return false;
+      if (options.spec === "progress") return true;
+      return (await hangWarnings(written.program, written, [])).length === 0;
+    });
   }
 
   private async explain(set: readonly PricedFence[]): Promise<Explanation[]> {
@@ -281,8 +302,8 @@ export class Fencing {
   }
 
   /** The text is read back and searched again, and is given only if it is safe. */
-  private async write(set: readonly PricedFence[]): Promise<string | undefined> {
-    const { program, model, searcher } = this.checker;
+  private async write(set: readonly PricedFence[], weakened?: string): Promise<string | undefined> {
+    const { program } = this.checker;
     const { name } = program.source;
     if (program.dialect !== "rmm" && set.some((each) => "partial" in each)) {
       this.warnings.push(
@@ -297,23 +318,28 @@ export class Fencing {
         ),
       );
     }
-    const text = this.relaxation?.write(program, set) ?? writeProgram(program, set);
+    const text = weakened ?? this.relaxation?.write(program, set) ?? writeProgram(program, set);
+    const { answer } = await this.recheck(text);
+    if (answer.execution) throw new Error("the fenced program is not safe as it is written");
+    this.noteLimit(answer);
+    return !answer.limit || answer.limit === "buffer" ? text : undefined;
+  }
+
+  /** Reads and searches a text that has been made from the program's. */
+  private async recheck(
+    text: string,
+  ): Promise<{ written: Checker; answer: Omit<Answer, "counts"> }> {
+    const { program, model, searcher } = this.checker;
     const again = await orInvalid(async () => {
-      const written = checkerFor(
-        new Source(name, text),
-        { ...this.options, model: model.name },
-        searcher,
-      );
-      const specification = await specificationOf(written, this.options, []);
-      return specification.limit
-        ? { limit: specification.limit, execution: undefined }
-        : new FencedChecker(written, specification).reach([]);
+      const source = new Source(program.source.name, text);
+      const written = checkerFor(source, { ...this.options, model: model.name }, searcher);
+      const { limit, ...specification } = await specificationOf(written, this.options, []);
+      const answer = limit ? { limit } : await new FencedChecker(written, specification).reach([]);
+      return { written, answer };
     });
     if ("errors" in again) {
       throw new Error(`the fenced program cannot be read: ${again.errors[0].message}`);
     }
-    if (again.execution) throw new Error("the fenced program is not safe as it is written");
-    this.noteLimit(again);
-    return !again.limit || again.limit === "buffer" ? text : undefined;
+    return again;
   }
 }

@@ -42,7 +42,8 @@ export async function hangWarnings(
   const first = await hangOf(finite);
   if (!first) return [];
   const { ending, limit } = await alwaysEnding(program, searcher, most);
-  const { stuck, steps = [] } = (ending.length === finite.length ? first : await hangOf(ending)) ?? {};
+  const { stuck, steps = [] } =
+    (ending.length === finite.length ? first : await hangOf(ending)) ?? {};
   if (!stuck) return [];
   const { name, edges } = program.processes[stuck[0]];
   const node = steps.findLast(({ process }) => process === stuck[0])?.edge.to ?? 0;

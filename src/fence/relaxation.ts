@@ -19,7 +19,7 @@ const isInserted = ({ kinds }: OwnFence): boolean => kinds[0].endsWith("fence");
 export class Relaxation {
   private readonly unfenced: Unfenced;
 
-  constructor(private readonly original: Program) {
+  constructor(readonly original: Program) {
     this.unfenced = withoutOwnFences(original);
   }
 

@@ -54,13 +54,13 @@ function relaxedLines({ relaxed, processes, solution, solutions }: FenceReport):
   if (!relaxed) return [];
   if (relaxed.length === 0) return ["The program has no fences of its own."];
   const heading = `Of the program's own fences${solutions.length > 1 ? `, with set ${solution}` : ""}:`;
-  const lines = relaxed.map(({ line, text, fate, becomes, processes: users }) => {
-    const others = becomes.join(" and ");
+  const lines = relaxed.map(({ line, text, fate, becomes, orders, processes: users }) => {
+    const others = orders?.join(", and on failure ") ?? becomes.join(" and ");
     const advice = {
       kept: "stays",
       weakened: `can be weakened to ${others}`,
       replaced: `is replaced by ${others}`,
-      removed: "can go",
+      removed: orders ? "can be relaxed" : "can go",
     }[fate];
     const names = users.map((process) => processes[process]).join(", ");
     return plain(`     ${names}  line ${line}, '${text}' ${advice}`);
@@ -92,8 +92,12 @@ function verdictLines(result: FenceReport, colour: ChalkInstance): string[] {
   return [`${colour.yellow.bold("INCOMPLETE")}  ${text}`];
 }
 
-function summary({ solutions, cost, minimal, truncated }: FenceReport, under: string): string {
-  if (cost === 0) return `No fence is needed ${under}.`;
+function summary(
+  { solutions, cost, minimal, truncated, relaxed }: FenceReport,
+  under: string,
+): string {
+  const further = relaxed?.some(({ orders, becomes }) => orders && becomes.length > 0);
+  if (cost === 0) return `No fence is needed ${under}${further ? ", beyond those orders" : ""}.`;
   const sets = counted(solutions.length, minimal === "cost" ? "cheapest set" : "minimal set");
   const more = truncated ? " There may be more beyond --max-solutions." : "";
   return `${sets} of fences ${under}, at a cost of ${cost}${minimal === "cost" ? "" : " or more"}.${more}`;

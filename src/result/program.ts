@@ -100,6 +100,8 @@ export interface RelaxedFence extends Omit<Statement, "via"> {
   readonly kinds: readonly FenceKind[];
   /** The kinds that the set has in its place. */
   readonly becomes: readonly FenceKind[];
+  /** For an access with a memory order: the order that it needs, and any second one for a failure. */
+  readonly orders?: readonly string[];
   readonly fate: "kept" | "weakened" | "replaced" | "removed";
 }
 

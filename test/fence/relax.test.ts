@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { dice } from "../support/dice.js";
-import { fenceOf, runs } from "../support/programs.js";
+import { fenceOf, reachOf, runs } from "../support/programs.js";
 import { randomProgram } from "../support/random-program.js";
 
 const relax = (text, options = {}) => fenceOf(text, { relax: true, write: true, ...options });
@@ -91,4 +91,117 @@ test("a fenced program relaxes to the cost of the unfenced one, and keeps a chea
   });
   await fc.assert(property, { ...runs(12), endOnFailure: true });
   expect(fenced).toBeGreaterThan(0);
+});
+
+const orders = ({ relaxed }) =>
+  relaxed.filter((own) => own.orders).map((own) => `${own.fate} ${own.orders.join("/")}`);
+
+const publishing = (store, load) => `C MP
+{}
+P0(atomic_int *x, atomic_int *y) { *x = 1; ${store}; }
+P1(atomic_int *x, atomic_int *y) { int e = 1; assert(!${load} || *x); }`;
+
+// Under SiSD, message passing needs a release and an acquire, and under TSO neither.
+test.each([
+  [
+    ["atomic_store(y, 1)", "atomic_load(y)"],
+    ["atomic_store_explicit(y, 1, memory_order_#)", "atomic_load_explicit(y, memory_order_#)"],
+  ],
+  [
+    ["atomic_fetch_add(y, 1)", "atomic_compare_exchange_strong(y, &e, 2)"],
+    [
+      "atomic_fetch_add_explicit(y, 1, memory_order_#)",
+      "atomic_compare_exchange_strong_explicit(y, &e, 2, memory_order_#, memory_order_relaxed)",
+    ],
+  ],
+  [
+    ["atomic_fetch_add(1, y)", "cmpxchg(y, 1, 2)"],
+    ["atomic_fetch_add_#(1, y)", "cmpxchg_#(y, 1, 2)"],
+  ],
+])("the orders of %j are lowered as far as the model allows", async (given, forms) => {
+  const spelt = (...names) => publishing(...forms.map((form, at) => form.replace("#", names[at])));
+  const weak = await relax(publishing(...given), { model: "sisd" });
+  expect(weak).toMatchObject({ verdict: "pass", cost: 0, fenced: spelt("release", "acquire") });
+  expect(weak.relaxed).toMatchObject([
+    { line: 3, processes: [0], fate: "weakened", becomes: ["ssfence"] },
+    { line: 4, processes: [1], fate: "weakened", becomes: ["llfence"] },
+  ]);
+  expect((await relax(weak.fenced, { model: "tso" })).fenced).toBe(spelt("relaxed", "relaxed"));
+});
+
+test("gcc's orders, the kernel's accesses and LISA's tags are lowered too", async () => {
+  const load = (order) => `__atomic_load_n(y, __ATOMIC_${order})`;
+  const gcc = await relax(publishing("smp_store_release(y + 0, 1)", load("SEQ_CST")), {
+    model: "tso",
+  });
+  expect(gcc.fenced).toBe(publishing("WRITE_ONCE(*(y + 0), 1)", load("RELAXED")));
+  const release = "smp_store_release(y, 1)";
+  const kernel = await relax(publishing(release, "smp_load_acquire(&y[0])"), { model: "pso" });
+  expect(orders(kernel)).toEqual(["kept release", "removed relaxed"]);
+  expect(kernel.fenced).toBe(publishing(release, "READ_ONCE(y[0])"));
+  const lisa = (first, last) => `LISA MP
+{}
+ P0 | P1 ;
+ w[${first}] x 1 | r[acquire] r0 y ;
+ w[release] y 1 | r[${last}] r1 x ;
+exists (1:r0=1 /\\ 1:r1=0)`;
+  expect((await relax(lisa("release", "acquire"))).fenced).toBe(lisa("", ""));
+});
+
+test("a helper with a primitive's name, and an order in unused code, are left alone", async () => {
+  const text = publishing("xchg(y, 1)", "*y").replace(
+    "P0",
+    `static void xchg(int *p, int v) { *p = v; }
+static int unused(int *p) { return smp_load_acquire(p); }
+P0`,
+  );
+  expect(await relax(text, { model: "tso" })).toMatchObject({ relaxed: [], fenced: text });
+});
+
+test("an order that prevents a hang stays", async () => {
+  const text = `C wake
+{}
+atomic_int sleeping, work, wake;
+P0() { atomic_store(&sleeping, 1); if (!work) while (!wake) {} }
+P1() { atomic_store(&work, 1); if (sleeping) atomic_store(&wake, 1); }
+forall (work=1)`;
+  for (const spec of [undefined, "progress"]) {
+    const result = await relax(text, { model: "tso", spec });
+    expect(orders(result)).toEqual(["kept seq_cst", "kept seq_cst", "removed relaxed"]);
+  }
+});
+
+test("random orders and fences relax to a safe program whose orders are all needed", async () => {
+  const seen = new Set();
+  const property = fc.asyncProperty(dice, async (d) => {
+    const row = (at) => {
+      const cell = (own, other) =>
+        d.pick([
+          `w[${d.pick(["", "release"])}] ${d.pick([own, other])} ${at + 1}`,
+          `r[${d.pick(["", "acquire"])}] r${at} ${d.pick([own, other])}`,
+          `rmw[${d.pick(["mb", "acquire", "release"])}] r${at} ${at + 1} ${own}`,
+          ...(at === 1 ? ["f[mb]"] : []),
+        ]);
+      return `${cell("x", "y")} | ${cell("y", "x")} ;`;
+    };
+    const text = `LISA T\n{}\nP0 | P1 ;\n${[0, 1, 2].map(row).join("\n")}\n`;
+    const options = { model: d.pick(["sisd", "pso"]), spec: "sc" };
+    const result = await relax(text, options);
+    expect((await reachOf(result.fenced, options)).verdict, text).toBe("pass");
+    const tags = [
+      ...result.fenced.matchAll(/(?<=\b(?:r|w|rmw)\[(?:sync,)?)(?:acquire|release|mb)/g),
+    ];
+    const needed = result.relaxed.filter((own) => own.orders && own.fate !== "removed");
+    expect(
+      tags.map(([tag]) => tag.replace("mb", "seq_cst")),
+      text,
+    ).toEqual(needed.map((own) => own.orders[0]));
+    for (const { 0: tag, index } of tags) {
+      const less = result.fenced.slice(0, index) + result.fenced.slice(index + tag.length);
+      expect((await reachOf(less.replace(",]", "]"), options)).verdict, less).toBe("fail");
+    }
+    for (const { fate } of result.relaxed) seen.add(fate);
+  });
+  await fc.assert(property, { ...runs(30), endOnFailure: true });
+  expect([...seen]).toEqual(expect.arrayContaining(["kept", "removed"]));
 });

@@ -92,7 +92,7 @@ const SPELLINGS: Readonly<Record<Program["dialect"], readonly Spelling[]>> = {
 const isTable = ({ dialect }: Program): boolean => !["rmm", "sisd", "C"].includes(dialect);
 
 /** The text with blanks for all that is no code. */
-function codeOf(program: Program, text: string): string {
+export function codeOf(program: Program, text: string): string {
   const blank = (part: string): string => part.replace(/[^\n]/g, " ");
   const code = text.replace(/\/\*[^]*?\*\/|\/\/.*/g, blank);
   if (program.dialect === "rmm" || program.dialect === "sisd") return code;

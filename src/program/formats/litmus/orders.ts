@@ -17,6 +17,12 @@ export const barrier = (kind: Barrier): Instruction => ({ kind: "barrier", barri
 
 export const barrierBefore = (order: Order): Barrier | undefined => AROUND[order].before;
 
+export const barriersOf = (order: Order): Barrier[] => Object.values(AROUND[order]);
+
+/** Whether the first order asks for nothing that the second does not give. */
+export const isAtMost = (order: Order, other: Order): boolean =>
+  other === "seq_cst" || barriersOf(order).every((kind) => barriersOf(other).includes(kind));
+
 export function ordered(order: Order, ...instructions: Instruction[]): Instruction[] {
   const { before, after } = AROUND[order];
   return [
