@@ -122,3 +122,14 @@ test("a bug beyond the largest bound is no pass", async () => {
     buffer: 256,
   });
 });
+
+test("a search pauses for its limits after few states, if their summaries are long", () => {
+  const { program, model } = checkerOf(
+    `forbidden BAD data x = 0 : [0:500] process registers $i = 0 : [0:500] text
+      while $i < 500 do { $i := $i + 1; write: x := $i }; read: x = 0; BAD: nop`,
+    { model: "tso" },
+  );
+  const first = new DirectSearch(program, model, {}).reach([], { window: 1 }, Infinity).next();
+  expect(first.done).toBe(false);
+  expect(first.value.states).toBeLessThan(5_000);
+});

@@ -22,12 +22,17 @@ export interface Holding {
 
 /** Holdings live on the JavaScript heap, which must not run out. */
 const MAX_HOLDINGS = 300_000;
+/** The same for their size in all, since the summary of a buffer with many values is long. */
+const MAX_CHARACTERS = 64_000_000;
 
 const [WRITE, BARRIER, REFRESH, OVERWRITE, OPERATIONS] = [0, 1, 2, 3, 4];
 
 export class Holdings {
   /** The first is the empty one. */
   readonly all: Holding[] = [];
+  /** The length of all that the rules have given, which is a measure of the time that they took. */
+  work = 0;
+  private characters = 0;
   private readonly byText = new Map<string, Holding>();
 
   constructor(
@@ -87,9 +92,11 @@ export class Holdings {
 
   private intern(own: unknown): Holding {
     const text = JSON.stringify(own);
+    this.work += text.length;
     let holding = this.byText.get(text);
     if (holding) return holding;
-    if (this.all.length === MAX_HOLDINGS) throw new TooHard();
+    this.characters += text.length;
+    if (this.all.length === MAX_HOLDINGS || this.characters > MAX_CHARACTERS) throw new TooHard();
     const [newest, stale]: [number[], number[][]] = [[], []];
     for (const [variable, code] of this.rules.newest(own)) newest[variable] = code;
     for (const [variable, code] of this.rules.copies?.stale(own) ?? []) {

@@ -48,7 +48,8 @@ export interface DirectAnswer extends DirectProgress {
 /** Sets that are tried one after another mostly agree on all but one process. */
 const MAX_KEPT = 16;
 const BROAD_STATES = 10_000;
-const BATCH = 20_000;
+/** Between two looks at the limits: so many states, or so much of the holdings' `work`. */
+const BATCH = { states: 20_000, work: 500_000 };
 
 /** A start state, with the seat that each of its processes has been sorted from. */
 interface Start {
@@ -208,7 +209,9 @@ export class DirectSearch {
     const { goals } = this;
     const { exploration, hangs } = round;
     const { machine } = exploration;
-    for (let left = BATCH; left > 0; left--) {
+    const { holdings } = machine.space;
+    const mostWork = holdings.work + BATCH.work;
+    for (let left = BATCH.states; left > 0 && holdings.work < mostWork; left--) {
       if (!exploration.advance()) return {};
       let bad = goals.forbiddenIn(machine);
       if (!bad && goals.badFinal && goals.isFinal(machine)) {

@@ -44,10 +44,13 @@ const startOf = (stretch: Items): string => String(stretch.slice(0, -1));
 
 /** Drops the stretches that lie behind the front. Gives nothing if none leads on to the back. */
 function pruned({ front, back, stretches }: Queue): Queue[] {
+  const [starts, ends] = [stretches.map(startOf), new Map<string, string[]>()];
+  stretches.forEach((each, at) => {
+    const end = String(each.slice(1));
+    if (!ends.get(starts[at])?.push(end)) ends.set(starts[at], [end]);
+  });
   const reached = new Set([String(front)]);
-  for (const start of reached) {
-    for (const each of stretches) if (startOf(each) === start) reached.add(String(each.slice(1)));
-  }
+  for (const start of reached) for (const end of ends.get(start) ?? []) reached.add(end);
   if (!reached.has(String(back))) return [];
-  return [{ front, back, stretches: stretches.filter((each) => reached.has(startOf(each))) }];
+  return [{ front, back, stretches: stretches.filter((_, at) => reached.has(starts[at])) }];
 }
