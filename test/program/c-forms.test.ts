@@ -37,7 +37,7 @@ const PRIMITIVES = `
 const OBJECTS = `int a[N] = { 5, LOW, 7 };
 struct box b = { .small = 250, .nodes = { { 1, 2, { 3, 4 }, &b.nodes[1] }, { .next = b.nodes + 2 },
   [2] = { .wide = -9, .next = b.nodes } }, .grid[1] = { 8, 9 } };
-long g = HIGH;`;
+long g = HIGH; _Atomic unsigned char count = 254;`;
 const LOCALS =
   "long r = 1, s = -2; int e = 5, own[] = { 4, 0, 6 }, *p = a; node_t mine = { 7 }, *n = b.nodes;";
 
@@ -118,6 +118,18 @@ const statement = fc.oneof(
     ],
     (name, at, value) => `s = __atomic_${name}(&${at}, ${value}, __ATOMIC_RELAXED);`,
   ),
+  spelt(
+    [
+      oneOf(
+        "switch (#) { case LOW: r++; case 0: case N: s += 2; break; default: g--; case 5: e = 1; }",
+        "switch ((unsigned)(#) | ~1u) { case -1: r += 3; break; case -2: switch (r & 1) case 1: s++; g++; }",
+        "for (int i = 0; i < 2; i++) { switch ((#) & 1) { case 0: continue; case 1: break; } e++; }",
+        "s = (count += #); r = count++;",
+      ),
+      expression,
+    ],
+    (form, value) => form.replace("#", () => value),
+  ),
   oneOf(
     "SWAP(r, g);",
     "{ long *q = &s; r = (*q = s + 1); }",
@@ -130,7 +142,7 @@ const statement = fc.oneof(
   ),
 );
 
-const SHOWN = `r s e g b.small mine.tag mine.pair[0] mine.pair[1]`
+const SHOWN = `r s e g count b.small mine.tag mine.pair[0] mine.pair[1]`
   .split(" ")
   .concat(
     [0, 1, 2].flatMap((i) =>

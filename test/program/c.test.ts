@@ -171,6 +171,9 @@ test.each([
   ["void f(int n) {}\nP0() { f(); }", "4:8 'f' takes 1 argument, not 0"],
   ["void f() { r = 1; }\nP0() { f(); }", "3:12 'r' is not declared"],
   ["void f() { static int n; }\nP0() {}", "3:12 'static' is not supported in a function"],
+  ["P0() { case 1: ; }", "3:8 'case' stands outside a switch"],
+  ["P0() { switch (1) { case 1: case 2 - 1: ; } }", "3:29 the switch has this case twice"],
+  ["P0() { switch (1) { default: continue; } }", "3:30 'continue' stands outside a loop"],
   ["#if 1\nP0() {}", "3:2 '#if' is not supported"],
   ["#define A 1\n#define A 2\nP0() {}", "4:9 the macro 'A' is defined twice"],
   ["#define F(a) a\nP0() { F(1, 2); }", "4:8 'F' takes 1 argument, not 2"],
@@ -204,10 +207,32 @@ test.each([
   );
 });
 
-test.each(["chase-lev", "ms-queue", "ring-buffer", "treiber-stack"])(
+test.each([
+  ["atomic_int x;", "x++", "pass"],
+  ["_Atomic(long) x;", "x += 1", "pass"],
+  ["int x; struct { int _Atomic n; } s;", "if (s.n++) x = 2", "pass"],
+  ["int x;", "x++", "fail"],
+  ["atomic_int x;", "x = x + 1", "fail"],
+])("with %s, '%s' in two threads gives %s", async (declaration, increment, verdict) => {
+  const text = c(`${declaration}\nP[0..1]() { ${increment}; }\nforall (x=2)`);
+  expect((await reachOf(text, { model: "sisd" })).verdict).toBe(verdict);
+});
+
+const SWITCH = c(`P0(int *x, int *y) {
+  for (int i = 0; i < 2; i++)
+    switch (*x) {
+      case 0: case 1: *y = 1;
+      case 2: { *y = 2; break; }
+      case 3: switch (*y) default: continue;
+      default: *x = 0;
+    }
+  *y = 3;
+}`);
+
+test.each(["chase-lev", "ms-queue", "ring-buffer", "treiber-stack", "a switch"])(
   "each fence of %s, once written, stands at just the places that it was paid for",
   (name) => {
-    const program = readProgram(loadProgram(name));
+    const program = readProgram(loadProgram(name === "a switch" ? { text: SWITCH } : name));
     const kindsIn = ({ processes }) =>
       processes.map(({ edges }) =>
         edges

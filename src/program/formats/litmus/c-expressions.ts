@@ -31,6 +31,7 @@ import {
   type CType,
   type CValue,
 } from "./c-types.js";
+import { update } from "./orders.js";
 
 /** Emits a call of a helper function, or gives nothing if there is none of that name. */
 export type Inliner = (call: CCall, into?: Destination) => CValue | undefined;
@@ -82,7 +83,10 @@ export class CEvaluator implements CallContext {
       };
       return { get: () => local, set };
     }
-    const place = this.placeOf(target);
+    return this.assignableAt(this.placeOf(target));
+  }
+
+  private assignableAt(place: CPlace): ReturnType<CallContext["assignable"]> {
     const steady = (value: CValue, { span }: Origin): CValue =>
       place.mayBeLocal() && this.namesAddressed(value) ? this.copy(value, span) : value;
     return {
@@ -201,7 +205,9 @@ export class CEvaluator implements CallContext {
     const isLocal = target.kind === "name" && this.scope.target(target.name).kind === "register";
     if (isLocal && !operator) return this.assignLocal(target, value, span);
     if (!operator) return this.assignTo(target, this.value(value), expression);
-    const { get, set } = this.assignable(target);
+    const place = isLocal ? undefined : this.placeOf(target);
+    if (place && "isAtomic" in place.type) return this.atomicUpdate(place, expression);
+    const { get, set } = place ? this.assignableAt(place) : this.assignable(target);
     let old = get({ ...expression, span: target.span });
     // The old value of any other local follows from its new one, with no further step.
     const isCopied = isLocal && givesOld && old.type.kind === "integer" && old.type.isBool;
@@ -210,6 +216,19 @@ export class CEvaluator implements CallContext {
     if (!givesOld) return result;
     if (!isLocal || isCopied) return old;
     return converted(arithmetic(operator === "+" ? "-" : "+", result, intValue(TRUE)), old.type);
+  }
+
+  /** As in C11, `x++` and `x += v` on an atomic type are one sequentially consistent update. */
+  private atomicUpdate(place: CPlace, expression: CExpression & { kind: "assign" }): CValue {
+    const { operator, value, givesOld, span } = expression;
+    const operand = this.value(value);
+    const register = this.emitter.temporary(span);
+    const old = place.valueIn(register);
+    const result = converted(arithmetic(operator as Operator, old, operand), place.type);
+    place.access(expression, ({ load, store }) => [
+      update("seq_cst", ...load(register), store(result)),
+    ]);
+    return givesOld ? old : result;
   }
 
   /** Whether a store through a pointer could change the value, by changing a local in it. */

@@ -45,6 +45,20 @@ export interface CLoop {
   readonly tail?: { readonly test: CExpression; readonly span: Span };
 }
 
+/** With no value, it is the `default`. */
+export interface CCase {
+  readonly span: Span;
+  readonly value?: bigint;
+}
+
+export interface CSwitch {
+  readonly kind: "switch";
+  readonly header: Span;
+  readonly test: CExpression;
+  readonly cases: readonly CCase[];
+  readonly body: CStatement;
+}
+
 type Unlabelled =
   | { readonly kind: "block"; readonly items: readonly CStatement[] }
   | { readonly kind: "declare"; readonly declarations: readonly CDeclaration[] }
@@ -57,12 +71,17 @@ type Unlabelled =
       readonly otherwise?: CStatement;
     }
   | CLoop
+  | CSwitch
   | { readonly kind: "goto"; readonly label: Name; readonly span: Span }
   | { readonly kind: "break" | "continue"; readonly span: Span }
   | { readonly kind: "return"; readonly value?: CExpression; readonly span: Span };
 
-/** A `slot` is a position in the parser's `slots`. */
-export type CStatement = Unlabelled & { readonly labels?: readonly Name[]; readonly slot?: number };
+/** `entries` are the cases that start here. A `slot` is a position in the parser's `slots`. */
+export type CStatement = Unlabelled & {
+  readonly labels?: readonly Name[];
+  readonly entries?: readonly CCase[];
+  readonly slot?: number;
+};
 
 export interface CBody {
   readonly statement: CStatement;
@@ -74,6 +93,8 @@ export interface CBody {
 export class CStatementParser {
   readonly slots: CSlot[] = [];
   private bare?: BareBody;
+  /** Those of the innermost `switch` that is being read. */
+  private cases?: CCase[];
 
   constructor(
     private readonly cursor: Cursor,
@@ -121,14 +142,37 @@ export class CStatementParser {
 
   private statement(): CStatement {
     const { cursor } = this;
-    const labels: Name[] = [];
-    while (cursor.peek().kind === "name" && cursor.mark(1) === ":") {
-      labels.push(cursor.next());
-      cursor.next();
+    const [labels, entries]: [Name[], CCase[]] = [[], []];
+    while (isWord(cursor, "case") || (cursor.peek().kind === "name" && cursor.mark(1) === ":")) {
+      if (isWord(cursor, "case", "default")) entries.push(this.case());
+      else labels.push(cursor.next());
+      cursor.expect(":");
     }
     const offset = cursor.peek().start;
     const slot = isAtGap(cursor) ? this.slots.push({ offset, within: this.bare }) - 1 : undefined;
-    return { ...this.unlabelled(), labels, slot };
+    return { ...this.unlabelled(), labels, entries, slot };
+  }
+
+  private case(): CCase {
+    const { cursor, expressions } = this;
+    const keyword = cursor.next();
+    const cases = this.cases ?? reject(keyword, `'${keyword.text}' stands outside a switch`);
+    const value = keyword.text === "case" ? expressions.types.constant() : undefined;
+    const span = cursor.since(keyword);
+    if (cases.some((other) => other.value === value))
+      reject(span, "the switch has this case twice");
+    cases.push({ span, value });
+    return cases[cases.length - 1];
+  }
+
+  private switch(): CSwitch {
+    const { cursor, cases: outer } = this;
+    const keyword = cursor.next();
+    const [test, header] = [this.condition(), cursor.since(keyword)];
+    const cases = (this.cases = []);
+    const body = this.body().statement;
+    this.cases = outer;
+    return { kind: "switch", header, test, cases, body };
   }
 
   private unlabelled(): Unlabelled {
@@ -142,9 +186,8 @@ export class CStatementParser {
       return { kind: "if", header, test, then, otherwise };
     }
     if (isWord(cursor, "while", "for", "do")) return this.loop();
-    if (isWord(cursor, "switch", "asm", "__asm__")) {
-      reject(start, `'${start.text}' is not supported`);
-    }
+    if (isWord(cursor, "switch")) return this.switch();
+    if (isWord(cursor, "asm", "__asm__")) reject(start, `'${start.text}' is not supported`);
     if (isWord(cursor, "static", "extern", "typedef")) {
       reject(start, `'${start.text}' is not supported in a function; declare this outside it`);
     }

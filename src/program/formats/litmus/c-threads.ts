@@ -4,21 +4,24 @@
 import { reject } from "../../../source/diagnostic.js";
 import type { Name, Span } from "../../../source/source.js";
 import { assign } from "../../program.js";
-import { addressOf, cellTerm, FALSE, TRUE } from "../../terms.js";
+import { addressOf, binary, cellTerm, constant, FALSE, TRUE } from "../../terms.js";
 import { Labels, type Label } from "../../tree.js";
 import { checkArguments, type CCall } from "./c-calls.js";
 import { Emitter } from "./c-emitter.js";
 import { CEvaluator } from "./c-expressions.js";
 import type { Destination } from "./c-place.js";
 import { CScope, pointerToObject } from "./c-scope.js";
-import type { CDeclaration, CLoop, CStatement } from "./c-statements.js";
+import type { CCase, CDeclaration, CLoop, CStatement, CSwitch } from "./c-statements.js";
 import type { CExpression } from "./c-syntax.js";
 import {
+  commonType,
   completed,
   convert,
   converted,
   isAggregate,
+  LONG,
   pointeeOf,
+  SIZE,
   pointerTo,
   type CType,
   type CValue,
@@ -93,7 +96,9 @@ class Frame {
   private readonly evaluator: CEvaluator;
   private readonly labels: Labels;
   private readonly end = Symbol("end");
-  private readonly loops: { next: Label; exit: Label }[] = [];
+  /** The targets of `continue` and `break`, the innermost last. */
+  private readonly loops: { next?: Label; exit: Label }[] = [];
+  private readonly cases = new Map<CCase, Label>();
   /** The locals in scope. The first `outerNames` of them belong to enclosing blocks. */
   private readonly declared: string[] = [];
   private outerNames = 0;
@@ -201,6 +206,7 @@ class Frame {
   private statement(statement: CStatement): void {
     const { emitter, evaluator } = this;
     for (const label of statement.labels ?? []) emitter.label(this.labels.define(label));
+    for (const entry of statement.entries ?? []) emitter.label(this.cases.get(entry) as Label);
     this.offer(statement.slot);
     emitter.startStatement();
     switch (statement.kind) {
@@ -221,6 +227,8 @@ class Frame {
       }
       case "loop":
         return this.scoped(() => this.loop(statement));
+      case "switch":
+        return this.switch(statement);
       case "return":
         return this.leave(statement.span, statement.value);
       default:
@@ -231,8 +239,31 @@ class Frame {
 
   private targetOf(jump: CStatement & { kind: "goto" | "break" | "continue" }): Label {
     if (jump.kind === "goto") return this.labels.use(jump.label);
-    const loop = this.loops.at(-1) ?? reject(jump.span, `'${jump.kind}' stands outside a loop`);
-    return jump.kind === "break" ? loop.exit : loop.next;
+    const target = this.loops.at(-1)?.[jump.kind === "break" ? "exit" : "next"];
+    return target ?? reject(jump.span, `'${jump.kind}' stands outside a loop`);
+  }
+
+  private switch({ header, test, cases, body }: CSwitch): void {
+    const { emitter, evaluator, loops } = this;
+    const [exit, tested] = [Symbol("exit"), evaluator.value(test)];
+    const promoted = commonType(tested.type, tested.type);
+    let otherwise: Label = exit;
+    emitter.emit(header);
+    for (const entry of cases) {
+      const { span, value } = entry;
+      const label = Symbol("case");
+      this.cases.set(entry, label);
+      if (value === undefined) otherwise = label;
+      else {
+        const wanted = convert({ term: constant(value), type: value < 0n ? LONG : SIZE }, promoted);
+        emitter.choose(span, binary("==", tested.term, wanted), () => emitter.goTo(label));
+      }
+    }
+    emitter.goTo(otherwise);
+    loops.push({ next: loops.at(-1)?.next, exit });
+    this.statement(body);
+    loops.pop();
+    emitter.label(exit);
   }
 
   private leave(span: Span, expression?: CExpression): void {

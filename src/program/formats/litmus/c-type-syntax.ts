@@ -9,6 +9,7 @@ import type { Token } from "../../../source/tokens.js";
 import { MAX_ELEMENTS } from "../../program.js";
 import {
   addField,
+  atomicOf,
   INT,
   isAggregate,
   pointerTo,
@@ -62,19 +63,21 @@ export class TypeParser {
     const { cursor } = this;
     const [start, words]: [Token, string[]] = [cursor.peek(), []];
     let type: CType | undefined;
+    let isAtomic = false;
     while (this.isAtType()) {
       const { text } = cursor.peek();
       const isNamed = type !== undefined || words.length > 0;
       if (isNamed && !QUALIFIERS.includes(text) && !BASIC.test(text)) break;
       cursor.next();
+      isAtomic ||= text === "_Atomic";
       if (text === "_Atomic" && cursor.at("(")) type = nestedIn(cursor, "()", () => this.name());
       else if (text === "struct") type = this.struct();
       else if (text === "enum") type = this.enumeration();
       else if (this.typedefs.has(text)) type = this.typedefs.get(text);
       else if (!QUALIFIERS.includes(text)) words.push(text);
     }
-    if (type) return type;
-    return typeNamed(words) ?? this.named(cursor.at("*") ? [...words, "*"] : words, start);
+    type ??= typeNamed(words) ?? this.named(cursor.at("*") ? [...words, "*"] : words, start);
+    return isAtomic ? atomicOf(type) : type;
   }
 
   /** The type that these words and stars name. */
@@ -105,7 +108,9 @@ export class TypeParser {
   pointers(type: CType): CType {
     const { cursor } = this;
     while (cursor.at("*") || isWord(cursor, ...QUALIFIERS)) {
-      if (cursor.next().text === "*") type = pointerTo(type);
+      const { text } = cursor.next();
+      if (text === "*") type = pointerTo(type);
+      else if (text === "_Atomic") type = atomicOf(type);
     }
     return type;
   }

@@ -13,7 +13,7 @@ import {
 
 export type CType =
   | CInteger
-  | { readonly kind: "pointer"; readonly to: CType }
+  | { readonly kind: "pointer"; readonly to: CType; readonly isAtomic?: boolean }
   | CAggregate
   /** `void`, a structure with no definition, or a local with no declaration. It holds any 64 bits. */
   | { readonly kind: "untyped" };
@@ -21,6 +21,7 @@ export type CType =
 export interface CInteger extends IntegerType {
   readonly kind: "integer";
   readonly isBool?: boolean;
+  readonly isAtomic?: boolean;
 }
 
 export type CAggregate =
@@ -68,6 +69,9 @@ export const completed = (type: CType): CType =>
   type.kind === "struct" && type.fields.length === 0 ? UNTYPED : type;
 export const pointeeOf = (type: CType): CType =>
   type.kind === "pointer" ? completed(type.to) : UNTYPED;
+/** Only a scalar can be updated in one step. */
+export const atomicOf = (type: CType): CType =>
+  type.kind === "integer" || type.kind === "pointer" ? { ...type, isAtomic: true } : type;
 export const intValue = (term: Term): CValue => ({ term, type: INT });
 
 export const isAggregate = (type: CType): type is CAggregate =>
@@ -160,7 +164,8 @@ export function typeNamed(written: readonly string[]): CType | undefined {
   }
   if (words.length === 0 || words[0] === "void" || words[0] === "struct") return UNTYPED;
   if (!words.every((word) => BASIC_WORDS.includes(word))) {
-    return words.length === 1 ? typedefNamed(words[0]) : undefined;
+    const type = words.length === 1 ? typedefNamed(words[0]) : undefined;
+    return type && /^atomic_(?!t$|long_t$)/.test(words[0]) ? atomicOf(type) : type;
   }
   const has = (word: string): boolean => words.includes(word);
   return integer(has("char") ? 8 : has("short") ? 16 : has("long") ? 64 : 32, !has("unsigned"));

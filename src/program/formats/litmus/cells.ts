@@ -94,7 +94,10 @@ export class CellTable {
     if (!own && !isAggregate(type)) return;
     const shapeOf = (each: CType): string =>
       JSON.stringify(
-        scalarsOf(each).map(({ path, type }) => [path, type.kind === "integer" && type]),
+        scalarsOf(each).map(({ path, type }) => [
+          path,
+          type.kind === "integer" && { ...type, isAtomic: undefined },
+        ]),
       );
     if (!own || shapeOf(own) !== shapeOf(type)) {
       reject(name, `'${name.text}' has been declared or used before, with another type`);
