@@ -159,8 +159,9 @@ export class CStatementParser {
     const cases = this.cases ?? reject(keyword, `'${keyword.text}' stands outside a switch`);
     const value = keyword.text === "case" ? expressions.types.constant() : undefined;
     const span = cursor.since(keyword);
-    if (cases.some((other) => other.value === value))
+    if (cases.some((other) => other.value === value)) {
       reject(span, "the switch has this case twice");
+    }
     cases.push({ span, value });
     return cases[cases.length - 1];
   }
