@@ -168,3 +168,4 @@ invariant "copies hold the last value written"
 
 invariant "memory is stale only while lent"
   !home.lentExclusively -> home.memory = lastWritten;
+-- fenceline: expect proved deep
