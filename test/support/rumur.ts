@@ -7,5 +7,6 @@ export function askRumur({ skip }, text, { symmetry = "off", flags = [], optimis
     skip("needs rumur and a C compiler");
   const command = buildRumur(scratchFolder(), text, { symmetry, threads: 1, optimise, flags });
   if (!command) throw new Error("Rumur does not read the model");
-  return runPeer(command);
+  const { verdict, states, transitions } = runPeer(command);
+  return { verdict, states, transitions };
 }
