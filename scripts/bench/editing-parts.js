@@ -100,7 +100,7 @@ async function page(_, { folder, runs }) {
       const load = () =>
         tab.goto(pathToFileURL(path).href).then(() => tab.waitForSelector("#cards .move"));
       const verify = () =>
-        tab.click("#verify").then(() => tab.waitForSelector("#status :text('No error found')"));
+        tab.click("#verify").then(() => tab.waitForSelector("#status:has-text('No error found')"));
       ready.push(await millisecondsOf(load));
       verified.push(await millisecondsOf(verify));
       await tab.close();

@@ -23,28 +23,6 @@ async function editorIn(folder) {
   return editor;
 }
 
-test("it survives every prefix of the largest protocol", async () => {
-  const editor = await editorIn(projectPath("models"));
-  const [path] = PROTOCOLS;
-  const text = readFileSync(path, "utf8");
-  const more = { context: { includeDeclaration: true } };
-  for (let length = 0; length <= text.length; length++) {
-    const prefix = text.slice(0, length);
-    const problems = await editor.type(path, prefix);
-    expect(
-      problems.filter((it) => !/^(error|warning) /.test(it)),
-      prefix.slice(-80),
-    ).toEqual([]);
-    if (length % 199 !== 0) continue;
-    const lines = prefix.split("\n");
-    const end = { line: lines.length - 1, character: lines.at(-1).length };
-    for (const method of ["completion", "hover", "definition", "documentSymbol"]) {
-      await editor.ask(method, path, end, more);
-    }
-  }
-  expect(editor.problems(path)).toEqual([]);
-}, 900_000);
-
 test("every name in a protocol is a keyword, or refers to something", () => {
   const grammar = readFileSync(projectPath("editor/coh.tmLanguage.json"), "utf8");
   const keywords = new Set(grammar.match(/(?<=[(:|])[a-z]+(?=[|)])/g));
@@ -98,3 +76,24 @@ test("after renames, a protocol and its variant have as many states as before", 
   expect(before.map(({ verdict }) => verdict)).toEqual(["pass", "pass"]);
   expect(await counts()).toEqual(before);
 });
+
+test("it survives every prefix of the largest protocol", async () => {
+  const editor = await editorIn(projectPath("models"));
+  const [path] = PROTOCOLS;
+  const text = readFileSync(path, "utf8");
+  // A prefix that only lengthens a comment or a space has the tokens of the one before it.
+  const isRepeat = (prefix) => /(\/\/.+|\s)$/.test(prefix.slice(prefix.lastIndexOf("\n")));
+  const prefixes = Array.from({ length: text.length + 1 }, (_, length) => text.slice(0, length));
+  for (const [at, prefix] of prefixes.filter((it) => !isRepeat(it)).entries()) {
+    const problems = await editor.type(path, prefix);
+    const faults = problems.filter((it) => !/^(error|warning) /.test(it));
+    expect(faults, prefix.slice(-80)).toEqual([]);
+    if (at % 199 !== 0) continue;
+    const lines = prefix.split("\n");
+    const end = { line: lines.length - 1, character: lines.at(-1).length };
+    for (const method of ["completion", "hover", "definition", "documentSymbol"]) {
+      await editor.ask(method, path, end);
+    }
+  }
+  expect(editor.problems(path)).toEqual([]);
+}, 900_000);

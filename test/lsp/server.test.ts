@@ -200,6 +200,12 @@ describe("navigation", () => {
     ]);
   });
 
+  test("a built-in name's references are those in this protocol", async () => {
+    const context = { includeDeclaration: true };
+    const found = await editor.ask("references", "base.coh", "|TILES", { context });
+    expect(editor.places(found)).toEqual(["base.coh:25 TILES"]);
+  });
+
   test("hover shows the declaration with its comment, and the type", async () => {
     const hover = async (where) => (await editor.ask("hover", "base.coh", where))?.contents.value;
     expect(await hover("to |owner")).toBe(

@@ -6,6 +6,7 @@ import type { Project } from "../project.js";
 import { mentionAt, surveyAround, surveyOf, touches, type Caret, type Survey } from "./survey.js";
 import {
   declarationsOf,
+  isBuiltIn,
   isInPrelude,
   withoutQuotes,
   type Mention,
@@ -83,7 +84,13 @@ export function referencesAt(
 ): Location[] {
   const survey = surveyAround(project, caret.source);
   const mention = mentionAt(project, survey, caret);
-  return (mention ? familyOf(project, survey, mention).mentions : [])
+  if (!mention) return [];
+  // Every protocol shares the built-in names, so those are followed only within this one.
+  const mentions = mention.symbols.some(isBuiltIn)
+    ? [...new Set(mention.symbols.flatMap((symbol) => symbol.mentions))]
+    : familyOf(project, survey, mention).mentions;
+  return mentions
+    .filter(({ name }) => !isInPrelude(name))
     .filter(({ role }) => withDeclarations || role !== "declaration")
     .map(({ name }) => project.buffers.locationOf(withoutQuotes(name)));
 }
