@@ -4,7 +4,7 @@ import type { Payload, Workspace } from "../workspace.js";
 import { actionsOf } from "./actions.js";
 import { App } from "./app.js";
 import { byId } from "./dom.js";
-import { showEditor, showShelves } from "./screen.js";
+import { revealStep, showEditor, showShelves } from "./screen.js";
 
 const KEYS: Readonly<Record<string, string | undefined>> = {
   ...{ ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last" },
@@ -48,6 +48,7 @@ function moveFocus({ key, target }: KeyboardEvent): boolean {
 function listen(): void {
   addEventListener("click", onClick);
   addEventListener("keydown", onKey);
+  addEventListener("resize", revealStep);
   for (const id of ["model", "config", "memory", "define", "branch"]) {
     byId(id).addEventListener("change", () => actions[id](byId<HTMLInputElement>(id).value));
   }

@@ -23,7 +23,7 @@ export function showTab(name: string): void {
   revealStep();
 }
 
-function revealStep(): void {
+export function revealStep(): void {
   for (const each of document.querySelectorAll("#chart .anchor.now, #cells .entry.now")) {
     each.scrollIntoView({ block: "nearest" });
   }
