@@ -1,9 +1,10 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import { loadPart } from "./parts.js";
 
 const HELP = `
 Examples:
   fenceline lsp --stdio
+  fenceline lsp --stdio --clientProcessId 4321
 
 An editor starts this command. docs/guides/editors.md says how to set one up.`;
 
@@ -12,8 +13,7 @@ export function addLsp(program: Command): void {
     .command("lsp")
     .description("be an editor's language server: errors as you type, definitions, renaming")
     .option("--stdio", "speak on standard input and output, which is the default")
-    // Some editors pass this, and the server then ends when that process does.
-    .addOption(new Option("--clientProcessId <pid>").hideHelp())
+    .option("--clientProcessId <pid>", "end when this process does; some editors pass it")
     .addHelpText("after", HELP)
     .action(() => loadPart<{ run(): Promise<void> }>("language-server").run());
 }
