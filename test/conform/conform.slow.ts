@@ -53,3 +53,18 @@ test(
   },
   LONG,
 );
+
+test.each([
+  ...["mesi", "directory-cmp", "hammer-cmp", "limited-pointers", "compressed-sharing-codes"],
+  ...["two-level-directory", "dasc-dir", "distance-aware-page-mapping", "single-list"],
+  ...["double-list", "duplicate-tag-directory", "lightweight-directory", "glueless-l2", "icci"],
+  ...["tag-embedded-directory", "sparse-directory", "icci-coherence-deactivation"],
+  ...["hierarchical-moesi", "dapsco"],
+])(
+  "%s keeps store buffering to the outcomes of SC",
+  (protocol) => {
+    const { verdict, covered } = json("conform", protocol, "SB", "--against", "sc");
+    expect([verdict, covered.files]).toEqual(["pass", 1]);
+  },
+  LONG,
+);
