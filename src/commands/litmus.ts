@@ -18,7 +18,7 @@ import {
   type FinalState,
 } from "../program/specification.js";
 import { evaluate, TRUE } from "../program/terms.js";
-import { noFinalState, unsetNames } from "../program/warnings.js";
+import { likelySlips, noFinalState } from "../program/warnings.js";
 import type { LitmusResult, LitmusTest } from "../result/litmus.js";
 import { type Diagnostic } from "../source/diagnostic.js";
 import { loadHost, type OnOptions } from "./inputs/on-protocol.js";
@@ -86,7 +86,7 @@ async function runTest(
   const began = performance.now();
   const checker = checkerFor(loadProgram(input), options, searcher);
   const { program, model } = checker;
-  warnings.push(...defaultModelWarnings(checker, options), ...unsetNames(program));
+  warnings.push(...defaultModelWarnings(checker, options), ...likelySlips(program));
   const { states, limit: cut, buffer } = await checker.finalStates(program.observed);
   const faulty = { ...program, final: undefined, forbidden: faultsOf(program) };
   const { execution, limit: later } =
@@ -116,7 +116,7 @@ async function runTestOn(
 ): Promise<LitmusTest> {
   const began = performance.now();
   const program = readProgram(loadProgram(input));
-  warnings.push(...unsetNames(program));
+  warnings.push(...likelySlips(program));
   const [layout, wanted] = [readLayout(program, blocks), withFilter(program, program.observed)];
   const task = {
     program,

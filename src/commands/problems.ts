@@ -2,7 +2,7 @@
 
 import { orInvalidSync } from "../check/invalid.js";
 import { readProgram } from "../program/formats/index.js";
-import { unreachableGoals, unsetNames } from "../program/warnings.js";
+import { likelySlips, unreachableGoals } from "../program/warnings.js";
 import type { Diagnostic, Problems } from "../source/diagnostic.js";
 import type { Source } from "../source/source.js";
 
@@ -15,5 +15,5 @@ export function problemsOf(read: () => readonly Diagnostic[]): Problems {
 export const programProblems = (source: Source): Problems =>
   problemsOf(() => {
     const program = readProgram(source);
-    return [...unsetNames(program), ...unreachableGoals(program)];
+    return [...likelySlips(program), ...unreachableGoals(program)];
   });

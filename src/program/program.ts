@@ -1,6 +1,7 @@
 // The form that every program format is read into: a control graph for each process, with one
 // instruction on each edge. An instruction is one atomic step, which is either enabled or blocks.
 
+import type { Diagnostic } from "../source/diagnostic.js";
 import type { Source, Span } from "../source/source.js";
 import { TRUE, type IntegerType, type Term } from "./terms.js";
 
@@ -170,6 +171,8 @@ export interface Program {
   readonly languageMark?: Span;
   /** Tags and primitives that have a meaning under SC alone. */
   readonly scOnly: readonly Wording[];
+  /** Of slips that only the text shows. */
+  readonly warnings?: readonly Diagnostic[];
 }
 
 export const MAX_PROCESSES = 64;

@@ -50,8 +50,8 @@ export function noFinalState({ final, filter }: Program): Diagnostic[] {
   return final ? [diagnose(final.span, `this holds trivially, as the program has ${which}`)] : [];
 }
 
-/** One warning for each register or variable that a condition names and that nothing sets. */
-export function unsetNames(program: Program): Diagnostic[] {
+/** The reader's warnings, and one for each cell that a condition names and that nothing sets. */
+export function likelySlips(program: Program): Diagnostic[] {
   const edges = program.processes.flatMap(edgesInOrder);
   const assigned = new Set(
     edges.flatMap(({ instruction }) => [
@@ -65,7 +65,7 @@ export function unsetNames(program: Program): Diagnostic[] {
     const problem = !assigned.has(cell) && !warnings.has(cell) && problemOf(program, mention);
     if (problem) warnings.set(cell, diagnose(span, problem + hint(program, cell, assigned)));
   }
-  return [...warnings.values()];
+  return [...(program.warnings ?? []), ...warnings.values()];
 }
 
 /** The cells in a branch, an assertion or a wait. */

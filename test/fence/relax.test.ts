@@ -52,6 +52,15 @@ test("of two fences side by side, one stays", async () => {
   expect(fates(await relax(text, { model: "pso" }))).toEqual(["5 removed", "6 kept ssfence"]);
 });
 
+test.each([
+  ["#define PUBLISH() smp_wmb()", "PUBLISH()"],
+  ["#define smp_mb() smp_wmb()", "smp_mb()"],
+  ["#define barrier() assume(0)", "smp_wmb()"],
+])("after '%s', %s is left alone", async (macro, call) => {
+  const text = messagePassing(`\n  ${call};`, "").replace("P0", `${macro}\nP0`);
+  expect(await relax(text, { model: "pso" })).toMatchObject({ cost: 0, relaxed: [], fenced: text });
+});
+
 test("a fence that is the whole body of a branch leaves the branch in place", async () => {
   const text = `forbidden * BAD data x = 0 : [0:1]
 process registers $r = 0 : [0:1] text if $r = 0 then fence; write: x := 1

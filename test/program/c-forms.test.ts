@@ -152,6 +152,33 @@ const SHOWN = `r s e g count b.small mine.tag mine.pair[0] mine.pair[1]`
     ),
   );
 
+test("evaluation order, scopes and the type of NULL are as in cc", (context) => {
+  const definitions = `#define N 3
+    long g = 1 << N, wide[2] = { 4, 5 }; int bits[1
+      << N];
+    static int set(long *p) { *p = 50; return 1; }
+    static long first(long a, long b) { return a; }\n`;
+  const bodies = [
+    "g += set(&g); r = g;",
+    "r += set(&r);",
+    "long pair[2] = { r, set(&r) }; r = pair[0];",
+    "r = (r = 5) + set(&r);",
+    "r = first(r = 5, set(&r));",
+    "r = *((r ? wide : NULL) + 1) + *((!r ? NULL : wide) + 1);",
+    "{ int tid = 7; r += tid; } r += tid;",
+    "r = sizeof bits + g;",
+  ].map((body) => `long r = 2; ${body}`);
+  const printed = runWithCc(
+    context,
+    bodies.map((body) => `g = 8; ${body} ${print(["r"])}`),
+    `${definitions}int tid;\n`,
+  );
+  const computed = bodies.map((body) =>
+    finalBits(`C T\n{}\n${definitions}P0() { ${body} }`, ["r"]),
+  );
+  expect(computed).toEqual(printed);
+});
+
 test("arrays, structures, helpers, macros and built-ins compute what cc does", (context) => {
   const bodies = fc
     .sample(fc.array(statement, { minLength: 3, maxLength: 6 }), runs(300))

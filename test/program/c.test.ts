@@ -69,6 +69,16 @@ test("conditions and start values name the parts of objects", async () => {
   });
 });
 
+test.each([
+  "\n<< show 0 >>",
+  " << show 0 >>",
+  " exists (x=(1 << N)) << show {0} >>",
+  "\nlocations [x;] // (\nexists x=4 << show 0 >>",
+])("a drawing directive is told from a shift in %j", async (end) => {
+  const text = c(`#define N 2\nP0(int *x) { assert(*x == 4); }${end}`, "x = (1 << N);");
+  expect(await outcomeOf(text, "sc")).toMatchObject({ observation: "Always", fault: undefined });
+});
+
 describe("shared code", () => {
   const SB = "P[0..1](int f[2]) {\nf[tid] = 1;\nint r = f[1 - tid]; }\nexists (0:r=0 /\\ 1:r=0)";
 
@@ -144,6 +154,14 @@ describe("written fences", () => {
     );
   });
 
+  test("avoid a name that the test has redefined", async () => {
+    const idle = "#define smp_mb()";
+    const full = "__atomic_thread_fence(__ATOMIC_SEQ_CST);";
+    expect(await written(mp("*x = 1; *y = 1;", READER, idle), "fence=1")).toBe(
+      mp(`*x = 1; ${full} *y = 1;`, `int r = *y; ${full} int s = *x;`, idle),
+    );
+  });
+
   test("none goes inside a macro", async () => {
     const text = mp("BOTH;", READER, "#define BOTH do { *x = 1; *y = 1; } while (0)");
     expect((await fenceOf(text, { model: "sisd" })).unrepairable).toBe("kinds");
@@ -171,6 +189,10 @@ test.each([
   ["void f(int n) {}\nP0() { f(); }", "4:8 'f' takes 1 argument, not 0"],
   ["void f() { r = 1; }\nP0() { f(); }", "3:12 'r' is not declared"],
   ["void f() { static int n; }\nP0() {}", "3:12 'static' is not supported in a function"],
+  ["P0() { volatile static int n; }", "3:17 'static' is not supported in a function"],
+  ["P0() { for (static int n; ;) ; }", "3:13 'static' is not supported in a function"],
+  ["enum { A };\nP0() { int A = 1; }", "4:12 'A' hides an enumerator"],
+  ["enum { A };\nvoid f(int A) {}\nP0() {}", "4:12 'A' hides an enumerator"],
   ["P0() { case 1: ; }", "3:8 'case' stands outside a switch"],
   ["P0() { switch (1) { case 1: case 2 - 1: ; } }", "3:29 the switch has this case twice"],
   ["P0() { switch (1) { default: continue; } }", "3:30 'continue' stands outside a loop"],

@@ -5,7 +5,7 @@ import { litmus } from "../../src/commands/litmus.js";
 import { reach } from "../../src/commands/reach.js";
 import { PROGRAM_TESTS } from "../../src/commands/testing/program.js";
 import { checkerFor, defaultModelWarnings } from "../../src/program/check/setup.js";
-import { unreachableGoals, unsetNames } from "../../src/program/warnings.js";
+import { likelySlips, unreachableGoals } from "../../src/program/warnings.js";
 import { renderLitmusTest, renderUnfinished } from "../../src/report/litmus.js";
 import { Source } from "../../src/source/source.js";
 import { complaint, reachOf } from "../support/programs.js";
@@ -62,6 +62,18 @@ describe("a condition on what nothing sets", () => {
   });
 });
 
+test.each([
+  ["int flag;\nP0() { flga = 1; }", ["4:8 'flga' is not declared", "did you mean 'flag'?"]],
+  ["P0(int *x) {}\nP1() { x = 1; }", ["4:8 'x' is not declared", "as a parameter"]],
+  ["P0() {}\nvoid reader() { assert(0); }", ["4:6 nothing calls 'reader'"]],
+  ["P0(int *x) { r0 = *x; }\nstatic void spare() {}", []],
+])("C that has no part in a run: %j", async (code, parts) => {
+  const text = `C T\n{}\n${code.replace("}", "assert(1); }")}`;
+  const warnings = await warningsOf(text, { model: "sc" });
+  expect(warnings).toHaveLength(Math.min(parts.length, 1));
+  for (const part of parts) expect(warnings[0]).toContain(part);
+});
+
 const LB = `C lb\n{}
 P0(int *x, int *y) { int r0 = READ_ONCE(*x); WRITE_ONCE(*y, 1); }
 P1(int *x, int *y) { int r0 = READ_ONCE(*y); WRITE_ONCE(*x, 1); }
@@ -83,7 +95,7 @@ test.each([
   lisa("~exists (1:r1=1)"),
   lisa("filter (flag=0) ~exists (1:r0=1)"),
 ])("the warning reaches test %#", async (text) => {
-  const [{ task }] = await PROGRAM_TESTS.checks(new Source("t.litmus", text));
+  const [{ task }] = await PROGRAM_TESTS.checks(new Source("t.litmus", text), { listed: [] });
   const finding = await PROGRAM_TESTS.perform(task, { threads: 1 });
   expect(finding).toMatchObject({ status: "pass", warnings: [{ file: "t.litmus" }] });
 });
@@ -94,7 +106,7 @@ test("no bundled program has a warning", () => {
     const { program } = checker;
     expect([
       ...defaultModelWarnings(checker, {}),
-      ...unsetNames(program),
+      ...likelySlips(program),
       ...unreachableGoals(program),
     ]).toEqual([]);
   }

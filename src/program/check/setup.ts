@@ -17,7 +17,7 @@ import { namedCells, type Program } from "../program.js";
 import { recordRun } from "../run/record.js";
 import type { Witnessed } from "../run/witness.js";
 import type { Specification } from "../specification.js";
-import { isVacuous, unreachableGoals, unsetNames } from "../warnings.js";
+import { isVacuous, likelySlips, unreachableGoals } from "../warnings.js";
 import { Checker } from "./checker.js";
 import { alwaysEnding, finiteProcesses } from "./progress.js";
 
@@ -76,7 +76,7 @@ export async function specificationOf(
   const refuse = (message: string): never => {
     throw new InputError(unplaced(message, program.source.name));
   };
-  warnings.push(...unsetNames(program));
+  warnings.push(...likelySlips(program));
   if (spec === "sc") {
     const { states, limit } = await new Checker(program, SC, searcher).finalStates(
       namedCells(program.cells),

@@ -5,6 +5,7 @@ import type { FenceKind } from "../../result/program.js";
 import { Source, type Span } from "../../source/source.js";
 import type { Program } from "../program.js";
 import { applyEdits, type Edit } from "./edits.js";
+import { DIRECTIVE } from "./litmus/c-macros.js";
 
 export interface OwnFence {
   /** In the program's own text. */
@@ -91,24 +92,36 @@ const SPELLINGS: Readonly<Record<Program["dialect"], readonly Spelling[]>> = {
 
 const isTable = ({ dialect }: Program): boolean => !["rmm", "sisd", "C"].includes(dialect);
 
+const blank = (part: string): string => part.replace(/[^\n]/g, " ");
+
 /** The text with blanks for all that is no code. */
 export function codeOf(program: Program, text: string): string {
-  const blank = (part: string): string => part.replace(/[^\n]/g, " ");
   const code = text.replace(/\/\*[^]*?\*\/|\/\/.*/g, blank);
   if (program.dialect === "rmm" || program.dialect === "sisd") return code;
   const idle = isTable(program) ? /\(\*[^]*?\*\)/g : /#[ \t]*define[ \t]+sync(?:wr|rd)\b.*/g;
   return code.replace(idle, blank).replace(/^[^{]*/, blank);
 }
 
+/** The C test has a macro or a helper of this name, which takes the place of the primitive. */
+export const isDefined = (code: string, name: string): boolean =>
+  new RegExp(`#\\s*define\\s+${name}\\b|\\b${name}\\s*\\([^()]*\\)\\s*\\{`).test(code);
+
 export function withoutOwnFences(program: Program): Unfenced {
-  const { source } = program;
-  const code = codeOf(program, source.text);
+  const { source, dialect } = program;
+  const whole = codeOf(program, source.text);
+  // A fence in a macro stays, since none could be put back there.
+  const code = dialect === "C" ? whole.replace(DIRECTIVE, blank) : whole;
+  const isRedefined = (call: string): boolean => {
+    const name = /^\w+/.exec(call)?.[0];
+    return dialect === "C" && name !== undefined && isDefined(whole, name);
+  };
   const found: (Edit & Pick<OwnFence, "kinds">)[] = [];
-  for (const { pattern, standIn, kinds } of SPELLINGS[program.dialect]) {
+  for (const { pattern, standIn, kinds } of SPELLINGS[dialect]) {
     for (const match of code.matchAll(pattern)) {
       const [start, end] = [match.index, match.index + match[0].length];
       const text = standIn.replace(/\$(\d)/g, (_, group: string) => match[Number(group)]);
       if (found.some((other) => other.start < end && start < other.end)) continue;
+      if (text.includes(MARK) && [match[0], text].some(isRedefined)) continue;
       const padded = isTable(program) && text === NOP ? text.padEnd(end - start) : text;
       found.push({ start, end, text: padded, kinds: kinds(match[0]) });
     }

@@ -36,6 +36,23 @@ import { update } from "./orders.js";
 /** Emits a call of a helper function, or gives nothing if there is none of that name. */
 export type Inliner = (call: CCall, into?: Destination) => CValue | undefined;
 
+function hasCall(expression: CExpression): boolean {
+  switch (expression.kind) {
+    case "unary":
+    case "member":
+    case "cast":
+      return hasCall(expression.operand);
+    case "binary":
+      return [expression.left, expression.right].some(hasCall);
+    case "conditional":
+      return [expression.condition, expression.then, expression.otherwise].some(hasCall);
+    case "assign":
+      return [expression.target, expression.value].some(hasCall);
+    default:
+      return expression.kind === "call";
+  }
+}
+
 export class CEvaluator implements CallContext {
   constructor(
     readonly emitter: Emitter,
@@ -53,6 +70,29 @@ export class CEvaluator implements CallContext {
       reject(idle, `'${idle.text}' must stand directly around a plain ${what} of shared memory`);
     }
     return value;
+  }
+
+  /** Each value is the one that its expression had, whatever the later ones change. */
+  inSequence(expressions: readonly CExpression[]): CValue[] {
+    const last = expressions.findLastIndex((each) => !this.isPure(each));
+    const isLocal = (cell: number): boolean => !this.emitter.test.cells[cell].isTemporary;
+    return expressions.map((expression, at) => {
+      const value = this.value(expression);
+      const mayChange = at < last && cellsIn(value.term).some(isLocal);
+      return mayChange ? this.copy(value, expression.span) : value;
+    });
+  }
+
+  /** C leaves their order open, but an assignment keeps its value if a later call changes the local. */
+  operands(expressions: readonly CExpression[]): CValue[] {
+    return expressions.map((expression, at) => {
+      const value = this.value(expression);
+      const mayChange =
+        !this.isPure(expression) &&
+        this.namesAddressed(value) &&
+        expressions.slice(at + 1).some(hasCall);
+      return mayChange ? this.copy(value, expression.span) : value;
+    });
   }
 
   typeOf(expression: CExpression): CType {
@@ -168,7 +208,7 @@ export class CEvaluator implements CallContext {
 
   private binary({ operator, left, right }: CExpression & { kind: "binary" }): CValue {
     if (operator !== "&&" && operator !== "||") {
-      const [a, b] = [this.value(left), this.value(right)];
+      const [a, b] = this.operands([left, right]);
       return operator === "," ? b : arithmetic(operator as Operator, a, b);
     }
     if (this.isPure(right)) {
@@ -208,11 +248,14 @@ export class CEvaluator implements CallContext {
     const place = isLocal ? undefined : this.placeOf(target);
     if (place && "isAtomic" in place.type) return this.atomicUpdate(place, expression);
     const { get, set } = place ? this.assignableAt(place) : this.assignable(target);
+    // C lets no call come between the read and the write of a compound assignment.
+    const early = hasCall(value) ? this.value(value) : undefined;
     let old = get({ ...expression, span: target.span });
     // The old value of any other local follows from its new one, with no further step.
     const isCopied = isLocal && givesOld && old.type.kind === "integer" && old.type.isBool;
     if (isCopied) old = this.copy(old, span);
-    const result = set(arithmetic(operator as Operator, old, this.value(value)), expression);
+    const operand = early ?? this.value(value);
+    const result = set(arithmetic(operator as Operator, old, operand), expression);
     if (!givesOld) return result;
     if (!isLocal || isCopied) return old;
     return converted(arithmetic(operator === "+" ? "-" : "+", result, intValue(TRUE)), old.type);

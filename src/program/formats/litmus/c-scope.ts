@@ -76,15 +76,17 @@ export class CScope {
     return cell;
   }
 
-  /** At the end of its block, a local stops hiding a variable outside the functions. */
+  /** At the end of its block, a local stops hiding a variable outside the functions, or `tid`. */
   leave(name: string): void {
-    if (this.globals.has(name)) this.locals.delete(name);
+    if (this.globals.has(name) || name === "tid") this.locals.delete(name);
   }
 
   /** Of a name that is assigned. A thread need not declare its locals. */
   target(name: Name): Meaning {
     const isKnown = this.locals.has(name.text) || this.globals.has(name.text);
-    if (this.values.has(name.text) || (!isKnown && !this.helper)) this.declare(name);
+    if (this.values.has(name.text) || (!isKnown && !this.helper)) {
+      this.emitter.test.implicitLocals.set(this.declare(name), name);
+    }
     return this.meaning(name);
   }
 

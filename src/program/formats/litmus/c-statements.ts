@@ -133,6 +133,7 @@ export class CStatementParser {
     if (cursor.at(";")) return [];
     return separated(cursor, ",", () => {
       const [element, name] = [types.pointers(base), cursor.expectKind("name")];
+      types.checkVariable(name);
       const declared = types.dimensions(name, element, true);
       const hasValue = cursor.at("=");
       const { type, parts } = types.initializer(name, declared, () => expressions.assignment());
@@ -189,9 +190,6 @@ export class CStatementParser {
     if (isWord(cursor, "while", "for", "do")) return this.loop();
     if (isWord(cursor, "switch")) return this.switch();
     if (isWord(cursor, "asm", "__asm__")) reject(start, `'${start.text}' is not supported`);
-    if (isWord(cursor, "static", "extern", "typedef")) {
-      reject(start, `'${start.text}' is not supported in a function; declare this outside it`);
-    }
     const isJump = isWord(cursor, "goto", "break", "continue", "return");
     const statement = isJump ? this.jump() : this.simple();
     cursor.expect(";");
@@ -224,6 +222,11 @@ export class CStatementParser {
   /** Declarations, an expression or nothing. */
   private simple(): Unlabelled {
     const { cursor, expressions } = this;
+    for (let ahead = 0; word(cursor, ahead); ahead++) {
+      const token = cursor.peek(ahead);
+      if (!["static", "extern", "typedef"].includes(token.text)) continue;
+      reject(token, `'${token.text}' is not supported in a function; declare this outside it`);
+    }
     if (cursor.at(";") || expressions.types.isAtType()) {
       return { kind: "declare", declarations: this.declarations(expressions.types.base()) };
     }

@@ -64,6 +64,8 @@ export class CExpressionParser {
   readonly types: TypeParser;
   /** The text of each expression that a `syncwr` or a `syncrd` could be written around. */
   readonly sites: Span[] = [];
+  /** The names of all the functions that are called. */
+  readonly called = new Set<string>();
   /** In the function that is being read. */
   uses: NameUses = { assigned: new Set(), addressed: new Set() };
 
@@ -213,6 +215,7 @@ export class CExpressionParser {
     const args = nestedIn(cursor, "()", () =>
       cursor.at(")") ? [] : separated(cursor, ",", () => this.assignment()),
     );
+    this.called.add(name.text);
     return { kind: "call", name, args, span: cursor.since(start) };
   }
 

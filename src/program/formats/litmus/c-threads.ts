@@ -148,7 +148,7 @@ class Frame {
     if ([helper.result, ...helper.parameters.map(({ type }) => type)].some(isAggregate)) {
       reject(helper.name, "a structure cannot be passed or returned whole; use a pointer to it");
     }
-    const args = call.args.map((argument) => this.evaluator.value(argument));
+    const args = this.evaluator.operands(call.args);
     const frame = new Frame(surroundings, emitter, [...stack, helper]);
     const result = (frame.result = into?.register ?? emitter.temporary(call.span));
     if (!emitter.isDry) emitter.calling(() => frame.helper(call.span, args));
@@ -291,10 +291,11 @@ class Frame {
     if (!isAggregate(type)) {
       return void evaluator.assignLocal({ kind: "name", name, span: name }, parts[0].value, span);
     }
+    const values = evaluator.inSequence(parts.map(({ value }) => value));
     const given = new Map(
-      parts.map((part) => [
+      parts.map((part, at) => [
         test.cellAt(addressOf(first) + BigInt(part.offset)),
-        convert(evaluator.value(part.value), part.type),
+        convert(values[at], part.type),
       ]),
     );
     const assignments = test

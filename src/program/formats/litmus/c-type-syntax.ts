@@ -100,6 +100,13 @@ export class TypeParser {
     );
   }
 
+  /** The name of an enumerator always stands for its value, so no variable can have it. */
+  checkVariable(name: Name): void {
+    if (this.enumerators.has(name.text)) {
+      reject(name, `'${name.text}' hides an enumerator, which is not supported`);
+    }
+  }
+
   /** As in a cast. */
   name(): CType {
     return this.pointers(this.base());

@@ -211,8 +211,9 @@ function promoted(type: CType): CInteger {
 
 /** C's usual arithmetic conversions. */
 export function commonType(left: CType, right: CType): CType {
-  const pointer = [left, right].find(({ kind }) => kind === "pointer");
-  if (pointer) return pointer;
+  const pointers = [left, right].filter(({ kind }) => kind === "pointer");
+  // `NULL` takes the type of the other pointer.
+  if (pointers.length > 0) return pointers.find((it) => pointeeOf(it) !== UNTYPED) ?? pointers[0];
   const [a, b] = [promoted(left), promoted(right)];
   if (a.bits !== b.bits) return a.bits > b.bits ? a : b;
   return a.isSigned ? b : a;

@@ -32,6 +32,8 @@ export interface CUnit {
   readonly types: TypeParser;
   readonly globals: readonly CDeclaration[];
   readonly helpers: ReadonlyMap<string, CFunction>;
+  /** The helpers that are not `static`, and that nothing calls. */
+  readonly uncalled: readonly Name[];
   /** A body for several threads is here once for each. */
   readonly threads: readonly CFunction[];
   /** What the sites of places, and those of accesses, stand for in the text. */
@@ -50,6 +52,7 @@ class UnitParser {
   private readonly statements: CStatementParser;
   private readonly globals: CDeclaration[] = [];
   private readonly helpers = new Map<string, CFunction>();
+  private readonly exported: Name[] = [];
   private readonly threads: CFunction[] = [];
 
   constructor(private readonly cursor: Cursor) {
@@ -63,11 +66,12 @@ class UnitParser {
       globals,
       helpers,
       threads,
-      expressions: { types, sites },
+      expressions: { types, sites, called },
     } = this;
     while (!isAtEpilogue(cursor)) if (!cursor.accept(";")) this.item();
     if (threads.length === 0) cursor.unexpected("a thread, such as P0");
-    return { types, globals, helpers, threads, slots: this.statements.slots, sites };
+    const uncalled = this.exported.filter(({ text }) => !called.has(text));
+    return { types, globals, helpers, uncalled, threads, slots: this.statements.slots, sites };
   }
 
   private item(): void {
@@ -79,7 +83,7 @@ class UnitParser {
       types.typedef();
       return cursor.expect(";");
     }
-    const hasType = types.isAtType();
+    const [hasType, isStatic] = [types.isAtType(), isWord(cursor, "static", "inline")];
     if (!hasType && word(cursor) && (word(cursor, 1) || cursor.mark(1) === "*")) {
       types.named([word(cursor)], cursor.peek());
     }
@@ -99,6 +103,7 @@ class UnitParser {
     if (isThread) return void this.threads.push(defined);
     if (this.helpers.has(name.text)) reject(name, `the function '${name.text}' is defined twice`);
     this.helpers.set(name.text, defined);
+    if (!isStatic) this.exported.push(name);
   }
 
   /** `P[FIRST..LAST]`, which is one body for all of those threads. */
@@ -126,6 +131,7 @@ class UnitParser {
 
   private definition(name: Name, result: CType, parameters: CParameter[]): CFunction {
     if (!this.cursor.at("{")) this.cursor.expect("{");
+    for (const parameter of parameters) this.expressions.types.checkVariable(parameter.name);
     const uses = (this.expressions.uses = { assigned: new Set(), addressed: new Set() });
     return { name, result, parameters, body: this.statements.body(), uses };
   }

@@ -3,6 +3,7 @@
 import { inRunningOrder, isBarrier, type Fence } from "../../fences.js";
 import type { Barrier, Program } from "../../program.js";
 import { breakBefore, insertion, type Edit } from "../edits.js";
+import { codeOf, isDefined } from "../own-fences.js";
 import type { Family } from "./c-primitives.js";
 import type { BareBody } from "./c-statements.js";
 import type { CUnit } from "./c-unit.js";
@@ -10,19 +11,30 @@ import type { CUnit } from "./c-unit.js";
 const ORDERS = { fence: "seq_cst", ssfence: "release", llfence: "acquire" };
 const KERNELS = { fence: "smp_mb", ssfence: "smp_wmb", llfence: "smp_rmb" };
 
-/** In the words of the primitives that the test already uses. */
-function spell(kind: Barrier, families: ReadonlySet<Family>): string {
-  if (families.has("c11")) return `atomic_thread_fence(memory_order_${ORDERS[kind]});`;
-  if (families.has("gcc")) return `__atomic_thread_fence(__ATOMIC_${ORDERS[kind].toUpperCase()});`;
-  return `${KERNELS[kind]}();`;
+/** In the words of the primitives that the test already uses, unless it has redefined those. */
+function spell(kind: Barrier, families: ReadonlySet<Family>, code: string): string {
+  const calls: Record<Family, [name: string, argument: string]> = {
+    c11: ["atomic_thread_fence", `memory_order_${ORDERS[kind]}`],
+    gcc: ["__atomic_thread_fence", `__ATOMIC_${ORDERS[kind].toUpperCase()}`],
+    kernel: [KERNELS[kind], ""],
+  };
+  const own = (["c11", "gcc"] as const).find((family) => families.has(family)) ?? "kernel";
+  const [name, argument] =
+    [calls[own], calls.gcc, calls.c11].find(([each]) => !isDefined(code, each)) ?? calls[own];
+  return `${name}(${argument});`;
 }
 
 export function cEdits(
-  { source: { text }, processes }: Program,
+  program: Program,
   { slots, sites }: CUnit,
   families: ReadonlySet<Family>,
   fences: readonly Fence[],
 ): Edit[] {
+  const {
+    source: { text },
+    processes,
+  } = program;
+  const code = codeOf(program, text);
   const inserted = inRunningOrder(fences.filter(isBarrier))
     .map(({ kind, process, node }) => ({
       kind,
@@ -32,7 +44,7 @@ export function cEdits(
     .map(({ kind, site }) => {
       const [{ offset, isAfterStatement, within }, statement] = [
         slots[site],
-        spell(kind, families),
+        spell(kind, families, code),
       ];
       const gap = within ? " " : breakBefore(text, offset);
       return {

@@ -33,11 +33,11 @@ export const WORD_BITS = 64;
 export const parseWord = (cursor: Cursor): bigint =>
   BigInt.asIntN(WORD_BITS, parseInteger(cursor, WORD_BITS));
 
+export const EPILOGUE_WORDS = "exists forall final locations filter scopes regions".split(" ");
+
 /** Whether the program has ended, and what follows it begins. */
 export const isAtEpilogue = (cursor: Cursor): boolean =>
-  cursor.peek().kind === "end" ||
-  cursor.at("~") ||
-  isWord(cursor, "exists", "forall", "final", "locations", "filter", "scopes", "regions");
+  cursor.peek().kind === "end" || cursor.at("~") || isWord(cursor, ...EPILOGUE_WORDS);
 
 export interface Epilogue {
   readonly final: FinalCondition;

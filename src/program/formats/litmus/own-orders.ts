@@ -3,7 +3,7 @@
 import type { Span } from "../../../source/source.js";
 import type { Program } from "../../program.js";
 import { insertion, type Edit } from "../edits.js";
-import { codeOf } from "../own-fences.js";
+import { codeOf, isDefined } from "../own-fences.js";
 import { familyOf, ORDER_NAMES, ORDERS, primitiveNamed, type Primitive } from "./c-primitives.js";
 import { isAtMost, type Order } from "./orders.js";
 
@@ -91,10 +91,6 @@ function isPointerFirst({ args }: Call, code: string): boolean {
   const number = args.findIndex(({ text }) => /^[-\d]/.test(text));
   return number < 0 ? USES_C11.test(code) : number > 0;
 }
-
-/** The test has a macro or a helper of this name, which takes the place of the primitive. */
-const isDefined = (code: string, name: string): boolean =>
-  new RegExp(`#\\s*define\\s+${name}\\b|\\b${name}\\s*\\([^()]*\\)\\s*\\{`).test(code);
 
 function callAt(code: string, name: string, start: number, length: number): Call | undefined {
   const args: Call["args"][number][] = [];

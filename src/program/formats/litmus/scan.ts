@@ -5,6 +5,7 @@ import type { Source, Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
 import { tokenize, type Lexicon, type Token } from "../../../source/tokens.js";
 import { DIRECTIVE, preprocess } from "./c-macros.js";
+import { EPILOGUE_WORDS } from "./conditions.js";
 
 export type LitmusDialect = "X86" | "X86_64" | "LISA" | "C";
 
@@ -99,6 +100,14 @@ function startOfInitialState(source: Source, from: number): number {
   );
 }
 
+/** Whether C that ends like this, outside all braces, is within a declaration or in parentheses. */
+function isInExpression(before: string): boolean {
+  const code = before.replace(/\/\*[^]*?\*\/|\/\/.*/g, "").replace(DIRECTIVE, "");
+  const last = code.slice(code.lastIndexOf("}") + 1);
+  if (last.split("(").length > last.split(")").length) return true;
+  return !EPILOGUE_WORDS.some((word) => last.split(/\W/).includes(word)) && /[^\s;]\s*$/.test(last);
+}
+
 /** Blanks out comments and the drawing directives. In C code, `(*` and `<<` are operators. */
 function withoutComments(source: Source, from: number, dialect: LitmusDialect): string {
   const { text } = source;
@@ -110,7 +119,10 @@ function withoutComments(source: Source, from: number, dialect: LitmusDialect): 
     const isCode = dialect === "C" && depth > 0 && blocks > 1;
     if (found[0] === "{" && depth++ === 0) blocks++;
     if (found[0] === "}") depth--;
-    if (found[0] === "<<" && !isCode) return result + text.slice(done, found.index);
+    if (found[0] === "<<" && !isCode) {
+      const before = result + text.slice(done, found.index);
+      if (dialect !== "C" || (depth === 0 && !isInExpression(before))) return before;
+    }
     if (found[0] === "(*" && !isCode) {
       marks.lastIndex = endOfComment(source, found.index);
       result += text.slice(done, found.index) + blank(text.slice(found.index, marks.lastIndex));

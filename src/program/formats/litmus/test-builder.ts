@@ -20,6 +20,8 @@ export class TestBuilder extends CellTable {
   readonly scOnly: Wording[] = [];
   /** Whose primitives a C test uses. */
   readonly families = new Set<Family>();
+  /** The locals of C that are assigned with no declaration, by cell. */
+  readonly implicitLocals = new Map<number, Name>();
   /** The first LISA tag that only the Linux kernel's tests use. */
   kernelTag?: Span;
 
