@@ -85,3 +85,20 @@ test.each([
 ])("%s is refused", async (input, options, message) => {
   expect(gist(await find(input, options))).toContain(message);
 });
+
+test("an assignment does not pass by leaving an eviction no room", async () => {
+  const text = `protocol dropping
+param TILES = 1
+network net unordered depth 2
+message Note, Farewell on net
+cache L1 {
+  stable M: write
+  var data: Block = memory
+  on Load, Store { finish }
+  on Evict { send Note to home; send Farewell to home }
+}
+home Home { on Note, Farewell {} }`;
+  const needed = async (depth) =>
+    (await networks({ name: "test.coh", text }, { threads: 1, depth })).networks;
+  expect([await needed(1), await needed(2)]).toEqual([2, 1]);
+});

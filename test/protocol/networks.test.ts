@@ -93,7 +93,7 @@ invariant "never sent": A.state == S`);
     ["if n == 1 { send M to self }; n = 1; if n == 1 { send M to self }; send M to self", 2],
   ])("%s needs a depth of %i", async (body, needed) => {
     const outcome = async (depth) => gist(await checkProtocol(sender(`fifo depth ${depth}`, body)));
-    expect([await outcome(needed - 1), await outcome(needed)]).toEqual(["pass", "never sent"]);
+    expect([await outcome(needed - 1), await outcome(needed)]).toEqual(["deadlock", "never sent"]);
   });
 
   test("a row's own message leaves room, and one that can never send is named", async () => {
@@ -112,6 +112,32 @@ controller A { stable S, T; event Go; S on Go -> T { send M to self }; on M { ${
       "send Get to home, home",
     );
     expect(gist(await checkProtocol(twice))).toBe("progress");
+  });
+
+  test.each([
+    ["Evict", ""],
+    ["Drop", "optional event Drop"],
+    ["Drop", "event Drop"],
+    ["Flush", ""],
+  ])("a row on %s that can never send all its messages is a deadlock: %s", async (event, more) => {
+    const text = (depth) => `protocol dropping
+param TILES = 1
+network net fifo depth ${depth}
+message Note on net
+operation Flush
+cache L1 {
+  stable M: write
+  var data: Block = memory
+  ${more}
+  on Load, Store { finish }
+  on ${event} { send Note to home; send Note to home; if access { finish } }
+}
+home Home { on Note {} }`;
+    expect((await checkProtocol(text(1))).failure).toMatchObject({
+      name: "deadlock",
+      outstanding: [`${event} at L1_0 needs more room than there is in net at Home`],
+    });
+    expect(gist(await checkProtocol(text(2)))).toBe("pass");
   });
 
   // The reference is the same protocol with no depth, less the steps that overfill a queue.

@@ -48,8 +48,12 @@ function decisivePairs(assigned: Assigned, { failure, run }: Confirmed): Pair[] 
   // A step that fails needs room for the messages that it never got to send.
   const isShown = last?.fault ? !depth : ["invariant", "deadlock"].includes(failure.kind);
   if (!last || !isShown) return undefined;
-  const apart = keptApart(exchangeOf(protocol, run).flights, depth);
-  return failure.kind === "deadlock" ? [...apart, ...heldTogether(assigned, last.state)] : apart;
+  const { flights } = exchangeOf(protocol, run);
+  const apart = keptApart(flights, depth);
+  if (failure.kind !== "deadlock") return apart;
+  // With no message in flight, the cause may be any row whose own messages fill a queue.
+  if (depth && flights.every(({ received }) => received !== undefined)) return undefined;
+  return [...apart, ...heldTogether(assigned, last.state)];
 }
 
 /** The kinds that the run needs on different networks, to overtake each other or to have room. */

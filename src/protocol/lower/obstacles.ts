@@ -8,10 +8,11 @@ import type { Controller } from "../chip/controller.js";
 import type { Bus, Queue } from "../chip/queue.js";
 import { all, not, ranging, some } from "../chip/values.js";
 import type { Event } from "../spec/table.js";
+import { neededAccesses } from "./acceptance.js";
 import { Broadcast, kindsOn } from "./bus.js";
 import { isAnyTaken, matchesOn } from "./dispatch.js";
 import { canAnyFire, hasBackPressure, type Destination } from "./room.js";
-import { messageContext, occasions, type ChipContext } from "./triggers.js";
+import { isOffered, messageContext, occasions, type ChipContext } from "./triggers.js";
 
 /** A test of a message in a queue, made of one for each kind. */
 function byKind(
@@ -96,6 +97,32 @@ export const dueEvents = ({ table }: Controller): Event[] =>
     .filter(({ name }) => !table.controller.events.get(name)?.isOptional);
 
 /**
+ * For each eviction, event and operation, a test of whether its row waits for room.
+ * In a quiet chip the queues are empty, so it then waits for ever. Nothing else would notice, as no work
+ * has to wait for such a step. The other accesses are left to `progress`.
+ */
+export function lowerHeldSteps(top: ChipContext, only?: Destination): HeldStep[] {
+  if (!hasBackPressure(top)) return [];
+  const [span, needed] = [top.definitions.spec.name, neededAccesses(top)];
+  return top.chip.controllers.flatMap((controller) =>
+    controller.table
+      .handledEvents()
+      .filter((event) => event.kind !== "message" && !needed.includes(event))
+      .map((event) => {
+        const [{ binders, context }] = occasions(top, controller, event);
+        const waits = isHeldBack(context, span, event, only);
+        const condition = all(span, isOffered(top, context, event), waits);
+        return { controller, event, binders, condition };
+      }),
+  );
+}
+
+interface HeldStep extends Pick<Property, "binders" | "condition"> {
+  readonly controller: Controller;
+  readonly event: Event;
+}
+
+/**
  * A property whose instances hold where a message or an event is held up. Its binders are `slot` for a
  * message, `self` for the target of a broadcast or the place of an event, and `full` for a receiver.
  */
@@ -105,7 +132,7 @@ export type Obstacle = {
   readonly full?: Queue;
 } & ({ readonly queue: Queue } | { readonly controller: Controller; readonly event: Event });
 
-export function lowerObstacles(top: ChipContext): Obstacle[] {
+export function lowerObstacles(top: ChipContext, isQuiet: boolean): Obstacle[] {
   const { chip } = top;
   const span = top.definitions.spec.name;
   const where = (binders: readonly Binder[], condition: Expression): Property => {
@@ -133,14 +160,12 @@ export function lowerObstacles(top: ChipContext): Obstacle[] {
         const condition = lacksRoom(top, span, queue, message, only);
         return { queue, full, property: where([binder, ...receiver.binders], condition) };
       });
-      const ofEvents = chip.controllers.flatMap((controller) =>
-        dueEvents(controller).map((event) => {
-          const [{ binders, context }] = occasions(top, controller, event);
-          const condition = isHeldBack(context, span, event, only);
+      const ofEvents = lowerHeldSteps(top, only)
+        .filter(({ controller, event }) => isQuiet || dueEvents(controller).includes(event))
+        .map(({ controller, event, binders, condition }) => {
           const property = where([...binders, ...receiver.binders], condition);
           return { controller, event, full, property };
-        }),
-      );
+        });
       return [...ofMessages, ...ofEvents];
     });
   return [...stalls, ...shortages];

@@ -11,7 +11,7 @@ import { unlessCut, type Bounds } from "./bounds.js";
 import { matchesOn } from "./dispatch.js";
 import { lowerTest } from "./expressions.js";
 import type { Obligations } from "./obligations.js";
-import { dueEvents, isStalled, lacksRoom } from "./obstacles.js";
+import { dueEvents, isStalled, lacksRoom, lowerHeldSteps } from "./obstacles.js";
 import { canAnyFire } from "./room.js";
 import { lowerLiveness, lowerStarvation } from "./responses.js";
 import { onOccasions, type ChipContext } from "./triggers.js";
@@ -39,7 +39,7 @@ export function lowerProperties(
       name: "deadlock",
       span,
       binders: [],
-      condition: some(span, canMove(top, span), isQuiet(span, top.chip)),
+      condition: isFreeOfDeadlock(top, span),
     },
     {
       kind: "liveness",
@@ -89,6 +89,13 @@ function singleWriter({ chip }: ChipContext): Property {
   );
   const binders: Binder[] = [block, writer, other].flatMap((each) => each.binders);
   return { kind: "invariant", name: "swmr", span, binders, condition: not(clash) };
+}
+
+function isFreeOfDeadlock(top: ChipContext, span: Span): Expression {
+  const [moves, quiet] = [canMove(top, span), isQuiet(span, top.chip)];
+  const held = lowerHeldSteps(top).map((it) => build.quantify("exists", it.binders, it.condition));
+  if (held.length === 0) return some(span, moves, quiet);
+  return build.conditional(span, quiet, not(some(span, ...held)), moves);
 }
 
 /** Whether the protocol can take a step by itself. A core does only what it `must`. */

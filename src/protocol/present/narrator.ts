@@ -172,7 +172,6 @@ function reword(
       ...stuck,
       ...explainDeadlock(protocol, state, stuck.outstanding),
       kind: "deadlock",
-      message: "work is outstanding, but no message can be delivered and no event can occur",
     };
   }
   if (trace.loop !== undefined) {

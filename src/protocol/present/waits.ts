@@ -11,7 +11,7 @@ import { lowerObstacles } from "../lower/obstacles.js";
 import type { Protocol } from "../lower/protocol.js";
 import { ordinal, Snapshot, type Letter } from "./snapshot.js";
 
-/** A message, or an event that is due. */
+/** A message, an event that is due, or in a quiet chip any step. */
 interface Waiter {
   readonly name: string;
   readonly block: number;
@@ -31,15 +31,19 @@ export function explainDeadlock(
   protocol: Protocol,
   state: Place,
   outstanding: readonly string[],
-): Pick<Failure, "cycle" | "outstanding"> {
-  const graph = new WaitGraph(protocol, state);
+): Pick<Failure, "cycle" | "outstanding" | "message"> {
+  const isQuiet = outstanding.length === 0;
+  const message = isQuiet
+    ? "a row sends more than an empty queue holds, so it waits for ever"
+    : "work is outstanding, but no message can be delivered and no event can occur";
+  const graph = new WaitGraph(protocol, state, isQuiet);
   const cycles = graph.waiters.flatMap((waiter) => graph.cycleThrough(waiter) ?? []);
   const shortest = cycles.sort((a, b) => a.lines.length - b.lines.length).at(0);
-  if (shortest) return { cycle: shortest.lines };
+  if (shortest) return { message, cycle: shortest.lines };
   const shortages = graph.waiters.flatMap(({ name, full }) =>
     full.map((each) => `${name} needs more room than there is in ${queueName(each)}`),
   );
-  return { outstanding: [...outstanding, ...shortages] };
+  return { message, outstanding: [...outstanding, ...shortages] };
 }
 
 const queueName = ({ queue, receiver }: Waiter["full"][number]): string =>
@@ -52,19 +56,20 @@ class WaitGraph {
   constructor(
     private readonly protocol: Protocol,
     state: Place,
+    isQuiet: boolean,
   ) {
     const { chip } = protocol;
     this.snapshot = new Snapshot(chip, state);
     this.waiters = chip.queues
       .flatMap((queue) => this.snapshot.letters(queue))
       .map((letter) => ({ name: String(letter), block: letter.block, letter, full: [] }));
-    this.noteObstacles(state);
+    this.noteObstacles(state, isQuiet);
   }
 
-  private noteObstacles(state: Place): void {
+  private noteObstacles(state: Place, isQuiet: boolean): void {
     const { model, top, chip } = this.protocol;
     const interpreter = new Interpreter(model);
-    for (const obstacle of lowerObstacles(top)) {
+    for (const obstacle of lowerObstacles(top, isQuiet)) {
       for (const { args, holds } of interpreter.instances(obstacle.property, readCells(state))) {
         if (!holds) continue;
         const { full } = obstacle;
