@@ -1,6 +1,6 @@
 // The explorer in Chromium. A page from disk is offline, and may ask for nothing.
 
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { explore, replay } from "../../src/index.js";
@@ -212,4 +212,18 @@ test("a served page follows the file, never writes it, and keeps its text as tex
   await user.sees("#cards", "L1_3");
   await user.click("#restore");
   await user.sees(".cm-content", "TILES = 3");
+});
+
+test("a served page does not go on with an import that has been deleted", async (context) => {
+  const folder = scratchFolder();
+  const [path, library] = [join(folder, "mine.coh"), join(folder, "sizes.coh")];
+  writeFileSync(path, 'protocol mine extends "msi"\nimport "sizes.coh"\n');
+  writeFileSync(library, "param TILES = 2\n");
+  const user = await userOf(
+    await visit(context, (await serve([path])).url, { ...LAPTOP, offline: false }),
+  );
+  await user.click('#files .tab:has-text("sizes.coh")');
+  rmSync(library);
+  await user.sees("#status", /1 error.*sizes/);
+  await user.sees(".cm-content", "protocol mine");
 });

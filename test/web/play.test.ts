@@ -170,7 +170,7 @@ describe("searching from here", () => {
     const { verdict, summary } = await search("msi", OWNED);
     expect([verdict, summary.replace(",", "")]).toEqual([
       "none",
-      `No failure in all ${states} states from step 3 on.`,
+      `No failure in all ${states} states from step 3 on. Only Verify tries every start and checks the covers.`,
     ]);
   });
 
@@ -190,6 +190,13 @@ describe("searching from here", () => {
 
   test("says that a cover cannot be reached", async () => {
     expect((await search("msi", [], { cover: "three acks are awaited" })).verdict).toBe("none");
+  });
+
+  test("does not say so of a cover that lies beyond a bound", async () => {
+    const path = join(scratchFolder(), "bounded.coh");
+    const more = 'bound "no loan": home.state == Free\ncover "held": any c: L1 { c.state == M }';
+    writeFileSync(path, LENDING + more);
+    expect((await search(path, [], { choices: {}, cover: "held" })).verdict).toBe("incomplete");
   });
 
   test("counts a lasso's loop from the start of the whole run", async () => {

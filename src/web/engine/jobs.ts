@@ -97,7 +97,8 @@ async function search(
   if (!confirmed) {
     const what = cover === undefined ? "No failure" : `No run to "${cover}"`;
     const skipped = result.skipped.length > 0 ? ` Not checked: ${result.skipped.join(", ")}.` : "";
-    return { verdict: "none", summary: `${what} in all ${searched}.${skipped}` };
+    const rest = cover === undefined ? " Only Verify tries every start and checks the covers." : "";
+    return { verdict: "none", summary: `${what} in all ${searched}.${skipped}${rest}` };
   }
   const { failure } = confirmed;
   if (failure.name === SOUGHT) {

@@ -70,8 +70,9 @@ export class App {
   }
 
   follow(workspace: Workspace): void {
-    if (!this.session.follow(workspace)) return;
-    this.showFile(this.editor.path);
+    const { session, editor } = this;
+    if (!session.follow(workspace)) return;
+    this.showFile(editor.path in session.drafts.saved ? editor.path : session.path);
     void this.changed();
   }
 

@@ -2,7 +2,7 @@
 
 import { kindOfFile } from "../../source/endings.js";
 import type { Setup, StepKey } from "../messages.js";
-import type { Choices, Payload, Workspace } from "../workspace.js";
+import type { Choices, Payload, Texts, Workspace } from "../workspace.js";
 import { Drafts } from "./drafts.js";
 import { pathTo, RunTree } from "./run-tree.js";
 import { keep, recall } from "./storage.js";
@@ -28,13 +28,15 @@ export class Session {
   /** Whether it goes on from before a reload. */
   readonly isResumed: boolean;
   private revision = 0;
+  private readonly bundled: Texts;
   private readonly desks = new Map<string, Desk>();
   /** Other flags or another trace start a new session. */
   private readonly key: string;
 
   constructor(payload: Payload) {
     const { path, choices, trace, files } = (this.workspace = payload.workspace);
-    this.drafts = new Drafts({ ...payload.bundled, ...files });
+    this.bundled = payload.bundled;
+    this.drafts = new Drafts({ ...this.bundled, ...files });
     this.key = `session ${JSON.stringify([path, choices, trace?.slice(-40)])}`;
     const saved = recall<SavedSession>("sessionStorage", this.key);
     this.isResumed = saved !== undefined && saved.path in this.drafts.saved;
@@ -71,8 +73,8 @@ export class Session {
   /** Takes the files as they have been saved, and says whether any has changed. */
   follow(workspace: Workspace): boolean {
     const hasChanged = JSON.stringify(workspace.files) !== JSON.stringify(this.workspace.files);
-    // A file that is no longer imported may be open, so it stays.
-    this.drafts.saved = { ...this.drafts.saved, ...workspace.files };
+    this.drafts.saved = { ...this.bundled, ...workspace.files };
+    if (!(this.path in this.drafts.saved)) this.path = workspace.path;
     this.workspace = workspace;
     return hasChanged;
   }

@@ -35,7 +35,9 @@ export async function searchFrom(
   const model = { ...subject.model, starts: [startAt(subject.model, here)] };
   const onward: Subject = {
     ...subject,
-    ...(cover === undefined ? { model } : { model: seeking(model, cover), deadlock: "off" }),
+    ...(cover === undefined
+      ? { model }
+      : { model: seeking({ ...subject, model }, cover), deadlock: "off" }),
     // A cover that only an earlier state leads to is no failure.
     optionalCovers: new Set([...model.properties, ...model.marks].map(({ name }) => name)),
   };
@@ -54,17 +56,19 @@ export async function searchFrom(
 }
 
 /**
- * Makes it a failure to reach the cover, and drops the other properties. Statements are changed in
- * place, since the narrator and the survey of loops know the rules and loops by their identity.
+ * Makes it a failure to reach the cover, and drops the other properties. Optional covers stay, as they
+ * tell whether a bound has cut the search. Statements are changed in place, since the narrator and the
+ * survey of loops know the rules and loops by their identity.
  */
-function seeking(model: Model, cover: string): Model {
+function seeking({ model, optionalCovers }: Subject, cover: string): Model {
   walkThroughCalls(modelCode(model), (node) => {
     if (node.kind !== "cover" || node.mark.name !== cover) return;
     Object.assign(node, check(node.span, not(node.span, node.condition), "assertion", SOUGHT));
   });
   const properties = model.properties.flatMap((each): Property[] => {
     if (each.kind === "assumption") return [each];
-    if (each.kind !== "cover" || each.name !== cover) return [];
+    if (each.kind !== "cover") return [];
+    if (each.name !== cover) return optionalCovers?.has(each.name) ? [each] : [];
     return [
       { ...each, kind: "invariant", name: SOUGHT, condition: not(each.span, each.condition) },
     ];
