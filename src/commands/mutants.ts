@@ -11,7 +11,7 @@ import { isProtocol, loadModelSources, readSpecification } from "./inputs/models
 import { isSlicc, readProgram } from "./inputs/slicc.js";
 import { loadSource, type Input } from "./inputs/source.js";
 import { refuseSliccOptions, type ModelOptions } from "./languages/options.js";
-import { protocolSubject } from "./languages/protocol.js";
+import { loweredProtocol } from "./languages/protocol.js";
 import { sliccSubject } from "./languages/slicc.js";
 
 export interface Mutable {
@@ -48,7 +48,7 @@ export function subjectOf(model: ModelText, options: ModelOptions): Subject {
   const source = loadSource(model);
   if (isSlicc(source)) return sliccSubject(source, options);
   refuseSliccOptions(source, options);
-  return protocolSubject(source, options);
+  return loweredProtocol(source, options, { showsResults: true }).subject;
 }
 
 /** Also refuses an edit whose mistake is only a warning, because it lies in code that is switched off. */

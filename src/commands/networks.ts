@@ -144,7 +144,8 @@ class Finder {
   private async search(assignment: Assignment): Promise<Trial> {
     const { source, options, began } = this;
     const { depth, order = "fifo" } = options;
-    const { subject, protocol } = loweredProtocol(source, options, { assignment, order, depth });
+    const rewiring = { assignment, order, depth };
+    const { subject, protocol } = loweredProtocol(source, options, { rewiring });
     const { confirmed, ...checked } = await checkSubject(subject, options, [], began);
     let result = subject.present?.(checked as CheckedResult, confirmed) ?? checked;
     if (result.verdict === "fail" && result.failure.name === "network-overflow") {

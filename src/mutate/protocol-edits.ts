@@ -63,7 +63,9 @@ class ControllerEdits {
   private ofRow(row: Row): Site[] {
     const { span, condition, body, stalls } = row;
     const whole = stalls ? span : this.punctuation.withBlock(span);
-    const rowLine = locate(span).line;
+    // Under back-pressure, what a row sends decides whether it fires.
+    const mayLackRoom = [...this.spec.networks.values()].some(({ depth }) => depth);
+    const rowLine = mayLackRoom ? undefined : locate(span).line;
     return [
       [replace("drop-row", whole, ";", `drop the row '${quote(span)}'`)],
       // To make the condition false would be to drop the row again.

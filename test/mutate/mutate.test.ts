@@ -91,6 +91,28 @@ test("a firing that changes no state is behaviour too", async () => {
   expect(result.mutants).toMatchObject([{ kind: "drop-row", outcome: "survived" }]);
 });
 
+test("what a load returns is behaviour, also where no property looks at it", async () => {
+  const rows = `cache L1 {
+    M on Load { var found: Value; found = data[access.word]; finish with found }
+  }
+  skip data-value`;
+  expect(find(await mutate(variant(rows), OWN), "drop 'found =").outcome).toBe("survived");
+});
+
+test("a row that never has room may fire once it sends less", async () => {
+  // The queue is full whenever the bell is in Rung.
+  const rows = `network wires unordered depth 1
+  controller Bell {
+    stable Still, Rung
+    event Ring, Echo
+    Still on Ring -> Rung { send Ping to self }
+    Rung on Ping -> Still
+    Rung on Echo { send Ping to self; assert "no echo": false }
+  }`;
+  const { mutants } = await mutate(variant(rows), OWN);
+  expect(mutants.findLast(({ kind }) => kind === "drop-send")).toMatchObject({ by: "no echo" });
+});
+
 test("a cover that is dropped with its row is missed, if it belongs to the configuration", async () => {
   const dropped = async (scope) => {
     const rows = `controller Dial { event Wait\n Rest on Wait { cover "idles" ${scope} } }`;

@@ -54,7 +54,8 @@ test("the number is the least that passes, and no nogood rules out an assignment
     for (const assignment of partitionsOf(KINDS)) {
       const { verdict, errors } = await checkProtocol(textOf(design, assignment));
       expect(errors).toBeUndefined();
-      const { subject, protocol } = loweredProtocol(source, {}, { assignment, order, depth });
+      const rewiring = { assignment, order, depth };
+      const { subject, protocol } = loweredProtocol(source, {}, { rewiring });
       const rewired = await checkSubject(subject, { threads: 1 }, [], performance.now());
       expect(rewired.verdict).toBe(verdict);
       if (verdict === "pass") passing.push(assignment);

@@ -2,8 +2,11 @@ import { DEADLOCK, type Subject, type WalkHints } from "../../check/subject.js";
 import type { Rule } from "../../core/model.js";
 import { soundSymmetry } from "../../core/symmetry.js";
 import { checkProtocol } from "../../protocol/check/protocol.js";
-import type { Rewiring } from "../../protocol/lower/build-chip.js";
-import { lowerProtocol, type Protocol } from "../../protocol/lower/protocol.js";
+import {
+  lowerProtocol,
+  type Protocol,
+  type ProtocolOptions,
+} from "../../protocol/lower/protocol.js";
 import { judgeActivity, optionalActivity } from "../../protocol/present/activity.js";
 import { boundCovers, judgeBounds } from "../../protocol/present/bounds.js";
 import { watchCells, watchSnoops } from "../../protocol/present/coverage.js";
@@ -23,7 +26,7 @@ export const protocolSubject = (source: Source, options: ModelOptions): Subject 
 export function loweredProtocol(
   source: Source,
   options: ModelOptions,
-  rewiring?: Rewiring,
+  variation: Pick<ProtocolOptions, "rewiring" | "showsResults"> = {},
 ): { subject: Subject; protocol: Protocol } {
   const skip = [...(options.skip ?? []), ...(options.deadlock === "off" ? [DEADLOCK] : [])];
   const imports: Source[] = [];
@@ -32,7 +35,7 @@ export function loweredProtocol(
     lowerProtocol(checkProtocol(specification), {
       ...options,
       skip,
-      rewiring,
+      ...variation,
       watchesActivity: true,
     }),
   );

@@ -38,6 +38,8 @@ export interface Repertoire {
   readonly retirable: number;
   /** Whether a retired store must be shown not to starve. */
   readonly watchesDraining: boolean;
+  /** Whether the state keeps the value that the last load or atomic returned. */
+  readonly keepsResults: boolean;
 }
 
 /** What this run checks as rows handle accesses. */

@@ -62,6 +62,7 @@ export class Cores {
   readonly retired?: RetiredStores;
   readonly latest: Variable;
   private readonly knowledge?: Knowledge;
+  private readonly returned?: Variable;
 
   constructor(
     span: Span,
@@ -92,6 +93,7 @@ export class Cores {
       this.byBlock = state("core_by_block", { kind: "array", index: cache, element: records });
     }
     if (repertoire.retirable > 0) this.retired = new RetiredStores(span, shape, repertoire);
+    if (repertoire.keepsResults) this.returned = state("returned", value);
     this.latest = state("latest", { kind: "array", index: address, element: block });
     if (shape.isDataRaceFree) this.knowledge = new Knowledge(span, shape, hasAtomics);
   }
@@ -101,7 +103,7 @@ export class Cores {
     return [
       ...[waiting, latest],
       ...(knowledge ? [knowledge.variable] : (driver?.variables ?? [])),
-      ...[byBlock, retired?.variable, retired?.turn].flatMap((each) => each ?? []),
+      ...[byBlock, retired?.variable, retired?.turn, this.returned].flatMap((each) => each ?? []),
     ];
   }
 
@@ -418,7 +420,11 @@ export class Cores {
     const source = completion.source as Expression;
     const result = source.type === this.shape.value ? source : elementOf(span, source, access.word);
     const isCurrent = contains(this.part(span, completion, "current"), result);
-    return [...after(operation, result), ...checks.demand("data-value", isCurrent, wrong)];
+    return [
+      ...(this.returned ? [assign(span, read(span, this.returned), result)] : []),
+      ...after(operation, result),
+      ...checks.demand("data-value", isCurrent, wrong),
+    ];
   }
 
   private finishLoad(completion: Completion): Statement[] {

@@ -42,6 +42,7 @@ export function buildChip(
   definitions: LazyDefinitions,
   driver?: Driver,
   wiring: Wiring = {},
+  keepsResults = false,
 ): Chip {
   const { spec, shape } = definitions;
   const controllers = [...spec.controllers.values()].map((each) =>
@@ -54,20 +55,25 @@ export function buildChip(
       { syntax, fields: definitions.fields(syntax.fields) },
     ]),
   );
+  const repertoire = { ...repertoireOf(definitions, cache.table, driver), keepsResults };
   return {
     shape,
     controllers,
     cache,
     messages,
     queues: buildQueues(definitions, controllers, [...messages.values()], wiring),
-    cores: new Cores(spec.name, repertoireOf(definitions, cache.table, driver), shape, driver),
+    cores: new Cores(spec.name, repertoire, shape, driver),
     ghosts: new Map(
       [...spec.ghosts].map(([name, syntax]) => [name, buildGhost(definitions, syntax)]),
     ),
   };
 }
 
-function repertoireOf(definitions: LazyDefinitions, table: Table, driver?: Driver): Repertoire {
+function repertoireOf(
+  definitions: LazyDefinitions,
+  table: Table,
+  driver?: Driver,
+): Omit<Repertoire, "keepsResults"> {
   const { spec } = definitions;
   const accesses = [...table.events.values()].filter(
     (event) =>

@@ -32,6 +32,8 @@ export interface ProtocolOptions extends ConfigOptions, Wiring {
   readonly essentialsOnly?: boolean;
   /** Adds covers that note which kinds of access finish. */
   readonly watchesActivity?: boolean;
+  /** Where `data-value` does not fix what a load returns, makes that a part of the state. */
+  readonly showsResults?: boolean;
   readonly driver?: (shape: Shape) => Driver;
 }
 
@@ -94,11 +96,13 @@ function lowerAll(mistakes: LiveMistakes, options: ProtocolOptions): Protocol {
 function lowerModel(
   definitions: LazyDefinitions,
   obligations: Obligations,
-  { driver, essentialsOnly, ...wiring }: ProtocolOptions,
+  { driver, essentialsOnly, showsResults = false, ...wiring }: ProtocolOptions,
 ): Pick<Protocol, "model" | "chip" | "origins" | "top" | "bounds" | "refusals"> {
   definitions.evaluateAll();
   const span = definitions.spec.name;
-  const chip = buildChip(definitions, driver?.(definitions.shape), wiring);
+  const fixesResults = obligations.isChecked("data-value") && !obligations.waived.has("data-value");
+  const keepsResults = showsResults && !fixesResults;
+  const chip = buildChip(definitions, driver?.(definitions.shape), wiring, keepsResults);
   const top = { ...constantContext(definitions), chip };
   const bounds = lowerBounds(top);
   const { origins } = new RuleLowering(top, obligations, bounds);
