@@ -26,6 +26,14 @@ export function boundVariable(value: Expression): Variable | undefined {
   return inner.kind === "variable" && inner.variable.role === "index" ? inner.variable : undefined;
 }
 
+/** The same, if no conversion that could fail lies around it. */
+export const unconvertedVariable = (value: Expression): Variable | undefined =>
+  value.kind === "defined"
+    ? unconvertedVariable(value.operand)
+    : value.kind === "variable"
+      ? boundVariable(value)
+      : undefined;
+
 /** Whether a pointer is never to a node that is out of view. */
 export const isInView = (value: Expression): boolean =>
   boundVariable(value) !== undefined || ["literal", "undefined"].includes(bare(value).kind);

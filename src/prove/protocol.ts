@@ -1,7 +1,7 @@
 // A `.coh` protocol as a problem.
 
-import type { ScalarsetType, Type } from "../core/types.js";
-import { isStandard } from "../protocol/chip/shape.js";
+import { valueCount, type ScalarsetType, type Type } from "../core/types.js";
+import { isStandard, type Shape } from "../protocol/chip/shape.js";
 import type { CheckedProtocol } from "../protocol/check/checked.js";
 import { checkProtocol } from "../protocol/check/protocol.js";
 import { propertyNames } from "../protocol/check/properties.js";
@@ -34,8 +34,8 @@ import { checkDataIndependent } from "./conditions/values.js";
 import { listed, type Problem } from "./problem.js";
 import { objectionTo, refuse } from "./scope.js";
 
-/** Only the mesh needs these, and a protocol that is in scope cannot measure it. */
-const UNUSED = ["WIDTH", "HOME"];
+/** A protocol that is in scope cannot measure the mesh, so these matter only if it reads them. */
+const MESH = ["WIDTH", "HOME"];
 const OVERFLOW = "network-overflow";
 
 /** A protocol is lowered at this size and the next, which few fixed ranges will match by chance. */
@@ -64,8 +64,11 @@ export function protocolProblem(source: Source, spec: Specification, options: Op
   ];
   const isClaim = (name: string): boolean =>
     (spec.properties.get(name)?.kind ?? "cover") !== "cover";
+  const written = new ProtocolText(spec, configuration.settings);
   const parameters = Object.fromEntries(
-    Object.entries(configuration.parameters).filter(([name]) => !UNUSED.includes(name)),
+    Object.entries(configuration.parameters).filter(
+      ([name]) => !MESH.includes(name) || written.useOf([name]),
+    ),
   );
   let known: Symbolic | undefined;
   const symbolic = (): Symbolic =>
@@ -78,14 +81,17 @@ export function protocolProblem(source: Source, spec: Specification, options: Op
       const slotted = withSlots(protocol, (type) => growing.has(type), slots);
       return withLateValues(withShares(slotted, growing), protocol.chip.cores.waiting.name);
     },
-    describeScope: (open) => describeScope(open, parameters),
+    describeScope: (open) => describeScope(open, symbolic().protocol.chip.shape),
     extensions: () => [
       {
         constant: "BLOCKS",
         frees: ["CAPACITY", "ONE_HOME"],
         objection: objectionTo(() => {
-          if (parameters.BLOCKS !== 1) refuse(spec.name, "the argument starts from one block");
-          if (parameters.DRF) {
+          const { address, capacity, isDataRaceFree } = symbolic().protocol.chip.shape;
+          if (valueCount(address) > 1 || capacity < 1) {
+            refuse(spec.name, "the argument starts from one block, for which a cache has room");
+          }
+          if (isDataRaceFree) {
             refuse(spec.name, "a fence of a data-race-free core joins all blocks");
           }
           checkBlocksApart(symbolic().text);
@@ -96,14 +102,18 @@ export function protocolProblem(source: Source, spec: Specification, options: Op
   };
 }
 
-const NOUNS = { TILES: "tile", BLOCKS: "block", VALUES: "value", WORDS: "word" };
-
-function describeScope(open: readonly string[], parameters: Problem["parameters"]): string {
-  const nouns = Object.entries(NOUNS);
+/** The sizes are read from the chip, since a protocol may declare them as constants. */
+function describeScope(open: readonly string[], shape: Shape): string {
+  const nouns = [
+    ["TILES", "tile", shape.cache],
+    ["BLOCKS", "block", shape.address],
+    ["VALUES", "value", shape.value],
+    ["WORDS", "word", shape.word],
+  ] as const;
   const any = nouns.filter(([name]) => open.includes(name)).map(([, noun]) => `${noun}s`);
   const fixed = nouns
     .filter(([name]) => !open.includes(name))
-    .map(([name, noun]) => counted(Number(parameters[name]), noun).replace(/^1 /, "one "));
+    .map(([, noun, type]) => counted(valueCount(type), noun).replace(/^1 /, "one "));
   return `any number of ${listed(any)}; ${listed(fixed)}`;
 }
 

@@ -148,6 +148,9 @@ describe("a protocol", () => {
     [`${LENDING}§invariant "one": count a: Address { home[a].state == Lent } <= 1`, "join two"],
     [`${LENDING}§invariant "one": all c: L1 { c.access => c.state != I }`, "join two"],
     [`${LENDING}§invariant "busy": quiet || home.state == Lent`, "join two"],
+    [`${LENDING}§invariant "sliced": !ONE_HOME`, "join two"],
+    [`§${LENDING}const DRF = true`, "joins all blocks"],
+    [`§${LENDING}param CAPACITY = 0`, "has room"],
     [`${LENDING}cores {\n§only Load if true }`, "steered"],
   ])("keeps its number of blocks in case %#", (text, reason) =>
     expectFixed("t.coh", text, "BLOCKS", reason),

@@ -43,6 +43,14 @@ test("a proof does not claim a skipped property, or blocks that the model joins"
   });
 });
 
+test("a proof names the sizes that are constants, and the parameters of the mesh that it reads", async () => {
+  const text = `${LENDING}const BLOCKS = 1\nconst VALUES = 1\ninvariant "first": HOME == 0`;
+  expect(await prove({ name: "t.coh", text }, ONE)).toMatchObject({
+    scope: "any number of tiles and blocks; one value and one word",
+    parameters: { HOME: 0 },
+  });
+});
+
 test("German's protocol has the 5,136 views that a separate trial counted", async () => {
   const text = readFileSync(projectPath("models/german.m"), "utf8");
   expect(await prove({ name: "german.m", text }, ONE)).toMatchObject({

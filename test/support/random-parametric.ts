@@ -43,6 +43,7 @@ class Writer {
       () => `(!isundefined(${pointer}) & s[${pointer}] ${is} ${this.state()})`,
       ...(node ? [own, own, () => `${pointer} ${is} ${node}`] : []),
       ...(node ? [() => `${node} ${is} ${pick(nodes)}`] : []),
+      ...(depth > 0 ? [() => `someone(${this.state()})`, () => `same(${pointer}, q)`] : []),
       ...(depth > 0 ? [quantified, quantified, quantified, joined, joined, joined] : []),
     );
   }
@@ -59,6 +60,10 @@ class Writer {
       () => `if !isundefined(${pointer}) then s[${pointer}] := ${this.state()} end`,
       () => `for k: P do if s[k] = ${this.state()} then s[k] := ${this.state()} end end`,
       () => `if ${this.test(nodes, 2)} then ${this.statement(nodes, mayAssert)} end`,
+      () => `if ${this.test(nodes, 1)} then return end`,
+      () => `alias a: s[${node}] do ${this.statement(nodes, mayAssert)}; bump(a) end`,
+      () => `for k: P do if ${this.test([], 1)} | p = k then t := true end end; g := t ? 1 : g`,
+      () => `switch ${this.test(nodes, 1)} case true: ${this.statement(nodes, mayAssert)} end`,
       ...(mayAssert ? [() => `assert ${this.test(nodes, 2)}`] : []),
     );
   }
@@ -70,12 +75,19 @@ class Writer {
       const nodes = chance(15) ? ["i", "j"] : ["i"];
       const body = list(0, 2, () => this.statement(nodes, hasClaims && chance(30)));
       return `ruleset ${nodes.map((node) => `${node}: P`).join("; ")} do
-  rule s[i] = ${at % 3} & ${this.test(nodes, 2)} ==> s[i] := ${(at + 1) % 3}; ${body.join("; ")} end
+  rule s[i] = ${at % 3} & ${this.test(nodes, 2)} ==> var t: boolean; begin
+    t := false; s[i] := ${(at + 1) % 3}; ${body.join("; ")}
+  end
 end;`;
     });
     const text = `const N: 3;
 type P: scalarset(N);
 var g: 0..2; p: P; s: array [P] of 0..2; q: P; next: array [P] of P;
+function someone(v: 0..2): boolean; begin
+  for k: P do if s[k] = v then return true end end; return false
+end;
+function same(a, b: P): boolean; begin return a = b end;
+procedure bump(var v: 0..2); begin v := (v + 1) % 3 end;
 startstate g := 0; for k: P do s[k] := 0 end end;
 ${rules.join("\n")}
 ${hasClaims ? `invariant ${this.test([], 3)} | ${this.test([], 3)};` : ""}\n`;

@@ -14,6 +14,7 @@ import * as act from "../../core/statements.js";
 import { BOOLEAN, range, type SimpleType } from "../../core/types.js";
 import { children, isCall, walk, type Node } from "../../core/walk.js";
 import type { Span } from "../../source/source.js";
+import { endingWith } from "./endings.js";
 
 const MAX_CHOICES = 6;
 
@@ -49,11 +50,14 @@ export class Choices {
     const binder = act.each(span, "[choices]", range(1 << count, (2 << count) - 1));
     const bits = build.read(span, this.variable);
     const unused = build.arithmetic(span, "&", bits, calculate(bits, "-", 1));
-    const statements = [
-      act.assign(span, bits, build.read(span, binder.variable)),
-      ...body,
+    // Bits that were left in the state would differ between views of one successor.
+    const closing = [
       act.assume(span, build.equal(span, unused, build.integer(span, 0))),
       act.assign(span, bits, build.undefinedValue(span, bits.type)),
+    ];
+    const statements = [
+      act.assign(span, bits, build.read(span, binder.variable)),
+      ...endingWith(body, closing),
     ];
     return { binders: [binder], statements };
   }

@@ -318,6 +318,15 @@ class Shares extends Rewriter {
     return build.logic(span, "or", ways);
   }
 
+  /** Is true unless the count fails. A sum has all its terms worked out, even if the first decides. */
+  private evaluating(count: Count): Expression {
+    const { span } = count;
+    const binder = act.each(span, "each", count.binder.variable.type);
+    const isLeftOut = build.not(span, this.counts(count, build.read(span, binder.variable)));
+    const isZero = build.quantified(span, "forall", binder, isLeftOut);
+    return build.logic(span, "or", [isZero, build.truth(span, true)]);
+  }
+
   private countAgainst(
     span: Span,
     counts: readonly Count[],
@@ -326,7 +335,9 @@ class Shares extends Rewriter {
   ): Expression {
     const atLeast = (wanted: number): Expression => {
       if (counts.length > 0 && wanted >= 1 && wanted <= MAX_COUNTED) {
-        return this.atLeast(counts, wanted, []);
+        const later = counts.slice(1).map((count) => this.evaluating(count));
+        const test = this.atLeast(counts, wanted, []);
+        return later.length > 0 ? build.logic(span, "and", [...later, test]) : test;
       }
       return refuse(
         span,

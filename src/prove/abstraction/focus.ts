@@ -22,7 +22,7 @@ import type { EnumType, ScalarsetType, SimpleType, SymbolicType, Type } from "..
 import { someNode } from "../../core/walk.js";
 import type { Span } from "../../source/source.js";
 import { Witnesses } from "../conditions/witnesses.js";
-import { bare, boundVariable, isInView, isOverNodes, isPointer } from "../nodes.js";
+import { isInView, isOverNodes, isPointer, unconvertedVariable } from "../nodes.js";
 import { quoted } from "../scope.js";
 import { Choices, SharedChoices } from "./choices.js";
 import { Rewriter } from "./rewriter.js";
@@ -188,10 +188,8 @@ class Focus extends Rewriter {
 
   /** To index an array with `other` is a failure, since its type lacks that value. */
   private index(index: Expression): Expression {
-    const variable = boundVariable(index);
-    return variable?.type === index.type
-      ? build.read(index.span, this.variable(variable))
-      : this.expression(index);
+    const variable = unconvertedVariable(index);
+    return variable ? build.read(index.span, this.variable(variable)) : this.expression(index);
   }
 
   /** Two pointers that both read `other` may or may not be the same. */
@@ -249,7 +247,7 @@ function indicesOf(place: Expression): Expression[] {
 
 /** Whether evaluating it can neither fail nor give an unseen node. */
 const isSafeIndex = (index: Expression): boolean =>
-  index.kind === "literal" || (!!boundVariable(index) && bare(index).type === index.type);
+  index.kind === "literal" || !!unconvertedVariable(index);
 
 function unknowable(span: Span): Expression {
   const what = `${quoted(span)} compares two nodes that are both out of view`;

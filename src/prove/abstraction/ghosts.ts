@@ -17,6 +17,7 @@ import { isSimple, lowest, valueCount } from "../../core/types.js";
 import type { ScalarsetType, SimpleType } from "../../core/types.js";
 import { children, someNode, type Node } from "../../core/walk.js";
 import { isOverNodes } from "../nodes.js";
+import { endingWith } from "./endings.js";
 import type { Prepared, Role } from "./prepared.js";
 import { Rewriter } from "./rewriter.js";
 
@@ -117,7 +118,7 @@ export function withGhosts(prepared: Prepared, name: string): Prepared | undefin
     const updates = sought.flatMap((each, at) => following(named, ghosts[at], each, nodes));
     const copy = {
       ...rule,
-      body: { ...rule.body, statements: [...rule.body.statements, ...updates] },
+      body: { ...rule.body, statements: endingWith(rule.body.statements, updates) },
     };
     if (role) roles.set(copy, role);
     return copy;

@@ -67,7 +67,8 @@ export class SearchingLoops extends Rewriter {
     const [then, otherwise] = [returned(body), returned(statements.slice(1))];
     if (!condition || then?.kind !== "literal" || otherwise?.kind !== "literal") return copy;
     if (copy.result !== BOOLEAN || then.value === otherwise.value) return copy;
-    const value = then.value ? condition : build.not(condition.span, condition);
+    // A result may be undefined, but the test of an `if` may not.
+    const value = then.value ? build.defined(condition) : build.not(condition.span, condition);
     const leave = act.leave(copy.span, BOOLEAN, value);
     const simple = { ...copy, body: { ...copy.body, statements: [leave] } };
     this.routines.set(routine, simple);

@@ -163,6 +163,7 @@ export function checkBlocksApart(text: ProtocolText): void {
     "Address",
     "BLOCKS",
     "CAPACITY",
+    "ONE_HOME",
     "access",
     "quiet",
     "Acquire",
