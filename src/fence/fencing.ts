@@ -237,6 +237,11 @@ export class Fencing {
         "two accesses on this line are reordered, and no fence can go inside a statement; split it up";
       this.warnings.push(diagnose(witnessed.turns[within.later - 1].edge.span, message));
     }
+    for (const kind of execution ? [] : (this.relaxation?.kinds ?? [])) {
+      if (this.costs.kinds[kind] !== undefined) continue;
+      const message = `--relax has taken out every ${kind}, and can put one back only if --cost gives it a price`;
+      this.warnings.push(unplaced(message, program.source.name));
+    }
     return {
       verdict: "fail",
       unrepairable: execution ? "sc" : "kinds",

@@ -28,6 +28,11 @@ export class Relaxation {
     return this.unfenced.source;
   }
 
+  /** Of the fences that have been taken out. */
+  get kinds(): FenceKind[] {
+    return [...new Set(this.unfenced.fences.flatMap(({ kinds }) => kinds))];
+  }
+
   /** A barrier just after a stand-in does no more than one just before it. */
   isRedundant({ processes }: Program, fence: Fence): boolean {
     return placesOf(fence).every((place) => {

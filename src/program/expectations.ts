@@ -2,7 +2,7 @@
 //   fenceline: expect unsafe --model sisd,pso
 
 import { MODEL_TITLES, type MemoryModelName } from "../result/program.js";
-import { reject } from "../source/diagnostic.js";
+import { diagnose, reject, type Diagnostic } from "../source/diagnostic.js";
 import { directivesIn, type Directive } from "../source/directives.js";
 import type { Name, Source, Span } from "../source/source.js";
 
@@ -21,6 +21,8 @@ export interface ProgramExpectation {
   /** It holds only up to the bound on a store buffer. */
   readonly isBounded?: boolean;
   readonly isDeep?: boolean;
+  /** Of flags that have no effect. */
+  readonly warnings?: readonly Diagnostic[];
   /** By the names of the commands' flags. */
   readonly options: { readonly model?: MemoryModelName } & Readonly<
     Record<string, string | number | boolean | undefined>
@@ -33,6 +35,11 @@ const CHOICES: ReadonlyMap<string, readonly string[]> = new Map([
   ["--spec", ["sc", "progress"]],
 ]);
 const FLAGS = ["--model", "--buffer", "--cost", "--relax", ...CHOICES.keys()];
+const FLAGS_OF: Readonly<Record<Claim["command"], readonly string[]>> = {
+  litmus: ["--model", "--buffer"],
+  reach: ["--model", "--buffer", "--spec"],
+  fence: FLAGS,
+};
 
 const directivesOf = (source: Source): Directive[] =>
   directivesIn(source, /\bfenceline(?::|[^\S\n]+(?::|(?=expect\b)))(.*?)(?=\*[/)]|$)/dgim);
@@ -58,12 +65,22 @@ function parseExpectation(directive: Directive): ProgramExpectation[] {
   directive.take("'expect'", ["expect"]);
   const claim = parseClaim(directive);
   const [isBounded, isDeep] = [directive.accept("bounded"), directive.accept("deep")];
-  let models: (MemoryModelName | undefined)[] = [undefined];
+  const models: MemoryModelName[] = [];
+  const warnings: Diagnostic[] = [];
   const options: Record<string, string | number | boolean> = {};
   while (!directive.isOver) {
-    const flag = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS).text;
+    const word = directive.take(`one of ${FLAGS.join(", ")}`, FLAGS);
+    const flag = word.text;
+    if (!FLAGS_OF[claim.command].includes(flag)) {
+      const message = `${flag} has no part in this expectation, which '${claim.command}' checks`;
+      // Files with the other flags have always been accepted.
+      if (flag === "--relax" || directive.peek() === "progress") reject(word, message);
+      warnings.push(diagnose(word, message));
+    } else if (flag.slice(2) in options) {
+      warnings.push(diagnose(word, `only the last ${flag} is checked; write a line for each`));
+    }
     if (flag === "--relax") options.relax = true;
-    else if (flag === "--model") models = parseModels(directive);
+    else if (flag === "--model") models.push(...parseModels(directive));
     else if (flag === "--buffer") options.buffer = parseCount(directive, 1);
     else {
       options[flag.slice(2)] = directive.take(
@@ -72,7 +89,8 @@ function parseExpectation(directive: Directive): ProgramExpectation[] {
       ).text;
     }
   }
-  return models.map((model) => ({
+  return (models.length > 0 ? models : [undefined]).map((model) => ({
+    warnings,
     span: directive.span,
     claim,
     isBounded,

@@ -342,3 +342,26 @@ test("a file of expectations speaks for tests that cannot be edited", async () =
   const { status, stderr } = fenceline(["test", folder, "--expectations", `${folder}/typo.txt`]);
   expect([status, stderr]).toEqual([2, expect.stringMatching(/typo.txt:2:1: .*there is no file/)]);
 });
+
+test("no part of a list of expectations is passed over in silence", async () => {
+  const folder = folderOf({
+    "corpus/SB.litmus": STORE_BUFFERING,
+    "other/SB.litmus": STORE_BUFFERING,
+    "list.txt": `corpus/SB.litmus expect Never --model tso --model sc
+corpus/SB.litmus expect Never --model sc --spec sc
+corpus/SB.litmus expect cost 2 --cost fence=7 --cost fence=1
+other/SB.litmus expect Never`,
+    "progress.txt": "corpus/SB.litmus expect Never --spec progress",
+    "relax.txt": "corpus/SB.litmus expect safe --relax",
+  });
+  const run = (list) =>
+    fenceline(["test", join(folder, "corpus"), "--expectations", join(folder, list), "--json"]);
+  const { checks, warnings } = JSON.parse(run("list.txt").stdout);
+  expect(checks.map(({ status }) => status)).toEqual(["fail", "pass", "pass", "pass"]);
+  expect(warnings.map(({ line, message }) => `${line} ${message}`)).toEqual([
+    "2 --spec has no part in this expectation, which 'litmus' checks",
+    "3 only the last --cost is checked; write a line for each",
+    "4 this program is not among the paths, so it is not checked",
+  ]);
+  expect([run("progress.txt").status, run("relax.txt").status]).toEqual([2, 2]);
+});

@@ -61,6 +61,25 @@ test.each([
   expect(await relax(text, { model: "pso" })).toMatchObject({ cost: 0, relaxed: [], fenced: text });
 });
 
+test.each([
+  ["tso", "x = 1, smp_mb(), r = y;"],
+  ["tso", "r = (x = 1, smp_mb(), y);"],
+  ["tso", "BOTH(x = 1; smp_mb();, r = y);"],
+  ["tso", "y ? 0 : smp_mb(); x = 1, smp_mb(), r = y;"],
+  ["sisd", "BOTH(syncwr(x = 1), r = syncrd(y));"],
+])("under %s, the fences of '%s' stay, as none could be put back", async (model, code) => {
+  const text = `C SB\n{}\n#define BOTH(a, b) do { a; b; } while (0)\nint x, y;
+    P0() { int r; ${code} }\nP1() { y = 1, smp_mb(), r = x; }\nexists (0:r=0 /\\ 1:r=0)`;
+  expect(await relax(text, { model })).toMatchObject({ cost: 0, relaxed: [], fenced: text });
+});
+
+test("a kind that is taken out and has no price is named, if nothing else will do", async () => {
+  const text = "C MP\n{}\nint x, y;\nP0() { x = 1; y = 1; }\nP1() { assert(!y || syncrd(x)); }";
+  const { warnings } = await relax(text, { model: "sisd" });
+  expect(warnings.at(-1).message).toContain("taken out every syncrd");
+  expect((await relax(text, { model: "sisd", cost: "syncwr=1,syncrd=1" })).cost).toBe(2);
+});
+
 test("a fence that is the whole body of a branch leaves the branch in place", async () => {
   const text = `forbidden * BAD data x = 0 : [0:1]
 process registers $r = 0 : [0:1] text if $r = 0 then fence; write: x := 1

@@ -4,7 +4,7 @@ import { diagnosticsOf } from "../../check/invalid.js";
 import type { FileStatus } from "../../host/files.js";
 import { readListedExpectations, type ProgramExpectation } from "../../program/expectations.js";
 import type { MemoryModelName } from "../../result/program.js";
-import { reject, unplaced, type Diagnostic } from "../../source/diagnostic.js";
+import { diagnose, reject, unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { kindOfFile } from "../../source/endings.js";
 import type { Source } from "../../source/source.js";
 import { entriesOf, files, paths, statusOf } from "../inputs/folders.js";
@@ -45,7 +45,16 @@ export async function findChecks(
   }));
   if (expectations !== undefined) finder.inputs.push(expectations);
   for (const path of given) await finder.visit(path, true);
-  return { entries: finder.entries, inputs: finder.inputs, warnings: finder.warnings() };
+  const warnings = finder.warnings();
+  const missed = [...(listed ?? [])].filter(([identity]) => !finder.seen.has(identity));
+  if (missed.length > 0) {
+    const [[, [{ span }]]] = missed;
+    const more = missed.length > 1 ? `; that goes for ${missed.length} of this list` : "";
+    warnings.push(
+      diagnose(span, `this program is not among the paths, so it is not checked${more}`),
+    );
+  }
+  return { entries: finder.entries, inputs: finder.inputs, warnings };
 }
 
 /** By the identity of each program. Paths are relative to the file that lists them. */
@@ -78,12 +87,13 @@ function identityOf(path: string): string {
 class Finder {
   readonly entries: Entry[] = [];
   readonly inputs: string[] = [];
+  /** The identities of the files and folders that were read. */
+  readonly seen = new Set<string>();
   /** A warning that is not certain is dropped if some model turns out to import its file. */
   private readonly passedOver: { warning: Diagnostic; isCertain: boolean }[] = [];
   /** The files of ours that were met, also those that were met before. */
   private filesMet = 0;
   private readonly imported = new Set<string>();
-  private readonly seen = new Set<string>();
 
   /** `given` has the identities of the paths that were asked for by name. */
   constructor(

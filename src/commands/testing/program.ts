@@ -47,7 +47,7 @@ export const PROGRAM_TESTS: TestKind<ProgramTask> = {
       };
     }),
   inputs: () => [],
-  async perform({ input, claim, options, isBounded, listedAt }, limits) {
+  async perform({ input, claim, options, isBounded, listedAt, warnings: idle = [] }, limits) {
     const {
       result,
       wanted,
@@ -59,7 +59,7 @@ export const PROGRAM_TESTS: TestKind<ProgramTask> = {
     });
     if (result.verdict === "invalid") return invalidFinding(result.errors, result.warnings);
     const unchecked = claim.command === "litmus" ? noCondition(readProgram(loadSource(input))) : [];
-    const warnings = [...result.warnings, ...unchecked];
+    const warnings = [...idle, ...result.warnings, ...unchecked];
     if (result.verdict === "incomplete" && !(isBounded && result.limit === "buffer")) {
       return {
         status: "incomplete",

@@ -104,16 +104,41 @@ export function codeOf(program: Program, text: string): string {
 
 /** The C test has a macro or a helper of this name, which takes the place of the primitive. */
 export const isDefined = (code: string, name: string): boolean =>
-  new RegExp(`#\\s*define\\s+${name}\\b|\\b${name}\\s*\\([^()]*\\)\\s*\\{`).test(code);
+  isMacro(code, name) || new RegExp(`\\b${name}\\s*\\([^()]*\\)\\s*\\{`).test(code);
+
+const isMacro = (code: string, name: string): boolean =>
+  new RegExp(`#\\s*define\\s+${name}\\b`).test(code);
+
+/** The word before each parenthesis that is still open at the end of the code. */
+function openCalls(code: string): string[] {
+  const open: string[] = [];
+  for (const [mark, name] of code.matchAll(/\b(\w+)\s*\(|[()]/g)) {
+    if (mark === ")") open.pop();
+    else open.push(name ?? "");
+  }
+  return open;
+}
+
+/** Whether the code between these two parts of a C test is a whole statement. */
+function isStatement(before: string, after: string): boolean {
+  const sofar = before.slice(Math.max(...[...";{}"].map((mark) => before.lastIndexOf(mark))) + 1);
+  return (
+    openCalls(before).length === 0 &&
+    /(?:^|\)|^[^?]*:|\belse|\bdo)$/.test(sofar.trim()) &&
+    /^\s*;/.test(after)
+  );
+}
 
 export function withoutOwnFences(program: Program): Unfenced {
   const { source, dialect } = program;
   const whole = codeOf(program, source.text);
-  // A fence in a macro stays, since none could be put back there.
   const code = dialect === "C" ? whole.replace(DIRECTIVE, blank) : whole;
-  const isRedefined = (call: string): boolean => {
-    const name = /^\w+/.exec(call)?.[0];
-    return dialect === "C" && name !== undefined && isDefined(whole, name);
+  // A fence stays where none could be put back: in a macro, or for a barrier in an expression.
+  const mustStay = ({ start, end, text }: Edit): boolean => {
+    const before = code.slice(0, start);
+    if (!text.includes(MARK)) return openCalls(before).some((name) => name && isMacro(whole, name));
+    const names = [code.slice(start, end), text].map((call) => call.replace(/\W[^]*/, ""));
+    return names.some((name) => isDefined(whole, name)) || !isStatement(before, code.slice(end));
   };
   const found: (Edit & Pick<OwnFence, "kinds">)[] = [];
   for (const { pattern, standIn, kinds } of SPELLINGS[dialect]) {
@@ -121,7 +146,7 @@ export function withoutOwnFences(program: Program): Unfenced {
       const [start, end] = [match.index, match.index + match[0].length];
       const text = standIn.replace(/\$(\d)/g, (_, group: string) => match[Number(group)]);
       if (found.some((other) => other.start < end && start < other.end)) continue;
-      if (text.includes(MARK) && [match[0], text].some(isRedefined)) continue;
+      if (dialect === "C" && mustStay({ start, end, text })) continue;
       const padded = isTable(program) && text === NOP ? text.padEnd(end - start) : text;
       found.push({ start, end, text: padded, kinds: kinds(match[0]) });
     }
