@@ -6,20 +6,24 @@ import { DirectChecker } from "../program/check/direct-checker.js";
 import { alwaysEnding, finiteProcesses, withoutProperties } from "../program/check/progress.js";
 import type { Fence } from "../program/fences.js";
 import { traverse } from "../program/graph.js";
-import { actionsOf, type Process, type Program } from "../program/program.js";
+import { actionsOf, type Edge, type Process, type Program } from "../program/program.js";
 import type { Execution } from "../program/run/execution.js";
+import { TRUE } from "../program/terms.js";
 import { MODEL_TITLES } from "../result/program.js";
 import { diagnose, type Diagnostic } from "../source/diagnostic.js";
 
 /** Nobody has asked for these searches, so each gets these states, or as many as the fences took. */
 const LEAST_EFFORT = 100_000;
 
-/** Whether it has a loop, or a read that waits for a value. */
-const mayWait = (process: Process): boolean =>
-  traverse(process).backEdges.size > 0 ||
-  process.edges.some(({ instruction }) =>
-    actionsOf(instruction).some((action) => action.kind === "read" && action.expected),
+/** A plain test with an outcome is one of several, of which one always passes. */
+const mayBlock = ({ instruction, outcome }: Edge): boolean =>
+  !(instruction.kind === "local" && outcome) &&
+  actionsOf(instruction).some((action) =>
+    action.kind === "local" ? action.guard !== TRUE : action.kind === "read" && action.expected,
   );
+
+const mayWait = (process: Process): boolean =>
+  traverse(process).backEdges.size > 0 || process.edges.some(mayBlock);
 
 export async function hangWarnings(
   program: Program,

@@ -115,3 +115,25 @@ test("a process that hangs under SC is left out, and with no other there is noth
   const endless = "forbidden BAD process text L: nop; goto L; BAD: nop";
   expect((await reachOf(endless, PROGRESS)).errors[0].message).toMatch(/can always end/);
 });
+
+const sleeper = (wait, wake) => `C wake
+{}
+atomic_int sleeping, work, wake = 1;
+P0() { atomic_store(&sleeping, 1); smp_mb(); if (!work) ${wait}; }
+P1() { atomic_store(&work, 1); smp_mb(); if (sleeping) ${wake}; assert(work); }`;
+
+test("a wait for a lock is a hang too, which fence warns of and --relax avoids", async () => {
+  const text = sleeper("spin_lock(&wake)", "spin_unlock(&wake)");
+  const { relaxed } = await fenceOf(text, { model: "tso", relax: true });
+  expect(relaxed.map(({ fate }) => fate)).toEqual(["kept", "removed", "kept", "removed"]);
+  const plain = text.replace(/atomic_store\(&(\w+), 1\); smp_mb\(\)/g, "$1 = 1");
+  const { warnings } = await fenceOf(plain, { model: "tso" });
+  expect(warnings).toMatchObject([{ line: 4, message: expect.stringContaining("for ever") }]);
+});
+
+test("a process with no end is named as unchecked", async () => {
+  const text = sleeper("while (wake) {} again: goto again", "wake = 0");
+  expect((await reachOf(text, PROGRESS)).warnings).toContainEqual(
+    expect.objectContaining({ message: "P0 has no end, so its progress is not checked" }),
+  );
+});

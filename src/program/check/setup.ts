@@ -102,9 +102,11 @@ export async function specificationOf(
       "--spec progress needs a process that under SC can always end, and this program has none",
     );
   }
-  for (const process of finiteProcesses(program).filter((each) => !ending.includes(each))) {
-    const { name } = program.processes[process];
-    const message = `${name} can hang even under SC, so its progress is not checked`;
+  const finite = finiteProcesses(program);
+  for (const [process, { name }] of program.processes.entries()) {
+    if (ending.includes(process)) continue;
+    const why = finite.includes(process) ? "can hang even under SC" : "has no end";
+    const message = `${name} ${why}, so its progress is not checked`;
     warnings.push(unplaced(message, program.source.name));
   }
   return { ending, limit };
