@@ -4,7 +4,7 @@ import { unplaced, type Diagnostic } from "../source/diagnostic.js";
 import { locate } from "../source/source.js";
 import { paths } from "./inputs/folders.js";
 import { invalidFinding, type Finding } from "./testing/check.js";
-import type { Entry, FindOptions, Plan } from "./testing/find.js";
+import type { FoundCheck, FindOptions, Plan } from "./testing/find.js";
 import { runAll, type Scheduled } from "./testing/schedule.js";
 
 /** The limits on time and states are for each check; threads and memory are for all together. */
@@ -63,7 +63,9 @@ export async function runTests(
   return summarize(checks, warnings, secondsSince(began), whyNone);
 }
 
-function headOf(entry: Entry): Pick<CheckResult, "file" | "line" | "column" | "name" | "command"> {
+function headOf(
+  entry: FoundCheck,
+): Pick<CheckResult, "file" | "line" | "column" | "name" | "command"> {
   if (!("errors" in entry)) {
     return { ...locate(entry.span), name: entry.name, command: entry.command };
   }

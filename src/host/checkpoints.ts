@@ -36,7 +36,7 @@ export interface CheckpointRequest {
   readonly team: Team;
 }
 
-export interface Frame {
+export interface CheckpointFrame {
   readonly kind: number;
   readonly bytes: Uint8Array;
 }
@@ -55,9 +55,9 @@ export interface CheckpointFolder {
   /** The last level that need not be expanded again, with the tally of the levels before it. */
   readonly checked: { readonly depth: number; readonly tally?: SavedTally };
   /** Reads the next frame of the checked levels. */
-  next(): Frame;
+  next(): CheckpointFrame;
   /** A failure is kept for `confirm`, since other ranks write other numbers of frames. */
-  append(frame: Frame): void;
+  append(frame: CheckpointFrame): void;
   /** Fails unless all ranks have written all their frames. */
   confirm(): void;
   /** Makes what the logs hold the checkpoint. */

@@ -4,13 +4,13 @@
 import type { CheckpointFolder, CheckpointRequest, SavedSearch } from "./checkpoints.js";
 import type { Clock } from "./clock.js";
 import type { Files, SpillDisk } from "./files.js";
-import type { Machine } from "./machine.js";
+import type { Computer } from "./machine.js";
 import type { World } from "./ranks.js";
 import type { Threads } from "./threads.js";
 
 export interface Host {
   readonly clock: Clock;
-  readonly machine: Machine;
+  readonly machine: Computer;
   /** Without files, a model can only be given as text, and cannot import another. */
   readonly files?: Files;
   /** Without threads, all work is done on the caller's thread, and no memory is shared. */

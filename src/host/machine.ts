@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../source/diagnostic.js";
 
 /** The cores and the memory. All sizes are in bytes. */
-export interface Machine {
+export interface Computer {
   /** Tells the ranks on this machine from those on others. */
   name(): string;
   usableCores(): number;

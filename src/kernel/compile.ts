@@ -10,7 +10,7 @@ import { Successors } from "./successors.js";
 import { KernelUnit } from "./unit.js";
 import { i32, NOTHING, type Code } from "./wasm/code.js";
 import { bind, countUp, leave, seq, variable, when } from "./wasm/control.js";
-import { at, int, type Address, type Cell } from "./wasm/memory.js";
+import { at, int, type Address, type MemoryCell } from "./wasm/memory.js";
 import { copyWords } from "./wasm/words.js";
 import { xxh64 } from "./xxh64.js";
 
@@ -106,7 +106,7 @@ interface BatchLayout {
   readonly size: number;
   readonly goalCount: number;
   readonly inbox: Address;
-  readonly outcome: Cell;
+  readonly outcome: MemoryCell;
   readonly goals: Address;
   readonly responseCount: number;
   readonly responses: Address;

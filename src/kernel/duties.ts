@@ -9,11 +9,11 @@ import { place } from "./code/expressions.js";
 import { pack } from "./codec.js";
 import type { DutyMap } from "./interface.js";
 import { bitsOf, wordsFor } from "./layout.js";
-import { Place } from "./place.js";
+import { PackedPlace } from "./place.js";
 import type { KernelUnit } from "./unit.js";
 import { NOTHING, type Code } from "./wasm/code.js";
 import { seq, sequence, when } from "./wasm/control.js";
-import type { Address, Cell } from "./wasm/memory.js";
+import type { Address, MemoryCell } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
 import { zeroWords } from "./wasm/words.js";
 
@@ -35,7 +35,7 @@ export function layOutSubject(subject: readonly Binder[]): { parts: SubjectPart[
 }
 
 export class DutyRecorder {
-  readonly isOn: Cell;
+  readonly isOn: MemoryCell;
   /** Is called with a rule's position, just after its successor has been sent. */
   readonly noteFiring: WasmFunction;
   private readonly subject: Address;
@@ -54,7 +54,7 @@ export class DutyRecorder {
     if (!duty) return NOTHING;
     const copies = layOutSubject(duty.subject).parts.map(({ type, firstWord }, at) =>
       place(context, subjectOf(duty.subject[at]), (value) =>
-        new Place(type, this.subject.plus(8 * firstWord)).copyFrom(value),
+        new PackedPlace(type, this.subject.plus(8 * firstWord)).copyFrom(value),
       ),
     );
     return when(this.isOn, seq(zeroWords(this.subject, this.words), sequence(copies)));

@@ -6,7 +6,7 @@ import { Following } from "./interface.js";
 import type { KernelUnit } from "./unit.js";
 import type { Code } from "./wasm/code.js";
 import { jump, seq, when } from "./wasm/control.js";
-import { at, type Address, type Cell } from "./wasm/memory.js";
+import { at, type Address, type MemoryCell } from "./wasm/memory.js";
 import { copyWords } from "./wasm/words.js";
 
 /** What `Following.first` becomes once that successor has been sent. */
@@ -15,8 +15,8 @@ const DONE = 3;
 export class Follower {
   /** Must run after a successor has been sent. */
   readonly noteSent: Code;
-  private readonly following: Cell;
-  private readonly destination: Cell;
+  private readonly following: MemoryCell;
+  private readonly destination: MemoryCell;
 
   constructor(
     private readonly unit: KernelUnit,

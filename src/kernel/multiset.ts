@@ -3,7 +3,7 @@
 
 import type { MultisetType } from "../core/types.js";
 import { bitsOf, isSmall, itemBits, itemsPerWord, WORD_BITS, wordsFor } from "./layout.js";
-import type { Place } from "./place.js";
+import type { PackedPlace } from "./place.js";
 import { i64, type Code, type Label } from "./wasm/code.js";
 import { bind, block, jump, seq, times, variable, when, whileTrue } from "./wasm/control.js";
 import { wordAt } from "./wasm/memory.js";
@@ -19,7 +19,7 @@ interface FlagWords {
   slot(piece: Code, flags: Code): Code;
 }
 
-function flagWords(multiset: Place): FlagWords {
+function flagWords(multiset: PackedPlace): FlagWords {
   const type = multiset.type as MultisetType;
   const [elementBits, stride] = [bitsOf(type.element), wordsFor(itemBits(type))];
   const perWord = Math.max(1, itemsPerWord(type));
@@ -50,12 +50,12 @@ function flagWords(multiset: Place): FlagWords {
 }
 
 /** Runs `body` on each slot that is occupied when its turn comes. */
-export function eachSlot(multiset: Place, body: (slot: Code) => Code): Code {
+export function eachSlot(multiset: PackedPlace, body: (slot: Code) => Code): Code {
   return times(flagWords(multiset).count, 1, (piece) => eachSlotIn(multiset, piece, body));
 }
 
 /** Likewise for the slots in one word, where slots fit a word. */
-export function eachSlotIn(multiset: Place, piece: Code, body: (slot: Code) => Code): Code {
+export function eachSlotIn(multiset: PackedPlace, piece: Code, body: (slot: Code) => Code): Code {
   const { flags, slot } = flagWords(multiset);
   return variable(flags(piece), (waiting) => {
     const aboveLowest = waiting.xor(i64(0).sub(waiting));
@@ -64,7 +64,7 @@ export function eachSlotIn(multiset: Place, piece: Code, body: (slot: Code) => C
   });
 }
 
-export function occupiedCount(multiset: Place): Code {
+export function occupiedCount(multiset: PackedPlace): Code {
   const { count, flags } = flagWords(multiset);
   return variable(i64(0), (sum) =>
     seq(
@@ -75,12 +75,13 @@ export function occupiedCount(multiset: Place): Code {
 }
 
 /** The flag of the slot that holds `element`. */
-const flagOf = (element: Place): Place => element.part(element.type, bitsOf(element.type));
+const flagOf = (element: PackedPlace): PackedPlace =>
+  element.part(element.type, bitsOf(element.type));
 
-export const isOccupied = (element: Place): Code => flagOf(element).load(1).narrow();
+export const isOccupied = (element: PackedPlace): Code => flagOf(element).load(1).narrow();
 
 /** Copies `value` into the first free slot, or jumps to `full`. */
-export function addElement(multiset: Place, value: Place, full: Label): Code {
+export function addElement(multiset: PackedPlace, value: PackedPlace, full: Label): Code {
   const { count, flags, mask, slot } = flagWords(multiset);
   const findFree = block((found) => {
     const look = (piece: Code): Code =>
@@ -96,7 +97,7 @@ export function addElement(multiset: Place, value: Place, full: Label): Code {
   });
 }
 
-export function removeElement(element: Place): Code {
+export function removeElement(element: PackedPlace): Code {
   const bits = bitsOf(element.type);
   if (bits < WORD_BITS) return element.store(i64(0), bits + 1);
   return seq(element.zero(), flagOf(element).store(i64(0), 1));

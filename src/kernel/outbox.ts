@@ -3,16 +3,16 @@ import { CanonicalForm } from "./symmetry/canonical.js";
 import type { KernelUnit } from "./unit.js";
 import { NOTHING, type Code } from "./wasm/code.js";
 import { bind, seq, when } from "./wasm/control.js";
-import { at, int, type Address, type Cell } from "./wasm/memory.js";
+import { at, int, type Address, type MemoryCell } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
 import { copyWords } from "./wasm/words.js";
 import { xxh64 } from "./xxh64.js";
 
 /** Sends new states on their way: into canonical form, and by their hash to an outbox. */
 export class Outbox {
-  readonly mask: Cell;
+  readonly mask: MemoryCell;
   readonly cursors: Address;
-  readonly parentId: Cell;
+  readonly parentId: MemoryCell;
   /** Brings the working state, whose multisets must be sorted, to `representative`. */
   readonly canonicalize: Code;
   readonly representative: Address;

@@ -3,14 +3,14 @@ import { bitsOf, elementOffset, fieldOffset, isSmall, itemBits, itemsPerWord } f
 import { maskOf, WORD_BITS, wordsFor } from "./layout.js";
 import { i64, NOTHING, type Code } from "./wasm/code.js";
 import { bind, seq, type Local } from "./wasm/control.js";
-import { Address, word, type Cell } from "./wasm/memory.js";
+import { Address, word, type MemoryCell } from "./wasm/memory.js";
 import { copyWords, wordsDiffer, zeroWords } from "./wasm/words.js";
 
 /** Code that uses a place. It is handed the place, since finding one may take locals. */
-export type PlaceUser = (place: Place) => Code;
+export type PlaceUser = (place: PackedPlace) => Code;
 
 /** Where a packed value lies: in memory, or in an i64 if it is small. */
-export class Place {
+export class PackedPlace {
   constructor(
     readonly type: Type,
     private readonly holder: Address | Code,
@@ -36,15 +36,20 @@ export class Place {
   }
 
   /** The same place in a copy of the whole that lies `bytes` further on. */
-  inCopyAt(bytes: number): Place {
-    return new Place(this.type, (this.holder as Address).plus(bytes), this.offset, this.shift);
+  inCopyAt(bytes: number): PackedPlace {
+    return new PackedPlace(
+      this.type,
+      (this.holder as Address).plus(bytes),
+      this.offset,
+      this.shift,
+    );
   }
 
-  part(type: Type, offset: number): Place {
-    return new Place(type, this.holder, this.offset + offset, this.shift);
+  part(type: Type, offset: number): PackedPlace {
+    return new PackedPlace(type, this.holder, this.offset + offset, this.shift);
   }
 
-  field(index: number): Place {
+  field(index: number): PackedPlace {
     const type = this.type as RecordType;
     return this.part(type.fields[index].type, fieldOffset(type, index));
   }
@@ -77,7 +82,7 @@ export class Place {
 
   private moved(type: Type, words: Code, bits: Code, use: PlaceUser): Code {
     const shifted = (holder: Address | Code): Code =>
-      bind(this.shift.add(bits), (shift) => use(new Place(type, holder, this.offset, shift)));
+      bind(this.shift.add(bits), (shift) => use(new PackedPlace(type, holder, this.offset, shift)));
     if (words.constant === 0n) return shifted(this.holder);
     const { offset, base } = (this.holder as Address).plus(words.narrow().shl(3));
     return base
@@ -97,14 +102,14 @@ export class Place {
   /** The counterpart of `load`. The value must fit. */
   store(value: Code, bits = bitsOf(this.type)): Code {
     if (bits === 0) return value.drop();
-    const target = this.word as Local | Cell;
+    const target = this.word as Local | MemoryCell;
     if (bits === WORD_BITS) return target.set(value);
     const others = i64(maskOf(bits)).shl(this.lowestBit).xor(-1);
     // The value comes first, as it may call a routine that writes this very word.
     return target.set(value.shl(this.lowestBit).or(target.and(others)));
   }
 
-  copyFrom(source: Place): Code {
+  copyFrom(source: PackedPlace): Code {
     if (isSmall(this.type)) return this.store(source.load());
     const { words, rest } = this.wholeWords();
     const tail = rest === 0 ? NOTHING : this.tail().store(source.tail().load(rest), rest);
@@ -120,7 +125,7 @@ export class Place {
     );
   }
 
-  differsFrom(other: Place): Code {
+  differsFrom(other: PackedPlace): Code {
     if (isSmall(this.type)) return this.load().ne(other.load());
     const { words, rest } = this.wholeWords();
     const tailDiffers = this.tail().load(rest).ne(other.tail().load(rest));
@@ -133,7 +138,7 @@ export class Place {
     return { words: Math.floor(bits / WORD_BITS), rest: bits % WORD_BITS };
   }
 
-  tail(): Place {
+  tail(): PackedPlace {
     return this.part(this.type, this.wholeWords().words * WORD_BITS);
   }
 }

@@ -7,7 +7,7 @@ import { shortCircuit, test } from "./code/expressions.js";
 import type { KernelUnit } from "./unit.js";
 import { i32, select, type Code } from "./wasm/code.js";
 import { seq, sequence, when } from "./wasm/control.js";
-import type { Cell } from "./wasm/memory.js";
+import type { MemoryCell } from "./wasm/memory.js";
 
 const Answer = { unknown: 0, no: 1, yes: 2 } as const;
 
@@ -20,7 +20,7 @@ const routineOf = (part: Expression): Routine | undefined =>
 export class ReliabilityTests {
   /** Must run whenever the state under test has changed. */
   readonly forget: Code;
-  private readonly answers = new Map<Routine | undefined, Cell>();
+  private readonly answers = new Map<Routine | undefined, MemoryCell>();
 
   constructor(unit: KernelUnit) {
     for (const part of unit.model.rules.flatMap(({ reliable }) => disjuncts(reliable))) {

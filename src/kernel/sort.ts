@@ -3,7 +3,7 @@
 import { holdsMultiset, perType, valueCount, type MultisetType } from "../core/types.js";
 import { bitsOf, isSmall, itemBits, itemsPerWord, maskOf, WORD_BITS, wordsFor } from "./layout.js";
 import { eachSlot, isOccupied, removeElement } from "./multiset.js";
-import { Place } from "./place.js";
+import { PackedPlace } from "./place.js";
 import { sortedDownwards } from "./sorting-network.js";
 import { i32, i64, NOTHING, type Code } from "./wasm/code.js";
 import { bind, block, countUp, jumpIf, seq, sequence, times, variable } from "./wasm/control.js";
@@ -36,9 +36,9 @@ export class Sorter {
    * Sorts all the multisets in a place. A step changes few of them, so one is skipped if it equals
    * its twin in a sorted copy of the state, which lies `sortedCopy` bytes further on.
    */
-  sortWithin(place: Place, sortedCopy?: number, depth = 0): Code {
+  sortWithin(place: PackedPlace, sortedCopy?: number, depth = 0): Code {
     const { type } = place;
-    const sortPart = (part: Place): Code => this.sortWithin(part, sortedCopy, depth + 1);
+    const sortPart = (part: PackedPlace): Code => this.sortWithin(part, sortedCopy, depth + 1);
     if (!holdsMultiset(type)) return NOTHING;
     if (type.kind === "record") {
       return sequence(type.fields.map((_, i) => sortPart(place.field(i))));
@@ -56,7 +56,7 @@ export class Sorter {
   /** Sorts downwards, which puts the occupied slots first. */
   private compile(type: MultisetType): WasmFunction {
     return this.module.declare("sort", ["i32", "i64"]).define((pointer, shift) => {
-      const multiset = new Place(type, at(pointer), 0, isSmall(type) ? shift : i64(0));
+      const multiset = new PackedPlace(type, at(pointer), 0, isSmall(type) ? shift : i64(0));
       const sortInner = (slot: Code): Code =>
         multiset.slot(slot, (element) => this.sortWithin(element, undefined, 2));
       return seq(
@@ -68,11 +68,11 @@ export class Sorter {
   }
 
   /** Sorts by a network and returns, if all but the first so many slots are blank. */
-  private sortIfWithin(multiset: Place, slots: number): Code {
+  private sortIfWithin(multiset: PackedPlace, slots: number): Code {
     const type = multiset.type as MultisetType;
     const [bits, perWord] = [itemBits(type), itemsPerWord(type)];
     const width = Math.min(WORD_BITS, bitsOf(type));
-    const wordOf = (index: number): Place => multiset.part(type, index * WORD_BITS);
+    const wordOf = (index: number): PackedPlace => multiset.part(type, index * WORD_BITS);
     const used = Math.ceil(slots / perWord);
     const slotsIn = (index: number): number => Math.min(perWord, slots - index * perWord);
     const sort = (words: Code[]): Code => {
@@ -105,7 +105,7 @@ export class Sorter {
     );
   }
 
-  private sortSmallSlots(multiset: Place): Code {
+  private sortSmallSlots(multiset: PackedPlace): Code {
     const type = multiset.type as MultisetType;
     const bits = itemBits(type);
     const sorted = this.memory.take(8 * type.capacity);
@@ -140,7 +140,7 @@ export class Sorter {
     );
   }
 
-  private sortLargeSlots(multiset: Place): Code {
+  private sortLargeSlots(multiset: PackedPlace): Code {
     const type = multiset.type as MultisetType;
     const words = wordsFor(itemBits(type));
     const held = this.memory.take(8 * words);

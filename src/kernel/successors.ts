@@ -15,7 +15,7 @@ import { ReliabilityTests } from "./reliability.js";
 import type { KernelUnit } from "./unit.js";
 import { i32, NOTHING, select, type Code } from "./wasm/code.js";
 import { leave, seq, when } from "./wasm/control.js";
-import { wordAt, type Address, type Cell } from "./wasm/memory.js";
+import { wordAt, type Address, type MemoryCell } from "./wasm/memory.js";
 import type { WasmFunction } from "./wasm/module.js";
 import { copyWords, wordsDiffer, zeroWords } from "./wasm/words.js";
 
@@ -33,8 +33,8 @@ export class Successors {
   readonly duties?: DutyRecorder;
   /** Only a model with liveness goals has one. */
   readonly follower?: Follower;
-  private readonly hasMoved: Cell;
-  private readonly hasFault: Cell;
+  private readonly hasMoved: MemoryCell;
+  private readonly hasFault: MemoryCell;
   private readonly restore: Code;
   private readonly reliability: ReliabilityTests;
 

@@ -6,9 +6,9 @@ import { figure, reject } from "../source/diagnostic.js";
 import type { Site, Unit } from "./code/context.js";
 import { compileRoutine, declareRoutine } from "./code/routines.js";
 import { bitsOf, wordsFor } from "./layout.js";
-import { Place } from "./place.js";
+import { PackedPlace } from "./place.js";
 import { Sorter } from "./sort.js";
-import { Allocator, byte, int, word, type Address, type Cell } from "./wasm/memory.js";
+import { Allocator, byte, int, word, type Address, type MemoryCell } from "./wasm/memory.js";
 import { ModuleBuilder, type WasmFunction } from "./wasm/module.js";
 
 const MAX_FUNCTION_BYTES = 7_500_000;
@@ -26,8 +26,8 @@ export class KernelUnit implements Unit {
   readonly isStarting = this.cell();
   readonly sites: Site[] = [];
   readonly words: number;
-  readonly state: Place;
-  readonly globals: ReadonlyMap<Variable, Place>;
+  readonly state: PackedPlace;
+  readonly globals: ReadonlyMap<Variable, PackedPlace>;
   readonly hits: Address;
   private readonly markPositions: ReadonlyMap<Mark, number>;
   private readonly functions = new Map<Routine, WasmFunction>();
@@ -39,7 +39,7 @@ export class KernelUnit implements Unit {
   ) {
     const type = stateType(model);
     this.words = Math.max(1, wordsFor(bitsOf(type)));
-    this.state = new Place(type, this.memory.take(8 * this.words, 64));
+    this.state = new PackedPlace(type, this.memory.take(8 * this.words, 64));
     this.globals = new Map(model.variables.map((variable, at) => [variable, this.state.field(at)]));
     this.hits = this.memory.take(model.properties.length + model.marks.length);
     this.markPositions = new Map(
@@ -47,11 +47,11 @@ export class KernelUnit implements Unit {
     );
   }
 
-  cell(): Cell {
+  cell(): MemoryCell {
     return int(this.memory.take(4, 4));
   }
 
-  markFlag(mark: Mark): Cell {
+  markFlag(mark: Mark): MemoryCell {
     return byte(this.hits.plus(this.markPositions.get(mark) as number));
   }
 

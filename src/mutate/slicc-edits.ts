@@ -9,7 +9,7 @@ import {
   type Block,
   type Declaration,
   type Expression,
-  type Machine,
+  type MachineSyntax,
   type Statement,
   type Transition,
 } from "../slicc/syntax/tree.js";
@@ -58,7 +58,7 @@ class MachineEdits {
   private readonly targets: readonly string[];
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: MachineSyntax,
     private readonly dataFields: ReadonlySet<string>,
     private readonly punctuation: Punctuation,
   ) {

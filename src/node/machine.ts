@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism, freemem, hostname, totalmem } from "node:os";
 import { dirname, join } from "node:path";
-import type { Machine } from "../host/machine.js";
+import type { Computer } from "../host/machine.js";
 import { ADDRESS_SPACE, isAddressSpaceLimited } from "./address-space.js";
 import { adviseHugePages } from "./huge-pages.js";
 
@@ -111,7 +111,7 @@ function copyBytes(from: Uint8Array, to: Uint8Array, offset: number): void {
   if (from.length > 0) Buffer.from(to.buffer, to.byteOffset + offset, from.length).fill(from);
 }
 
-export const MACHINE: Machine = {
+export const MACHINE: Computer = {
   name: hostname,
   usableCores,
   totalMemory: totalmem,

@@ -10,7 +10,7 @@ import { traceLines } from "./trace.js";
 import { configurationLine, describeFailure, failureLines } from "./verify.js";
 
 /** One protocol under one pattern. */
-export interface Entry {
+export interface TrafficEntry {
   readonly name: string;
   readonly result: PatternResult;
 }
@@ -22,9 +22,9 @@ function namesOf({ protocols }: Comparison): string[] {
   return names.map((name, at) => plain(isUnique(name) ? name : protocols[at].file));
 }
 
-export function entriesByPattern(comparison: Comparison): Map<PatternName, Entry[]> {
+export function entriesByPattern(comparison: Comparison): Map<PatternName, TrafficEntry[]> {
   const names = namesOf(comparison);
-  const entries = new Map<PatternName, Entry[]>();
+  const entries = new Map<PatternName, TrafficEntry[]>();
   comparison.protocols.forEach(({ patterns }, at) => {
     for (const result of patterns) {
       const earlier = entries.get(result.pattern) ?? [];
@@ -34,7 +34,7 @@ export function entriesByPattern(comparison: Comparison): Map<PatternName, Entry
   return entries;
 }
 
-const allEntries = (comparison: Comparison): Entry[] =>
+const allEntries = (comparison: Comparison): TrafficEntry[] =>
   [...entriesByPattern(comparison).values()].flat();
 
 export const HEADINGS = [
@@ -101,7 +101,7 @@ export function notesOn(comparison: Comparison): string[] {
 
 const firstFailure = (
   comparison: Comparison,
-): (Entry & { result: { verdict: "fail" } }) | undefined => {
+): (TrafficEntry & { result: { verdict: "fail" } }) | undefined => {
   const names = namesOf(comparison);
   return comparison.protocols
     .flatMap(({ patterns }, at) =>
@@ -127,7 +127,11 @@ export function describeComparison(comparison: Comparison): string {
   return `${played} in each pattern, with seed ${seed}. No property failed in these runs.`;
 }
 
-function tableLines(pattern: PatternName, entries: Entry[], colour: ChalkInstance): string[] {
+function tableLines(
+  pattern: PatternName,
+  entries: TrafficEntry[],
+  colour: ChalkInstance,
+): string[] {
   const rows = entries.flatMap(({ name, result }) => {
     if (result.verdict !== "pass") return [{ name, cells: [], gap: describeGap(result) }];
     const kinds = Object.entries(result.kinds).map(([kind, each]) => [`  ${kind}`, each] as const);

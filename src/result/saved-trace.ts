@@ -8,12 +8,12 @@ export type Settings = Readonly<
 >;
 
 /** What a step is known by. Nothing in it depends on lines or on the order of declarations. */
-export interface Label {
+export interface StepLabel {
   readonly rule: string;
   readonly arguments: Readonly<Record<string, string>>;
 }
 
-export interface SavedStep extends Label {
+export interface SavedStep extends StepLabel {
   readonly changes: readonly string[];
   /** A hash of the state that it leads to. */
   readonly state: string;

@@ -1,7 +1,7 @@
 // What a result says about a gem5 protocol, beyond what it says about any model.
 
 /** A state and an event of one machine. */
-export interface Cell {
+export interface TableCell {
   readonly machine: string;
   readonly state: string;
   readonly event: string;
@@ -15,7 +15,7 @@ export interface Coverage {
   readonly machine: string;
   readonly declared: number;
   readonly taken: number;
-  readonly untaken: readonly Cell[];
+  readonly untaken: readonly TableCell[];
 }
 
 export interface SliccSummary {
@@ -25,5 +25,5 @@ export interface SliccSummary {
   /** The settings whose bounds cut steps off. */
   readonly bounds?: readonly string[];
   /** With `--list-missing`: the transitions that some run needs and the protocol lacks. */
-  readonly missing?: readonly Cell[];
+  readonly missing?: readonly TableCell[];
 }

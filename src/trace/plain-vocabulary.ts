@@ -3,7 +3,7 @@ import { Fault } from "../core/interpreter/fault.js";
 import { formatValue } from "../core/interpreter/format.js";
 import { Interpreter } from "../core/interpreter/interpreter.js";
 import type { Expression, Model, Rule } from "../core/model.js";
-import type { Label } from "../result/saved-trace.js";
+import type { StepLabel } from "../result/saved-trace.js";
 import { locate, quote } from "../source/source.js";
 import { spellArguments } from "./narrator.js";
 import { agree, checksIn, parametersOf, stableName, type Vocabulary } from "./vocabulary.js";
@@ -32,7 +32,7 @@ export function plainVocabulary(model: Model): Vocabulary {
 export const conjuncts = (condition: Expression): Expression[] =>
   condition.kind === "and" ? condition.operands.flatMap(conjuncts) : [condition];
 
-function obstacle(model: Model, rule: Rule, label: Label, state: Cells): string {
+function obstacle(model: Model, rule: Rule, label: StepLabel, state: Cells): string {
   const interpreter = new Interpreter(model);
   try {
     for (const condition of conjuncts(rule.guard)) {

@@ -5,7 +5,7 @@ import type { Firing } from "../core/interpreter/interpreter.js";
 import type { Binder, Model, Property, Rule } from "../core/model.js";
 import { describeValue, isSimple, valueCount, type SimpleType } from "../core/types.js";
 import { modelCode, walkThroughCalls } from "../core/walk.js";
-import type { Label, SavedFailure } from "../result/saved-trace.js";
+import type { StepLabel, SavedFailure } from "../result/saved-trace.js";
 import { quote, type Span } from "../source/source.js";
 import { shownKind } from "./failure.js";
 
@@ -20,11 +20,11 @@ export type FailureName = Pick<SavedFailure, "kind" | "name">;
 
 export interface Vocabulary {
   readonly signatures: readonly Signature[];
-  label(firing: Firing): Label;
+  label(firing: Firing): StepLabel;
   /** The text of each check that can fail in this way. A run-time fault needs none. */
   checks(failure: FailureName): string[];
   /** Why no firing in this state has the label. */
-  whyNot(label: Label, state: Cells): string;
+  whyNot(label: StepLabel, state: Cells): string;
 }
 
 const UNNAMED = "unnamed ";
@@ -57,7 +57,7 @@ export function hasValue(type: SimpleType, text: string): boolean {
 }
 
 /** Whether two sets of arguments differ in none that both have. */
-export const agree = (a: Label["arguments"], b: Label["arguments"]): boolean =>
+export const agree = (a: StepLabel["arguments"], b: StepLabel["arguments"]): boolean =>
   Object.entries(a).every(([name, value]) => !Object.hasOwn(b, name) || b[name] === value);
 
 export function checksIn(model: Model, { kind, name }: FailureName): string[] {

@@ -34,8 +34,11 @@ test("the server gives the model and its imports, to its own origin, and follows
   expect(host).toBe(`127.0.0.1:${port}`);
   const page = (await (await ask(url)).toArray()).join("");
   expect(payloadOf(page).workspace).toEqual({
-    path: "/work/models/mine.coh",
-    files: { "/work/models/mine.coh": MODEL, "/work/shared/rows.coh": "// </script><!-- rows\n" },
+    path: "/project/models/mine.coh",
+    files: {
+      "/project/models/mine.coh": MODEL,
+      "/project/shared/rows.coh": "// </script><!-- rows\n",
+    },
     choices: {},
   });
   expect([page.includes("unrelated secret"), page.includes(folder)]).toEqual([false, false]);
@@ -58,7 +61,7 @@ test("the server gives the model and its imports, to its own origin, and follows
   await next();
   writeFileSync(join(folder, "draft"), "// saved\n");
   renameSync(join(folder, "draft"), join(folder, "shared/rows.coh"));
-  expect((await next())["/work/shared/rows.coh"]).toBe("// saved\n");
+  expect((await next())["/project/shared/rows.coh"]).toBe("// saved\n");
   await updates.return();
 
   const busy = fenceline(["explore", "msi", "--port", port]);
@@ -91,6 +94,6 @@ test("a file with errors still opens, and one that is missing does not", async (
 
 test("a gem5 protocol comes with its includes and its Python file", async () => {
   const { workspace } = payloadOf((await explore(projectPath("models/turnstile.slicc"))).text);
-  expect(Object.keys(workspace.files)).toContain("/work/turnstile/cache.sm");
-  expect(workspace.choices.rubyConfig).toBe("/work/turnstile.py");
+  expect(Object.keys(workspace.files)).toContain("/project/turnstile/cache.sm");
+  expect(workspace.choices.rubyConfig).toBe("/project/turnstile.py");
 });

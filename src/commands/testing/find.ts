@@ -15,13 +15,13 @@ import type { Check, GivenExpectations, TestKind } from "./check.js";
 import { KINDS } from "./kinds.js";
 import { expectationInComment, misnamed } from "./unchecked.js";
 
-export type Entry =
+export type FoundCheck =
   | (Check<unknown> & { readonly kind: number })
   /** A file or folder whose checks cannot be read. */
   | { readonly path: string; readonly errors: readonly Diagnostic[] };
 
 export interface Plan {
-  readonly entries: readonly Entry[];
+  readonly entries: readonly FoundCheck[];
   /** Every file that the checks read. */
   readonly inputs: readonly string[];
   /** Of what is not checked, although it looks as if it was meant to be. */
@@ -85,7 +85,7 @@ function identityOf(path: string): string {
 }
 
 class Finder {
-  readonly entries: Entry[] = [];
+  readonly entries: FoundCheck[] = [];
   readonly inputs: string[] = [];
   /** The identities of the files and folders that were read. */
   readonly seen = new Set<string>();

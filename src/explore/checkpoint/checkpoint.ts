@@ -1,7 +1,7 @@
 // A checkpoint is the search as it stood before some level was expanded: all levels up to that one,
 // and what expanding the earlier ones gathered. Nothing of a level that was only begun is in it.
 
-import type { CheckpointFolder, Frame } from "../../host/checkpoints.js";
+import type { CheckpointFolder, CheckpointFrame } from "../../host/checkpoints.js";
 import type { Tally } from "../../kernel/instance.js";
 import type { Level } from "../store/segment.js";
 
@@ -92,7 +92,7 @@ export class Checkpoint {
     return [unplaced(message, this.folder.path)];
   }
 
-  private *framesOf(level: readonly Segment[]): Generator<Frame> {
+  private *framesOf(level: readonly Segment[]): Generator<CheckpointFrame> {
     const { shards, kernel } = this.crew.main;
     const { stateBytes } = kernel.map;
     const step = this.buffer.length / stateBytes;

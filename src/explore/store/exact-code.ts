@@ -22,7 +22,7 @@ import {
   int,
   intAt,
   zeroBytes,
-  type Cell,
+  type MemoryCell,
 } from "../../kernel/wasm/memory.js";
 import { ModuleBuilder } from "../../kernel/wasm/module.js";
 import { copyWords, wordsDiffer } from "../../kernel/wasm/words.js";
@@ -132,7 +132,7 @@ function insertRecords(table: StateTable, from: Code, size: Code, count: Local):
     ...Array.from({ length: lines }, (_, line) => line * LINE_BYTES),
     stateBytes - 4,
   ];
-  const guessFor = (item: Code): Cell => intAt(NOTES, item);
+  const guessFor = (item: Code): MemoryCell => intAt(NOTES, item);
 
   const insert = (record: Address, guess: Code): Code =>
     block((done) => {
@@ -173,7 +173,7 @@ function insertRecords(table: StateTable, from: Code, size: Code, count: Local):
 }
 
 function enterStates(table: StateTable, from: Code, size: Code): Code {
-  const hashOf = (item: Code): Cell => intAt(NOTES, item);
+  const hashOf = (item: Code): MemoryCell => intAt(NOTES, item);
   const hash = (item: Code): Code =>
     bind(table.stateAddress(from.add(item)), (state) =>
       xxh64(at(state), table.stateBytes / 8).narrow(),

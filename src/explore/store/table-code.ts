@@ -6,7 +6,13 @@
 
 import { i32, select, type Code } from "../../kernel/wasm/code.js";
 import { bind, jump, loop, seq, variable, when, whileTrue } from "../../kernel/wasm/control.js";
-import { intAt, lanesMatching, vector, type Address, type Cell } from "../../kernel/wasm/memory.js";
+import {
+  intAt,
+  lanesMatching,
+  vector,
+  type Address,
+  type MemoryCell,
+} from "../../kernel/wasm/memory.js";
 
 const BUCKET_SLOTS = 8;
 
@@ -21,7 +27,7 @@ export class Table {
     return hash.and(this.mask).and(-BUCKET_SLOTS);
   }
 
-  slot(position: Code): Cell {
+  slot(position: Code): MemoryCell {
     return intAt(this.start, position);
   }
 
@@ -67,7 +73,7 @@ export class Table {
   private probe(
     hash: Code,
     onMatch: ((index: Code) => Code) | undefined,
-    onFree: (slot: Cell) => Code,
+    onFree: (slot: MemoryCell) => Code,
   ): Code {
     return variable(this.home(hash), (bucket) => {
       const tryMatches = (visit: (index: Code) => Code): Code =>

@@ -1,5 +1,5 @@
 import type { Call } from "../../core/walk.js";
-import type { Place } from "../place.js";
+import type { PackedPlace } from "../place.js";
 import type { Code } from "../wasm/code.js";
 import { bind, jumpIf, seq } from "../wasm/control.js";
 import type { Context, Evaluator } from "./context.js";
@@ -11,14 +11,14 @@ export function compileCall(
   context: Context,
   evaluate: Evaluator,
   call: Call,
-  result?: Place,
+  result?: PackedPlace,
 ): Code {
   const code = plainCall(context, evaluate, call, result);
   if (call.kind === "invoke" || !call.mustKeep) return code;
   const { unit, fault } = context;
   const kept = new Snapshots(
     unit,
-    call.mustKeep.map((each) => unit.globals.get(each) as Place),
+    call.mustKeep.map((each) => unit.globals.get(each) as PackedPlace),
   );
   const [before, after] = [kept.take(), kept.take()];
   const check = seq(kept.save(after), jumpIf(kept.differ(before, after), fault));
@@ -33,7 +33,7 @@ function plainCall(
   context: Context,
   evaluate: Evaluator,
   { routine, args }: Call,
-  result?: Place,
+  result?: PackedPlace,
 ): Code {
   const callWith = (operands: Code[]): Code => {
     const call = context.unit

@@ -5,7 +5,7 @@ import { reorderedBy, type Iteration, type OrderCheck } from "../../core/order/s
 import { partsOf, partStart, valueCount } from "../../core/types.js";
 import type { MultisetType, ScalarsetType, UnionPart } from "../../core/types.js";
 import { eachSlot } from "../multiset.js";
-import type { Place } from "../place.js";
+import type { PackedPlace } from "../place.js";
 import { i32, type Code, type Label } from "../wasm/code.js";
 import { bind, countUp, seq, sequence, when } from "../wasm/control.js";
 import { giveUpAt, spendFuel, type Context, type Evaluator } from "./context.js";
@@ -17,7 +17,7 @@ export interface CheckedLoop {
   /** Where a turn jumps to if it ends the loop. */
   readonly leave: Label;
   /** Where such a turn leaves its function's result. */
-  readonly result?: Place;
+  readonly result?: PackedPlace;
   turn(exits: Exits): Code;
 }
 
@@ -70,10 +70,10 @@ function snapshotsFor(
   { unit, bindings }: Context,
   { node, result }: CheckedLoop,
 ): Pick<Trial, "written" | "outcome" | "seesSlots"> {
-  const placeOf = ({ root, steps }: Path): Place =>
+  const placeOf = ({ root, steps }: Path): PackedPlace =>
     steps.reduce(
       (record, field) => record.field(field as number),
-      (bindings.get(root) ?? unit.globals.get(root)) as Place,
+      (bindings.get(root) ?? unit.globals.get(root)) as PackedPlace,
     );
   const { written, seesSlots } = unit.orderChecks.get(node) as OrderCheck;
   // A `for` ends early only by returning, and its function's locals are then gone.

@@ -3,11 +3,11 @@ import type { OrderChecks } from "../../core/order/survey.js";
 import type { ScalarsetType, Type } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import { bitsOf, wordsFor } from "../layout.js";
-import { Place, type PlaceUser } from "../place.js";
+import { PackedPlace, type PlaceUser } from "../place.js";
 import type { Sorter } from "../sort.js";
 import type { Code, Label } from "../wasm/code.js";
 import { block, jump, seq, when } from "../wasm/control.js";
-import { Allocator, type Address, type Cell } from "../wasm/memory.js";
+import { Allocator, type Address, type MemoryCell } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
 
 /** Why the model's code stopped early. It unwinds by returning, as a trap would be slow. */
@@ -24,27 +24,27 @@ export type Site =
 export interface Unit {
   readonly module: ModuleBuilder;
   readonly memory: Allocator;
-  readonly globals: ReadonlyMap<Variable, Place>;
+  readonly globals: ReadonlyMap<Variable, PackedPlace>;
   /** Those that the search permutes. */
   readonly scalarsets: readonly ScalarsetType[];
   readonly orderChecks: OrderChecks;
   /** Set while the start states are made, which may depend on any order. */
-  readonly isStarting: Cell;
+  readonly isStarting: MemoryCell;
   readonly sorter: Sorter;
-  readonly stop: Cell;
-  readonly recursion: Cell;
+  readonly stop: MemoryCell;
+  readonly recursion: MemoryCell;
   /** Loop turns and calls left for the present state. */
-  readonly fuel: Cell;
+  readonly fuel: MemoryCell;
   /** Where the kernel gave up, as a position in `sites` plus one. */
-  readonly exhaustedAt: Cell;
+  readonly exhaustedAt: MemoryCell;
   readonly sites: Site[];
-  cell(): Cell;
-  markFlag(mark: Mark): Cell;
+  cell(): MemoryCell;
+  markFlag(mark: Mark): MemoryCell;
   functionFor(routine: Routine): WasmFunction;
 }
 
 /** Memory for the values of one function that do not fit a local or need an address. */
-export class Frame {
+export class StackFrame {
   constructor(
     private readonly allocator: Allocator,
     /** The start of the frame, where the function is recursive. */
@@ -55,19 +55,19 @@ export class Frame {
     return this.base !== undefined;
   }
 
-  take(type: Type): Place {
+  take(type: Type): PackedPlace {
     const address: Address = this.allocator.take(8 * Math.max(1, wordsFor(bitsOf(type))));
-    return new Place(type, this.base ? address.plus(this.base) : address);
+    return new PackedPlace(type, this.base ? address.plus(this.base) : address);
   }
 }
 
 /** A variable is stored in a place, or is a number that is known to be defined. */
-export type Binding = Place | Code;
+export type Binding = PackedPlace | Code;
 
 /** The function being compiled. */
 export interface Context {
   readonly unit: Unit;
-  readonly frame: Frame;
+  readonly frame: StackFrame;
   readonly bindings: Map<Variable, Binding>;
   /** The variables whose address is passed to a routine. */
   readonly addressed: ReadonlySet<Variable>;
@@ -81,7 +81,7 @@ export interface BodyContext extends Context {
   /** Where `return` jumps to. */
   readonly returned: Label;
   /** Where a function leaves its result. */
-  readonly result?: Place;
+  readonly result?: PackedPlace;
   /** Whether the code at hand is too much for one function. */
   readonly needsOutlining?: boolean;
 }

@@ -8,7 +8,7 @@ import { isPlace } from "../../core/places.js";
 import { lowest, partStart, valueCount, type SimpleType } from "../../core/types.js";
 import { codeBias, isSmall } from "../layout.js";
 import { isOccupied, occupiedCount } from "../multiset.js";
-import { Place, type PlaceUser } from "../place.js";
+import { PackedPlace, type PlaceUser } from "../place.js";
 import { i32, i64, type Code, type Label } from "../wasm/code.js";
 import { bind, block, jump, jumpIf, seq, sequence, variable, when } from "../wasm/control.js";
 import { arithmetic, order } from "./arithmetic.js";
@@ -27,15 +27,17 @@ export const evaluator: Evaluator = { number, place };
 
 const biasOf = ({ type }: Expression): bigint => codeBias(type as SimpleType);
 
-function bindingOf(context: Context, { variable }: ExpressionOf<"variable">): Place | Code {
-  return context.bindings.get(variable) ?? (context.unit.globals.get(variable) as Place);
+function bindingOf(context: Context, { variable }: ExpressionOf<"variable">): PackedPlace | Code {
+  return context.bindings.get(variable) ?? (context.unit.globals.get(variable) as PackedPlace);
 }
 
 export function place(context: Context, expression: Expression, use: PlaceUser): Code {
   switch (expression.kind) {
     case "variable": {
       const binding = bindingOf(context, expression);
-      return binding instanceof Place ? use(binding) : temporaryPlace(context, expression, use);
+      return binding instanceof PackedPlace
+        ? use(binding)
+        : temporaryPlace(context, expression, use);
     }
     case "field":
       return place(context, expression.record, (record) => use(record.field(expression.index)));
@@ -53,7 +55,8 @@ export function place(context: Context, expression: Expression, use: PlaceUser):
 
 function temporaryPlace(context: Context, expression: Expression, use: PlaceUser): Code {
   const { type } = expression;
-  if (isSmall(type)) return bind(packed(context, expression), (bits) => use(new Place(type, bits)));
+  if (isSmall(type))
+    return bind(packed(context, expression), (bits) => use(new PackedPlace(type, bits)));
   const temporary = context.frame.take(type);
   return seq(storeLarge(context, expression, temporary), use(temporary));
 }
@@ -70,7 +73,7 @@ export function occupiedSlot(
   );
 }
 
-function storeLarge(context: Context, expression: Expression, target: Place): Code {
+function storeLarge(context: Context, expression: Expression, target: PackedPlace): Code {
   switch (expression.kind) {
     case "undefined":
       return target.zero();
@@ -91,7 +94,7 @@ function storeLarge(context: Context, expression: Expression, target: Place): Co
 function mayBeUndefined(context: Context, expression: Expression): boolean {
   switch (expression.kind) {
     case "variable":
-      return bindingOf(context, expression) instanceof Place;
+      return bindingOf(context, expression) instanceof PackedPlace;
     case "convert":
       return mayBeUndefined(context, expression.operand);
     case "conditional":
@@ -195,7 +198,7 @@ export function test(context: Context, expression: Expression): Code {
 
 function equal(context: Context, left: Expression, right: Expression): Code {
   if (isSmall(left.type)) return packed(context, left).eq(packed(context, right));
-  const compare = (a: Place): Code => place(context, right, (b) => a.differsFrom(b).isZero());
+  const compare = (a: PackedPlace): Code => place(context, right, (b) => a.differsFrom(b).isZero());
   if (effectsOf([right]).callees.size === 0) return place(context, left, compare);
   // A call on the right may change the left side, which has been read by then.
   const copy = context.frame.take(left.type);

@@ -10,7 +10,7 @@ import type { Span } from "../../source/source.js";
 import { i32, type Code, type Label } from "../wasm/code.js";
 import { bind, block, countUp, jump, jumpIf, seq, variable, when } from "../wasm/control.js";
 import { whileTrue } from "../wasm/control.js";
-import { byte, intAt, wordAt, zeroBytes, type Address, type Cell } from "../wasm/memory.js";
+import { byte, intAt, wordAt, zeroBytes, type Address, type MemoryCell } from "../wasm/memory.js";
 import { spendFuel, Stop, type Context } from "./context.js";
 import type { Snapshots } from "./snapshot.js";
 
@@ -54,11 +54,11 @@ class OrderTrial {
   private readonly roles: Address;
   private readonly table: Address;
   private readonly reached: Address;
-  private readonly memberCount: Cell;
+  private readonly memberCount: MemoryCell;
   /** 2 to the number of movers, which is also the next mover's bit. */
-  private readonly setCount: Cell;
-  private readonly endings: Cell;
-  private readonly mayComplete: Cell;
+  private readonly setCount: MemoryCell;
+  private readonly endings: MemoryCell;
+  private readonly mayComplete: MemoryCell;
 
   constructor(
     private readonly context: Context,
@@ -107,7 +107,7 @@ class OrderTrial {
     );
   }
 
-  private isReached(set: Code): Cell {
+  private isReached(set: Code): MemoryCell {
     return byte(this.reached.plus(set));
   }
 
@@ -144,7 +144,7 @@ class OrderTrial {
     });
   }
 
-  private afterWholeTurn(role: Cell, done: Code): Code {
+  private afterWholeTurn(role: MemoryCell, done: Code): Code {
     const { written, giveUp } = this.trial;
     const { setCount } = this;
     const now = written.take();

@@ -5,7 +5,7 @@ import type { Block, Variable } from "../../core/model.js";
 import { rootVariable } from "../../core/places.js";
 import { isSmall } from "../layout.js";
 import { walk } from "../../core/walk.js";
-import { Place } from "../place.js";
+import { PackedPlace } from "../place.js";
 import { i32, i64, NOTHING, type Code } from "../wasm/code.js";
 import { bind, block, jump, jumpIf, leave, seq, sequence, when } from "../wasm/control.js";
 import { at, word } from "../wasm/memory.js";
@@ -35,7 +35,7 @@ export function outlined(
   const part = unit.module
     .declare("part", [], "i32")
     .define(() => seq(stoppable({ ...caller, bindings }, run), i32(0)));
-  const keepResult = result ? (caller.result as Place).copyFrom(result) : NOTHING;
+  const keepResult = result ? (caller.result as PackedPlace).copyFrom(result) : NOTHING;
   return seq(
     sequence(handOver),
     bind(part.call(), (hasReturned) =>
@@ -49,7 +49,7 @@ export function outlined(
 
 /** A binding that another function can use, and the code that sets it up. */
 function share({ unit, frame }: Context, binding: Binding): [Binding, Code] {
-  if (!(binding instanceof Place)) {
+  if (!(binding instanceof PackedPlace)) {
     if (binding.constant !== undefined) return [binding, NOTHING];
     const cell = word(unit.memory.take(8));
     return [cell, cell.set(binding)];
@@ -63,7 +63,7 @@ function share({ unit, frame }: Context, binding: Binding): [Binding, Code] {
   if (!address.base && lowestBit.constant !== undefined) return [binding, NOTHING];
   const [pointer, shift] = [unit.cell(), word(unit.memory.take(8))];
   return [
-    new Place(type, at(pointer), 0, isSmall(type) ? shift : i64(0)),
+    new PackedPlace(type, at(pointer), 0, isSmall(type) ? shift : i64(0)),
     seq(pointer.set(address.pointer), shift.set(lowestBit)),
   ];
 }

@@ -3,12 +3,12 @@ import { MAX_RECURSION } from "../../core/limits.js";
 import type { Routine } from "../../core/model.js";
 import type { Node } from "../../core/walk.js";
 import { isSmall } from "../layout.js";
-import { Place } from "../place.js";
+import { PackedPlace } from "../place.js";
 import { i64, NOTHING, type Code, type ResultType, type ValueType } from "../wasm/code.js";
 import { block, jump, jumpIf, seq, variable } from "../wasm/control.js";
 import { Allocator, at } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
-import { Frame, spendFuel, stoppable, type Context, type Unit } from "./context.js";
+import { StackFrame, spendFuel, stoppable, type Context, type Unit } from "./context.js";
 import { addressedVariables, isPassedByAddress } from "./passing.js";
 import { compileBody } from "./statements.js";
 
@@ -16,7 +16,7 @@ import { compileBody } from "./statements.js";
 export const functionContext = (
   unit: Unit,
   code: readonly Node[],
-  frame = new Frame(unit.memory),
+  frame = new StackFrame(unit.memory),
 ): Omit<Context, "fault" | "stopped"> => ({
   unit,
   frame,
@@ -39,7 +39,7 @@ export function declareRoutine(module: ModuleBuilder, routine: Routine): WasmFun
 }
 
 export function compileRoutine(unit: Unit, routine: Routine, operands: readonly Code[]): Code {
-  const run = (result?: Place): Code =>
+  const run = (result?: PackedPlace): Code =>
     withFrame(unit, routine, (frame, prologue) =>
       stoppable(functionContext(unit, routine.body.statements, frame), (context) =>
         seq(prologue(context), compileCode(context, routine, operands, result)),
@@ -49,23 +49,23 @@ export function compileRoutine(unit: Unit, routine: Routine, operands: readonly 
   if (!result) return run();
   if (!isSmall(result)) {
     const resultPointer = operands[parameterTypes(routine).length];
-    return run(new Place(result, at(resultPointer)));
+    return run(new PackedPlace(result, at(resultPointer)));
   }
-  return variable(i64(0), (bits) => seq(run(new Place(result, bits)), bits));
+  return variable(i64(0), (bits) => seq(run(new PackedPlace(result, bits)), bits));
 }
 
 /** Only a recursive routine needs more than one frame, so the others have fixed addresses. */
 function withFrame(
   unit: Unit,
   routine: Routine,
-  build: (frame: Frame, prologue: (context: Context) => Code) => Code,
+  build: (frame: StackFrame, prologue: (context: Context) => Code) => Code,
 ): Code {
-  if (!isRecursive(routine)) return build(new Frame(unit.memory), () => NOTHING);
+  if (!isRecursive(routine)) return build(new StackFrame(unit.memory), () => NOTHING);
   const { recursion } = unit;
   const checkDepth = ({ fault }: Context): Code => jumpIf(recursion.gt(MAX_RECURSION), fault);
   return variable(recursion, (base) => {
     const layout = new Allocator();
-    const body = build(new Frame(layout, base), checkDepth);
+    const body = build(new StackFrame(layout, base), checkDepth);
     const frames = unit.memory.take(layout.used * MAX_RECURSION);
     const findFrame = base.set(base.mul(layout.used).add(frames.pointer));
     return seq(findFrame, recursion.increase(), body, recursion.increase(-1));
@@ -76,7 +76,7 @@ function compileCode(
   context: Context,
   routine: Routine,
   operands: readonly Code[],
-  result?: Place,
+  result?: PackedPlace,
 ): Code {
   const waiting = operands.values();
   const next = (): Code => waiting.next().value as Code;
@@ -86,9 +86,9 @@ function compileCode(
       const [pointer, shift] = [next(), next()];
       context.bindings.set(
         parameter,
-        new Place(type, at(pointer), 0, isSmall(type) ? shift : i64(0)),
+        new PackedPlace(type, at(pointer), 0, isSmall(type) ? shift : i64(0)),
       );
-    } else context.bindings.set(parameter, new Place(type, next()));
+    } else context.bindings.set(parameter, new PackedPlace(type, next()));
   }
   const makesCalls = routineEffects(routine).callees.size > 0;
   return block((returned) =>

@@ -2,7 +2,7 @@
 
 import { holdsMultiset, type RecordType } from "../../core/types.js";
 import { bitsOf, wordsFor } from "../layout.js";
-import { Place } from "../place.js";
+import { PackedPlace } from "../place.js";
 import { i32, type Code } from "../wasm/code.js";
 import { seq, sequence, when } from "../wasm/control.js";
 import type { Address } from "../wasm/memory.js";
@@ -17,7 +17,7 @@ export class Snapshots {
 
   constructor(
     private readonly unit: Unit,
-    private readonly places: readonly Place[],
+    private readonly places: readonly PackedPlace[],
   ) {
     this.type = { kind: "record", fields: places.map(({ type }, at) => ({ name: `${at}`, type })) };
     this.words = wordsFor(bitsOf(this.type));
@@ -29,12 +29,12 @@ export class Snapshots {
   }
 
   save(to: Address): Code {
-    const copy = new Place(this.type, to);
+    const copy = new PackedPlace(this.type, to);
     return sequence(this.places.map((place, at) => copy.field(at).copyFrom(place)));
   }
 
   restore(from: Address): Code {
-    const copy = new Place(this.type, from);
+    const copy = new PackedPlace(this.type, from);
     return sequence(this.places.map((place, at) => place.copyFrom(copy.field(at))));
   }
 
@@ -53,7 +53,7 @@ export class Snapshots {
     const sort = [a, b].map((from, at) =>
       seq(
         this.copy(sorted[at], from),
-        this.unit.sorter.sortWithin(new Place(this.type, sorted[at])),
+        this.unit.sorter.sortWithin(new PackedPlace(this.type, sorted[at])),
       ),
     );
     return when(this.differ(a, b), seq(...sort, this.differ(sorted[0], sorted[1])), i32(0));

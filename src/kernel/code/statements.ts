@@ -4,7 +4,7 @@ import { isSimple, valueCount } from "../../core/types.js";
 import { isCall, someNode } from "../../core/walk.js";
 import { isSmall } from "../layout.js";
 import { addElement, removeElement } from "../multiset.js";
-import { Place, type PlaceUser } from "../place.js";
+import { PackedPlace, type PlaceUser } from "../place.js";
 import { i64, NOTHING, type Code } from "../wasm/code.js";
 import { bind, block, jump, jumpIf, seq, sequence, times, variable } from "../wasm/control.js";
 import { when, whileTrue } from "../wasm/control.js";
@@ -47,7 +47,7 @@ export function compileBody(outer: BodyContext, { locals, statements }: Body): C
   const declareFrom = (at: number): Code => {
     if (at === inLocals.length) return compileBlock(context, statements);
     return variable(i64(0), (bits) => {
-      context.bindings.set(inLocals[at], new Place(inLocals[at].type, bits));
+      context.bindings.set(inLocals[at], new PackedPlace(inLocals[at].type, bits));
       return declareFrom(at + 1);
     });
   };
@@ -94,7 +94,7 @@ function compileStatement(context: BodyContext, statement: Statement): Code {
     case "return": {
       const { value } = statement;
       const store = value
-        ? assign(context, value, [], (use) => use(context.result as Place))
+        ? assign(context, value, [], (use) => use(context.result as PackedPlace))
         : NOTHING;
       return seq(store, jump(context.returned));
     }
@@ -155,7 +155,8 @@ function withValue(
   use: PlaceUser,
 ): Code {
   const { type } = value;
-  if (isSmall(type)) return bind(packed(context, value), (bits) => use(new Place(type, bits)));
+  if (isSmall(type))
+    return bind(packed(context, value), (bits) => use(new PackedPlace(type, bits)));
   const mayChange = someNode(later, isCall);
   return place(context, value, (source) => {
     if (!mayChange || !isPlace(value)) return use(source);
@@ -164,7 +165,7 @@ function withValue(
   });
 }
 
-function setFirstValues(target: Place): Code {
+function setFirstValues(target: PackedPlace): Code {
   const { type } = target;
   if (isSimple(type)) return target.store(i64(1));
   if (type.kind === "record") {

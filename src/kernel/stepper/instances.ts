@@ -6,7 +6,7 @@ import { eachBinding } from "../code/binders.js";
 import type { Context } from "../code/context.js";
 import { evaluator } from "../code/expressions.js";
 import { bitsOf, isSmall } from "../layout.js";
-import type { Place } from "../place.js";
+import type { PackedPlace } from "../place.js";
 import { i64, type Code } from "../wasm/code.js";
 import { bind, countUp, seq, sequence, type Local } from "../wasm/control.js";
 import { wordAt, type Address } from "../wasm/memory.js";
@@ -43,7 +43,7 @@ export function withBindings(context: Context, rule: Rule, from: Address, body: 
 function withElement(
   context: Context,
   binder: Binder,
-  use: (element: Place) => Code,
+  use: (element: PackedPlace) => Code,
 ): Code | undefined {
   if (binder.kind !== "choose") return undefined;
   return evaluator.place(context, binder.multiset, (multiset) =>
@@ -54,14 +54,15 @@ function withElement(
 /** A cheap hash of these arguments. */
 export const flavourOf = (context: Context, binders: readonly Binder[]): Code =>
   binders.reduce((hash, binder) => {
-    const firstWord = (element: Place): Code => element.load(Math.min(64, bitsOf(element.type)));
+    const firstWord = (element: PackedPlace): Code =>
+      element.load(Math.min(64, bitsOf(element.type)));
     return hash.mul(31).add(withElement(context, binder, firstWord) ?? boundValue(context, binder));
   }, i64(0));
 
 /** Adds a rule's arguments to the two hashes; see `Register.label` and `Register.detail`. */
 export function hashArguments(context: Context, rule: Rule, label: Local, detail: Local): Code {
   const addTo = (hash: Local, value: Code): Code => hash.set(mix(hash, value));
-  const addElement = (element: Place): Code =>
+  const addElement = (element: PackedPlace): Code =>
     seq(
       sequence(namingParts(element).map((part) => addTo(label, part.load()))),
       eachWord(element, (word) => addTo(detail, word)),
@@ -76,13 +77,13 @@ export function hashArguments(context: Context, rule: Rule, label: Local, detail
 }
 
 /** A message is known by its kind and its ends, while its counts and its data depend on the past. */
-function namingParts(element: Place): Place[] {
+function namingParts(element: PackedPlace): PackedPlace[] {
   const type: Type = element.type;
   const parts = type.kind === "record" ? type.fields.map((_, at) => element.field(at)) : [element];
   return parts.filter((part) => isSymbolic(part.type));
 }
 
-function eachWord(place: Place, use: (word: Code) => Code): Code {
+function eachWord(place: PackedPlace, use: (word: Code) => Code): Code {
   if (isSmall(place.type)) return use(place.load());
   const { words, rest } = place.wholeWords();
   return seq(

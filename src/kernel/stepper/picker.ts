@@ -3,7 +3,7 @@
 import type { KernelUnit } from "../unit.js";
 import { i32, i64, type Code } from "../wasm/code.js";
 import { bind, leave, seq, variable, when } from "../wasm/control.js";
-import { intAt, word, type Address, type Cell } from "../wasm/memory.js";
+import { intAt, word, type Address, type MemoryCell } from "../wasm/memory.js";
 import type { WasmFunction } from "../wasm/module.js";
 import { copyWords } from "../wasm/words.js";
 import { FLAVOUR_BITS, NO_RULE, PickMode, Register } from "./interface.js";
@@ -15,7 +15,7 @@ export const mix = (hash: Code, value: Code): Code => hash.xor(value).mul(GOLDEN
 
 export class Picker {
   readonly registers: Address;
-  readonly random: Cell;
+  readonly random: MemoryCell;
   readonly ruleWeights: Address;
   readonly actorWeights: Address;
   readonly flavourWeights: Address;
@@ -28,11 +28,11 @@ export class Picker {
   readonly keep: WasmFunction;
   /** Is given a rule, and leaves the label, detail and identity of the candidate in `hashes`. */
   readonly describe: WasmFunction;
-  readonly hashes: readonly [label: Cell, detail: Cell, identity: Cell];
-  private readonly mode: Cell;
-  private readonly offered: Cell;
-  private readonly likeness: Cell;
-  private readonly totalWeight: Cell;
+  readonly hashes: readonly [label: MemoryCell, detail: MemoryCell, identity: MemoryCell];
+  private readonly mode: MemoryCell;
+  private readonly offered: MemoryCell;
+  private readonly likeness: MemoryCell;
+  private readonly totalWeight: MemoryCell;
 
   constructor(
     unit: KernelUnit,
@@ -77,7 +77,7 @@ export class Picker {
       );
   }
 
-  register(name: keyof typeof Register): Cell {
+  register(name: keyof typeof Register): MemoryCell {
     return intAt(this.registers, Register[name]);
   }
 

@@ -7,7 +7,7 @@
 import { i32, type Code } from "../wasm/code.js";
 import { bind, bindBoth, block, countUp, jump, jumpIf, leave } from "../wasm/control.js";
 import { seq, variable, when } from "../wasm/control.js";
-import { int, intAt, type Address, type Allocator, type Cell } from "../wasm/memory.js";
+import { int, intAt, type Address, type Allocator, type MemoryCell } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
 import type { Members } from "./members.js";
 import { Partition } from "./partition.js";
@@ -21,7 +21,7 @@ export class Automorphisms {
   private readonly orbits: Address;
   /** A row of images for each one that is known, and one more for a guess. */
   private readonly rows: Address;
-  private readonly known: Cell;
+  private readonly known: MemoryCell;
   private readonly join: WasmFunction;
   private readonly collect: WasmFunction;
   private readonly guess: WasmFunction;
@@ -84,12 +84,12 @@ export class Automorphisms {
     return countUp(0, this.members.count, body);
   }
 
-  private image(row: Code, member: Code): Cell {
+  private image(row: Code, member: Code): MemoryCell {
     return intAt(this.rows, row.mul(this.members.count).add(member));
   }
 
   private joinBy(row: Code): Code {
-    const orbitOf = (member: Code): Cell => intAt(this.orbits, member);
+    const orbitOf = (member: Code): MemoryCell => intAt(this.orbits, member);
     const merge = (kept: Code, lost: Code): Code =>
       when(
         kept.ne(lost),

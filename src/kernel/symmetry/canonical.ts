@@ -7,7 +7,7 @@
 // See `budget.ts` for the bound on this work.
 
 import type { ScalarsetType } from "../../core/types.js";
-import type { Place } from "../place.js";
+import type { PackedPlace } from "../place.js";
 import type { Sorter } from "../sort.js";
 import { i32, i64, NOTHING, type Code, type Label } from "../wasm/code.js";
 import {
@@ -31,7 +31,7 @@ import {
   wordAt,
   type Address,
   type Allocator,
-  type Cell,
+  type MemoryCell,
 } from "../wasm/memory.js";
 import type { ModuleBuilder, WasmFunction } from "../wasm/module.js";
 import { copyWords, wordsAbove, wordsDiffer, zeroWords } from "../wasm/words.js";
@@ -48,7 +48,7 @@ export interface Workspace extends FuelSource {
   readonly module: ModuleBuilder;
   readonly memory: Allocator;
   readonly sorter: Sorter;
-  readonly state: Place;
+  readonly state: PackedPlace;
   readonly words: number;
 }
 
@@ -73,7 +73,7 @@ export class CanonicalForm {
   private readonly isNamed: Address;
   private readonly least: Address;
   private readonly leastShifts: Address;
-  private readonly leafCount: Cell;
+  private readonly leafCount: MemoryCell;
   /** For each level, how many leaves had been seen when its present branch was entered. */
   private readonly leavesBefore: Address;
   private readonly renameState: WasmFunction;

@@ -12,7 +12,7 @@ const TAG_FACTOR = 0xd6e8feb86659fd93n;
 /** Tags are compared in this form. It is one to one, and the tag of a sum is the sum of the tags. */
 export const asTag = (number: Code): Code => number.mul(TAG_FACTOR);
 
-export interface Entry {
+export interface MemoEntry {
   readonly value: Address;
   /** Whether `value` belongs to the key. */
   readonly isKnown: Code;
@@ -32,7 +32,7 @@ export class Memo {
   }
 
   /** The tag names the function, and all else that its value depends on. It is never 0. */
-  entryFor(tag: Code, argument: Code, use: (entry: Entry) => Code): Code {
+  entryFor(tag: Code, argument: Code, use: (entry: MemoEntry) => Code): Code {
     return bindBoth(tag, argument, (...key) => {
       const hash = key[0].add(key[1]).mul(SPREAD);
       const index = hash.shr(64 - this.indexBits).narrow();

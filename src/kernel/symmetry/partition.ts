@@ -13,7 +13,7 @@ import {
   when,
   whileTrue,
 } from "../wasm/control.js";
-import { Address, intAt, type Cell } from "../wasm/memory.js";
+import { Address, intAt, type MemoryCell } from "../wasm/memory.js";
 import { copyWords } from "../wasm/words.js";
 import type { Members } from "./members.js";
 
@@ -39,12 +39,12 @@ export class Partition {
     return 8 * members.count;
   }
 
-  memberAt(position: Code | number): Cell {
+  memberAt(position: Code | number): MemoryCell {
     return intAt(this.address, position);
   }
 
   /** A cell is named by the position of its first member. */
-  cellOf(member: Code | number): Cell {
+  cellOf(member: Code | number): MemoryCell {
     return intAt(this.address.plus(4 * this.members.count), member);
   }
 

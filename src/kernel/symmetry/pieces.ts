@@ -2,7 +2,7 @@
 
 import { valueCount, type ArrayType, type RecordType } from "../../core/types.js";
 import { bitsOf, fieldOffset, isSmall, itemsPerWord, maskOf, WORD_BITS } from "../layout.js";
-import type { Place } from "../place.js";
+import type { PackedPlace } from "../place.js";
 import { i32, NOTHING, type Code } from "../wasm/code.js";
 import { seq, times } from "../wasm/control.js";
 import { word, type Address } from "../wasm/memory.js";
@@ -25,7 +25,7 @@ export class Piece {
 export interface FieldGroup {
   readonly fields: number[];
   /** Within a record that starts a word. */
-  pieceOf(record: Place): Piece;
+  pieceOf(record: PackedPlace): Piece;
 }
 
 /** The small fields that are wanted, in groups that each lie within one word. */
@@ -53,7 +53,7 @@ export function groupFields(type: RecordType, wanted: readonly number[]): FieldG
 export interface Run {
   readonly first: Code;
   readonly count: number;
-  pieceOf(array: Place): Piece;
+  pieceOf(array: PackedPlace): Piece;
 }
 
 /** Visits each word of a large array of small elements. */

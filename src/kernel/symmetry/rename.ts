@@ -6,7 +6,7 @@ import type { ArrayType, MultisetType, Type } from "../../core/types.js";
 import { bitsOf, elementOffset, fieldOffset, isSmall, itemsPerWord } from "../layout.js";
 import { maskOf, wordsFor } from "../layout.js";
 import { eachSlot, isOccupied } from "../multiset.js";
-import { Place } from "../place.js";
+import { PackedPlace } from "../place.js";
 import type { Sorter } from "../sort.js";
 import { i64, NOTHING, type Code } from "../wasm/code.js";
 import { bind, block, countUp, jumpIf, seq, sequence, times, when } from "../wasm/control.js";
@@ -35,13 +35,13 @@ export class Renamer {
   }
 
   /** `to` starts as a copy of `from`, whose multisets are sorted. */
-  renameState(from: Place, to: Place): Code {
+  renameState(from: PackedPlace, to: PackedPlace): Code {
     const renameAll = this.rename(from, to, 1);
     return when(this.members.anyMoves(), seq(this.relabeller.prepare(), renameAll));
   }
 
   /** `copies` says how many unrolled copies of this code there are. */
-  private rename(from: Place, to: Place, copies: number): Code {
+  private rename(from: PackedPlace, to: PackedPlace, copies: number): Code {
     const { type } = from;
     if (!this.members.affects(type)) return NOTHING;
     if (isSmall(type)) return seq(to.store(this.renamed(type, from.load())), this.resort(to));
@@ -55,7 +55,7 @@ export class Renamer {
       : seq(this.renameSlots(from, to, copies), this.resort(to));
   }
 
-  private resort(place: Place): Code {
+  private resort(place: PackedPlace): Code {
     const { type } = place;
     if (!this.members.affects(type)) return NOTHING;
     if (type.kind === "record") {
@@ -66,7 +66,7 @@ export class Renamer {
     return type.capacity > 1 ? when(place.element(i64(1), isOccupied), sort) : NOTHING;
   }
 
-  private renameSlots(from: Place, to: Place, copies: number): Code {
+  private renameSlots(from: PackedPlace, to: PackedPlace, copies: number): Code {
     const type = from.type as MultisetType;
     if (itemsPerWord(type) === 0) {
       return eachSlot(from, (slot) =>
@@ -85,14 +85,14 @@ export class Renamer {
     );
   }
 
-  private renameArray(from: Place, to: Place, copies: number): Code {
+  private renameArray(from: PackedPlace, to: PackedPlace, copies: number): Code {
     const { members } = this;
     const type = from.type as ArrayType;
     const { index, element } = type;
     const moves = members.affects(index);
     if (!moves && isSmall(element)) return this.renameWords(from, to);
     const [count, limit] = [valueCount(index), unrollLimit(copies)];
-    const renameElement = (source: Place, target: Place): Code =>
+    const renameElement = (source: PackedPlace, target: PackedPlace): Code =>
       seq(
         moves && !(isSmall(element) && members.affects(element))
           ? target.copyFrom(source)
@@ -107,11 +107,13 @@ export class Renamer {
   }
 
   /** A word of zeros names no member, and most of a long queue is empty. */
-  private renameWords(from: Place, to: Place): Code {
+  private renameWords(from: PackedPlace, to: PackedPlace): Code {
     const type = from.type as ArrayType;
     return eachRun(type, UNROLLED_WORDS, ({ count, pieceOf }) => {
       const run: ArrayType = { ...type, index: range(1, count) };
-      const [source, target] = [from, to].map((array) => new Place(run, pieceOf(array).address));
+      const [source, target] = [from, to].map(
+        (array) => new PackedPlace(run, pieceOf(array).address),
+      );
       return when(source.load().ne(0), this.rename(source, target, 1));
     });
   }

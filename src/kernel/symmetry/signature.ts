@@ -6,7 +6,7 @@ import { componentsOf, perType, valueCount } from "../../core/types.js";
 import type { ArrayType, MultisetType, RecordType, Type } from "../../core/types.js";
 import { bitsOf, isSmall, itemsPerWord, maskOf, WORD_BITS, wordsFor } from "../layout.js";
 import { eachSlot, eachSlotIn } from "../multiset.js";
-import type { Place } from "../place.js";
+import type { PackedPlace } from "../place.js";
 import { i32, i64, NOTHING, type Code, type Operand } from "../wasm/code.js";
 import { bind, block, countUp, jumpIf, seq, sequence, times } from "../wasm/control.js";
 import { variable, when } from "../wasm/control.js";
@@ -45,7 +45,7 @@ const sumOf = (each: (add: (term: Code) => Code) => Code): Code =>
   );
 
 /** Adds the facts of a state, whose multisets must be sorted. */
-export function addSignatures(members: Members, ledger: Ledger, state: Place): Code {
+export function addSignatures(members: Members, ledger: Ledger, state: PackedPlace): Code {
   function addFact(bits: Code, hash: Code, parties: readonly Code[], { sums }: Ledger): Code {
     const roleFactor = (role: number): bigint => MIX_FACTOR ** BigInt(role + 1);
     return bind(mix(bits.add(hash)), (fact) =>
@@ -73,7 +73,7 @@ export function addSignatures(members: Members, ledger: Ledger, state: Place): C
     return when(isOwned ? i32(1) : piece.load().ne(0), facts ?? enter(path));
   }
 
-  function visit(place: Place, path: HashedPath): Code {
+  function visit(place: PackedPlace, path: HashedPath): Code {
     const { type } = place;
     const { hash, owners, ledger } = path;
     if (!hasFacts(type, path)) return NOTHING;
@@ -92,7 +92,7 @@ export function addSignatures(members: Members, ledger: Ledger, state: Place): C
     return type.kind === "array" ? visitArray(place, path) : visitMultiset(place, path);
   }
 
-  function visitRecord(place: Place, path: HashedPath): Code {
+  function visitRecord(place: PackedPlace, path: HashedPath): Code {
     const type = place.type as RecordType;
     const typeOf = (at: number): Type => type.fields[at].type;
     const wanted = [...type.fields.keys()].filter((at) => hasFacts(typeOf(at), path));
@@ -108,7 +108,7 @@ export function addSignatures(members: Members, ledger: Ledger, state: Place): C
     return seq(sequence(groups), visitFields(large, path));
   }
 
-  function visitMultiset(place: Place, path: HashedPath): Code {
+  function visitMultiset(place: PackedPlace, path: HashedPath): Code {
     const type = place.type as MultisetType;
     const visitSlot = (slot: Code, { ledger }: HashedPath): Code =>
       place.slot(slot, (element) =>
@@ -133,7 +133,7 @@ export function addSignatures(members: Members, ledger: Ledger, state: Place): C
   }
 
   /** An element of a multiset has no index to tie its fields together, so their hash does that. */
-  function digest(place: Place, hash: Code): Code {
+  function digest(place: PackedPlace, hash: Code): Code {
     const { type } = place;
     if (members.isFlat(type)) {
       const renamed = (bits: Code): Code =>
@@ -146,7 +146,7 @@ export function addSignatures(members: Members, ledger: Ledger, state: Place): C
     return extend(hash, type.kind === "array" ? digestArray(place) : digestMultiset(place));
   }
 
-  function digestArray(place: Place): Code {
+  function digestArray(place: PackedPlace): Code {
     const { index } = place.type as ArrayType;
     const cellAt = (at: Code): Code => at.add(members.shiftOf(members.at(index, at)));
     return sumOf((add) =>
@@ -160,13 +160,13 @@ export function addSignatures(members: Members, ledger: Ledger, state: Place): C
     );
   }
 
-  function digestMultiset(place: Place): Code {
+  function digestMultiset(place: PackedPlace): Code {
     return sumOf((add) =>
       eachSlot(place, (slot) => place.slot(slot, (element) => add(digest(element, i64(0))))),
     );
   }
 
-  function visitWords(place: Place, { hash, owners, ledger }: HashedPath): Code {
+  function visitWords(place: PackedPlace, { hash, owners, ledger }: HashedPath): Code {
     const { words, rest } = place.wholeWords();
     return seq(
       times(words, 2, (at) =>
@@ -176,7 +176,7 @@ export function addSignatures(members: Members, ledger: Ledger, state: Place): C
     );
   }
 
-  function visitArray(place: Place, path: HashedPath): Code {
+  function visitArray(place: PackedPlace, path: HashedPath): Code {
     const type = place.type as ArrayType;
     const total = valueCount(type.index);
     const isUnrolled = total <= unrollLimit(path.copies);

@@ -5,13 +5,13 @@
 import { partStart, valueCount, type ArrayType, type ScalarsetType } from "../../core/types.js";
 import { componentsOf, perType, type Type } from "../../core/types.js";
 import { eachSlot } from "../multiset.js";
-import type { Place } from "../place.js";
+import type { PackedPlace } from "../place.js";
 import { NOTHING, type Code, type Label } from "../wasm/code.js";
 import { jumpIf, seq, sequence, times } from "../wasm/control.js";
 
 /** Jumps if some array in the state has different elements for two members of the set, given as i64s. */
 export function compareElements(
-  state: Place,
+  state: PackedPlace,
   set: ScalarsetType,
   pair: readonly [Code, Code],
   different: Label,
@@ -22,7 +22,7 @@ export function compareElements(
     (type) => startIn(type) !== undefined || componentsOf(type).some(holdsIndexed),
   );
 
-  function visit(place: Place): Code {
+  function visit(place: PackedPlace): Code {
     const { type } = place;
     if (!holdsIndexed(type)) return NOTHING;
     if (type.kind === "record") return sequence(type.fields.map((_, at) => visit(place.field(at))));
@@ -37,7 +37,7 @@ export function compareElements(
     );
   }
 
-  const compare = (array: Place, start: number): Code =>
+  const compare = (array: PackedPlace, start: number): Code =>
     array.element(pair[0].add(start), (first) =>
       array.element(pair[1].add(start), (second) => jumpIf(first.differsFrom(second), different)),
     );

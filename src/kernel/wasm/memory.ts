@@ -33,7 +33,7 @@ export class Address {
 export const at = (pointer: Code | number): Address => new Address(0).plus(pointer);
 
 /** A value of one width at one address. */
-export class Cell extends Code {
+export class MemoryCell extends Code {
   constructor(
     readonly address: Address,
     type: ValueType,
@@ -52,17 +52,19 @@ export class Cell extends Code {
   }
 }
 
-export const byte = (address: Address): Cell => new Cell(address, "i32", [0x2d], [0x3a]);
-export const int = (address: Address): Cell => new Cell(address, "i32", [0x28], [0x36]);
-export const word = (address: Address): Cell => new Cell(address, "i64", [0x29], [0x37]);
-export const vector = (address: Address): Cell =>
-  new Cell(address, "v128", [0xfd, 0x00], [0xfd, 0x0b]);
+export const byte = (address: Address): MemoryCell =>
+  new MemoryCell(address, "i32", [0x2d], [0x3a]);
+export const int = (address: Address): MemoryCell => new MemoryCell(address, "i32", [0x28], [0x36]);
+export const word = (address: Address): MemoryCell =>
+  new MemoryCell(address, "i64", [0x29], [0x37]);
+export const vector = (address: Address): MemoryCell =>
+  new MemoryCell(address, "v128", [0xfd, 0x00], [0xfd, 0x0b]);
 
 const scaled = (index: Code | number, bytes: number): Code => i32(0).coerce(index).mul(bytes);
 
-export const intAt = (array: Address, index: Code | number): Cell =>
+export const intAt = (array: Address, index: Code | number): MemoryCell =>
   int(array.plus(scaled(index, 4)));
-export const wordAt = (array: Address, index: Code | number): Cell =>
+export const wordAt = (array: Address, index: Code | number): MemoryCell =>
   word(array.plus(scaled(index, 8)));
 
 const vectorXor = (a: Code, b: Code): Code => new Code("v128", [a, b, 0xfd, 0x51]);

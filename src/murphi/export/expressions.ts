@@ -8,13 +8,13 @@ import { fitsIn, isSimple, partsOf, splitValue, type SimpleType } from "../../co
 import { reject } from "../../source/diagnostic.js";
 import { isEmpty, occupied } from "./bags.js";
 import { isFixed, isSteady, mayOverwrite } from "./facts.js";
-import { boxOf, type Frame } from "./frame.js";
+import { boxOf, type ExportFrame } from "./frame.js";
 import { quantifierHead, quantifierLoop } from "./loops.js";
 import { frozen, pinned, sequenced, stored } from "./temporaries.js";
 import { applied, bare, loose } from "./text.js";
 
 /** A designator that holds the value, which may be undefined. */
-export function placeText(frame: Frame, written: Expression): string {
+export function placeText(frame: ExportFrame, written: Expression): string {
   const place = frame.resolve(isPure(written) ? written : pinned(frame, written));
   switch (place.kind) {
     case "variable":
@@ -35,12 +35,15 @@ export function placeText(frame: Frame, written: Expression): string {
 }
 
 /** Both peers check an index, even one that they narrow from a union. */
-function indexText(frame: Frame, index: Expression): string {
+function indexText(frame: ExportFrame, index: Expression): string {
   const isNarrowed = !frame.isRumur && index.kind === "convert" && index.type.kind !== "union";
   return valueText(frame, isNarrowed ? index.operand : unconverted(frame, index));
 }
 
-export function slotText(frame: Frame, use: { multiset: Expression; slot: Expression }): string {
+export function slotText(
+  frame: ExportFrame,
+  use: { multiset: Expression; slot: Expression },
+): string {
   const [bag, slot] = [placeText(frame, use.multiset), frame.resolve(use.slot)];
   const [index, { type }] = [valueText(frame, slot), use.multiset];
   const isHeld = slot.kind === "variable" && frame.held.get(slot.variable) === bag;
@@ -49,7 +52,7 @@ export function slotText(frame: Frame, use: { multiset: Expression; slot: Expres
 }
 
 /** Leaves out a conversion that a peer makes by itself when it stores or passes the value. */
-export function unconverted(frame: Frame, value: Expression): Expression {
+export function unconverted(frame: ExportFrame, value: Expression): Expression {
   if (value.kind === "defined") return defined(unconverted(frame, value.operand));
   if (value.kind !== "convert") return value;
   const isWidened = !frame.isRumur && value.operand.type.kind !== "union";
@@ -57,7 +60,7 @@ export function unconverted(frame: Frame, value: Expression): Expression {
 }
 
 /** A simple value for a position in which the peers fail on an undefined one. */
-export function valueText(frame: Frame, written: Expression): string {
+export function valueText(frame: ExportFrame, written: Expression): string {
   const value = frame.resolve(written);
   switch (value.kind) {
     case "literal":
@@ -102,7 +105,7 @@ export function negated(text: string): string {
 }
 
 /** A simple value for a position in which a peer would let an undefined one through. */
-export function definedText(frame: Frame, written: Expression): string {
+export function definedText(frame: ExportFrame, written: Expression): string {
   let value = frame.resolve(written);
   while (value.kind === "defined") value = frame.resolve(value.operand);
   if (!frame.mayBeUndefined(value) || value.kind === "convert") return valueText(frame, value);
@@ -110,11 +113,11 @@ export function definedText(frame: Frame, written: Expression): string {
 }
 
 /** As `valueText`, for a position that no statement can go ahead of. */
-export function closedText(frame: Frame, value: Expression): string {
+export function closedText(frame: ExportFrame, value: Expression): string {
   return frame.attempt(() => valueText(frame, value)) ?? frame.unit.outline(frame, value);
 }
 
-function conversionText(frame: Frame, { operand, type }: ExpressionOf<"convert">): string {
+function conversionText(frame: ExportFrame, { operand, type }: ExpressionOf<"convert">): string {
   const { library } = frame.unit;
   if (type.kind !== "range") {
     const conversion = library.conversion(operand.type as SimpleType, type as SimpleType);
@@ -124,7 +127,7 @@ function conversionText(frame: Frame, { operand, type }: ExpressionOf<"convert">
   return fitsIn(operand.type, type) ? text : applied(library.checked(type), [text]);
 }
 
-function operationText(frame: Frame, value: ExpressionOf<"arithmetic" | "order">): string {
+function operationText(frame: ExportFrame, value: ExpressionOf<"arithmetic" | "order">): string {
   if (!frame.isRumur && ["&", "|", "^", "<<", ">>"].includes(value.operator)) {
     reject(value.span, `CMurphi has no '${value.operator}' on integers; export for Rumur`);
   }
@@ -142,7 +145,7 @@ function widest(value: Expression): Expression {
   return isWidened && value.type.kind === "range" ? value.operand : value;
 }
 
-function undefinedTest(frame: Frame, written: Expression): string {
+function undefinedTest(frame: ExportFrame, written: Expression): string {
   const value = frame.resolve(written);
   if (value.kind === "convert" && fitsIn(value.operand.type, value.type)) {
     return undefinedTest(frame, value.operand);
@@ -151,7 +154,7 @@ function undefinedTest(frame: Frame, written: Expression): string {
   return `isundefined(${placeText(frame, value)})`;
 }
 
-function equalText(frame: Frame, equal: ExpressionOf<"equal">): string {
+function equalText(frame: ExportFrame, equal: ExpressionOf<"equal">): string {
   const sides = sequenced(frame, [equal.left, equal.right]).map((each) => frame.resolve(each));
   const [a, b] = isFixed(sides[0]) || sides[0].kind === "undefined" ? sides.toReversed() : sides;
   if (a.type.kind === "slot" && !frame.isRumur) {
@@ -164,7 +167,11 @@ function equalText(frame: Frame, equal: ExpressionOf<"equal">): string {
   return applied(frame.unit.library.same(a.type), [passedText(frame, a), passedText(frame, b)]);
 }
 
-function simpleEquality(frame: Frame, left: Expression, right: Expression): string | undefined {
+function simpleEquality(
+  frame: ExportFrame,
+  left: Expression,
+  right: Expression,
+): string | undefined {
   const [a, b] = comparable(frame, widest(left), widest(right));
   if (!frame.isRumur && (a.type.kind === "scalarset" || a.type.kind === "union")) {
     // CMurphi itself tolerates undefined values of these types.
@@ -181,7 +188,7 @@ function simpleEquality(frame: Frame, left: Expression, right: Expression): stri
 }
 
 /** CMurphi compares a union with one of its parts directly, but not one part with another. */
-function comparable(frame: Frame, a: Expression, b: Expression): [Expression, Expression] {
+function comparable(frame: ExportFrame, a: Expression, b: Expression): [Expression, Expression] {
   if (frame.isRumur || a.type.kind !== "union") return [a, b];
   const [left, right] = [unconverted(frame, a), unconverted(frame, b)];
   if (left.type.kind === "union") return [a, right];
@@ -190,7 +197,7 @@ function comparable(frame: Frame, a: Expression, b: Expression): [Expression, Ex
   return type === left.type ? [left, { ...b, type, value }] : [a, b];
 }
 
-function memberText(frame: Frame, { operand, part }: ExpressionOf<"isMember">): string {
+function memberText(frame: ExportFrame, { operand, part }: ExpressionOf<"isMember">): string {
   const type = operand.type as SimpleType;
   if (partsOf(type).length === 1) return negated(undefinedTest(frame, operand));
   if (frame.isRumur) {
@@ -200,14 +207,17 @@ function memberText(frame: Frame, { operand, part }: ExpressionOf<"isMember">): 
 }
 
 /** CMurphi evaluates the quantifiers in both arms of a `?:`, and its C++ may not compile. */
-function conditionalText(frame: Frame, value: ExpressionOf<"conditional">): string {
+function conditionalText(frame: ExportFrame, value: ExpressionOf<"conditional">): string {
   if (!frame.isRumur) return placeText(frame, value);
   const condition = valueText(frame, value.condition);
   const [then, otherwise] = [value.then, value.otherwise].map((arm) => closedText(frame, arm));
   return `(${condition} ? ${then} : ${otherwise})`;
 }
 
-function quantifiedText(frame: Frame, value: ExpressionOf<"forall" | "exists" | "count">): string {
+function quantifiedText(
+  frame: ExportFrame,
+  value: ExpressionOf<"forall" | "exists" | "count">,
+): string {
   const { kind, binder, condition } = value;
   if (binder.kind === "choose" && !frame.isRumur) return countText(frame, value, binder.multiset);
   if (binder.kind === "alias" && kind !== "count" && isSteady(binder.variable.target)) {
@@ -226,7 +236,7 @@ function quantifiedText(frame: Frame, value: ExpressionOf<"forall" | "exists" | 
 }
 
 function countText(
-  frame: Frame,
+  frame: ExportFrame,
   { kind, binder, condition, span }: ExpressionOf<"forall" | "exists" | "count">,
   multiset: Expression,
 ): string {
@@ -243,20 +253,20 @@ function countText(
 }
 
 /** An argument for a read-only parameter. Both peers pass an undefined variable on. */
-export function passedText(frame: Frame, written: Expression): string {
+export function passedText(frame: ExportFrame, written: Expression): string {
   const value = frame.resolve(written);
   const isComputed = isSimple(value.type) && !frame.mayBeUndefined(value);
   return isComputed ? definedText(frame, unconverted(frame, value)) : placeText(frame, value);
 }
 
 /** Whether the output may pass it to a `var` parameter. */
-export function isAssignable(frame: Frame, place: Expression): boolean {
+export function isAssignable(frame: ExportFrame, place: Expression): boolean {
   const root = rootVariable(place);
   return isWritable(place) || (root !== undefined && frame.unit.isByReference(root));
 }
 
 export function callText(
-  frame: Frame,
+  frame: ExportFrame,
   { routine, args }: { routine: Routine; args: readonly Expression[] },
 ): string {
   const name = frame.unit.routineName(routine);
@@ -272,7 +282,12 @@ export function callText(
   return applied(name, texts);
 }
 
-function argumentText(frame: Frame, callee: Routine, to: Parameter, value: Expression): string {
+function argumentText(
+  frame: ExportFrame,
+  callee: Routine,
+  to: Parameter,
+  value: Expression,
+): string {
   if (frame.unit.isByReference(to)) {
     return placeText(frame, isAssignable(frame, value) ? value : stored(frame, value));
   }

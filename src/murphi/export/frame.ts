@@ -23,10 +23,10 @@ export interface Unit {
   isByReference(variable: Variable): boolean;
   routineName(routine: Routine): string;
   markName(mark: Mark): string;
-  writeBlock(frame: Frame, block: Block): void;
-  writeStore(frame: Frame, target: string, value: Expression): void;
+  writeBlock(frame: ExportFrame, block: Block): void;
+  writeStore(frame: ExportFrame, target: string, value: Expression): void;
   /** A call of a new function that computes a defined, simple value. */
-  outline(frame: Frame, value: Expression): string;
+  outline(frame: ExportFrame, value: Expression): string;
 }
 
 /** No peer returns an undefined simple value, so such a result travels in a record. */
@@ -37,7 +37,7 @@ export function boxOf(unit: Unit, routine: Routine): Type | undefined {
   return { kind: "record", name, fields: [{ name: "value", type }] };
 }
 
-export class Frame {
+export class ExportFrame {
   lines: string[] = [];
   readonly locals: string[] = [];
   /** Each variable's name, or the expression that is written in its stead. */

@@ -5,11 +5,11 @@ import type { Binder, Block, Expression, ExpressionOf, Statement } from "../../c
 import * as build from "../../core/statements.js";
 import { range } from "../../core/types.js";
 import { reject } from "../../source/diagnostic.js";
-import type { Frame } from "./frame.js";
+import type { ExportFrame } from "./frame.js";
 import { frozen } from "./temporaries.js";
 
 /** What follows the variable's name in a `for`, `forall` or `ruleset`, where one will do. */
-export function quantifierHead(frame: Frame, binder: Binder): string | undefined {
+export function quantifierHead(frame: ExportFrame, binder: Binder): string | undefined {
   if (binder.kind === "alias") return undefined;
   if (binder.kind !== "steps") return `: ${frame.unit.types.name(binder.variable.type)}`;
   const values = value.fixedValues(binder);
@@ -19,14 +19,14 @@ export function quantifierHead(frame: Frame, binder: Binder): string | undefined
   return ` := ${first} to ${first + step * (count - 1)}${step === 1 ? "" : ` by ${step}`}`;
 }
 
-export function checkOrder(frame: Frame, { variable: { span, type, name } }: Binder): void {
+export function checkOrder(frame: ExportFrame, { variable: { span, type, name } }: Binder): void {
   if (frame.isRumur || frame.unit.types.keepsOrder(type)) return;
   reject(span, `CMurphi would take '${name}' through the parts of its union in another order`);
 }
 
 /** Computes a quantifier with a loop, and gives the local that then holds its value. */
 export function quantifierLoop(
-  frame: Frame,
+  frame: ExportFrame,
   { kind, binder, condition, span, type }: ExpressionOf<"forall" | "exists" | "count">,
 ): Expression {
   const [result] = frame.temporary(span, type, kind === "count" ? "count" : "holds");
@@ -43,7 +43,11 @@ export function quantifierLoop(
 }
 
 /** A loop over computed bounds as a `while`. */
-export function steppingLoop(frame: Frame, binder: Binder & { kind: "steps" }, body: Block): Block {
+export function steppingLoop(
+  frame: ExportFrame,
+  binder: Binder & { kind: "steps" },
+  body: Block,
+): Block {
   const { span, name, type } = binder.variable;
   const { steps } = binder;
   const number = (constant: number): Expression => value.integer(span, constant);

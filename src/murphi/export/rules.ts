@@ -9,7 +9,7 @@ import { reject } from "../../source/diagnostic.js";
 import { isEmpty, sorter } from "./bags.js";
 import { closedText, placeText } from "./expressions.js";
 import { isFixed, isSteady, mayRemove } from "./facts.js";
-import { Frame, type Unit } from "./frame.js";
+import { ExportFrame, type Unit } from "./frame.js";
 import { writeAlias, writeBlock } from "./statements.js";
 import { bare, bodyLines, indent, loose, quoted } from "./text.js";
 
@@ -20,7 +20,7 @@ const surround = (heads: readonly string[], lines: string[]): string[] =>
   heads.reduceRight((inner, head) => [head, ...indent(inner), "end;"], lines);
 
 /** Neither peer compiles a ruleset with steps, so one ranges over the values or their positions. */
-function rulesetHead(frame: Frame, binder: Binder): string {
+function rulesetHead(frame: ExportFrame, binder: Binder): string {
   const { variable } = binder;
   const { name, span } = variable;
   const head = (over: Variable, type: Type): string => {
@@ -39,7 +39,7 @@ function rulesetHead(frame: Frame, binder: Binder): string {
 }
 
 /** The lines that open a rule's binders, and the tests that go ahead of its guard. */
-function openBinders(frame: Frame, binders: readonly Binder[]): [string[], string[]] {
+function openBinders(frame: ExportFrame, binders: readonly Binder[]): [string[], string[]] {
   const [heads, tests]: [string[], string[]] = [[], []];
   for (const [at, binder] of binders.entries()) {
     if (binder.kind === "alias") {
@@ -76,7 +76,7 @@ function withAliases(binders: readonly Binder[], test: Expression): Expression {
   }, test);
 }
 
-function ruleBody(frame: Frame, { binders, body }: Rule): string[] {
+function ruleBody(frame: ExportFrame, { binders, body }: Rule): string[] {
   const { unit } = frame;
   const changed = frame.isRumur ? [...effectsOf(body.statements).changed] : [];
   frame.epilogue = changed
@@ -95,7 +95,7 @@ function ruleBody(frame: Frame, { binders, body }: Rule): string[] {
 /** `priority` is written after the keyword. */
 export function ruleLines(unit: Unit, rule: Rule, priority: string): string[] {
   if (!hasInstances(rule.binders)) return [];
-  const frame = new Frame(unit);
+  const frame = new ExportFrame(unit);
   const [heads, tests] = openBinders(frame, rule.binders);
   const { guard } = rule;
   const isTrue = guard.kind === "literal" && guard.value === 1;
@@ -116,7 +116,7 @@ export function startLines(unit: Unit, start: Rule): string[] {
     reject(start.guard.span, "a start state in Murphi cannot have a guard");
   }
   if (!hasInstances(start.binders)) return [];
-  const frame = new Frame(unit);
+  const frame = new ExportFrame(unit);
   const sets = start.binders.filter(({ kind }) => kind !== "alias");
   const heads = sets.map((binder) => rulesetHead(frame, binder));
   const head = `startstate ${quoted(unit.dialect, start.name)}`;
@@ -134,7 +134,7 @@ export function propertyLines(unit: Unit, property: Property): string[] {
   // Only liveness tells its instances apart.
   const sets: Binder[] = kind === "liveness" ? binders.filter((each) => each.kind !== "alias") : [];
   if (!hasInstances(sets)) return [];
-  const frame = new Frame(unit);
+  const frame = new ExportFrame(unit);
   const heads = sets.map((binder) => rulesetHead(frame, binder));
   const inner = binders.filter((binder) => !sets.includes(binder));
   const test = closedText(

@@ -11,17 +11,17 @@ import { isEmpty } from "./bags.js";
 import { callText, closedText, isAssignable, negated, passedText } from "./expressions.js";
 import { placeText, slotText, valueText } from "./expressions.js";
 import { isFixed, isSteady, mayRemove } from "./facts.js";
-import type { Frame } from "./frame.js";
+import type { ExportFrame } from "./frame.js";
 import { checkOrder, quantifierHead, steppingLoop } from "./loops.js";
 import { clearLines, writeAdd, writeAssign, writeReturn, writeStore } from "./stores.js";
 import { frozen, pinned, stored } from "./temporaries.js";
 import { applied, bare, quoted } from "./text.js";
 
-export function writeBlock(frame: Frame, block: Block): void {
+export function writeBlock(frame: ExportFrame, block: Block): void {
   for (const statement of block) writeStatement(frame, statement);
 }
 
-function writeStatement(frame: Frame, statement: Statement): void {
+function writeStatement(frame: ExportFrame, statement: Statement): void {
   const { span } = statement;
   switch (statement.kind) {
     case "assign":
@@ -66,17 +66,17 @@ function writeStatement(frame: Frame, statement: Statement): void {
 }
 
 /** Keeps the side effects and failures of a value that is not needed. */
-function evaluate(frame: Frame, value: Expression): void {
+function evaluate(frame: ExportFrame, value: Expression): void {
   if (!isFixed(value) && !isSteady(value)) stored(frame, value);
 }
 
-function writeRemove(frame: Frame, remove: StatementOf<"remove">): void {
+function writeRemove(frame: ExportFrame, remove: StatementOf<"remove">): void {
   const multiset = isPure(remove.multiset) ? remove.multiset : pinned(frame, remove.multiset);
   if (frame.isRumur) return frame.emit(`undefine ${slotText(frame, { ...remove, multiset })};`);
   frame.emit(`multisetremove(${valueText(frame, remove.slot)}, ${placeText(frame, multiset)});`);
 }
 
-function writeCheck(frame: Frame, { condition, failure, name }: StatementOf<"check">): void {
+function writeCheck(frame: ExportFrame, { condition, failure, name }: StatementOf<"check">): void {
   const message = quoted(frame.unit.dialect, name);
   if (condition.kind === "literal" && condition.value === 1) return;
   const test = valueText(frame, condition);
@@ -85,7 +85,7 @@ function writeCheck(frame: Frame, { condition, failure, name }: StatementOf<"che
   frame.emit(`if ${bare(negated(test))} then error ${message}; end;`);
 }
 
-function writeIf(frame: Frame, branches: readonly Branch[], otherwise: Block): void {
+function writeIf(frame: ExportFrame, branches: readonly Branch[], otherwise: Block): void {
   if (branches.length === 0) return writeBlock(frame, otherwise);
   for (const [at, { condition, body }] of branches.entries()) {
     const write = (): string => valueText(frame, condition);
@@ -98,12 +98,12 @@ function writeIf(frame: Frame, branches: readonly Branch[], otherwise: Block): v
   writeElse(frame, otherwise);
 }
 
-function writeElse(frame: Frame, otherwise: Block): void {
+function writeElse(frame: ExportFrame, otherwise: Block): void {
   if (otherwise.length > 0) frame.nest("else", () => writeBlock(frame, otherwise));
   frame.emit("end;");
 }
 
-function writeSwitch(frame: Frame, statement: StatementOf<"switch">): void {
+function writeSwitch(frame: ExportFrame, statement: StatementOf<"switch">): void {
   const { subject, otherwise, span } = statement;
   const cases = statement.cases.filter(({ labels }) => labels.length > 0);
   const all = cases.flatMap(({ labels }) => labels);
@@ -128,7 +128,10 @@ function writeSwitch(frame: Frame, statement: StatementOf<"switch">): void {
   writeIf(frame, branches, otherwise);
 }
 
-function writeWhile(frame: Frame, { condition, body, limit, span }: StatementOf<"while">): void {
+function writeWhile(
+  frame: ExportFrame,
+  { condition, body, limit, span }: StatementOf<"while">,
+): void {
   const isCounted = limit < DEFAULT_LOOP_LIMIT[frame.unit.dialect];
   const turns = isCounted && frame.temporary(span, range(0, limit), "turns")[1];
   if (turns) frame.emit(`${turns} := 0;`);
@@ -142,7 +145,7 @@ function writeWhile(frame: Frame, { condition, body, limit, span }: StatementOf<
   frame.nest(`while ${bare(closedText(frame, condition))} do`, turn, "end;");
 }
 
-function writeBind(frame: Frame, statement: StatementOf<"bind">): void {
+function writeBind(frame: ExportFrame, statement: StatementOf<"bind">): void {
   const { binder, body } = statement;
   const write = (): void => writeBlock(frame, body);
   if (binder.kind === "alias") return writeAlias(frame, binder.variable, write);
@@ -155,7 +158,7 @@ function writeBind(frame: Frame, statement: StatementOf<"bind">): void {
   frame.within(binder.variable, (name) => frame.nest(`for ${name}${head} do`, write, "end;"));
 }
 
-export function writeAlias(frame: Frame, variable: Alias, write: () => void): void {
+export function writeAlias(frame: ExportFrame, variable: Alias, write: () => void): void {
   const { target } = variable;
   if (isPlace(target) && isAssignable(frame, target)) {
     const text = placeText(frame, target);
@@ -169,7 +172,7 @@ export function writeAlias(frame: Frame, variable: Alias, write: () => void): vo
   write();
 }
 
-function writeSlotLoop(frame: Frame, binder: Choice, body: Block): void {
+function writeSlotLoop(frame: ExportFrame, binder: Choice, body: Block): void {
   const { variable, multiset } = binder;
   const loop = (bag: string): void =>
     frame.within(variable, (name) => {
@@ -184,7 +187,7 @@ function writeSlotLoop(frame: Frame, binder: Choice, body: Block): void {
   writeAlias(frame, fixed, () => loop(placeText(frame, read(fixed.span, fixed))));
 }
 
-function writeRemoveWhere(frame: Frame, binder: Choice, body: Block): void {
+function writeRemoveWhere(frame: ExportFrame, binder: Choice, body: Block): void {
   const { variable, multiset } = binder;
   const [only] = body;
   const isFilter = only?.kind === "if" && only.branches.length === 1 && only.otherwise.length === 0;

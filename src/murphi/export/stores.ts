@@ -11,15 +11,15 @@ import { adder } from "./bags.js";
 import { callText, definedText, passedText, placeText } from "./expressions.js";
 import { unconverted, valueText } from "./expressions.js";
 import { isSteady } from "./facts.js";
-import { boxOf, type Frame } from "./frame.js";
+import { boxOf, type ExportFrame } from "./frame.js";
 import { frozen, pinned, stored } from "./temporaries.js";
 import { applied, bare } from "./text.js";
 
 /** A value that must be defined, for a position in which only Rumur checks that. */
-const checkedText = (frame: Frame, value: Expression): string =>
+const checkedText = (frame: ExportFrame, value: Expression): string =>
   bare((frame.isRumur ? valueText : definedText)(frame, value));
 
-export function writeStore(frame: Frame, target: string, written: Expression): void {
+export function writeStore(frame: ExportFrame, target: string, written: Expression): void {
   const value = frame.resolve(written);
   if (value.kind === "undefined") return frame.emit(`undefine ${target};`);
   if (value.kind === "conditional") {
@@ -36,7 +36,7 @@ export function writeStore(frame: Frame, target: string, written: Expression): v
 }
 
 /** Stores a simple value that may be undefined. */
-function writeCopy(frame: Frame, target: string, value: Expression): void {
+function writeCopy(frame: ExportFrame, target: string, value: Expression): void {
   const origin = value.kind === "convert" ? value.operand : value;
   const source = isPlace(origin) && isPure(origin) ? origin : pinned(frame, origin);
   const copied = unconverted(
@@ -53,16 +53,16 @@ function writeCopy(frame: Frame, target: string, value: Expression): void {
 }
 
 /** The core evaluates a value before the place that receives it. */
-function valueFirst(frame: Frame, value: Expression, target: Expression): Expression {
+function valueFirst(frame: ExportFrame, value: Expression, target: Expression): Expression {
   return isSteady(target) || (isPure(value) && isPure(target)) ? value : frozen(frame, value);
 }
 
-export function writeAssign(frame: Frame, { target, value }: StatementOf<"assign">): void {
+export function writeAssign(frame: ExportFrame, { target, value }: StatementOf<"assign">): void {
   const source = valueFirst(frame, value, target);
   writeStore(frame, placeText(frame, target), source);
 }
 
-export function writeAdd(frame: Frame, { multiset, value, span }: StatementOf<"add">): void {
+export function writeAdd(frame: ExportFrame, { multiset, value, span }: StatementOf<"add">): void {
   const type = multiset.type as MultisetType;
   const item = valueFirst(frame, value, multiset);
   if (frame.isRumur) {
@@ -77,7 +77,7 @@ export function writeAdd(frame: Frame, { multiset, value, span }: StatementOf<"a
   frame.emit(`multisetadd(${text}, ${placeText(frame, multiset)});`);
 }
 
-export function writeReturn(frame: Frame, { value, span }: StatementOf<"return">): void {
+export function writeReturn(frame: ExportFrame, { value, span }: StatementOf<"return">): void {
   if (!value) return frame.emit(...frame.epilogue, "return;");
   const box = frame.routine && boxOf(frame.unit, frame.routine);
   if (!box) return frame.emit(`return ${resultText(frame, value)};`);
@@ -86,7 +86,7 @@ export function writeReturn(frame: Frame, { value, span }: StatementOf<"return">
   frame.emit(`return ${name};`);
 }
 
-function resultText(frame: Frame, value: Expression): string {
+function resultText(frame: ExportFrame, value: Expression): string {
   if (!isSimple(value.type)) return placeText(frame, value);
   const plain = unconverted(frame, value);
   // The C++ that CMurphi writes cannot return an object of another type.
@@ -97,7 +97,7 @@ function resultText(frame: Frame, value: Expression): string {
   return isDirect ? checkedText(frame, plain) : placeText(frame, stored(frame, value));
 }
 
-export function clearLines(frame: Frame, span: Span, target: string, type: Type): string[] {
+export function clearLines(frame: ExportFrame, span: Span, target: string, type: Type): string[] {
   const { library, types } = frame.unit;
   if (type.kind === "multiset") return [`undefine ${target};`];
   const isOdd = (each: Type): boolean => isSymbolic(each) && each.kind !== "enum";

@@ -5,10 +5,10 @@ import { defined, field } from "../../core/expressions.js";
 import type { Expression } from "../../core/model.js";
 import { enclosingPlace } from "../../core/places.js";
 import { isFixed } from "./facts.js";
-import { boxOf, type Frame } from "./frame.js";
+import { boxOf, type ExportFrame } from "./frame.js";
 
 /** Evaluates a value now, and gives the place that then holds it. */
-export function stored(frame: Frame, value: Expression): Expression {
+export function stored(frame: ExportFrame, value: Expression): Expression {
   const box = value.kind === "call" && boxOf(frame.unit, value.routine);
   const [local, name] = frame.temporary(value.span, box || value.type);
   frame.unit.writeStore(frame, name, box ? { ...value, type: box } : value);
@@ -16,20 +16,23 @@ export function stored(frame: Frame, value: Expression): Expression {
 }
 
 /** Evaluates a value now, unless it is the same at any time. */
-export function frozen(frame: Frame, value: Expression): Expression {
+export function frozen(frame: ExportFrame, value: Expression): Expression {
   if (isFixed(value) || value.kind === "undefined") return value;
   const local = stored(frame, value);
   return frame.mayBeUndefined(value) ? local : defined(local);
 }
 
 /** Operands that give the same values in whichever order a peer evaluates them. */
-export function sequenced(frame: Frame, operands: readonly Expression[]): readonly Expression[] {
+export function sequenced(
+  frame: ExportFrame,
+  operands: readonly Expression[],
+): readonly Expression[] {
   const isSafe = operands.filter((each) => !isFixed(each)).length < 2 || operands.every(isPure);
   return isSafe ? operands : operands.map((operand) => frozen(frame, operand));
 }
 
 /** The same place, with its indices evaluated now. */
-export function pinned(frame: Frame, written: Expression): Expression {
+export function pinned(frame: ExportFrame, written: Expression): Expression {
   const place = frame.resolve(written);
   if (frame.elements.has(place)) return place;
   const outer = enclosingPlace(place);

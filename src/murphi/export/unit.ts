@@ -17,7 +17,7 @@ import { reject } from "../../source/diagnostic.js";
 import type { Dialect } from "../dialect.js";
 import { isAssignable, passedText, placeText } from "./expressions.js";
 import { mayOverwrite, Undefinedness } from "./facts.js";
-import { boxOf, Frame, type Unit } from "./frame.js";
+import { boxOf, ExportFrame, type Unit } from "./frame.js";
 import { Library } from "./library.js";
 import { writeBlock } from "./statements.js";
 import { writeStore } from "./stores.js";
@@ -66,7 +66,7 @@ export class ModelUnit implements Unit {
 
   routineName(routine: Routine): string {
     return this.once(routine, routine.name, () => {
-      const frame = new Frame(this, routine);
+      const frame = new ExportFrame(this, routine);
       const parameters = routine.parameters.map((each) => {
         const type = this.types.name(each.type);
         return `${this.isByReference(each) ? "var " : ""}${frame.bind(each)}: ${type}`;
@@ -83,13 +83,13 @@ export class ModelUnit implements Unit {
   /** Rumur counts each cover statement apart, so all uses of a mark go through one. */
   markName(mark: Mark): string {
     return this.once(mark, `cover_${mark.name.slice(0, 40)}`, () => {
-      const hit = new Frame(this).fresh("hit");
+      const hit = new ExportFrame(this).fresh("hit");
       const body = [`cover ${hit} ${quoted(this.dialect, mark.name)};`];
       return { parameters: [`${hit}: boolean`], body };
     });
   }
 
-  outline(caller: Frame, value: Expression): string {
+  outline(caller: ExportFrame, value: Expression): string {
     if (someNode([value], (node) => isCall(node) && this.unfinished.has(node.routine))) {
       reject(value.span, "Murphi cannot make this recursive call here; give it its own statement");
     }
@@ -99,7 +99,7 @@ export class ModelUnit implements Unit {
     const needsPlaces = !isPure(value) || someNode([value], passesPlaces);
     const isVar = (input: Input): boolean => needsPlaces && isAssignable(caller, input);
     const name = this.once(value, "evaluate", () => {
-      const frame = new Frame(this);
+      const frame = new ExportFrame(this);
       const parameters = inputs.map((input) => {
         const type = this.types.name(input.type);
         const local = input.kind === "slot" ? frame.fresh("item") : frame.bind(input.variable);

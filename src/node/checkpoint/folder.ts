@@ -7,7 +7,7 @@ import { together } from "../../explore/ranks/team.js";
 import {
   type CheckpointFolder,
   type CheckpointRequest,
-  type Frame,
+  type CheckpointFrame,
   type Identity,
   type Recheck,
   type SavedSearch,
@@ -127,11 +127,11 @@ class Folder implements CheckpointFolder {
     this.log.skip(this.manifest.outdated?.logs.at(this.team.rank)?.length ?? 0);
   }
 
-  next(): Frame {
+  next(): CheckpointFrame {
     return this.log.next();
   }
 
-  append(frame: Frame): void {
+  append(frame: CheckpointFrame): void {
     if (this.writeFailure) return;
     try {
       this.writing(() => this.log.append(frame));

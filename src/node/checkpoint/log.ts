@@ -2,7 +2,7 @@
 // one that is unused, and its length) and then its bytes.
 
 import { closeSync, constants, fsyncSync, ftruncateSync, openSync } from "node:fs";
-import type { Frame } from "../../host/checkpoints.js";
+import type { CheckpointFrame } from "../../host/checkpoints.js";
 import { Hasher } from "../../kernel/byte-hash.js";
 import { readAll, writeAll } from "../disk.js";
 
@@ -52,7 +52,7 @@ export class Log {
   }
 
   /** The next frame of what was scanned. */
-  next(): Frame {
+  next(): CheckpointFrame {
     const header = new Uint32Array(HEADER_BYTES / 4);
     this.fill(new Uint8Array(header.buffer));
     const [kind, , length] = header;
@@ -68,7 +68,7 @@ export class Log {
     return bytes;
   }
 
-  append({ kind, bytes }: Frame): void {
+  append({ kind, bytes }: CheckpointFrame): void {
     for (const part of [new Uint8Array(Uint32Array.of(kind, 0, bytes.length).buffer), bytes]) {
       writeAll(this.file, part, this.length);
       this.hasher.update(part);

@@ -4,7 +4,7 @@
 // The confinement only ever errs towards allowing more: what an edit has added, spelt anew or made
 // ambiguous is left free. So if the search finds no failure, the execution is really gone.
 
-import type { Label, Recording, SavedStep } from "../../result/saved-trace.js";
+import type { StepLabel, Recording, SavedStep } from "../../result/saved-trace.js";
 import { edgesInOrder, outgoingEdges } from "../graph.js";
 import {
   actionsOf,
@@ -84,7 +84,7 @@ const numberIn = (text = ""): bigint | undefined =>
   /^-?\d+$/.test(text) ? BigInt(text) : undefined;
 
 /** The edge that a saved instruction stands for, if exactly one edge is still written like it. */
-function surely(saved: SavedSteps, step: Label): Edge | undefined {
+function surely(saved: SavedSteps, step: StepLabel): Edge | undefined {
   const namesakes = saved.indexes[saved.processOf(step)].namesakes(step);
   return namesakes.length === 1 ? namesakes[0] : undefined;
 }
@@ -93,7 +93,7 @@ function surely(saved: SavedSteps, step: Label): Edge | undefined {
 function edgesTaken(
   process: Process,
   saved: SavedSteps,
-  steps: readonly Label[],
+  steps: readonly StepLabel[],
   at: number,
 ): Edge[] {
   const index = saved.indexes[at];
@@ -115,7 +115,7 @@ function edgesTaken(
   // If a saved step has become unreachable, then an edit added one of the removed branches, so all
   // are kept.
   const reachable = new Set(edgesInOrder({ ...process, edges }));
-  const isCutOff = (step: Label): boolean => {
+  const isCutOff = (step: StepLabel): boolean => {
     const namesakes = index.namesakes(step);
     return namesakes.length > 0 && !namesakes.some((edge) => reachable.has(edge));
   };

@@ -2,7 +2,7 @@
 // New instructions run as early as they can, the memory model adds the events that they need, and a
 // saved event that is impossible is left out.
 
-import type { Label } from "../../result/saved-trace.js";
+import type { StepLabel } from "../../result/saved-trace.js";
 import { outgoingEdges } from "../graph.js";
 import { variablesOf, type Edge } from "../program.js";
 import type { StepChoice, MachineState, PlainMachine, SystemEvent, PlayedStep } from "./machine.js";
@@ -51,7 +51,7 @@ export class Follower {
   }
 
   /** The ways to take a saved step, or why there is none. */
-  follow(path: PartialRun, step: Label): PartialRun[] | Blocked {
+  follow(path: PartialRun, step: StepLabel): PartialRun[] | Blocked {
     const process = this.saved.processOf(step);
     const here = this.outgoing[process][path.now.counters[process]];
     if (isEvent(step)) {
@@ -77,7 +77,7 @@ export class Follower {
     path: PartialRun,
     process: number,
     isUnderWay: boolean,
-    upcoming?: Label,
+    upcoming?: StepLabel,
   ): { onward: PartialRun[]; mayStay: boolean } {
     const node = path.now.counters[process];
     const here = this.outgoing[process][node];
@@ -87,7 +87,7 @@ export class Follower {
     const onward = here
       .filter((edge) =>
         meant.includes(edge)
-          ? isLost && index.namesakes(upcoming as Label).length > 0
+          ? isLost && index.namesakes(upcoming as StepLabel).length > 0
           : isLost || isSilent(edge),
       )
       .map((edge) => this.execute(path, process, edge))
@@ -123,7 +123,7 @@ export class Follower {
     return turn instanceof Blocked ? turn : { now: turn.next, turn, before: path };
   }
 
-  private savedEvent(path: PartialRun, process: number, step: Label): PartialRun {
+  private savedEvent(path: PartialRun, process: number, step: StepLabel): PartialRun {
     const kind = step.rule as SystemEvent["kind"];
     return this.event(path, process, { kind, variable: this.saved.variableOf(step) });
   }

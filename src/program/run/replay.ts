@@ -2,7 +2,7 @@
 
 import { MAX_RUNS, type Replayed } from "../../result/replay.js";
 import type { Failure } from "../../result/result.js";
-import type { Label, Recording } from "../../result/saved-trace.js";
+import type { StepLabel, Recording } from "../../result/saved-trace.js";
 import { isWithin } from "../program.js";
 import { badFinal, finalGoal, type Specification } from "../specification.js";
 import { Follower, turnsOf, type PartialRun } from "./follower.js";
@@ -79,7 +79,7 @@ export function replayRun(
 function settle(
   follower: Follower,
   paths: readonly PartialRun[],
-  upcoming: readonly (Label | undefined)[],
+  upcoming: readonly (StepLabel | undefined)[],
   destinations: readonly (number | undefined)[],
 ): { visited: PartialRun[]; resting: PartialRun[] } {
   const keyOf = ({ now }: PartialRun): string =>
@@ -102,7 +102,7 @@ function settle(
   return { visited: [...visited.values()], resting };
 }
 
-function startOf(machine: PlainMachine, saved?: Label): MachineState | Blocked {
+function startOf(machine: PlainMachine, saved?: StepLabel): MachineState | Blocked {
   const { program } = machine;
   const values = program.cells.map(({ initial, domain }, cell) => {
     const text = saved?.arguments[pathOf(program, cell)] ?? "";

@@ -1,10 +1,10 @@
 // Which edges of a program the steps of a trace mean. The program may have been edited since.
 
-import type { Label } from "../../result/saved-trace.js";
+import type { StepLabel } from "../../result/saved-trace.js";
 import type { Edge, Program } from "../program.js";
 import { accessOf } from "./record.js";
 
-export const isEvent = ({ arguments: { variable } }: Label): boolean => variable !== undefined;
+export const isEvent = ({ arguments: { variable } }: StepLabel): boolean => variable !== undefined;
 
 export const isTest = ({ instruction }: Edge): boolean =>
   instruction.kind === "local" && instruction.assignments.length === 0;
@@ -43,12 +43,12 @@ export class EdgeIndex {
   }
 
   /** The edges that are still written as the saved instruction was. */
-  namesakes({ rule, arguments: { access, outcome } }: Label): readonly Edge[] {
+  namesakes({ rule, arguments: { access, outcome } }: StepLabel): readonly Edge[] {
     return this.byKey.get(keyOf(rule, access, outcome)) ?? [];
   }
 
   /** A saved instruction can mean an edge with its access, or else its text, or else any test. */
-  canMean(step: Label, edge: Edge): boolean {
+  canMean(step: StepLabel, edge: Edge): boolean {
     const { access, outcome } = step.arguments;
     if (access) return accessOf(this.program, edge) === access;
     const isNamesake = isAlike(edge.text, step.rule);
@@ -56,7 +56,7 @@ export class EdgeIndex {
     return this.mayBeAnyTest(step) && isTest(edge) && !(isNamesake && edge.outcome);
   }
 
-  hasMeaning(step: Label): boolean {
+  hasMeaning(step: StepLabel): boolean {
     const { access } = step.arguments;
     if (access) return this.accesses.has(access);
     if (this.namesakes(step).length > 0) return true;
@@ -67,7 +67,7 @@ export class EdgeIndex {
    * Writing a fence can turn a pointer access into explicit tests, so its saved test may match any
    * test.
    */
-  private mayBeAnyTest(step: Label): boolean {
+  private mayBeAnyTest(step: StepLabel): boolean {
     const { outcome } = step.arguments;
     return !!outcome && (outcome.startsWith("aims") || this.namesakes(step).length === 0);
   }
@@ -81,7 +81,7 @@ export class SavedSteps {
 
   constructor(
     program: Program,
-    readonly steps: readonly Label[],
+    readonly steps: readonly StepLabel[],
   ) {
     const { processes, cells } = program;
     this.indexes = processes.map(({ edges }) => new EdgeIndex(program, edges));
@@ -94,18 +94,18 @@ export class SavedSteps {
   }
 
   /** -1 if the program has no such process. */
-  processOf({ arguments: { process } }: Label): number {
+  processOf({ arguments: { process } }: StepLabel): number {
     return this.processes.get(process) ?? -1;
   }
 
   /** -1 if the program has no such variable. */
-  variableOf({ arguments: { variable } }: Label): number {
+  variableOf({ arguments: { variable } }: StepLabel): number {
     return this.variables.get(variable) ?? -1;
   }
 
   /** The saved instructions of each process, in order. */
-  instructions(): Label[][] {
-    const lists = this.indexes.map((): Label[] => []);
+  instructions(): StepLabel[][] {
+    const lists = this.indexes.map((): StepLabel[] => []);
     for (const step of this.steps) if (!isEvent(step)) lists[this.processOf(step)].push(step);
     return lists;
   }

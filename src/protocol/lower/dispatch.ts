@@ -7,7 +7,7 @@ import type { Annotations } from "../check/checked.js";
 import type { Position } from "../chip/controller.js";
 import { all, not, ranging, some } from "../chip/values.js";
 import type { Row } from "../spec/specification.js";
-import type { Entry, Event } from "../spec/table.js";
+import type { TableEntry, Event } from "../spec/table.js";
 import { withName, type Context } from "./context.js";
 import { lower, lowerTest } from "./expressions.js";
 import { domainOf } from "./quantifiers.js";
@@ -38,7 +38,7 @@ export function matchesOn(context: Context, event: Event): Match[] {
   const settled = new Set<string>();
   let conditional: Earlier[] = [];
 
-  return controller.table.entries(event).flatMap(({ row, states: written }: Entry) => {
+  return controller.table.entries(event).flatMap(({ row, states: written }: TableEntry) => {
     const states = written.filter((state) => !settled.has(state));
     if (states.length === 0) return [];
     const notes = context.definitions.checked.on(row, event.name);

@@ -8,7 +8,7 @@ import type { Rule } from "../../core/model.js";
 import { stateType } from "../../core/places.js";
 import { describeValue, valueCount, type SimpleType } from "../../core/types.js";
 import type { Replayed } from "../../result/replay.js";
-import type { Label } from "../../result/saved-trace.js";
+import type { StepLabel } from "../../result/saved-trace.js";
 import { spellArguments } from "../../trace/narrator.js";
 import { agree, checksIn, parametersOf } from "../../trace/vocabulary.js";
 import type { Signature, Vocabulary } from "../../trace/vocabulary.js";
@@ -83,13 +83,13 @@ function stepKindsOf({ chip }: Protocol, { binders }: Rule, origin: Origin): Ste
   );
 }
 
-function envelopeOf({ chip }: Protocol, { event }: Origin, letter: Letter): Label["arguments"] {
+function envelopeOf({ chip }: Protocol, { event }: Origin, letter: Letter): StepLabel["arguments"] {
   const { address } = chip.shape;
   const hasBlock = valueCount(address) > 1 && !event.isCommon;
   return { from: letter.sender, ...(hasBlock && { block: describeValue(address, letter.block) }) };
 }
 
-function labelOf(protocol: Protocol, { rule, args }: Firing): Label {
+function labelOf(protocol: Protocol, { rule, args }: Firing): StepLabel {
   const origin = protocol.origins.get(rule);
   if (!origin) return { rule: rule.name, arguments: spellArguments(args, spellValue) };
   const { slot: _, self, ...others } = args;
@@ -103,7 +103,12 @@ function labelOf(protocol: Protocol, { rule, args }: Firing): Label {
   };
 }
 
-function obstacle(protocol: Protocol, stepKind: StepKind, label: Label, state: Snapshot): string {
+function obstacle(
+  protocol: Protocol,
+  stepKind: StepKind,
+  label: StepLabel,
+  state: Snapshot,
+): string {
   const { origin, self } = stepKind;
   const { controller, event, queue } = origin;
   const { address } = protocol.chip.shape;

@@ -24,7 +24,7 @@ export interface Event {
 export const isForCore = ({ kind }: Event): boolean => kind === "access" || kind === "eviction";
 
 /** A row under one of its events, with those of its states that no variant has removed. */
-export interface Entry {
+export interface TableEntry {
   readonly row: Row;
   readonly states: readonly string[];
 }
@@ -32,8 +32,8 @@ export interface Entry {
 /** The rows on one event. The rest is worked out when it is first asked for. */
 interface Column {
   readonly rows: Row[];
-  entries?: readonly Entry[];
-  cells?: ReadonlyMap<string, readonly Entry[]>;
+  entries?: readonly TableEntry[];
+  cells?: ReadonlyMap<string, readonly TableEntry[]>;
 }
 
 const CORE_EVENTS: readonly Event[] = [
@@ -148,11 +148,11 @@ export class Table {
   }
 
   /** In the order in which they are tried. */
-  entries(event: Event): readonly Entry[] {
+  entries(event: Event): readonly TableEntry[] {
     return (this.column(event.name).entries ??= this.findEntries(event));
   }
 
-  private findEntries(event: Event): Entry[] {
+  private findEntries(event: Event): TableEntry[] {
     const all = this.hasStatesOn(event) ? this.states : [ANY_STATE];
     const statesOf = ({ states }: { states: readonly Name[] }): readonly string[] =>
       states.length > 0 ? this.expand(states) : all;
@@ -171,7 +171,7 @@ export class Table {
   }
 
   /** The entries that can be taken in one cell: those up to the first without a condition. */
-  cell(state: string, event: Event): readonly Entry[] {
+  cell(state: string, event: Event): readonly TableEntry[] {
     return (this.column(event.name).cells ??= cellsOf(this.entries(event))).get(state) ?? [];
   }
 
@@ -185,8 +185,8 @@ export class Table {
 const isUnconditional = ({ condition, choices }: Row): boolean =>
   !condition && choices.every(({ kind }) => kind === "type");
 
-function cellsOf(entries: readonly Entry[]): Map<string, Entry[]> {
-  const cells = new Map<string, Entry[]>();
+function cellsOf(entries: readonly TableEntry[]): Map<string, TableEntry[]> {
+  const cells = new Map<string, TableEntry[]>();
   for (const entry of entries) {
     for (const state of entry.states) {
       const cell = cells.get(state) ?? [];

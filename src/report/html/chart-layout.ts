@@ -43,7 +43,7 @@ export interface Node extends Box {
 }
 
 /** Text that runs from `start` to `end`. */
-export interface Label {
+export interface ChartLabel {
   readonly start: Point;
   readonly end: Point;
 }
@@ -53,7 +53,7 @@ export interface Arrow {
   readonly curve: Curve;
 }
 
-const level = (x: number, y: number, text: string): Label => ({
+const level = (x: number, y: number, text: string): ChartLabel => ({
   start: { x, y },
   end: { x: x + widthOf(text), y },
 });
@@ -199,7 +199,7 @@ export class ChartLayout {
   }
 
   /** Picks the least crowded place, or the first of several, and marks it as occupied. */
-  private place(candidates: readonly Label[]): Label {
+  private place(candidates: readonly ChartLabel[]): ChartLabel {
     const costs = candidates.map(
       ({ start, end }, at) => this.crowding.cost(start, end, TEXT - 4) + at / 2,
     );
@@ -209,7 +209,7 @@ export class ChartLayout {
   }
 
   /** Places a label beside a step, preferably on the outer side. */
-  labelNode({ x, y, width }: Node, text: string): Label {
+  labelNode({ x, y, width }: Node, text: string): ChartLabel {
     const sides = [x - width / 2 - 8 - widthOf(text), x + width / 2 + 8];
     if (x - GUTTER > (this.width - GUTTER) / 2) sides.reverse();
     return this.place(
@@ -218,7 +218,7 @@ export class ChartLayout {
   }
 
   /** Places a label along an arrow, preferably above its middle, or near the sender if it is long. */
-  labelArrow({ flight, curve }: Arrow): Label {
+  labelArrow({ flight, curve }: Arrow): ChartLabel {
     if (flight.from === flight.to) {
       const { x, y } = pointOn(curve, 0.5);
       return this.place([level(x + 6, y, captionOf(flight))]);

@@ -9,7 +9,7 @@ import {
   GUTTER,
   ROW,
   type Arrow,
-  type Label,
+  type ChartLabel,
   type Node,
 } from "./chart-layout.js";
 import { legend } from "./frame.js";
@@ -40,7 +40,7 @@ export const networksOf = ({ flights }: Exchange): string[] => [
 const rectangle = ({ x, y, width, height }: Box, attributes: Attributes): Html =>
   tag("rect", { x: x - width / 2, y: y - height / 2, width, height, ...attributes });
 
-function label({ start, end }: Label, attributes: Attributes, ...content: Content[]): Html {
+function label({ start, end }: ChartLabel, attributes: Attributes, ...content: Content[]): Html {
   const [x, y] = [(start.x + end.x) / 2, (start.y + end.y) / 2];
   const angle = (Math.atan2(end.y - start.y, end.x - start.x) * 180) / Math.PI;
   const transform = angle !== 0 && `rotate(${angle.toFixed(1)} ${coordinates({ x, y })})`;

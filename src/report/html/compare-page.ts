@@ -3,7 +3,7 @@
 import { PATTERN_SUMMARIES } from "../../result/traffic.js";
 import type { Comparison, PatternName, Traffic } from "../../result/traffic.js";
 import { describeComparison, describeGap, entriesByPattern, figuresOf } from "../traffic.js";
-import { HEADINGS, notesOn, UNITS, type Entry } from "../traffic.js";
+import { HEADINGS, notesOn, UNITS, type TrafficEntry } from "../traffic.js";
 import { CHART_STYLE } from "./chart.js";
 import { EXCHANGE_STYLE, exchangeView } from "./exchange.js";
 import { configurationFact, failureFact } from "./facts.js";
@@ -60,7 +60,7 @@ export function comparePage(comparison: Comparison): string {
   });
 }
 
-function patternSection(pattern: PatternName, entries: Entry[], scales: number[]): Html {
+function patternSection(pattern: PatternName, entries: TrafficEntry[], scales: number[]): Html {
   const titles = [...MEASURES.map(({ title }) => title), legend(HOP_CLASSES)];
   const rows = entries.map(({ name, result }) =>
     tag(
@@ -104,7 +104,7 @@ function bars(total: Traffic, scales: number[]): Html[] {
   return [...single, div("track shares", stacked)];
 }
 
-function figures(entries: Entry[]): Content {
+function figures(entries: TrafficEntry[]): Content {
   const rows = entries.flatMap(({ name, result }) =>
     result.verdict === "pass"
       ? [

@@ -4,17 +4,17 @@ import type { Block, Expression, Routine, Statement } from "../../core/model.js"
 import { valueCount, type EnumType } from "../../core/types.js";
 import { FROM_MEMORY, TO_MEMORY, type Buffer } from "../setup/wiring.js";
 import { hasField, unmodelled, type Build } from "../system/build.js";
-import { externals, type Frame, type Local } from "../system/frame.js";
+import { externals, type SliccFrame, type Local } from "../system/frame.js";
 import type { Queue } from "../system/queue.js";
 import type { Field, Port, Type } from "../types/symbols.js";
 
-export function inPort({ controller }: Frame, name: string): Port {
+export function inPort({ controller }: SliccFrame, name: string): Port {
   return controller.machine.inPorts.find((port) => port.name === name) as Port;
 }
 
 /** Calls a routine of a buffer's queue. A buffer that nothing feeds has no head to work on. */
 export function atHead(
-  frame: Frame,
+  frame: SliccFrame,
   b: Build,
   buffer: string,
   work: (queue: Queue) => Block | Statement,
@@ -24,8 +24,12 @@ export function atHead(
   else frame.require(b.span, b.truth(false), `${buffer} has no message`);
 }
 
-export const take = (frame: Frame, b: Build, buffer: string, how: "dequeue" | "recycle"): void =>
-  atHead(frame, b, buffer, (queue) => b.invoke(queue[how](), frame.self));
+export const take = (
+  frame: SliccFrame,
+  b: Build,
+  buffer: string,
+  how: "dequeue" | "recycle",
+): void => atHead(frame, b, buffer, (queue) => b.invoke(queue[how](), frame.self));
 
 export const IN_PORT = externals<Field>({
   "dequeue recycle": ({ frame, b, name }, port) =>
@@ -39,14 +43,14 @@ export const IN_PORT = externals<Field>({
 export const MESSAGE_BUFFER = externals<Field>({ areNSlotsAvailable: ({ b }) => b.truth(true) });
 
 /** For each rank, the place that records which buffer has parked messages on a block. */
-function records(frame: Frame, b: Build, block: Expression): [number, Expression][] {
+function records(frame: SliccFrame, b: Build, block: Expression): [number, Expression][] {
   const { ranks, rank, parking } = frame.controller;
   if (parking.members.length === 0) return [];
   return ranks.map((each, at) => [each, frame.own(b, "$waiting", block, b.literal(rank, at))]);
 }
 
 /** gem5 keeps one record for each `in_port`, and uses the rank as an index into them. */
-function requireRankBelow(frame: Frame, b: Build, limit: number, isUsed: Expression): void {
+function requireRankBelow(frame: SliccFrame, b: Build, limit: number, isUsed: Expression): void {
   const { ranks, machine } = frame.controller;
   if (ranks.every((rank) => rank < limit)) return;
   const fits = b.order(frame.system.inStep(b, "rank"), "<", b.int(limit));
@@ -55,7 +59,7 @@ function requireRankBelow(frame: Frame, b: Build, limit: number, isUsed: Express
 }
 
 /** As in gem5, the record is that of the running port's rank, and replaces any other there. */
-export function park(frame: Frame, b: Build, port: Port, address: Expression): void {
+export function park(frame: SliccFrame, b: Build, port: Port, address: Expression): void {
   const { system, controller, self } = frame;
   const block = frame.blockOf(b, address);
   requireRankBelow(frame, b, controller.machine.inPorts.length, b.truth(true));
@@ -74,7 +78,7 @@ export function park(frame: Frame, b: Build, port: Port, address: Expression): v
 }
 
 /** Wakes the buffer that a record names. */
-function wakeRecorded(frame: Frame, b: Build, record: Expression, block?: Expression): Block {
+function wakeRecorded(frame: SliccFrame, b: Build, record: Expression, block?: Expression): Block {
   const { machine, parking } = frame.controller;
   return parking.members.flatMap((name) => {
     const queue = frame.system.queueOf(machine, inPort(frame, name).buffer.name);
@@ -84,13 +88,18 @@ function wakeRecorded(frame: Frame, b: Build, record: Expression, block?: Expres
 }
 
 /** Wakes the request that may be parked behind a victim, if `reaches` its port. Any address will do. */
-function wakeSecondRequest(frame: Frame, b: Build, reaches: (port: Port) => Expression): void {
+function wakeSecondRequest(frame: SliccFrame, b: Build, reaches: (port: Port) => Expression): void {
   const port = frame.controller.parksRequests;
   if (port) frame.change(() => b.when(reaches(port), b.erase(frame.own(b, "$isOwedWakeUp"))));
 }
 
 /** `wakeUpBuffers` wakes only ranks below the running port's, yet forgets every rank's record. */
-export function wakeBlock(frame: Frame, b: Build, address: Expression, isLowerOnly: boolean): void {
+export function wakeBlock(
+  frame: SliccFrame,
+  b: Build,
+  address: Expression,
+  isLowerOnly: boolean,
+): void {
   const block = frame.blockOf(b, address);
   const running = frame.system.inStep(b, "rank");
   const reaches = (rank: number): Expression =>
@@ -108,13 +117,13 @@ export function wakeBlock(frame: Frame, b: Build, address: Expression, isLowerOn
   );
 }
 
-export function wakeAll(frame: Frame, b: Build): void {
+export function wakeAll(frame: SliccFrame, b: Build): void {
   const all = frame.system.values.blocks(b).flatMap((block) => records(frame, b, block));
   wakeSecondRequest(frame, b, () => b.truth(true));
   frame.change(() => all.flatMap(([, it]) => [...wakeRecorded(frame, b, it), b.erase(it)]));
 }
 
-export function wakePort(frame: Frame, b: Build, port: Port, address: Expression): void {
+export function wakePort(frame: SliccFrame, b: Build, port: Port, address: Expression): void {
   const { parking } = frame.controller;
   const block = frame.blockOf(b, address);
   if (!parking.members.includes(port.name)) return;
@@ -136,7 +145,7 @@ export interface Outgoing extends Local {
 }
 
 /** The queue of a buffer, if its port takes messages of this type. */
-function feed({ system }: Frame, buffer: Buffer | undefined, type: Type): Queue | undefined {
+function feed({ system }: SliccFrame, buffer: Buffer | undefined, type: Type): Queue | undefined {
   const queue = buffer && system.queueOf(buffer.machine, buffer.field.name);
   if (!buffer || queue?.shape.port.message !== type) return undefined;
   system.plan.usage.note(buffer);
@@ -144,7 +153,7 @@ function feed({ system }: Frame, buffer: Buffer | undefined, type: Type): Queue 
 }
 
 function post(
-  frame: Frame,
+  frame: SliccFrame,
   b: Build,
   send: Routine,
   to: Expression,
@@ -157,7 +166,7 @@ function post(
   return b.invoke(send, ...[to, place, copies, self].slice(0, send.parameters.length));
 }
 
-export function send(frame: Frame, b: Build, port: Port, message: Outgoing): Block {
+export function send(frame: SliccFrame, b: Build, port: Port, message: Outgoing): Block {
   const { system, self } = frame;
   const { wiring } = system.plan;
   const buffer = wiring.bufferOf(port.buffer) ?? unmodelled(b.span, `a ${port.buffer.type.name}`);
@@ -179,7 +188,7 @@ export function send(frame: Frame, b: Build, port: Port, message: Outgoing): Blo
 }
 
 /** Each destination gets a copy, in its buffer on the same virtual network. */
-function route(frame: Frame, b: Build, buffer: Buffer, message: Outgoing): Block {
+function route(frame: SliccFrame, b: Build, buffer: Buffer, message: Outgoing): Block {
   const { wiring } = frame.system.plan;
   const destination = message.destination ?? unmodelled(b.span, "a message without a Destination");
   return frame.system.controllers.map(({ machine, id }) => {
@@ -198,7 +207,7 @@ function route(frame: Frame, b: Build, buffer: Buffer, message: Outgoing): Block
 }
 
 /** Memory acts at once, and answers after any delay. It echoes only the address and the requester. */
-function accessMemory(frame: Frame, b: Build, { place, type }: Outgoing): Block {
+function accessMemory(frame: SliccFrame, b: Build, { place, type }: Outgoing): Block {
   const { system, controller, self } = frame;
   const { usage, wiring } = system.plan;
   const buffer = wiring.buffers.find(

@@ -5,13 +5,13 @@ import { rootVariable } from "../../core/places.js";
 import { highest, type ArrayType, type EnumType } from "../../core/types.js";
 import type { SimpleType, UnionPart } from "../../core/types.js";
 import { unmodelled, type Build } from "../system/build.js";
-import { externals, type Call, type External, type Frame } from "../system/frame.js";
+import { externals, type Call, type External, type SliccFrame } from "../system/frame.js";
 import type { Field } from "../types/symbols.js";
 
 const indexOf = (set: Expression): SimpleType => (set.type as ArrayType).index;
 
 /** A trial may write its own locals. */
-export function write(frame: Frame, target: Expression, code: Block | Statement): void {
+export function write(frame: SliccFrame, target: Expression, code: Block | Statement): void {
   if (rootVariable(target)?.role === "local") frame.emit(...[code].flat());
   else frame.change(() => code);
 }

@@ -14,7 +14,7 @@ import { expressionsIn, operandsOf, partsOf, statementsIn } from "../syntax/tree
 import type * as tree from "../syntax/tree.js";
 import { Build, unmodelled, Unmodelled } from "../system/build.js";
 import { NULL, type Pool } from "../system/controller.js";
-import { Call, type External, type Frame, type Lowering } from "../system/frame.js";
+import { Call, type External, type SliccFrame, type Lowering } from "../system/frame.js";
 import { isDestination } from "../system/values.js";
 import { DIAGNOSTICS } from "../types/check.js";
 import { objectsOf, type Field, type Signature } from "../types/symbols.js";
@@ -45,7 +45,7 @@ export type Functions = (signature: Signature, at: Span) => { routine: Routine; 
 
 export class Expressions implements Lowering {
   constructor(
-    private readonly frame: Frame,
+    private readonly frame: SliccFrame,
     private readonly functions: Functions,
   ) {}
 

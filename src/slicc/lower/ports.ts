@@ -7,7 +7,7 @@ import { REQUESTS } from "../setup/wiring.js";
 import { calls } from "../syntax/tree.js";
 import { Build, FLAG, once } from "../system/build.js";
 import { ACCESS, type Controller } from "../system/controller.js";
-import { Frame, type PortContext } from "../system/frame.js";
+import { SliccFrame, type PortContext } from "../system/frame.js";
 import type { Queue } from "../system/queue.js";
 import type { System } from "../system/system.js";
 import { LINE_BYTES } from "../system/values.js";
@@ -116,7 +116,7 @@ export class PortSteps {
     const give = (outcome: Expression): Statement =>
       b.leave(OUTCOME, b.choice(isMoot, b.int(Outcome.none), outcome));
     const stop = isTrial ? () => give(b.int(Outcome.stores)) : undefined;
-    const frame = new Frame(system, controller, self, isTrial ? OUTCOME : undefined, stop);
+    const frame = new SliccFrame(system, controller, self, isTrial ? OUTCOME : undefined, stop);
     const trigger: PortContext["trigger"] = (at, args) => {
       if (!isTrial) {
         return frame.emit(

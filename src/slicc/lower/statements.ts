@@ -10,7 +10,7 @@ import type * as tree from "../syntax/tree.js";
 import { partsOf, statementsIn } from "../syntax/tree.js";
 import { Build, unmodelled, Unmodelled } from "../system/build.js";
 import type { Controller } from "../system/controller.js";
-import { Frame } from "../system/frame.js";
+import { SliccFrame } from "../system/frame.js";
 import type { System } from "../system/system.js";
 import { isDestination } from "../system/values.js";
 import type { Port, Signature, Type } from "../types/symbols.js";
@@ -34,13 +34,13 @@ export class Code {
     return b.parameter("self", this.controller.id);
   }
 
-  expressionsIn(frame: Frame): Expressions {
+  expressionsIn(frame: SliccFrame): Expressions {
     return new Expressions(frame, (signature, at) =>
       this.functionFor(signature, frame.isTrial, at),
     );
   }
 
-  block(frame: Frame, block: tree.Block): Block {
+  block(frame: SliccFrame, block: tree.Block): Block {
     return new Statements(frame, this.expressionsIn(frame)).block(block);
   }
 
@@ -71,7 +71,7 @@ export class Code {
     // Even without a value, a trial must be able to say that it has stopped.
     const result = given ?? (isTrial ? BOOLEAN : undefined);
     const stop = result && isTrial ? () => b.leave(result, b.nothing(result)) : undefined;
-    const frame = new Frame(system, controller, b.read(self), result, stop);
+    const frame = new SliccFrame(system, controller, b.read(self), result, stop);
     frame.hasValue = given !== undefined;
     const parameters = [self];
     const statements = frame.nested(() => {
@@ -111,7 +111,7 @@ function alwaysReturns(block: tree.Block): boolean {
 }
 
 /** Emits what `lower` does, or if that is not modelled, code that says so when it is reached. */
-export function orRefuse(frame: Frame, lower: () => void): void {
+export function orRefuse(frame: SliccFrame, lower: () => void): void {
   try {
     frame.emit(...frame.nested(lower));
   } catch (error) {
@@ -128,7 +128,7 @@ export function orRefuse(frame: Frame, lower: () => void): void {
 
 class Statements {
   constructor(
-    private readonly frame: Frame,
+    private readonly frame: SliccFrame,
     private readonly expressions: Expressions,
   ) {}
 

@@ -8,9 +8,9 @@ import { reject } from "../../source/diagnostic.js";
 import { calls, statementsIn, type Action } from "../syntax/tree.js";
 import { Build, once } from "../system/build.js";
 import { PERMISSION, type Pool } from "../system/controller.js";
-import { Frame } from "../system/frame.js";
+import { SliccFrame } from "../system/frame.js";
 import { cellName, type CellMark } from "../system/system.js";
-import { hasCore, type Machine, type Row, type Type } from "../types/symbols.js";
+import { hasCore, type MachineType, type Row, type Type } from "../types/symbols.js";
 import { orRefuse, type Code } from "./statements.js";
 
 /** What a step would do, from least to most. Only one that `stores` needs a value to store. */
@@ -27,7 +27,7 @@ const isCancelled = ({ actions }: Row): boolean =>
 export class Transitions {
   /** For each row, what it amounts to. */
   readonly outcomes: ReadonlyMap<Row, number>;
-  private readonly machine: Machine;
+  private readonly machine: MachineType;
   private readonly b: Build;
   private readonly states: EnumType;
   private readonly events: EnumType;
@@ -61,7 +61,7 @@ export class Transitions {
         calls(action.body, `set_${name}`, `unset_${name}`) || assigns(action, name),
       ),
     );
-    const frame = new Frame(code.system, code.controller, b.read(self));
+    const frame = new SliccFrame(code.system, code.controller, b.read(self));
     for (const each of [address, ...pointers]) frame.names.set(each.name, { place: b.read(each) });
     const body = { statements: code.block(frame, action.body), locals: frame.locals };
     const name = `${this.machine.name} ${action.name.text}`;
@@ -97,7 +97,7 @@ export class Transitions {
 
   /** Calls one of the functions that gem5 requires, with those of the values that it takes. */
   private hook(
-    frame: Frame,
+    frame: SliccFrame,
     name: string,
     given: readonly (Expression | undefined)[],
   ): Expression | undefined {
@@ -124,7 +124,11 @@ export class Transitions {
     return pointers[this.pointers.findIndex(([, { entry }]) => entry === type)];
   }
 
-  private stateOf(frame: Frame, address: Expression, pointers: readonly Expression[]): Expression {
+  private stateOf(
+    frame: SliccFrame,
+    address: Expression,
+    pointers: readonly Expression[],
+  ): Expression {
     const state = this.hook(frame, "getState", [...pointers.toReversed(), address]);
     return state ?? this.b.literal(this.states, 0);
   }
@@ -169,7 +173,7 @@ export class Transitions {
     const parameters = this.signature();
     const [self, event, address, ...pointers] = parameters.map((each) => b.read(each));
     const give = (outcome: number): Statement => b.leave(OUTCOME, b.int(outcome));
-    const frame = new Frame(code.system, code.controller, self, OUTCOME, () =>
+    const frame = new SliccFrame(code.system, code.controller, self, OUTCOME, () =>
       give(Outcome.stores),
     );
     const statements = frame.nested(() => {
@@ -193,7 +197,7 @@ export class Transitions {
     const { b, code, machine } = this;
     const [parameters, isOwn] = [this.signature(), b.parameter("isOwn", BOOLEAN)];
     const [self, event, address, ...given] = parameters.map((each) => b.read(each));
-    const frame = new Frame(code.system, code.controller, self);
+    const frame = new SliccFrame(code.system, code.controller, self);
     const statements = frame.nested(() => {
       const block = frame.blockOf(b, address);
       const pointers = given.map((each, at) => frame.temporary(b, each.type, this.pointers[at][0]));
@@ -229,7 +233,7 @@ export class Transitions {
     });
   });
 
-  private findRow(frame: Frame, state: Expression, event: Expression): Expression {
+  private findRow(frame: SliccFrame, state: Expression, event: Expression): Expression {
     const { b, machine } = this;
     const { system } = frame;
     const { listsMissing, purpose } = system.plan;
@@ -265,7 +269,7 @@ export class Transitions {
     return row;
   }
 
-  private runRow(frame: Frame, row: Row, next: Expression, args: readonly Expression[]): void {
+  private runRow(frame: SliccFrame, row: Row, next: Expression, args: readonly Expression[]): void {
     const b = new Build(row.declaration.span);
     if (isCancelled(row)) return frame.emit(b.leave());
     const written = row.declaration.next?.text;
@@ -279,7 +283,7 @@ export class Transitions {
 
   /** Notes what holds before the actions. Gives the code that judges the step after them. */
   private watchPermission(
-    frame: Frame,
+    frame: SliccFrame,
     block: Expression,
     state: Expression,
     next: Expression,

@@ -16,12 +16,12 @@ import { locate } from "../../source/source.js";
 import type { Lowered } from "../lower/model.js";
 import { REQUESTS } from "../setup/wiring.js";
 import { cellName } from "../system/system.js";
-import { hasCore, type Machine } from "../types/symbols.js";
+import { hasCore, type MachineType } from "../types/symbols.js";
 import { deedOf, type Deed } from "./narrator.js";
 import { Snapshot, type Letter } from "./snapshot.js";
 
 /** Only the permissions of first-level caches say what a core may do. */
-function lineState(machine: Machine, state: string): LineState {
+function lineState(machine: MachineType, state: string): LineState {
   const declared = hasCore(machine) && machine.permissions[machine.states.members.indexOf(state)];
   return {
     state,

@@ -2,7 +2,7 @@
 
 import type { CheckTag } from "../../core/model.js";
 import type { CheckedResult, Conclusion, PropertyResult } from "../../result/result.js";
-import type { Cell, Coverage } from "../../result/slicc.js";
+import type { TableCell, Coverage } from "../../result/slicc.js";
 import { counted, diagnose, InputError, type Diagnostic } from "../../source/diagnostic.js";
 import { locate } from "../../source/source.js";
 import type { Lowered } from "../lower/model.js";
@@ -68,7 +68,7 @@ export function presentResult(
 
 const rowOf = ({ machine, state, event }: CellMark): unknown => machine.table[state][event];
 
-function cellOf({ machine, state, event, span }: CellMark): Cell {
+function cellOf({ machine, state, event, span }: CellMark): TableCell {
   const { file, line } = locate(span);
   return {
     machine: machine.name,
@@ -80,7 +80,7 @@ function cellOf({ machine, state, event, span }: CellMark): Cell {
 }
 
 /** Like a cover that is missed, it has no one run to show. */
-function listed({ length }: readonly Cell[]): Conclusion {
+function listed({ length }: readonly TableCell[]): Conclusion {
   const message = `${counted(length, "transition is", "transitions are")} missing; without --list-missing, the nearest gets a trace`;
   return {
     verdict: "fail",

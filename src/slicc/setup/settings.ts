@@ -4,7 +4,7 @@ import type { Scalar } from "../../result/saved-trace.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { quote } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
-import { hasCore, isDma, type Field, type Machine, type Protocol } from "../types/symbols.js";
+import { hasCore, isDma, type Field, type MachineType, type Protocol } from "../types/symbols.js";
 import type { Wiring } from "./wiring.js";
 
 export const MAX_MACHINES = 64;
@@ -38,8 +38,8 @@ function defaultOf({ name, type, declaration }: Field): number | boolean | undef
 export class Settings {
   /** Every value that the model has used, and so all that its result depends on. */
   readonly used: Record<string, Scalar> = {};
-  readonly machines: readonly Machine[];
-  private readonly counts = new Map<Machine, number>();
+  readonly machines: readonly MachineType[];
+  private readonly counts = new Map<MachineType, number>();
 
   constructor(
     private readonly protocol: Protocol,
@@ -85,7 +85,7 @@ export class Settings {
   }
 
   /** Controllers that share a buffer come in pairs. */
-  private countUp(machine: Machine, wiring: Wiring): void {
+  private countUp(machine: MachineType, wiring: Wiring): void {
     const partners = wiring.buffers
       .filter((buffer) => buffer.machine === machine)
       .flatMap((buffer) => wiring.partnerOf(buffer)?.machine ?? []);
@@ -103,7 +103,7 @@ export class Settings {
     this.counts.set(machine, (this.used[machine.name] = count));
   }
 
-  count(machine: Machine): number {
+  count(machine: MachineType): number {
     return this.counts.get(machine) ?? 0;
   }
 
@@ -121,14 +121,14 @@ export class Settings {
     return type.isInteger ? this.number(name, value, -most, most) : this.truth(name, value);
   }
 
-  private given(machine: Machine, parameter: Field): number | boolean | undefined {
+  private given(machine: MachineType, parameter: Field): number | boolean | undefined {
     const names = [`${machine.name}.${parameter.name}`, parameter.name];
     const name = names.find((each) => Object.hasOwn(this.define, each));
     return name === undefined ? undefined : this.typed(parameter, this.define[name]);
   }
 
   /** Nothing if neither the protocol nor the user gives it a value. */
-  parameter(machine: Machine, parameter: Field): number | boolean | undefined {
+  parameter(machine: MachineType, parameter: Field): number | boolean | undefined {
     const value = this.given(machine, parameter) ?? defaultOf(parameter);
     if (value !== undefined) this.used[`${machine.name}.${parameter.name}`] = value;
     return value;

@@ -2,7 +2,7 @@
 
 import { InputError, unplaced, type Diagnostic } from "../../source/diagnostic.js";
 import { didYouMean } from "../../source/suggest.js";
-import { objectsOf, type Field, type Machine, type Protocol } from "../types/symbols.js";
+import { objectsOf, type Field, type MachineType, type Protocol } from "../types/symbols.js";
 import type { RubyConfig } from "./python.js";
 
 /** gem5's base class knows these three buffers by name. */
@@ -19,7 +19,7 @@ export interface OrderOptions {
 export interface Buffer {
   /** As in `L1Cache.requestFromCache`. */
   readonly name: string;
-  readonly machine: Machine;
+  readonly machine: MachineType;
   readonly field: Field;
   /** `To` or `From`, or nothing for a buffer within one controller. */
   readonly direction?: string;
@@ -95,7 +95,7 @@ export class Wiring {
     return this.isOrdered(sender) && this.isOrdered(receiver);
   }
 
-  warnings(machines: readonly Machine[]): Diagnostic[] {
+  warnings(machines: readonly MachineType[]): Diagnostic[] {
     const unknown = this.buffers.filter(
       (each) =>
         each.direction && machines.includes(each.machine) && this.statedOrder(each) === undefined,

@@ -97,7 +97,7 @@ export type Transition = Spanned<{
   actions: readonly Name[];
 }>;
 
-export interface Machine extends Named {
+export interface MachineSyntax extends Named {
   readonly kind: "machine";
   readonly parameters: readonly Variable[];
   readonly declarations: readonly Declaration[];
@@ -105,7 +105,7 @@ export interface Machine extends Named {
 
 export type Declaration =
   | { readonly kind: "protocol" | "include"; readonly name: Name }
-  | (Variable | Func | Structure | Enumeration | Port | Action | Transition | Machine);
+  | (Variable | Func | Structure | Enumeration | Port | Action | Transition | MachineSyntax);
 
 export function operandsOf(expression: Expression): readonly Expression[] {
   if (expression.kind === "binary") return [expression.left, expression.right];

@@ -7,7 +7,7 @@ import type { UnionPart, UnionType } from "../../core/types.js";
 import { REQUESTS } from "../setup/wiring.js";
 import { expressionsIn, statementsIn } from "../syntax/tree.js";
 import { codeOf, hasCore, isDma, objectsOf } from "../types/symbols.js";
-import type { Field, Machine, Port, Protocol, Type } from "../types/symbols.js";
+import type { Field, MachineType, Port, Protocol, Type } from "../types/symbols.js";
 import { arrayOf, Build, FLAG, recordOf } from "./build.js";
 import type { Values } from "./values.js";
 
@@ -50,7 +50,7 @@ export class Controller {
 
   constructor(
     protocol: Protocol,
-    readonly machine: Machine,
+    readonly machine: MachineType,
     readonly id: UnionPart,
     private readonly values: Values,
     destinations: CoreType,
@@ -151,7 +151,7 @@ export class Controller {
   }
 }
 
-function poolsOf(protocol: Protocol, machine: Machine, block: EnumType): Pool[] {
+function poolsOf(protocol: Protocol, machine: MachineType, block: EnumType): Pool[] {
   const allocated = new Map<string, Type | undefined>();
   for (const call of expressionsIn(codeOf(machine))) {
     if (call.kind !== "method" || call.target.kind !== "name") continue;

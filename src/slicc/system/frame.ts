@@ -52,7 +52,7 @@ export interface Lowering {
   discard(expression: tree.Expression): void;
 }
 
-export class Frame {
+export class SliccFrame {
   readonly locals: Variable[] = [];
   names = new Map<string, Local>();
   /** The field that the expression at hand is only being stored in. */
@@ -164,7 +164,7 @@ export class Call {
   private readonly taken = new Map<number, Expression>();
 
   constructor(
-    readonly frame: Frame,
+    readonly frame: SliccFrame,
     readonly syntax: tree.ExpressionOf<"call" | "method">,
     private readonly lowering: Lowering,
   ) {

@@ -6,7 +6,7 @@ import { valueCount, type EnumType, type Type } from "../../core/types.js";
 import type { UnionPart, UnionType } from "../../core/types.js";
 import type { Span } from "../../source/source.js";
 import type { Settings } from "../setup/settings.js";
-import { hasCore, isDma, type Machine } from "../types/symbols.js";
+import { hasCore, isDma, type MachineType } from "../types/symbols.js";
 import { arrayOf, FLAG, type Build } from "./build.js";
 
 /** Thrown where the code tells interchangeable machines apart, so that lowering starts again. */
@@ -17,7 +17,7 @@ export class TellsApart {
 const NOBODY: EnumType = { kind: "enum", name: "Nobody", members: ["nobody"] };
 
 export class Identities {
-  readonly parts: ReadonlyMap<Machine, UnionPart>;
+  readonly parts: ReadonlyMap<MachineType, UnionPart>;
   /** Any machine. */
   readonly member: UnionType;
   /** The same, or the value of a `MachineID` that was never set. */
@@ -25,7 +25,7 @@ export class Identities {
   readonly set: Type;
 
   constructor(settings: Settings, isSymmetric: boolean) {
-    const partOf = (machine: Machine): UnionPart => {
+    const partOf = (machine: MachineType): UnionPart => {
       const [name, size] = [machine.name, settings.count(machine)];
       if (isSymmetric && size > 1 && (hasCore(machine) || isDma(machine))) {
         return { kind: "scalarset", name, size, first: 0 };

@@ -9,7 +9,7 @@ import {
   hasCore,
   isDma,
   objectsOf,
-  type Machine,
+  type MachineType,
   type Port,
   type Protocol,
 } from "../types/symbols.js";
@@ -47,12 +47,12 @@ export interface Plan {
 
 /** A cell of a machine's table. */
 export interface CellMark extends Mark {
-  readonly machine: Machine;
+  readonly machine: MachineType;
   readonly state: number;
   readonly event: number;
 }
 
-export const cellName = ({ name }: Machine, state: string, event: string): string =>
+export const cellName = ({ name }: MachineType, state: string, event: string): string =>
   `${name} (${state}, ${event})`;
 
 export class System {
@@ -140,7 +140,7 @@ export class System {
   }
 
   /** Nothing if no message ever gets there. */
-  queueOf(machine: Machine, buffer: string): Queue | undefined {
+  queueOf(machine: MachineType, buffer: string): Queue | undefined {
     return this.queues.find(({ shape }) => shape.buffer.name === `${machine.name}.${buffer}`);
   }
 

@@ -7,7 +7,7 @@ import type { Program } from "../read.js";
 import type { Block, Expression, ExpressionOf, Statement, StatementOf } from "../syntax/tree.js";
 import { declareAll } from "./declare.js";
 import { memberOf, NULL, Scope, Type, VOID } from "./symbols.js";
-import type { Machine, Protocol, Signature } from "./symbols.js";
+import type { MachineType, Protocol, Signature } from "./symbols.js";
 
 /** They print or count, and their arguments are C++ as much as SLICC. */
 export const DIAGNOSTICS = ["DPRINTF", "DPRINTFN", "APPEND_TRANSITION_COMMENT"];
@@ -39,7 +39,7 @@ interface Findings {
 type Bindings = Readonly<Record<string, Type | undefined>>;
 
 /** The functions of a scope, and the methods of its types. */
-function checkScope(found: Findings, scope: Scope, machine?: Machine): void {
+function checkScope(found: Findings, scope: Scope, machine?: MachineType): void {
   const check = (outer: Scope, { declaration, parameters, result }: Signature): void => {
     if (!declaration?.body) return;
     const named = declaration.parameters.map(({ name }, at) => [name?.text ?? "", parameters[at]]);
@@ -70,7 +70,7 @@ class Checker {
     private readonly found: Findings,
     private scope: Scope,
     private readonly result: Type,
-    private readonly machine?: Machine,
+    private readonly machine?: MachineType,
     private readonly isPort = false,
   ) {}
 

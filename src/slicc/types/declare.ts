@@ -4,7 +4,7 @@ import { figure, reject } from "../../source/diagnostic.js";
 import { locate, type Name } from "../../source/source.js";
 import { didYouMean } from "../../source/suggest.js";
 import type * as tree from "../syntax/tree.js";
-import { memberOf, Scope, Type, type Field, type Machine, type Port } from "./symbols.js";
+import { memberOf, Scope, Type, type Field, type MachineType, type Port } from "./symbols.js";
 import type { Row, Signature } from "./symbols.js";
 
 /** States times events, in one machine. */
@@ -77,13 +77,13 @@ function declareIn(scope: Scope, declarations: readonly tree.Declaration[], pref
   }
 }
 
-export function declareAll(declarations: readonly tree.Declaration[]): [Scope, Machine[]] {
+export function declareAll(declarations: readonly tree.Declaration[]): [Scope, MachineType[]] {
   const globals = new Scope();
   for (const stray of ofKind(declarations, "in_port", "out_port", "action", "transition")) {
     reject("span" in stray ? stray.span : stray.name, `this ${stray.kind} is outside any machine`);
   }
   declareIn(globals, declarations);
-  const machines = new Map<string, Machine>();
+  const machines = new Map<string, MachineType>();
   for (const each of ofKind(declarations, "machine")) {
     const { members } = globals.type({ ...each.name, text: "MachineType" });
     if (!members.includes(each.name.text)) members.push(each.name.text);
@@ -92,7 +92,7 @@ export function declareAll(declarations: readonly tree.Declaration[]): [Scope, M
   return [globals, [...machines.values()]];
 }
 
-function declareMachine(globals: Scope, declaration: tree.Machine): Machine {
+function declareMachine(globals: Scope, declaration: tree.MachineSyntax): MachineType {
   const { name, declarations } = declaration;
   for (const stray of ofKind(declarations, "machine", "protocol", "include")) {
     reject(stray.name, `this ${stray.kind} cannot stand here, inside a machine`);
@@ -146,7 +146,12 @@ function rowOf(declaration: tree.Transition, known: ReadonlyMap<string, tree.Act
   return { declaration, actions };
 }
 
-function tableOf(name: Name, states: Type, events: Type, rows: readonly Row[]): Machine["table"] {
+function tableOf(
+  name: Name,
+  states: Type,
+  events: Type,
+  rows: readonly Row[],
+): MachineType["table"] {
   if (states.members.length * events.members.length > MAX_CELLS) {
     reject(name, `${name.text} has over ${figure(MAX_CELLS)} pairs of a state and an event`);
   }

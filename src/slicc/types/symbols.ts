@@ -119,9 +119,9 @@ export interface Row {
   readonly actions: readonly tree.Action[];
 }
 
-export interface Machine {
+export interface MachineType {
   readonly name: string;
-  readonly declaration: tree.Machine;
+  readonly declaration: tree.MachineSyntax;
   readonly scope: Scope;
   readonly parameters: readonly Field[];
   readonly variables: readonly Field[];
@@ -144,18 +144,20 @@ export interface Machine {
 export interface Protocol {
   readonly name: Name;
   readonly globals: Scope;
-  readonly machines: readonly Machine[];
+  readonly machines: readonly MachineType[];
   readonly typeOf: ReadonlyMap<tree.Expression, Type>;
   readonly callees: ReadonlyMap<tree.Expression, Signature>;
 }
 
-export const objectsOf = (machine: Machine, ...types: string[]): Field[] =>
+export const objectsOf = (machine: MachineType, ...types: string[]): Field[] =>
   [...machine.parameters, ...machine.variables].filter(({ type }) => types.includes(type.name));
 
-export const hasCore = (machine: Machine): boolean => objectsOf(machine, "Sequencer").length > 0;
+export const hasCore = (machine: MachineType): boolean =>
+  objectsOf(machine, "Sequencer").length > 0;
 
-export const isDma = (machine: Machine): boolean => objectsOf(machine, "DMASequencer").length > 0;
+export const isDma = (machine: MachineType): boolean =>
+  objectsOf(machine, "DMASequencer").length > 0;
 
 /** All the code of a machine. */
-export const codeOf = ({ declaration }: Machine): tree.Block =>
+export const codeOf = ({ declaration }: MachineType): tree.Block =>
   declaration.declarations.flatMap((each) => ("body" in each ? (each.body ?? []) : []));

@@ -3,14 +3,14 @@
 import { dirname, isAbsolute, join, relative, resolve } from "pathe";
 import { useHost } from "../../host/current.js";
 import type { Files, FolderEntry } from "../../host/files.js";
-import type { Machine } from "../../host/machine.js";
+import type { Computer } from "../../host/machine.js";
 import { InputError, unplaced } from "../../source/diagnostic.js";
 import { PACKAGE_FOLDER, type Texts } from "../workspace.js";
 
 /** A browser does not say how much is free, and it ends a page that takes too much. */
 const MEMORY_BYTES = 2 ** 30;
 
-const MACHINE: Machine = {
+const MACHINE: Computer = {
   name: () => "page",
   usableCores: () => 1,
   totalMemory: () => MEMORY_BYTES,

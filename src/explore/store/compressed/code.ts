@@ -7,7 +7,14 @@ import { RECORD_HEADER_BYTES } from "../../../kernel/interface.js";
 import { i32, i64, type Code, type Label } from "../../../kernel/wasm/code.js";
 import { bind, block, countUp, jump, seq, sequence } from "../../../kernel/wasm/control.js";
 import { times, variable, when } from "../../../kernel/wasm/control.js";
-import { at, int, intAt, wordAt, type Address, type Cell } from "../../../kernel/wasm/memory.js";
+import {
+  at,
+  int,
+  intAt,
+  wordAt,
+  type Address,
+  type MemoryCell,
+} from "../../../kernel/wasm/memory.js";
 import { ModuleBuilder } from "../../../kernel/wasm/module.js";
 import { copyWords, wordsDiffer } from "../../../kernel/wasm/words.js";
 import { PRIME_1, xxh64 } from "../../../kernel/xxh64.js";
@@ -133,7 +140,7 @@ class Builder {
   private find(operands: Code[]): Code {
     const [chunks, table, mask, count] = operands.slice(5);
     return variable(i32(0), (misses) => {
-      const findOne = (value: Address, number: Cell, done: Label): Code =>
+      const findOne = (value: Address, number: MemoryCell, done: Label): Code =>
         seq(
           bind(this.hash(value), (hash) =>
             new Table(at(table), mask).look(hash, (index) =>
@@ -153,7 +160,7 @@ class Builder {
   private add(operands: Code[]): Code {
     const [chunks, table, mask, before] = operands.slice(5);
     return variable(before, (count) => {
-      const addOne = (value: Address, number: Cell, done: Label): Code =>
+      const addOne = (value: Address, number: MemoryCell, done: Label): Code =>
         seq(
           bind(this.hash(value), (hash) =>
             new Table(at(table), mask).enter(hash, count, (index) =>
@@ -176,7 +183,13 @@ class Builder {
     });
   }
 
-  private leaveIfSame(chunks: Code, index: Code, value: Address, number: Cell, done: Label): Code {
+  private leaveIfSame(
+    chunks: Code,
+    index: Code,
+    value: Address,
+    number: MemoryCell,
+    done: Label,
+  ): Code {
     return this.entry(chunks, index, (entry) =>
       when(wordsDiffer(entry, value, this.words).isZero(), seq(number.set(index), jump(done))),
     );
@@ -204,7 +217,7 @@ class Builder {
 
 function eachItem(
   [values, valueStride, numbers, numberStride, items]: Code[],
-  visit: (value: Address, number: Cell) => Code,
+  visit: (value: Address, number: MemoryCell) => Code,
 ): Code {
   return variable(values, (value) =>
     variable(numbers, (number) =>
