@@ -54,6 +54,7 @@ export async function simulateSubject(
       (rule) => hints.isSpontaneous?.(rule) ?? rule.reliable !== undefined,
     ),
     isCertain: model.rules.map(({ reliable }) => !reliable),
+    isEviction: model.rules.map((rule) => hints.isEviction?.(rule) ?? false),
   };
   const walked = await walk(subject, plan, options, stops);
   const { ledger } = walked;

@@ -45,4 +45,5 @@ export interface Subject extends Pick<Recording, "language" | "settings"> {
 export interface WalkHints extends StepperOptions {
   /** Whether the rule starts new work. By default, those do that have a `reliable` condition. */
   isSpontaneous?(rule: Rule): boolean;
+  isEviction?(rule: Rule): boolean;
 }

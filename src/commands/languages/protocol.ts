@@ -80,5 +80,6 @@ function walkHintsOf({ chip, origins }: Protocol): WalkHints {
     actors: chip.cache.id,
     kindOf: eventOf,
     isSpontaneous: (rule) => eventOf(rule)?.kind !== "message",
+    isEviction: (rule) => eventOf(rule)?.kind === "eviction",
   };
 }

@@ -21,16 +21,16 @@ const DRAIN_STEPS = { least: 250, perActor: 50, most: 5000 };
 /** A search that ends undecided is costly, so a batch makes no more of them. */
 const MAX_UNDECIDED_SEARCHES = 2;
 
-function helpersOf({ stepper, isSpontaneous, isCertain }: WalkPlan): number[][] {
-  const kindsThatAre = (certain: boolean): number[] => [
-    ...new Set(
-      stepper.map.kinds.filter((_, rule) => isSpontaneous[rule] && isCertain[rule] === certain),
-    ),
+function helpersOf({ stepper, isSpontaneous, isCertain, isEviction }: WalkPlan): number[][] {
+  const kindsOf = (isWanted: (rule: number) => boolean): number[] => [
+    ...new Set(stepper.map.kinds.filter((_, rule) => isSpontaneous[rule] && isWanted(rule))),
   ];
-  const certain = kindsThatAre(true);
+  const certain = kindsOf((rule) => isCertain[rule]);
+  const base = kindsOf((rule) => isCertain[rule] || isEviction[rule]);
   return [
     ...(certain.length > 0 ? [certain] : []),
-    ...kindsThatAre(false).map((kind) => [...certain, kind]),
+    ...(base.length > certain.length ? [base] : []),
+    ...kindsOf((rule) => !isCertain[rule] && !isEviction[rule]).map((kind) => [...base, kind]),
   ];
 }
 
@@ -148,8 +148,8 @@ export class Batch {
 
   /**
    * Takes only reliable steps until every liveness goal has held. Deliveries alone nearly always do
-   * it. Otherwise the certain events are added, and then one further kind at a time, such as the
-   * filling of a TLB, since all kinds together would go on undoing each other's work.
+   * it. Otherwise the certain events and the evictions are added, and then one further kind at a
+   * time, such as the filling of a TLB, since all kinds together would undo each other's work.
    */
   private *drain(): Generator<void> {
     const { walk, helpers } = this;

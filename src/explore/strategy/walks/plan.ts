@@ -12,6 +12,8 @@ export interface WalkPlan {
   readonly isSpontaneous: readonly boolean[];
   /** By rule: whether liveness may always count on it, as on a timeout. */
   readonly isCertain: readonly boolean[];
+  /** By rule. Evictions come to an end by themselves, so they cannot undo a drain's work for ever. */
+  readonly isEviction: readonly boolean[];
 }
 
 /** All that a thread needs to take part. It can be posted to a worker. */
