@@ -55,8 +55,9 @@ export function place(context: Context, expression: Expression, use: PlaceUser):
 
 function temporaryPlace(context: Context, expression: Expression, use: PlaceUser): Code {
   const { type } = expression;
-  if (isSmall(type))
+  if (isSmall(type)) {
     return bind(packed(context, expression), (bits) => use(new PackedPlace(type, bits)));
+  }
   const temporary = context.frame.take(type);
   return seq(storeLarge(context, expression, temporary), use(temporary));
 }

@@ -155,8 +155,9 @@ function withValue(
   use: PlaceUser,
 ): Code {
   const { type } = value;
-  if (isSmall(type))
+  if (isSmall(type)) {
     return bind(packed(context, value), (bits) => use(new PackedPlace(type, bits)));
+  }
   const mayChange = someNode(later, isCall);
   return place(context, value, (source) => {
     if (!mayChange || !isPlace(value)) return use(source);
