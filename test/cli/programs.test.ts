@@ -89,7 +89,7 @@ test("test holds a program to what it states, or else to its own condition", () 
   expect(checks.map(({ line, message }) => `${line} ${message}`)).toEqual([
     "2 Sometimes",
     "2 Sometimes",
-    "7 expected Ok, but found No",
+    "7 expected Ok, but found No: a final state violates '~exists (0:EAX=0 /\\ 1:EAX=0)'",
     "2 expected Sometimes, but found Never",
   ]);
 });

@@ -17,7 +17,7 @@ test("the keys step through a run, with the states, the messages and the table's
     ["FwdS(requester: L1_1) Directory → L1_0"],
   ]);
   expect(await shown(page, '[data-lane="L1_0"] td div')).toEqual(["none", "0", "Value_1"]);
-  expect(await shown(page, ".flight.pending text")).toEqual(["FwdS"]);
+  expect(await shown(page, ".flight.pending text")).toEqual(["FwdS(requester: L1_1)"]);
   expect(await shown(page, ".entry.now")).toEqual([expect.stringContaining("send FwdS")]);
   await page.keyboard.press("Home");
   await page.keyboard.press("ArrowLeft");
