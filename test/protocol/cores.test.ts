@@ -209,6 +209,17 @@ cover "fenced": any c: L1 { c.access is Release }`;
     );
   });
 
+  test.each(["outstanding accesses 2", "enum Phase { IDLE, OUTSTANDING }"])(
+    "a variant with '%s' loses the configurations that set the parameter",
+    async (text) => {
+      const outcome = async (more, config) =>
+        gist(await checkVariant(`${text}\n${more}`, { config }, "snooping-msi"));
+      expect(await outcome("")).toBe("pass");
+      expect(await outcome("", "two-misses")).toContain("no configuration 'two-misses'");
+      expect(await outcome("config own { OUTSTANDING = 2 }")).toContain("'OUTSTANDING'");
+    },
+  );
+
   test("the parameter is listed only if it is set, and a protocol may have the name", async () => {
     expect((await checkProtocol(LENDING)).configuration.parameters).not.toHaveProperty(
       "OUTSTANDING",

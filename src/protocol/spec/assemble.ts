@@ -13,7 +13,7 @@ import type {
   Name,
   Removal,
 } from "../syntax/tree.js";
-import { yieldOutstanding } from "./outstanding.js";
+import { OUTSTANDING, yieldOutstanding } from "./outstanding.js";
 import { PRELUDE } from "./prelude.js";
 import { find, Specification, type ControllerSpec, type Row } from "./specification.js";
 import { coversInRows } from "./table.js";
@@ -96,9 +96,9 @@ function fold(spec: Specification, files: readonly FileSyntax[], errors: ErrorLi
       errors.attempt(() => declare(spec, each, errors));
     }
   }
+  yieldOutstanding(spec);
   dropFixedConfigs(spec, files);
   dropOrphans(spec);
-  yieldOutstanding(spec);
   return spec;
 }
 
@@ -210,8 +210,8 @@ function removeConfig(spec: Specification, removal: Removal): void {
 }
 
 /**
- * An inherited configuration goes if a later file makes a constant of a parameter that it sets.
- * Otherwise a configuration that is added to a protocol could break its variants.
+ * An inherited configuration goes if a later file makes a constant of a parameter that it sets, or does
+ * away with OUTSTANDING. Otherwise a configuration that is added to a protocol could break its variants.
  */
 function dropFixedConfigs(spec: Specification, files: readonly FileSyntax[]): void {
   const rankOf = (declared: Declaration): number =>
@@ -219,7 +219,8 @@ function dropFixedConfigs(spec: Specification, files: readonly FileSyntax[]): vo
   for (const config of [...spec.configs.values()]) {
     const isFixed = config.settings.some(({ name }) => {
       const constant = spec.constants.get(name.text);
-      return constant?.kind === "const" && rankOf(constant) > rankOf(config);
+      if (!constant) return name.text === OUTSTANDING && rankOf(config) < files.length - 1;
+      return constant.kind === "const" && rankOf(constant) > rankOf(config);
     });
     if (isFixed) removeConfig(spec, { kind: "remove", what: "config", name: config.name });
   }
