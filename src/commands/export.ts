@@ -13,6 +13,9 @@ import { isSlicc } from "./inputs/slicc.js";
 import type { Input } from "./inputs/source.js";
 import { refuseSliccOptions, type ExportOptions } from "./languages/options.js";
 
+const BOUND_ADVICE =
+  "So turn the checker's own deadlock detection off; an invariant does that job. A cover may be missed.";
+
 /** A model of any language. */
 export const exportInput = (input: Input, options: ExportOptions): Promise<ExportResult> =>
   orInvalid(async () => {
@@ -47,6 +50,7 @@ function exportProtocol(source: Source, options: ExportOptions): ExportResult {
     `${spec.name.text}, exported by Fenceline`,
     settings.join(" "),
     ...[...spec.bounds.keys()].map((name) => `No rule fires beyond the bound "${name}".`),
+    ...(spec.bounds.size > 0 ? [BOUND_ADVICE] : []),
   ];
   return {
     verdict: "pass",

@@ -301,6 +301,11 @@ describe("a bound", () => {
     });
   });
 
+  test("is named in an export, with the setting that another checker needs", () => {
+    const { text } = exportModel(input(counting("")), { to: "murphi" });
+    expect(text).toMatch(/bound "two loans"\.\n-- .*deadlock detection off/);
+  });
+
   test("is no fix for a saved failure", async () => {
     const { after } = await saved("count.coh", counting('invariant "few": home.loans < 2'));
     expect((await after([["<= 2", "<= 0"]])).outcome).toBe("undecided");
