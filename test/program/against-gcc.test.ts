@@ -38,11 +38,11 @@ test.each([
 
 test.each([
   ["int a = 256;", "int *a", "*(char *)a = 1;", "4:1 'a' is accessed with different sizes"],
-  ["int a;", "long *a", "xchg(a, 1);", "4:1 'a' is accessed with different sizes"],
+  ["int a;", "int *a", "xchg((long *)a, 1);", "4:1 'a' is accessed with different sizes"],
   ["", "int *a", "short *p = (short *)a;\n*p = 1;", "5:1 'a' is accessed with different sizes"],
   ["", "int **a", "*(char *)a = 1;", "4:1 'a' is accessed with different sizes"],
   ["double a;", "int *a", "", "2:3 the type 'double' is not supported"],
-  ["", "pid_t *a", "", "3:4 the type 'pid_t *' is not supported"],
+  ["int a = 256;", "char *a", "*a = 1;", "4:1 'a' is accessed with different sizes"],
   ["", "int *a", "*a = 1 << (32 + *a);", "a shift out of range"],
 ])("C with { %s } and (%s) refuses %s", async (init, parameters, body, message) => {
   expect(await outcomeOf(c(init, parameters, body, ""), "sc")).toContain(message);

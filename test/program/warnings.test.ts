@@ -100,6 +100,24 @@ test.each([
   expect(finding).toMatchObject({ status: "pass", warnings: [{ file: "t.litmus" }] });
 });
 
+// The first release read all of these, and store buffering has its usual outcome in each.
+test.each([
+  ["long x;", "int", "2:8 the code gives 'x' another size"],
+  ["int x = 0;", "intptr_t", "2:7 the code gives 'x' another size"],
+  ["pid_t x;", "int", "2:3 the type 'pid_t' is unknown"],
+  ["", "pid_t", "3:4 the type 'pid_t' is unknown"],
+])("{ %s } with parameters of type %s runs, with a warning", async (init, type, warning) => {
+  const text = `C sb\n{ ${init} }
+P0(${type} *x, int *y) { WRITE_ONCE(*x, 1); int r0 = READ_ONCE(*y); }
+P1(${type} *x, int *y) { WRITE_ONCE(*y, 1); ${type} r0 = READ_ONCE(*x); }
+exists (0:r0=0 /\\ 1:r0=0)`;
+  for (const [model, observation] of Object.entries({ sc: "Never", tso: "Sometimes" })) {
+    const result = await litmus({ text }, { threads: 1, model });
+    expect(result.tests).toMatchObject([{ observation }]);
+    expect(placed(result)).toEqual([expect.stringContaining(warning)]);
+  }
+});
+
 test("no bundled program has a warning", () => {
   for (const { path } of bundledPrograms()) {
     const checker = checkerFor(loadProgram(path), {});

@@ -1,7 +1,7 @@
 // The types, declarators and initializers of the C dialect.
 
 import type { Cursor } from "../../../source/cursor.js";
-import { reject } from "../../../source/diagnostic.js";
+import { diagnose, reject, type Diagnostic } from "../../../source/diagnostic.js";
 import { isWord, listedUpTo, nestedIn, separated, word } from "../../../source/phrases.js";
 import type { Name, Span } from "../../../source/source.js";
 import { didYouMean } from "../../../source/suggest.js";
@@ -40,6 +40,8 @@ export interface Initial<T> {
 
 export class TypeParser {
   readonly enumerators = new Map<string, bigint>();
+  /** For each name of a type that nothing defines, the warning at its first use. */
+  readonly unknown = new Map<string, Diagnostic>();
   private readonly structs = new Map<string, CStruct>();
   private readonly typedefs = new Map<string, CType>();
 
@@ -89,7 +91,7 @@ export class TypeParser {
         ? this.structNamed(tag)
         : first === "enum"
           ? INT
-          : this.typedefs.get(first);
+          : (this.typedefs.get(first) ?? this.assumed(first, at));
     const stars = words.filter((each) => each === "*");
     return (
       (own ? stars.reduce(pointerTo, own) : typeNamed(words)) ??
@@ -98,6 +100,14 @@ export class TypeParser {
         `the type '${written.join(" ")}' is not supported; use an integer type such as 'int' or 'uint64_t'`,
       )
     );
+  }
+
+  /** Tests name types from headers that they do not show, such as `pid_t`. */
+  private assumed(name: string | undefined, at: Span): CType | undefined {
+    if (!name?.endsWith("_t") || typeNamed([name])) return undefined;
+    const message = `the type '${name}' is unknown, so it is taken to have 64 signed bits; a typedef can say what it is`;
+    if (!this.unknown.has(name)) this.unknown.set(name, diagnose(at, message));
+    return UNTYPED;
   }
 
   /** The name of an enumerator always stands for its value, so no variable can have it. */

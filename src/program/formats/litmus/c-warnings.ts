@@ -1,4 +1,4 @@
-// C that is accepted, but has no part in any run, although it looks as if it was meant to.
+// C that is accepted, but may not mean what its author meant.
 
 import { diagnose, type Diagnostic } from "../../../source/diagnostic.js";
 import { didYouMean } from "../../../source/suggest.js";
@@ -7,6 +7,14 @@ import { cellsIn } from "../../terms.js";
 import type { CUnit } from "./c-unit.js";
 import type { TestBuilder } from "./test-builder.js";
 
+export const doubtfulTypes = ({ types }: CUnit, { resized }: TestBuilder): Diagnostic[] => [
+  ...types.unknown.values(),
+  ...resized.map((name) =>
+    diagnose(name, `the code gives '${name.text}' another size than this, and the code's is used`),
+  ),
+];
+
+/** Code that has no part in any run, although it looks as if it was meant to. */
 export function idleCode(
   { uncalled, globals }: CUnit,
   test: TestBuilder,

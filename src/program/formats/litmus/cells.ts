@@ -4,7 +4,7 @@ import { reject } from "../../../source/diagnostic.js";
 import type { Name, Span } from "../../../source/source.js";
 import type { ProgramCell } from "../../program.js";
 import { addressOf, variableAt } from "../../terms.js";
-import { isAggregate, scalarsOf, type CField, type CType } from "./c-types.js";
+import { INT, isMixedSize, isAggregate, scalarsOf, type CField, type CType } from "./c-types.js";
 
 type Draft = { -readonly [Key in keyof ProgramCell]: ProgramCell[Key] };
 
@@ -20,6 +20,8 @@ export class CellTable {
   readonly symbolic = new Map<string, bigint>();
   /** The types that C code gives to locations, which the initial state may name before it. */
   readonly implied = new Map<string, CType>();
+  /** The locations that the initial state declares with another size than the code gives them. */
+  readonly resized: Name[] = [];
   /** Arrays and structures, by their first cells. */
   readonly aggregates = new Map<number, { type: CType; cells: readonly number[] }>();
   /** For a cell in a structure, the innermost member that it is or lies in. */
@@ -51,6 +53,15 @@ export class CellTable {
   declareType(cell: number, type: CType): CType {
     if (type.kind !== "untyped" && !this.types.has(cell)) this.types.set(cell, type);
     return this.types.get(cell) ?? type;
+  }
+
+  /** Tests often write `int` in the initial state and `long` in the code, or the other way round. */
+  declareInitialType(name: Name, cell: number, type: CType): void {
+    const implied = this.implied.get(name.text) ?? type;
+    const isWord = (each: CType): boolean => each.kind === "integer" && each.bits >= INT.bits;
+    const differs = isWord(type) && isWord(implied) && isMixedSize(type, implied);
+    if (differs) this.resized.push(name);
+    this.declareType(cell, differs ? implied : type);
   }
 
   /** The cells of the object that an address comes from. */

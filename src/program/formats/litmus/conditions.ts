@@ -114,7 +114,7 @@ export class ConditionParser {
     const { type, parts } = types.initializer(name, declared, () => this.value());
     const first = test.variable(name, type);
     if (!target) test.checkShape(name, first, type);
-    if (!target && !isAggregate(type)) test.declareType(first, type);
+    if (!target && !isAggregate(type)) test.declareInitialType(name, first, type);
     for (const { offset, value } of parts) {
       const address = (target?.address ?? addressOf(first)) + BigInt(offset);
       test.cells[test.cellAt(address) as number].initial = value;

@@ -17,7 +17,7 @@ import { cellsIn, constant, convertTo, evaluate } from "../../terms.js";
 import type { Statements } from "../../tree.js";
 import { emitThreads, implyTypes } from "./c-threads.js";
 import { convert, LONG, shownAs } from "./c-types.js";
-import { idleCode } from "./c-warnings.js";
+import { doubtfulTypes, idleCode } from "./c-warnings.js";
 import { parseUnit, type CUnit } from "./c-unit.js";
 import { ConditionParser, fitsBits } from "./conditions.js";
 import { LisaInstruction, lisaRegister } from "./lisa.js";
@@ -71,7 +71,7 @@ export function parseLitmus(source: Source): ParsedLitmus {
       mentions,
       languageMark: dialect === "C" ? header : test.kernelTag,
       scOnly,
-      warnings: unit && idleCode(unit, test, graphs, mentions),
+      warnings: unit && [...doubtfulTypes(unit, test), ...idleCode(unit, test, graphs, mentions)],
     },
     test,
     code,
