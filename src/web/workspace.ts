@@ -5,7 +5,7 @@ import type { Scalar } from "../result/saved-trace.js";
 
 /** Holds `models` and `litmus`. */
 export const PACKAGE_FOLDER = "/fenceline";
-export const USER_FOLDER = "/work";
+export const USER_FOLDER = "/project";
 
 /** The text of each file, by its path. */
 export type Texts = Readonly<Record<string, string>>;
