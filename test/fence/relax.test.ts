@@ -174,6 +174,8 @@ test("gcc's orders, the kernel's accesses and LISA's tags are lowered too", asyn
  w[release] y 1 | r[${last}] r1 x ;
 exists (1:r0=1 /\\ 1:r1=0)`;
   expect((await relax(lisa("release", "acquire"))).fenced).toBe(lisa("", ""));
+  const tagged = await relax(lisa("once, release", "acquire,once"), { model: "sisd" });
+  expect(tagged.fenced).toBe(lisa("once", "once"));
 });
 
 test("a helper with a primitive's name, and an order in unused code, are left alone", async () => {

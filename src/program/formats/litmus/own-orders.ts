@@ -56,12 +56,17 @@ function inLisa(code: string): Spelled[] {
   return [...code.matchAll(pattern)].map((match) => {
     const [whole, mnemonic, tagAndComma, tag] = match;
     const [start, end] = match.indices?.[2] ?? [0, 0];
+    // The last tag takes the comma before it along.
+    const before = /,[ \t]*$/.exec(code.slice(match.index, start))?.[0] ?? "";
+    const from = tagAndComma.endsWith(",") ? start : start - before.length;
     return {
       range: { start: match.index, end: match.index + whole.length },
       orders: [/mb/i.test(tag) ? "seq_cst" : (tag.toLowerCase() as Order)],
       choices: mnemonic.length > 1 ? ONE_SIDED : each("relaxed"),
       spell: ([order]) => [
-        { start, end, text: order === "relaxed" ? "" : tagAndComma.replace(tag, order) },
+        order === "relaxed"
+          ? { start: from, end, text: "" }
+          : { start, end, text: tagAndComma.replace(tag, order) },
       ],
     };
   });
