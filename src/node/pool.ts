@@ -11,6 +11,12 @@ import type { Envelope, Reply } from "./serve.js";
 /** A thread that does not hear an interrupt for so long is in one long call, and is ended. */
 const DEAF_MILLISECONDS = 4000;
 
+/**
+ * Piscina loads a script with `require` if it can. Node aborts the whole process if a thread is ended
+ * while it requires an ES module, as it may be when a short search closes its pool.
+ */
+const IMPORT_ONLY = "--no-experimental-require-module";
+
 const SCRIPTS: Readonly<Record<ThreadScript, string>> = {
   search: "#search-worker",
   commands: "#command-worker",
@@ -39,7 +45,7 @@ export class WorkerPool<Task, Result> implements Pool<Task, Result> {
       recordTiming: false,
       resourceLimits: threadLimits(),
       // Flags of the host program, such as --input-type, would keep a worker from starting.
-      execArgv: [],
+      execArgv: process.allowedNodeEnvironmentFlags.has(IMPORT_ONLY) ? [IMPORT_ONLY] : [],
     });
     const fail = (error: unknown): void => {
       if (!this.isClosed) this.failure ??= { error };
