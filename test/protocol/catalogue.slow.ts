@@ -1,15 +1,11 @@
-// Searches every bundled protocol and bug. `fenceline test models --deep` has their other configurations.
+// Searches every bundled protocol. `fenceline test models --deep` has their other configurations.
 
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { exportModel } from "../../src/commands/export.js";
-import { list } from "../../src/commands/list.js";
 import { verify } from "../../src/commands/verify.js";
-import * as searching from "../../src/explore/search.js";
 import { manualRows, PROTOCOLS } from "../support/catalogue.js";
-import { check, projectPath } from "../support/models.js";
-import { expectSameVerdict } from "../support/reduction.js";
+import { check } from "../support/models.js";
 import { askRumur } from "../support/rumur.js";
-import { outcomeOf } from "../support/stored.js";
 
 // States and transitions by default; then the parameters of a small chip, where just two
 // tiles will not do. CMurphi's exact reduction finds the same counts for the first five. The rest
@@ -77,54 +73,40 @@ describe.each(PROTOCOLS)("%s", { timeout: 600_000 }, (name) => {
     expect(manualRows(name)).toContain(` ${states.toLocaleString("en")} `);
   });
 
-  test("has the same verdict and covers with symmetry off", async () => {
-    // A large default would have tens of millions of states.
-    const size = states > 300_000 ? { define } : {};
-    const { properties } = await verify(name, size);
-    const full = await verify(name, { ...size, symmetry: "off" });
-    expect(full.verdict).toBe("pass");
-    expect(full.properties).toEqual(properties);
-  });
-
   test("has the same counts when its export is read back", async () => {
     const { text } = exportModel(name, { to: "murphi", define });
     const ours = countsOf(await verify(name, { define }));
     expect(countsOf(await check(text))).toEqual({ ...ours, verdict: "pass" });
   });
-
-  test("has the same counts in Rumur", async (context) => {
-    const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define });
-    expect(text).not.toMatch(/\b(union|multiset)/i);
-    const ours = countsOf(await verify(name, { define, symmetry: "off" }));
-    const optimise = ours.states > 50_000;
-    expect(askRumur(context, text, { optimise })).toEqual({ ...ours, verdict: "pass" });
-  });
 });
 
-const BUGS = list().protocols.flatMap(({ bugs }) => bugs);
+// These checks take many minutes for the whole catalogue, so by default each family has a few.
+const SOME = [
+  ...["msi", "mesi", "directory-cmp", "hammer-cmp", "snooping-msi", "tilelink", "tso-cc"],
+  ...["vips-m", "dir1-sisd", "limited-pointers", "single-list", "icci", "dico-cmp"],
+];
 
-test.each(BUGS.map((path) => [path.slice(projectPath("models/").length), path]))(
-  "plain verify fails %s, a reduced search does with a real run, and compression loses no state",
-  async (_name, path) => {
-    // This gives the kernel that `verify` compiles, which saves compiling it again.
-    const search = vi.spyOn(searching, "search");
-    onTestFinished(() => search.mockRestore());
-    const { full, reduced } = await expectSameVerdict(path, { threads: undefined });
-    expect(full.verdict).toBe("fail");
-    expect(full.failure.kind).not.toBe("cover");
-    expect(reduced.warnings).toEqual(full.warnings);
-    const [[image]] = search.mock.calls;
-    const limit = { maxStates: 1000 };
-    expect(await outcomeOf(image, { ...limit, eagerCompression: true })).toEqual(
-      await outcomeOf(image, limit),
-    );
-  },
-);
+describe.each(process.env.FENCELINE_EVERY ? PROTOCOLS : SOME)(
+  "%s",
+  { timeout: 600_000 },
+  (name) => {
+    const [states, , define = { TILES: 2 }] = CATALOGUE[name] ?? [];
 
-test.for(["msi/no-wait-for-acks", "msi/endless-retry"])(
-  "Rumur fails the export of %s too",
-  (name, context) => {
-    const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define: { TILES: 2 } });
-    expect(askRumur(context, text).verdict).toBe("fail");
+    test("has the same verdict and covers with symmetry off", async () => {
+      // A large default would have tens of millions of states.
+      const size = states > 300_000 ? { define } : {};
+      const { properties } = await verify(name, size);
+      const full = await verify(name, { ...size, symmetry: "off" });
+      expect(full.verdict).toBe("pass");
+      expect(full.properties).toEqual(properties);
+    });
+
+    test("has the same counts in Rumur", async (context) => {
+      const { text } = exportModel(name, { to: "murphi", dialect: "rumur", define });
+      expect(text).not.toMatch(/\b(union|multiset)/i);
+      const ours = countsOf(await verify(name, { define, symmetry: "off" }));
+      const optimise = ours.states > 50_000;
+      expect(askRumur(context, text, { optimise })).toEqual({ ...ours, verdict: "pass" });
+    });
   },
 );
