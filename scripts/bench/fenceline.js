@@ -10,7 +10,7 @@ export const BIN = fromRoot(JSON.parse(readFileSync(fromRoot("package.json"))).b
 function runOnce(args) {
   const { stdout, stderr, output } = spawnSync(
     process.execPath,
-    ["--require", fromRoot("scripts/bench/report-peak.cjs"), BIN, ...args, "--json"],
+    [fromRoot("scripts/bench/report-peak.cjs"), BIN, ...args, "--json"],
     { stdio: ["ignore", "pipe", "pipe", "pipe"], encoding: "utf8", maxBuffer: 2 ** 28 },
   );
   const result = stdout && JSON.parse(stdout);
